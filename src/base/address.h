@@ -1,0 +1,69 @@
+/* How a raw value is addressed on a device: the one notion that maps and links share.
+ *
+ * An address holds one cell, carried as a uint32_t: a bit, a 16-bit word, the bits of a 32-bit
+ * float (analog objects) or a state number (multi-state objects). Any thread. */
+#ifndef BASE_ADDRESS_H
+#define BASE_ADDRESS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+enum space {
+    SPACE_COIL,
+    SPACE_DISCRETE,
+    SPACE_HOLDING,
+    SPACE_INPUT,
+    SPACE_AI,
+    SPACE_AV,
+    SPACE_BI,
+    SPACE_BO,
+    SPACE_BV,
+    SPACE_MI,
+    SPACE_MV,
+    SPACE_COUNT,
+};
+
+enum cell_form {
+    CELL_BIT,
+    CELL_WORD,
+    CELL_FLOAT,
+};
+
+/* What a link reports for a cell that exists but holds nothing usable. No point decodes it. */
+#define CELL_NO_VALUE 0xFFFFFFFFu
+
+struct space_info {
+    const char *name; /* as in "holding:266" */
+    enum cell_form form;
+    uint32_t last; /* the highest address */
+    bool writable;
+};
+
+struct address {
+    enum space space;
+    uint32_t index;
+};
+
+const struct space_info *space_info(enum space space);
+
+/* Parses "holding:266", "input:0x1723" or "input:0x1723.8"; *bit is -1 without the suffix.
+ * The index is not checked against the space's last address. */
+bool address_parse(const char *text, struct address *out, int *bit);
+void address_format(struct address address, char *out, size_t size);
+int address_compare(struct address a, struct address b);
+
+float cell_to_float(uint32_t cell);
+uint32_t cell_from_float(float number);
+
+/* Serial settings. A zero field means "not stated". */
+struct serial {
+    int baud;
+    char parity; /* 'N', 'E' or 'O' */
+    int stop_bits;
+};
+
+/* `wanted`, with what it leaves unstated taken from `fallback`. */
+struct serial serial_merge(struct serial wanted, struct serial fallback);
+
+#endif

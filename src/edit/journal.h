@@ -1,0 +1,44 @@
+/* The record of changes: JSON Lines, append-only. A change is recorded with the outcome "unknown"
+ * before it is sent, and again under the same id when it has ended, so the file is true whenever
+ * the program dies. Any thread; nothing is kept open. */
+#ifndef EDIT_JOURNAL_H
+#define EDIT_JOURNAL_H
+
+#include "edit/edit.h"
+
+/* All text is cleaned, and safe to show. */
+struct journal_entry {
+    char id[48];
+    time_t time;
+    char user[48];
+    char target[256];
+    int address;
+    char unit[SITE_ID_SIZE];
+    char point[64];
+    char old[VALUE_TEXT_SIZE]; /* empty when it was not known */
+    char new[VALUE_TEXT_SIZE];
+    char outcome[16];
+    char detail[240];
+};
+
+/* vrftop/journal.jsonl in the XDG state folder. */
+bool journal_default_path(char *out, size_t size, struct error *error);
+
+/* Describes a change as it stands, under a new id. */
+void journal_describe(struct journal_entry *entry, const struct site *site,
+                      const struct change *change);
+
+/* Appends the entries and flushes them to disk, creating the file and its folders if need be. */
+bool journal_append(const char *path, const struct journal_entry *entries, size_t count,
+                    struct error *error);
+
+struct journal {
+    struct journal_entry *entries; /* the latest changes, oldest first, each once; free() it */
+    size_t count;
+    size_t damaged; /* lines that could not be read */
+};
+
+/* A file that does not exist is an empty journal. */
+bool journal_read(const char *path, struct journal *out, struct error *error);
+
+#endif

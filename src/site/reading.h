@@ -1,0 +1,39 @@
+/* A unit's values with their quality and age. This is the only place that decides staleness.
+ * The functions read a site and change nothing. */
+#ifndef SITE_READING_H
+#define SITE_READING_H
+
+#include "site/site.h"
+
+struct value unit_value(const struct site *site, const struct device *device,
+                        const struct unit *unit, const struct point *point);
+
+/* The bounds within which the point can be set now. False while the device has yet to tell. */
+bool unit_limits(const struct site *site, const struct device *device, const struct unit *unit,
+                 const struct point *point, struct limits *out);
+
+/* Whether the unit's values are old: its device is lost, or it or its parent has a link fault. */
+bool unit_cut_off(const struct device *device, const struct unit *unit);
+
+/* The unit that `unit` belongs to: the system of a module or of an indoor unit. Or NULL. */
+const struct unit *unit_owner(const struct site *site, const struct device *device,
+                              const struct unit *unit);
+
+/* A condition to be judged on a device, with optional hooks. */
+struct inquiry {
+    const struct site *site;
+    const struct device *device;
+
+    /* Returns true after putting a value that is about to be written in place of the reading. */
+    bool (*overlay)(void *context, const struct unit *, const struct point *, struct value *);
+
+    /* Told of each point that the result depends on, or would once it was read. */
+    void (*depends)(void *context, const struct unit *, const struct point *);
+    void *context;
+};
+
+/* Stale values count as unknown. */
+enum truth inquiry_test(const struct inquiry *inquiry, const struct unit *unit,
+                        const struct expr *expr);
+
+#endif

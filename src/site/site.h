@@ -1,0 +1,146 @@
+/* What is known now: lines, devices, units, their values and their alarms.
+ *
+ * The poller keeps one site under its lock. Everyone else works on a snapshot (site_copy), which
+ * they own and may read freely. Maps are borrowed, and outlive every site. */
+#ifndef SITE_SITE_H
+#define SITE_SITE_H
+
+#include "base/traffic.h"
+#include "map/codec.h"
+#include "map/expr.h"
+
+#define SITE_NAME_SIZE 96
+#define SITE_ID_SIZE 48
+#define SITE_NO_UNIT SIZE_MAX
+
+/* The last reading of one address. Read it through unit_value(). */
+struct cell {
+    uint32_t raw;  /* while unread: the number of failed attempts */
+    uint32_t tick; /* when it was read, in tenths of a second; or one of: */
+};
+enum {
+    CELL_UNREAD,
+    CELL_REFUSED,
+    CELL_FIRST_TICK,
+};
+
+/* A slot of a device. It keeps its index for as long as the device keeps its map. */
+struct unit {
+    const struct unit_type *type;
+    const struct kind *kind; /* the type's first kind until `kind_known` */
+    size_t parent;           /* an index in the device's units, or SITE_NO_UNIT */
+    int slot, outer;
+    enum truth presence;
+    bool present; /* nothing below means anything otherwise */
+    bool kind_known;
+    bool twin;              /* another gateway lists this unit too: do not show or count it */
+    enum severity severity; /* of its worst active alarm */
+    int number;
+    char id[24];               /* "idu7" */
+    char name[SITE_NAME_SIZE]; /* from the user, cleaned; may be empty */
+    struct cell *cells;
+    struct trend *trend; /* NULL until it has been sampled */
+};
+
+struct alarm {
+    size_t device;
+    size_t unit;                 /* SITE_NO_UNIT when the whole device is lost */
+    const struct point *point;   /* NULL when the whole device is lost */
+    const struct choice *choice; /* the value that raised it, if it has a name */
+    enum severity severity;
+    bool active;    /* otherwise it has cleared, and waits to be acknowledged */
+    bool stale;     /* active when last heard of */
+    bool twin;      /* another gateway reports it too */
+    unsigned count; /* of times that it was raised */
+    time_t since;   /* when it was last raised or cleared */
+};
+
+enum device_state {
+    DEVICE_CONNECTING, /* has not answered yet */
+    DEVICE_OK,
+    DEVICE_NO_DATA, /* answers, but has lost its units */
+    DEVICE_SILENT,  /* the line is open, and the device does not answer */
+    DEVICE_OFFLINE, /* the port or the connection cannot be had */
+    DEVICE_PAUSED,  /* another master is on the bus */
+    DEVICE_UNKNOWN, /* answers, but fits no map */
+};
+
+struct device {
+    size_t line;
+    int address;
+    char prefix[20];       /* "2/" in "2/idu7"; empty on a site of one device */
+    const struct map *map; /* NULL until it is identified */
+    bool guess;            /* the map's variant is a guess */
+    bool contradicted;     /* the map was forced, and the probe disagrees: no writes */
+    enum device_state state;
+    struct error problem;   /* why the state is not DEVICE_OK, and what to try */
+    int64_t answered_ms;    /* clock_ms() of the last good read; 0 for never */
+    int64_t stale_after_ms; /* the age at which a changing value goes stale; 0 for never */
+    bool settled;           /* everything wanted has been read once, or given up */
+    double progress;        /* of that first read, from 0 to 1 */
+
+    struct unit *units; /* every slot, type by type; most may be empty */
+    size_t unit_count;
+    struct alarm *alarms;
+    size_t alarm_count;
+};
+
+struct line {
+    char target[256];
+    struct traffic traffic;
+};
+
+enum event_type {
+    EVENT_RAISED,
+    EVENT_CLEARED,
+    EVENT_LOST, /* a unit or a device */
+    EVENT_BACK,
+    EVENT_CHANGED, /* a setting, by someone else */
+};
+
+struct event {
+    time_t time;
+    enum event_type type;
+    enum severity severity;
+    unsigned count; /* above 1 when the same thing keeps coming and going */
+    char unit[SITE_ID_SIZE];
+    char text[128];
+};
+
+#define SITE_EVENTS 500
+
+struct site {
+    char name[SITE_NAME_SIZE];
+    int64_t now_ms;            /* the clock_ms() against which ages are judged */
+    time_t time;               /* the same moment on the wall clock */
+    bool saved;                /* it comes from a dump made at `time`, not from a line */
+    const struct names *names; /* borrowed; may be NULL */
+
+    struct line *lines;
+    size_t line_count;
+    struct device *devices;
+    size_t device_count;
+    struct event *events; /* oldest first, at most SITE_EVENTS */
+    size_t event_count;
+};
+
+/* Makes `copy` (zeroed, or an earlier copy) the same as `site`. */
+void site_copy(struct site *copy, const struct site *site);
+
+/* Frees what the site holds and zeroes it. */
+void site_free(struct site *site);
+
+/* Whether a unit belongs in lists and counts: present, and not a twin. */
+bool unit_listed(const struct unit *unit);
+
+/* "idu7", or "2/idu7" on a site of several devices. */
+void unit_full_id(const struct device *device, const struct unit *unit, char *out, size_t size);
+
+/* Finds the present unit that a person means by "idu7", "IDU 7" or "2/idu7". */
+bool site_find_unit(const struct site *site, const char *id, size_t *device, size_t *unit,
+                    struct error *error);
+
+/* "connecting", "ok", "no-data", "silent", "offline", "paused", "unknown". */
+const char *device_state_name(enum device_state state);
+
+#endif

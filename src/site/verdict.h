@@ -1,0 +1,52 @@
+/* The health of a site in a few numbers, and its alarms in order. Reads a site; changes nothing. */
+#ifndef SITE_VERDICT_H
+#define SITE_VERDICT_H
+
+#include "site/site.h"
+
+/* The values are the exit codes of `check`. */
+enum health {
+    HEALTH_OK,
+    HEALTH_WARNING,
+    HEALTH_CRITICAL,
+    HEALTH_UNKNOWN,
+};
+
+struct verdict {
+    enum health health;
+    size_t faults, notices; /* active ones */
+    size_t units;           /* of the counted types */
+    size_t unread;          /* units whose alarms are not all known and fresh */
+    size_t devices_unread;  /* devices that are lost, unidentified, or not yet searched for units */
+};
+
+struct verdict site_verdict(const struct site *site);
+
+/* "fault", "notice", "ok"; "unknown" or "stale" when no alarm shows but one could. */
+const char *unit_state_name(const struct site *site, const struct device *device,
+                            const struct unit *unit);
+
+/* Whether every alarm of the unit has been read and is fresh. */
+bool unit_alarms_known(const struct site *site, const struct device *device,
+                       const struct unit *unit);
+
+/* All alarms, each once: urgent ones, faults, notices, then those that have cleared. The caller
+ * frees the array, whose elements point into the site. */
+const struct alarm **site_alarms(const struct site *site, size_t *count);
+
+/* The alarm's unit, or NULL for a lost device. */
+const struct unit *alarm_unit(const struct site *site, const struct alarm *alarm);
+
+/* "idu7", "2/idu7"; for a lost device, the id of its first unit ("gw") or "device". */
+void alarm_unit_id(const struct site *site, const struct alarm *alarm, char *out, size_t size);
+
+/* "Outlet air sensor fault". */
+void alarm_label(const struct site *site, const struct alarm *alarm, char *out, size_t size);
+
+/* The label with the wall controller's code: "Outlet air sensor fault (likely dL)". */
+void alarm_words(const struct site *site, const struct alarm *alarm, char *out, size_t size);
+
+/* What to look at first; "" when there is nothing to add. Points into the site or its map. */
+const char *alarm_hint(const struct site *site, const struct alarm *alarm);
+
+#endif
