@@ -1,0 +1,19 @@
+/* Waiting and name lookup, as every transport needs them. Private to src/link. */
+#ifndef LINK_IO_H
+#define LINK_IO_H
+
+#include "link/link.h"
+
+#include <netdb.h>
+
+/* Waits until `fd` has one of poll()'s `events` or an error (LINK_OK), until clock_us() reaches
+ * `deadline_us` (LINK_TIMEOUT), or for `cancel_fd` (LINK_CANCELLED, which wins). Looks once even if
+ * the deadline has passed. Either descriptor may be -1. */
+enum link_result io_wait(int fd, short events, int64_t deadline_us, int cancel_fd);
+
+/* Looks up the target's host, which cannot be cancelled. `family` and `type` are as for socket().
+ * The caller frees the result with freeaddrinfo(); NULL sets `error`. */
+struct addrinfo *io_resolve(const struct link_target *target, int family, int type,
+                            struct error *error);
+
+#endif

@@ -1,0 +1,123 @@
+#include "link/link.h"
+
+#include "base/clock.h"
+#include "base/memory.h"
+#include "link/io.h"
+#include "link/transport.h"
+
+#include <stdlib.h>
+
+static const struct transport *const transports[LINK_BACNET + 1] = {
+    [LINK_SERIAL] = NULL,
+};
+
+struct link {
+    struct link_options options;
+    struct meter meter;
+    const struct transport *transport;
+    void *state;
+};
+
+struct link *link_new(const struct link_options *options)
+{
+    struct link *link = memory_new(1, sizeof *link);
+    link->options = *options;
+    link->meter.options = &link->options;
+    link->transport = transports[options->target.transport];
+    link->state = link->transport->create(&link->options, &link->meter);
+    return link;
+}
+
+void link_free(struct link *link)
+{
+    if (link)
+        link->transport->destroy(link->state);
+    free(link);
+}
+
+/* Words the one result that transports need not. */
+static enum link_result explain(enum link_result result, struct error *error)
+{
+    if (result == LINK_CANCELLED)
+        error_set(error, "interrupted");
+    return result;
+}
+
+enum link_result link_open(struct link *link, struct error *error)
+{
+    int64_t began = clock_us();
+    enum link_result result = io_wait(-1, 0, 0, link->options.cancel_fd);
+    if (result != LINK_CANCELLED)
+        result = link->transport->open(link->state, error);
+    if (result != LINK_OK)
+        meter_ended(&link->meter, began, result);
+    return explain(result, error);
+}
+
+void link_set_serial(struct link *link, struct serial serial)
+{
+    link->options.serial = serial;
+}
+
+void link_share(struct link *link)
+{
+    link->options.shared_bus = true;
+}
+
+struct link_shape link_shape(const struct link *link, enum space space)
+{
+    return link->transport->shape(link->state, space);
+}
+
+/* Address 0 would be a broadcast, which every device on the line obeys. */
+static enum link_result prepare(struct link *link, int address, enum space space, size_t count,
+                                struct error *error)
+{
+    if (address < 1 || address > UINT8_MAX)
+        error_set(error, "address %d is not within 1-255", address);
+    else if (!count)
+        error_set(error, "the request is empty");
+    else if (!link_reaches(link->options.target.transport, space))
+        error_set(error, "%s has no %s values: choose a map for its protocol",
+                  link->options.target.text, space_info(space)->name);
+    else
+        return link_open(link, error);
+    return LINK_REFUSED;
+}
+
+enum link_result link_read(struct link *link, int address, struct link_cell *cells, size_t count,
+                           struct error *error)
+{
+    enum space space = count ? cells[0].address.space : SPACE_COIL;
+    enum link_result result = prepare(link, address, space, count, error);
+    if (result != LINK_OK)
+        return result;
+    for (size_t i = 0; i < count; i++)
+        cells[i].missing = false;
+    int64_t began = clock_us();
+    result = link->transport->read(link->state, address, cells, count, error);
+    meter_ended(&link->meter, began, result);
+    return explain(result, error);
+}
+
+enum link_result link_write(struct link *link, int address, struct address first,
+                            const uint32_t *raw, size_t count, bool *sent, struct error *error)
+{
+    *sent = false;
+    if (!space_info(first.space)->writable) {
+        error_set(error, "%s values cannot be written", space_info(first.space)->name);
+        return LINK_REFUSED;
+    }
+    enum link_result result = prepare(link, address, first.space, count, error);
+    if (result != LINK_OK)
+        return result;
+    int64_t began = clock_us();
+    result = link->transport->write(link->state, address, first, raw, count, sent, error);
+    meter_ended(&link->meter, began, result);
+    return explain(result, error);
+}
+
+const struct traffic *link_traffic(const struct link *link)
+{
+    return &link->meter.traffic;
+}
