@@ -8,7 +8,7 @@
 
 #include <stdint.h>
 
-#define CONF_SIZE_LIMIT ((size_t)4 << 20)
+#define CONF_SIZE_LIMIT ((size_t)1 << 20)
 
 enum conf_type {
     CONF_GROUP,
@@ -20,7 +20,7 @@ enum conf_type {
 };
 
 struct conf {
-    const char *name; /* "" for the root and for list elements */
+    const char *name; /* in lower case; "" for the root and for list elements */
     const char *file;
     const char *string; /* valid UTF-8, free of control characters */
     double number;      /* CONF_INTEGER, CONF_REAL, and 0 or 1 for CONF_BOOL */

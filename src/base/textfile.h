@@ -7,8 +7,8 @@
 #include <stddef.h>
 
 /* Returns the file as UTF-8 with "\n" line ends and no byte-order mark; the caller frees it.
- * UTF-8 and UTF-16 are recognised. Other text is read as `encoding` or, when that is NULL, as
- * Windows-1252 if it looks like it. A file over `limit` bytes is refused. */
+ * A byte-order mark decides the encoding, and then `encoding`, which may be NULL. Otherwise UTF-8,
+ * UTF-16 and Windows-1252 are recognised. A file over `limit` bytes is refused. */
 char *textfile_read(const char *path, size_t limit, const char *encoding, struct error *error);
 
 /* The same for bytes in memory; `name` is for messages. */

@@ -1,0 +1,130 @@
+#include "base/assets.h"
+
+#include "base/text.h"
+
+#include <dirent.h>
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+#include <unistd.h>
+
+#define SUFFIX ".cfg"
+
+enum root {
+    ROOT_USER,
+    ROOT_SYSTEM,
+    ROOT_COUNT,
+};
+
+static bool config_path(int root, const char *relative, char *out, size_t size)
+{
+    const char *xdg = getenv("XDG_CONFIG_HOME"), *home = getenv("HOME");
+    if (root == ROOT_SYSTEM)
+        text_format(out, size, "/etc/vrftop/%s", relative);
+    else if (xdg && xdg[0] == '/')
+        text_format(out, size, "%s/vrftop/%s", xdg, relative);
+    else if (home && home[0])
+        text_format(out, size, "%s/.config/vrftop/%s", home, relative);
+    else
+        return false;
+    return true;
+}
+
+bool assets_locate(const char *relative, char *out, size_t size)
+{
+    for (int root = 0; root < ROOT_COUNT; root++) {
+        if (config_path(root, relative, out, size) && access(out, F_OK) == 0)
+            return true;
+    }
+    return false;
+}
+
+static bool has_suffix(const char *name)
+{
+    size_t length = strlen(name);
+    return length > strlen(SUFFIX) && strcmp(name + length - strlen(SUFFIX), SUFFIX) == 0;
+}
+
+bool assets_is_path(const char *name)
+{
+    return strchr(name, '/') || has_suffix(name);
+}
+
+struct name_set {
+    const char **names;
+    size_t count;
+};
+
+static void add_name(struct name_set *set, const char *name)
+{
+    for (size_t i = 0; i < set->count; i++) {
+        if (strcmp(set->names[i], name) == 0)
+            return;
+    }
+    set->names = memory_extend(set->names, set->count, sizeof *set->names);
+    set->names[set->count++] = name;
+}
+
+static void add_folder(struct name_set *set, struct arena *arena, const char *path)
+{
+    DIR *folder = opendir(path);
+    if (!folder)
+        return;
+    for (const struct dirent *entry; (entry = readdir(folder));) {
+        if (entry->d_name[0] == '.' || !has_suffix(entry->d_name))
+            continue;
+        char *name = arena_text(arena, entry->d_name);
+        name[strlen(name) - strlen(SUFFIX)] = '\0';
+        add_name(set, name);
+    }
+    closedir(folder);
+}
+
+static int compare_names(const void *a, const void *b)
+{
+    return strcmp(*(const char *const *)a, *(const char *const *)b);
+}
+
+const char **assets_list(struct arena *arena, const char *folder)
+{
+    struct name_set set = {0};
+    for (const struct asset *asset = assets_shipped; asset->folder; asset++) {
+        if (strcmp(asset->folder, folder) == 0)
+            add_name(&set, asset->name);
+    }
+    for (int root = 0; root < ROOT_COUNT; root++) {
+        char path[PATH_MAX];
+        if (config_path(root, folder, path, sizeof path))
+            add_folder(&set, arena, path);
+    }
+    const char **list = arena_new(arena, set.count + 1, sizeof *list);
+    for (size_t i = 0; i < set.count; i++)
+        list[i] = set.names[i];
+    qsort(list, set.count, sizeof *list, compare_names);
+    free(set.names);
+    return list;
+}
+
+struct conf *assets_load(struct arena *arena, const char *folder, const char *name,
+                         struct error *error)
+{
+    if (assets_is_path(name))
+        return conf_load(arena, name, error);
+
+    char relative[PATH_MAX], path[PATH_MAX];
+    text_format(relative, sizeof relative, "%s/%s" SUFFIX, folder, name);
+    if (assets_locate(relative, path, sizeof path))
+        return conf_load(arena, path, error);
+    for (const struct asset *asset = assets_shipped; asset->folder; asset++) {
+        if (strcmp(asset->folder, folder) == 0 && strcasecmp(asset->name, name) == 0)
+            return conf_parse(arena, relative, (const char *)asset->text, error);
+    }
+
+    char known[400] = "";
+    for (const char **each = assets_list(arena, folder); *each; each++)
+        text_join(known, sizeof known, ", ", *each);
+    error_set(error, "'%s' is not among the %s (%s); for a file, give its path, as ./%s", name,
+              folder, known, name);
+    return NULL;
+}

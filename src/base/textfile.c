@@ -1,0 +1,159 @@
+#include "base/textfile.h"
+
+#include "base/memory.h"
+#include "base/text.h"
+
+#include <ctype.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <iconv.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+static const struct mark {
+    const char *bytes;
+    size_t size;
+    const char *encoding;
+} marks[] = {
+    {"\xEF\xBB\xBF", 3, "UTF-8"}, {"\xFF\xFE\0\0", 4, "UTF-32LE"}, {"\0\0\xFE\xFF", 4, "UTF-32BE"},
+    {"\xFF\xFE", 2, "UTF-16LE"},  {"\xFE\xFF", 2, "UTF-16BE"},
+};
+
+static char *convert(const char *name, const char *bytes, size_t size, const char *encoding,
+                     struct error *error)
+{
+    iconv_t converter = iconv_open("UTF-8", encoding);
+    if ((intptr_t)converter == -1) {
+        error_set(error, "unknown encoding '%s'; `iconv -l` lists them", encoding);
+        return NULL;
+    }
+    size_t room = 4 * size;
+    char *text = memory_new(room + 1, 1);
+    char *in = (char *)bytes, *out = text;
+    bool whole = iconv(converter, &in, &size, &out, &room) != (size_t)-1;
+    iconv_close(converter);
+    if (whole && strlen(text) == (size_t)(out - text))
+        return text;
+
+    int line = 1;
+    for (const char *at = text; *at; at++)
+        line += *at == '\n';
+    error_set(error, "%s:%d: this is not %s text; save the file as UTF-8", name, line, encoding);
+    free(text);
+    return NULL;
+}
+
+/* Western text has its accented letters among plain ones. East Asian encodings, and Cyrillic,
+ * have whole words of high bytes, and would come out as nonsense. */
+static bool looks_western(const unsigned char *bytes, size_t size)
+{
+    for (size_t start = 0; start < size; start++) {
+        size_t end = start;
+        while (end < size && bytes[end] >= 0x80 && bytes[end] != 0xA0)
+            end++;
+        bool in_word = (start > 0 && isalpha(bytes[start - 1] & 0x7F) && bytes[start - 1] < 0x80) ||
+                       (end < size && bytes[end] < 0x80 && isalpha(bytes[end]));
+        if (end - start >= 4 || (end - start >= 2 && !in_word))
+            return false;
+        start = end;
+    }
+    return true;
+}
+
+/* Without a mark, UTF-16 shows in the zero bytes of its ASCII characters. */
+static const char *guess_wide(const char *bytes, size_t size)
+{
+    size_t zeros[2] = {0, 0};
+    for (size_t i = 0; i < size; i++)
+        zeros[i % 2] += bytes[i] == '\0';
+    if (zeros[0] + zeros[1] <= size / 8)
+        return NULL;
+    return zeros[1] > zeros[0] ? "UTF-16LE" : "UTF-16BE";
+}
+
+static char *to_utf8(const char *name, const char *bytes, size_t size, const char *encoding,
+                     struct error *error)
+{
+    for (size_t i = 0; i < COUNT_OF(marks); i++) {
+        const struct mark *mark = &marks[i];
+        if (size >= mark->size && memcmp(bytes, mark->bytes, mark->size) == 0)
+            return convert(name, bytes + mark->size, size - mark->size, mark->encoding, error);
+    }
+    if (!encoding)
+        encoding = guess_wide(bytes, size);
+    if (encoding)
+        return convert(name, bytes, size, encoding, error);
+    if (memchr(bytes, '\0', size)) {
+        error_set(error, "%s is not a text file; save it as plain text (a spreadsheet: as CSV)",
+                  name);
+        return NULL;
+    }
+
+    char *text = memcpy(memory_new(size + 1, 1), bytes, size);
+    const char *at = text;
+    bool valid = true;
+    while (valid && *at)
+        valid = text_next(&at) != TEXT_BAD;
+    if (valid)
+        return text;
+    free(text);
+    if (looks_western((const unsigned char *)bytes, size))
+        return convert(name, bytes, size, "WINDOWS-1252", error);
+    error_set(error, "%s: the encoding is not UTF-8, UTF-16 or Windows-1252; save it as UTF-8",
+              name);
+    return NULL;
+}
+
+char *textfile_decode(const char *name, const char *bytes, size_t size, const char *encoding,
+                      struct error *error)
+{
+    char *text = to_utf8(name, bytes, size, encoding, error);
+    if (!text)
+        return NULL;
+    char *out = text;
+    for (const char *in = text; *in; in++) {
+        if (*in == '\r') {
+            in +=
+                strspn(in + 1, "\r") > 0 && in[2] == '\n'; /* CR CR LF, from a double conversion */
+            in += in[1] == '\n';
+            *out++ = '\n';
+        } else if (*in != '\x1A' || in[1]) { /* DOS ends a file with Ctrl-Z */
+            *out++ = *in;
+        }
+    }
+    *out = '\0';
+    return text;
+}
+
+char *textfile_read(const char *path, size_t limit, const char *encoding, struct error *error)
+{
+    int fd = open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY);
+    if (fd < 0) {
+        error_set(error, "cannot open %s: %s", path, strerror(errno));
+        return NULL;
+    }
+    char *bytes = NULL;
+    size_t size = 0, room = 0;
+    ssize_t got = 1;
+    while (got > 0 && size <= limit) {
+        if (size == room) {
+            room = room ? 2 * room : 16384;
+            bytes = memory_resize(bytes, room, 1);
+        }
+        got = read(fd, bytes + size, room - size);
+        size += got > 0 ? (size_t)got : 0;
+    }
+
+    char *text = NULL;
+    if (got < 0)
+        error_set(error, "cannot read %s: %s", path, strerror(errno));
+    else if (size > limit)
+        error_set(error, "%s is larger than the limit of %zu KiB; is it the right file?", path,
+                  limit >> 10);
+    else
+        text = textfile_decode(path, bytes, size, encoding, error);
+    close(fd);
+    free(bytes);
+    return text;
+}
