@@ -9,6 +9,7 @@
 
 static const struct transport *const transports[LINK_BACNET + 1] = {
     [LINK_SERIAL] = NULL,
+    [LINK_BACNET] = &transport_bacnet,
 };
 
 struct link {

@@ -27,4 +27,6 @@ struct transport {
                               size_t count, bool *sent, struct error *error);
 };
 
+extern const struct transport transport_bacnet;
+
 #endif

@@ -34,5 +34,6 @@ struct server {
 
 /* sim.c has the table that picks one of these for a transport. */
 extern const struct server server_modbus;
+extern const struct server server_bacnet;
 
 #endif

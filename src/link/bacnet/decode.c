@@ -1,0 +1,200 @@
+#include "link/bacnet/message.h"
+
+#include "base/memory.h"
+#include "link/bacnet/tag.h"
+#include "link/bacnet/wire.h"
+
+static uint8_t get_byte(struct tag_reader *in)
+{
+    return (uint8_t)tag_get_bytes(in, 1);
+}
+
+static void ignore_rest(struct tag_reader *in, struct bacnet_message *out, enum bacnet_kind kind)
+{
+    out->kind = kind;
+    in->at = in->end;
+}
+
+static void add_item(struct tag_reader *in, struct bacnet_message *out, struct bacnet_item item)
+{
+    if (out->count < BACNET_MAX_ITEMS)
+        out->items[out->count++] = item;
+    else
+        in->bad = true;
+}
+
+static struct bacnet_value get_failure(struct tag_reader *in)
+{
+    struct bacnet_value failure = {.type = BACNET_FAILURE};
+    failure.error_class = tag_get_number(in, TAG_ENUMERATED);
+    failure.number = tag_get_number(in, TAG_ENUMERATED);
+    return failure;
+}
+
+static struct bacnet_value get_enclosed(struct tag_reader *in, int number)
+{
+    struct bacnet_value value = {0};
+    tag_get_open(in, number);
+    if (tag_at(in, TAG_REAL))
+        value = (struct bacnet_value){BACNET_REAL, tag_get_fixed(in, TAG_REAL), 0};
+    else if (tag_at(in, TAG_UNSIGNED))
+        value = (struct bacnet_value){BACNET_UNSIGNED, tag_get_number(in, TAG_UNSIGNED), 0};
+    else if (tag_at(in, TAG_ENUMERATED))
+        value = (struct bacnet_value){BACNET_ENUMERATED, tag_get_number(in, TAG_ENUMERATED), 0};
+    if (!tag_at_close(in, number)) {
+        /* Another type, or a list: its first member must not pass for the value. */
+        value = (struct bacnet_value){0};
+        tag_skip_values(in);
+    }
+    tag_get_close(in, number);
+    return value;
+}
+
+static void get_single(struct tag_reader *in, struct bacnet_message *out)
+{
+    struct bacnet_item item = {.object = tag_get_fixed(in, TAG_CONTEXT(0))};
+    item.property = tag_get_number(in, TAG_CONTEXT(1));
+    if (out->kind == BACNET_ACK || out->service == BACNET_WRITE)
+        item.value = get_enclosed(in, 3);
+    if (out->service == BACNET_WRITE && tag_more(in))
+        out->priority = tag_get_number(in, TAG_CONTEXT(4));
+    add_item(in, out, item);
+}
+
+static struct bacnet_value get_result(struct tag_reader *in)
+{
+    if (!tag_at_open(in, 5))
+        return get_enclosed(in, 4);
+    tag_get_open(in, 5);
+    struct bacnet_value failure = get_failure(in);
+    tag_get_close(in, 5);
+    return failure;
+}
+
+static void get_multiple(struct tag_reader *in, struct bacnet_message *out)
+{
+    bool answer = out->kind == BACNET_ACK;
+    do {
+        struct bacnet_item item = {.object = tag_get_fixed(in, TAG_CONTEXT(0))};
+        tag_get_open(in, 1);
+        do {
+            item.property = tag_get_number(in, answer ? TAG_CONTEXT(2) : TAG_CONTEXT(0));
+            if (answer)
+                item.value = get_result(in);
+            add_item(in, out, item);
+        } while (tag_more(in) && !tag_at_close(in, 1));
+        tag_get_close(in, 1);
+    } while (tag_more(in));
+}
+
+static void get_service(struct tag_reader *in, struct bacnet_message *out)
+{
+    out->service = get_byte(in);
+    if (out->service == BACNET_READ_MULTIPLE)
+        get_multiple(in, out);
+    else if (out->service == BACNET_READ ||
+             (out->service == BACNET_WRITE && out->kind == BACNET_REQUEST))
+        get_single(in, out);
+    else
+        ignore_rest(in, out, out->kind == BACNET_REQUEST ? BACNET_REQUEST : BACNET_OTHER);
+}
+
+static void get_request(struct tag_reader *in, struct bacnet_message *out)
+{
+    size_t size = get_byte(in) & 0x0Fu;
+    out->kind = BACNET_REQUEST;
+    out->max_apdu = size < COUNT_OF(apdu_sizes) ? apdu_sizes[size] : BACNET_MIN_APDU;
+    out->invoke_id = get_byte(in);
+    get_service(in, out);
+}
+
+static void get_unconfirmed(struct tag_reader *in, struct bacnet_message *out)
+{
+    uint8_t service = get_byte(in);
+    if (service != SERVICE_I_AM) {
+        ignore_rest(in, out, service == SERVICE_WHO_IS ? BACNET_WHO_IS : BACNET_OTHER);
+        return;
+    }
+    out->kind = BACNET_I_AM;
+    out->device = tag_get_fixed(in, TAG_OBJECT);
+    out->max_apdu = tag_get_number(in, TAG_UNSIGNED);
+    tag_get_number(in, TAG_ENUMERATED); /* segmentation */
+    tag_get_number(in, TAG_UNSIGNED);   /* vendor */
+}
+
+static void get_answer(struct tag_reader *in, struct bacnet_message *out, uint8_t first)
+{
+    out->invoke_id = get_byte(in);
+    out->kind = BACNET_ACK;
+    switch (first & APDU_TYPE_BITS) {
+    case APDU_SIMPLE_ACK:
+        out->service = get_byte(in);
+        break;
+    case APDU_COMPLEX_ACK:
+        if (first & APDU_SEGMENTED) {
+            out->failure = (struct bacnet_value){BACNET_FAILURE, BACNET_ABORT_SEGMENTATION, 0};
+            ignore_rest(in, out, BACNET_ABORT);
+        } else {
+            get_service(in, out);
+        }
+        break;
+    case APDU_ERROR:
+        out->kind = BACNET_ERROR;
+        out->service = get_byte(in);
+        out->failure = get_failure(in);
+        break;
+    case APDU_REJECT:
+    case APDU_ABORT:
+        out->kind = (first & APDU_TYPE_BITS) == APDU_REJECT ? BACNET_REJECT : BACNET_ABORT;
+        out->failure = (struct bacnet_value){BACNET_FAILURE, get_byte(in), 0};
+        break;
+    default:
+        ignore_rest(in, out, BACNET_OTHER);
+    }
+}
+
+static void get_apdu(struct tag_reader *in, struct bacnet_message *out)
+{
+    uint8_t first = get_byte(in);
+    if ((first & APDU_TYPE_BITS) == APDU_UNCONFIRMED)
+        get_unconfirmed(in, out);
+    else if ((first & APDU_TYPE_BITS) != APDU_CONFIRMED)
+        get_answer(in, out, first);
+    else if (first & APDU_SEGMENTED)
+        ignore_rest(in, out, BACNET_OTHER);
+    else
+        get_request(in, out);
+}
+
+/* Whether an APDU follows that is from the sender itself, and for us. */
+static bool get_npdu(struct tag_reader *in)
+{
+    if (get_byte(in) != NPDU_VERSION)
+        in->bad = true;
+    uint8_t control = get_byte(in);
+    if (control & (NPDU_NOT_APDU | NPDU_HAS_SOURCE))
+        return false;
+    if (!(control & NPDU_HAS_DESTINATION))
+        return true;
+    /* An I-Am is often addressed to every network, even when it is sent to one host. */
+    uint32_t network = tag_get_bytes(in, 2);
+    tag_skip_bytes(in, get_byte(in)); /* the station */
+    tag_skip_bytes(in, 1);            /* the hop count */
+    return network == NPDU_EVERY_NETWORK;
+}
+
+bool bacnet_decode(const uint8_t *datagram, size_t size, struct bacnet_message *out)
+{
+    struct tag_reader in = {datagram, datagram + size, false};
+    *out = (struct bacnet_message){0};
+    if (get_byte(&in) != BVLC_TYPE)
+        return false;
+    uint8_t function = get_byte(&in);
+    if (tag_get_bytes(&in, 2) != size)
+        return false;
+    if ((function == BVLC_UNICAST || function == BVLC_BROADCAST) && get_npdu(&in))
+        get_apdu(&in, out);
+    else
+        ignore_rest(&in, out, BACNET_OTHER);
+    return !in.bad && in.at == in.end;
+}

@@ -1,0 +1,111 @@
+/* The few BACnet/IP messages that reading and writing present values takes, and their datagrams
+ * (ASHRAE 135, clauses 6, 20 and 21, and annex J). The client and the simulator share it.
+ *
+ * There is no broadcast, routing or segmentation. Pure functions on plain data; any thread. */
+#ifndef LINK_BACNET_MESSAGE_H
+#define LINK_BACNET_MESSAGE_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define BACNET_MIN_APDU 50
+#define BACNET_MAX_APDU 1476
+#define BACNET_HEADER_SIZE 6 /* of the datagrams that we send, before the APDU */
+#define BACNET_MAX_DATAGRAM 1536
+#define BACNET_MAX_ITEMS 164 /* more objects than the longest request can name */
+
+#define BACNET_OBJECT(type, instance) ((uint32_t)(type) << 22 | (instance))
+#define BACNET_TYPE_OF(object) ((object) >> 22)
+#define BACNET_INSTANCE_OF(object) ((object)&0x3FFFFFu)
+#define BACNET_DEVICE 8
+#define BACNET_THIS_DEVICE BACNET_OBJECT(BACNET_DEVICE, 0x3FFFFFu) /* whoever receives it */
+
+enum bacnet_kind {
+    BACNET_OTHER, /* sound, but nothing that we take part in: routed, forwarded, a notification */
+    BACNET_WHO_IS,
+    BACNET_I_AM,
+    BACNET_REQUEST,
+    BACNET_ACK,   /* from here on, answers */
+    BACNET_ERROR, /* from here on, refusals */
+    BACNET_REJECT,
+    BACNET_ABORT,
+};
+
+enum bacnet_service {
+    BACNET_READ = 12,
+    BACNET_READ_MULTIPLE = 14,
+    BACNET_WRITE = 15,
+};
+
+enum bacnet_property {
+    BACNET_MAX_APDU_ACCEPTED = 62,
+    BACNET_PRESENT_VALUE = 85,
+};
+
+/* The classes and codes of an Error, and the reasons of a Reject or Abort, that code acts on. */
+enum {
+    BACNET_CLASS_DEVICE = 0,
+    BACNET_CLASS_OBJECT = 1,
+    BACNET_CLASS_PROPERTY = 2,
+    BACNET_CLASS_RESOURCES = 3,
+    BACNET_CLASS_SERVICES = 5,
+
+    BACNET_ERROR_CONFIGURING = 2,
+    BACNET_ERROR_DEVICE_BUSY = 3,
+    BACNET_ERROR_DATA_TYPE = 9,
+    BACNET_ERROR_UNKNOWN_OBJECT = 31,
+    BACNET_ERROR_UNKNOWN_PROPERTY = 32,
+    BACNET_ERROR_OBJECT_TYPE = 36,
+    BACNET_ERROR_OUT_OF_RANGE = 37,
+    BACNET_ERROR_WRITE_DENIED = 40,
+    BACNET_ERROR_BUSY = 82,
+
+    BACNET_REJECT_SERVICE = 9,
+
+    BACNET_ABORT_PREEMPTED = 3,
+    BACNET_ABORT_SEGMENTATION = 4,
+    BACNET_ABORT_TOO_SLOW = 8,
+    BACNET_ABORT_RESOURCES = 9,
+};
+
+enum bacnet_type {
+    BACNET_NOTHING, /* no value, or one of a type that is not listed here */
+    BACNET_UNSIGNED,
+    BACNET_REAL,
+    BACNET_ENUMERATED,
+    BACNET_FAILURE, /* an error code in place of the value */
+};
+
+struct bacnet_value {
+    enum bacnet_type type;
+    uint32_t number; /* of a real, its bits; of a failure, its code or reason */
+    uint32_t error_class;
+};
+
+struct bacnet_item {
+    uint32_t object;
+    uint32_t property;
+    struct bacnet_value value;
+};
+
+struct bacnet_message {
+    enum bacnet_kind kind;
+    uint8_t service; /* a Reject and an Abort name none */
+    uint8_t invoke_id;
+    uint32_t max_apdu;           /* request, I-Am: the longest that its sender takes */
+    uint32_t device;             /* I-Am: the sender's device object */
+    uint32_t priority;           /* a write: 1-16, or 0 for none */
+    struct bacnet_value failure; /* Error, Reject, Abort */
+    size_t count;
+    struct bacnet_item items[BACNET_MAX_ITEMS];
+};
+
+/* Returns the size of the datagram, or 0 if it needs more than `size` bytes. */
+size_t bacnet_encode(const struct bacnet_message *message, uint8_t *out, size_t size);
+
+/* False for a datagram that is cut short, overlong or malformed. A request for a service that is
+ * not listed above has no items. A segment of an answer reads as the Abort that is due instead. */
+bool bacnet_decode(const uint8_t *datagram, size_t size, struct bacnet_message *out);
+
+#endif

@@ -1,0 +1,57 @@
+#include "link/bacnet/object.h"
+
+#include "base/memory.h"
+
+static const struct {
+    enum space space;
+    uint32_t type;
+} object_types[] = {
+    {SPACE_AI, 0}, {SPACE_AV, 2},  {SPACE_BI, 3},  {SPACE_BO, 4},
+    {SPACE_BV, 5}, {SPACE_MI, 13}, {SPACE_MV, 19},
+};
+
+static const struct {
+    enum bacnet_type type;
+    uint32_t most;
+} forms[] = {
+    [CELL_BIT] = {BACNET_ENUMERATED, 1},
+    [CELL_WORD] = {BACNET_UNSIGNED, UINT16_MAX},
+    [CELL_FLOAT] = {BACNET_REAL, UINT32_MAX},
+};
+
+bool bacnet_object_at(struct address address, uint32_t *object)
+{
+    /* A larger number would spill into the type, and name quite another object. */
+    if (address.index > space_info(address.space)->last)
+        return false;
+    for (size_t i = 0; i < COUNT_OF(object_types); i++) {
+        if (object_types[i].space == address.space) {
+            *object = BACNET_OBJECT(object_types[i].type, address.index);
+            return true;
+        }
+    }
+    return false;
+}
+
+bool bacnet_address_of(uint32_t object, struct address *address)
+{
+    for (size_t i = 0; i < COUNT_OF(object_types); i++) {
+        if (object_types[i].type == BACNET_TYPE_OF(object)) {
+            *address = (struct address){object_types[i].space, BACNET_INSTANCE_OF(object)};
+            return true;
+        }
+    }
+    return false;
+}
+
+struct bacnet_value bacnet_value_of(enum space space, uint32_t cell)
+{
+    return (struct bacnet_value){.type = forms[space_info(space)->form].type, .number = cell};
+}
+
+uint32_t bacnet_cell_of(enum space space, struct bacnet_value value)
+{
+    enum cell_form form = space_info(space)->form;
+    bool fits = value.type == forms[form].type && value.number <= forms[form].most;
+    return fits ? value.number : CELL_NO_VALUE;
+}

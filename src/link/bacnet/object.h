@@ -1,0 +1,17 @@
+/* Addresses and cells as BACnet objects and present values. Pure functions; any thread. */
+#ifndef LINK_BACNET_OBJECT_H
+#define LINK_BACNET_OBJECT_H
+
+#include "base/address.h"
+#include "link/bacnet/message.h"
+
+/* Both are false for what the other side has no name for. */
+bool bacnet_object_at(struct address address, uint32_t *object);
+bool bacnet_address_of(uint32_t object, struct address *address);
+
+struct bacnet_value bacnet_value_of(enum space space, uint32_t cell);
+
+/* CELL_NO_VALUE unless the value has the type and the range of this space. */
+uint32_t bacnet_cell_of(enum space space, struct bacnet_value value);
+
+#endif

@@ -1,0 +1,60 @@
+/* BACnet's tagged encoding (ASHRAE 135, clause 20.2), on a cursor over a buffer.
+ *
+ * A cursor that runs off its end or meets the wrong tag is `bad` from then on and yields zeros, so
+ * callers check once, when they have finished. Pure functions; any thread. */
+#ifndef LINK_BACNET_TAG_H
+#define LINK_BACNET_TAG_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/* A tag is its number in the high four bits, and its class. These are the application tags. */
+enum {
+    TAG_UNSIGNED = 0x20,
+    TAG_REAL = 0x40,
+    TAG_ENUMERATED = 0x90,
+    TAG_OBJECT = 0xC0,
+};
+
+#define TAG_CONTEXT(number) ((number) << 4 | 0x08)
+
+struct tag_writer {
+    uint8_t *at, *end;
+    bool bad;
+};
+
+struct tag_reader {
+    const uint8_t *at, *end;
+    bool bad;
+};
+
+/* Untagged, high byte first; `size` is at most 4. */
+void tag_put_bytes(struct tag_writer *out, uint32_t value, size_t size);
+uint32_t tag_get_bytes(struct tag_reader *in, size_t size);
+void tag_skip_bytes(struct tag_reader *in, size_t size);
+
+/* An unsigned or enumerated value, in as few bytes as it needs. */
+void tag_put_number(struct tag_writer *out, int tag, uint32_t value);
+uint32_t tag_get_number(struct tag_reader *in, int tag);
+
+/* A real or an object identifier: always four bytes. */
+void tag_put_fixed(struct tag_writer *out, int tag, uint32_t value);
+uint32_t tag_get_fixed(struct tag_reader *in, int tag);
+
+/* The brackets around a constructed value, by their context number. */
+void tag_put_open(struct tag_writer *out, int number);
+void tag_put_close(struct tag_writer *out, int number);
+void tag_get_open(struct tag_reader *in, int number);
+void tag_get_close(struct tag_reader *in, int number);
+
+/* What comes next. All are false on a bad or finished cursor. */
+bool tag_more(const struct tag_reader *in);
+bool tag_at(const struct tag_reader *in, int tag); /* with one to four bytes of content */
+bool tag_at_open(const struct tag_reader *in, int number);
+bool tag_at_close(const struct tag_reader *in, int number);
+
+/* Steps over values of any type and depth, up to the bracket that closes around them. */
+void tag_skip_values(struct tag_reader *in);
+
+#endif

@@ -1,0 +1,152 @@
+#include "link/bacnet/words.h"
+
+#include "base/memory.h"
+#include "base/text.h"
+#include "link/bacnet/object.h"
+
+/* ASHRAE 135, clause 18: the codes that reading or writing a property can meet. */
+static const char *const errors[] = {
+    [0] = "no reason given",
+    [2] = "configuration in progress",
+    [3] = "device busy",
+    [7] = "inconsistent parameters",
+    [9] = "invalid data type",
+    [16] = "missing parameter",
+    [20] = "no space to write",
+    [25] = "operational problem",
+    [26] = "password failure",
+    [27] = "read access denied",
+    [29] = "service request denied",
+    [30] = "timeout",
+    [31] = "unknown object",
+    [32] = "unknown property",
+    [36] = "unsupported object type",
+    [37] = "value out of range",
+    [40] = "write access denied",
+    [45] = "optional function not supported",
+    [47] = "data type not supported",
+    [72] = "value not initialized",
+    [80] = "parameter out of range",
+    [82] = "busy",
+    [83] = "communication disabled",
+};
+
+static const char *const rejects[] = {
+    "no reason given",        "buffer overflow",    "inconsistent parameters",
+    "invalid parameter type", "invalid tag",        "missing parameter",
+    "parameter out of range", "too many arguments", "undefined enumeration",
+    "unrecognized service",
+};
+
+static const char *const aborts[] = {
+    "no reason given",
+    "buffer overflow",
+    "not expected now",
+    "preempted by a more urgent task",
+    "segmentation not supported",
+    "security error",
+    "insufficient security",
+    "window size out of range",
+    "the answer took too long",
+    "out of resources",
+    "transaction timed out",
+    "message too long",
+};
+
+void bacnet_describe_failure(enum bacnet_kind kind, struct bacnet_value failure, char *out,
+                             size_t size)
+{
+    static const struct {
+        const char *title;
+        const char *const *names;
+        size_t count;
+    } lists[] = {
+        [BACNET_ERROR] = {"error", errors, COUNT_OF(errors)},
+        [BACNET_REJECT] = {"reject", rejects, COUNT_OF(rejects)},
+        [BACNET_ABORT] = {"abort", aborts, COUNT_OF(aborts)},
+    };
+    uint32_t code = failure.number;
+    if (code < lists[kind].count && lists[kind].names[code])
+        text_format(out, size, "%s: %s", lists[kind].title, lists[kind].names[code]);
+    else
+        text_format(out, size, "%s: code %u", lists[kind].title, (unsigned)code);
+}
+
+static void append_item(const struct bacnet_item *item, char *out, size_t size)
+{
+    char name[32];
+    struct address address;
+    if (bacnet_address_of(item->object, &address))
+        address_format(address, name, sizeof name);
+    else
+        text_copy(name, sizeof name,
+                  BACNET_TYPE_OF(item->object) == BACNET_DEVICE ? "device" : "another object");
+    text_append(out, size, " %s", name);
+
+    if (item->property == BACNET_MAX_APDU_ACCEPTED)
+        text_append(out, size, " APDU size");
+    else if (item->property != BACNET_PRESENT_VALUE)
+        text_append(out, size, " property %u", (unsigned)item->property);
+
+    if (item->value.type == BACNET_REAL)
+        text_append(out, size, " = %g", (double)cell_to_float(item->value.number));
+    else if (item->value.type == BACNET_UNSIGNED || item->value.type == BACNET_ENUMERATED)
+        text_append(out, size, " = %u", (unsigned)item->value.number);
+}
+
+static void append_failures(const struct bacnet_message *message, char *out, size_t size)
+{
+    size_t failed = 0;
+    char first[48] = "";
+    for (size_t i = 0; i < message->count; i++) {
+        struct bacnet_value value = message->items[i].value;
+        if (value.type == BACNET_FAILURE && failed++ == 0)
+            bacnet_describe_failure(BACNET_ERROR, value, first, sizeof first);
+    }
+    if (failed)
+        text_append(out, size, ", %zu with %s", failed, first);
+}
+
+static void describe_items(const struct bacnet_message *message, char *out, size_t size)
+{
+    bool request = message->kind == BACNET_REQUEST;
+    if (message->count == 0) {
+        text_copy(out, size, request ? "a request for another service" : "acknowledged");
+        return;
+    }
+    if (request)
+        text_copy(out, size, message->service == BACNET_WRITE ? "write" : "read");
+    else
+        text_copy(out, size, "reply");
+    append_item(&message->items[0], out, size);
+    if (message->count > 1)
+        text_append(out, size, " and %zu more", message->count - 1);
+    if (message->priority)
+        text_append(out, size, " at priority %u", (unsigned)message->priority);
+    append_failures(message, out, size);
+}
+
+void bacnet_describe(const struct bacnet_message *message, char *out, size_t size)
+{
+    switch (message->kind) {
+    case BACNET_OTHER:
+        text_copy(out, size, "a message for others");
+        break;
+    case BACNET_WHO_IS:
+        text_copy(out, size, "Who-Is");
+        break;
+    case BACNET_I_AM:
+        text_format(out, size, "I-Am device %u, APDU size %u",
+                    (unsigned)BACNET_INSTANCE_OF(message->device), (unsigned)message->max_apdu);
+        break;
+    case BACNET_REQUEST:
+    case BACNET_ACK:
+        describe_items(message, out, size);
+        break;
+    case BACNET_ERROR:
+    case BACNET_REJECT:
+    case BACNET_ABORT:
+        bacnet_describe_failure(message->kind, message->failure, out, size);
+        break;
+    }
+}
