@@ -28,6 +28,11 @@ enum device_verdict {
 };
 
 struct device;
+struct script;
+
+/* Starts the script's clock. The script must outlive the device, which the caller frees. */
+struct device *device_new(const struct script *script);
+void device_free(struct device *device);
 
 /* Its address on the line, 1-255. */
 int device_address(const struct device *device);

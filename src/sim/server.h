@@ -5,6 +5,9 @@
 #include "link/link.h"
 #include "sim/device.h"
 
+/* The Modbus functions that can be served: 1 to 6, 15 and 16. */
+#define DIALECT_FUNCTIONS 0x1807Eu
+
 /* How a device departs from plain Modbus. */
 struct dialect {
     uint32_t functions; /* bit n is set if function n is served */

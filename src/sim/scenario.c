@@ -1,0 +1,217 @@
+#include "sim/scenario.h"
+
+#include "base/assets.h"
+#include "base/text.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define PATH_SIZE 1024
+#define WEEK_SECONDS (7 * 24 * 3600)
+
+static const char *const file_keys[] = {
+    "format", "extends",    "name",      "map",       "addresses",   "listen",
+    "baud",   "turnaround", "delay",     "functions", "bad_address", "blocks",
+    "units",  "events",     "reactions", NULL,
+};
+
+/* In the order of enum link_transport. */
+static const char *const transports[] = {"pty", "tcp", "rtu-tcp", "bacnet", NULL};
+
+bool scenario_seconds(const struct conf *group, const char *name, int64_t *ms, struct error *error)
+{
+    double seconds = -1;
+    if (!conf_real(group, name, 0, WEEK_SECONDS, &seconds, error))
+        return false;
+    if (seconds >= 0)
+        *ms = llround(seconds * 1000);
+    return true;
+}
+
+/* A relative path starts at the folder of the file that names it. */
+static void resolve(const struct conf *setting, char out[PATH_SIZE])
+{
+    const char *slash = strrchr(setting->file, '/');
+    int folder = 0;
+    if (slash && assets_is_path(setting->string) && setting->string[0] != '/')
+        folder = (int)(slash - setting->file) + 1;
+    text_format(out, PATH_SIZE, "%.*s%s", folder, setting->file, setting->string);
+}
+
+static bool blame(const struct conf *setting, struct error *error)
+{
+    return error_wrap(error, "%s:%d", setting->file, setting->line);
+}
+
+static bool gather(struct scenario *scenario, const struct conf *root, struct error *error)
+{
+    for (;;) {
+        if (!conf_format(root, 1, error) || !conf_keys(root, file_keys, error))
+            return false;
+        memmove(scenario->files + 1, scenario->files,
+                scenario->file_count++ * sizeof *scenario->files);
+        scenario->files[0].root = root;
+
+        const struct conf *base = conf_child(root, "extends");
+        if (!base)
+            return true;
+        if (!conf_expect(base, CONF_STRING, error))
+            return false;
+        if (scenario->file_count == SCENARIO_FILES)
+            return conf_fail(base, error,
+                             "extends goes round in a loop, or more than %d files deep",
+                             SCENARIO_FILES);
+        char path[PATH_SIZE];
+        resolve(base, path);
+        root = assets_load(&scenario->arena, "scenarios", path, error);
+        if (!root)
+            return blame(base, error);
+    }
+}
+
+static bool load_map(struct scenario *scenario, struct error *error)
+{
+    const struct conf *own[SCENARIO_FILES];
+    const struct conf *chosen = NULL;
+    for (size_t i = 0; i < scenario->file_count; i++) {
+        const struct conf *named = conf_child(scenario->files[i].root, "map");
+        if (named && !conf_expect(named, CONF_STRING, error))
+            return false;
+        own[i] = chosen = named ? named : chosen;
+    }
+    if (!chosen)
+        return conf_require(scenario->files[scenario->file_count - 1].root, "map", error);
+    for (size_t i = 0; i < scenario->file_count; i++)
+        scenario->files[i].borrowed = own[i] && strcmp(own[i]->string, chosen->string) != 0;
+
+    char path[PATH_SIZE];
+    resolve(chosen, path);
+    scenario->map = map_load(path, error);
+    return scenario->map || blame(chosen, error);
+}
+
+static bool element_in(const struct conf *element, int max, const char *what, struct error *error)
+{
+    if (element->type != CONF_INTEGER || element->number < 1 || element->number > max)
+        return conf_fail(element, error, "%s is a whole number from 1 to %d", what, max);
+    return true;
+}
+
+static bool read_addresses(struct scenario *scenario, const struct conf *list, struct error *error)
+{
+    if (conf_length(list) < 1 || conf_length(list) > SCENARIO_DEVICES)
+        return conf_fail(list, error, "give 1 to %d addresses", SCENARIO_DEVICES);
+    scenario->address_count = 0;
+    CONF_EACH (element, list) {
+        if (!element_in(element, 255, "an address", error))
+            return false;
+        for (size_t i = 0; i < scenario->address_count; i++)
+            if (scenario->addresses[i] == (int)element->number)
+                return conf_fail(element, error, "address %d is given twice",
+                                 scenario->addresses[i]);
+        scenario->addresses[scenario->address_count++] = (int)element->number;
+    }
+    return true;
+}
+
+static bool read_functions(struct scenario *scenario, const struct conf *list, struct error *error)
+{
+    scenario->dialect.functions = 0;
+    CONF_EACH (element, list) {
+        if (!element_in(element, 16, "a function", error))
+            return false;
+        uint32_t bit = 1u << (int)element->number;
+        if (!(bit & DIALECT_FUNCTIONS))
+            return conf_fail(element, error, "only functions 1 to 6, 15 and 16 can be served");
+        scenario->dialect.functions |= bit;
+    }
+    return true;
+}
+
+static bool parse_block(const char *text, struct block *block)
+{
+    const char *dash = strchr(text, '-');
+    if (!dash)
+        return false;
+    char first[32];
+    int bit;
+    int64_t last;
+    text_format(first, sizeof first, "%.*s", (int)(dash - text), text);
+    if (!address_parse(first, &block->first, &bit) || bit >= 0 ||
+        !text_to_integer(dash + 1, block->first.index, space_info(block->first.space)->last, &last))
+        return false;
+    block->last = (uint32_t)last;
+    return true;
+}
+
+static bool read_blocks(struct scenario *scenario, const struct conf *list, struct error *error)
+{
+    scenario->blocks = arena_new(&scenario->arena, conf_length(list) + 1, sizeof(struct block));
+    scenario->block_count = 0;
+    CONF_EACH (element, list) {
+        if (element->type != CONF_STRING ||
+            !parse_block(element->string, &scenario->blocks[scenario->block_count++]))
+            return conf_fail(element, error, "write a block as \"holding:0-4118\"");
+    }
+    return true;
+}
+
+/* Each setting replaces that of the files before. */
+static bool read_line(struct scenario *scenario, const struct conf *root, struct error *error)
+{
+    const struct conf *addresses, *functions, *blocks;
+    int transport = (int)scenario->transport;
+    double turnaround = scenario->turnaround_ms / 1000.0;
+    if (!conf_string(root, "name", &scenario->name, error) ||
+        !conf_word(root, "listen", transports, &transport, error) ||
+        !conf_int(root, "baud", 0, 1000000, &scenario->baud, error) ||
+        !conf_real(root, "turnaround", 0, 60, &turnaround, error) ||
+        !scenario_seconds(root, "delay", &scenario->delay_ms, error) ||
+        !conf_int(root, "bad_address", 1, 3, &scenario->dialect.bad_address, error) ||
+        !conf_nested(root, "addresses", CONF_LIST, &addresses, error) ||
+        !conf_nested(root, "functions", CONF_LIST, &functions, error) ||
+        !conf_nested(root, "blocks", CONF_LIST, &blocks, error))
+        return false;
+    scenario->transport = (enum link_transport)transport;
+    scenario->turnaround_ms = (int)lround(turnaround * 1000);
+    return (!addresses || read_addresses(scenario, addresses, error)) &&
+           (!functions || read_functions(scenario, functions, error)) &&
+           (!blocks || read_blocks(scenario, blocks, error));
+}
+
+static struct scenario *complete(struct scenario *scenario, const struct conf *root,
+                                 struct error *error)
+{
+    scenario->name = "Simulated site";
+    scenario->addresses[scenario->address_count++] = 1;
+    scenario->dialect = (struct dialect){.functions = DIALECT_FUNCTIONS, .bad_address = 2};
+
+    bool ok = root && gather(scenario, root, error) && load_map(scenario, error);
+    for (size_t i = 0; ok && i < scenario->file_count; i++)
+        ok = read_line(scenario, scenario->files[i].root, error);
+    if (ok)
+        return scenario;
+    scenario_free(scenario);
+    return NULL;
+}
+
+struct scenario *scenario_load(const char *name, struct error *error)
+{
+    struct scenario *scenario = memory_new(1, sizeof *scenario);
+    return complete(scenario, assets_load(&scenario->arena, "scenarios", name, error), error);
+}
+
+struct scenario *scenario_parse(const char *file, const char *text, struct error *error)
+{
+    struct scenario *scenario = memory_new(1, sizeof *scenario);
+    return complete(scenario, conf_parse(&scenario->arena, file, text, error), error);
+}
+
+void scenario_free(struct scenario *scenario)
+{
+    if (scenario->map)
+        map_free(scenario->map);
+    arena_free(&scenario->arena);
+    free(scenario);
+}

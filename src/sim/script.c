@@ -1,0 +1,297 @@
+#include "sim/script.h"
+
+#include "base/text.h"
+#include "sim/entry.h"
+
+#include <string.h>
+
+#define HINT_SIZE 200
+
+static const char *const unit_keys[] = {
+    "id", "address", "name", "set", "drift", "ignores_writes", NULL,
+};
+static const char *const event_keys[] = {
+    "id", "address", "at", "for", "every", "set", "absent", "device", NULL,
+};
+static const char *const reaction_keys[] = {"id", "address", "on", "while", "target", "set", NULL};
+
+/* In the order of enum device_state. */
+static const char *const states[] = {"ok", "no-data", "silent", NULL};
+
+void script_apply(const struct script *script, const struct fact *fact, uint32_t *image)
+{
+    struct view view = {&script->plant, fact->slot, image};
+    struct value written;
+    view_put(view, fact->point, &fact->value);
+    if (fact->point->writable && codec_setting_for(fact->point, &fact->value, &written))
+        view_put_setting(view, fact->point, &written);
+}
+
+/* The units */
+
+static void start_as(struct script *script, const struct slot *slot, const struct point *point,
+                     const struct choice *choice)
+{
+    struct value value = {.quality = QUALITY_GOOD, .number = choice->read, .choice = choice};
+    script_apply(script, &(struct fact){.slot = slot, .point = point, .value = value},
+                 script->start);
+}
+
+/* Everything starts as zero, but for the sign of presence and for lists that have no code 0. */
+static void start_unit(struct script *script, const struct slot *slot)
+{
+    struct view view = {&script->plant, slot, script->start};
+    for (size_t i = 0; i < slot->kind->point_count; i++) {
+        const struct point *point = slot->kind->points[i];
+        if (!point->readable || point->as_written)
+            continue;
+        if (strcmp(point->key, "present") == 0 && point->encoding == ENCODING_FLAG)
+            view_put(view, point, &(struct value){.quality = QUALITY_GOOD, .number = 1});
+        for (size_t c = 0; point->encoding == ENCODING_ENUM && c < point->choice_count; c++)
+            if (point->choices[c].readable && !view_get(view, point).choice)
+                start_as(script, slot, point, &point->choices[c]);
+    }
+}
+
+/* One at a time, because a value may decide how the next one is scaled. */
+static bool set_values(const struct entry *entry, const struct slot *slot)
+{
+    const struct conf *group;
+    if (!conf_nested(entry->conf, "set", CONF_GROUP, &group, entry->error))
+        return false;
+    CONF_EACH (setting, group) {
+        struct fact fact;
+        if (!entry_fact(entry, slot, setting, AS_READ, &fact))
+            return false;
+        if (fact.point)
+            script_apply(entry->script, &fact, entry->script->start);
+    }
+    return true;
+}
+
+static bool add_drifts(const struct entry *entry, const struct slot *slot)
+{
+    const struct conf *group;
+    if (!conf_nested(entry->conf, "drift", CONF_GROUP, &group, entry->error))
+        return false;
+    CONF_EACH (setting, group) {
+        const struct point *point;
+        double reach = 0;
+        if (!entry_point(entry, slot, setting, AS_READ, &point) ||
+            !conf_real(group, setting->name, 0, 1e9, &reach, entry->error))
+            return false;
+        if (!point)
+            continue;
+        if (!codec_is_number(point))
+            return conf_fail(setting, entry->error, "%s is no number, so it cannot drift",
+                             point->key);
+        struct drift **at = &entry->script->drifts;
+        while (*at && ((*at)->slot != slot || (*at)->point != point))
+            at = &(*at)->next;
+        if (!*at)
+            *at = arena_new(entry->arena, 1, sizeof **at);
+        **at = (struct drift){slot, point, reach, (*at)->next};
+    }
+    return true;
+}
+
+static bool describe_units(const struct entry *entry)
+{
+    struct plant *plant = &entry->script->plant;
+    const bool *chosen = entry_select(entry, "id");
+    if (!chosen)
+        return false;
+    for (size_t i = 0; i < plant->slot_count; i++) {
+        struct slot *slot = &plant->slots[i];
+        if (chosen[i] &&
+            !(conf_string(entry->conf, "name", &slot->name, entry->error) &&
+              conf_bool(entry->conf, "ignores_writes", &slot->ignores_writes, entry->error) &&
+              set_values(entry, slot) && add_drifts(entry, slot)))
+            return false;
+    }
+    return true;
+}
+
+/* The values of a lone unit are needed early: they may decide the numbers of the others. */
+static bool describe_lone_unit(const struct entry *entry)
+{
+    const struct plant *plant = &entry->script->plant;
+    const char *id = "";
+    if (!conf_string(entry->conf, "id", &id, entry->error))
+        return false;
+    const struct kind *kind = map_kind(plant->map, id);
+    for (size_t i = 0; kind && i < plant->slot_count; i++)
+        if (plant->slots[i].kind == kind)
+            return set_values(entry, &plant->slots[i]);
+    return true;
+}
+
+static void note_key(void *hint, const struct reference *reference)
+{
+    if (!strstr(hint, reference->point->key))
+        text_join(hint, HINT_SIZE, ", ", reference->point->key);
+}
+
+static bool mistaken(const struct entry *entry, const struct slot *slot, const char *as,
+                     const struct expr *condition)
+{
+    char hint[HINT_SIZE] = "";
+    expr_visit(condition, note_key, hint);
+    return conf_fail(entry->conf, entry->error, "%s would be taken for %s; that depends on %s",
+                     slot->id, as, hint);
+}
+
+/* A client must find each unit that the scenario lists, and find it to be of that kind. */
+static bool verify_unit(const struct entry *entry, const struct slot *slot)
+{
+    const struct unit_type *type = slot->type;
+    struct view view = {&entry->script->plant, slot, entry->script->start};
+    if (type->parent && !plant_owner(view.plant, slot, type->parent)->kind)
+        return conf_fail(entry->conf, entry->error, "list the %s that %s belongs to as well",
+                         type->parent->kinds[0].noun, slot->id);
+    if (type->present && !view_holds(view, type->present))
+        return mistaken(entry, slot, "absent", type->present);
+    if (slot->kind->when && !view_holds(view, slot->kind->when))
+        return mistaken(entry, slot, "another kind", slot->kind->when);
+    for (const struct kind *kind = type->kinds; kind < type->kinds + type->kind_count; kind++)
+        if (kind != slot->kind && kind->when && view_holds(view, kind->when))
+            return mistaken(entry, slot, "another kind", kind->when);
+    return true;
+}
+
+static bool verify_units(const struct entry *entry)
+{
+    const struct plant *plant = &entry->script->plant;
+    const bool *chosen = entry_select(entry, "id");
+    if (strchr(conf_child(entry->conf, "id")->string, '*'))
+        return true; /* the entry that lists the unit is the one to blame */
+    for (size_t i = 0; i < plant->slot_count; i++)
+        if (chosen[i] && !verify_unit(entry, &plant->slots[i]))
+            return false;
+    return true;
+}
+
+static bool compile_units(struct entry context)
+{
+    struct script *script = context.script;
+    struct slot *slots = script->plant.slots, *end = slots + script->plant.slot_count;
+    for (struct slot *slot = slots; slot < end; slot++) {
+        if (slot->type->count == 0 && !slot->type->parent && !slot->type->present) {
+            slot->kind = &slot->type->kinds[0];
+            kind_unit_id(slot->kind, 0, 0, slot->id, sizeof slot->id);
+        }
+    }
+    if (!entry_each(context, "units", unit_keys, describe_lone_unit))
+        return false;
+    plant_number(&script->plant, script->start);
+    if (!entry_each(context, "units", unit_keys, entry_install))
+        return false;
+    for (const struct slot *slot = slots; slot < end; slot++)
+        if (slot->kind)
+            start_unit(script, slot);
+    return entry_each(context, "units", unit_keys, describe_units) &&
+           entry_each(context, "units", unit_keys, verify_units);
+}
+
+/* What happens to them */
+
+/* The entry's `set`, for each of the chosen units. */
+static bool set_for(const struct entry *entry, const bool *chosen, struct fact **out)
+{
+    const struct plant *plant = &entry->script->plant;
+    for (size_t i = 0; chosen && i < plant->slot_count; i++)
+        if (chosen[i] && !entry_facts(entry, &plant->slots[i], "set", AS_READ, out))
+            return false;
+    return chosen != NULL;
+}
+
+static bool add_event(const struct entry *entry)
+{
+    const struct conf *conf = entry->conf;
+    struct error *error = entry->error;
+    struct event *event = arena_new(entry->arena, 1, sizeof *event);
+    int state = DEVICE_OK;
+    bool absent = false;
+    if (!scenario_seconds(conf, "at", &event->at_ms, error) ||
+        !scenario_seconds(conf, "for", &event->for_ms, error) ||
+        !scenario_seconds(conf, "every", &event->every_ms, error) ||
+        !conf_word(conf, "device", states, &state, error) ||
+        !conf_bool(conf, "absent", &absent, error))
+        return false;
+    event->state = (enum device_state)state;
+    if (conf_child(conf, "for") && event->for_ms == 0)
+        return conf_fail(conf, error, "for must be above 0; leave it out for a lasting change");
+    if (conf_child(conf, "every") && event->every_ms <= event->for_ms)
+        return conf_fail(conf, error, "every must be longer than for, and above 0");
+
+    if (absent || conf_child(conf, "set")) {
+        bool *chosen = entry_select(entry, "id");
+        if (!set_for(entry, chosen, &event->set))
+            return false;
+        event->absent = absent ? chosen : NULL;
+    } else if (event->state == DEVICE_OK || conf_child(conf, "id")) {
+        return conf_fail(conf, error,
+                         "an event needs id with set or absent, or device = \"silent\" or "
+                         "\"no-data\"");
+    }
+
+    struct event **at = &entry->script->events;
+    while (*at)
+        at = &(*at)->next;
+    *at = event;
+    return true;
+}
+
+static bool add_reactions(const struct entry *entry)
+{
+    const struct plant *plant = &entry->script->plant;
+    const struct conf *on = conf_child(entry->conf, "on");
+    const struct conf *during = conf_child(entry->conf, "while");
+    const struct conf *cause = on ? on : during;
+    if ((on && during) || conf_length(cause) == 0 || !conf_child(entry->conf, "set"))
+        return conf_fail(entry->conf, entry->error,
+                         "a reaction needs set, and values in either on or while");
+
+    bool targeted = conf_child(entry->conf, "target") != NULL;
+    struct fact *elsewhere = NULL;
+    const bool *chosen = entry_select(entry, "id");
+    if (!chosen || (targeted && !set_for(entry, entry_select(entry, "target"), &elsewhere)))
+        return false;
+
+    struct reaction **at = &entry->script->reactions;
+    while (*at)
+        at = &(*at)->next;
+    for (size_t i = 0; i < plant->slot_count; i++) {
+        if (!chosen[i])
+            continue;
+        struct reaction reaction = {.on_write = on != NULL, .set = elsewhere};
+        const struct slot *slot = &plant->slots[i];
+        if (!entry_facts(entry, slot, cause->name, on ? AS_WRITTEN : AS_READ, &reaction.cause) ||
+            (!targeted && !entry_facts(entry, slot, "set", AS_READ, &reaction.set)))
+            return false;
+        size_t known = 0;
+        for (const struct fact *fact = reaction.cause; fact; fact = fact->next)
+            known++;
+        if (known < (on ? 1 : conf_length(cause)))
+            continue; /* borrowed, and it cannot come about on this map */
+        *at = arena_new(entry->arena, 1, sizeof **at);
+        **at = reaction;
+        at = &(*at)->next;
+    }
+    return true;
+}
+
+const struct script *script_compile(const struct scenario *scenario, int address,
+                                    struct arena *arena, struct error *error)
+{
+    struct script *script = arena_new(arena, 1, sizeof *script);
+    script->scenario = scenario;
+    script->address = address;
+    plant_build(&script->plant, scenario->map, arena);
+    script->start = arena_new(arena, script->plant.cell_count, sizeof *script->start);
+
+    struct entry context = {.script = script, .arena = arena, .error = error};
+    bool ok = compile_units(context) && entry_each(context, "events", event_keys, add_event) &&
+              entry_each(context, "reactions", reaction_keys, add_reactions);
+    return ok ? script : NULL;
+}

@@ -1,0 +1,161 @@
+#include "sim/sim.h"
+
+#include "sim/script.h"
+
+#include <errno.h>
+#include <pthread.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+struct sim {
+    struct scenario *scenario;
+    struct arena arena; /* the scripts */
+    struct device *devices[SCENARIO_DEVICES];
+    struct sim_name *names;
+    size_t name_count;
+    struct service service;
+    const struct server *server;
+    void *state; /* the server's */
+    char target[256];
+    int stop_fd; /* writing to it ends the thread */
+    pthread_t thread;
+    bool running;
+};
+
+static const struct server *const servers[] = {
+    [LINK_SERIAL] = &server_modbus,
+    [LINK_TCP] = &server_modbus,
+    [LINK_RTU_TCP] = &server_modbus,
+    [LINK_BACNET] = NULL,
+};
+
+static bool add_device(struct sim *sim, int address, struct error *error)
+{
+    const struct script *script = script_compile(sim->scenario, address, &sim->arena, error);
+    if (!script)
+        return false;
+    const struct plant *plant = &script->plant;
+    for (const struct slot *slot = plant->slots; slot < plant->slots + plant->slot_count; slot++) {
+        if (!slot->name)
+            continue;
+        sim->names = memory_extend(sim->names, sim->name_count, sizeof *sim->names);
+        sim->names[sim->name_count++] = (struct sim_name){address, slot->id, slot->name};
+    }
+    sim->devices[sim->service.device_count++] = device_new(script);
+    return true;
+}
+
+static bool can_serve(enum link_transport transport, const struct map *map)
+{
+    for (const struct unit_type *type = map->types; type < map->types + map->type_count; type++)
+        for (size_t i = 0; i < type->cell_count; i++)
+            if (!link_reaches(transport, type->cells[i].place.base.space))
+                return false;
+    return servers[transport] != NULL;
+}
+
+static bool describe_service(struct sim *sim, const struct sim_options *options,
+                             struct error *error)
+{
+    const struct scenario *scenario = sim->scenario;
+    struct service *service = &sim->service;
+    service->transport = options->transport_given ? options->transport : scenario->transport;
+    if (!options->transport_given && !can_serve(service->transport, scenario->map))
+        service->transport = LINK_BACNET;
+    if (!can_serve(service->transport, scenario->map))
+        return error_set(error, "%s is a map for another protocol; leave out --listen",
+                         scenario->map->name);
+    service->port = options->port;
+    service->baud = options->baud ? options->baud : scenario->baud;
+    service->turnaround_ms =
+        options->turnaround_ms >= 0 ? options->turnaround_ms : scenario->turnaround_ms;
+    service->dialect = scenario->dialect;
+    service->devices = sim->devices;
+    for (size_t i = 0; i < scenario->address_count; i++)
+        if (!add_device(sim, scenario->addresses[i], error))
+            return false;
+    return true;
+}
+
+static void *serve(void *argument)
+{
+    struct sim *sim = argument;
+    sim->server->run(sim->state);
+    return NULL;
+}
+
+static bool launch(struct sim *sim, struct error *error)
+{
+    int stop[2];
+    if (pipe(stop) != 0)
+        return error_set(error, "cannot start the simulator: %s", strerror(errno));
+    sim->service.stop_fd = stop[0];
+    sim->stop_fd = stop[1];
+    sim->server = servers[sim->service.transport];
+    sim->state = sim->server->open(&sim->service, sim->target, sizeof sim->target, error);
+    if (!sim->state)
+        return false;
+
+    /* Signals are for the caller's thread; the new one inherits a mask that blocks them. */
+    sigset_t all, before;
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &before);
+    int failure = pthread_create(&sim->thread, NULL, serve, sim);
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    sim->running = failure == 0;
+    return sim->running || error_set(error, "cannot start the simulator: %s", strerror(failure));
+}
+
+struct sim *sim_start(const char *scenario, const struct sim_options *options, struct error *error)
+{
+    struct sim *sim = memory_new(1, sizeof *sim);
+    sim->stop_fd = -1;
+    sim->scenario = scenario_load(scenario, error);
+    if (sim->scenario && describe_service(sim, options, error) && launch(sim, error))
+        return sim;
+    sim_stop(sim);
+    return NULL;
+}
+
+void sim_stop(struct sim *sim)
+{
+    if (sim->running && write(sim->stop_fd, "", 1) == 1)
+        pthread_join(sim->thread, NULL);
+    if (sim->state)
+        sim->server->close(sim->state);
+    if (sim->stop_fd >= 0) {
+        close(sim->stop_fd);
+        close(sim->service.stop_fd);
+    }
+    for (size_t i = 0; i < sim->service.device_count; i++)
+        device_free(sim->devices[i]);
+    if (sim->scenario)
+        scenario_free(sim->scenario);
+    arena_free(&sim->arena);
+    free(sim->names);
+    free(sim);
+}
+
+const char *sim_target(const struct sim *sim)
+{
+    return sim->target;
+}
+
+const char *sim_site_name(const struct sim *sim)
+{
+    return sim->scenario->name;
+}
+
+const int *sim_addresses(const struct sim *sim, size_t *count)
+{
+    *count = sim->scenario->address_count;
+    return sim->scenario->addresses;
+}
+
+const struct sim_name *sim_names(const struct sim *sim, size_t *count)
+{
+    *count = sim->name_count;
+    return sim->names;
+}
