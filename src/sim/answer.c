@@ -100,13 +100,13 @@ static uint32_t word_at(const uint8_t *bytes)
 
 /* The functions from here on return an exception code, or 0 for success. */
 
-static int read_cells(struct answerer *answerer, const struct device *device,
+static int read_cells(struct answerer *answerer, const struct replica *device,
                       const struct request *request)
 {
     struct address address = request->first;
     for (size_t i = 0; i < request->count; i++, address.index++) {
         uint32_t raw;
-        if (device_read(device, address, &raw) == DEVICE_CELL_NONE)
+        if (replica_read(device, address, &raw) == REPLICA_CELL_NONE)
             return answerer->service->dialect.bad_address;
         if (space_info(address.space)->form == CELL_BIT)
             answerer->bits[i] = raw != 0;
@@ -116,7 +116,7 @@ static int read_cells(struct answerer *answerer, const struct device *device,
     return 0;
 }
 
-static int write_cells(const struct answerer *answerer, struct device *device,
+static int write_cells(const struct answerer *answerer, struct replica *device,
                        const struct request *request)
 {
     uint32_t raw[MODBUS_MAX_WRITE_BITS];
@@ -133,10 +133,10 @@ static int write_cells(const struct answerer *answerer, struct device *device,
         for (size_t i = 0; i < request->count; i++)
             raw[i] = coils ? (uint32_t)data[i / 8] >> (i % 8) & 1 : word_at(data + 2 * i);
     }
-    enum device_verdict verdict = device_write(device, request->first, raw, request->count);
-    if (verdict == DEVICE_BAD_ADDRESS)
+    enum replica_verdict verdict = replica_write(device, request->first, raw, request->count);
+    if (verdict == REPLICA_BAD_ADDRESS)
         return answerer->service->dialect.bad_address;
-    return verdict == DEVICE_BAD_VALUE ? MODBUS_EXCEPTION_ILLEGAL_DATA_VALUE : 0;
+    return verdict == REPLICA_BAD_VALUE ? MODBUS_EXCEPTION_ILLEGAL_DATA_VALUE : 0;
 }
 
 static int take_apart(const struct answerer *answerer, const uint8_t *pdu, size_t size,
@@ -165,10 +165,10 @@ static modbus_mapping_t mapping_for(struct answerer *answerer, const struct requ
     return mapping;
 }
 
-static struct device *find_device(const struct service *service, int address)
+static struct replica *find_device(const struct service *service, int address)
 {
     for (size_t i = 0; i < service->device_count; i++)
-        if (device_address(service->devices[i]) == address)
+        if (replica_address(service->devices[i]) == address)
             return service->devices[i];
     return NULL;
 }
@@ -177,15 +177,15 @@ bool answerer_reply(struct answerer *answerer, const struct frame *frame, struct
 {
     size_t header = (size_t)modbus_get_header_length(answerer->modbus);
     size_t trailer = answerer->service->transport == LINK_TCP ? 0 : CRC_SIZE;
-    struct device *device = find_device(answerer->service, frame->bytes[header - 1]);
-    enum device_state state = device ? device_wake(device) : DEVICE_SILENT;
-    if (state == DEVICE_SILENT)
+    struct replica *device = find_device(answerer->service, frame->bytes[header - 1]);
+    enum replica_state state = device ? replica_wake(device) : REPLICA_SILENT;
+    if (state == REPLICA_SILENT)
         return false;
 
     struct request request;
     int code =
         take_apart(answerer, frame->bytes + header, frame->size - header - trailer, &request);
-    if (code == 0 && state == DEVICE_NO_DATA)
+    if (code == 0 && state == REPLICA_NO_DATA)
         code = MODBUS_EXCEPTION_SLAVE_OR_SERVER_FAILURE;
     if (code == 0)
         code = request.function->operation == READ ? read_cells(answerer, device, &request)

@@ -175,8 +175,8 @@ bool entry_fact(const struct entry *entry, const struct slot *slot, const struct
 
     if (direction == AS_READ)
         direction = plant_reading(out->point);
-    struct view view = {&entry->script->plant, slot, entry->script->start};
-    struct limits limits = view_limits(view, out->point, direction);
+    struct plant_view view = {&entry->script->plant, slot, entry->script->start};
+    struct limits limits = plant_limits(view, out->point, direction);
     struct error why;
     if (codec_parse(out->point, &limits, direction, text, &out->value, &why))
         return true;

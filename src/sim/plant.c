@@ -86,8 +86,8 @@ void plant_number(struct plant *plant, uint32_t *image)
         const struct unit_type *type = slot->type;
         int first = type->first;
         if (type->first_from) {
-            struct view owner = {plant, plant_owner(plant, slot, type->first_owner), image};
-            struct value value = view_get(owner, type->first_from);
+            struct plant_view owner = {plant, plant_owner(plant, slot, type->first_owner), image};
+            struct value value = plant_get(owner, type->first_from);
             if (value_known(&value))
                 first = (int)value.number;
         }
@@ -118,18 +118,19 @@ enum direction plant_reading(const struct point *point)
 }
 
 /* A point's cells are neighbours on the device, and therefore in an image. */
-static uint32_t *cells_at(struct view view, struct place place)
+static uint32_t *cells_at(struct plant_view view, struct place place)
 {
     struct address address = place_address(place, view.slot->index, view.slot->outer);
     return view.image + (plant_find(view.plant, address) - view.plant->cells);
 }
 
-static uint32_t *cells_of(struct view view, const struct point *point)
+static uint32_t *cells_of(struct plant_view view, const struct point *point)
 {
     return cells_at(view, view.slot->type->cells[point->cell].place);
 }
 
-struct limits view_limits(struct view view, const struct point *point, enum direction direction)
+struct limits plant_limits(struct plant_view view, const struct point *point,
+                           enum direction direction)
 {
     const struct point *source = point->decimals_from;
     if (!source)
@@ -140,21 +141,21 @@ struct limits view_limits(struct view view, const struct point *point, enum dire
     return codec_limits_scaled(point, direction, value_known(&decimals) ? (int)decimals.number : 0);
 }
 
-struct value view_get(struct view view, const struct point *point)
+struct value plant_get(struct plant_view view, const struct point *point)
 {
     enum direction direction = plant_reading(point);
-    struct limits limits = view_limits(view, point, direction);
+    struct limits limits = plant_limits(view, point, direction);
     return codec_decode(point, &limits, direction, cells_of(view, point), view.slot->index);
 }
 
-void view_put(struct view view, const struct point *point, const struct value *value)
+void plant_put(struct plant_view view, const struct point *point, const struct value *value)
 {
     enum direction direction = plant_reading(point);
-    struct limits limits = view_limits(view, point, direction);
+    struct limits limits = plant_limits(view, point, direction);
     codec_encode(point, &limits, direction, value, cells_of(view, point), view.slot->index);
 }
 
-void view_clear(struct view view, const struct point *point)
+void plant_clear(struct plant_view view, const struct point *point)
 {
     uint32_t *cells = cells_of(view, point);
     if (point->bit < 0)
@@ -164,13 +165,14 @@ void view_clear(struct view view, const struct point *point)
             ~(((1u << point->width) - 1) << (point->bit + point->bit_stride * view.slot->index));
 }
 
-void view_put_setting(struct view view, const struct point *point, const struct value *written)
+void plant_put_setting(struct plant_view view, const struct point *point,
+                       const struct value *written)
 {
     const struct unit_type *type = view.slot->type;
     for (const struct point *half = type->points; half < type->points + type->point_count; half++) {
         if (half->as_written &&
             address_compare(type->cells[half->cell].place.base, point->write_place.base) == 0) {
-            struct limits limits = view_limits(view, point, AS_WRITTEN);
+            struct limits limits = plant_limits(view, point, AS_WRITTEN);
             codec_encode(point, &limits, AS_WRITTEN, written, cells_of(view, half),
                          view.slot->index);
         }
@@ -179,16 +181,16 @@ void view_put_setting(struct view view, const struct point *point, const struct 
 
 static bool fetch(void *context, const struct reference *reference, struct value *out)
 {
-    struct view view = *(const struct view *)context;
+    struct plant_view view = *(const struct plant_view *)context;
     if (reference->relation)
         return false;
     if (reference->owner)
         view.slot = plant_owner(view.plant, view.slot, reference->owner);
-    *out = view_get(view, reference->point);
+    *out = plant_get(view, reference->point);
     return true;
 }
 
-bool view_holds(struct view view, const struct expr *condition)
+bool plant_holds(struct plant_view view, const struct expr *condition)
 {
     struct expr_scope scope = {.fetch = fetch, .context = &view, .slot = view.slot->index};
     return expr_test(condition, &scope) == TRUTH_YES;

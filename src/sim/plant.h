@@ -44,25 +44,27 @@ const struct slot *plant_owner(const struct plant *plant, const struct slot *fro
                                const struct unit_type *type);
 
 /* One unit's points in one image. */
-struct view {
+struct plant_view {
     const struct plant *plant;
     const struct slot *slot;
     uint32_t *image;
 };
 
 /* The bounds and scale of a point, with what the device itself says about its decimals. */
-struct limits view_limits(struct view view, const struct point *point, enum direction direction);
+struct limits plant_limits(struct plant_view view, const struct point *point,
+                           enum direction direction);
 
 /* These three are for readable points. */
-struct value view_get(struct view view, const struct point *point);
-void view_put(struct view view, const struct point *point, const struct value *value);
-void view_clear(struct view view, const struct point *point);
+struct value plant_get(struct plant_view view, const struct point *point);
+void plant_put(struct plant_view view, const struct point *point, const struct value *value);
+void plant_clear(struct plant_view view, const struct point *point);
 
 /* Stores a setting, as written, if the point has a place for it apart from its status. */
-void view_put_setting(struct view view, const struct point *point, const struct value *written);
+void plant_put_setting(struct plant_view view, const struct point *point,
+                       const struct value *written);
 
 /* Whether the condition is known to hold. */
-bool view_holds(struct view view, const struct expr *condition);
+bool plant_holds(struct plant_view view, const struct expr *condition);
 
 /* The codes that a point reads in. */
 enum direction plant_reading(const struct point *point);

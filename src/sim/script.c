@@ -15,16 +15,16 @@ static const char *const event_keys[] = {
 };
 static const char *const reaction_keys[] = {"id", "address", "on", "while", "target", "set", NULL};
 
-/* In the order of enum device_state. */
+/* In the order of enum replica_state. */
 static const char *const states[] = {"ok", "no-data", "silent", NULL};
 
 void script_apply(const struct script *script, const struct fact *fact, uint32_t *image)
 {
-    struct view view = {&script->plant, fact->slot, image};
+    struct plant_view view = {&script->plant, fact->slot, image};
     struct value written;
-    view_put(view, fact->point, &fact->value);
+    plant_put(view, fact->point, &fact->value);
     if (fact->point->writable && codec_setting_for(fact->point, &fact->value, &written))
-        view_put_setting(view, fact->point, &written);
+        plant_put_setting(view, fact->point, &written);
 }
 
 /* The units */
@@ -40,15 +40,15 @@ static void start_as(struct script *script, const struct slot *slot, const struc
 /* Everything starts as zero, but for the sign of presence and for lists that have no code 0. */
 static void start_unit(struct script *script, const struct slot *slot)
 {
-    struct view view = {&script->plant, slot, script->start};
+    struct plant_view view = {&script->plant, slot, script->start};
     for (size_t i = 0; i < slot->kind->point_count; i++) {
         const struct point *point = slot->kind->points[i];
         if (!point->readable || point->as_written)
             continue;
         if (strcmp(point->key, "present") == 0 && point->encoding == ENCODING_FLAG)
-            view_put(view, point, &(struct value){.quality = QUALITY_GOOD, .number = 1});
+            plant_put(view, point, &(struct value){.quality = QUALITY_GOOD, .number = 1});
         for (size_t c = 0; point->encoding == ENCODING_ENUM && c < point->choice_count; c++)
-            if (point->choices[c].readable && !view_get(view, point).choice)
+            if (point->choices[c].readable && !plant_get(view, point).choice)
                 start_as(script, slot, point, &point->choices[c]);
     }
 }
@@ -145,16 +145,16 @@ static bool mistaken(const struct entry *entry, const struct slot *slot, const c
 static bool verify_unit(const struct entry *entry, const struct slot *slot)
 {
     const struct unit_type *type = slot->type;
-    struct view view = {&entry->script->plant, slot, entry->script->start};
+    struct plant_view view = {&entry->script->plant, slot, entry->script->start};
     if (type->parent && !plant_owner(view.plant, slot, type->parent)->kind)
         return conf_fail(entry->conf, entry->error, "list the %s that %s belongs to as well",
                          type->parent->kinds[0].noun, slot->id);
-    if (type->present && !view_holds(view, type->present))
+    if (type->present && !plant_holds(view, type->present))
         return mistaken(entry, slot, "absent", type->present);
-    if (slot->kind->when && !view_holds(view, slot->kind->when))
+    if (slot->kind->when && !plant_holds(view, slot->kind->when))
         return mistaken(entry, slot, "another kind", slot->kind->when);
     for (const struct kind *kind = type->kinds; kind < type->kinds + type->kind_count; kind++)
-        if (kind != slot->kind && kind->when && view_holds(view, kind->when))
+        if (kind != slot->kind && kind->when && plant_holds(view, kind->when))
             return mistaken(entry, slot, "another kind", kind->when);
     return true;
 }
@@ -209,8 +209,8 @@ static bool add_event(const struct entry *entry)
 {
     const struct conf *conf = entry->conf;
     struct error *error = entry->error;
-    struct event *event = arena_new(entry->arena, 1, sizeof *event);
-    int state = DEVICE_OK;
+    struct cue *event = arena_new(entry->arena, 1, sizeof *event);
+    int state = REPLICA_OK;
     bool absent = false;
     if (!scenario_seconds(conf, "at", &event->at_ms, error) ||
         !scenario_seconds(conf, "for", &event->for_ms, error) ||
@@ -218,7 +218,7 @@ static bool add_event(const struct entry *entry)
         !conf_word(conf, "device", states, &state, error) ||
         !conf_bool(conf, "absent", &absent, error))
         return false;
-    event->state = (enum device_state)state;
+    event->state = (enum replica_state)state;
     if (conf_child(conf, "for") && event->for_ms == 0)
         return conf_fail(conf, error, "for must be above 0; leave it out for a lasting change");
     if (conf_child(conf, "every") && event->every_ms <= event->for_ms)
@@ -229,13 +229,13 @@ static bool add_event(const struct entry *entry)
         if (!set_for(entry, chosen, &event->set))
             return false;
         event->absent = absent ? chosen : NULL;
-    } else if (event->state == DEVICE_OK || conf_child(conf, "id")) {
+    } else if (event->state == REPLICA_OK || conf_child(conf, "id")) {
         return conf_fail(conf, error,
                          "an event needs id with set or absent, or device = \"silent\" or "
                          "\"no-data\"");
     }
 
-    struct event **at = &entry->script->events;
+    struct cue **at = &entry->script->events;
     while (*at)
         at = &(*at)->next;
     *at = event;

@@ -21,14 +21,15 @@ struct drift {
     struct drift *next;
 };
 
-struct event {
+/* An entry of `events`. */
+struct cue {
     int64_t at_ms;
     int64_t for_ms;   /* 0: what it does is not undone */
     int64_t every_ms; /* 0: once */
     struct fact *set;
     bool *absent; /* for each slot; or NULL */
-    enum device_state state;
-    struct event *next;
+    enum replica_state state;
+    struct cue *next;
 };
 
 struct reaction {
@@ -44,7 +45,7 @@ struct script {
     struct plant plant;
     uint32_t *start; /* an image */
     struct drift *drifts;
-    struct event *events;
+    struct cue *events;
     struct reaction *reactions;
 };
 

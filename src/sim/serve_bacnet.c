@@ -15,7 +15,7 @@
 
 struct station {
     const struct service *service;
-    struct device *device;
+    struct replica *device;
     uint32_t object; /* the device's own */
     int fd;
 };
@@ -36,7 +36,7 @@ static struct bacnet_value locate(const struct station *station, const struct ba
                                   struct address *address, uint32_t *raw)
 {
     if (!bacnet_address_of(item->object, address) ||
-        device_read(station->device, *address, raw) != DEVICE_CELL_LIVE)
+        replica_read(station->device, *address, raw) != REPLICA_CELL_LIVE)
         return failure(BACNET_CLASS_OBJECT, BACNET_ERROR_UNKNOWN_OBJECT);
     if (item->property != BACNET_PRESENT_VALUE)
         return failure(BACNET_CLASS_PROPERTY, BACNET_ERROR_UNKNOWN_PROPERTY);
@@ -67,11 +67,11 @@ static struct bacnet_value write_item(const struct station *station, struct bacn
     raw = bacnet_cell_of(address.space, item->value);
     if (raw == CELL_NO_VALUE)
         return failure(BACNET_CLASS_PROPERTY, BACNET_ERROR_DATA_TYPE);
-    enum device_verdict verdict = device_write(station->device, address, &raw, 1);
-    if (verdict == DEVICE_ACCEPTS)
+    enum replica_verdict verdict = replica_write(station->device, address, &raw, 1);
+    if (verdict == REPLICA_ACCEPTS)
         return (struct bacnet_value){0};
-    return failure(BACNET_CLASS_PROPERTY, verdict == DEVICE_BAD_VALUE ? BACNET_ERROR_OUT_OF_RANGE
-                                                                      : BACNET_ERROR_WRITE_DENIED);
+    return failure(BACNET_CLASS_PROPERTY, verdict == REPLICA_BAD_VALUE ? BACNET_ERROR_OUT_OF_RANGE
+                                                                       : BACNET_ERROR_WRITE_DENIED);
 }
 
 /* Turns a request into its answer. */
@@ -97,15 +97,15 @@ static void serve(const struct station *station, struct bacnet_message *message)
 static size_t answer(const struct station *station, uint8_t *datagram, size_t size)
 {
     struct bacnet_message message;
-    enum device_state state = device_wake(station->device);
-    if (state == DEVICE_SILENT || !bacnet_decode(datagram, size, &message))
+    enum replica_state state = replica_wake(station->device);
+    if (state == REPLICA_SILENT || !bacnet_decode(datagram, size, &message))
         return 0;
     if (message.kind == BACNET_WHO_IS)
         message = (struct bacnet_message){
             .kind = BACNET_I_AM, .device = station->object, .max_apdu = BACNET_MAX_APDU};
     else if (message.kind != BACNET_REQUEST)
         return 0;
-    else if (state == DEVICE_NO_DATA)
+    else if (state == REPLICA_NO_DATA)
         refuse(&message, BACNET_ERROR, failure(BACNET_CLASS_DEVICE, BACNET_ERROR_CONFIGURING));
     else
         serve(station, &message);
@@ -152,7 +152,7 @@ static void *station_open(const struct service *service, char *target, size_t si
     struct station *station = memory_new(1, sizeof *station);
     station->service = service;
     station->device = service->devices[0];
-    station->object = BACNET_OBJECT(BACNET_DEVICE, (uint32_t)device_address(station->device));
+    station->object = BACNET_OBJECT(BACNET_DEVICE, (uint32_t)replica_address(station->device));
     station->fd = socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0);
 
     struct sockaddr_in where = {.sin_family = AF_INET,

@@ -3,7 +3,7 @@
 #define SIM_SERVER_H
 
 #include "link/link.h"
-#include "sim/device.h"
+#include "sim/replica.h"
 
 /* The Modbus functions that can be served: 1 to 6, 15 and 16. */
 #define DIALECT_FUNCTIONS 0x1807Eu
@@ -21,7 +21,7 @@ struct service {
     int baud; /* 0 to answer at once */
     int turnaround_ms;
     struct dialect dialect;
-    struct device **devices;
+    struct replica **devices;
     size_t device_count; /* at least 1 */
     int stop_fd;         /* becomes readable, and stays so, when the simulator stops */
 };

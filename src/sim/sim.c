@@ -12,7 +12,7 @@
 struct sim {
     struct scenario *scenario;
     struct arena arena; /* the scripts */
-    struct device *devices[SCENARIO_DEVICES];
+    struct replica *devices[SCENARIO_DEVICES];
     struct sim_name *names;
     size_t name_count;
     struct service service;
@@ -28,7 +28,7 @@ static const struct server *const servers[] = {
     [LINK_SERIAL] = &server_modbus,
     [LINK_TCP] = &server_modbus,
     [LINK_RTU_TCP] = &server_modbus,
-    [LINK_BACNET] = NULL,
+    [LINK_BACNET] = &server_bacnet,
 };
 
 static bool add_device(struct sim *sim, int address, struct error *error)
@@ -43,7 +43,7 @@ static bool add_device(struct sim *sim, int address, struct error *error)
         sim->names = memory_extend(sim->names, sim->name_count, sizeof *sim->names);
         sim->names[sim->name_count++] = (struct sim_name){address, slot->id, slot->name};
     }
-    sim->devices[sim->service.device_count++] = device_new(script);
+    sim->devices[sim->service.device_count++] = replica_new(script);
     return true;
 }
 
@@ -53,7 +53,7 @@ static bool can_serve(enum link_transport transport, const struct map *map)
         for (size_t i = 0; i < type->cell_count; i++)
             if (!link_reaches(transport, type->cells[i].place.base.space))
                 return false;
-    return servers[transport] != NULL;
+    return true;
 }
 
 static bool describe_service(struct sim *sim, const struct sim_options *options,
@@ -130,7 +130,7 @@ void sim_stop(struct sim *sim)
         close(sim->service.stop_fd);
     }
     for (size_t i = 0; i < sim->service.device_count; i++)
-        device_free(sim->devices[i]);
+        replica_free(sim->devices[i]);
     if (sim->scenario)
         scenario_free(sim->scenario);
     arena_free(&sim->arena);

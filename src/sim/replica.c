@@ -1,4 +1,4 @@
-#include "sim/device.h"
+#include "sim/replica.h"
 
 #include "base/clock.h"
 #include "sim/script.h"
@@ -16,7 +16,7 @@ struct waiting_write {
 };
 
 /* Times count from the start. */
-struct device {
+struct replica {
     const struct script *script;
     const struct plant *plant;
     int64_t started_ms;
@@ -25,15 +25,15 @@ struct device {
     uint32_t *kept;     /* what the units are set to */
     uint32_t *shown;    /* the same with what is passing: drift, events and `while` reactions */
     bool *absent;       /* for each slot */
-    enum device_state state;
+    enum replica_state state;
     struct waiting_write *waiting; /* oldest first */
     size_t waiting_count;
 };
 
-struct device *device_new(const struct script *script)
+struct replica *replica_new(const struct script *script)
 {
     const struct plant *plant = &script->plant;
-    struct device *device = memory_new(1, sizeof *device);
+    struct replica *device = memory_new(1, sizeof *device);
     device->script = script;
     device->plant = plant;
     device->started_ms = clock_ms();
@@ -45,7 +45,7 @@ struct device *device_new(const struct script *script)
     return device;
 }
 
-void device_free(struct device *device)
+void replica_free(struct replica *device)
 {
     free(device->kept);
     free(device->shown);
@@ -54,17 +54,18 @@ void device_free(struct device *device)
     free(device);
 }
 
-int device_address(const struct device *device)
+int replica_address(const struct replica *device)
 {
     return device->script->address;
 }
 
-static struct view view_of(const struct device *device, const struct slot *slot, uint32_t *image)
+static struct plant_view view_of(const struct replica *device, const struct slot *slot,
+                                 uint32_t *image)
 {
-    return (struct view){device->plant, slot, image};
+    return (struct plant_view){device->plant, slot, image};
 }
 
-static bool is_there(const struct device *device, const struct slot *slot)
+static bool is_there(const struct replica *device, const struct slot *slot)
 {
     return slot->kind && !device->absent[slot - device->plant->slots];
 }
@@ -96,11 +97,11 @@ static bool is_caused_by(const struct reaction *reaction, const struct fact *wri
     return false;
 }
 
-static void carry_out(struct device *device, const struct fact *written)
+static void carry_out(struct replica *device, const struct fact *written)
 {
     struct value reading;
     if (reading_for(written->point, &written->value, &reading))
-        view_put(view_of(device, written->slot, device->kept), written->point, &reading);
+        plant_put(view_of(device, written->slot, device->kept), written->point, &reading);
     for (const struct reaction *r = device->script->reactions; r; r = r->next) {
         if (!is_caused_by(r, written))
             continue;
@@ -111,7 +112,7 @@ static void carry_out(struct device *device, const struct fact *written)
 }
 
 /* When the event last began; negative if it has not yet. */
-static int64_t last_began(const struct event *event, int64_t now)
+static int64_t last_began(const struct cue *event, int64_t now)
 {
     if (now < event->at_ms)
         return -1;
@@ -119,16 +120,16 @@ static int64_t last_began(const struct event *event, int64_t now)
 }
 
 /* Applies the lasting events up to `now`, in the order of their times. */
-static void settle_events(struct device *device, int64_t now)
+static void settle_events(struct replica *device, int64_t now)
 {
     while (device->settled_ms < now) {
         int64_t next = now;
-        for (const struct event *event = device->script->events; event; event = event->next) {
+        for (const struct cue *event = device->script->events; event; event = event->next) {
             int64_t began = last_began(event, now);
             if (!event->for_ms && began > device->settled_ms && began < next)
                 next = began;
         }
-        for (const struct event *event = device->script->events; event; event = event->next)
+        for (const struct cue *event = device->script->events; event; event = event->next)
             if (!event->for_ms && last_began(event, now) == next)
                 for (const struct fact *fact = event->set; fact; fact = fact->next)
                     script_apply(device->script, fact, device->kept);
@@ -136,7 +137,7 @@ static void settle_events(struct device *device, int64_t now)
     }
 }
 
-static void settle(struct device *device, int64_t now)
+static void settle(struct replica *device, int64_t now)
 {
     size_t done = 0;
     for (; done < device->waiting_count && device->waiting[done].due_ms <= now; done++) {
@@ -154,28 +155,28 @@ static void settle(struct device *device, int64_t now)
 
 /* What is passing */
 
-static void show(struct device *device, const struct fact *facts)
+static void show(struct replica *device, const struct fact *facts)
 {
     for (const struct fact *fact = facts; fact; fact = fact->next)
-        view_put(view_of(device, fact->slot, device->shown), fact->point, &fact->value);
+        plant_put(view_of(device, fact->slot, device->shown), fact->point, &fact->value);
 }
 
 /* Two slow waves. Their periods differ from point to point, so that rooms fall out of step. */
-static void show_drift(struct device *device, const struct drift *drift, int64_t now)
+static void show_drift(struct replica *device, const struct drift *drift, int64_t now)
 {
-    struct view view = view_of(device, drift->slot, device->shown);
-    struct value value = view_get(view, drift->point);
+    struct plant_view view = view_of(device, drift->slot, device->shown);
+    struct value value = plant_get(view, drift->point);
     if (!value_known(&value) || value.choice)
         return;
     long seed = (drift->slot->number * 7L + (long)drift->point->key[0]) % 23;
     double angle = (double)now / (30000.0 + 1500.0 * (double)seed) * (seed % 2 ? 1 : -1);
-    struct range range = view_limits(view, drift->point, AS_READ).range;
+    struct range range = plant_limits(view, drift->point, AS_READ).range;
     value.number += drift->reach * (0.75 * sin(angle) + 0.25 * sin(3.7 * angle));
     value.number = fmin(fmax(value.number, range.min), range.max);
-    view_put(view, drift->point, &value);
+    plant_put(view, drift->point, &value);
 }
 
-static void show_event(struct device *device, const struct event *event, int64_t now)
+static void show_event(struct replica *device, const struct cue *event, int64_t now)
 {
     int64_t began = last_began(event, now);
     if (began < 0 || (event->for_ms && now >= began + event->for_ms))
@@ -188,35 +189,35 @@ static void show_event(struct device *device, const struct event *event, int64_t
         device->absent[i] = device->absent[i] || event->absent[i];
 }
 
-static bool all_hold(const struct device *device, const struct fact *facts)
+static bool all_hold(const struct replica *device, const struct fact *facts)
 {
     for (const struct fact *fact = facts; fact; fact = fact->next) {
-        struct value value = view_get(view_of(device, fact->slot, device->shown), fact->point);
+        struct value value = plant_get(view_of(device, fact->slot, device->shown), fact->point);
         if (!codec_same(&value, &fact->value))
             return false;
     }
     return true;
 }
 
-static void hide(struct device *device, const struct slot *slot)
+static void hide(struct replica *device, const struct slot *slot)
 {
     const struct unit_type *type = slot->type;
     for (const struct point *point = type->points; point < type->points + type->point_count;
          point++)
         if (point->readable)
-            view_clear(view_of(device, slot, device->shown), point);
+            plant_clear(view_of(device, slot, device->shown), point);
 }
 
-static void refresh(struct device *device, int64_t now)
+static void refresh(struct replica *device, int64_t now)
 {
     const struct script *script = device->script;
     memcpy(device->shown, device->kept, device->plant->cell_count * sizeof *device->shown);
     memset(device->absent, 0, device->plant->slot_count * sizeof *device->absent);
-    device->state = DEVICE_OK;
+    device->state = REPLICA_OK;
 
     for (const struct drift *drift = script->drifts; drift; drift = drift->next)
         show_drift(device, drift, now);
-    for (const struct event *event = script->events; event; event = event->next)
+    for (const struct cue *event = script->events; event; event = event->next)
         show_event(device, event, now);
     for (const struct reaction *r = script->reactions; r; r = r->next)
         if (!r->on_write && all_hold(device, r->cause))
@@ -227,7 +228,7 @@ static void refresh(struct device *device, int64_t now)
     device->refresh_ms = now + REFRESH_MS;
 }
 
-enum device_state device_wake(struct device *device)
+enum replica_state replica_wake(struct replica *device)
 {
     int64_t now = clock_ms() - device->started_ms;
     settle(device, now);
@@ -238,7 +239,7 @@ enum device_state device_wake(struct device *device)
 
 /* Requests */
 
-static bool is_reserved(const struct device *device, struct address address)
+static bool is_reserved(const struct replica *device, struct address address)
 {
     const struct scenario *scenario = device->script->scenario;
     if (!scenario->blocks)
@@ -251,16 +252,16 @@ static bool is_reserved(const struct device *device, struct address address)
     return false;
 }
 
-enum device_cell device_read(const struct device *device, struct address address, uint32_t *raw)
+enum replica_cell replica_read(const struct replica *device, struct address address, uint32_t *raw)
 {
     const struct plant_cell *cell = plant_find(device->plant, address);
     *raw = 0;
     if (!cell)
-        return is_reserved(device, address) ? DEVICE_CELL_RESERVED : DEVICE_CELL_NONE;
+        return is_reserved(device, address) ? REPLICA_CELL_RESERVED : REPLICA_CELL_NONE;
     if (cell->slot && !is_there(device, cell->slot))
-        return DEVICE_CELL_VACANT;
+        return REPLICA_CELL_VACANT;
     *raw = device->shown[cell - device->plant->cells];
-    return DEVICE_CELL_LIVE;
+    return REPLICA_CELL_LIVE;
 }
 
 /* A write request, taken apart into the values of points. */
@@ -274,14 +275,14 @@ struct order {
     size_t fact_count;
 };
 
-static bool is_within_own_limits(struct view view, const struct fact *written)
+static bool is_within_own_limits(struct plant_view view, const struct fact *written)
 {
     const struct point *min = written->point->min_from, *max = written->point->max_from;
-    return (!min || written->value.number >= view_get(view, min).number) &&
-           (!max || written->value.number <= view_get(view, max).number);
+    return (!min || written->value.number >= plant_get(view, min).number) &&
+           (!max || written->value.number <= plant_get(view, max).number);
 }
 
-static void claim(const struct device *device, struct order *order, const struct slot *slot,
+static void claim(const struct replica *device, struct order *order, const struct slot *slot,
                   const struct point *point)
 {
     struct address at = place_address(point->write_place, slot->index, slot->outer);
@@ -293,8 +294,8 @@ static void claim(const struct device *device, struct order *order, const struct
     for (size_t i = 0; i < size; i++)
         order->claimed[offset + i] = true;
 
-    struct view view = view_of(device, slot, device->kept);
-    struct limits limits = view_limits(view, point, AS_WRITTEN);
+    struct plant_view view = view_of(device, slot, device->kept);
+    struct limits limits = plant_limits(view, point, AS_WRITTEN);
     struct fact fact = {.slot = slot, .point = point};
     fact.value = codec_decode(point, &limits, AS_WRITTEN, order->raw + offset, slot->index);
     if (!value_known(&fact.value) || !is_within_own_limits(view, &fact)) {
@@ -306,9 +307,10 @@ static void claim(const struct device *device, struct order *order, const struct
 }
 
 /* The device stores a setting at once; the unit follows later, or never. */
-static void accept_write(struct device *device, const struct fact *written)
+static void accept_write(struct replica *device, const struct fact *written)
 {
-    view_put_setting(view_of(device, written->slot, device->kept), written->point, &written->value);
+    plant_put_setting(view_of(device, written->slot, device->kept), written->point,
+                      &written->value);
     device->refresh_ms = 0;
     if (written->slot->ignores_writes || device->waiting_count == WAITING_MOST)
         return;
@@ -318,8 +320,8 @@ static void accept_write(struct device *device, const struct fact *written)
         *written, clock_ms() - device->started_ms + device->script->scenario->delay_ms};
 }
 
-enum device_verdict device_write(struct device *device, struct address first, const uint32_t *raw,
-                                 size_t count)
+enum replica_verdict replica_write(struct replica *device, struct address first,
+                                   const uint32_t *raw, size_t count)
 {
     const struct plant *plant = device->plant;
     struct order order = {.first = first, .raw = raw, .count = count};
@@ -329,11 +331,11 @@ enum device_verdict device_write(struct device *device, struct address first, co
             if (slot->type->points[i].writable)
                 claim(device, &order, slot, &slot->type->points[i]);
 
-    enum device_verdict verdict = order.bad_value ? DEVICE_BAD_VALUE : DEVICE_ACCEPTS;
+    enum replica_verdict verdict = order.bad_value ? REPLICA_BAD_VALUE : REPLICA_ACCEPTS;
     for (size_t i = 0; i < count; i++)
         if (!order.claimed[i])
-            verdict = DEVICE_BAD_ADDRESS;
-    for (size_t i = 0; verdict == DEVICE_ACCEPTS && i < order.fact_count; i++)
+            verdict = REPLICA_BAD_ADDRESS;
+    for (size_t i = 0; verdict == REPLICA_ACCEPTS && i < order.fact_count; i++)
         accept_write(device, &order.facts[i]);
     free(order.claimed);
     free(order.facts);
