@@ -3,12 +3,14 @@
 #include "base/clock.h"
 #include "base/memory.h"
 #include "link/io.h"
-#include "link/transport.h"
+#include "link/modbus/master.h"
 
 #include <stdlib.h>
 
 static const struct transport *const transports[LINK_BACNET + 1] = {
-    [LINK_SERIAL] = NULL,
+    [LINK_SERIAL] = &transport_modbus,
+    [LINK_TCP] = &transport_modbus,
+    [LINK_RTU_TCP] = &transport_modbus,
     [LINK_BACNET] = &transport_bacnet,
 };
 

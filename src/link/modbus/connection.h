@@ -1,0 +1,15 @@
+/* Connects to a Modbus TCP device or a serial server. Any thread.
+ *
+ * libmodbus could, but it cannot be interrupted, and misreports a timeout and an unknown host. */
+#ifndef LINK_MODBUS_CONNECTION_H
+#define LINK_MODBUS_CONNECTION_H
+
+#include "link/link.h"
+
+#include <modbus.h>
+
+/* On LINK_OK the caller closes and frees *context, whose socket does not block. */
+enum link_result connection_open(const struct link_options *options, modbus_t **context,
+                                 struct error *error);
+
+#endif

@@ -1,0 +1,205 @@
+#include "link/modbus/message.h"
+
+#include "base/memory.h"
+#include "base/text.h"
+
+#include <string.h>
+
+#define EXCEPTION_SIZE 3
+#define AT_DATA 3
+
+static const struct functions {
+    uint8_t read, write;
+} functions[] = {
+    [SPACE_COIL] = {MODBUS_FC_READ_COILS, MODBUS_FC_WRITE_MULTIPLE_COILS},
+    [SPACE_DISCRETE] = {MODBUS_FC_READ_DISCRETE_INPUTS, 0},
+    [SPACE_HOLDING] = {MODBUS_FC_READ_HOLDING_REGISTERS, MODBUS_FC_WRITE_MULTIPLE_REGISTERS},
+    [SPACE_INPUT] = {MODBUS_FC_READ_INPUT_REGISTERS, 0},
+};
+
+static const struct exception {
+    const char *words;
+    enum link_result result;
+} exceptions[] = {
+    [MODBUS_EXCEPTION_ILLEGAL_FUNCTION] = {"unknown function", LINK_REFUSED},
+    [MODBUS_EXCEPTION_ILLEGAL_DATA_ADDRESS] = {"bad address", LINK_REFUSED},
+    [MODBUS_EXCEPTION_ILLEGAL_DATA_VALUE] = {"bad address, length or value", LINK_REFUSED},
+    [MODBUS_EXCEPTION_SLAVE_OR_SERVER_FAILURE] = {"no data from the units", LINK_NO_DATA},
+    [MODBUS_EXCEPTION_ACKNOWLEDGE] = {"still working", LINK_BUSY},
+    [MODBUS_EXCEPTION_SLAVE_OR_SERVER_BUSY] = {"busy", LINK_BUSY},
+    [MODBUS_EXCEPTION_GATEWAY_PATH] = {"the bridge has no path", LINK_TIMEOUT},
+    [MODBUS_EXCEPTION_GATEWAY_TARGET] = {"the bridge got no reply", LINK_TIMEOUT},
+};
+
+/* An unknown code is not taken for a refusal, from which the poller would learn false limits. */
+static struct exception exception_of(int code)
+{
+    if ((size_t)code < COUNT_OF(exceptions) && exceptions[code].words)
+        return exceptions[code];
+    return (struct exception){"not a standard code", LINK_DAMAGED};
+}
+
+unsigned message_word(const uint8_t *bytes)
+{
+    return (unsigned)bytes[0] << 8 | bytes[1];
+}
+
+static void put_word(uint8_t *bytes, size_t word)
+{
+    bytes[0] = (uint8_t)(word >> 8);
+    bytes[1] = (uint8_t)word;
+}
+
+bool message_equal(const struct message *a, const struct message *b)
+{
+    return a->size == b->size && memcmp(a->bytes, b->bytes, a->size) == 0;
+}
+
+static bool holds_bits(enum space space)
+{
+    return space != SPACE_COUNT && space_info(space)->form == CELL_BIT;
+}
+
+bool message_fits(struct address first, size_t count, const uint32_t *raw)
+{
+    bool bits = holds_bits(first.space);
+    size_t most = bits ? MODBUS_MAX_READ_BITS : MODBUS_MAX_READ_REGISTERS;
+    if (raw)
+        most = bits ? MODBUS_MAX_WRITE_BITS : MODBUS_MAX_WRITE_REGISTERS;
+    if (!count || count > most || first.index > UINT16_MAX - (count - 1))
+        return false;
+    for (size_t i = 0; raw && i < count; i++) {
+        if (raw[i] > (bits ? 1 : UINT16_MAX))
+            return false;
+    }
+    return true;
+}
+
+struct message message_read(int address, struct address first, size_t count)
+{
+    struct message request = {{(uint8_t)address, functions[first.space].read}, AT_WRITTEN};
+    put_word(request.bytes + AT_FIRST, first.index);
+    put_word(request.bytes + AT_COUNT, count);
+    return request;
+}
+
+struct message message_write(int address, struct address first, size_t count, const uint32_t *raw)
+{
+    struct message request = message_read(address, first, count);
+    request.bytes[AT_FUNCTION] = functions[first.space].write;
+    size_t length = message_data_size(request.bytes[AT_FUNCTION], count);
+    request.bytes[request.size++] = (uint8_t)length;
+    uint8_t *data = request.bytes + request.size;
+    for (size_t i = 0; i < count; i++) {
+        if (holds_bits(first.space))
+            data[i / 8] |= (uint8_t)(raw[i] << i % 8);
+        else
+            put_word(data + 2 * i, raw[i]);
+    }
+    request.size += length;
+    return request;
+}
+
+enum space message_space(uint8_t function)
+{
+    for (size_t space = 0; function && space < COUNT_OF(functions); space++) {
+        if (function == functions[space].read || function == functions[space].write)
+            return (enum space)space;
+    }
+    return SPACE_COUNT;
+}
+
+bool message_writes(const struct message *request)
+{
+    return request->bytes[AT_FUNCTION] > MODBUS_FC_READ_INPUT_REGISTERS;
+}
+
+size_t message_data_size(uint8_t function, size_t count)
+{
+    return holds_bits(message_space(function)) ? (count + 7) / 8 : 2 * count;
+}
+
+size_t message_answer_size(const struct message *request)
+{
+    if (message_writes(request))
+        return AT_WRITTEN;
+    return AT_DATA +
+           message_data_size(request->bytes[AT_FUNCTION], message_word(request->bytes + AT_COUNT));
+}
+
+bool message_begins_answer(const struct message *request, const uint8_t *bytes, size_t size)
+{
+    uint8_t start[AT_WRITTEN];
+    size_t known = sizeof start;
+    memcpy(start, request->bytes, sizeof start);
+    if (size > AT_FUNCTION && bytes[AT_FUNCTION] & MESSAGE_EXCEPTION) {
+        start[AT_FUNCTION] |= MESSAGE_EXCEPTION;
+        known = AT_CODE;
+    } else if (!message_writes(request)) {
+        start[AT_LENGTH] = (uint8_t)(message_answer_size(request) - AT_DATA);
+        known = AT_DATA;
+    }
+    return memcmp(bytes, start, size < known ? size : known) == 0;
+}
+
+bool message_answers(const struct message *request, const struct message *reply)
+{
+    size_t size = message_exception(reply) < 0 ? message_answer_size(request) : EXCEPTION_SIZE;
+    return reply->size == size && message_begins_answer(request, reply->bytes, size);
+}
+
+int message_exception(const struct message *reply)
+{
+    return reply->bytes[AT_FUNCTION] & MESSAGE_EXCEPTION ? reply->bytes[AT_CODE] : -1;
+}
+
+enum link_result message_result(const struct message *reply)
+{
+    int code = message_exception(reply);
+    return code < 0 ? LINK_OK : exception_of(code).result;
+}
+
+uint32_t message_cell(const struct message *reply, size_t n)
+{
+    const uint8_t *data = reply->bytes + AT_DATA;
+    if (holds_bits(message_space(reply->bytes[AT_FUNCTION])))
+        return (uint32_t)(data[n / 8] >> n % 8) & 1;
+    return message_word(data + 2 * n);
+}
+
+static void describe_range(const struct message *message, const char *verb, char *out, size_t size)
+{
+    const uint8_t *bytes = message->bytes;
+    enum space space = message_space(bytes[AT_FUNCTION]);
+    if (space == SPACE_COUNT) {
+        text_format(out, size, "#%d function %02X", bytes[AT_ADDRESS], bytes[AT_FUNCTION]);
+        return;
+    }
+    unsigned first = message_word(bytes + AT_FIRST);
+    unsigned count = message_word(bytes + AT_COUNT);
+    text_format(out, size, "#%d %s %s %u", bytes[AT_ADDRESS], verb, space_info(space)->name, first);
+    if (count > 1)
+        text_append(out, size, "-%u", first + count - 1);
+}
+
+void message_describe_request(const struct message *request, char *out, size_t size)
+{
+    describe_range(request, message_writes(request) ? "write" : "read", out, size);
+}
+
+void message_describe_reply(const struct message *reply, char *out, size_t size)
+{
+    int address = reply->bytes[AT_ADDRESS];
+    int code = message_exception(reply);
+    size_t length = reply->bytes[AT_LENGTH];
+    enum space space = message_space(reply->bytes[AT_FUNCTION]);
+    if (code >= 0)
+        text_format(out, size, "#%d exception %02X, %s", address, (unsigned)code,
+                    exception_of(code).words);
+    else if (space == SPACE_COUNT || message_writes(reply))
+        describe_range(reply, "wrote", out, size);
+    else if (holds_bits(space))
+        text_format(out, size, "#%d %zu bits", address, length * 8);
+    else
+        text_format(out, size, "#%d %zu word%s", address, length / 2, text_plural(length / 2));
+}

@@ -1,0 +1,190 @@
+#include "link/modbus/port.h"
+
+#include "base/text.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <glob.h>
+#include <grp.h>
+#include <limits.h>
+#include <linux/major.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/ioctl.h>
+#include <sys/stat.h>
+#include <sys/sysmacros.h>
+#include <termios.h>
+#include <unistd.h>
+
+static bool is_pty(const struct stat *status)
+{
+    return major(status->st_rdev) - UNIX98_PTY_SLAVE_MAJOR < UNIX98_PTY_MAJOR_COUNT;
+}
+
+/* Reads the start of a file below /proc/PID; empty if it cannot be read. */
+static void read_proc(long pid, const char *name, char *out, size_t size)
+{
+    char path[64];
+    text_format(path, sizeof path, "/proc/%ld/%s", pid, name);
+    int fd = open(path, O_RDONLY | O_CLOEXEC);
+    ssize_t got = fd < 0 ? 0 : read(fd, out, size - 1);
+    out[got > 0 ? got : 0] = '\0';
+    if (fd >= 0)
+        close(fd);
+}
+
+static bool holds_lock(long pid, const char *fd)
+{
+    char name[32];
+    char info[512];
+    text_format(name, sizeof name, "fdinfo/%s", fd);
+    read_proc(pid, name, info, sizeof info);
+    return strstr(info, "lock:");
+}
+
+/* A process that we may see and that has the port open, and if asked has locked it; or 0. */
+static long find_holder(const char *path, bool locking)
+{
+    char port[PATH_MAX];
+    glob_t links;
+    if (!realpath(path, port) || glob("/proc/[0-9]*/fd/*", GLOB_NOSORT, NULL, &links) != 0)
+        return 0;
+    long holder = 0;
+    for (size_t i = 0; i < links.gl_pathc && !holder; i++) {
+        const char *link = links.gl_pathv[i];
+        char file[PATH_MAX] = "";
+        if (readlink(link, file, sizeof file - 1) < 0 || strcmp(file, port) != 0)
+            continue;
+        long pid = strtol(link + strlen("/proc/"), NULL, 10);
+        if (!locking || holds_lock(pid, strrchr(link, '/') + 1))
+            holder = pid;
+    }
+    globfree(&links);
+    return holder;
+}
+
+static bool in_use(const char *path, long holder, struct error *error)
+{
+    if (!holder)
+        return error_set(error, "%s is in use by another program: stop it first (sudo fuser -v %s)",
+                         path, path);
+    char raw[32];
+    char name[32];
+    read_proc(holder, "comm", raw, sizeof raw);
+    text_clean(name, sizeof name, raw);
+    return error_set(error, "%s is in use by %s (pid %ld): stop that program first", path, name,
+                     holder);
+}
+
+static bool not_allowed(const char *path, struct error *error)
+{
+    const char *name = "dialout";
+    struct stat status;
+    struct group group;
+    struct group *known = NULL;
+    char buffer[4096];
+    /* Joining the port's own group helps only if that group may use it. */
+    if (stat(path, &status) == 0 && status.st_gid != 0 && (status.st_mode & S_IRGRP) &&
+        getgrgid_r(status.st_gid, &group, buffer, sizeof buffer, &known) == 0 && known)
+        name = known->gr_name;
+    return error_set(error,
+                     "no permission to open %s: join the %s group (sudo usermod -aG %s $USER) "
+                     "and log in again",
+                     path, name, name);
+}
+
+static bool cannot_open(const char *path, int cause, struct error *error)
+{
+    switch (cause) {
+    case ENOENT:
+    case ENODEV:
+    case ENXIO:
+        return error_set(error,
+                         "%s: no such port; check that the adapter is plugged in, and look in "
+                         "/dev/serial/by-id",
+                         path);
+    case EACCES:
+    case EPERM:
+        return not_allowed(path, error);
+    case EBUSY:
+        return in_use(path, find_holder(path, false), error);
+    case ENOTTY:
+        return error_set(error, "%s is not a serial port: name one such as /dev/ttyUSB0", path);
+    default:
+        return error_set(error, "cannot open %s (%s): check the adapter", path, strerror(cause));
+    }
+}
+
+static bool take_lock(int fd, const char *path, struct error *error)
+{
+    int exclusive = 0;
+    if (!isatty(fd))
+        return cannot_open(path, ENOTTY, error);
+    if (flock(fd, LOCK_EX | LOCK_NB) != 0)
+        return in_use(path, find_holder(path, true), error);
+    /* The kernel lets root open a port that another program has made exclusive. */
+    if (ioctl(fd, TIOCGEXCL, &exclusive) == 0 && exclusive)
+        return in_use(path, 0, error);
+    return true;
+}
+
+static bool looks_free(const char *path, struct error *error)
+{
+    struct stat status;
+    if (stat(path, &status) != 0 || faccessat(AT_FDCWD, path, R_OK | W_OK, AT_EACCESS) != 0)
+        return cannot_open(path, errno, error);
+    if (!S_ISCHR(status.st_mode))
+        return cannot_open(path, ENOTTY, error);
+    /* Whoever serves a pseudo-terminal usually keeps it open, so there only a lock counts. The
+     * memory devices, such as /dev/null, are open everywhere and are no ports at all. */
+    if (is_pty(&status) || major(status.st_rdev) == MEM_MAJOR)
+        return true;
+    long holder = find_holder(path, false);
+    return !holder || in_use(path, holder, error);
+}
+
+int port_claim(const char *path, struct error *error)
+{
+    if (!looks_free(path, error))
+        return -1;
+    int fd = open(path, O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
+    if (fd < 0) {
+        cannot_open(path, errno, error);
+    } else if (!take_lock(fd, path, error)) {
+        close(fd);
+        fd = -1;
+    }
+    return fd;
+}
+
+void port_release(int lock)
+{
+    ioctl(lock, TIOCNXCL);
+    tcflush(lock, TCOFLUSH); /* or closing waits for bytes that may never leave */
+    close(lock);
+}
+
+modbus_t *port_configure(int lock, const char *path, struct serial serial, struct error *error)
+{
+    if (!link_check_baud(serial.baud, error))
+        return NULL;
+    /* A pseudo-terminal refuses parity, and would stay exclusive after we were killed. */
+    struct stat status;
+    bool pty = fstat(lock, &status) == 0 && is_pty(&status);
+    if (pty)
+        serial.parity = 'N';
+
+    ioctl(lock, TIOCNXCL); /* it would shut out libmodbus too */
+    modbus_t *context = modbus_new_rtu(path, serial.baud, serial.parity, 8, serial.stop_bits);
+    if (!context || modbus_connect(context) != 0) {
+        error_set(error, "cannot set %s to %d 8%c%d (%s): check that the adapter can do that", path,
+                  serial.baud, serial.parity, serial.stop_bits, strerror(errno));
+        modbus_free(context);
+        return NULL;
+    }
+    if (!pty)
+        ioctl(lock, TIOCEXCL);
+    tcflush(lock, TCIFLUSH);
+    return context;
+}

@@ -1,0 +1,27 @@
+#ifndef TESTS_HEX_H
+#define TESTS_HEX_H
+
+#include "link/crc.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* Reads bytes such as "01 83 02 *", where "*" is the CRC of those since the last one. */
+static size_t parse_hex(const char *text, uint8_t *out)
+{
+    size_t size = 0;
+    size_t start = 0;
+    while (*(text += strspn(text, " "))) {
+        char *end = NULL;
+        if (*text == '*') {
+            start = size = start + crc_append(out + start, size - start);
+            text++;
+        } else {
+            out[size++] = (uint8_t)strtoul(text, &end, 16);
+            text = end;
+        }
+    }
+    return size;
+}
+
+#endif

@@ -1,0 +1,157 @@
+/* A peer for the real link that follows a script, byte for byte. */
+#ifndef TESTS_PEER_H
+#define TESTS_PEER_H
+
+#include "base/memory.h"
+#include "base/text.h"
+#include "hex.h"
+#include "link/link.h"
+
+#include <arpa/inet.h>
+#include <fcntl.h>
+#include <poll.h>
+#include <pthread.h>
+#include <setjmp.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include <cmocka.h>
+
+#define PATIENCE_MS 30000
+#define SHORT_MS 400 /* where a timeout is the subject */
+
+/* A script has one step a string, in hex: "> ..." must come from the link and "< ..." goes to it.
+ * "close" ends the connection and accepts the next; "cancel" makes the link's cancel_fd readable.
+ */
+#define SCRIPT(...) ((const char *const[]){__VA_ARGS__, NULL})
+
+struct peer {
+    const char *const *script;
+    int listener, fd, slave, cancel[2];
+    pthread_t thread;
+    char failure[200];
+    struct link *link;
+    struct error error;
+};
+
+static bool readable(int fd, int ms)
+{
+    return poll(&(struct pollfd){.fd = fd, .events = POLLIN}, 1, ms) == 1;
+}
+
+static bool follow(struct peer *peer, const char *step)
+{
+    if (strcmp(step, "cancel") == 0)
+        return write(peer->cancel[1], "", 1) == 1;
+    if (peer->fd < 0 && readable(peer->listener, PATIENCE_MS))
+        peer->fd = accept(peer->listener, NULL, NULL);
+    if (strcmp(step, "close") == 0) {
+        close(peer->fd);
+        peer->fd = -1;
+        return true;
+    }
+    uint8_t bytes[300];
+    size_t size = parse_hex(step + 1, bytes);
+    if (*step == '<')
+        return write(peer->fd, bytes, size) == (ssize_t)size;
+    for (size_t i = 0; i < size; i++) {
+        uint8_t byte = 0;
+        if (!readable(peer->fd, PATIENCE_MS) || read(peer->fd, &byte, 1) != 1 || byte != bytes[i])
+            return false;
+    }
+    return true;
+}
+
+static void *play(void *argument)
+{
+    struct peer *peer = argument;
+    for (size_t i = 0; peer->script[i] && !*peer->failure; i++) {
+        if (!follow(peer, peer->script[i]))
+            text_format(peer->failure, sizeof peer->failure, "step %zu: %s", i, peer->script[i]);
+    }
+    return NULL;
+}
+
+static void listen_on(struct peer *peer, const char *scheme, char *target, size_t size)
+{
+    if (!scheme) {
+        peer->fd = posix_openpt(O_RDWR | O_NOCTTY);
+        assert_int_equal(unlockpt(peer->fd), 0);
+        text_copy(target, size, ptsname(peer->fd));
+        peer->slave = open(target, O_RDWR | O_NOCTTY);
+        return;
+    }
+    struct sockaddr_in at = {.sin_family = AF_INET, .sin_addr.s_addr = htonl(INADDR_LOOPBACK)};
+    socklen_t length = sizeof at;
+    peer->listener = socket(AF_INET, SOCK_STREAM, 0);
+    assert_int_equal(bind(peer->listener, (struct sockaddr *)&at, length), 0);
+    assert_int_equal(listen(peer->listener, 4), 0);
+    assert_int_equal(getsockname(peer->listener, (struct sockaddr *)&at, &length), 0);
+    text_format(target, size, "%s://127.0.0.1:%d", scheme, ntohs(at.sin_port));
+}
+
+/* `scheme` is NULL for a pseudo-terminal. */
+static struct peer *start(const char *scheme, int timeout_ms, const char *const *script)
+{
+    struct peer *peer = memory_new(1, sizeof *peer);
+    *peer = (struct peer){.script = script, .listener = -1, .fd = -1, .slave = -1};
+    char target[64];
+    listen_on(peer, scheme, target, sizeof target);
+    assert_int_equal(pipe(peer->cancel), 0);
+    struct link_options options = {
+        .serial = {9600, 'E', 1}, .timeout_ms = timeout_ms, .cancel_fd = peer->cancel[0]};
+    assert_true(link_parse_target(target, &options.target, &peer->error));
+    peer->link = link_new(&options);
+    assert_int_equal(link_open(peer->link, &peer->error), LINK_OK);
+    assert_int_equal(pthread_create(&peer->thread, NULL, play, peer), 0);
+    return peer;
+}
+
+static void await_script(struct peer *peer)
+{
+    if (peer->script)
+        pthread_join(peer->thread, NULL);
+    peer->script = NULL;
+    assert_string_equal(peer->failure, "");
+}
+
+/* The whole script must have run, and the link must have sent nothing more. */
+static void finish(struct peer *peer)
+{
+    await_script(peer);
+    assert_false(readable(peer->fd, 0));
+    assert_false(readable(peer->listener, 0));
+    link_free(peer->link);
+    int fds[] = {peer->listener, peer->fd, peer->slave, peer->cancel[0], peer->cancel[1]};
+    for (size_t i = 0; i < COUNT_OF(fds); i++)
+        close(fds[i]);
+    free(peer);
+}
+
+#define CELLS(...) (const uint32_t[]){__VA_ARGS__}, COUNT_OF(((const uint32_t[]){__VA_ARGS__}))
+#define COIL(n) ((struct address){SPACE_COIL, n})
+#define WORD(n) ((struct address){SPACE_HOLDING, n})
+
+static void reads(struct peer *peer, int address, struct address first, enum link_result result,
+                  const uint32_t *expected, size_t count)
+{
+    struct link_cell cells[32];
+    for (uint32_t i = 0; i < count; i++)
+        cells[i] = (struct link_cell){.address = {first.space, first.index + i}};
+    assert_int_equal(link_read(peer->link, address, cells, count, &peer->error), result);
+    for (size_t i = 0; result == LINK_OK && i < count; i++)
+        assert_int_equal(cells[i].raw, expected[i]);
+}
+
+/* Returns whether it was sent. */
+static bool writes(struct peer *peer, int address, struct address first, enum link_result result,
+                   const uint32_t *raw, size_t count)
+{
+    bool sent = false;
+    assert_int_equal(link_write(peer->link, address, first, raw, count, &sent, &peer->error),
+                     result);
+    return sent;
+}
+
+#endif
