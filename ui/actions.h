@@ -1,0 +1,91 @@
+/* Everything that a key can do. One table drives the key handler, the footer and the help. */
+#ifndef UI_ACTIONS_H
+#define UI_ACTIONS_H
+
+#include <stddef.h>
+
+enum action {
+    ACTION_NONE,
+    ACTION_UP,
+    ACTION_DOWN,
+    ACTION_PAGE_UP,
+    ACTION_PAGE_DOWN,
+    ACTION_FIRST,
+    ACTION_LAST,
+    ACTION_LEFT,
+    ACTION_RIGHT,
+    ACTION_NEXT_PANE,
+    ACTION_PREVIOUS_PANE,
+    ACTION_OPEN,
+    ACTION_BACK,
+    ACTION_FIND,
+    ACTION_FAULTS_ONLY,
+    ACTION_SYSTEM,
+    ACTION_SORT_NEXT,
+    ACTION_SORT_PREVIOUS,
+    ACTION_SORT_REVERSE,
+    ACTION_CLEAR,
+    ACTION_RAW,
+    ACTION_DEVICE,
+    ACTION_EVENTS,
+    ACTION_LINE,
+    ACTION_JOURNAL,
+    ACTION_ACKNOWLEDGE,
+    ACTION_RESUME,
+    ACTION_REPORT,
+    ACTION_LOCK,
+    ACTION_EDIT,
+    ACTION_MARK,
+    ACTION_MARK_ALL,
+    ACTION_RESET,
+    ACTION_REVIEW,
+    ACTION_SEND,
+    ACTION_OUTCOME,
+    ACTION_UNDO,
+    ACTION_THEME,
+    ACTION_FAHRENHEIT,
+    ACTION_REPAINT,
+    ACTION_HELP,
+    ACTION_QUIT,
+};
+
+/* The views in which a key works. */
+enum {
+    IN_OVERVIEW = 1 << 0,
+    IN_DETAILS = 1 << 1,
+    IN_EVENTS = 1 << 2,
+    IN_PAGE = 1 << 3, /* the line and the journal */
+    IN_FORM = 1 << 4,
+    IN_REVIEW = 1 << 5,
+    IN_OUTCOME = 1 << 6,
+    IN_HELP = 1 << 7,
+};
+
+#define BINDING_KEYS 3
+
+/* A row with ACTION_NONE is a heading of the help. */
+struct binding {
+    enum action action;
+    unsigned scope;
+    int keys[BINDING_KEYS]; /* the footer shows the first */
+    const char *brief;      /* for the footer, or NULL */
+    int priority;           /* in the footer: 0 is kept longest */
+    const char *help;
+};
+
+#define BINDINGS_MAX 64
+extern const struct binding bindings[];
+extern const size_t binding_count;
+
+enum action action_for_key(unsigned scope, int code);
+
+/* The name of the first key that is bound to the action, for messages. */
+struct key_name {
+    char text[16];
+};
+struct key_name action_key(enum action action);
+
+/* Where a movement takes a cursor in a list of `count`; -1 if the action is no movement. */
+int action_move(enum action action, int cursor, int count, int page);
+
+#endif

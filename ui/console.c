@@ -1,0 +1,192 @@
+#include "ui/console.h"
+
+#include "base/clock.h"
+#include "ui/footer.h"
+#include "ui/header.h"
+#include "ui/keys.h"
+#include "ui/lock.h"
+#include "ui/term/terminal.h"
+#include "ui/views/views.h"
+
+#include <langinfo.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define SNAPSHOT_GAP_MS 40 /* the most that a new alarm waits to be drawn */
+#define NEWS_GAP_MS 250    /* the least between drawings for other news */
+#define TICK_MS 1000       /* values go stale, and locks close, without any news */
+#define KEYS_AT_ONCE 64
+
+/* When the loop last did what, so that a fast link does not keep it busy. */
+struct pace {
+    int64_t snapshot_ms;
+    int64_t draw_at_ms;
+    int64_t news_at_ms; /* ordinary news is not drawn before this */
+    uint32_t alarms;    /* a digest of all that must be drawn at once */
+    size_t urgent;
+};
+
+static const char *theme_name(const struct console_options *options)
+{
+    const char *no_color = getenv("NO_COLOR");
+    if (options->theme)
+        return options->theme;
+    return no_color && no_color[0] ? THEME_WITHOUT_COLOUR : THEME_DEFAULT;
+}
+
+bool console_check(const struct console_options *options, struct error *error)
+{
+    struct theme theme;
+    return theme_load(&theme, theme_name(options), error) && terminal_check(error);
+}
+
+static uint32_t mix(uint32_t digest, size_t number)
+{
+    return (digest ^ (uint32_t)number) * 16777619U;
+}
+
+static uint32_t digest_alarms(const struct site *site, size_t *urgent)
+{
+    uint32_t digest = 1;
+    *urgent = 0;
+    for (size_t i = 0; i < site->device_count; i++) {
+        const struct device *device = &site->devices[i];
+        digest = mix(mix(digest, device->state), device->settled);
+        for (size_t j = 0; j < device->alarm_count; j++) {
+            const struct alarm *alarm = &device->alarms[j];
+            digest = mix(mix(mix(digest, alarm->unit), (uintptr_t)alarm->point), alarm->active);
+            *urgent += alarm->active && alarm->point && alarm->point->urgent;
+        }
+    }
+    return digest;
+}
+
+/* Returns whether something has happened that must be drawn at once. */
+static bool take_snapshot(struct console *console, struct pace *pace)
+{
+    poller_snapshot(console->poller, &console->site);
+    pace->snapshot_ms = clock_ms();
+    size_t urgent;
+    uint32_t alarms = digest_alarms(&console->site, &urgent);
+    bool changed = alarms != pace->alarms;
+    if (urgent > pace->urgent)
+        beep();
+    pace->alarms = alarms;
+    pace->urgent = urgent;
+    return changed;
+}
+
+static void report_focus(struct console *console)
+{
+    struct unit_ref *visible = memory_new(console->visible.count, sizeof *visible);
+    for (size_t i = 0; i < console->visible.count; i++)
+        visible[i] = console->visible.items[i].ref;
+    poller_focus(console->poller, console->selected.map ? &console->selected.ref : NULL, visible,
+                 console->visible.count);
+    free(visible);
+}
+
+static void draw(struct console *console, struct pace *pace)
+{
+    int64_t start = clock_ms();
+    pace->draw_at_ms = start + TICK_MS;
+    outcome_follow(console);
+    panes_update(&console->panes, &console->site, &console->display);
+    console->selected = (struct handle){0};
+    handles_clear(&console->visible);
+
+    erase();
+    struct bands bands =
+        layout_bands(LINES, COLS, header_banners(console, (struct rect){.width = COLS}));
+    header_title(console, bands.title);
+    header_verdict(console, bands.verdict);
+    header_banners(console, bands.banners);
+    console_view(console)->draw(console, bands.body);
+    footer_message(console, bands.body);
+    footer_draw(console, bands.footer);
+
+    /* The more a drawing costs, the rarer it gets. */
+    pace->news_at_ms = start + layout_max(NEWS_GAP_MS, 50 * (int)(clock_ms() - start));
+    if (console_view(console) == &review_view && !console->review.armed)
+        pace->draw_at_ms = start + REVIEW_ARMS_AFTER_MS / 4;
+    refresh();
+    report_focus(console);
+}
+
+static bool take_keys(struct console *console)
+{
+    int count = 0;
+    struct key key;
+    while (!console->quit && count < KEYS_AT_ONCE && input_read(&console->input, &key)) {
+        panes_update(&console->panes, &console->site, &console->display);
+        keys_handle(console, &key);
+        count++;
+    }
+    return count > 0;
+}
+
+static unsigned sleep_until_due(const struct console *console, const struct pace *pace)
+{
+    int64_t now = clock_ms();
+    int64_t until = console->input.queued ? now : pace->draw_at_ms;
+    int64_t listen_at = pace->snapshot_ms + SNAPSHOT_GAP_MS;
+    if (now < listen_at && listen_at < until)
+        until = listen_at;
+    return terminal_wait(now < listen_at ? -1 : poller_fd(console->poller),
+                         until > now ? (int)(until - now) : 0);
+}
+
+static void run(struct console *console)
+{
+    struct pace pace = {0};
+    while (!console->quit) {
+        unsigned woken = sleep_until_due(console, &pace);
+        if (woken & WOKEN_TO_END)
+            return;
+        lock_expire(console);
+
+        /* Keys act on the snapshot that the user was looking at. */
+        bool due =
+            take_keys(console) || (woken & WOKEN_TO_REPAINT) || clock_ms() >= pace.draw_at_ms;
+        if (due || (woken & WOKEN_BY_NEWS))
+            due |= take_snapshot(console, &pace);
+        if (due)
+            draw(console, &pace);
+        else if ((woken & WOKEN_BY_NEWS) && pace.news_at_ms < pace.draw_at_ms)
+            pace.draw_at_ms = pace.news_at_ms;
+    }
+}
+
+static void release(struct console *console)
+{
+    panes_free(&console->panes);
+    form_free(&console->form);
+    handles_clear(&console->marks);
+    handles_clear(&console->visible);
+    edit_free(&console->review.edit);
+    edit_free(&console->sent);
+    edit_free(&console->undoable);
+    free(console->journal.entries);
+    site_free(&console->site);
+}
+
+bool console_run(struct poller *poller, const struct console_options *options, struct error *error)
+{
+    struct console console = {.options = options, .poller = poller};
+    console.display.fahrenheit = options->fahrenheit;
+    console.display.canvas.utf8 = strcmp(nl_langinfo(CODESET), "UTF-8") == 0;
+    if (!terminal_open(options->mouse, error))
+        return false;
+    bool ok = theme_load(&console.theme, has_colors() ? theme_name(options) : THEME_WITHOUT_COLOUR,
+                         error);
+    if (ok) {
+        theme_apply(&console.theme, console.display.canvas.attributes);
+        input_open(&console.input);
+        console_show(&console, &overview_view);
+        poller_snapshot(poller, &console.site);
+        run(&console);
+    }
+    terminal_close();
+    release(&console);
+    return ok;
+}

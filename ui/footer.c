@@ -1,0 +1,111 @@
+#include "ui/footer.h"
+
+#include "base/clock.h"
+#include "ui/lock.h"
+#include "ui/prompt.h"
+
+#include <string.h>
+
+static bool any_paused(const struct site *site)
+{
+    for (size_t i = 0; i < site->device_count; i++)
+        if (site->devices[i].state == DEVICE_PAUSED)
+            return true;
+    return false;
+}
+
+static bool any_cleared(const struct site *site)
+{
+    for (size_t i = 0; i < site->device_count; i++)
+        for (size_t j = 0; j < site->devices[i].alarm_count; j++)
+            if (!site->devices[i].alarms[j].active)
+                return true;
+    return false;
+}
+
+static bool offered(const struct console *console, const struct binding *binding)
+{
+    const struct view *view = console_view(console);
+    if (!binding->brief || action_for_key(view->scope, binding->keys[0]) != binding->action ||
+        !(binding->scope & view->scope))
+        return false;
+    switch (binding->action) {
+    case ACTION_RESUME:
+        return any_paused(&console->site);
+    case ACTION_ACKNOWLEDGE:
+        return any_cleared(&console->site);
+    case ACTION_UNDO:
+        return console->undoable.count > 0;
+    case ACTION_LOCK:
+    case ACTION_EDIT:
+    case ACTION_MARK:
+        return !lock_is_fixed(console);
+    default:
+        return !view->offers || view->offers(console, binding->action);
+    }
+}
+
+static void arrange(const struct console *console, int width, struct slot *slots)
+{
+    for (size_t i = 0; i < binding_count; i++) {
+        char key[16];
+        slots[i] = (struct slot){.priority = bindings[i].priority};
+        if (offered(console, &bindings[i])) {
+            input_key_name(bindings[i].keys[0], key, sizeof key);
+            slots[i].want = (int)(strlen(key) + 1 + strlen(bindings[i].brief));
+        }
+    }
+    layout_slots(width - 2, 2, slots, binding_count);
+}
+
+void footer_draw(const struct console *console, struct rect area)
+{
+    struct pen pen = pen_at(&console->display.canvas, area, 0);
+    if (prompt_is_open(console)) {
+        prompt_draw(console, pen);
+        return;
+    }
+    struct slot slots[BINDINGS_MAX];
+    arrange(console, area.width, slots);
+    for (size_t i = 0; i < binding_count; i++) {
+        if (!slots[i].width)
+            continue;
+        char key[16];
+        input_key_name(bindings[i].keys[0], key, sizeof key);
+        struct pen part = pen_part(&pen, 1 + slots[i].x, slots[i].width);
+        pen_text(&part, ROLE_KEY, key);
+        pen_format(&part, ROLE_TEXT, " %s", bindings[i].brief);
+    }
+}
+
+enum action footer_action_at(const struct console *console, struct rect area, int x)
+{
+    struct slot slots[BINDINGS_MAX];
+    arrange(console, area.width, slots);
+    for (size_t i = 0; i < binding_count; i++)
+        if (x > slots[i].x && x <= slots[i].x + slots[i].width)
+            return bindings[i].action;
+    return ACTION_NONE;
+}
+
+static int write_message(const struct console *console, struct rect area)
+{
+    int line = 0;
+    for (const char *text = console->message.text; *text; line++) {
+        struct pen pen = pen_at(&console->display.canvas, area, line);
+        pen_fill(&pen, console->message.role);
+        pen = pen_part(&pen, 1, area.width - 2);
+        text = pen_words(&pen, console->message.role, text);
+    }
+    return line;
+}
+
+void footer_message(const struct console *console, struct rect body)
+{
+    if (clock_ms() >= console->message.until_ms)
+        return;
+    int lines = write_message(console, (struct rect){.width = body.width});
+    write_message(console, layout_bottom(&body, lines));
+    struct pen pen = pen_at(&console->display.canvas, layout_bottom(&body, 1), 0);
+    pen_rule(&pen, ROLE_DIM, "", "");
+}

@@ -1,0 +1,134 @@
+#include "ui/layout.h"
+
+#define SIDE_FROM_WIDTH 140
+#define FEW_ROWS 2
+
+int layout_min(int a, int b)
+{
+    return a < b ? a : b;
+}
+
+int layout_max(int a, int b)
+{
+    return a > b ? a : b;
+}
+
+int layout_clamp(int value, int low, int high)
+{
+    return layout_max(low, layout_min(value, high));
+}
+
+struct rect layout_top(struct rect *area, int height)
+{
+    struct rect part = *area;
+    part.height = layout_clamp(height, 0, area->height);
+    area->y += part.height;
+    area->height -= part.height;
+    return part;
+}
+
+struct rect layout_bottom(struct rect *area, int height)
+{
+    struct rect part = *area;
+    part.height = layout_clamp(height, 0, area->height);
+    area->height -= part.height;
+    part.y += area->height;
+    return part;
+}
+
+struct bands layout_bands(int height, int width, int banner_lines)
+{
+    /* The verdict is the last thing to go. */
+    struct bands bands = {.body = {.height = height, .width = width}};
+    bands.title = layout_top(&bands.body, height >= 3);
+    bands.verdict = layout_top(&bands.body, 1);
+    bands.footer = layout_bottom(&bands.body, 1);
+    bands.banners = layout_top(&bands.body, layout_min(banner_lines, (bands.body.height + 2) / 3));
+    return bands;
+}
+
+struct rect layout_side(struct rect *body)
+{
+    struct rect side = *body;
+    side.width = body->width >= SIDE_FROM_WIDTH ? layout_min(body->width / 3, 80) : 0;
+    side.x += body->width - side.width;
+    body->width -= side.width ? side.width + 1 : 0;
+    return side;
+}
+
+/* Gives the pane its title, and rows until it shows `rows`, as far as the spare lines go. */
+static void grow(struct pane_box *box, int rows, int *spare)
+{
+    if (box->rows && !box->area.height && *spare) {
+        box->area.height = 1;
+        --*spare;
+    }
+    while (box->shown < layout_min(rows, box->rows)) {
+        int cost = box->shown ? 1 : 1 + box->extra;
+        if (cost > *spare)
+            return;
+        *spare -= cost;
+        box->area.height += cost;
+        box->shown++;
+    }
+}
+
+void layout_panes(struct rect area, struct pane_box *boxes, size_t count, size_t focus)
+{
+    int spare = area.height;
+    for (size_t i = 0; i < count; i++)
+        boxes[i].area.height = boxes[i].shown = 0;
+    if (!count)
+        return;
+
+    grow(&boxes[focus], 1, &spare);
+    for (size_t i = 0; i < count; i++)
+        grow(&boxes[i], 0, &spare);
+    grow(&boxes[0], area.height / 4, &spare);
+    grow(&boxes[focus], area.height / 3, &spare);
+
+    /* Of the others, the longest list is the one most worth a glimpse. */
+    size_t longest = 0;
+    for (size_t i = 0; i < count; i++)
+        longest = boxes[i].rows > boxes[longest].rows ? i : longest;
+    grow(&boxes[longest], area.height / 5, &spare);
+    for (size_t i = 0; i < count; i++)
+        grow(&boxes[i], FEW_ROWS, &spare);
+
+    grow(&boxes[focus], area.height, &spare);
+    for (int rows = 1; rows < area.height; rows++)
+        for (size_t i = 0; i < count; i++)
+            grow(&boxes[i], rows, &spare);
+    for (size_t i = 0; i < count; i++)
+        boxes[i].area = layout_top(&area, boxes[i].area.height);
+}
+
+void layout_slots(int width, int gap, struct slot *slots, size_t count)
+{
+    int spare = width + gap;
+    for (int priority = 0; priority <= LAYOUT_LAST_PRIORITY; priority++) {
+        for (struct slot *slot = slots; slot < slots + count; slot++) {
+            if (slot->priority != priority)
+                continue;
+            int need = slot->least ? layout_min(slot->least, slot->want) : slot->want;
+            slot->width = need + gap <= spare ? need : 0;
+            spare -= slot->width ? need + gap : 0;
+        }
+    }
+
+    int x = 0;
+    for (struct slot *slot = slots; slot < slots + count; slot++) {
+        slot->x = x;
+        if (!slot->width)
+            continue;
+        int more = layout_min(spare, slot->want - slot->width);
+        slot->width += more;
+        spare -= more;
+        x += slot->width + gap;
+    }
+}
+
+int layout_scroll(int top, int cursor, int count, int height)
+{
+    return layout_clamp(layout_clamp(top, cursor - height + 1, cursor), 0, count - height);
+}

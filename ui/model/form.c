@@ -1,0 +1,264 @@
+#include "ui/model/form.h"
+
+#include "base/text.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* The field's point on one of the units, which may have another kind or map; or NULL. */
+static const struct point *point_on(const struct form *form, size_t unit, const struct point *like,
+                                    struct subject *subject)
+{
+    if (!handle_find(form->units.items[unit], form->site, subject))
+        return NULL;
+    const struct point *point = kind_point(subject->unit->kind, like->key);
+    return point && point->writable ? point : NULL;
+}
+
+bool form_open(struct form *form, const struct handles *units, const struct site *site,
+               const struct display *display)
+{
+    form_free(form);
+    form->site = site;
+    form->display = display;
+    struct subject subject;
+    for (size_t i = 0; i < units->count; i++)
+        handles_put(&form->units, units->items[i], handle_find(units->items[i], site, &subject));
+    if (!form->units.count || !handle_find(form->units.items[0], site, &subject))
+        return false;
+
+    const struct kind *kind = subject.unit->kind;
+    form->fields = memory_new(kind->point_count, sizeof *form->fields);
+    for (size_t i = 0; i < kind->point_count; i++) {
+        size_t having = 0;
+        while (having < form->units.count && point_on(form, having, kind->points[i], &subject))
+            having++;
+        if (having == form->units.count)
+            form->fields[form->count++].point = kind->points[i];
+    }
+    return form->count > 0;
+}
+
+void form_free(struct form *form)
+{
+    handles_clear(&form->units);
+    free(form->fields);
+    *form = (struct form){0};
+}
+
+bool form_reading(const struct form *form, const struct field *field, struct value *out)
+{
+    for (size_t i = 0; i < form->units.count; i++) {
+        struct subject subject;
+        const struct point *point = point_on(form, i, field->point, &subject);
+        struct value value = point ? subject_value(subject, point) : (struct value){0};
+        if (i == 0)
+            *out = value;
+        else if (value.quality != out->quality || (value_known(out) && !codec_same(&value, out)))
+            return false;
+    }
+    return true;
+}
+
+static const struct point *limits_on(const struct form *form, size_t unit,
+                                     const struct field *field, struct limits *limits,
+                                     struct error *error)
+{
+    struct subject subject;
+    const struct point *point = point_on(form, unit, field->point, &subject);
+    if (!point)
+        error_set(error, "the unit is gone, or no longer has this setting");
+    else if (!unit_limits(form->site, subject.device, subject.unit, point, limits))
+        error_set(error, "the device has not told the limits of this setting");
+    else
+        return point;
+    return NULL;
+}
+
+static const struct point *parse_on(const struct form *form, size_t unit, const struct field *field,
+                                    struct value *out, struct error *error)
+{
+    struct limits limits;
+    const struct point *point = limits_on(form, unit, field, &limits, error);
+    if (!point)
+        return NULL;
+    double number;
+    bool fahrenheit = field->typed && form->display->fahrenheit && codec_is_temperature(point) &&
+                      text_to_number(field->text, &number, NULL);
+    char text[sizeof field->text + 1];
+    text_format(text, sizeof text, "%s%s", field->text, fahrenheit ? "F" : "");
+    return codec_parse(point, &limits, AS_WRITTEN, text, out, error) ? point : NULL;
+}
+
+bool form_parse(const struct form *form, const struct field *field, struct value *out,
+                struct error *error)
+{
+    return parse_on(form, 0, field, out, error) != NULL;
+}
+
+size_t form_options(const struct field *field, const char *keys[FORM_OPTIONS])
+{
+    const struct point *point = field->point;
+    size_t count = 0;
+    for (size_t i = 0; i < point->choice_count && count < FORM_OPTIONS; i++)
+        if (point->choices[i].writable)
+            keys[count++] = point->choices[i].key;
+    if (!count && point->encoding == ENCODING_FLAG) {
+        keys[count++] = "no";
+        keys[count++] = "yes";
+    }
+    return count;
+}
+
+bool form_takes_typing(const struct field *field)
+{
+    return field->point->encoding != ENCODING_FLAG && field->point->encoding != ENCODING_ENUM;
+}
+
+void form_describe(const struct form *form, const struct field *field, char *out, size_t size)
+{
+    struct limits limits;
+    struct error error;
+    const struct point *point = limits_on(form, 0, field, &limits, &error);
+    if (!point)
+        text_copy(out, size, error.text);
+    else if (form->display->fahrenheit && codec_is_temperature(point))
+        text_format(out, size, "%.0f to %.0f °F", codec_to_fahrenheit(limits.range.min),
+                    codec_to_fahrenheit(limits.range.max));
+    else
+        codec_describe(point, &limits, AS_WRITTEN, out, size);
+}
+
+/* The setting that the units have now, as far as their readings tell. */
+static bool present_setting(const struct form *form, const struct field *field, struct value *out)
+{
+    struct value reading;
+    return field->point->readable && form_reading(form, field, &reading) &&
+           reading.quality == QUALITY_GOOD && codec_setting_for(field->point, &reading, out);
+}
+
+static void step_number(const struct form *form, struct field *field, const struct value *from,
+                        int step)
+{
+    struct limits limits;
+    struct error error;
+    if (!limits_on(form, 0, field, &limits, &error))
+        return;
+    double size = limits.step > 0 ? limits.step : limits.scale;
+    double last = floor((limits.range.max - limits.range.min) / size + 1e-6);
+    double steps = round(last / 2);
+    if (from && !from->choice)
+        steps = round((from->number - limits.range.min) / size) + step;
+    text_format(field->text, sizeof field->text, "%.*f", limits.decimals,
+                limits.range.min + fmax(0, fmin(steps, last)) * size);
+}
+
+/* With `through_none`, the round of choices includes leaving the setting alone. */
+static void step_choice(struct field *field, const struct value *from, int step, bool through_none)
+{
+    const char *keys[FORM_OPTIONS + 1];
+    size_t count = form_options(field, keys);
+    char key[VALUE_TEXT_SIZE] = "";
+    if (from)
+        codec_format(field->point, from, 0, key, sizeof key);
+    size_t at = 0;
+    while (at < count && strcmp(keys[at], key) != 0)
+        at++;
+    if (through_none || at == count)
+        keys[count++] = "";
+    text_copy(field->text, sizeof field->text, keys[(at + (step > 0 ? 1 : count - 1)) % count]);
+}
+
+void form_step(const struct form *form, struct field *field, int step)
+{
+    struct value present, chosen;
+    struct error error;
+    bool known = present_setting(form, field, &present);
+    const struct value *from = known ? &present : NULL;
+    if (field->text[0] && form_parse(form, field, &chosen, &error))
+        from = &chosen;
+
+    if (codec_is_number(field->point))
+        step_number(form, field, from, step);
+    else if (form_takes_typing(field))
+        return;
+    else
+        step_choice(field, from, step, !known);
+    field->typed = false;
+
+    /* Stepping back to what the unit has is no change, unless the reading may be misleading. */
+    if (known && !field->point->ambiguous && form_parse(form, field, &chosen, &error) &&
+        codec_same(&chosen, &present))
+        field->text[0] = '\0';
+}
+
+bool form_type(struct field *field, int code)
+{
+    if (code == KEY_BACKSPACE) {
+        field->text[field->typed && field->text[0] ? strlen(field->text) - 1 : 0] = '\0';
+        return true;
+    }
+    if (!form_takes_typing(field) || code <= ' ' || code > '~')
+        return false;
+    /* Other letters keep their meaning as keys. These spell numbers, times, units and "none". */
+    if (field->point->encoding != ENCODING_TEXT && !strchr("0123456789.,:-cCfFnoe", code))
+        return false;
+    if (!field->typed)
+        field->text[0] = '\0';
+    field->typed = true;
+    text_append(field->text, sizeof field->text, "%c", code);
+    return true;
+}
+
+/* Parses every changed field for one unit, and adds it to `edit` unless that is NULL. */
+static bool collect_unit(const struct form *form, size_t unit, struct edit *edit,
+                         struct error *error)
+{
+    struct unit_ref ref = form->units.items[unit].ref;
+    for (const struct field *field = form->fields; field < form->fields + form->count; field++) {
+        if (!field->text[0])
+            continue;
+        struct value wanted;
+        const struct point *point = parse_on(form, unit, field, &wanted, error);
+        if (!point)
+            return error_wrap(error, "%s", field->point->label);
+        if (edit)
+            edit_add(edit, form->site, ref.device, ref.unit, point, &wanted);
+    }
+    return true;
+}
+
+void form_collect(const struct form *form, struct edit *edit, char *notes, size_t size)
+{
+    notes[0] = '\0';
+    for (size_t i = 0; i < form->units.count; i++) {
+        struct error error;
+        struct subject subject;
+        if (collect_unit(form, i, NULL, &error))
+            collect_unit(form, i, edit, &error);
+        else if (handle_find(form->units.items[i], form->site, &subject))
+            text_append(notes, size, "%s is left out. %s\n", display_name(subject).text,
+                        error.text);
+        else
+            text_append(notes, size, "A unit that has gone is left out.\n");
+    }
+}
+
+size_t form_forbidden(const struct form *form, const struct edit *edit, const struct field *trial,
+                      char *why, size_t size)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < form->units.count; i++) {
+        struct unit_ref ref = form->units.items[i].ref;
+        struct value wanted;
+        struct error error;
+        const struct point *point = parse_on(form, i, trial, &wanted, &error);
+        if (point && !edit_forbids(edit, form->site, ref.device, ref.unit, point, &wanted,
+                                   error.text, sizeof error.text))
+            continue;
+        if (!count++)
+            text_copy(why, size, error.text);
+    }
+    return count;
+}

@@ -1,0 +1,92 @@
+#include "ui/model/history.h"
+
+#include "base/text.h"
+#include "site/trend.h"
+
+#include <math.h>
+
+#define SPARK_WIDTH 8
+#define SPARK_STEPS 64
+
+static size_t length_within(struct subject subject, size_t length)
+{
+    double sample;
+    while (length && !trend_get(subject.site, subject.unit, 0, length - 1, &sample))
+        length--;
+    return length;
+}
+
+size_t history_length(struct subject subject)
+{
+    return length_within(subject, TREND_SAMPLES);
+}
+
+bool history_column(struct subject subject, size_t series, size_t steps, int column, int count,
+                    double *mean)
+{
+    size_t from_right = (size_t)(count - 1 - column);
+    size_t first = from_right * steps / (size_t)count;
+    size_t end = (from_right + 1) * steps / (size_t)count;
+    double sum = 0;
+    int samples = 0;
+    for (size_t back = first; back < end || back == first; back++) {
+        double sample;
+        if (trend_get(subject.site, subject.unit, series, back, &sample)) {
+            sum += sample;
+            samples++;
+        }
+    }
+    *mean = samples ? sum / samples : 0;
+    return samples > 0;
+}
+
+struct range history_no_range(void)
+{
+    return (struct range){.min = INFINITY, .max = -INFINITY};
+}
+
+void history_extend(struct range *range, double number)
+{
+    range->min = fmin(range->min, number);
+    range->max = fmax(range->max, number);
+}
+
+struct range history_calm(struct range range)
+{
+    double middle = (range.min + range.max) / 2;
+    double reach = fmax(1, fabs(middle) / 40);
+    history_extend(&range, middle - reach);
+    history_extend(&range, middle + reach);
+    return range;
+}
+
+struct shown history_spark(const struct display *display, struct subject subject)
+{
+    struct shown shown = {.role = ROLE_SERIES_1, .absent = !subject.unit->kind->trend_count};
+    if (shown.absent)
+        return shown;
+
+    /* A column covers more time as the history grows, so there is something to see early on. */
+    size_t length = length_within(subject, SPARK_STEPS);
+    size_t steps = (length + SPARK_WIDTH - 1) / SPARK_WIDTH * SPARK_WIDTH;
+    double means[SPARK_WIDTH];
+    bool read[SPARK_WIDTH];
+    struct range range = history_no_range();
+    for (int i = 0; i < SPARK_WIDTH; i++) {
+        read[i] = history_column(subject, 0, steps, i, SPARK_WIDTH, &means[i]);
+        if (read[i])
+            history_extend(&range, shown.number = means[i]);
+        shown.known |= read[i];
+    }
+    range = history_calm(range);
+    for (int i = 0; i < SPARK_WIDTH; i++) {
+        const char *text = " ";
+        if (read[i]) {
+            double level = (means[i] - range.min) / (range.max - range.min) * (GLYPH_LEVELS - 1);
+            text = canvas_glyph(&display->canvas, (enum glyph)(GLYPH_LEVEL + (int)(level + 0.4)));
+        }
+        text_append(shown.text, sizeof shown.text, "%s", text);
+    }
+    shown.numeric = shown.known;
+    return shown;
+}

@@ -1,0 +1,63 @@
+/* The overview's lists: which rows each pane has, in what order, and which one is selected.
+ * Panes and their columns come from the maps; kinds that name the same pane share it. */
+#ifndef UI_MODEL_PANES_H
+#define UI_MODEL_PANES_H
+
+#include "ui/model/cells.h"
+
+#define PANE_COLUMNS 32
+#define PANES_MAX 24
+#define PANE_OF_ALARMS 0
+
+struct pane {
+    const char *title;
+    const struct kind *kind; /* the first that it was made for; NULL for the alarms */
+    struct pane_column columns[PANE_COLUMNS];
+    size_t column_count;
+
+    struct row *rows; /* those that pass the filter */
+    int count;
+    struct tally all; /* whatever the filter */
+
+    int cursor, top;
+    struct handle selected; /* with `selected_alarm`, what the cursor follows when rows move */
+    const struct point *selected_alarm;
+    size_t sort; /* the column, counted from 1; 0 for the natural order */
+    bool reverse;
+};
+
+struct filter {
+    char text[64];
+    bool faults_only;
+    struct handle system;
+};
+
+/* Start from a zeroed struct. */
+struct panes {
+    struct pane *list[PANES_MAX];
+    size_t count;
+    size_t focus;
+    bool steered; /* until the user chooses, the focus rests on the first row there is */
+    struct filter filter;
+};
+
+/* Call after each snapshot, and each change of filter or order: rows point into `site`. */
+void panes_update(struct panes *panes, const struct site *site, const struct display *display);
+void panes_free(struct panes *panes);
+
+/* NULL when no pane has a row. */
+const struct row *panes_selected(const struct panes *panes);
+void panes_select(struct panes *panes, size_t pane, int row);
+
+/* The nearest pane with rows, going by `step` (1 or -1) from the focus; else the focus itself. */
+size_t panes_neighbour(const struct panes *panes, int step);
+
+/* The unit beside this one in its pane, or else the same one. */
+struct handle panes_step(struct panes *panes, struct handle from, int step);
+
+/* The system that a row's unit is, or belongs to; a zeroed handle for none. */
+struct handle panes_system_of(const struct row *row);
+
+bool filter_active(const struct filter *filter);
+
+#endif

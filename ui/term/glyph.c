@@ -1,0 +1,71 @@
+#include "ui/term/glyph.h"
+
+#include "base/text.h"
+
+#include <wctype.h>
+
+/* clang-format off */
+static const char *const glyphs[GLYPH_COUNT][2] = {
+    [GLYPH_RULE]       = {"-", "─"},
+    [GLYPH_UPRIGHT]    = {"|", "│"},
+    [GLYPH_TICK]       = {"+", "┤"},
+    [GLYPH_CORNER]     = {"+", "└"},
+    [GLYPH_CUT]        = {"~", "…"},
+    [GLYPH_UNREAD]     = {"..", "…"},
+    [GLYPH_ARROW]      = {"->", "→"},
+    [GLYPH_ASCENDING]  = {"^", "▲"},
+    [GLYPH_DESCENDING] = {"v", "▼"},
+    [GLYPH_DONE]       = {"#", "█"},
+    [GLYPH_TO_DO]      = {".", "░"},
+    [GLYPH_SERIES]     = {"*", "•"}, {"-", "─"}, {"o", "×"},
+    [GLYPH_LEVEL]      = {"_", "▁"}, {"_", "▂"}, {".", "▃"}, {"-", "▄"},
+                         {"-", "▅"}, {"=", "▆"}, {"^", "▇"}, {"^", "█"},
+};
+/* clang-format on */
+
+const char *glyph_text(enum glyph glyph, bool utf8)
+{
+    return glyphs[glyph][utf8];
+}
+
+uint32_t glyph_plain(uint32_t code)
+{
+    /* U+00C0 to U+017F. iconv cannot do this in the C locale, where it is needed. */
+    static const char latin[] = "AAAAAAACEEEEIIIIDNOOOOOxOUUUUYTsaaaaaaaceeeeiiiidnooooo/ouuuuyty"
+                                "AaAaAaCcCcCcCcDdDdEeEeEeEeEeGgGgGgGgHhHhIiIiIiIiIiIiJjKkkLlLlLlL"
+                                "lLlNnNnNnnNnOoOoOoOoRrRrRrSsSsSsSsTtTtTtUuUuUuUuUuUuWwYyYZzZzZzs";
+    if (code >= 0xC0 && code < 0xC0 + sizeof latin - 1)
+        return (uint32_t)latin[code - 0xC0];
+    if (code == U'°' || (code >= 0x300 && code < 0x370)) /* combining accents */
+        return 0;
+    if (code == U'µ' || code == U'μ')
+        return 'u';
+    if (code == U'²' || code == U'₂')
+        return '2';
+    return code == U'³' ? '3' : code;
+}
+
+/* The next character that counts in a search; 0 at the end. */
+static wint_t next_letter(const char **text)
+{
+    while (**text) {
+        uint32_t code = glyph_plain(text_next(text));
+        if (code && code != ' ')
+            return towlower((wint_t)code);
+    }
+    return 0;
+}
+
+bool glyph_contains(const char *text, const char *part)
+{
+    do {
+        const char *here = text;
+        const char *rest = part;
+        wint_t wanted;
+        while ((wanted = next_letter(&rest)) && wanted == next_letter(&here))
+            continue;
+        if (!wanted)
+            return true;
+    } while (next_letter(&text));
+    return false;
+}

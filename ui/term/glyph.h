@@ -1,0 +1,35 @@
+/* Characters beyond ASCII, and what stands for them on a terminal that has none. */
+#ifndef UI_TERM_GLYPH_H
+#define UI_TERM_GLYPH_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#define GLYPH_LEVELS 8
+
+enum glyph {
+    GLYPH_RULE,
+    GLYPH_UPRIGHT,
+    GLYPH_TICK,
+    GLYPH_CORNER,
+    GLYPH_CUT,
+    GLYPH_UNREAD,
+    GLYPH_ARROW,
+    GLYPH_ASCENDING,
+    GLYPH_DESCENDING,
+    GLYPH_DONE,
+    GLYPH_TO_DO,
+    GLYPH_SERIES, /* three of them */
+    GLYPH_LEVEL = GLYPH_SERIES + 3,
+    GLYPH_COUNT = GLYPH_LEVEL + GLYPH_LEVELS,
+};
+
+const char *glyph_text(enum glyph glyph, bool utf8);
+
+/* The ASCII letter nearest to a character; 0 for one that is best left out; else the character. */
+uint32_t glyph_plain(uint32_t code);
+
+/* Whether `text` contains `part`, without regard to case, accents or spaces. */
+bool glyph_contains(const char *text, const char *part);
+
+#endif

@@ -1,0 +1,55 @@
+/* Drawing UTF-8 text on one line. Everything on screen passes through a pen, which keeps within
+ * its bounds, counts columns rather than bytes, and lets no control character through. */
+#ifndef UI_TERM_PEN_H
+#define UI_TERM_PEN_H
+
+#include "ui/layout.h"
+#include "ui/term/glyph.h"
+#include "ui/term/theme.h"
+
+/* What the terminal can show. */
+struct canvas {
+    attr_t attributes[ROLE_COUNT];
+    bool utf8;
+};
+
+struct pen {
+    const struct canvas *canvas;
+    int y; /* negative for a line that is out of sight */
+    int x, end;
+    bool filled; /* the whole line has the role `fill` */
+    enum role fill;
+};
+
+/* The width of a text in columns. */
+int canvas_width(const struct canvas *canvas, const char *text);
+const char *canvas_glyph(const struct canvas *canvas, enum glyph glyph);
+
+/* A pen at the start of a line of `area`; out of sight if the area has no such line. */
+struct pen pen_at(const struct canvas *canvas, struct rect area, int line);
+
+/* A pen for `width` columns that begin `offset` to the right of this one. */
+struct pen pen_part(const struct pen *pen, int offset, int width);
+int pen_room(const struct pen *pen);
+
+/* Paints the rest of the line, and makes all that follows take this role. */
+void pen_fill(struct pen *pen, enum role role);
+
+/* Text that does not fit is cut, with a mark that says so. */
+void pen_text(struct pen *pen, enum role role, const char *text);
+void pen_format(struct pen *pen, enum role role, const char *format, ...) PRINTF_LIKE(3, 4);
+void pen_repeat(struct pen *pen, enum role role, enum glyph glyph, int count);
+
+/* Takes exactly `width` columns, and then leaves a gap. */
+void pen_column(struct pen *pen, enum role role, const char *text, int width);
+
+/* Against the right end, which then moves left past it. Drawn whole or not at all. */
+void pen_right(struct pen *pen, enum role role, const char *text);
+
+/* Draws the words that fit, up to any newline, and returns the rest. */
+const char *pen_words(struct pen *pen, enum role role, const char *text);
+
+/* A line across: "- Title ------- note -". The note may be empty. */
+void pen_rule(struct pen *pen, enum role role, const char *title, const char *note);
+
+#endif

@@ -1,0 +1,114 @@
+#include "ui/term/theme.h"
+
+#include "base/assets.h"
+#include "base/text.h"
+
+#include <string.h>
+
+static const char *const role_names[ROLE_COUNT + 1] = {
+    [ROLE_TEXT] = "text",         [ROLE_DIM] = "dim",           [ROLE_BAR] = "bar",
+    [ROLE_TITLE] = "title",       [ROLE_FOCUS] = "focus",       [ROLE_HEADING] = "heading",
+    [ROLE_SELECTED] = "selected", [ROLE_KEY] = "key",           [ROLE_CHOSEN] = "chosen",
+    [ROLE_GOOD] = "good",         [ROLE_STALE] = "stale",       [ROLE_NOTICE] = "notice",
+    [ROLE_FAULT] = "fault",       [ROLE_CAUTION] = "caution",   [ROLE_URGENT] = "urgent",
+    [ROLE_SERIES_1] = "series_1", [ROLE_SERIES_2] = "series_2", [ROLE_SERIES_3] = "series_3",
+};
+
+static bool read_colour(const struct conf *look, const char *key, const char *key_256,
+                        struct colour *colour, struct error *error)
+{
+    /* In curses' order, from -1. */
+    static const char *const names[] = {"default", "black",   "red",  "green", "yellow",
+                                        "blue",    "magenta", "cyan", "white", NULL};
+    int index = -1;
+    if (!conf_word(look, key, names, &index, error))
+        return false;
+    if (index >= 0)
+        colour->of_8 = colour->of_256 = index - 1;
+    return conf_int(look, key_256, 0, 255, &colour->of_256, error);
+}
+
+static bool read_look(const struct conf *group, struct look *look, struct error *error)
+{
+    static const char *const keys[] = {"bold",  "dim", "reverse", "underline", "fg",
+                                       "fg256", "bg",  "bg256",   NULL};
+    static const attr_t styles[] = {A_BOLD, A_DIM, A_REVERSE, A_UNDERLINE};
+    if (!conf_keys(group, keys, error))
+        return false;
+    for (size_t i = 0; i < COUNT_OF(styles); i++) {
+        bool on = false;
+        if (!conf_bool(group, keys[i], &on, error))
+            return false;
+        look->style |= on ? styles[i] : A_NORMAL;
+    }
+    return read_colour(group, "fg", "fg256", &look->fg, error) &&
+           read_colour(group, "bg", "bg256", &look->bg, error);
+}
+
+static bool read_theme(const struct conf *root, struct theme *theme, struct error *error)
+{
+    static const char *const keys[] = {"format", "roles", NULL};
+    if (!conf_format(root, 1, error) || !conf_keys(root, keys, error) ||
+        !conf_require(root, "roles", error))
+        return false;
+    const struct conf *roles = conf_child(root, "roles");
+    if (!conf_keys(roles, role_names, error))
+        return false;
+
+    theme->looks[ROLE_TEXT] = (struct look){.fg = {-1, -1}, .bg = {-1, -1}};
+    for (size_t role = 0; role < ROLE_COUNT; role++) {
+        const struct conf *group = conf_child(roles, role_names[role]);
+        struct look look = {.fg = theme->looks[ROLE_TEXT].fg, .bg = theme->looks[ROLE_TEXT].bg};
+        if (group && !read_look(group, &look, error))
+            return false;
+        theme->looks[role] = look;
+    }
+    return true;
+}
+
+bool theme_load(struct theme *theme, const char *name, struct error *error)
+{
+    struct arena arena = {0};
+    struct theme loaded;
+    text_clean(loaded.name, sizeof loaded.name, name);
+    const struct conf *root = assets_load(&arena, "themes", name, error);
+    bool ok = root && read_theme(root, &loaded, error);
+    if (ok)
+        *theme = loaded;
+    arena_free(&arena);
+    return ok;
+}
+
+bool theme_load_next(struct theme *theme, struct error *error)
+{
+    struct arena arena = {0};
+    const char **names = assets_list(&arena, "themes");
+    const char *next = names[0];
+    for (size_t i = 0; names[i] && names[i + 1]; i++)
+        if (strcmp(names[i], theme->name) == 0)
+            next = names[i + 1];
+    text_copy(theme->name, sizeof theme->name, next);
+    bool ok = theme_load(theme, next, error);
+    arena_free(&arena);
+    return ok;
+}
+
+static short colour_number(struct colour colour)
+{
+    return (short)(COLORS >= 256 ? colour.of_256 : colour.of_8);
+}
+
+void theme_apply(const struct theme *theme, attr_t attributes[ROLE_COUNT])
+{
+    for (int role = 0; role < ROLE_COUNT; role++) {
+        const struct look *look = &theme->looks[role];
+        short pair = (short)(role + 1);
+        short fg = colour_number(look->fg);
+        short bg = colour_number(look->bg);
+        attributes[role] = look->style;
+        if ((fg >= 0 || bg >= 0) && has_colors() && init_pair(pair, fg, bg) == OK)
+            attributes[role] |= COLOR_PAIR(pair);
+    }
+    bkgdset(' ' | (attributes[ROLE_TEXT] & A_COLOR));
+    clearok(curscr, TRUE);
+}

@@ -1,0 +1,310 @@
+/* The form: every setting that the units have in common, and what may be chosen for it. */
+#include "base/text.h"
+#include "ui/lock.h"
+#include "ui/views/views.h"
+
+#include <string.h>
+
+#define PANEL_HEIGHT 6
+#define NOW_WIDTH 20
+
+/* A choice of the field under the cursor, as the rules see it now. */
+struct option {
+    struct field trial;
+    size_t forbidden; /* for this many units */
+    char why[240];
+};
+
+static void show_form(struct console *console)
+{
+    console_show(console, &editor_view);
+}
+
+void editor_open(struct console *console, const struct handles *units)
+{
+    if (lock_is_fixed(console) ||
+        form_open(&console->form, units, &console->site, &console->display))
+        lock_require(console, show_form);
+    else
+        console_say(console, ROLE_TEXT, "%s",
+                    units->count > 1 ? "The marked units have no setting in common."
+                                     : "There is nothing to set here.");
+}
+
+void editor_open_one(struct console *console, struct handle unit)
+{
+    editor_open(console, &(struct handles){&unit, 1});
+}
+
+static struct shown reading_of(const struct form *form, const struct field *field)
+{
+    struct value value;
+    if (!field->point->readable)
+        return (struct shown){.text = "(a command)", .role = ROLE_DIM};
+    if (!form_reading(form, field, &value))
+        return (struct shown){.text = "(differs)", .role = ROLE_DIM};
+    return display_value(form->display, field->point, &value);
+}
+
+static void put_new_value(const struct form *form, const struct edit *edit, struct pen *pen,
+                          const struct field *field, bool selected)
+{
+    struct value wanted;
+    struct error error;
+    bool valid = form_parse(form, field, &wanted, &error);
+    pen_format(pen, ROLE_CHOSEN, "%s ", canvas_glyph(pen->canvas, GLYPH_ARROW));
+    if (field->typed && (selected || !valid))
+        pen_format(pen, ROLE_CHOSEN, "%s%s", field->text, selected ? "_" : "");
+    else
+        pen_text(pen, ROLE_CHOSEN,
+                 valid ? display_value(form->display, field->point, &wanted).text : field->text);
+    if (form_forbidden(form, edit, field, error.text, sizeof error.text))
+        pen_text(pen, ROLE_FAULT, valid ? "  ! forbidden" : "  ! not valid");
+}
+
+static void write_field(const struct form *form, const struct edit *edit, struct pen pen, int index,
+                        int label_width)
+{
+    const struct field *field = &form->fields[index];
+    bool selected = index == form->cursor;
+    if (selected)
+        pen_fill(&pen, ROLE_SELECTED);
+    pen_text(&pen, ROLE_TEXT, selected ? "> " : "  ");
+    pen_column(&pen, field->text[0] ? ROLE_CHOSEN : ROLE_TEXT, field->point->label, label_width);
+    struct shown now = reading_of(form, field);
+    int width = layout_min(NOW_WIDTH, pen_room(&pen) / 2);
+    pen_column(&pen, now.role, now.text, layout_max(width, canvas_width(pen.canvas, now.text)));
+    if (field->text[0])
+        put_new_value(form, edit, &pen, field, selected);
+}
+
+static bool starts_group(const struct form *form, int index)
+{
+    return !index ||
+           strcmp(form->fields[index].point->group, form->fields[index - 1].point->group) != 0;
+}
+
+static int line_of(const struct form *form, int index)
+{
+    int line = index;
+    for (int i = 0; i <= index; i++)
+        line += starts_group(form, i);
+    return line;
+}
+
+static struct shown title_of(const struct form *form)
+{
+    struct shown title = {.text = "Edit"};
+    if (form->units.count > 1)
+        text_append(title.text, sizeof title.text, " %zu units:", form->units.count);
+    for (size_t i = 0; i < form->units.count && i < 6; i++) {
+        struct subject subject;
+        if (!handle_find(form->units.items[i], form->site, &subject))
+            text_append(title.text, sizeof title.text, " (gone)");
+        else if (form->units.count > 1)
+            text_append(title.text, sizeof title.text, " %s%s", subject.device->prefix,
+                        subject.unit->id);
+        else
+            text_append(title.text, sizeof title.text, " %s", display_name(subject).text);
+    }
+    if (form->units.count > 6)
+        text_append(title.text, sizeof title.text, " and more");
+    return title;
+}
+
+static void write_fields(struct console *console, const struct edit *edit, struct rect area)
+{
+    const struct form *form = &console->form;
+    struct scroll *scroll = console_scroll(console);
+    int line = line_of(form, form->cursor);
+    scroll->length = line_of(form, form->count - 1) + 1;
+    scroll->top =
+        layout_scroll(layout_min(scroll->top, line - 1), line, scroll->length, area.height - 1);
+
+    int label_width = 0;
+    for (int i = 0; i < form->count; i++)
+        label_width = layout_max(
+            label_width, canvas_width(&form->display->canvas, form->fields[i].point->label));
+    struct page page = console_page(console, area);
+    console->fields_area = page.area;
+    for (int i = 0; i < form->count; i++) {
+        if (starts_group(form, i)) {
+            struct pen pen = page_line(&page);
+            pen_text(&pen, ROLE_HEADING, form->fields[i].point->group);
+        }
+        struct pen pen = page_line(&page);
+        if (pen.y >= 0)
+            write_field(form, edit, pen, i, layout_min(label_width, area.width * 2 / 5));
+    }
+    page_end(&page, title_of(form).text);
+}
+
+/* The chosen one stands in brackets and the forbidden ones in parentheses, so neither needs colour.
+ */
+static void write_options(const struct form *form, struct page *page, const struct option *options,
+                          size_t count)
+{
+    struct pen pen = page_line(page);
+    for (const struct option *option = options; option < options + count; option++) {
+        bool chosen = strcmp(option->trial.text, form->fields[form->cursor].text) == 0;
+        bool dimmed = option->forbidden == form->units.count;
+        char text[VALUE_TEXT_SIZE + 8];
+        text_format(text, sizeof text, "%s%s%s%s%s", chosen ? "[" : " ", dimmed ? "(" : "",
+                    option->trial.text, dimmed ? ")" : "", chosen ? "]" : " ");
+        if (canvas_width(pen.canvas, text) > pen_room(&pen) && option > options)
+            pen = page_line(page);
+        pen_text(&pen, dimmed ? ROLE_DIM : chosen ? ROLE_CHOSEN : ROLE_TEXT, text);
+    }
+}
+
+static void write_reason(const struct form *form, struct page *page, enum role role,
+                         const char *what, const struct option *option)
+{
+    char text[640];
+    text_copy(text, sizeof text, what);
+    if (option->forbidden < form->units.count)
+        text_append(text, sizeof text, " (on %zu of %zu units)", option->forbidden,
+                    form->units.count);
+    text_append(text, sizeof text, ": %s", option->why);
+    page_text(page, 1, role, text);
+}
+
+/* Each reason once, after the choices that it forbids. */
+static void write_reasons(const struct form *form, struct page *page, struct option *options,
+                          size_t count, const char *told)
+{
+    for (size_t i = 0; i < count; i++) {
+        if (!options[i].forbidden || strcmp(options[i].why, told) == 0)
+            continue;
+        char keys[256];
+        text_copy(keys, sizeof keys, options[i].trial.text);
+        for (size_t j = i + 1; j < count; j++) {
+            if (options[j].forbidden && strcmp(options[j].why, options[i].why) == 0) {
+                text_join(keys, sizeof keys, ", ", options[j].trial.text);
+                options[j].forbidden = 0;
+            }
+        }
+        write_reason(form, page, ROLE_DIM, keys, &options[i]);
+    }
+}
+
+static struct option judge(const struct form *form, const struct edit *edit, struct field trial)
+{
+    struct option option = {.trial = trial};
+    if (trial.text[0])
+        option.forbidden = form_forbidden(form, edit, &trial, option.why, sizeof option.why);
+    return option;
+}
+
+static void write_panel(const struct form *form, const struct edit *edit, struct rect area)
+{
+    const struct field *field = &form->fields[form->cursor];
+    struct scroll scroll = {0};
+    struct page page = page_begin(&form->display->canvas, area, &scroll);
+
+    const char *keys[FORM_OPTIONS];
+    struct option options[FORM_OPTIONS];
+    size_t count = form_takes_typing(field) ? 0 : form_options(field, keys);
+    for (size_t i = 0; i < count; i++) {
+        struct field trial = {.point = field->point};
+        text_copy(trial.text, sizeof trial.text, keys[i]);
+        options[i] = judge(form, edit, trial);
+    }
+    char text[512];
+    if (count) {
+        write_options(form, &page, options, count);
+    } else {
+        char range[256];
+        form_describe(form, field, range, sizeof range);
+        text_format(text, sizeof text, "Type%s: %s",
+                    codec_is_number(field->point) ? " or step" : "", range);
+        page_text(&page, 1, ROLE_TEXT, text);
+    }
+
+    struct option chosen = judge(form, edit, *field);
+    if (chosen.forbidden)
+        write_reason(form, &page, ROLE_FAULT, field->text, &chosen);
+    write_reasons(form, &page, options, count, chosen.why);
+    if (field->point->hazard) {
+        text_format(text, sizeof text, "Hazardous: %s", field->point->hazard);
+        page_text(&page, 1, ROLE_NOTICE, text);
+    }
+    struct pen pen = pen_at(page.canvas, page.title, 0);
+    pen_rule(&pen, ROLE_TITLE, field->point->label, "");
+}
+
+static void draw(struct console *console, struct rect area)
+{
+    const struct form *form = &console->form;
+    struct edit edit = {0};
+    char notes[NOTES_SIZE];
+    form_collect(form, &edit, notes, sizeof notes);
+    write_panel(form, &edit, layout_bottom(&area, layout_min(PANEL_HEIGHT, area.height / 2)));
+    write_fields(console, &edit, area);
+    edit_free(&edit);
+
+    console->selected = form->units.items[0];
+    for (size_t i = 0; i < form->units.count; i++)
+        handles_put(&console->visible, form->units.items[i], true);
+}
+
+static void review(struct console *console)
+{
+    struct form *form = &console->form;
+    bool changed = false;
+    for (int i = 0; i < form->count; i++) {
+        struct value value;
+        struct error error;
+        changed |= form->fields[i].text[0] != '\0';
+        if (form->fields[i].text[0] && !form_parse(form, &form->fields[i], &value, &error)) {
+            form->cursor = i;
+            console_say(console, ROLE_FAULT, "%s", error.text);
+            return;
+        }
+    }
+    if (!changed) {
+        console_say(console, ROLE_TEXT, "Nothing is changed yet: %s and %s change a setting.",
+                    action_key(ACTION_LEFT).text, action_key(ACTION_RIGHT).text);
+        return;
+    }
+    struct review *review = review_begin(console);
+    form_collect(form, &review->edit, review->notes, sizeof review->notes);
+    review_open(console);
+}
+
+static bool act(struct console *console, enum action action)
+{
+    struct form *form = &console->form;
+    struct field *field = &form->fields[form->cursor];
+    int cursor =
+        action_move(action, form->cursor, form->count, console_scroll(console)->height - 2);
+    if (cursor >= 0)
+        form->cursor = cursor;
+    else if (action == ACTION_LEFT || action == ACTION_RIGHT)
+        form_step(form, field, action == ACTION_LEFT ? -1 : 1);
+    else if (action == ACTION_RESET)
+        field->text[0] = '\0';
+    else if (action == ACTION_REVIEW)
+        review(console);
+    else
+        return false;
+    return true;
+}
+
+static bool type(struct console *console, int code)
+{
+    return form_type(&console->form.fields[console->form.cursor], code);
+}
+
+static void click(struct console *console, int y, int x)
+{
+    (void)x;
+    struct form *form = &console->form;
+    int line = y - console->fields_area.y;
+    for (int i = 0; i < form->count && line >= 0 && line < console->fields_area.height; i++)
+        if (line_of(form, i) == console_scroll(console)->top + line)
+            form->cursor = i;
+}
+
+const struct view editor_view = {
+    .scope = IN_FORM, .draw = draw, .act = act, .type = type, .click = click};

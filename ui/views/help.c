@@ -1,0 +1,50 @@
+/* What the marks mean, and every key, straight from the table of bindings. */
+#include "base/text.h"
+#include "ui/views/views.h"
+
+#define KEYS_WIDTH 13
+
+static void write_item(struct page *page, enum role role, const char *name, const char *meaning)
+{
+    struct pen pen = page_line(page);
+    pen.x++;
+    pen_column(&pen, role, name, KEYS_WIDTH);
+    page_wrap(page, pen, ROLE_TEXT, meaning);
+}
+
+static void write_binding(struct page *page, const struct binding *binding)
+{
+    char keys[64] = "";
+    for (size_t i = 0; i < BINDING_KEYS && binding->keys[i]; i++) {
+        char name[16];
+        input_key_name(binding->keys[i], name, sizeof name);
+        text_join(keys, sizeof keys, " ", name);
+    }
+    write_item(page, ROLE_KEY, keys, binding->help);
+}
+
+static void write_marks(struct page *page)
+{
+    page_heading(page, "Marks");
+    write_item(page, ROLE_FAULT, MARK_FAULT, "a fault");
+    write_item(page, ROLE_NOTICE, MARK_NOTICE, "a notice");
+    write_item(page, ROLE_STALE, MARK_DOUBT, "a stale value, or a unit whose alarms are not known");
+    write_item(page, ROLE_DIM, canvas_glyph(page->canvas, GLYPH_UNREAD), "not read yet");
+    write_item(page, ROLE_DIM, "-", "no valid value; the unit's details say why");
+    write_item(page, ROLE_CHOSEN, "+", "marked for editing");
+}
+
+static void draw(struct console *console, struct rect area)
+{
+    struct page page = console_page(console, area);
+    write_marks(&page);
+    for (size_t i = 0; i < binding_count; i++) {
+        if (bindings[i].action == ACTION_NONE)
+            page_heading(&page, bindings[i].help);
+        else
+            write_binding(&page, &bindings[i]);
+    }
+    page_end(&page, "Help");
+}
+
+const struct view help_view = {.scope = IN_HELP, .draw = draw};

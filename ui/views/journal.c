@@ -1,0 +1,67 @@
+/* The record of changes, newest first. */
+#include "base/clock.h"
+#include "base/text.h"
+#include "ui/views/views.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+bool journal_view_load(struct console *console)
+{
+    struct journal journal = {0};
+    struct error error;
+    if (console->options->journal && !journal_read(console->options->journal, &journal, &error)) {
+        console_say(console, ROLE_FAULT, "%s", error.text);
+        return false;
+    }
+    free(console->journal.entries);
+    console->journal = journal;
+    return true;
+}
+
+static void write_entry(struct page *page, const struct journal_entry *entry)
+{
+    bool worked = strcmp(entry->outcome, outcome_key(OUTCOME_CONFIRMED)) == 0 ||
+                  strcmp(entry->outcome, outcome_key(OUTCOME_ACCEPTED)) == 0;
+    char text[512];
+    struct pen pen = page_line(page);
+    clock_format_local(entry->time, "%Y-%m-%d %H:%M:%S", text, sizeof text);
+    pen_format(&pen, ROLE_DIM, "%s  ", text);
+    pen_column(&pen, worked ? ROLE_GOOD : ROLE_NOTICE, entry->outcome, 11);
+    text_format(text, sizeof text, "%s %s: %s %s %s%s%s", entry->unit, entry->point,
+                entry->old[0] ? entry->old : "unknown", canvas_glyph(pen.canvas, GLYPH_ARROW),
+                entry->new, entry->detail[0] && !worked ? "\n" : "", worked ? "" : entry->detail);
+    page_wrap(page, pen, ROLE_TEXT, text);
+}
+
+static void draw(struct console *console, struct rect area)
+{
+    const struct journal *journal = &console->journal;
+    struct page page = console_page(console, area);
+    char text[512];
+    if (journal->damaged) {
+        text_format(text, sizeof text, "%zu damaged line%s could not be read.", journal->damaged,
+                    text_plural(journal->damaged));
+        page_text(&page, 0, ROLE_NOTICE, text);
+    }
+    if (!journal->count)
+        page_text(&page, 0, ROLE_DIM, "No change has been recorded.");
+
+    char heading[sizeof text] = "";
+    for (size_t i = journal->count; i > 0; i--) {
+        const struct journal_entry *entry = &journal->entries[i - 1];
+        text_format(text, sizeof text, "By %s on %s #%d", entry->user, entry->target,
+                    entry->address);
+        if (strcmp(text, heading) != 0)
+            page_heading(&page, text);
+        text_copy(heading, sizeof heading, text);
+        write_entry(&page, entry);
+    }
+    if (console->options->journal) {
+        page_line(&page);
+        page_text(&page, 0, ROLE_DIM, console->options->journal);
+    }
+    page_end(&page, "Journal, newest first");
+}
+
+const struct view journal_view = {.scope = IN_PAGE, .draw = draw};

@@ -1,0 +1,85 @@
+/* How each line is doing: its devices, its counters and its latest frames. */
+#include "base/text.h"
+#include "ui/views/views.h"
+
+#include <inttypes.h>
+
+#define WORDS_WIDTH 34
+
+static void write_devices(struct page *page, const struct site *site, size_t line)
+{
+    for (const struct device *device = site->devices; device < site->devices + site->device_count;
+         device++) {
+        if (device->line != line)
+            continue;
+        struct pen pen = page_line(page);
+        pen_format(&pen, ROLE_TEXT, "#%d  %s%s  ", device->address,
+                   device->map ? device->map->title : "not identified",
+                   device->guess ? " (a guess)" : "");
+        pen_text(&pen, device->state == DEVICE_OK ? ROLE_GOOD : ROLE_FAULT,
+                 device_state_name(device->state));
+    }
+}
+
+static void put_count(struct pen *pen, const char *name, uint64_t count, bool bad)
+{
+    char text[48];
+    text_format(text, sizeof text, "%s %" PRIu64, name, count);
+    pen_column(pen, bad && count ? ROLE_NOTICE : ROLE_TEXT, text,
+               layout_max(canvas_width(pen->canvas, text), 17));
+}
+
+static void write_counters(struct page *page, const struct traffic *traffic)
+{
+    struct pen pen = page_line(page);
+    put_count(&pen, "requests", traffic->requests, false);
+    put_count(&pen, "replies", traffic->replies, false);
+    pen_format(&pen, ROLE_TEXT, "latency %.0f ms      bus load %.0f%%", traffic->latency_ms,
+               traffic->load * 100);
+    pen = page_line(page);
+    put_count(&pen, "timeouts", traffic->timeouts, true);
+    put_count(&pen, "CRC errors", traffic->damaged, true);
+    put_count(&pen, "exceptions", traffic->exceptions, true);
+    put_count(&pen, "strays", traffic->strays, true);
+    page_text(page, 0, ROLE_NOTICE, traffic->hint);
+}
+
+static void write_frame(struct page *page, const struct site *site,
+                        const struct traffic_frame *frame)
+{
+    enum role role = frame->bad ? ROLE_NOTICE : ROLE_TEXT;
+    struct pen pen = page_line(page);
+    pen_format(&pen, ROLE_DIM, "%s ", display_time(site, frame->time).text);
+    pen_format(&pen, role, "%s%c ", frame->bad ? MARK_FAULT : " ", frame->sent ? '>' : '<');
+    pen_column(&pen, role, frame->words, layout_max(WORDS_WIDTH, page->area.width * 3 / 8));
+
+    int fit = layout_min((pen_room(&pen) + 1) / 3, TRAFFIC_FRAME_BYTES);
+    int count = frame->size > fit ? fit - 1 : frame->size;
+    for (int i = 0; i < count; i++)
+        pen_format(&pen, ROLE_DIM, "%s%02X", i ? " " : "", frame->bytes[i]);
+    if (count < frame->size)
+        pen_format(&pen, ROLE_DIM, " %s", canvas_glyph(pen.canvas, GLYPH_CUT));
+}
+
+static void draw(struct console *console, struct rect area)
+{
+    const struct site *site = &console->site;
+    struct page page = console_page(console, area);
+    for (size_t i = 0; i < site->line_count; i++) {
+        const struct traffic *traffic = &site->lines[i].traffic;
+        char title[320];
+        text_format(title, sizeof title, "%s  %s", site->lines[i].target, traffic->settings);
+        page_heading(&page, title);
+        write_devices(&page, site, i);
+        if (site->saved)
+            continue;
+        write_counters(&page, traffic);
+        page_heading(&page, "Latest frames, newest first (> sent, < received)");
+        for (uint64_t back = 1; back <= TRAFFIC_FRAMES && back <= traffic->frame_count; back++)
+            write_frame(&page, site,
+                        &traffic->frames[(traffic->frame_count - back) % TRAFFIC_FRAMES]);
+    }
+    page_end(&page, site->line_count > 1 ? "Lines" : "Line");
+}
+
+const struct view line_view = {.scope = IN_PAGE, .draw = draw};

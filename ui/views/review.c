@@ -1,0 +1,165 @@
+/* Old and new values, and what the rules say of them. This is the only code that sends an edit. */
+#include "base/clock.h"
+#include "base/text.h"
+#include "ui/prompt.h"
+#include "ui/views/changes.h"
+#include "ui/views/views.h"
+
+#define READABLE_HEIGHT 5
+#define READABLE_WIDTH 24
+
+struct review *review_begin(struct console *console)
+{
+    edit_free(&console->review.edit);
+    console->review = (struct review){0};
+    return &console->review;
+}
+
+void review_open(struct console *console)
+{
+    edit_review(&console->review.edit, &console->site);
+    console_show(console, &review_view);
+    input_discard(&console->input);
+}
+
+void review_open_undo(struct console *console)
+{
+    if (!edit_finished(&console->sent)) {
+        console_say(console, ROLE_TEXT, "Wait until the last edit has ended.");
+    } else if (!console->undoable.count) {
+        console_say(console, ROLE_TEXT, "There is no edit to undo.");
+    } else {
+        struct review *review = review_begin(console);
+        review->undo = true;
+        edit_reverse(&console->undoable, &console->site, &review->edit, review->notes,
+                     sizeof review->notes);
+        review_open(console);
+    }
+}
+
+static void write_summary(const struct console *console, struct page *page)
+{
+    const struct edit *edit = &console->review.edit;
+    size_t allowed = edit_count_ruling(edit, RULING_ALLOWED);
+    size_t refused = edit_count_ruling(edit, RULING_REFUSED) + edit_count_ruling(edit, RULING_HELD);
+    size_t warned = 0;
+    for (size_t i = 0; i < edit->count; i++)
+        warned += edit->changes[i].ruling == RULING_ALLOWED && edit->changes[i].warnings[0];
+
+    char text[256] = "Nothing can be sent";
+    if (allowed)
+        text_format(text, sizeof text, "%zu change%s to send", allowed, text_plural(allowed));
+    if (warned)
+        text_append(text, sizeof text, ", %zu with a warning", warned);
+    if (refused)
+        text_append(text, sizeof text, "; %zu refused", refused);
+    text_append(text, sizeof text, ".");
+    if (allowed && !console->unlocked)
+        text_append(text, sizeof text, " Writing is locked: %s unlocks it.",
+                    action_key(ACTION_LOCK).text);
+    page_text(page, 0, refused || warned ? ROLE_NOTICE : ROLE_TEXT, text);
+    page_text(page, 0, ROLE_NOTICE, console->review.notes);
+}
+
+static void write_remark(struct page *page, enum role role, const char *kind, const char *text)
+{
+    struct pen pen = page_line(page);
+    pen.x += CHANGES_INDENT;
+    pen_text(&pen, role, kind);
+    page_wrap(page, pen, role, text);
+}
+
+static void write_change(struct console *console, struct page *page, size_t index)
+{
+    static const struct {
+        enum role role;
+        const char *words;
+    } rulings[] = {
+        [RULING_ALLOWED] = {ROLE_GOOD, "will be sent"},
+        [RULING_UNCHANGED] = {ROLE_DIM, "already so"},
+        [RULING_REFUSED] = {ROLE_FAULT, "REFUSED"},
+        [RULING_HELD] = {ROLE_NOTICE, "held back"},
+    };
+    const struct edit *edit = &console->review.edit;
+    const struct change *change = &edit->changes[index];
+    changes_write(console, page, edit, index, rulings[change->ruling].role,
+                  rulings[change->ruling].words);
+    if (change->ruling == RULING_REFUSED)
+        page_text(page, CHANGES_INDENT, ROLE_FAULT, change->reason);
+    if (change->ruling != RULING_ALLOWED)
+        return;
+    if (change->warnings[0])
+        write_remark(page, ROLE_NOTICE, "Warning: ", change->warnings);
+    if (change->hazard[0])
+        write_remark(page, ROLE_FAULT, "HAZARD: ", change->hazard);
+}
+
+static void draw(struct console *console, struct rect area)
+{
+    struct review *review = &console->review;
+    struct page page = console_page(console, area);
+    write_summary(console, &page);
+    for (size_t i = 0; i < review->edit.count; i++)
+        write_change(console, &page, i);
+    page_end(&page, review->undo ? "Review the undo" : "Review");
+
+    /* Nobody can agree to what they have had no room or no time to see. */
+    if (!review->shown_ms || area.height < READABLE_HEIGHT || area.width < READABLE_WIDTH)
+        review->shown_ms = clock_ms();
+    review->armed = clock_ms() - review->shown_ms >= REVIEW_ARMS_AFTER_MS;
+}
+
+static void submit(struct console *console)
+{
+    struct error error;
+    if (!poller_submit(console->poller, &console->review.edit, &error)) {
+        console_say(console, ROLE_FAULT, "Nothing was sent: %s", error.text);
+        return;
+    }
+    edit_copy(&console->sent, &console->review.edit);
+    handles_clear(&console->marks);
+    while (console_view(console) == &review_view || console_view(console) == &editor_view)
+        console_back(console);
+    console_show(console, &outcome_view);
+}
+
+/* Asks for the id of each unit that has a hazardous change, and then sends. */
+static void vouch_and_submit(struct console *console)
+{
+    struct review *review = &console->review;
+    const struct edit *edit = &review->edit;
+    while (review->vouched < edit->count) {
+        const struct change *change = &edit->changes[review->vouched++];
+        if (change->ruling != RULING_ALLOWED || !change->hazard[0])
+            continue;
+        while (review->vouched < edit->count &&
+               changes_same_unit(change, &edit->changes[review->vouched]))
+            review->vouched++;
+        console_say(console, ROLE_FAULT, "HAZARD on %s: %s", change->unit_id, change->hazard);
+        prompt_for_word(console, change->unit_id, "to confirm", vouch_and_submit);
+        return;
+    }
+    submit(console);
+}
+
+static bool offers(const struct console *console, enum action action)
+{
+    return action != ACTION_SEND || (console->review.armed && console->unlocked &&
+                                     edit_count_ruling(&console->review.edit, RULING_ALLOWED));
+}
+
+static bool act(struct console *console, enum action action)
+{
+    if (action != ACTION_SEND)
+        return false;
+    if (offers(console, action) && input_deliberate(&console->input)) {
+        console->review.vouched = 0;
+        vouch_and_submit(console);
+    } else if (console->unlocked && edit_count_ruling(&console->review.edit, RULING_ALLOWED)) {
+        console_say(console, ROLE_NOTICE, "Not sent: read the review, then press %s once.",
+                    action_key(ACTION_SEND).text);
+    }
+    return true;
+}
+
+const struct view review_view = {.scope = IN_REVIEW, .draw = draw, .act = act, .offers = offers};

@@ -1,0 +1,184 @@
+#include "ui/views/table.h"
+
+#include "base/text.h"
+#include "site/verdict.h"
+
+#define MARGIN 4 /* for the marks of state, cursor and selection */
+#define GAP 2    /* its first half takes the mark of a stale value, or of the order */
+#define NAME_LEAST 12
+
+struct table {
+    const struct console *console;
+    const struct pane *pane;
+    struct slot slots[PANE_COLUMNS];
+    bool numbers[PANE_COLUMNS]; /* set against the right */
+    int end;
+};
+
+static void measure_column(struct table *table, size_t index, int width)
+{
+    const struct display *display = &table->console->display;
+    const struct pane *pane = table->pane;
+    const struct pane_column *column = &pane->columns[index];
+    struct slot *slot = &table->slots[index];
+    bool used = false;
+    for (int i = 0; i < pane->count; i++) {
+        struct shown cell = cell_of(display, &pane->rows[i], column);
+        slot->want = layout_max(slot->want, canvas_width(&display->canvas, cell.text));
+        table->numbers[index] |= cell.numeric && cell.role != ROLE_SERIES_1;
+        used |= !cell.absent;
+    }
+    if (pane->kind)
+        slot->want = layout_max(slot->want, canvas_width(&display->canvas, column->title));
+    if (!used)
+        slot->want = 0;
+    slot->priority = pane->sort == index + 1 ? layout_min(column->priority, 1) : column->priority;
+
+    /* Only words may be cut, never a value. */
+    if (column->source == SOURCE_NAME)
+        slot->least = NAME_LEAST;
+    if (column->source == SOURCE_ALARM)
+        slot->least = layout_max(width * 11 / 20, 1);
+}
+
+static struct table measure(const struct console *console, size_t index, int width)
+{
+    struct table table = {.console = console, .pane = console->panes.list[index]};
+    size_t count = table.pane->column_count;
+    for (size_t i = 0; i < count; i++)
+        measure_column(&table, i, width);
+    layout_slots(width - MARGIN - 1, GAP, table.slots, count);
+    for (size_t i = 0; i < count; i++)
+        if (table.slots[i].width)
+            table.end = MARGIN + table.slots[i].x + table.slots[i].width + GAP;
+    return table;
+}
+
+static void put_cell(const struct table *table, const struct pen *line, size_t column,
+                     enum role role, const char *text, const char *mark)
+{
+    const struct slot *slot = &table->slots[column];
+    struct pen pen = pen_part(line, MARGIN + slot->x, slot->width);
+    if (table->numbers[column])
+        pen.x += layout_max(slot->width - canvas_width(pen.canvas, text), 0);
+    pen_text(&pen, role, text);
+    pen.end = layout_min(pen.end + 1, line->end);
+    pen_text(&pen, role, mark);
+}
+
+static const char *order_mark(const struct canvas *canvas, const struct pane *pane)
+{
+    return canvas_glyph(canvas, pane->reverse ? GLYPH_DESCENDING : GLYPH_ASCENDING);
+}
+
+static void draw_headings(const struct table *table, struct pen pen)
+{
+    const struct pane *pane = table->pane;
+    for (size_t i = 0; i < pane->column_count; i++)
+        if (table->slots[i].width)
+            put_cell(table, &pen, i, ROLE_HEADING, pane->columns[i].title,
+                     pane->sort == i + 1 ? order_mark(pen.canvas, pane) : "");
+}
+
+static void draw_row(const struct table *table, struct pen pen, const struct row *row,
+                     bool selected)
+{
+    const struct console *console = table->console;
+    bool marked = !row->alarm && handles_have(&console->marks, handle_of(row->subject));
+    struct shown mark =
+        row->alarm ? display_alarm_mark(row->alarm) : display_unit_mark(row->subject);
+    struct pen margin = pen_part(&pen, 1, MARGIN - 1);
+    pen_text(&margin, mark.role, mark.text);
+    if (selected) {
+        struct pen rest = pen_part(&pen, 2, pen_room(&pen));
+        pen_fill(&rest, ROLE_SELECTED);
+        margin.filled = pen.filled = true;
+        margin.fill = pen.fill = ROLE_SELECTED;
+    }
+    pen_format(&margin, ROLE_CHOSEN, "%c%c", selected ? '>' : ' ', marked ? '+' : ' ');
+
+    for (size_t i = 0; i < table->pane->column_count; i++) {
+        if (!table->slots[i].width)
+            continue;
+        const struct pane_column *column = &table->pane->columns[i];
+        struct shown cell = cell_of(&console->display, row, column);
+        if (!row->alarm && (column->source == SOURCE_ID || column->source == SOURCE_NAME))
+            cell.role = marked ? ROLE_CHOSEN : mark.role;
+        put_cell(table, &pen, i, cell.role, cell.text, cell.stale ? MARK_DOUBT : "");
+    }
+
+    struct pen rest = pen_part(&pen, table->end, pen_room(&pen) - table->end - 1);
+    const char *hint = row->alarm && row->alarm->point ? row->alarm->point->hint : NULL;
+    if (hint && canvas_width(pen.canvas, hint) <= pen_room(&rest))
+        pen_text(&rest, ROLE_DIM, hint);
+}
+
+static void draw_title(const struct pane *pane, const struct pane_box *box, struct pen pen,
+                       bool focused)
+{
+    char note[128] = "";
+    if (pane->sort && !pane->kind)
+        text_format(note, sizeof note, "by %s%s  ", pane->columns[pane->sort - 1].title,
+                    order_mark(pen.canvas, pane));
+    if (box->shown && box->shown < pane->count)
+        text_append(note, sizeof note, "%d-%d of %d", pane->top + 1, pane->top + box->shown,
+                    pane->count);
+    else if (!box->shown || pane->count < pane->all.units)
+        text_append(note, sizeof note, "%d", pane->count);
+    if (pane->count < pane->all.units)
+        text_append(note, sizeof note, ", %d filtered out", pane->all.units - pane->count);
+    pen_rule(&pen, focused ? ROLE_FOCUS : ROLE_TITLE, pane->title, note);
+}
+
+static void draw_hint(const struct row *row, struct pen pen)
+{
+    const char *hint = alarm_hint(row->subject.site, row->alarm);
+    pen = pen_part(&pen, MARGIN, pen_room(&pen));
+    if (hint[0])
+        pen_format(&pen, ROLE_TEXT, "%s %s", canvas_glyph(pen.canvas, GLYPH_ARROW), hint);
+}
+
+void table_draw(struct console *console, size_t index, const struct pane_box *box)
+{
+    const struct canvas *canvas = &console->display.canvas;
+    struct pane *pane = console->panes.list[index];
+    bool focused = index == console->panes.focus;
+    if (box->shown)
+        pane->top = layout_scroll(pane->top, pane->cursor, pane->count, box->shown);
+    draw_title(pane, box, pen_at(canvas, box->area, 0), focused);
+    if (!box->shown)
+        return;
+
+    struct table table = measure(console, index, box->area.width);
+    int line = 1;
+    if (pane->kind)
+        draw_headings(&table, pen_at(canvas, box->area, line++));
+    for (int i = pane->top; i < pane->top + box->shown; i++) {
+        const struct row *row = &pane->rows[i];
+        draw_row(&table, pen_at(canvas, box->area, line++), row, focused && i == pane->cursor);
+        if (!row->alarm)
+            handles_put(&console->visible, handle_of(row->subject), true);
+    }
+    if (!pane->kind)
+        draw_hint(&pane->rows[pane->cursor], pen_at(canvas, box->area, line));
+}
+
+int table_row_at(const struct console *console, size_t index, int y)
+{
+    const struct pane *pane = console->panes.list[index];
+    const struct pane_box *box = &console->boxes[index];
+    int line = y - box->area.y - (pane->kind ? 2 : 1);
+    return line >= 0 && line < box->shown ? pane->top + line : -1;
+}
+
+size_t table_heading_at(const struct console *console, size_t index, int y, int x)
+{
+    const struct pane_box *box = &console->boxes[index];
+    if (!console->panes.list[index]->kind || y != box->area.y + 1)
+        return 0;
+    struct table table = measure(console, index, box->area.width);
+    for (size_t i = 0; i < table.pane->column_count; i++)
+        if (x - MARGIN >= table.slots[i].x && x - MARGIN < table.slots[i].x + table.slots[i].width)
+            return i + 1;
+    return 0;
+}
