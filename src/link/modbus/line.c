@@ -26,6 +26,7 @@ struct line {
     uint8_t input[4 * FRAME_MOST];
     size_t input_size;
     int64_t active_us; /* when the line last carried a byte, as far as we know */
+    int64_t listen_us; /* until when to listen first */
     unsigned silences; /* requests in a row to which nothing at all came */
     uint64_t calm_at;  /* the count of requests at which the last trouble is forgotten */
 
@@ -95,6 +96,11 @@ static int64_t characters_us(const struct line *line, size_t count)
     return (int64_t)(line_character_us(line) * (double)count);
 }
 
+static int64_t larger(int64_t a, int64_t b)
+{
+    return a > b ? a : b;
+}
+
 static int64_t timeout_us(const struct line *line)
 {
     return (int64_t)line->options->timeout_ms * 1000;
@@ -113,7 +119,7 @@ enum link_result line_open(struct line *line, struct error *error)
     if (result == LINK_OK && !was_open) {
         line->input_size = 0;
         if (is(line, LINK_SERIAL))
-            line->active_us = clock_us() + LISTEN_US;
+            line->listen_us = clock_us() + LISTEN_US;
     }
     return result;
 }
@@ -224,12 +230,14 @@ static enum link_result await_silence(struct line *line, struct error *error)
 {
     struct wait idle = {0};
     int64_t silence = (int64_t)ceil(line_silence_us(line));
-    int64_t limit = clock_us() + silence + timeout_us(line) + characters_us(line, FRAME_MOST);
+    int64_t limit = larger(clock_us(), line->listen_us) + silence + timeout_us(line) +
+                    characters_us(line, FRAME_MOST);
     enum link_result result = LINK_OK;
     while (result == LINK_OK && clock_us() < limit) {
         /* A single stray byte is common, and not worth waiting on. */
-        bool in_frame = sift(line, &idle, false) > 1 && silence < PIECE_US;
-        result = receive(line, line->active_us + (in_frame ? PIECE_US : silence), error);
+        bool in_frame = sift(line, &idle, false) > 1;
+        int64_t until = line->active_us + larger(silence, in_frame ? PIECE_US : 0);
+        result = receive(line, larger(until, line->listen_us), error);
     }
     bool torn = is(line, LINK_TCP) && (sift(line, &idle, false) || idle.spoilt);
     sift(line, &idle, true);
@@ -260,8 +268,8 @@ static enum link_result await_answer(struct line *line, struct wait *wait, struc
         int64_t until = deadline;
         if (wait->spoilt)
             until = line->active_us + piece;
-        else if (unfinished && (unfinished > 2 || line->active_us + piece > deadline))
-            until = line->active_us + (timeout_us(line) > piece ? timeout_us(line) : piece);
+        else if (unfinished)
+            until = larger(deadline, line->active_us + larger(timeout_us(line), piece));
 
         size_t before = line->input_size;
         result = receive(line, until, error);
