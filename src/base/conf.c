@@ -173,14 +173,16 @@ bool conf_keys(const struct conf *group, const char *const *keys, struct error *
     if (!conf_expect(group, CONF_GROUP, error))
         return false;
     CONF_EACH (child, group) {
+        size_t i = 0;
+        while (keys[i] && strcasecmp(child->name, keys[i]) != 0)
+            i++;
+        if (keys[i])
+            continue;
         const char *nearest = keys[0];
-        for (size_t i = 0; keys[i]; i++) {
-            if (text_distance(child->name, keys[i]) < text_distance(child->name, nearest))
-                nearest = keys[i];
-        }
-        if (strcasecmp(child->name, nearest) != 0)
-            return conf_fail(child, error, "unknown key '%s'; did you mean '%s'?", child->name,
-                             nearest);
+        for (i = 0; keys[i]; i++)
+            nearest = text_nearer(child->name, nearest, keys[i]);
+        return conf_fail(child, error, "unknown key '%s'; did you mean '%s'?", child->name,
+                         nearest);
     }
     return true;
 }

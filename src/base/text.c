@@ -165,7 +165,8 @@ bool text_to_number(const char *text, double *out, const char **rest)
     return true;
 }
 
-size_t text_distance(const char *a, const char *b)
+/* The number of single-letter slips between two words. */
+static size_t distance(const char *a, const char *b)
 {
     size_t row[65];
     size_t width = strnlen(b, 64);
@@ -184,6 +185,11 @@ size_t text_distance(const char *a, const char *b)
         }
     }
     return row[width];
+}
+
+const char *text_nearer(const char *typed, const char *best, const char *other)
+{
+    return !best || distance(typed, other) < distance(typed, best) ? other : best;
 }
 
 const char *text_plural(size_t count)

@@ -30,8 +30,8 @@ void text_clean(char *out, size_t size, const char *text);
 bool text_to_integer(const char *text, int64_t min, int64_t max, int64_t *out);
 bool text_to_number(const char *text, double *out, const char **rest);
 
-/* The number of single-letter slips between two words, ignoring case: for "did you mean". */
-size_t text_distance(const char *a, const char *b);
+/* For "did you mean": whichever of `best` (may be NULL) and `other` is more like `typed`. */
+const char *text_nearer(const char *typed, const char *best, const char *other);
 
 /* "" for one, else "s". */
 const char *text_plural(size_t count);

@@ -54,11 +54,19 @@ enum {
 void codec_format(const struct point *point, const struct value *value, unsigned flags, char *out,
                   size_t size);
 
+/* The decimals that show a number exactly, from `fewest` up to CODEC_MOST_DECIMALS. */
+#define CODEC_MOST_DECIMALS 6
+int codec_decimals(double number, int fewest);
+
+/* The members of a mask: "1,3", or "none". */
+void codec_mask_text(const struct point *point, uint32_t bits, char *out, size_t size);
+
 bool codec_is_number(const struct point *point);
 bool codec_is_temperature(const struct point *point);
 double codec_to_fahrenheit(double celsius);
 
-/* Whether a known value is "on": a set flag, a choice other than `off`, a number other than 0. */
+/* Whether a known value is "on": a set flag, a choice other than `off` or `no`, a number other than
+ * 0. */
 bool codec_is_on(const struct value *value);
 
 /* Whether the point's alarm is raised by this value. */

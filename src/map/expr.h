@@ -29,7 +29,8 @@ struct expr_scope {
     int slot;
 };
 
-/* Evaluates left to right, and fetches only what can still change the result. */
+/* Evaluates left to right, and stops at the first point that is unread, so that a caller who reads
+ * what was fetched and asks again reads no more than the result needs. */
 enum truth expr_test(const struct expr *expr, const struct expr_scope *scope);
 
 /* Calls `visit` for every point that the expression names. */

@@ -31,7 +31,8 @@ enum encoding {
     ENCODING_TEXT,
 };
 
-/* A named value: a member of an enumeration, or a special code of a number. */
+/* A named value: a member of an enumeration, or a special code of a number. A code that is merely
+ * valid outside its number's range has an empty key. */
 struct choice {
     const char *key;
     const char *label;
@@ -114,8 +115,8 @@ struct rule {
     const char *name;
     const char *say;
     const struct point **on; /* ends in NULL */
-    const struct expr *when;
-    bool refuse; /* otherwise it warns */
+    const struct expr *when; /* NULL for always */
+    bool refuse;             /* otherwise it warns */
 };
 
 /* One step of the order in which an edit's writes go out. */
@@ -171,7 +172,6 @@ struct relation {
 };
 
 struct unit_type {
-    const char *name;
     size_t index;                   /* in the map's types; parents come first */
     const struct unit_type *parent; /* NULL at the top */
     int count;                      /* slots (in each parent); 0 for a lone, unnumbered unit */
@@ -239,7 +239,10 @@ struct map {
 /* Loads a map by name or path; the caller frees it. */
 struct map *map_load(const char *name, struct error *error);
 
-/* The same from text in memory; `file` is for messages. */
+/* The same, except that a map which is only a base for others gives true and NULL. */
+bool map_load_unless_base(const char *name, struct map **out, struct error *error);
+
+/* Loads a map from text in memory; `file` is for messages. */
 struct map *map_parse(const char *file, const char *text, struct error *error);
 void map_free(struct map *map);
 
@@ -254,7 +257,13 @@ struct address place_address(struct place place, int slot, int outer);
 /* The number of slots: at least 1. */
 int type_slots(const struct unit_type *type);
 
-/* Where a point is read, or written if it cannot be read: "holding:266", "input:5923.8". */
+/* Where a point is read, or written if it cannot be read. */
+struct place point_place(const struct unit_type *type, const struct point *point);
+
+/* The lowest bit of a bit field. */
+int point_bit(const struct point *point, int slot);
+
+/* The same in words: "holding:266", "input:5923.8". */
 void point_source(const struct unit_type *type, const struct point *point, int slot, int outer,
                   char *out, size_t size);
 

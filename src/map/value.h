@@ -17,7 +17,7 @@ enum quality {
 
 struct value {
     enum quality quality;
-    bool has_raw; /* the cells were read, even if they make no sense */
+    bool has_raw; /* the cells were read, even if they make no sense; never for a text */
     uint32_t raw; /* the word, both words, or the bit field */
     int64_t age_ms;
 

@@ -1,0 +1,116 @@
+#include "map/codec.h"
+#include "map/expr_tree.h"
+
+#include <math.h>
+
+struct evaluation {
+    const struct expr_scope *scope;
+    bool unread; /* something unread was met, so nothing more is fetched */
+};
+
+static enum truth truth_of(bool condition)
+{
+    return condition ? TRUTH_YES : TRUTH_NO;
+}
+
+/* Returns false for what does not exist. */
+static bool fetch(struct evaluation *run, const struct operand *operand, struct value *out)
+{
+    *out = (struct value){
+        .quality = QUALITY_GOOD,
+        .choice = operand->choice,
+        .number = operand->type == OPERAND_SLOT ? run->scope->slot : operand->number,
+    };
+    if (operand->type != OPERAND_POINT)
+        return operand->type != OPERAND_ABSENT;
+    if (!run->scope->fetch(run->scope->context, &operand->reference, out))
+        return false;
+    run->unread |= out->quality == QUALITY_UNREAD;
+    return true;
+}
+
+static enum truth test_any(struct evaluation *run, const struct operand *operand)
+{
+    bool unread = false;
+    for (; operand; operand = operand->next) {
+        struct value value;
+        struct evaluation part = {.scope = run->scope};
+        if (fetch(&part, operand, &value) && value.has_raw && value.raw)
+            return TRUTH_YES;
+        unread |= part.unread;
+    }
+    run->unread |= unread;
+    return unread ? TRUTH_UNKNOWN : TRUTH_NO;
+}
+
+static bool holds(enum expr_op op, const struct value *left, const struct operand *operand,
+                  const struct value *right)
+{
+    if (operand->type == OPERAND_CHOICE)
+        return left->choice == right->choice;
+    double difference = left->number - right->number;
+    if (fabs(difference) < 1e-6)
+        return op != EXPR_LESS && op != EXPR_MORE;
+    if (difference < 0)
+        return op == EXPR_LESS || op == EXPR_AT_MOST;
+    return op == EXPR_MORE || op == EXPR_AT_LEAST;
+}
+
+static enum truth test_operands(struct evaluation *run, const struct expr *expr)
+{
+    struct value left, right;
+    if (!fetch(run, expr->operands, &left))
+        return TRUTH_NO;
+    if (expr->op == EXPR_KNOWN && !run->unread)
+        return truth_of(value_known(&left));
+    if (left.quality != QUALITY_GOOD)
+        return TRUTH_UNKNOWN;
+    if (expr->op == EXPR_ON)
+        return truth_of(codec_is_on(&left));
+
+    for (const struct operand *other = expr->operands->next; other; other = other->next) {
+        if (!fetch(run, other, &right))
+            continue;
+        if (right.quality != QUALITY_GOOD)
+            return TRUTH_UNKNOWN;
+        if (holds(expr->op, &left, other, &right))
+            return truth_of(expr->op != EXPR_NOT_IN);
+    }
+    return truth_of(expr->op == EXPR_NOT_IN);
+}
+
+static enum truth test(struct evaluation *run, const struct expr *expr)
+{
+    if (expr->op == EXPR_ANY)
+        return test_any(run, expr->operands);
+    if (expr->operands)
+        return test_operands(run, expr);
+
+    enum truth left = test(run, expr->left);
+    if (expr->op == EXPR_NOT)
+        return left == TRUTH_UNKNOWN ? left : truth_of(left == TRUTH_NO);
+    enum truth decisive = truth_of(expr->op == EXPR_OR);
+    if (left == decisive || run->unread)
+        return left;
+    enum truth right = test(run, expr->right);
+    return right == decisive || left != TRUTH_UNKNOWN ? right : TRUTH_UNKNOWN;
+}
+
+enum truth expr_test(const struct expr *expr, const struct expr_scope *scope)
+{
+    struct evaluation run = {.scope = scope};
+    return test(&run, expr);
+}
+
+void expr_visit(const struct expr *expr, void (*visit)(void *, const struct reference *),
+                void *context)
+{
+    if (!expr)
+        return;
+    expr_visit(expr->left, visit, context);
+    expr_visit(expr->right, visit, context);
+    for (const struct operand *operand = expr->operands; operand; operand = operand->next) {
+        if (operand->type == OPERAND_POINT)
+            visit(context, &operand->reference);
+    }
+}

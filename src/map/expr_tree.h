@@ -1,0 +1,44 @@
+/* The compiled form of an expression. Private to src/map. */
+#ifndef MAP_EXPR_TREE_H
+#define MAP_EXPR_TREE_H
+
+#include "map/expr.h"
+
+enum operand_type {
+    OPERAND_POINT,
+    OPERAND_ABSENT, /* a point or a choice that the map's base names and this map lacks */
+    OPERAND_CHOICE,
+    OPERAND_NUMBER,
+    OPERAND_SLOT,
+};
+
+struct operand {
+    enum operand_type type;
+    struct reference reference;
+    const struct choice *choice;
+    double number;
+    struct operand *next;
+};
+
+enum expr_op {
+    EXPR_OR,
+    EXPR_AND,
+    EXPR_NOT,
+    EXPR_ON,    /* a bare point */
+    EXPR_ANY,   /* some operand's raw value is not zero */
+    EXPR_KNOWN, /* the operand has a valid value */
+    EXPR_IN,    /* the first operand equals one of the others */
+    EXPR_NOT_IN,
+    EXPR_LESS,
+    EXPR_AT_MOST,
+    EXPR_MORE,
+    EXPR_AT_LEAST,
+};
+
+struct expr {
+    enum expr_op op;
+    const struct expr *left, *right;
+    struct operand *operands;
+};
+
+#endif

@@ -1,0 +1,130 @@
+/* How a point's cells turn into a value: its encoding, scale and ranges. */
+#include "map/loader.h"
+
+#include "map/codec.h"
+
+#include <float.h>
+#include <math.h>
+
+/* In the order of enum encoding; "switch" is an enumeration of off and on. */
+static const char *const encodings[] = {"flag", "enum", "u16",  "s16",    "fixed", "float",
+                                        "time", "mask", "text", "switch", NULL};
+#define ENCODING_SWITCH (ENCODING_TEXT + 1)
+
+static bool load_range(struct loader *loader, const struct conf *settings, const char *name,
+                       struct range *out)
+{
+    const struct conf *list = conf_child(settings, name);
+    if (!list)
+        return true;
+    const struct conf *min = list->first, *max = min ? min->next : NULL;
+    if (list->type != CONF_LIST || !max || max->next ||
+        !conf_expect(min, CONF_REAL, loader->error) ||
+        !conf_expect(max, CONF_REAL, loader->error) || !(min->number <= max->number))
+        return conf_fail(list, loader->error, "'%s' must be two numbers: [lowest, highest]", name);
+    *out = (struct range){min->number, max->number};
+    return true;
+}
+
+/* What the cells can hold at all. */
+static struct range natural_range(const struct point *point)
+{
+    struct range raw = {0, (1 << point->width) - 1};
+    if (point->encoding == ENCODING_S16)
+        raw = (struct range){INT16_MIN, INT16_MAX};
+    else if (point->encoding == ENCODING_FIXED)
+        raw.max /= 256;
+    else if (point->encoding == ENCODING_FLOAT)
+        raw = (struct range){-FLT_MAX, FLT_MAX};
+    return (struct range){(raw.min + point->offset) * point->scale,
+                          (raw.max + point->offset) * point->scale};
+}
+
+static bool load_scale(struct loader *loader, const struct conf *settings, struct point *point)
+{
+    struct error *error = loader->error;
+    point->scale = 1;
+    if (!conf_real(settings, "scale", 1e-6, 1e9, &point->scale, error) ||
+        !conf_real(settings, "offset", -1e6, 1e6, &point->offset, error))
+        return false;
+    point->decimals = point->encoding == ENCODING_FIXED ? 1 : codec_decimals(point->scale, 0);
+    point->step = point->scale;
+    struct range natural = point->range = natural_range(point);
+    if (!conf_int(settings, "decimals", 0, CODEC_MOST_DECIMALS, &point->decimals, error) ||
+        !conf_real(settings, "step", 1e-6, 1e6, &point->step, error) ||
+        !load_range(loader, settings, "range", &point->range))
+        return false;
+    point->set_range = point->range;
+    if (!load_range(loader, settings, "set_range", &point->set_range))
+        return false;
+
+    /* Otherwise what is written would differ from what was asked. */
+    double steps = point->step / point->scale;
+    if (point->writable && codec_is_number(point) &&
+        (point->set_range.min < natural.min - 1e-6 || point->set_range.max > natural.max + 1e-6 ||
+         (point->encoding != ENCODING_FLOAT && (steps < 0.5 || fabs(steps - round(steps)) > 1e-6))))
+        return conf_fail(settings, error,
+                         "the range or step of '%s' does not fit its type and scale", point->key);
+    return true;
+}
+
+static int default_encoding(const struct conf *settings, const struct point *point,
+                            enum cell_form form)
+{
+    if (conf_child(settings, "values"))
+        return ENCODING_ENUM;
+    if (form == CELL_BIT || (point->bit >= 0 && !conf_child(settings, "width")))
+        return ENCODING_FLAG;
+    return form == CELL_FLOAT ? ENCODING_FLOAT : ENCODING_U16;
+}
+
+static bool fits(const struct point *point, enum cell_form form)
+{
+    enum encoding encoding = point->encoding;
+    if (encoding == ENCODING_FLAG || encoding == ENCODING_ENUM)
+        return true;
+    if (form == CELL_BIT)
+        return false;
+    if (encoding == ENCODING_U16 || encoding == ENCODING_MASK)
+        return true;
+    return point->bit < 0 && (form == CELL_WORD || encoding == ENCODING_FLOAT);
+}
+
+static void make_switch(struct point *point)
+{
+    static const char *const off[] = {"off", NULL}, *const on[] = {"on", NULL};
+    static const struct choice positions[] = {
+        {"off", "off", (const char **)off, 0, 0, 0, .readable = true, .writable = true},
+        {"on", "on", (const char **)on, 1, 1, 1, .readable = true, .writable = true, .alarm = true},
+    };
+    point->choices = positions;
+    point->choice_count = COUNT_OF(positions);
+}
+
+bool load_encoding(struct loader *loader, const struct conf *settings, struct point *point)
+{
+    const struct space_info *space = space_info(point->write_place.base.space);
+    int encoding = default_encoding(settings, point, space->form), length = 1;
+    point->width = point->bit >= 0 || space->form == CELL_BIT ? 1 : 16;
+    point->first = 1;
+    if (!conf_word(settings, "type", encodings, &encoding, loader->error) ||
+        !conf_int(settings, "width", 1, 16, &point->width, loader->error) ||
+        !conf_int(settings, "first", 0, 99, &point->first, loader->error) ||
+        !conf_int(settings, "length", 1, MAP_POINT_CELLS, &length, loader->error))
+        return false;
+
+    point->encoding = encoding == ENCODING_SWITCH ? ENCODING_ENUM : (enum encoding)encoding;
+    point->cell_count = point->encoding == ENCODING_TEXT ? (size_t)length : 1;
+    if (point->encoding == ENCODING_FLOAT && space->form == CELL_WORD)
+        point->cell_count = 2;
+    if (!fits(point, space->form))
+        return conf_fail(conf_child(settings, "at"), loader->error,
+                         "'%s' is of type %s, which does not fit this address", point->key,
+                         encodings[encoding]);
+    if (!load_scale(loader, settings, point))
+        return false;
+    if (encoding != ENCODING_SWITCH || conf_child(settings, "values"))
+        return load_choices(loader, settings, point);
+    make_switch(point);
+    return true;
+}

@@ -1,0 +1,158 @@
+/* Resolves the settings of types and points that name other points. */
+#include "map/loader.h"
+
+#include "base/text.h"
+#include "map/expr.h"
+
+#include <string.h>
+
+/* An optional setting that names a readable point of `kind`. */
+static bool load_reference(struct loader *loader, const struct kind *kind, const struct conf *group,
+                           const char *name, int number, const struct point **out)
+{
+    const char *key = NULL;
+    if (!loader_text(loader, group, name, number, &key) ||
+        (key && !loader_point(loader, kind, conf_child(group, name), key, out)))
+        return false;
+    return !key || !*out || (*out)->readable ||
+           conf_fail(conf_child(group, name), loader->error, "'%s' cannot be read", key);
+}
+
+static bool load_relation(struct loader *loader, struct unit_type *type, const struct conf *entry)
+{
+    static const char *const keys[] = {"unit", "number", "same", "flag", NULL};
+    struct relation *relation = &type->relations[type->relation_count++];
+    const struct kind *kind = type->kinds;
+    const char *unit = kind->id;
+    relation->name = arena_text(&loader->map->arena, entry->name);
+    if (!conf_keys(entry, keys, loader->error) ||
+        !conf_string(entry, "unit", &unit, loader->error) ||
+        !load_reference(loader, kind, entry, "number", 0, &relation->number) ||
+        !load_reference(loader, kind, entry, "same", 0, &relation->same) ||
+        !load_reference(loader, kind, entry, "flag", 0, &relation->flag))
+        return false;
+    relation->target = map_kind(loader->map, unit);
+    if (!relation->target ||
+        !(relation->number ? !relation->target->type->parent
+                           : relation->same && relation->flag && relation->target->type == type))
+        return conf_fail(entry, loader->error,
+                         "a relation needs 'unit' and 'number', or else 'same' and 'flag'");
+    return true;
+}
+
+static bool load_relations(struct loader *loader, struct unit_type *type)
+{
+    const struct conf *group;
+    if (!conf_nested(loader_kind_settings(loader, type->kinds), "relations", CONF_GROUP, &group,
+                     loader->error))
+        return false;
+    type->relations = arena_new(&loader->map->arena, conf_length(group), sizeof *type->relations);
+    CONF_EACH (entry, group) {
+        if (!load_relation(loader, type, entry))
+            return false;
+    }
+    return true;
+}
+
+static bool load_first_from(struct loader *loader, struct unit_type *type, const struct conf *entry)
+{
+    const char *path = NULL;
+    if (!conf_string(entry, "first_from", &path, loader->error))
+        return false;
+    if (!path)
+        return true;
+    const struct conf *at = conf_child(entry, "first_from");
+    const char *dot = strchr(path, '.');
+    char id[16] = "";
+    if (dot)
+        text_format(id, sizeof id, "%.*s", (int)(dot - path), path);
+    const struct kind *owner = map_kind(loader->map, id);
+    if (!dot || !owner || owner->type->count || owner->type->index >= type->index)
+        return conf_fail(
+            at, loader->error,
+            "'first_from' must name a point of an earlier lone unit, as \"gw.first_unit\"");
+    type->first_owner = owner->type;
+    return loader_point(loader, owner, at, dot + 1, &type->first_from) &&
+           (!type->first_from || type->first_from->readable ||
+            conf_fail(at, loader->error, "'%s' cannot be read", path));
+}
+
+static void mark_required(const struct unit_type *type, const struct point *point)
+{
+    for (size_t i = 0; point->readable && i < point->cell_count; i++)
+        type->cells[point->cell + i].required = true;
+}
+
+struct deciding {
+    const struct unit_type *type;
+    bool presence;
+    bool plain; /* it names nothing but the unit's own points and those of earlier units */
+};
+
+static void mark_deciding(void *context, const struct reference *reference)
+{
+    struct deciding *deciding = context;
+    const struct unit_type *type = reference->owner ? reference->owner : deciding->type;
+    const struct point *point = reference->point;
+    if (reference->relation || type->index > deciding->type->index) {
+        deciding->plain = false;
+        return;
+    }
+    mark_required(type, point);
+    for (size_t i = 0; deciding->presence && !reference->owner && i < point->cell_count; i++)
+        type->cells[point->cell + i].presence = true;
+}
+
+static bool load_deciding(struct loader *loader, const struct kind *kind, const char *name,
+                          const struct expr **out)
+{
+    const struct conf *entry = loader_kind_settings(loader, kind);
+    struct deciding deciding = {kind->type, kind == kind->type->kinds, true};
+    if (!load_expr(loader, kind, entry, name, 0, out))
+        return false;
+    expr_visit(*out, mark_deciding, &deciding);
+    return deciding.plain ||
+           conf_fail(conf_child(entry, name), loader->error,
+                     "'%s' may use only the unit's own points and those of earlier units", name);
+}
+
+static bool load_point_links(struct loader *loader, const struct draft *draft)
+{
+    const struct kind *kind = draft->kind;
+    const struct conf *settings = draft->settings;
+    struct point *point = &kind->type->points[draft->index];
+    if (point->required)
+        mark_required(kind->type, point);
+    if (!load_expr(loader, kind, settings, "fitted", draft->number, &point->fitted) ||
+        !load_expr(loader, kind, settings, "blind", draft->number, &point->blind) ||
+        !load_expr(loader, kind, settings, "effect", draft->number, &point->effect) ||
+        !load_reference(loader, kind, settings, "decimals_from", draft->number,
+                        &point->decimals_from) ||
+        !load_reference(loader, kind, settings, "min_from", draft->number, &point->min_from) ||
+        !load_reference(loader, kind, settings, "max_from", draft->number, &point->max_from))
+        return false;
+    return !point->decimals_from || point->scale == 1 ||
+           conf_fail(settings, loader->error, "'%s' cannot have both 'scale' and 'decimals_from'",
+                     point->key);
+}
+
+bool load_links(struct loader *loader)
+{
+    struct map *map = loader->map;
+    for (struct unit_type *type = map->types; type < map->types + map->type_count; type++) {
+        if (!load_relations(loader, type) ||
+            !load_first_from(loader, type, loader_kind_settings(loader, type->kinds)) ||
+            !load_deciding(loader, type->kinds, "present", &type->present))
+            return false;
+        for (struct kind *kind = type->kinds; kind < type->kinds + type->kind_count; kind++) {
+            if (!load_deciding(loader, kind, "when", &kind->when) || !load_views(loader, kind) ||
+                !load_rules(loader, kind))
+                return false;
+        }
+    }
+    for (size_t i = 0; i < loader->draft_count; i++) {
+        if (loader->drafts[i].placed && !load_point_links(loader, &loader->drafts[i]))
+            return false;
+    }
+    return true;
+}

@@ -1,0 +1,111 @@
+/* Merges a map over the maps that it extends. Groups merge key by key; anything else replaces. */
+#include "map/loader.h"
+
+#include "base/assets.h"
+#include "base/text.h"
+
+#include <limits.h>
+#include <string.h>
+
+static struct conf **find_link(struct conf *group, const char *name)
+{
+    struct conf **link = &group->first;
+    while (*link && strcmp((*link)->name, name) != 0)
+        link = &(*link)->next;
+    return link;
+}
+
+static void merge(struct conf *base, struct conf *over);
+
+static void merge_setting(struct conf *group, struct conf *setting)
+{
+    struct conf **link = find_link(group, setting->name);
+    struct conf *old = *link;
+    if (old && old->type == CONF_GROUP && setting->type == CONF_GROUP) {
+        merge(old, setting);
+    } else if (old && old->type == CONF_GROUP && setting->type == CONF_STRING) {
+        setting->name = "at"; /* the short way to place a point */
+        merge_setting(old, setting);
+    } else if (old && old->type != CONF_BOOL && setting->type == CONF_BOOL &&
+               setting->number == 0) {
+        *link = old->next;
+    } else {
+        setting->next = old ? old->next : NULL;
+        *link = setting;
+    }
+}
+
+static void merge(struct conf *base, struct conf *over)
+{
+    for (struct conf *setting = over->first, *next; setting; setting = next) {
+        next = setting->next;
+        merge_setting(base, setting);
+    }
+}
+
+static struct conf *load_base(struct loader *loader, const struct conf *child, const char *name)
+{
+    /* A relative path starts from the file that names it. */
+    char path[PATH_MAX];
+    const char *slash = strrchr(child->file, '/');
+    if (assets_is_path(name) && name[0] != '/' && slash) {
+        text_format(path, sizeof path, "%.*s/%s", (int)(slash - child->file), child->file,
+                    strncmp(name, "./", 2) == 0 ? name + 2 : name);
+        name = path;
+    }
+    struct conf *base = assets_load(&loader->scratch, "maps", name, loader->error);
+    if (!base)
+        conf_fail(conf_child(child, "extends"), loader->error, "%s", loader->error->text);
+    return base;
+}
+
+static bool check_file(struct loader *loader, const struct conf *file, const char **extends)
+{
+    static const char *const keys[] = {"format",   "extends",  "abstract", "title", "serial",
+                                       "switches", "identify", "types",    "units", NULL};
+    bool abstract = false;
+    *extends = NULL;
+    if (!conf_keys(file, keys, loader->error) || !conf_format(file, MAP_FORMAT, loader->error) ||
+        !conf_bool(file, "abstract", &abstract, loader->error) ||
+        !conf_string(file, "extends", extends, loader->error))
+        return false;
+    if (abstract)
+        loader->abstract_files[loader->abstract_count++] = file->file;
+    return true;
+}
+
+bool load_source(struct loader *loader, struct conf *top)
+{
+    struct conf *chain[MAP_DEEPEST_EXTENDS] = {top};
+    size_t last = 0;
+    for (const char *extends;; last++) {
+        if (!check_file(loader, chain[last], &extends))
+            return false;
+        if (!extends)
+            break;
+        struct conf *base = load_base(loader, chain[last], extends);
+        if (!base)
+            return false;
+        bool loop = last + 1 == MAP_DEEPEST_EXTENDS;
+        for (size_t i = 0; i <= last; i++)
+            loop |= strcmp(chain[i]->file, base->file) == 0;
+        if (loop)
+            return conf_fail(conf_child(chain[last], "extends"), loader->error,
+                             "extending '%s' makes a loop, or a chain of more than %d maps",
+                             extends, MAP_DEEPEST_EXTENDS);
+        chain[last + 1] = base;
+    }
+    for (size_t i = last; i-- > 0;)
+        merge(chain[last], chain[i]);
+    loader->root = chain[last];
+    return true;
+}
+
+bool loader_in_base(const struct loader *loader, const struct conf *setting)
+{
+    for (size_t i = 0; i < loader->abstract_count; i++) {
+        if (setting->file == loader->abstract_files[i])
+            return true;
+    }
+    return false;
+}

@@ -1,0 +1,87 @@
+#include "map/map.h"
+
+#include "base/text.h"
+
+#include <stdlib.h>
+#include <strings.h>
+
+void map_free(struct map *map)
+{
+    if (map)
+        arena_free(&map->arena);
+    free(map);
+}
+
+const struct kind *map_kind(const struct map *map, const char *id)
+{
+    for (size_t t = 0; t < map->type_count; t++) {
+        for (size_t k = 0; k < map->types[t].kind_count; k++) {
+            if (strcasecmp(map->types[t].kinds[k].id, id) == 0)
+                return &map->types[t].kinds[k];
+        }
+    }
+    return NULL;
+}
+
+const struct point *kind_point(const struct kind *kind, const char *key)
+{
+    for (size_t i = 0; i < kind->point_count; i++) {
+        if (strcasecmp(kind->points[i]->key, key) == 0)
+            return kind->points[i];
+    }
+    return NULL;
+}
+
+const struct choice *point_choice(const struct point *point, const char *key)
+{
+    for (size_t i = 0; key[0] && i < point->choice_count; i++) {
+        if (strcasecmp(point->choices[i].key, key) == 0)
+            return &point->choices[i];
+    }
+    return NULL;
+}
+
+struct address place_address(struct place place, int slot, int outer)
+{
+    place.base.index += place.stride * (uint32_t)slot + place.outer_stride * (uint32_t)outer;
+    return place.base;
+}
+
+int type_slots(const struct unit_type *type)
+{
+    return type->count ? type->count : 1;
+}
+
+struct place point_place(const struct unit_type *type, const struct point *point)
+{
+    return point->readable ? type->cells[point->cell].place : point->write_place;
+}
+
+int point_bit(const struct point *point, int slot)
+{
+    return point->bit + point->bit_stride * slot;
+}
+
+void point_source(const struct unit_type *type, const struct point *point, int slot, int outer,
+                  char *out, size_t size)
+{
+    address_format(place_address(point_place(type, point), slot, outer), out, size);
+    if (point->bit >= 0)
+        text_append(out, size, ".%d", point_bit(point, slot));
+}
+
+void kind_unit_id(const struct kind *kind, int number, int outer_number, char *out, size_t size)
+{
+    const struct unit_type *parent = kind->type->parent;
+    if (!kind->type->count)
+        text_copy(out, size, kind->id);
+    else if (parent && parent->count)
+        text_format(out, size, "%s%d.%d", parent->kinds[0].id, outer_number, number);
+    else
+        text_format(out, size, "%s%d", kind->id, number);
+}
+
+const char *severity_name(enum severity severity)
+{
+    return severity == SEVERITY_FAULT ? "fault" : severity == SEVERITY_NOTICE ? "notice" : "ok";
+}
