@@ -76,38 +76,64 @@ static bool is_there(const struct replica *device, const struct slot *slot)
 static bool reading_for(const struct point *point, const struct value *written, struct value *out)
 {
     *out = *written;
-    const struct choice *choice = written->choice;
-    if (!point->readable || !choice || point->as_written)
+    if (!point->readable || !written->choice || point->as_written)
         return point->readable;
-    if (choice->shows && choice->shows[0] && !choice->readable)
-        choice = point_choice(point, choice->shows[0]);
-    if (!choice || !choice->readable)
-        return false;
-    out->choice = choice;
-    out->number = choice->read;
-    return true;
+    const char *key = written->choice->shows[0];
+    out->choice = key ? point_choice(point, key) : NULL;
+    return out->choice != NULL;
 }
 
 static bool is_caused_by(const struct reaction *reaction, const struct fact *written)
 {
     for (const struct fact *cause = reaction->cause; cause; cause = cause->next)
         if (cause->slot == written->slot && cause->point == written->point &&
-            codec_same(&cause->value, &written->value))
-            return reaction->on_write;
+            (reaction->trigger == TRIGGER_COPY || codec_same(&cause->value, &written->value)))
+            return true;
     return false;
 }
 
-static void carry_out(struct replica *device, const struct fact *written)
+static void take_effect(struct replica *device, const struct fact *written)
 {
     struct value reading;
     if (reading_for(written->point, &written->value, &reading))
         plant_put(view_of(device, written->slot, device->kept), written->point, &reading);
     for (const struct reaction *r = device->script->reactions; r; r = r->next) {
-        if (!is_caused_by(r, written))
+        if (r->trigger != TRIGGER_ON || !is_caused_by(r, written))
             continue;
         for (const struct fact *fact = r->set; fact; fact = fact->next)
             if (!fact->slot->ignores_writes)
                 script_apply(device->script, fact, device->kept);
+    }
+}
+
+/* The value travels in words, since the two points may have different codes and scales. */
+static void pass_on(struct replica *device, const struct fact *written, struct fact copy)
+{
+    struct plant_view view = view_of(device, copy.slot, device->kept);
+    enum direction direction = copy.point->writable ? AS_WRITTEN : AS_READ;
+    struct limits limits = plant_limits(view, copy.point, direction);
+    char text[VALUE_TEXT_SIZE];
+    struct error unfit;
+    codec_format(written->point, &written->value, 0, text, sizeof text);
+    if (!codec_parse(copy.point, &limits, direction, text, &copy.value, &unfit))
+        return;
+    if (copy.point->writable) {
+        plant_put_setting(view, copy.point, &copy.value);
+        take_effect(device, &copy);
+    } else {
+        plant_put(view, copy.point, &copy.value);
+    }
+}
+
+static void carry_out(struct replica *device, const struct fact *written)
+{
+    take_effect(device, written);
+    for (const struct reaction *r = device->script->reactions; r; r = r->next) {
+        if (r->trigger != TRIGGER_COPY || !is_caused_by(r, written))
+            continue;
+        for (const struct fact *fact = r->set; fact; fact = fact->next)
+            if (!fact->slot->ignores_writes)
+                pass_on(device, written, *fact);
     }
 }
 
@@ -220,7 +246,7 @@ static void refresh(struct replica *device, int64_t now)
     for (const struct cue *event = script->events; event; event = event->next)
         show_event(device, event, now);
     for (const struct reaction *r = script->reactions; r; r = r->next)
-        if (!r->on_write && all_hold(device, r->cause))
+        if (r->trigger == TRIGGER_WHILE && all_hold(device, r->cause))
             show(device, r->set);
     for (size_t i = 0; i < device->plant->slot_count; i++)
         if (device->absent[i])

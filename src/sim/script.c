@@ -1,7 +1,7 @@
 #include "sim/script.h"
 
 #include "base/text.h"
-#include "sim/entry.h"
+#include "sim/behaviour.h"
 
 #include <string.h>
 
@@ -10,13 +10,6 @@
 static const char *const unit_keys[] = {
     "id", "address", "name", "set", "drift", "ignores_writes", NULL,
 };
-static const char *const event_keys[] = {
-    "id", "address", "at", "for", "every", "set", "absent", "device", NULL,
-};
-static const char *const reaction_keys[] = {"id", "address", "on", "while", "target", "set", NULL};
-
-/* In the order of enum replica_state. */
-static const char *const states[] = {"ok", "no-data", "silent", NULL};
 
 void script_apply(const struct script *script, const struct fact *fact, uint32_t *image)
 {
@@ -26,8 +19,6 @@ void script_apply(const struct script *script, const struct fact *fact, uint32_t
     if (fact->point->writable && codec_setting_for(fact->point, &fact->value, &written))
         plant_put_setting(view, fact->point, &written);
 }
-
-/* The units */
 
 static void start_as(struct script *script, const struct slot *slot, const struct point *point,
                      const struct choice *choice)
@@ -193,94 +184,6 @@ static bool compile_units(struct entry context)
            entry_each(context, "units", unit_keys, verify_units);
 }
 
-/* What happens to them */
-
-/* The entry's `set`, for each of the chosen units. */
-static bool set_for(const struct entry *entry, const bool *chosen, struct fact **out)
-{
-    const struct plant *plant = &entry->script->plant;
-    for (size_t i = 0; chosen && i < plant->slot_count; i++)
-        if (chosen[i] && !entry_facts(entry, &plant->slots[i], "set", AS_READ, out))
-            return false;
-    return chosen != NULL;
-}
-
-static bool add_event(const struct entry *entry)
-{
-    const struct conf *conf = entry->conf;
-    struct error *error = entry->error;
-    struct cue *event = arena_new(entry->arena, 1, sizeof *event);
-    int state = REPLICA_OK;
-    bool absent = false;
-    if (!scenario_seconds(conf, "at", &event->at_ms, error) ||
-        !scenario_seconds(conf, "for", &event->for_ms, error) ||
-        !scenario_seconds(conf, "every", &event->every_ms, error) ||
-        !conf_word(conf, "device", states, &state, error) ||
-        !conf_bool(conf, "absent", &absent, error))
-        return false;
-    event->state = (enum replica_state)state;
-    if (conf_child(conf, "for") && event->for_ms == 0)
-        return conf_fail(conf, error, "for must be above 0; leave it out for a lasting change");
-    if (conf_child(conf, "every") && event->every_ms <= event->for_ms)
-        return conf_fail(conf, error, "every must be longer than for, and above 0");
-
-    if (absent || conf_child(conf, "set")) {
-        bool *chosen = entry_select(entry, "id");
-        if (!set_for(entry, chosen, &event->set))
-            return false;
-        event->absent = absent ? chosen : NULL;
-    } else if (event->state == REPLICA_OK || conf_child(conf, "id")) {
-        return conf_fail(conf, error,
-                         "an event needs id with set or absent, or device = \"silent\" or "
-                         "\"no-data\"");
-    }
-
-    struct cue **at = &entry->script->events;
-    while (*at)
-        at = &(*at)->next;
-    *at = event;
-    return true;
-}
-
-static bool add_reactions(const struct entry *entry)
-{
-    const struct plant *plant = &entry->script->plant;
-    const struct conf *on = conf_child(entry->conf, "on");
-    const struct conf *during = conf_child(entry->conf, "while");
-    const struct conf *cause = on ? on : during;
-    if ((on && during) || conf_length(cause) == 0 || !conf_child(entry->conf, "set"))
-        return conf_fail(entry->conf, entry->error,
-                         "a reaction needs set, and values in either on or while");
-
-    bool targeted = conf_child(entry->conf, "target") != NULL;
-    struct fact *elsewhere = NULL;
-    const bool *chosen = entry_select(entry, "id");
-    if (!chosen || (targeted && !set_for(entry, entry_select(entry, "target"), &elsewhere)))
-        return false;
-
-    struct reaction **at = &entry->script->reactions;
-    while (*at)
-        at = &(*at)->next;
-    for (size_t i = 0; i < plant->slot_count; i++) {
-        if (!chosen[i])
-            continue;
-        struct reaction reaction = {.on_write = on != NULL, .set = elsewhere};
-        const struct slot *slot = &plant->slots[i];
-        if (!entry_facts(entry, slot, cause->name, on ? AS_WRITTEN : AS_READ, &reaction.cause) ||
-            (!targeted && !entry_facts(entry, slot, "set", AS_READ, &reaction.set)))
-            return false;
-        size_t known = 0;
-        for (const struct fact *fact = reaction.cause; fact; fact = fact->next)
-            known++;
-        if (known < (on ? 1 : conf_length(cause)))
-            continue; /* borrowed, and it cannot come about on this map */
-        *at = arena_new(entry->arena, 1, sizeof **at);
-        **at = reaction;
-        at = &(*at)->next;
-    }
-    return true;
-}
-
 const struct script *script_compile(const struct scenario *scenario, int address,
                                     struct arena *arena, struct error *error)
 {
@@ -291,7 +194,5 @@ const struct script *script_compile(const struct scenario *scenario, int address
     script->start = arena_new(arena, script->plant.cell_count, sizeof *script->start);
 
     struct entry context = {.script = script, .arena = arena, .error = error};
-    bool ok = compile_units(context) && entry_each(context, "events", event_keys, add_event) &&
-              entry_each(context, "reactions", reaction_keys, add_reactions);
-    return ok ? script : NULL;
+    return compile_units(context) && behaviour_compile(context) ? script : NULL;
 }

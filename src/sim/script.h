@@ -32,9 +32,15 @@ struct cue {
     struct cue *next;
 };
 
+enum trigger {
+    TRIGGER_ON,    /* a write of any cause brings the facts about */
+    TRIGGER_WHILE, /* the facts show while all causes hold */
+    TRIGGER_COPY,  /* a write to the cause's point goes on to theirs; none of them has a value */
+};
+
 struct reaction {
-    bool on_write;      /* to a write of any cause; otherwise it shows while all of them hold */
-    struct fact *cause; /* not empty */
+    enum trigger trigger;
+    struct fact *cause;
     struct fact *set;
     struct reaction *next;
 };

@@ -2,6 +2,8 @@
 
 import contextlib
 import re
+import select
+import time
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -32,3 +34,17 @@ def memory_kib(process, field="VmHWM"):
     """Resident memory: the peak so far, or VmRSS for the present. 0 once the process has ended."""
     found = re.search(rf"{field}:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text())
     return int(found[1]) if found else 0
+
+
+def watch(console, seconds, condition=lambda: False):
+    """Takes a console's output for some time, or until the condition holds. Returns the moment at
+    which the bytes that made it hold arrived, or None."""
+    end = time.monotonic() + seconds
+    while (left := end - time.monotonic()) > 0:
+        if select.select([console.master], [], [], left)[0]:
+            arrived = time.monotonic()
+            console.pump()
+            if condition():
+                return arrived
+    assert console.process.poll() is None, console.text()
+    return None
