@@ -184,6 +184,19 @@ bool entry_fact(const struct entry *entry, const struct slot *slot, const struct
     return entry->borrowed || conf_fail(setting, entry->error, "%s: %s", slot->id, why.text);
 }
 
+static bool add_fact(const struct entry *entry, const struct slot *slot, const struct conf *setting,
+                     enum direction direction, struct fact **out)
+{
+    struct fact *fact = arena_new(entry->arena, 1, sizeof *fact);
+    if (!entry_fact(entry, slot, setting, direction, fact))
+        return false;
+    if (fact->point) {
+        fact->next = *out;
+        *out = fact;
+    }
+    return true;
+}
+
 bool entry_facts(const struct entry *entry, const struct slot *slot, const char *key,
                  enum direction direction, struct fact **out)
 {
@@ -191,12 +204,14 @@ bool entry_facts(const struct entry *entry, const struct slot *slot, const char 
     if (!conf_nested(entry->conf, key, CONF_GROUP, &group, entry->error))
         return false;
     CONF_EACH (setting, group) {
-        struct fact *fact = arena_new(entry->arena, 1, sizeof *fact);
-        if (!entry_fact(entry, slot, setting, direction, fact))
+        bool several = direction == AS_WRITTEN && setting->type == CONF_LIST;
+        if (!several && !add_fact(entry, slot, setting, direction, out))
             return false;
-        if (fact->point) {
-            fact->next = *out;
-            *out = fact;
+        CONF_EACH (element, several ? setting : NULL) {
+            struct conf named = *element;
+            named.name = setting->name;
+            if (!add_fact(entry, slot, &named, direction, out))
+                return false;
         }
     }
     return true;

@@ -32,7 +32,7 @@ bool entry_point(const struct entry *entry, const struct slot *slot, const struc
 bool entry_fact(const struct entry *entry, const struct slot *slot, const struct conf *setting,
                 enum direction direction, struct fact *out);
 
-/* Puts the values in the group `key` before the list at *out. */
+/* Puts the values in the group `key` before the list at *out. Written values may come in lists. */
 bool entry_facts(const struct entry *entry, const struct slot *slot, const char *key,
                  enum direction direction, struct fact **out);
 

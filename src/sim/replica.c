@@ -92,11 +92,9 @@ static bool is_caused_by(const struct reaction *reaction, const struct fact *wri
     return false;
 }
 
+/* The written value comes last, so that a reaction may clear the same point in a whole group. */
 static void take_effect(struct replica *device, const struct fact *written)
 {
-    struct value reading;
-    if (reading_for(written->point, &written->value, &reading))
-        plant_put(view_of(device, written->slot, device->kept), written->point, &reading);
     for (const struct reaction *r = device->script->reactions; r; r = r->next) {
         if (r->trigger != TRIGGER_ON || !is_caused_by(r, written))
             continue;
@@ -104,6 +102,9 @@ static void take_effect(struct replica *device, const struct fact *written)
             if (!fact->slot->ignores_writes)
                 script_apply(device->script, fact, device->kept);
     }
+    struct value reading;
+    if (reading_for(written->point, &written->value, &reading))
+        plant_put(view_of(device, written->slot, device->kept), written->point, &reading);
 }
 
 /* The value travels in words, since the two points may have different codes and scales. */

@@ -20,28 +20,12 @@ void script_apply(const struct script *script, const struct fact *fact, uint32_t
         plant_put_setting(view, fact->point, &written);
 }
 
-static void start_as(struct script *script, const struct slot *slot, const struct point *point,
-                     const struct choice *choice)
+static void mark_present(struct script *script, const struct slot *slot)
 {
-    struct value value = {.quality = QUALITY_GOOD, .number = choice->read, .choice = choice};
-    script_apply(script, &(struct fact){.slot = slot, .point = point, .value = value},
-                 script->start);
-}
-
-/* Everything starts as zero, but for the sign of presence and for lists that have no code 0. */
-static void start_unit(struct script *script, const struct slot *slot)
-{
-    struct plant_view view = {&script->plant, slot, script->start};
-    for (size_t i = 0; i < slot->kind->point_count; i++) {
-        const struct point *point = slot->kind->points[i];
-        if (!point->readable || point->as_written)
-            continue;
-        if (strcmp(point->key, "present") == 0 && point->encoding == ENCODING_FLAG)
-            plant_put(view, point, &(struct value){.quality = QUALITY_GOOD, .number = 1});
-        for (size_t c = 0; point->encoding == ENCODING_ENUM && c < point->choice_count; c++)
-            if (point->choices[c].readable && !plant_get(view, point).choice)
-                start_as(script, slot, point, &point->choices[c]);
-    }
+    const struct point *point = kind_point(slot->kind, "present");
+    struct value yes = {.quality = QUALITY_GOOD, .number = 1};
+    if (point && point->readable && point->encoding == ENCODING_FLAG)
+        plant_put((struct plant_view){&script->plant, slot, script->start}, point, &yes);
 }
 
 /* One at a time, because a value may decide how the next one is scaled. */
@@ -179,7 +163,7 @@ static bool compile_units(struct entry context)
         return false;
     for (const struct slot *slot = slots; slot < end; slot++)
         if (slot->kind)
-            start_unit(script, slot);
+            mark_present(script, slot);
     return entry_each(context, "units", unit_keys, describe_units) &&
            entry_each(context, "units", unit_keys, verify_units);
 }

@@ -30,11 +30,11 @@ CHANGING = [
 
 # At uneven times, so that they meet the rounds of polling at every phase; the first two come while
 # the console is still reading the site for the first time.
-NEW_FAULTS = [(6.0, "idu60", "general_fault"), (10.7, "sys9", "refrigerant_loss"),
-              (17.1, "idu1", "general_fault"), (22.9, "fau128", "jumper_fault"),
-              (29.4, "idu120", "general_fault"), (34.2, "sys16", "refrigerant_loss"),
-              (40.8, "fau121", "jumper_fault"), (46.3, "idu90", "general_fault"),
-              (51.6, "idu30", "general_fault"), (57.5, "sys1", "refrigerant_loss")]
+NEW_FAULTS = [(6.0, "idu60", "general_error"), (10.7, "sys9", "refrigerant_loss"),
+              (17.1, "idu1", "general_error"), (22.9, "fau128", "jumper_fault"),
+              (29.4, "idu120", "general_error"), (34.2, "sys16", "refrigerant_loss"),
+              (40.8, "fau121", "jumper_fault"), (46.3, "idu90", "general_error"),
+              (51.6, "idu30", "general_error"), (57.5, "sys1", "refrigerant_loss")]
 
 
 def console_on(site):
@@ -107,7 +107,7 @@ def edit_delay(console):
 
 
 def measure():
-    first = [first_fault("idu120", "general_fault"), first_fault("sys16", "refrigerant_loss")]
+    first = [first_fault("idu120", "general_error"), first_fault("sys16", "refrigerant_loss")]
     yield Figure("first fault on screen", max(first), "s", 2.5,
                  "indoor {:.2f} s, system {:.2f} s".format(*first))
 

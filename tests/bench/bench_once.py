@@ -85,7 +85,7 @@ def measure():
                      note=f"the floor is {DUMP_FLOOR} s")
 
     # The last alarm of each table, so that a check which skips one cannot pass.
-    faults = """units = ({ id = "idu120"; set = { general_fault = "on"; }; },
+    faults = """units = ({ id = "idu120"; set = { general_error = "on"; }; },
                          { id = "fau128"; set = { jumper_fault = "on"; }; },
                          { id = "sys16"; set = { refrigerant_loss = "on"; }; });"""
     with tower(faults) as site:
