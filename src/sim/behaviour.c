@@ -3,7 +3,8 @@
 static const char *const event_keys[] = {
     "id", "address", "at", "for", "every", "set", "absent", "device", NULL,
 };
-static const char *const reaction_keys[] = {"id", "address", "on", "while", "copy", "target", "set", NULL};
+static const char *const reaction_keys[] = {"id",   "address", "on",  "while",
+                                            "copy", "target",  "set", NULL};
 
 /* In the order of enum replica_state. */
 static const char *const states[] = {"ok", "no-data", "silent", NULL};

@@ -135,8 +135,7 @@ static const char *nearest_key(const struct kind *kind, const char *key)
 {
     const char *best = "";
     for (size_t i = 0; i < kind->point_count; i++)
-        if (i == 0 || text_distance(kind->points[i]->key, key) < text_distance(best, key))
-            best = kind->points[i]->key;
+        best = text_nearer(key, i ? best : NULL, kind->points[i]->key);
     return best;
 }
 

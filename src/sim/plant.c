@@ -161,8 +161,7 @@ void plant_clear(struct plant_view view, const struct point *point)
     if (point->bit < 0)
         memset(cells, 0, point->cell_count * sizeof *cells);
     else
-        *cells &=
-            ~(((1u << point->width) - 1) << point_bit(point, view.slot->index));
+        *cells &= ~(((1u << point->width) - 1) << point_bit(point, view.slot->index));
 }
 
 void plant_put_setting(struct plant_view view, const struct point *point,
