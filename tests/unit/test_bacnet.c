@@ -1,12 +1,11 @@
 /* The BACnet codec, against datagrams worked out from the standard's encoding rules. */
 #include "base/memory.h"
+#include "hex.h"
 #include "link/bacnet/object.h"
 #include "link/bacnet/words.h"
 
 #include <setjmp.h>
 #include <stdarg.h>
-#include <stdlib.h>
-#include <string.h>
 
 #include <cmocka.h>
 
@@ -66,19 +65,11 @@ static const struct example {
      {BACNET_ABORT, 0, 7, .failure = {BACNET_FAILURE, 4, 0}}},
 };
 
-static size_t from_hex(const char *hex, uint8_t *out)
-{
-    size_t size = 0;
-    for (char *end; *hex; hex = end)
-        out[size++] = (uint8_t)strtoul(hex, &end, 16);
-    return size;
-}
-
 /* Decodes what follows the four bytes of the link layer. */
 static bool decode_npdu(const char *hex, struct bacnet_message *out)
 {
     uint8_t datagram[64] = {0x81, 0x0A};
-    datagram[3] = (uint8_t)(4 + from_hex(hex, datagram + 4));
+    datagram[3] = (uint8_t)(4 + parse_hex(hex, datagram + 4));
     return bacnet_decode(datagram, datagram[3], out);
 }
 
@@ -87,7 +78,7 @@ static void examples_encode_exactly(void **state)
     (void)state;
     for (size_t i = 0; i < COUNT_OF(examples); i++) {
         uint8_t expected[64], got[64];
-        size_t size = from_hex(examples[i].hex, expected);
+        size_t size = parse_hex(examples[i].hex, expected);
         assert_int_equal(bacnet_encode(&examples[i].message, got, size), size);
         assert_memory_equal(got, expected, size);
         assert_int_equal(bacnet_encode(&examples[i].message, got, size - 1), 0);
@@ -101,7 +92,7 @@ static void examples_decode_to_their_words(void **state)
         uint8_t datagram[64], again[64];
         char words[BACNET_WORDS_SIZE];
         struct bacnet_message message;
-        size_t size = from_hex(examples[i].hex, datagram);
+        size_t size = parse_hex(examples[i].hex, datagram);
         assert_true(bacnet_decode(datagram, size, &message));
         bacnet_describe(&message, words, sizeof words);
         assert_string_equal(words, examples[i].words);
@@ -118,7 +109,7 @@ static void a_cut_datagram_never_passes_for_whole(void **state)
         for (size_t size = 0;; size++) {
             uint8_t datagram[64];
             struct bacnet_message got;
-            if (size == from_hex(examples[i].hex, datagram))
+            if (size == parse_hex(examples[i].hex, datagram))
                 break;
             assert_false(bacnet_decode(datagram, size, &got));
             datagram[3] = (uint8_t)size;
