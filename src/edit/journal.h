@@ -17,6 +17,7 @@ struct journal_entry {
     char point[64];
     char old[VALUE_TEXT_SIZE]; /* empty when it was not known */
     char new[VALUE_TEXT_SIZE];
+    bool numeric; /* those two are written as numbers */
     char outcome[16];
     char detail[240];
 };

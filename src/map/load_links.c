@@ -77,12 +77,6 @@ static bool load_first_from(struct loader *loader, struct unit_type *type, const
             conf_fail(at, loader->error, "'%s' cannot be read", path));
 }
 
-static void mark_required(const struct unit_type *type, const struct point *point)
-{
-    for (size_t i = 0; point->readable && i < point->cell_count; i++)
-        type->cells[point->cell + i].required = true;
-}
-
 struct deciding {
     const struct unit_type *type;
     bool presence;
@@ -98,9 +92,10 @@ static void mark_deciding(void *context, const struct reference *reference)
         deciding->plain = false;
         return;
     }
-    mark_required(type, point);
-    for (size_t i = 0; deciding->presence && !reference->owner && i < point->cell_count; i++)
-        type->cells[point->cell + i].presence = true;
+    for (size_t i = 0; point->readable && i < point->cell_count; i++) {
+        type->cells[point->cell + i].deciding = true;
+        type->cells[point->cell + i].presence |= deciding->presence && !reference->owner;
+    }
 }
 
 static bool load_deciding(struct loader *loader, const struct kind *kind, const char *name,
@@ -121,8 +116,10 @@ static bool load_point_links(struct loader *loader, const struct draft *draft)
     const struct kind *kind = draft->kind;
     const struct conf *settings = draft->settings;
     struct point *point = &kind->type->points[draft->index];
-    if (point->required)
-        mark_required(kind->type, point);
+    for (size_t k = 0; point->link_fault && k < kind->type->kind_count; k++) {
+        if (!point->kind || point->kind == &kind->type->kinds[k])
+            kind->type->kinds[k].link_fault = point;
+    }
     if (!load_expr(loader, kind, settings, "fitted", draft->number, &point->fitted) ||
         !load_expr(loader, kind, settings, "blind", draft->number, &point->blind) ||
         !load_expr(loader, kind, settings, "effect", draft->number, &point->effect) ||

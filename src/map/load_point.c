@@ -123,10 +123,9 @@ static bool check_place(struct loader *loader, const struct draft *draft, const 
     const struct place *place = &point->write_place;
     const struct space_info *space = space_info(place->base.space);
     const struct conf *at = conf_child(draft->settings, name);
-    uint64_t last =
-        (uint64_t)place->base.index + point->cell_count - 1 +
-        (uint64_t)place->stride * (uint64_t)(type_slots(type) - 1) +
-        (uint64_t)place->outer_stride * (uint64_t)(type->parent ? type_slots(type->parent) - 1 : 0);
+    uint64_t last = (uint64_t)place->base.index + point->cell_count - 1 +
+                    (uint64_t)place->stride * (uint64_t)(type_slots(type) - 1) +
+                    (uint64_t)place->outer_stride * (uint64_t)(type_outers(type) - 1);
     if (last > space->last)
         return conf_fail(at, loader->error, "'%s' reaches %s:%llu, past the last address, %u",
                          point->key, space->name, (unsigned long long)last, (unsigned)space->last);

@@ -52,6 +52,20 @@ int type_slots(const struct unit_type *type)
     return type->count ? type->count : 1;
 }
 
+int type_outers(const struct unit_type *type)
+{
+    return type->parent ? type_slots(type->parent) : 1;
+}
+
+bool type_has_alarms(const struct unit_type *type)
+{
+    for (size_t i = 0; i < type->point_count; i++) {
+        if (type->points[i].severity)
+            return true;
+    }
+    return false;
+}
+
 struct place point_place(const struct unit_type *type, const struct point *point)
 {
     return point->readable ? type->cells[point->cell].place : point->write_place;

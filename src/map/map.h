@@ -55,7 +55,7 @@ struct cell_place {
     struct place place;
     bool joined;   /* must come in the same read as the cell before it */
     bool presence; /* decides whether the unit exists, so it is kept for empty slots too */
-    bool required; /* part of a required point, or decides the unit's presence or kind */
+    bool deciding; /* decides the presence or the kind of some unit */
 };
 
 struct range {
@@ -151,6 +151,7 @@ struct kind {
 
     const struct point **points; /* its own and the type's, in display order: group by group */
     size_t point_count;
+    const struct point *link_fault; /* the one that says so, or NULL */
     const struct point *running; /* counts as "on" in summaries while non-zero or `on`; or NULL */
     struct column *columns;
     size_t column_count;
@@ -256,6 +257,11 @@ struct address place_address(struct place place, int slot, int outer);
 
 /* The number of slots: at least 1. */
 int type_slots(const struct unit_type *type);
+
+/* The number of the parent's slots, or 1. */
+int type_outers(const struct unit_type *type);
+
+bool type_has_alarms(const struct unit_type *type);
 
 /* Where a point is read, or written if it cannot be read. */
 struct place point_place(const struct unit_type *type, const struct point *point);

@@ -1,7 +1,7 @@
 /* The handle on the polling threads, one for each line. They alone drive links.
  *
  * One other thread (the console, or a one-shot command) calls these functions. None of them waits
- * for a device. */
+ * for a device's reply. */
 #ifndef POLL_POLLER_H
 #define POLL_POLLER_H
 
@@ -55,6 +55,9 @@ struct poller *poller_replay(struct site *site);
  * is stuck where it cannot be woken (looking up a host name): the caller must then exit without
  * freeing the plan. */
 bool poller_stop(struct poller *poller);
+
+/* Waits briefly for the lines to open. Fails only if every one of them is known not to. */
+bool poller_check_lines(struct poller *poller, int wait_ms, struct error *error);
 
 /* Becomes readable when there is news; poller_snapshot() empties it. */
 int poller_fd(const struct poller *poller);

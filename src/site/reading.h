@@ -8,6 +8,27 @@
 struct value unit_value(const struct site *site, const struct device *device,
                         const struct unit *unit, const struct point *point);
 
+/* The value as the cells hold it, even if the unit is cut off or of another kind. For deciding
+ * what a unit is, never for showing. */
+struct value unit_face_value(const struct site *site, const struct device *device,
+                             const struct unit *unit, const struct point *point);
+
+/* Whether a face value of the point, had it been read, would be stale. */
+bool unit_point_stale(const struct site *site, const struct device *device, const struct unit *unit,
+                      const struct point *point);
+
+/* The unit that a reference means, leaving its relation aside. */
+const struct unit *unit_holder(const struct device *device, const struct unit *unit,
+                               const struct reference *reference);
+
+int64_t cell_age_ms(const struct site *site, const struct cell *cell);
+
+typedef void cell_visitor(void *context, const struct unit *unit, size_t cell);
+
+/* Visits every cell that the point's value is made from. */
+void unit_visit_cells(const struct device *device, const struct unit *unit,
+                      const struct point *point, cell_visitor *visit, void *context);
+
 /* The bounds within which the point can be set now. False while the device has yet to tell. */
 bool unit_limits(const struct site *site, const struct device *device, const struct unit *unit,
                  const struct point *point, struct limits *out);
@@ -30,6 +51,7 @@ struct inquiry {
     /* Told of each point that the result depends on, or would once it was read. */
     void (*depends)(void *context, const struct unit *, const struct point *);
     void *context;
+    bool face_value; /* uses unit_face_value() */
 };
 
 /* Stale values count as unknown. */

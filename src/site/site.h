@@ -13,15 +13,24 @@
 #define SITE_ID_SIZE 48
 #define SITE_NO_UNIT SIZE_MAX
 
-/* The last reading of one address. Read it through unit_value(). */
-struct cell {
-    uint32_t raw;  /* while unread: the number of failed attempts */
-    uint32_t tick; /* when it was read, in tenths of a second; or one of: */
-};
-enum {
+enum cell_state {
     CELL_UNREAD,
+    CELL_READ,
     CELL_REFUSED,
-    CELL_FIRST_TICK,
+    CELL_MISSING, /* the device says that there is no such thing */
+};
+
+#define CELL_TICK_MS 100
+#define CELL_TICK_BITS 28
+
+/* The last reading of one address, packed because there are tens of thousands. Read it through
+ * unit_value(). */
+struct cell {
+    uint32_t raw;                   /* while unread: the number of failed attempts */
+    unsigned tick : CELL_TICK_BITS; /* when it was asked for; wraps */
+    unsigned state : 2;             /* an enum cell_state */
+    unsigned missed : 1;            /* a later read of it failed */
+    unsigned ours : 1;              /* we wrote it, so its next change is no event */
 };
 
 /* A slot of a device. It keeps its index for as long as the device keeps its map. */
@@ -33,6 +42,9 @@ struct unit {
     enum truth presence;
     bool present; /* nothing below means anything otherwise */
     bool kind_known;
+    bool suspect;           /* an alarm bit is set, and waits for the kind to be known */
+    bool kind_stated;       /* by the user or the map, so the cells have no say */
+    bool newcomer;          /* it came after the first look, and has yet to be announced */
     bool twin;              /* another gateway lists this unit too: do not show or count it */
     enum severity severity; /* of its worst active alarm */
     int number;
@@ -76,6 +88,7 @@ struct device {
     struct error problem;   /* why the state is not DEVICE_OK, and what to try */
     int64_t answered_ms;    /* clock_ms() of the last good read; 0 for never */
     int64_t stale_after_ms; /* the age at which a changing value goes stale; 0 for never */
+    int64_t commanded_ms;   /* when we last sent a command to all its units */
     bool settled;           /* everything wanted has been read once, or given up */
     double progress;        /* of that first read, from 0 to 1 */
 
@@ -130,6 +143,9 @@ void site_copy(struct site *copy, const struct site *site);
 /* Frees what the site holds and zeroes it. */
 void site_free(struct site *site);
 
+/* Drops the device's map, with its units and alarms. */
+void device_clear(struct device *device);
+
 /* Whether a unit belongs in lists and counts: present, and not a twin. */
 bool unit_listed(const struct unit *unit);
 
@@ -139,6 +155,13 @@ void unit_full_id(const struct device *device, const struct unit *unit, char *ou
 /* Finds the present unit that a person means by "idu7", "IDU 7" or "2/idu7". */
 bool site_find_unit(const struct site *site, const char *id, size_t *device, size_t *unit,
                     struct error *error);
+
+/* The index of a slot in the device's units. */
+size_t device_unit_index(const struct device *device, const struct unit_type *type, int slot,
+                         int outer);
+
+/* Whether the device was there, or should be, and cannot be read now. */
+bool device_lost(const struct device *device);
 
 /* "connecting", "ok", "no-data", "silent", "offline", "paused", "unknown". */
 const char *device_state_name(enum device_state state);

@@ -26,6 +26,9 @@ struct verdict site_verdict(const struct site *site);
 const char *unit_state_name(const struct site *site, const struct device *device,
                             const struct unit *unit);
 
+/* Whether the point is an alarm that counts for this unit, or may once its kind is known. */
+bool unit_heeds(const struct unit *unit, const struct point *point);
+
 /* Whether every alarm of the unit has been read and is fresh. */
 bool unit_alarms_known(const struct site *site, const struct device *device,
                        const struct unit *unit);
@@ -37,7 +40,10 @@ const struct alarm **site_alarms(const struct site *site, size_t *count);
 /* The alarm's unit, or NULL for a lost device. */
 const struct unit *alarm_unit(const struct site *site, const struct alarm *alarm);
 
-/* "idu7", "2/idu7"; for a lost device, the id of its first unit ("gw") or "device". */
+/* The id that stands for the device itself: "gw", "2/chiller", or "device" while it has no map. */
+void device_id(const struct device *device, char *out, size_t size);
+
+/* "idu7", "2/idu7"; for a lost device, its device_id(). */
 void alarm_unit_id(const struct site *site, const struct alarm *alarm, char *out, size_t size);
 
 /* "Outlet air sensor fault". */

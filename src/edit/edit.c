@@ -1,0 +1,211 @@
+#include "edit/edit.h"
+
+#include "base/text.h"
+#include "edit/review.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+void edit_add(struct edit *edit, const struct site *site, size_t device, size_t unit,
+              const struct point *point, const struct value *wanted)
+{
+    size_t at = 0;
+    while (at < edit->count && (edit->changes[at].device != device ||
+                                edit->changes[at].unit != unit || edit->changes[at].point != point))
+        at++;
+    if (at == edit->count)
+        edit->changes = memory_resize(edit->changes, ++edit->count, sizeof *edit->changes);
+    const struct device *owner = &site->devices[device];
+    struct change *change = &edit->changes[at];
+    *change = (struct change){
+        .device = device, .unit = unit, .map = owner->map, .point = point, .wanted = *wanted};
+    unit_full_id(owner, &owner->units[unit], change->unit_id, sizeof change->unit_id);
+}
+
+/* The position of a change in its kind's order of writing. */
+static size_t write_rank(const struct kind *kind, const struct change *change)
+{
+    size_t rest = kind->order_count;
+    for (size_t i = 0; i < kind->order_count; i++) {
+        const struct write_step *step = &kind->order[i];
+        if (!step->point)
+            rest = i;
+        else if (step->point == change->point &&
+                 (!step->choice || step->choice == change->wanted.choice))
+            return i;
+    }
+    return rest;
+}
+
+/* Whether the rules of other units look to this one, as they do to a master unit. */
+static bool leads(const struct edit *edit, const struct change *change, const struct site *site)
+{
+    const struct device *device = &site->devices[change->device];
+    const struct unit *unit = &device->units[change->unit];
+    for (size_t r = 0; r < unit->type->relation_count; r++) {
+        const struct point *flag = unit->type->relations[r].flag;
+        struct value value = flag ? unit_value(site, device, unit, flag) : (struct value){0};
+        for (const struct change *other = edit->changes; other < edit->changes + edit->count;
+             other++) {
+            if (other->point == flag && other->device == change->device &&
+                other->unit == change->unit)
+                value = other->wanted;
+        }
+        if (codec_is_on(&value))
+            return true;
+    }
+    return false;
+}
+
+struct sort_entry {
+    size_t keys[5];
+};
+
+static int compare_entries(const void *left, const void *right)
+{
+    const size_t *a = ((const struct sort_entry *)left)->keys,
+                 *b = ((const struct sort_entry *)right)->keys;
+    size_t i = 0;
+    while (i < 4 && a[i] == b[i])
+        i++;
+    return (a[i] > b[i]) - (a[i] < b[i]);
+}
+
+static void sort_changes(struct edit *edit, const struct site *site)
+{
+    struct sort_entry *entries = memory_new(edit->count, sizeof *entries);
+    for (size_t i = 0; i < edit->count; i++) {
+        const struct change *change = &edit->changes[i];
+        const struct device *device = &site->devices[change->device];
+        bool valid = device->map == change->map;
+        entries[i] = (struct sort_entry){
+            {change->device, valid && !leads(edit, change, site), change->unit,
+             valid ? write_rank(device->units[change->unit].kind, change) : 0, i}};
+    }
+    qsort(entries, edit->count, sizeof *entries, compare_entries);
+    struct change *sorted = memory_new(edit->count, sizeof *sorted);
+    for (size_t i = 0; i < edit->count; i++)
+        sorted[i] = edit->changes[entries[i].keys[4]];
+    free(entries);
+    free(edit->changes);
+    edit->changes = sorted;
+}
+
+void edit_review(struct edit *edit, const struct site *site)
+{
+    sort_changes(edit, site);
+    for (size_t i = 0; i < edit->count; i++) {
+        edit->changes[i].ruling = RULING_HELD; /* not to be counted on until it has been judged */
+        edit->changes[i].outcome = OUTCOME_WAITING;
+        edit->changes[i].detail[0] = '\0';
+    }
+    for (size_t first = 0; first < edit->count; first = edit_unit_end(edit, first))
+        edit_review_unit(edit, first, site, NULL);
+}
+
+bool edit_forbids(const struct edit *edit, const struct site *site, size_t device, size_t unit,
+                  const struct point *point, const struct value *wanted, char *why, size_t size)
+{
+    struct edit trial = {0};
+    edit_copy(&trial, edit);
+    edit_add(&trial, site, device, unit, point, wanted);
+    edit_review(&trial, site);
+    const struct change *change = trial.changes;
+    while (change->device != device || change->unit != unit || change->point != point)
+        change++;
+    bool refused = change->ruling == RULING_REFUSED;
+    text_copy(why, size, change->reason);
+    edit_free(&trial);
+    return refused;
+}
+
+void edit_reverse(const struct edit *done, const struct site *site, struct edit *undo, char *notes,
+                  size_t size)
+{
+    text_copy(notes, size, "");
+    for (const struct change *change = done->changes;
+         change && change < done->changes + done->count; change++) {
+        if (change->outcome == OUTCOME_WAITING || change->outcome == OUTCOME_NOT_APPLIED ||
+            change->outcome >= OUTCOME_SKIPPED || site->devices[change->device].map != change->map)
+            continue;
+        const struct point *point = change->point;
+        struct value setting;
+        char was[VALUE_TEXT_SIZE], note[320] = "";
+        codec_format(point, &change->old, FORMAT_UNIT, was, sizeof was);
+        bool known = point->readable && codec_setting_for(point, &change->old, &setting);
+        if (known)
+            edit_add(undo, site, change->device, change->unit, point, &setting);
+        if (!point->readable || (!known && !point->readback))
+            text_copy(note, sizeof note,
+                      "the earlier state cannot be known, so this cannot be undone");
+        else if (!known)
+            text_format(note, sizeof note, "it read %s, so the earlier setting cannot be known",
+                        was);
+        else if (point->ambiguous || !point->readback)
+            text_format(note, sizeof note, "it read %s, which need not be what was set", was);
+        if (note[0])
+            text_append(notes, size, "%s%s %s: %s", notes[0] ? "\n" : "", change->unit_id,
+                        point->key, note);
+    }
+}
+
+size_t edit_count_ruling(const struct edit *edit, enum ruling ruling)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < edit->count; i++)
+        count += edit->changes[i].ruling == ruling;
+    return count;
+}
+
+size_t edit_count_outcome(const struct edit *edit, enum outcome outcome)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < edit->count; i++)
+        count += edit->changes[i].outcome == outcome;
+    return count;
+}
+
+bool edit_finished(const struct edit *edit)
+{
+    return !edit_count_outcome(edit, OUTCOME_WAITING) &&
+           !edit_count_outcome(edit, OUTCOME_WATCHING);
+}
+
+void edit_copy(struct edit *copy, const struct edit *edit)
+{
+    copy->changes = memory_resize(copy->changes, edit->count, sizeof *edit->changes);
+    copy->count = edit->count;
+    if (edit->count)
+        memcpy(copy->changes, edit->changes, edit->count * sizeof *edit->changes);
+}
+
+void edit_free(struct edit *edit)
+{
+    free(edit->changes);
+    *edit = (struct edit){0};
+}
+
+static const struct {
+    const char *key, *label;
+} outcomes[] = {
+    [OUTCOME_WAITING] = {"unknown", "waiting"},
+    [OUTCOME_WATCHING] = {"unknown", "sent, watching"},
+    [OUTCOME_CONFIRMED] = {"confirmed", "confirmed"},
+    [OUTCOME_ACCEPTED] = {"accepted", "accepted, no read-back"},
+    [OUTCOME_NOT_APPLIED] = {"not-applied", "not applied"},
+    [OUTCOME_UNKNOWN] = {"unknown", "unknown"},
+    [OUTCOME_SKIPPED] = {"not-sent", "not sent"},
+    [OUTCOME_REFUSED] = {"not-sent", "refused, not sent"},
+    [OUTCOME_OVERTAKEN] = {"not-sent", "changed meanwhile, not sent"},
+    [OUTCOME_FAILED] = {"not-sent", "link failed, not sent"},
+};
+
+const char *outcome_key(enum outcome outcome)
+{
+    return outcomes[outcome].key;
+}
+
+const char *outcome_label(enum outcome outcome)
+{
+    return outcomes[outcome].label;
+}

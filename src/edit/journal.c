@@ -1,0 +1,215 @@
+#include "edit/journal.h"
+
+#include "base/clock.h"
+#include "base/text.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <jansson.h>
+#include <limits.h>
+#include <pwd.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#define JOURNAL_FORMAT 1
+#define TAIL_BYTES (512L * 1024) /* what journal_read() looks at */
+
+bool journal_default_path(char *out, size_t size, struct error *error)
+{
+    const char *state = getenv("XDG_STATE_HOME"), *home = getenv("HOME");
+    if (state && state[0] == '/')
+        text_format(out, size, "%s/vrftop/journal.jsonl", state);
+    else if (home && home[0])
+        text_format(out, size, "%s/.local/state/vrftop/journal.jsonl", home);
+    else
+        return error_set(
+            error, "HOME is not set, so there is no place for the journal; give --journal FILE");
+    return true;
+}
+
+/* Behind sudo, the person is the one who logged in. */
+static void login_name(char *out, size_t size)
+{
+    char buffer[4096];
+    struct passwd entry, *found = NULL;
+    const char *sudoer = geteuid() == 0 ? getenv("SUDO_USER") : NULL;
+    if (sudoer && sudoer[0])
+        text_clean(out, size, sudoer);
+    else if (getpwuid_r(getuid(), &entry, buffer, sizeof buffer, &found) == 0 && found)
+        text_clean(out, size, found->pw_name);
+    else
+        text_format(out, size, "%u", (unsigned)getuid());
+}
+
+void journal_describe(struct journal_entry *entry, const struct site *site,
+                      const struct change *change)
+{
+    const struct device *device = &site->devices[change->device];
+    *entry = (struct journal_entry){.time = site->time, .address = device->address};
+    int64_t moment = clock_us();
+    while (clock_us() == moment) /* so that no two ids are the same */
+        continue;
+    text_format(entry->id, sizeof entry->id, "%llx-%x-%llx", (long long)site->time,
+                (unsigned)getpid(), (long long)moment);
+    login_name(entry->user, sizeof entry->user);
+    text_clean(entry->target, sizeof entry->target, site->lines[device->line].target);
+    text_copy(entry->unit, sizeof entry->unit, device->units[change->unit].id);
+    text_copy(entry->point, sizeof entry->point, change->point->key);
+    if (value_known(&change->old))
+        codec_format(change->point, &change->old, 0, entry->old, sizeof entry->old);
+    codec_format(change->point, &change->wanted, 0, entry->new, sizeof entry->new);
+    entry->numeric = codec_is_number(change->point);
+    text_copy(entry->outcome, sizeof entry->outcome, outcome_key(change->outcome));
+    text_copy(entry->detail, sizeof entry->detail, change->detail);
+}
+
+/* As in a dump: a number, a value's key, or null. */
+static json_t *value_to_json(const struct journal_entry *entry, const char *text)
+{
+    double number;
+    if (!text[0])
+        return json_null();
+    if (!entry->numeric || !text_to_number(text, &number, NULL))
+        return json_string(text);
+    return strchr(text, '.') ? json_real(number) : json_integer((json_int_t)number);
+}
+
+static bool write_entry(FILE *out, const struct journal_entry *entry)
+{
+    char time[32];
+    clock_format_utc(entry->time, time, sizeof time);
+    json_t *record = json_pack(
+        "{si ss ss ss ss si ss ss so so ss ss}", "format", JOURNAL_FORMAT, "time", time, "id",
+        entry->id, "user", entry->user, "target", entry->target, "address", entry->address, "unit",
+        entry->unit, "point", entry->point, "old", value_to_json(entry, entry->old), "new",
+        value_to_json(entry, entry->new), "outcome", entry->outcome, "detail", entry->detail);
+    bool written = json_dumpf(record, out, JSON_REAL_PRECISION(12)) == 0 && fputc('\n', out) != EOF;
+    json_decref(record);
+    return written;
+}
+
+/* Makes the file's folders, and returns the innermost one open. */
+static int open_folder(const char *path)
+{
+    char folder[PATH_MAX];
+    text_format(folder, sizeof folder, "%s%s", path[0] == '/' ? "" : "./", path);
+    for (char *slash = folder; (slash = strchr(slash + 1, '/')); *slash = '/') {
+        *slash = '\0';
+        mkdir(folder, 0700); /* a failure shows when the file is opened */
+    }
+    strrchr(folder, '/')[1] = '\0';
+    return open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+}
+
+/* One write, so that lines from two programs cannot mix. `text` starts with a spare newline, for
+ * when a crash has cut the last line short. */
+static bool append_text(int fd, const char *text, size_t size)
+{
+    struct stat status;
+    char last = '\n';
+    if (fstat(fd, &status) != 0 ||
+        (status.st_size > 0 && pread(fd, &last, 1, status.st_size - 1) != 1))
+        return false;
+    size_t skip = last == '\n';
+    errno = ENOSPC; /* the cause of a short write */
+    return write(fd, text + skip, size - skip) == (ssize_t)(size - skip) && fsync(fd) == 0;
+}
+
+bool journal_append(const char *path, const struct journal_entry *entries, size_t count,
+                    struct error *error)
+{
+    char *text = NULL;
+    size_t size = 0;
+    FILE *buffer = open_memstream(&text, &size);
+    bool written = buffer && fputc('\n', buffer) != EOF;
+    for (size_t i = 0; written && i < count; i++)
+        written = write_entry(buffer, &entries[i]);
+    written &= buffer && fclose(buffer) == 0;
+
+    int folder = open_folder(path);
+    int fd = open(path, O_RDWR | O_APPEND | O_CREAT | O_CLOEXEC | O_NOCTTY, 0644);
+    written = written && fd >= 0 && append_text(fd, text, size);
+    if (!written)
+        error_set(error, "cannot write the journal %s: %s; choose another with --journal", path,
+                  strerror(errno));
+    if (fd >= 0)
+        close(fd);
+    if (folder >= 0) {
+        fsync(folder); /* so that a new file's name is on disk too */
+        close(folder);
+    }
+    free(text);
+    return written;
+}
+
+static void read_text(const json_t *record, const char *key, char *out, size_t size)
+{
+    const json_t *value = json_object_get(record, key);
+    if (json_is_number(value))
+        text_format(out, size, "%.12g", json_number_value(value));
+    else
+        text_clean(out, size, json_is_string(value) ? json_string_value(value) : "");
+}
+
+static bool read_entry(const char *line, struct journal_entry *entry)
+{
+    json_t *record = json_loads(line, 0, NULL);
+    char time[32];
+    *entry = (struct journal_entry){
+        .address = (int)(json_integer_value(json_object_get(record, "address")) & 0xFF)};
+    read_text(record, "time", time, sizeof time);
+    read_text(record, "id", entry->id, sizeof entry->id);
+    read_text(record, "user", entry->user, sizeof entry->user);
+    read_text(record, "target", entry->target, sizeof entry->target);
+    read_text(record, "unit", entry->unit, sizeof entry->unit);
+    read_text(record, "point", entry->point, sizeof entry->point);
+    read_text(record, "old", entry->old, sizeof entry->old);
+    read_text(record, "new", entry->new, sizeof entry->new);
+    read_text(record, "outcome", entry->outcome, sizeof entry->outcome);
+    read_text(record, "detail", entry->detail, sizeof entry->detail);
+    bool sound = json_integer_value(json_object_get(record, "format")) == JOURNAL_FORMAT &&
+                 entry->id[0] && clock_parse_utc(time, &entry->time);
+    json_decref(record);
+    return sound;
+}
+
+static void add_entry(struct journal *journal, const struct journal_entry *entry)
+{
+    for (size_t i = journal->count; i-- > 0;) {
+        if (strcmp(journal->entries[i].id, entry->id) == 0) {
+            journal->entries[i] = *entry;
+            return;
+        }
+    }
+    journal->entries = memory_extend(journal->entries, journal->count, sizeof *entry);
+    journal->entries[journal->count++] = *entry;
+}
+
+bool journal_read(const char *path, struct journal *out, struct error *error)
+{
+    *out = (struct journal){0};
+    struct stat status;
+    bool found = stat(path, &status) == 0;
+    if (found && !S_ISREG(status.st_mode))
+        return error_set(error, "the journal %s is not a plain file", path);
+    FILE *file = found ? fopen(path, "re") : NULL;
+    if (!file)
+        return errno == ENOENT ||
+               error_set(error, "cannot read the journal %s: %s", path, strerror(errno));
+
+    char *line = NULL;
+    size_t room = 0;
+    bool partial = status.st_size > TAIL_BYTES && fseeko(file, -TAIL_BYTES, SEEK_END) == 0;
+    for (; getline(&line, &room, file) > 0; partial = false) {
+        struct journal_entry entry;
+        if (!partial && read_entry(line, &entry))
+            add_entry(out, &entry);
+        else
+            out->damaged += !partial && line[strspn(line, " \r\n")];
+    }
+    free(line);
+    fclose(file);
+    return true;
+}

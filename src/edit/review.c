@@ -1,0 +1,325 @@
+#include "edit/review.h"
+
+#include "base/text.h"
+#include "site/update.h"
+
+#include <string.h>
+
+struct judgement {
+    const struct edit *edit; /* NULL to see the unit as it is */
+    const struct change *change;
+    const struct site *site;
+    const struct device *device;
+    const struct unit *unit;
+    const struct review_hook *hook;
+};
+
+static struct judgement judgement_of(const struct edit *edit, const struct change *change,
+                                     const struct site *site, const struct review_hook *hook)
+{
+    const struct device *device = &site->devices[change->device];
+    const struct unit *unit = device->map == change->map ? &device->units[change->unit] : NULL;
+    return (struct judgement){edit, change, site, device, unit, hook};
+}
+
+/* A change to another unit counts only while it may still take effect. */
+static bool overlay(void *context, const struct unit *unit, const struct point *point,
+                    struct value *out)
+{
+    const struct judgement *judgement = context;
+    for (size_t i = 0; judgement->edit && i < judgement->edit->count; i++) {
+        const struct change *change = &judgement->edit->changes[i];
+        if (change->point != point || change->device != judgement->change->device ||
+            &judgement->device->units[change->unit] != unit)
+            continue;
+        *out = change->wanted;
+        return unit == judgement->unit ||
+               (change->ruling == RULING_ALLOWED && change->outcome <= OUTCOME_ACCEPTED);
+    }
+    return false;
+}
+
+static void depend_on(const struct judgement *judgement, const struct unit *unit,
+                      const struct point *point)
+{
+    const struct review_hook *hook = judgement->hook;
+    if (hook && point)
+        unit_visit_cells(judgement->device, unit, point, hook->visit, hook->context);
+}
+
+static void depends(void *context, const struct unit *unit, const struct point *point)
+{
+    const struct judgement *judgement = context;
+    depend_on(judgement, unit, point);
+    if (judgement->hook && !unit->kind_known && point->kind &&
+        unit_face_value(judgement->site, judgement->device, unit, point).has_raw)
+        unit_kind_needs(judgement->site, judgement->device, unit, judgement->hook->visit,
+                        judgement->hook->context);
+}
+
+static enum truth test(struct judgement *judgement, const struct expr *expr)
+{
+    struct inquiry inquiry = {.site = judgement->site,
+                              .device = judgement->device,
+                              .overlay = overlay,
+                              .depends = depends,
+                              .context = judgement};
+    return inquiry_test(&inquiry, judgement->unit, expr);
+}
+
+static void depend_on_reference(void *context, const struct reference *reference)
+{
+    const struct judgement *judgement = context;
+    depend_on(judgement, unit_holder(judgement->device, judgement->unit, reference),
+              reference->point);
+}
+
+/* That the unit is there, and can be reached, is part of every ruling. */
+static void depend_on_unit(struct judgement *judgement)
+{
+    const struct unit *unit = judgement->unit;
+    const struct point *point = judgement->change->point;
+    expr_visit(unit->type->present, depend_on_reference, judgement);
+    depend_on(judgement, unit, unit->kind->link_fault);
+    if (unit->parent != SITE_NO_UNIT) {
+        const struct unit *parent = &judgement->device->units[unit->parent];
+        depend_on(judgement, parent, parent->kind->link_fault);
+    }
+    depend_on(judgement, unit, point);
+    depend_on(judgement, unit, point->min_from);
+    depend_on(judgement, unit, point->max_from);
+    expr_visit(point->blind, depend_on_reference, judgement);
+    expr_visit(point->effect, depend_on_reference, judgement);
+}
+
+/* Why nothing at all may be written to the unit; NULL if something may. */
+static const char *obstacle(const struct judgement *judgement)
+{
+    const struct unit *unit = judgement->unit;
+    const struct point *point = judgement->change->point;
+    if (judgement->site->saved)
+        return "this is a saved dump, not a live site";
+    if (judgement->device->contradicted)
+        return "the device does not answer as its map says, so nothing is written to it; leave out "
+               "--map";
+    if (!unit || !unit->present)
+        return "the device no longer lists this unit";
+    if (device_lost(judgement->device))
+        return "the device cannot be reached, so the unit's values are stale";
+    if (unit_cut_off(judgement->device, unit))
+        return "the device has lost contact with this unit, so its values are stale";
+    if (!unit->kind_known)
+        return "the kind of this unit is not known yet";
+    if (!point->writable || (point->kind && point->kind != unit->kind))
+        return "this unit has no such setting";
+    return NULL;
+}
+
+static bool within(const struct value *value, const struct limits *limits)
+{
+    return value->number >= limits->range.min - 1e-9 && value->number <= limits->range.max + 1e-9;
+}
+
+static bool check_limits(const struct judgement *judgement, struct change *change,
+                         struct error *error)
+{
+    const struct point *point = change->point;
+    struct limits limits;
+    if (point->readable && judgement->unit->cells[point->cell].state >= CELL_REFUSED)
+        return error_set(error, "the device does not have this point");
+    if (!unit_limits(judgement->site, judgement->device, judgement->unit, point, &limits))
+        return error_set(error, "the limits that the device reports for it are not known");
+
+    /* Whoever built the edit, what is written is something that could have been typed. */
+    char typed[VALUE_TEXT_SIZE];
+    struct value parsed;
+    codec_format(point, &change->wanted, 0, typed, sizeof typed);
+    if (!codec_parse(point, &limits, AS_WRITTEN, typed, &parsed, error))
+        return false;
+    if (!codec_same(&parsed, &change->wanted))
+        return error_set(error, "the device cannot hold exactly this value");
+    change->wanted = parsed;
+
+    if (!point->min_from && !point->max_from)
+        return true;
+    if (!value_known(&change->old) || !within(&change->old, &limits))
+        return error_set(error,
+                         "its present value is outside the limits that the device reports "
+                         "(%.10g to %.10g), so they cannot be trusted",
+                         limits.range.min, limits.range.max);
+    return within(&change->wanted, &limits) ||
+           error_set(error, "the device allows only codes %.10g to %.10g", limits.range.min,
+                     limits.range.max);
+}
+
+static bool is_unchanged(const struct change *change)
+{
+    struct value setting;
+    return change->point->readback && !change->point->ambiguous &&
+           change->old.quality == QUALITY_GOOD &&
+           codec_setting_for(change->point, &change->old, &setting) &&
+           codec_same(&setting, &change->wanted);
+}
+
+static bool is_on(const struct rule *rule, const struct point *point)
+{
+    for (const struct point **on = rule->on; *on; on++) {
+        if (*on == point)
+            return true;
+    }
+    return false;
+}
+
+static bool apply_rules(struct judgement *judgement, struct change *change, struct error *error)
+{
+    const struct kind *kind = judgement->unit->kind;
+    bool allowed = true;
+    for (const struct rule *rule = kind->rules; rule < kind->rules + kind->rule_count; rule++) {
+        enum truth truth = !is_on(rule, change->point) ? TRUTH_NO
+                           : rule->when                ? test(judgement, rule->when)
+                                                       : TRUTH_YES;
+        if (truth == TRUTH_YES && rule->refuse && allowed)
+            allowed = error_set(error, "%s", rule->say);
+        else if (truth == TRUTH_YES && !rule->refuse)
+            text_join(change->warnings, sizeof change->warnings, "\n", rule->say);
+        else if (truth == TRUTH_UNKNOWN && rule->refuse)
+            text_append(change->warnings, sizeof change->warnings, "%scannot rule out: %s",
+                        change->warnings[0] ? "\n" : "", rule->say);
+    }
+    return allowed;
+}
+
+static void describe_hazard(const struct device *device, struct change *change)
+{
+    size_t units = 0;
+    for (size_t u = 0; u < device->unit_count; u++)
+        units += device->units[u].present && device->units[u].type->counted;
+    if (change->point->hazard)
+        text_copy(change->hazard, sizeof change->hazard, change->point->hazard);
+    if (change->point->reaches_all)
+        text_append(change->hazard, sizeof change->hazard, "%sThis gateway lists %zu unit%s.",
+                    change->hazard[0] ? " " : "", units, text_plural(units));
+}
+
+static enum ruling judge(struct judgement *judgement, struct change *change, struct error *error)
+{
+    if (judgement->unit && judgement->unit->present) {
+        depend_on_unit(judgement);
+        change->old =
+            unit_value(judgement->site, judgement->device, judgement->unit, change->point);
+    }
+    const char *why = obstacle(judgement);
+    if (why) {
+        error_set(error, "%s", why);
+        return RULING_REFUSED;
+    }
+    if (is_unchanged(change))
+        return RULING_UNCHANGED;
+    if (!check_limits(judgement, change, error) || !apply_rules(judgement, change, error))
+        return RULING_REFUSED;
+    describe_hazard(judgement->device, change);
+    return RULING_ALLOWED;
+}
+
+size_t edit_unit_end(const struct edit *edit, size_t first)
+{
+    size_t end = first;
+    while (end < edit->count && edit->changes[end].device == edit->changes[first].device &&
+           edit->changes[end].unit == edit->changes[first].unit)
+        end++;
+    return end;
+}
+
+void edit_review_unit(struct edit *edit, size_t first, const struct site *site,
+                      const struct review_hook *hook)
+{
+    size_t end = edit_unit_end(edit, first);
+    bool refused = false;
+    for (struct change *change = &edit->changes[first]; change < &edit->changes[end]; change++) {
+        struct judgement judgement = judgement_of(edit, change, site, hook);
+        struct error error = {""};
+        change->warnings[0] = change->hazard[0] = '\0';
+        change->ruling = judge(&judgement, change, &error);
+        text_copy(change->reason, sizeof change->reason, error.text);
+        refused |= change->ruling == RULING_REFUSED;
+    }
+    for (size_t i = first; refused && i < end; i++) {
+        if (edit->changes[i].ruling == RULING_ALLOWED)
+            edit->changes[i].ruling = RULING_HELD;
+    }
+}
+
+enum truth change_shows(const struct change *change, const struct site *site,
+                        const struct review_hook *hook)
+{
+    struct judgement judgement = judgement_of(NULL, change, site, hook);
+    if (!judgement.unit || !judgement.unit->present)
+        return TRUTH_UNKNOWN;
+    depend_on(&judgement, judgement.unit, judgement.unit->kind->link_fault);
+    if (change->point->effect)
+        return test(&judgement, change->point->effect);
+    depend_on(&judgement, judgement.unit, change->point);
+    struct value now = unit_value(site, judgement.device, judgement.unit, change->point);
+    if (now.quality != QUALITY_GOOD && now.quality != QUALITY_INVALID)
+        return TRUTH_UNKNOWN;
+    return codec_shows(&change->wanted, &now) ? TRUTH_YES : TRUTH_NO;
+}
+
+bool change_can_be_seen(const struct edit *edit, const struct change *change,
+                        const struct site *site)
+{
+    const struct point *point = change->point;
+    const struct choice *choice = change->wanted.choice;
+    struct judgement judgement = judgement_of(edit, change, site, NULL);
+    if (!point->effect && (!point->readback || (choice && !choice->shows[0]) ||
+                           (point->blind && test(&judgement, point->blind) == TRUTH_YES)))
+        return false;
+    /* What shows already would confirm even a write that was ignored. */
+    return change_shows(change, site, NULL) == TRUTH_NO;
+}
+
+void change_describe_end(const struct change *change, const struct site *site, bool shown,
+                         char *out, size_t size)
+{
+    const struct device *device = &site->devices[change->device];
+    struct value now = unit_value(site, device, &device->units[change->unit], change->point);
+    char words[VALUE_TEXT_SIZE];
+    codec_format(change->point, &now, FORMAT_UNIT, words, sizeof words);
+    if (change->point->effect)
+        text_copy(out, size, shown ? "" : "the unit shows no effect");
+    else if (shown && codec_same(&now, &change->wanted))
+        text_copy(out, size, "");
+    else
+        text_format(out, size, "it %sreads %s", codec_same(&now, &change->old) ? "still " : "",
+                    words);
+}
+
+static bool has_line(const char *lines, const char *line, size_t length)
+{
+    for (; *lines; lines += strcspn(lines, "\n"), lines += *lines != '\0') {
+        if (strcspn(lines, "\n") == length && strncmp(lines, line, length) == 0)
+            return true;
+    }
+    return false;
+}
+
+bool change_overtaken(const struct change *agreed, const struct change *fresh, char *why,
+                      size_t size)
+{
+    if (!fresh->point->ambiguous &&
+        (!codec_same(&agreed->old, &fresh->old) || agreed->ruling != fresh->ruling)) {
+        char now[VALUE_TEXT_SIZE];
+        codec_format(fresh->point, &fresh->old, FORMAT_UNIT, now, sizeof now);
+        text_format(why, size, "%s has changed since the review, and is now %s", fresh->point->key,
+                    now);
+        return true;
+    }
+    for (const char *line = fresh->warnings; *line; line += *line != '\0') {
+        size_t length = strcspn(line, "\n");
+        text_format(why, size, "new since the review: %.*s", (int)length, line);
+        if (!has_line(agreed->warnings, line, length))
+            return true;
+        line += length;
+    }
+    return false;
+}

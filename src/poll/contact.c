@@ -1,0 +1,115 @@
+/* Single exchanges with a device, and the judgement of when it is lost. */
+#include "poll/worker.h"
+
+#include "base/clock.h"
+#include "site/update.h"
+
+#define RETRY_ALONE_MS 500
+#define RETRY_UNKNOWN_MS 5000
+#define BREATH_MS 250
+
+/* Failures in a row after which a device is lost. The console tries again by itself, so it says
+ * so early; a one-shot command has only one chance. */
+struct patience {
+    int timeouts, failures, downs, without_data;
+};
+static const struct patience console_patience = {3, 6, 2, 3};
+static const struct patience first_patience = {3, 10, 2, 3};
+static const struct patience once_patience = {10, 10, 10, 3};
+static const struct patience no_patience = {1, 2, 1, 1};
+
+void agent_shapes(const struct agent *agent, struct link_shape *shapes)
+{
+    for (enum space space = 0; space < SPACE_COUNT; space++) {
+        shapes[space] = link_shape(agent->worker->link, space);
+        shapes[space].most = refusals_most(&agent->refusals, space, shapes[space].most);
+    }
+}
+
+/* Silent devices take about a tenth of a line that others are using. */
+static int64_t retry_delay_ms(const struct agent *agent, enum device_state state)
+{
+    const struct worker *worker = agent->worker;
+    int64_t lost = 0;
+    for (size_t i = 0; i < worker->agent_count; i++)
+        lost += worker->agents[i].lost;
+    if (state == DEVICE_SILENT && lost < (int64_t)worker->agent_count)
+        return 10 * lost * worker->poller->plan.lines[worker->index].link.timeout_ms;
+    return state == DEVICE_UNKNOWN ? RETRY_UNKNOWN_MS : RETRY_ALONE_MS;
+}
+
+void agent_lose(struct agent *agent, enum device_state state)
+{
+    struct worker *worker = agent->worker;
+    agent->lost = true;
+    agent->verified = false; /* another device may answer next */
+    agent->failures = agent->timeouts = agent->without_data = 0;
+    agent->retry_ms = clock_ms() + retry_delay_ms(agent, state);
+    poller_lock(worker->poller);
+    device_set_state(&worker->poller->site, agent->device, state, worker->error.text);
+    if (worker->poller->plan.once) {
+        agent->device->settled = true;
+        agent->device->progress = 1;
+    }
+    worker_publish(worker);
+}
+
+static void pause_line(struct worker *worker)
+{
+    worker->paused = true;
+    for (size_t i = 0; i < worker->agent_count; i++)
+        agent_lose(&worker->agents[i], DEVICE_PAUSED);
+}
+
+static const struct patience *patience_with(const struct agent *agent)
+{
+    /* Only this thread changes the state, so it may read it without the lock. */
+    if (device_lost(agent->device))
+        return &no_patience;
+    if (!agent->worker->poller->plan.once)
+        return &console_patience;
+    return agent->answered ? &once_patience : &first_patience;
+}
+
+static void count_failure(struct agent *agent, enum link_result result)
+{
+    const struct patience *patience = patience_with(agent);
+    struct worker *worker = agent->worker;
+    agent->failures++;
+    agent->timeouts = result == LINK_TIMEOUT ? agent->timeouts + 1 : 0;
+    agent->without_data = result == LINK_NO_DATA ? agent->without_data + 1 : 0;
+    if (agent->without_data >= patience->without_data) {
+        agent_lose(agent, DEVICE_NO_DATA);
+    } else if (result == LINK_DOWN && agent->failures >= patience->downs) {
+        agent_lose(agent, DEVICE_OFFLINE);
+    } else if (agent->timeouts >= patience->timeouts || agent->failures >= patience->failures) {
+        agent_lose(agent, result == LINK_NO_DATA ? DEVICE_NO_DATA : DEVICE_SILENT);
+    } else {
+        /* These come back at once, and trying again at once would only use up the attempts. */
+        bool breathe = result == LINK_BUSY || result == LINK_NO_DATA ||
+                       (result == LINK_DOWN && agent->failures > 1);
+        poller_lock(worker->poller);
+        if (breathe && !worker->poller->stopping)
+            poller_wait(worker->poller, clock_ms() + BREATH_MS);
+        worker_publish(worker);
+    }
+}
+
+enum link_result agent_exchange(struct agent *agent, struct link_cell *cells, size_t count)
+{
+    struct worker *worker = agent->worker;
+    link_set_serial(worker->link, agent->serial);
+    enum link_result result =
+        link_read(worker->link, agent->plan->address, cells, count, &worker->error);
+    agent->answered |= result == LINK_OK || result == LINK_REFUSED || result == LINK_NO_DATA ||
+                       result == LINK_BUSY;
+    if (result == LINK_OK || result == LINK_REFUSED)
+        agent->failures = agent->timeouts = agent->without_data = 0;
+    else if (result == LINK_CANCELLED)
+        agent->lost = worker->cancelled = true;
+    else if (result == LINK_FOREIGN)
+        pause_line(worker);
+    else
+        count_failure(agent, result);
+    return result;
+}

@@ -1,0 +1,281 @@
+/* Tells which map a device fits, by the probes that the maps declare. It only reads, and asks for
+ * each cell once however many maps want it. */
+#include "poll/worker.h"
+
+#include "base/clock.h"
+#include "base/text.h"
+#include "site/update.h"
+
+#include <stdlib.h>
+
+#define SAMPLES 3
+#define SILENT_TRIES 2
+
+struct examination {
+    struct agent *agent;
+    struct link_cell *seen; /* `missing` stands for any refusal */
+    size_t seen_count;
+    bool empty; /* there was nothing to sample */
+};
+
+static const struct link_cell *recall(const struct examination *exam, struct address address)
+{
+    for (size_t i = 0; i < exam->seen_count; i++) {
+        if (address_compare(exam->seen[i].address, address) == 0)
+            return &exam->seen[i];
+    }
+    return NULL;
+}
+
+static bool is_candidate(const struct agent *agent, const struct map *map)
+{
+    const struct worker *worker = agent->worker;
+    return map->probe_count &&
+           link_reaches(worker->poller->plan.lines[worker->index].link.target.transport,
+                        map->probes[0].at.space);
+}
+
+static bool same_serial(struct serial a, struct serial b)
+{
+    return a.baud == b.baud && a.parity == b.parity && a.stop_bits == b.stop_bits;
+}
+
+static struct serial serial_for(const struct agent *agent, const struct map *map)
+{
+    return serial_merge(agent->worker->poller->plan.lines[agent->worker->index].link.serial,
+                        map->serial);
+}
+
+/* Until the device has answered, each attempt uses the serial settings of another map. */
+static void try_other_serial(struct agent *agent)
+{
+    const struct catalog *catalog = agent->worker->poller->plan.catalog;
+    for (size_t i = 0; !agent->answered && !agent->plan->map && i < catalog->count; i++) {
+        const struct map *map = catalog->maps[++agent->serial_turn % catalog->count];
+        if (is_candidate(agent, map) && !same_serial(serial_for(agent, map), agent->serial)) {
+            agent->serial = serial_for(agent, map);
+            return;
+        }
+    }
+}
+
+/* Some devices ignore what they do not know. That may count as a refusal only where a refusal
+ * rules a map out, so that a lost reply can never rule one in. */
+static bool silence_refuses(const struct probe *probe)
+{
+    return !probe->sign && (probe->expect == PROBE_IS || probe->expect == PROBE_ANY ||
+                            probe->expect == PROBE_ANSWER);
+}
+
+/* Reads the cells that have not been seen. False if the device is lost. */
+static bool look(struct examination *exam, const struct probe *probe,
+                 const struct address *addresses, size_t count)
+{
+    struct agent *agent = exam->agent;
+    size_t known = 0;
+    while (known < count && recall(exam, addresses[known]))
+        known++;
+    if (known == count)
+        return true;
+
+    exam->seen = memory_resize(exam->seen, exam->seen_count + count, sizeof *exam->seen);
+    struct link_cell *cells = &exam->seen[exam->seen_count];
+    enum link_result result = LINK_TIMEOUT;
+    while (result != LINK_OK && result != LINK_REFUSED) {
+        for (size_t i = 0; i < count; i++)
+            cells[i] = (struct link_cell){.address = addresses[i]};
+        result = agent_exchange(agent, cells, count);
+        if (agent->timeouts >= SILENT_TRIES && exam->seen_count && silence_refuses(probe)) {
+            agent->failures = agent->timeouts = 0;
+            result = LINK_REFUSED;
+        }
+        if (result != LINK_OK && result != LINK_REFUSED)
+            try_other_serial(agent);
+        if (agent->lost)
+            return false;
+    }
+    for (size_t i = 0; i < count; i++)
+        cells[i].missing |= result == LINK_REFUSED;
+    exam->seen_count += count;
+    return true;
+}
+
+static struct address step_from(struct address first, int stride, int n)
+{
+    first.index += (uint32_t)(stride * n);
+    return first;
+}
+
+/* How many of the addresses, from the first, fit in one read. */
+static size_t run_length(const struct agent *agent, const struct address *addresses, size_t count)
+{
+    struct link_shape shape = link_shape(agent->worker->link, addresses->space);
+    size_t length = 1;
+    while (length < count && length < shape.most &&
+           (shape.scattered || addresses[length].index == addresses->index + length))
+        length++;
+    return length;
+}
+
+/* Fills `addresses` with the probe's: all of them, or the first, a middle and the last of those
+ * whose slot is in use. */
+static size_t choose_cells(struct examination *exam, const struct probe *probe,
+                           struct address *addresses)
+{
+    size_t count = 0, total = (size_t)probe->count;
+    for (int n = 0; n < probe->count; n++)
+        addresses[n] = step_from(probe->among, 1, n);
+    for (size_t at = 0, length; probe->sampled && at < total; at += length) {
+        length = run_length(exam->agent, addresses + at, total - at);
+        if (!look(exam, probe, addresses + at, length))
+            return 0;
+    }
+    for (int n = 0; n < probe->count; n++) {
+        const struct link_cell *used = probe->sampled ? recall(exam, addresses[n]) : NULL;
+        if (!used || (!used->missing && used->raw))
+            addresses[count++] = step_from(probe->at, probe->stride, n);
+    }
+    exam->empty |= count == 0;
+    if (!probe->sampled || count <= SAMPLES)
+        return count;
+    for (size_t i = 1; i < SAMPLES; i++)
+        addresses[i] = addresses[(count - 1) * i / (SAMPLES - 1)];
+    return SAMPLES;
+}
+
+/* Whether this one cell settles the probe. */
+static bool decides(const struct probe *probe, const struct link_cell *cell)
+{
+    bool listed = false;
+    for (size_t i = 0; !cell->missing && i < probe->code_count; i++)
+        listed |= cell->raw == probe->codes[i];
+    switch (probe->expect) {
+    case PROBE_IS:
+        return !listed;
+    case PROBE_IS_NOT:
+        return listed;
+    case PROBE_ANY:
+    case PROBE_NONE:
+        return !cell->missing && cell->raw != 0;
+    default:
+        return !cell->missing;
+    }
+}
+
+static bool holds(struct examination *exam, const struct probe *probe)
+{
+    struct address *addresses = memory_new((size_t)probe->count, sizeof *addresses);
+    size_t count = choose_cells(exam, probe, addresses);
+    bool decided = false;
+    for (size_t at = 0, length; !decided && at < count; at += length) {
+        length = run_length(exam->agent, addresses + at, count - at);
+        if (!look(exam, probe, addresses + at, length))
+            break;
+        for (size_t i = at; i < at + length; i++)
+            decided |= decides(probe, recall(exam, addresses[i]));
+        if (probe->sampled && recall(exam, addresses[at])->missing)
+            break; /* what one unit lacks, all do */
+    }
+    free(addresses);
+    return decided == (probe->expect == PROBE_ANY || probe->expect == PROBE_ANSWER);
+}
+
+static bool fits(struct examination *exam, const struct map *map)
+{
+    for (size_t i = 0; i < map->probe_count; i++) {
+        if (!map->probes[i].sign && (exam->agent->lost || !holds(exam, &map->probes[i])))
+            return false;
+    }
+    return true;
+}
+
+static bool has_signs(const struct map *map)
+{
+    return map->probes[map->probe_count - 1].sign;
+}
+
+static bool shows_sign(struct examination *exam, const struct map *map)
+{
+    for (size_t i = 0; i < map->probe_count; i++) {
+        if (map->probes[i].sign && !exam->agent->lost && holds(exam, &map->probes[i]))
+            return true;
+    }
+    return !has_signs(map);
+}
+
+static const struct map *choose_map(struct examination *exam, bool *guess)
+{
+    const struct catalog *catalog = exam->agent->worker->poller->plan.catalog;
+    const struct map *fallback = NULL;
+    char tried[300] = "";
+    for (size_t i = 0; i < catalog->count; i++) {
+        const struct map *map = catalog->maps[i];
+        /* Once a family fits, only its variants are still worth a request. */
+        if (!is_candidate(exam->agent, map) || (fallback && !has_signs(map)))
+            continue;
+        text_join(tried, sizeof tried, ", ", map->name);
+        if (!fits(exam, map))
+            continue;
+        *guess = map->guess;
+        if (shows_sign(exam, map))
+            return map;
+        fallback = map;
+    }
+    *guess = true;
+    if (!fallback && !exam->agent->lost)
+        error_set(&exam->agent->worker->error,
+                  "the device at address %d answers, but fits no map (tried %s); check the "
+                  "address, or name a map with --map",
+                  exam->agent->plan->address, tried);
+    return fallback;
+}
+
+static void adopt(const struct examination *exam, const struct map *map, bool guess,
+                  bool contradicted, int64_t asked_ms)
+{
+    struct agent *agent = exam->agent;
+    struct site *site = &agent->worker->poller->site;
+    struct device *device = agent->device;
+    poller_lock(agent->worker->poller);
+    if (device->map != map) {
+        device_set_map(device, map);
+        refusals_free(&agent->refusals);
+        agent->has_heartbeat = false;
+    }
+    device->guess = guess;
+    device->contradicted = contradicted;
+    device_discover(site, device);
+    /* The probes have read some of what discovery needs. */
+    for (const struct link_cell *cell = exam->seen; cell && cell < exam->seen + exam->seen_count;
+         cell++) {
+        if (!cell->missing)
+            device_store(site, device,
+                         &(struct delivery){cell->address, 1, CELL_READ, &cell->raw, asked_ms});
+    }
+    device_refresh(site, device);
+    worker_publish(agent->worker);
+
+    agent->serial.stop_bits = serial_for(agent, map).stop_bits;
+    agent->schedule.since_ms = asked_ms;
+    agent->probed_empty = exam->empty;
+    agent->verified = agent->replan = true;
+}
+
+void agent_identify(struct agent *agent)
+{
+    struct examination exam = {.agent = agent};
+    const struct map *map = agent->plan->map;
+    int64_t asked_ms = clock_ms();
+    bool guess = false, contradicted = false;
+    if (map) {
+        agent->serial = serial_for(agent, map);
+        contradicted = !fits(&exam, map);
+    } else {
+        map = choose_map(&exam, &guess);
+    }
+    if (!agent->lost && map)
+        adopt(&exam, map, guess, contradicted, asked_ms);
+    else if (!agent->lost)
+        agent_lose(agent, DEVICE_UNKNOWN);
+    free(exam.seen);
+}

@@ -1,0 +1,196 @@
+#include "poll/schedule.h"
+
+#include "site/reading.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#define VISIBLE_PERIOD_MS 20000
+#define RETRY_PERIOD_MS 5000
+
+/* The periods leave room for one long read (0.3 s at 9600 baud) to be in the way. A first read
+ * has a score of its own: above 1 it goes before reads that are due, below 1 between them. */
+static const struct {
+    int64_t period_ms;
+    double first_score;
+} tier_traits[TIER_COUNT] = {
+    [TIER_DISCOVERY] = {RETRY_PERIOD_MS, 1000},
+    [TIER_FAULTS] = {2900, 100},
+    [TIER_SELECTED] = {1450, 10},
+    [TIER_SURVEY] = {RETRY_PERIOD_MS, 4},
+    [TIER_VALUES] = {28000, 0.95},
+    [TIER_CONSTANTS] = {300000, 0.94},
+};
+#define VISIBLE_FIRST_SCORE 2
+
+static int64_t period_ms(const struct schedule *schedule, const struct batch *batch)
+{
+    int64_t period = tier_traits[batch->tier].period_ms;
+    if (batch->visible && batch->tier == TIER_VALUES)
+        period = VISIBLE_PERIOD_MS;
+    if (batch->failing && period > RETRY_PERIOD_MS)
+        period = RETRY_PERIOD_MS;
+    return period > schedule->interval_ms ? period : schedule->interval_ms;
+}
+
+static bool repeats(const struct schedule *schedule, enum tier tier)
+{
+    return !schedule->once && tier != TIER_DISCOVERY && tier != TIER_SURVEY;
+}
+
+/* Drops the wants that a more frequent read brings along anyway. */
+static void drop_covered(const struct schedule *schedule, struct wants *wants, enum tier by)
+{
+    size_t kept = 0;
+    const struct batch *batch = schedule->batches, *end = batch + schedule->count;
+    for (size_t i = 0; i < wants->count; i++) {
+        struct address address = wants->items[i].address;
+        while (batch < end &&
+               (batch->tier != by ||
+                address_compare(batch->wants[batch->count - 1].address, address) < 0))
+            batch++;
+        if (batch == end || address_compare(batch->wants[0].address, address) > 0)
+            wants->items[kept++] = wants->items[i];
+    }
+    wants->count = kept;
+}
+
+static void date_batch(const struct schedule *schedule, struct batch *batch,
+                       const struct site *site, const struct device *device)
+{
+    batch->last_ms = site->now_ms;
+    for (size_t i = 0; i < batch->count; i++) {
+        const struct cell *cell = &device->units[batch->wants[i].unit].cells[batch->wants[i].cell];
+        int64_t read_ms = cell->state == CELL_UNREAD ? schedule->since_ms
+                                                     : site->now_ms - cell_age_ms(site, cell);
+        if (read_ms < batch->last_ms)
+            batch->last_ms = read_ms;
+        batch->fresh |= cell->state == CELL_UNREAD || cell->missed;
+        batch->failing |= cell->state == CELL_UNREAD && cell->raw > 0;
+    }
+    batch->fresh &= schedule->once || !batch->failing;
+}
+
+static void add_tier(struct schedule *schedule, enum tier tier, const struct site *site,
+                     const struct device *device, const struct link_shape *shapes)
+{
+    size_t count;
+    struct cover *covers = planner_cover(&schedule->tiers[tier], shapes, &count);
+    schedule->batches =
+        memory_resize(schedule->batches, schedule->count + count, sizeof *schedule->batches);
+    for (size_t i = 0; i < count; i++) {
+        struct batch *batch = &schedule->batches[schedule->count++];
+        *batch = (struct batch){.wants = &schedule->tiers[tier].items[covers[i].first],
+                                .count = covers[i].count,
+                                .tier = tier,
+                                .cost_us = covers[i].cost_us};
+        date_batch(schedule, batch, site, device);
+    }
+    free(covers);
+}
+
+void schedule_build(struct schedule *schedule, const struct demand *demand, const struct site *site,
+                    const struct device *device, const struct refusals *refusals,
+                    const struct link_shape *shapes)
+{
+    schedule_free(schedule);
+    schedule->once = demand->plan->once;
+    schedule->interval_ms = demand->plan->interval_ms;
+    demand_collect(demand, site, device, schedule->tiers);
+    for (enum tier tier = 0; tier < TIER_COUNT; tier++) {
+        struct wants *wants = &schedule->tiers[tier];
+        bool rides = !schedule->once && !shapes[0].scattered && tier != TIER_SELECTED;
+        if (rides && tier > TIER_FAULTS)
+            drop_covered(schedule, wants, TIER_FAULTS);
+        if (rides && tier > TIER_VALUES)
+            drop_covered(schedule, wants, TIER_VALUES);
+        refusals_apply(refusals, device, wants, repeats(schedule, tier) && tier != TIER_SELECTED);
+        wants->items = memory_resize(wants->items, wants->count, sizeof *wants->items);
+        add_tier(schedule, tier, site, device, shapes);
+    }
+}
+
+void schedule_mark_visible(struct schedule *schedule, const bool *visible)
+{
+    for (struct batch *batch = schedule->batches;
+         batch && batch < schedule->batches + schedule->count; batch++) {
+        batch->visible = false;
+        for (size_t i = 0; !batch->visible && i < batch->count; i++)
+            batch->visible = visible[batch->wants[i].unit];
+    }
+}
+
+static double score_of(const struct schedule *schedule, const struct batch *batch, int64_t now_ms)
+{
+    double first = batch->visible && batch->tier == TIER_VALUES
+                       ? VISIBLE_FIRST_SCORE
+                       : tier_traits[batch->tier].first_score;
+    if (schedule->once)
+        return batch->failing ? first / 2 : first;
+    double lateness = (double)(now_ms - batch->last_ms) / (double)period_ms(schedule, batch);
+    return batch->fresh ? fmax(first, lateness) : lateness;
+}
+
+struct batch *schedule_next(const struct schedule *schedule, int64_t now_ms, double *score,
+                            int64_t *wake_ms)
+{
+    struct batch *best = NULL;
+    for (struct batch *batch = schedule->batches;
+         batch && batch < schedule->batches + schedule->count; batch++) {
+        bool rare = batch->tier == TIER_CONSTANTS || batch->failing;
+        int64_t due_ms =
+            batch->last_ms + (rare ? period_ms(schedule, batch) : schedule->interval_ms);
+        if (batch->done)
+            continue;
+        if (!batch->fresh && due_ms > now_ms) {
+            *wake_ms = due_ms < *wake_ms ? due_ms : *wake_ms;
+        } else if (!best || score_of(schedule, batch, now_ms) > *score) {
+            best = batch;
+            *score = score_of(schedule, batch, now_ms);
+        }
+    }
+    return best;
+}
+
+void schedule_note(const struct schedule *schedule, struct batch *batch, int64_t asked_ms,
+                   bool read)
+{
+    batch->last_ms = asked_ms;
+    batch->fresh = false;
+    batch->failing = !read;
+    batch->done = read && !repeats(schedule, batch->tier);
+}
+
+double schedule_backlog_us(const struct schedule *schedule)
+{
+    double backlog = 0;
+    for (size_t i = 0; i < schedule->count; i++)
+        backlog += schedule->batches[i].fresh ? schedule->batches[i].cost_us : 0;
+    return backlog;
+}
+
+double schedule_load(const struct schedule *schedule)
+{
+    double load = 0;
+    for (size_t i = 0; i < schedule->count; i++) {
+        const struct batch *batch = &schedule->batches[i];
+        if (repeats(schedule, batch->tier))
+            load += batch->cost_us / 1000 / (double)period_ms(schedule, batch);
+    }
+    return load;
+}
+
+int64_t schedule_stale_after_ms(const struct schedule *schedule, double line_load)
+{
+    double round_ms = fmax((double)tier_traits[TIER_VALUES].period_ms, schedule->interval_ms) *
+                      fmax(1, line_load);
+    return schedule->once ? 0 : (int64_t)(2.5 * round_ms);
+}
+
+void schedule_free(struct schedule *schedule)
+{
+    for (int tier = 0; tier < TIER_COUNT; tier++)
+        free(schedule->tiers[tier].items);
+    free(schedule->batches);
+    *schedule = (struct schedule){.since_ms = schedule->since_ms};
+}

@@ -1,0 +1,123 @@
+/* The inside of a poller. Private to src/poll.
+ *
+ * A worker is the thread of one line, and has an agent for each device on it. Workers and agents
+ * belong to that thread; what is in struct poller is shared, under its lock. The lock is never
+ * held across I/O. */
+#ifndef POLL_WORKER_H
+#define POLL_WORKER_H
+
+#include "edit/journal.h"
+#include "poll/schedule.h"
+
+#include <pthread.h>
+
+struct agent {
+    struct worker *worker;
+    const struct device_plan *plan;
+    size_t index;          /* of its device in the site */
+    struct device *device; /* shared */
+    struct serial serial;
+    size_t serial_turn; /* the map whose settings were tried last */
+
+    bool answered;     /* ever */
+    bool verified;     /* the probes have been run since it was last lost */
+    bool lost;         /* the attempts at present are over; try again at `retry_ms` */
+    bool probed_empty; /* it had no units then, so its variant was hard to tell */
+    int failures, timeouts, without_data; /* in a row */
+    int starved;                          /* reads that found no data while others did */
+    int64_t retry_ms;
+    struct link_cell heartbeat; /* a cell that it is known to serve, if `has_heartbeat` */
+    bool has_heartbeat;
+
+    struct refusals refusals;
+    struct schedule schedule;
+    bool replan;
+    size_t selected;       /* the unit that the schedule was built for */
+    uint32_t planned_most; /* and the link's limit then */
+    double load, spent_us;
+    int64_t watch_ms; /* when to look again at changes that were sent */
+};
+
+struct worker {
+    struct poller *poller;
+    size_t index; /* of its line */
+    struct link *link;
+    struct agent *agents;
+    size_t agent_count;
+    pthread_t thread;
+    struct error error; /* of the last exchange */
+    bool paused, cancelled;
+    unsigned focus_seen, resume_seen;
+    int64_t sampled_ms;
+};
+
+/* What the poller keeps beside each change of an edit. */
+struct delivery_note {
+    struct journal_entry entry; /* its id is empty until it is in the journal */
+    bool acknowledged;
+    int64_t deadline_ms;
+};
+
+struct poller {
+    struct poll_plan plan; /* these five never change */
+    struct worker *workers;
+    size_t worker_count;
+    int news[2];
+    int cancel[2];
+
+    pthread_mutex_t lock;
+    pthread_cond_t stirred;
+    struct site site;
+    bool stopping;
+    size_t running, opened, failed; /* workers */
+
+    struct unit_ref selected; /* its unit is SITE_NO_UNIT for none */
+    struct unit_ref *visible;
+    size_t visible_count;
+    unsigned focus_count, resume_count; /* rise with each request */
+
+    struct edit edit;
+    struct delivery_note *notes;
+    bool rehearsal;
+};
+
+/* Locking also brings the site's clock up to date. */
+void poller_lock(struct poller *poller);
+void poller_unlock(struct poller *poller);
+
+/* With the lock held: sleeps until `until_ms`, or until something is asked of the workers. */
+void poller_wait(struct poller *poller, int64_t until_ms);
+
+/* Copies the line's traffic to the site, unlocks, and tells the console. */
+void worker_publish(struct worker *worker);
+void *worker_run(void *worker);
+
+/* One read, with the count of failures kept. After too many it sets `lost`. */
+enum link_result agent_exchange(struct agent *agent, struct link_cell *cells, size_t count);
+
+/* Declares the device lost, with the worker's error as the reason. */
+void agent_lose(struct agent *agent, enum device_state state);
+
+/* With no lock held: the link's shapes, narrowed to what the device is known to serve. */
+void agent_shapes(const struct agent *agent, struct link_shape *shapes);
+
+/* Runs the probes, and on success gives the device its map and sets `verified`. */
+void agent_identify(struct agent *agent);
+
+enum fetch_result {
+    FETCH_DONE,
+    FETCH_FAILED,
+    FETCH_REPLAN, /* it was refused, and something has been learned */
+};
+
+/* Reads one cover of wants into the site. */
+enum fetch_result agent_fetch(struct agent *agent, const struct want *wants, size_t count);
+
+/* Does the next piece of the edit that falls to this line, or lowers *wake_ms to when there is one.
+ */
+void worker_edit(struct worker *worker, int64_t *wake_ms);
+
+/* Records the end of a change that could not be seen through. With no lock held. */
+void poller_abandon(struct poller *poller, size_t change);
+
+#endif

@@ -1,0 +1,108 @@
+/* Judges a map's conditions on a device, following relations from unit to unit. */
+#include "site/reading.h"
+
+/* One test of a condition, on one unit. */
+struct question {
+    const struct inquiry *inquiry;
+    const struct unit *unit;
+};
+
+static struct value ask(const struct inquiry *inquiry, const struct unit *unit,
+                        const struct point *point, bool old)
+{
+    struct value value;
+    if (!old && inquiry->overlay && inquiry->overlay(inquiry->context, unit, point, &value))
+        return value;
+    if (inquiry->depends)
+        inquiry->depends(inquiry->context, unit, point);
+    return (inquiry->face_value ? unit_face_value : unit_value)(inquiry->site, inquiry->device,
+                                                                unit, point);
+}
+
+/* These two return the related unit. Without one, *doubt says why that is not certain, if so. */
+static const struct unit *find_numbered(const struct inquiry *inquiry, const struct unit *unit,
+                                        const struct relation *relation, enum quality *doubt)
+{
+    const struct unit_type *type = relation->target->type;
+    const struct unit *units =
+        &inquiry->device->units[device_unit_index(inquiry->device, type, 0, 0)];
+    struct value number = ask(inquiry, unit, relation->number, false);
+    for (int slot = 0; value_known(&number) && slot < type_slots(type); slot++) {
+        if (units[slot].present && units[slot].number == number.number)
+            return &units[slot];
+    }
+    *doubt = number.quality == QUALITY_UNREAD ? QUALITY_UNREAD : QUALITY_INVALID;
+    return NULL;
+}
+
+static const struct unit *find_flagged(const struct inquiry *inquiry, const struct unit *unit,
+                                       const struct relation *relation, enum quality *doubt)
+{
+    const struct device *device = inquiry->device;
+    const struct unit *units =
+        &device->units[device_unit_index(device, unit->type, 0, unit->outer)];
+    const struct unit *found = NULL;
+    struct value ours = ask(inquiry, unit, relation->same, false);
+    *doubt = value_known(&ours) ? QUALITY_GOOD : ours.quality;
+
+    /* The others are looked at, but only those that could be the one become dependencies. */
+    for (const struct unit *other = units;
+         value_known(&ours) && other < units + type_slots(unit->type); other++) {
+        if (other == unit || !other->present ||
+            (other->kind_known && other->kind != relation->target))
+            continue;
+        struct value flag = unit_face_value(inquiry->site, device, other, relation->flag);
+        struct value theirs = unit_face_value(inquiry->site, device, other, relation->same);
+        bool raised =
+            inquiry->overlay && inquiry->overlay(inquiry->context, other, relation->flag, &flag);
+        if ((flag.quality != QUALITY_UNREAD && !codec_is_on(&flag)) ||
+            (theirs.quality != QUALITY_UNREAD && !codec_same(&ours, &theirs)))
+            continue;
+        ask(inquiry, other, relation->flag, true);
+        if (flag.quality != QUALITY_UNREAD)
+            ask(inquiry, other, relation->same, true);
+        if (flag.quality == QUALITY_UNREAD || theirs.quality == QUALITY_UNREAD)
+            *doubt = QUALITY_UNREAD;
+        else if (raised || !found)
+            found = other;
+    }
+    return found;
+}
+
+static bool fetch(void *context, const struct reference *reference, struct value *out)
+{
+    const struct question *question = context;
+    const struct inquiry *inquiry = question->inquiry;
+    const struct relation *relation = reference->relation;
+    const struct unit *unit = unit_holder(inquiry->device, question->unit, reference);
+    enum quality doubt = QUALITY_GOOD;
+    if (relation)
+        unit = (relation->number ? find_numbered : find_flagged)(inquiry, unit, relation, &doubt);
+    if (!unit) {
+        *out = (struct value){.quality = doubt};
+        return doubt != QUALITY_GOOD;
+    }
+    *out = ask(inquiry, unit, reference->point, reference->old);
+    return reference->point->readable || out->quality == QUALITY_GOOD;
+}
+
+enum truth inquiry_test(const struct inquiry *inquiry, const struct unit *unit,
+                        const struct expr *expr)
+{
+    struct question question = {inquiry, unit};
+    return expr_test(expr, &(struct expr_scope){fetch, &question, unit->slot});
+}
+
+const struct unit *unit_owner(const struct site *site, const struct device *device,
+                              const struct unit *unit)
+{
+    if (unit->parent != SITE_NO_UNIT)
+        return &device->units[unit->parent];
+    struct inquiry inquiry = {.site = site, .device = device};
+    enum quality doubt;
+    for (size_t i = 0; i < unit->type->relation_count; i++) {
+        if (unit->type->relations[i].number)
+            return find_numbered(&inquiry, unit, &unit->type->relations[i], &doubt);
+    }
+    return NULL;
+}

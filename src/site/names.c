@@ -1,0 +1,112 @@
+#include "site/names.h"
+
+#include "base/text.h"
+
+#include <ctype.h>
+#include <stdlib.h>
+#include <string.h>
+
+static bool take_number(const char **text, int *out)
+{
+    size_t digits = strspn(*text, "0123456789");
+    if (digits == 0 || digits > 6)
+        return false;
+    *out = (int)strtol(*text, NULL, 10);
+    *text += digits;
+    return true;
+}
+
+bool unit_id_parse(const char *text, struct unit_id *out)
+{
+    char clean[SITE_ID_SIZE];
+    text_clean(clean, sizeof clean, text);
+    for (char *at = clean; *at; at++)
+        *at = (char)tolower((unsigned char)*at);
+    *out = (struct unit_id){.number = -1, .inner = -1};
+
+    const char *at = strchr(clean, '/');
+    at = at ? at + 1 : clean;
+    size_t letters = strspn(at, "abcdefghijklmnopqrstuvwxyz");
+    if ((size_t)(at - clean) >= sizeof out->device || letters >= sizeof out->kind)
+        return false;
+    memcpy(out->device, clean, (size_t)(at - clean));
+    memcpy(out->kind, at, letters);
+    at += letters;
+    if (!*at)
+        return letters > 0;
+    at += letters ? strspn(at, " -_#") : 0;
+    if (!take_number(&at, &out->number))
+        return false;
+    if (!letters && (*at == '.' || *at == ',') && at[1] && !at[1 + strspn(at + 1, "0")])
+        return true; /* a spreadsheet's 7.0 */
+    if (letters && *at == '.') {
+        at++;
+        if (!take_number(&at, &out->inner))
+            return false;
+    }
+    return !*at;
+}
+
+static bool names_device(const struct unit_id *id, const struct device *device)
+{
+    char own[sizeof id->device];
+    text_format(own, sizeof own, "%d/", device->address);
+    return !id->device[0] || strcmp(id->device, device->prefix[0] ? device->prefix : own) == 0;
+}
+
+static bool names_type(const struct unit_id *id, const struct unit_type *type)
+{
+    for (size_t k = 0; k < type->kind_count; k++) {
+        if (strcmp(id->kind, type->kinds[k].id) == 0)
+            return true;
+    }
+    return !id->kind[0] && type->counted;
+}
+
+bool unit_id_matches(const struct unit_id *id, const struct device *device, const struct unit *unit)
+{
+    const struct unit_type *type = unit->type;
+    bool matches;
+    if (type->parent && type->parent->count)
+        matches = id->inner == unit->number && id->number == device->units[unit->parent].number &&
+                  names_type(id, type->parent);
+    else
+        matches = id->inner < 0 && id->number == (type->count ? unit->number : -1) &&
+                  names_type(id, type);
+    return matches && names_device(id, device);
+}
+
+void names_add(struct names *names, struct name entry, const char *text)
+{
+    text_clean(entry.text, sizeof entry.text, text);
+    names->list = memory_extend(names->list, names->count, sizeof entry);
+    names->list[names->count++] = entry;
+}
+
+void names_apply(const struct names *names, const struct device *device, struct unit *unit)
+{
+    bool named_for_device = false;
+    for (size_t i = 0; names && i < names->count; i++) {
+        const struct name *entry = &names->list[i];
+        if ((entry->address &&
+             (entry->address != device->address || entry->line != device->line)) ||
+            !unit_id_matches(&entry->id, device, unit))
+            continue;
+        bool for_device = device->prefix[0] && (entry->address || entry->id.device[0]);
+        if (entry->text[0] && (for_device || !named_for_device)) {
+            text_copy(unit->name, sizeof unit->name, entry->text);
+            named_for_device = for_device;
+        }
+        const struct kind *kind = map_kind(device->map, entry->kind);
+        if (kind && kind->type == unit->type) {
+            unit->kind = kind;
+            unit->kind_known = true;
+        }
+    }
+}
+
+void names_free(struct names *names)
+{
+    free(names->list);
+    *names = (struct names){0};
+}

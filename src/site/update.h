@@ -1,0 +1,57 @@
+/* The changes that are made to a site as reads come in. Only the site's owner calls these, with
+ * its clock (`now_ms`, `time`) up to date. */
+#ifndef SITE_UPDATE_H
+#define SITE_UPDATE_H
+
+#include "site/reading.h"
+
+/* Gives the device a map, and empty slots for all its units. */
+void device_set_map(struct device *device, const struct map *map);
+
+/* What became of a run of addresses. */
+struct delivery {
+    struct address first;
+    size_t count;
+    enum cell_state state; /* CELL_UNREAD for a read that failed */
+    const uint32_t *raw;   /* for CELL_READ */
+    int64_t asked_ms;
+};
+
+/* Files it in every unit that has a cell there. Call device_refresh() after the last one. */
+void device_store(struct site *site, struct device *device, const struct delivery *delivery);
+
+/* Changes the state; a loss makes every value stale until it is read again. */
+void device_set_state(struct site *site, struct device *device, enum device_state state,
+                      const char *problem);
+
+/* Works out units, kinds and alarms from the cells. Returns whether what to read has changed. */
+bool device_refresh(struct site *site, struct device *device);
+
+/* The first half of that: units and their kinds. */
+bool device_discover(struct site *site, struct device *device);
+
+/* Makes a slot a present unit with this number. */
+void unit_appear(const struct site *site, const struct device *device, struct unit *unit,
+                 int number);
+void unit_set_kind(const struct device *device, struct unit *unit, const struct kind *kind);
+
+/* Visit the unread cells that would next help to decide. */
+void unit_presence_needs(const struct site *site, const struct device *device,
+                         const struct unit *unit, cell_visitor *visit, void *context);
+void unit_kind_needs(const struct site *site, const struct device *device, const struct unit *unit,
+                     cell_visitor *visit, void *context);
+
+/* The second half: alarms. Returns whether a unit became a suspect. */
+bool device_find_alarms(struct site *site, struct device *device);
+
+/* Marks the units and alarms that two gateways of one site both report. */
+void site_mark_twins(struct site *site);
+
+/* Forgets the alarms that have cleared. */
+void site_acknowledge(struct site *site);
+
+/* `unit` is NULL for the device itself. */
+void site_add_event(struct site *site, const struct device *device, const struct unit *unit,
+                    enum event_type type, enum severity severity, const char *text);
+
+#endif

@@ -1,0 +1,182 @@
+#include "site/verdict.h"
+
+#include "base/text.h"
+#include "site/reading.h"
+
+#include <stdlib.h>
+
+bool unit_heeds(const struct unit *unit, const struct point *point)
+{
+    return point->severity && (!point->kind || point->kind == unit->kind || !unit->kind_known ||
+                               unit->type->any_kind_alarms);
+}
+
+/* The worst that can be said of the unit's alarm points: unread, stale or good. */
+static enum quality alarm_quality(const struct site *site, const struct device *device,
+                                  const struct unit *unit)
+{
+    enum quality quality = QUALITY_GOOD;
+    const struct unit_type *type = unit->type;
+    for (const struct point *point = type->points; point < type->points + type->point_count;
+         point++) {
+        if (!unit_heeds(unit, point))
+            continue;
+        const struct cell *cell = &unit->cells[point->cell];
+        bool foreign = unit->kind_known && point->kind && point->kind != unit->kind;
+        if (cell->state == CELL_MISSING ||
+            (cell->state == CELL_REFUSED && (foreign || !point->required)))
+            continue;
+        if (cell->state != CELL_READ || unit->suspect ||
+            (point->encoding == ENCODING_FLAG && cell->raw == CELL_NO_VALUE))
+            return QUALITY_UNREAD;
+        if (unit_point_stale(site, device, unit, point))
+            quality = QUALITY_STALE;
+    }
+    return quality;
+}
+
+bool unit_alarms_known(const struct site *site, const struct device *device,
+                       const struct unit *unit)
+{
+    return alarm_quality(site, device, unit) == QUALITY_GOOD;
+}
+
+const char *unit_state_name(const struct site *site, const struct device *device,
+                            const struct unit *unit)
+{
+    if (unit->severity)
+        return severity_name(unit->severity);
+    enum quality quality = alarm_quality(site, device, unit);
+    if (quality == QUALITY_UNREAD)
+        return "unknown";
+    return quality == QUALITY_STALE || unit_cut_off(device, unit) ? "stale" : "ok";
+}
+
+static void add_device(struct verdict *verdict, const struct site *site,
+                       const struct device *device)
+{
+    bool searched = device->state == DEVICE_OK;
+    for (size_t u = 0; u < device->unit_count; u++) {
+        const struct unit *unit = &device->units[u];
+        if (unit->presence == TRUTH_UNKNOWN && (unit->type->counted || type_has_alarms(unit->type)))
+            searched = false;
+        if (!unit_listed(unit))
+            continue;
+        verdict->units += unit->type->counted;
+        verdict->unread += !unit_alarms_known(site, device, unit);
+    }
+    verdict->devices_unread += !searched;
+
+    for (size_t i = 0; i < device->alarm_count; i++) {
+        const struct alarm *alarm = &device->alarms[i];
+        /* That a device is silent says nothing of its units; that it has lost them does. */
+        if (!alarm->active || alarm->twin || (!alarm->point && device->state != DEVICE_NO_DATA))
+            continue;
+        verdict->faults += alarm->severity == SEVERITY_FAULT;
+        verdict->notices += alarm->severity == SEVERITY_NOTICE;
+    }
+}
+
+struct verdict site_verdict(const struct site *site)
+{
+    struct verdict verdict = {0};
+    for (size_t d = 0; d < site->device_count; d++)
+        add_device(&verdict, site, &site->devices[d]);
+    if (verdict.faults)
+        verdict.health = HEALTH_CRITICAL;
+    else if (verdict.unread || verdict.devices_unread || !verdict.units)
+        verdict.health = HEALTH_UNKNOWN;
+    else
+        verdict.health = verdict.notices ? HEALTH_WARNING : HEALTH_OK;
+    return verdict;
+}
+
+static int urgency(const struct alarm *alarm)
+{
+    if (!alarm->active)
+        return 0;
+    if (!alarm->point)
+        return SEVERITY_FAULT + 1;
+    return alarm->point->urgent ? SEVERITY_FAULT + 2 : (int)alarm->severity;
+}
+
+static int compare_alarms(const void *left, const void *right)
+{
+    const struct alarm *a = *(const struct alarm *const *)left,
+                       *b = *(const struct alarm *const *)right;
+    if (urgency(a) != urgency(b))
+        return urgency(b) - urgency(a);
+    if (a->device != b->device)
+        return a->device < b->device ? -1 : 1;
+    return (a > b) - (a < b);
+}
+
+const struct alarm **site_alarms(const struct site *site, size_t *count)
+{
+    const struct alarm **list = NULL;
+    *count = 0;
+    for (size_t d = 0; d < site->device_count; d++) {
+        const struct device *device = &site->devices[d];
+        for (size_t i = 0; i < device->alarm_count; i++) {
+            if (device->alarms[i].twin)
+                continue;
+            list = memory_extend(list, *count, sizeof(struct alarm *));
+            list[(*count)++] = &device->alarms[i];
+        }
+    }
+    if (list)
+        qsort(list, *count, sizeof(struct alarm *), compare_alarms);
+    return list;
+}
+
+const struct unit *alarm_unit(const struct site *site, const struct alarm *alarm)
+{
+    return alarm->point ? &site->devices[alarm->device].units[alarm->unit] : NULL;
+}
+
+void device_id(const struct device *device, char *out, size_t size)
+{
+    bool lone = device->map && !device->map->types[0].count;
+    text_format(out, size, "%s%s", device->prefix,
+                lone ? device->map->types[0].kinds[0].id : "device");
+}
+
+void alarm_unit_id(const struct site *site, const struct alarm *alarm, char *out, size_t size)
+{
+    const struct device *device = &site->devices[alarm->device];
+    if (alarm->point)
+        unit_full_id(device, &device->units[alarm->unit], out, size);
+    else
+        device_id(device, out, size);
+}
+
+void alarm_label(const struct site *site, const struct alarm *alarm, char *out, size_t size)
+{
+    static const char *const losses[] = {
+        [DEVICE_CONNECTING] = "Contact was lost",
+        [DEVICE_OK] = "Contact was lost",
+        [DEVICE_NO_DATA] = "Gateway has lost its units",
+        [DEVICE_SILENT] = "No answer from the device",
+        [DEVICE_OFFLINE] = "The line is down",
+        [DEVICE_PAUSED] = "Another master is on the bus",
+        [DEVICE_UNKNOWN] = "The device fits no map",
+    };
+    const struct point *point = alarm->point;
+    text_copy(out, size, point ? point->alarm_label : losses[site->devices[alarm->device].state]);
+    if (point && alarm->choice && point->alarm_label == point->label)
+        text_append(out, size, ": %s", alarm->choice->label);
+}
+
+void alarm_words(const struct site *site, const struct alarm *alarm, char *out, size_t size)
+{
+    alarm_label(site, alarm, out, size);
+    if (alarm->point && alarm->point->code)
+        text_append(out, size, " (likely %s)", alarm->point->code);
+}
+
+const char *alarm_hint(const struct site *site, const struct alarm *alarm)
+{
+    if (!alarm->point)
+        return site->devices[alarm->device].problem.text;
+    return alarm->point->hint ? alarm->point->hint : "";
+}
