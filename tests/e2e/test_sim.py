@@ -85,13 +85,13 @@ def exception(site, request):
 
 @pytest.mark.parametrize("listen", ["pty", "tcp"])
 def test_a_mini_keeps_its_units_where_the_manual_says(sim, listen):
-    site = sim(scenario("""units = (
+    path = scenario("""units = (
         { id = "idu1"; set = { mode = "heat"; setpoint = 16; fan = "low"; room_temp = -2.5; }; },
         { id = "idu64"; set = { power = "off"; system = 16; outlet_sensor_fault = "yes"; }; },
         { id = "idu127"; set = { mode = "auto-heat"; setpoint = 30; outlet_temp = 35; }; },
         { id = "fau128"; set = { box1_co2 = 1234; filter_clean_due = "yes"; }; },
-        { id = "sys16"; set = { outdoor_temp = 31.5; refrigerant_loss = "yes"; }; });"""),
-        "--listen", listen)
+        { id = "sys16"; set = { outdoor_temp = 31.5; refrigerant_loss = "yes"; }; });""")
+    site = sim(path, "--listen", listen)
     assert read(site, HOLDING, 101, 5) == [1, ON, 4, 160, 3]
     assert read(site, HOLDING, 116) == 0x10000 - 25
     assert read(site, HOLDING, 1677, 4) == [OFF, 1, 240, 1]
@@ -185,7 +185,7 @@ def test_units_and_faults_come_and_go(sim):
         { id = "idu2"; for = 0.3; every = 0.7; set = { general_error = "yes"; }; },
         { id = "idu3"; at = 0.2; set = { setpoint = 17; }; },
         { id = "idu3"; at = 0.1; set = { setpoint = 18; }; });"""))
-    for table, address, values in (COIL, 120, [0, 1]), (HOLDING, 104, [0, 240]), (COIL, 383, [1, 0]):
+    for table, address, *values in (COIL, 120, 0, 1), (HOLDING, 104, 0, 240), (COIL, 383, 1, 0):
         for value in values:
             wait_for(lambda: read(site, table, address) == value)
     assert read(site, HOLDING, 154) == 170
