@@ -30,6 +30,8 @@ bool catalog_load(struct catalog *catalog, struct error *error)
 {
     struct arena arena = {0};
     bool loaded = true;
+    if (catalog->complete)
+        return true;
     for (const char **name = assets_list(&arena, "maps"); loaded && *name; name++) {
         struct map *map = NULL;
         loaded = find(catalog, *name) || map_load_unless_base(*name, &map, error);
@@ -37,6 +39,7 @@ bool catalog_load(struct catalog *catalog, struct error *error)
             add(catalog, map);
     }
     arena_free(&arena);
+    catalog->complete = loaded;
     return loaded;
 }
 

@@ -8,6 +8,7 @@
 struct catalog {
     struct map **maps;
     size_t count;
+    bool complete; /* catalog_load() has been done */
 };
 
 /* Adds the shipped maps and those in the configuration folders. */

@@ -25,6 +25,8 @@ struct name {
     int address;
     char text[SITE_NAME_SIZE]; /* may be empty */
     char kind[16];             /* the kind to take the unit for; may be empty */
+    const char *source;        /* the file that says so, borrowed; may be NULL */
+    int source_line;
 };
 
 /* Start from a zeroed struct. */

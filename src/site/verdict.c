@@ -52,20 +52,27 @@ const char *unit_state_name(const struct site *site, const struct device *device
     return quality == QUALITY_STALE || unit_cut_off(device, unit) ? "stale" : "ok";
 }
 
-static void add_device(struct verdict *verdict, const struct site *site,
-                       const struct device *device)
+bool device_searched(const struct device *device)
 {
-    bool searched = device->state == DEVICE_OK;
     for (size_t u = 0; u < device->unit_count; u++) {
         const struct unit *unit = &device->units[u];
         if (unit->presence == TRUTH_UNKNOWN && (unit->type->counted || type_has_alarms(unit->type)))
-            searched = false;
+            return false;
+    }
+    return device->map != NULL;
+}
+
+static void add_device(struct verdict *verdict, const struct site *site,
+                       const struct device *device)
+{
+    for (size_t u = 0; u < device->unit_count; u++) {
+        const struct unit *unit = &device->units[u];
         if (!unit_listed(unit))
             continue;
         verdict->units += unit->type->counted;
         verdict->unread += !unit_alarms_known(site, device, unit);
     }
-    verdict->devices_unread += !searched;
+    verdict->devices_unread += device->state != DEVICE_OK || !device_searched(device);
 
     for (size_t i = 0; i < device->alarm_count; i++) {
         const struct alarm *alarm = &device->alarms[i];

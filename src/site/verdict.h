@@ -22,6 +22,9 @@ struct verdict {
 
 struct verdict site_verdict(const struct site *site);
 
+/* Whether it is known which units the device has, of those that bear on the verdict. */
+bool device_searched(const struct device *device);
+
 /* "fault", "notice", "ok"; "unknown" or "stale" when no alarm shows but one could. */
 const char *unit_state_name(const struct site *site, const struct device *device,
                             const struct unit *unit);

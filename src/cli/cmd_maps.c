@@ -1,0 +1,148 @@
+/* `vrftop maps [NAME|FILE]`. */
+#include "cli/commands.h"
+
+#include "base/text.h"
+#include "map/catalog.h"
+#include "map/codec.h"
+
+/* "holding:3480+10n+40m": n counts the unit's slot and m its parent's, both from 0. */
+static void describe_place(struct place place, const struct point *point, char *out, size_t size)
+{
+    address_format(place.base, out, size);
+    if (place.stride)
+        text_append(out, size, "+%un", (unsigned)place.stride);
+    if (place.outer_stride)
+        text_append(out, size, "+%um", (unsigned)place.outer_stride);
+    if (point->bit >= 0)
+        text_append(out, size, ".%d", point->bit);
+    if (point->bit >= 0 && point->width > 1)
+        text_append(out, size, "-%d", point->bit + point->width - 1);
+    if (point->bit_stride)
+        text_append(out, size, "+%dn", point->bit_stride);
+}
+
+static void print_choices(const struct point *point)
+{
+    for (const struct choice *choice = point->choices;
+         choice && choice < point->choices + point->choice_count; choice++) {
+        bool written = choice->writable && (point->writable || point->as_written);
+        bool read = choice->readable && point->readable && !point->as_written;
+        if (!read && !written)
+            continue;
+        printf("%s%s=", choice == point->choices ? "; " : " ",
+               choice->key[0]    ? choice->key
+               : choice->invalid ? "none"
+                                 : "also");
+        if (read && written && choice->read != choice->write)
+            printf("r%d/w%d", (int)choice->read, (int)choice->write);
+        else
+            printf("%s%d",
+                   !read && point->readable && !point->as_written ? "w"
+                   : !written && point->writable                  ? "r"
+                                                                  : "",
+                   (int)(read ? choice->read : choice->write));
+        if (read && choice->read_last != choice->read)
+            printf("-%d", (int)choice->read_last);
+    }
+}
+
+static void print_encoding(const struct point *point)
+{
+    static const char *const names[] = {"flag",  "enum", "u16",  "s16", "fixed",
+                                        "float", "time", "mask", "text"};
+    if (point->encoding != ENCODING_FLAG && point->encoding != ENCODING_ENUM)
+        printf("; %s", names[point->encoding]);
+    if (point->offset != 0)
+        printf(" %+g", point->offset);
+    if (point->scale != 1)
+        printf(" x%.10g", point->scale);
+    if (point->decimals_from || point->min_from) {
+        printf(", as the device reports");
+    } else if (codec_is_number(point) || point->encoding == ENCODING_MASK) {
+        char valid[128];
+        struct point plain = *point;
+        struct limits limits = codec_limits(point, point->writable ? AS_WRITTEN : AS_READ);
+        plain.choice_count = 0;
+        codec_describe(&plain, &limits, AS_READ, valid, sizeof valid);
+        printf(", %s", valid);
+    }
+    print_choices(point);
+}
+
+static void print_point(const struct unit_type *type, const struct point *point)
+{
+    char place[64];
+    describe_place(point_place(type, point), point, place, sizeof place);
+    printf("  %-29s %-2s %-20s %s", point->key,
+           !point->writable  ? "r"
+           : point->readable ? "rw"
+                             : "w",
+           place, point->label);
+    if (address_compare(point->write_place.base, point_place(type, point).base) != 0) {
+        describe_place(point->write_place, point, place, sizeof place);
+        printf("; written at %s", place);
+    }
+    print_encoding(point);
+    if (point->severity)
+        printf("; %s", severity_name(point->severity));
+    if (point->code)
+        printf(", likely %s", point->code);
+    if (point->hazard)
+        printf("; hazardous");
+    putchar('\n');
+}
+
+static void print_kind(const struct kind *kind)
+{
+    const struct unit_type *type = kind->type;
+    printf("\n%s: %s", kind->id, kind->label);
+    if (type->count)
+        printf(", n from 0 to %d", type->count - 1);
+    if (type->parent && type->parent->count)
+        printf(", in %s m from 0 to %d", type->parent->kinds->id, type->parent->count - 1);
+    if (kind != type->kinds)
+        printf(", in the slots of %s", type->kinds->id);
+    putchar('\n');
+    for (size_t i = 0; i < kind->point_count; i++)
+        print_point(type, kind->points[i]);
+    for (size_t i = 0; i < kind->rule_count; i++)
+        printf("  rule %s %s: %s\n", kind->rules[i].name,
+               kind->rules[i].refuse ? "refuses" : "warns", kind->rules[i].say);
+}
+
+static void print_map(const struct map *map)
+{
+    printf("%s: %s (%s), %d 8%c%d\n", map->name, map->title, map->file, map->serial.baud,
+           map->serial.parity, map->serial.stop_bits);
+    for (const struct unit_type *type = map->types; type < map->types + map->type_count; type++) {
+        for (size_t k = 0; k < type->kind_count; k++)
+            print_kind(&type->kinds[k]);
+    }
+}
+
+static void list_maps(const struct catalog *catalog)
+{
+    for (size_t i = 0; i < catalog->count; i++) {
+        const struct map *map = catalog->maps[i];
+        size_t points = 0;
+        for (size_t t = 0; t < map->type_count; t++)
+            points += map->types[t].point_count;
+        printf("%-18s %-20s %4zu points  %s\n", map->name, map->title, points,
+               map->file[0] == '/' ? map->file : "built in");
+    }
+}
+
+int cmd_maps(const struct options *options)
+{
+    struct catalog catalog = {0};
+    struct error error;
+    const char *name = options->words[0];
+    const struct map *map = name ? catalog_get(&catalog, name, &error) : NULL;
+    bool loaded = name ? map != NULL : catalog_load(&catalog, &error);
+    if (map)
+        print_map(map);
+    else if (loaded)
+        list_maps(&catalog);
+    catalog_free(&catalog);
+    return loaded ? 0 : cli_fail(EXIT_TROUBLE, &error);
+}

@@ -1,0 +1,135 @@
+/* `vrftop check` and `vrftop dump`: one read of the site, and a report of it. */
+#include "cli/commands.h"
+
+#include "base/text.h"
+#include "cli/session.h"
+#include "report/report.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#define EXIT_PARTLY_READ 1
+
+static void print_report(const struct report *report, enum format format)
+{
+    static void (*const writers[])(const struct report *) = {[FORMAT_TEXT] = report_text,
+                                                             [FORMAT_JSON] = report_json,
+                                                             [FORMAT_CSV] = report_csv,
+                                                             [FORMAT_PROMETHEUS] =
+                                                                 report_prometheus};
+    writers[format](report);
+}
+
+/* Then saying something on both would say it twice. */
+static bool outputs_are_one(void)
+{
+    struct stat out, err;
+    return fstat(STDOUT_FILENO, &out) == 0 && fstat(STDERR_FILENO, &err) == 0 &&
+           out.st_dev == err.st_dev && out.st_ino == err.st_ino;
+}
+
+int check_fail(const struct options *options, const struct error *error)
+{
+    char line[sizeof error->text];
+    text_clean(line, sizeof line, error->text);
+    for (char *bar = line; (bar = strchr(bar, '|'));)
+        *bar = '/';
+    if (options->format == FORMAT_TEXT)
+        printf("VRF UNKNOWN - %s\n", line);
+    return options->format == FORMAT_TEXT && outputs_are_one() ? EXIT_TROUBLE
+                                                               : cli_fail(EXIT_TROUBLE, error);
+}
+
+int cmd_check(const struct options *options)
+{
+    /* Text names only the units that have an alarm, and so needs only their kinds. */
+    struct session session = {.plan.depth =
+                                  options->format == FORMAT_TEXT ? POLL_ALARMS : POLL_NAMED_ALARMS};
+    struct error error;
+    int status = EXIT_TROUBLE;
+    if (session_read(&session, options, options->words[0], &error)) {
+        print_report(&(struct report){.site = &session.site, .out = stdout, .check = true},
+                     options->format);
+        if (options->format != FORMAT_TEXT || !outputs_are_one())
+            session_warn(&session);
+        status = (int)site_verdict(&session.site).health;
+    } else {
+        check_fail(options, &error);
+    }
+    session_close(&session);
+    return status;
+}
+
+static bool is_unread(const struct report *report, const struct device *device,
+                      const struct unit *unit)
+{
+    for (size_t i = 0; i < unit->kind->point_count; i++) {
+        struct value value;
+        if (report_has_point(report, device, unit, unit->kind->points[i], &value) &&
+            value.quality == QUALITY_UNREAD)
+            return true;
+    }
+    return device_lost(device);
+}
+
+static int dump_status(const struct report *report)
+{
+    bool something = false, everything = true;
+    for (size_t d = 0; d < report->site->device_count; d++) {
+        const struct device *device = &report->site->devices[d];
+        something |= device->map && device->answered_ms;
+        everything &= report->only || (device->map && !device_lost(device));
+        for (size_t u = 0; u < device->unit_count; u++) {
+            const struct unit *unit = &device->units[u];
+            everything &= report->only || unit->presence != TRUTH_UNKNOWN;
+            everything &=
+                !report_has_unit(report, device, unit) || !is_unread(report, device, unit);
+        }
+    }
+    return !something ? EXIT_TROUBLE : everything ? 0 : EXIT_PARTLY_READ;
+}
+
+static bool find_units(const struct site *site, const char **ids, const struct unit **units,
+                       struct error *error)
+{
+    for (size_t device, unit; *ids; ids++) {
+        if (!site_find_unit(site, *ids, &device, &unit, error))
+            return false;
+        *units++ = &site->devices[device].units[unit];
+    }
+    return true;
+}
+
+static int dump(struct session *session, const struct options *options, const char **ids)
+{
+    struct error error;
+    const struct unit **only =
+        arena_new(&session->arena, options->word_count + 1, sizeof(struct unit *));
+    struct report report = {.site = &session->site, .out = stdout, .only = *ids ? only : NULL};
+    bool found = find_units(&session->site, ids, only, &error);
+    int status = dump_status(&report);
+    if (found && (status != EXIT_TROUBLE || options->format != FORMAT_TEXT))
+        print_report(&report, options->format);
+    session_warn(session);
+    if (!found && status != EXIT_TROUBLE)
+        return cli_fail(EXIT_TROUBLE, &error);
+    if (status == EXIT_PARTLY_READ) {
+        error_set(&error, "not everything could be read; --trace FILE records why");
+        cli_fail(status, &error);
+    }
+    return status;
+}
+
+int cmd_dump(const struct options *options)
+{
+    const char **ids = options->words;
+    const char *target = session_take_target(&ids);
+    struct session session = {.plan = {.depth = POLL_EVERYTHING, .only = *ids ? ids : NULL}};
+    struct error error;
+    int status = session_read(&session, options, target, &error) ? dump(&session, options, ids)
+                                                                 : cli_fail(EXIT_TROUBLE, &error);
+    session_close(&session);
+    return status;
+}

@@ -1,0 +1,308 @@
+/* `vrftop set [TARGET] UNIT POINT=VALUE...`: the same path as the console's forms. */
+#include "cli/commands.h"
+
+#include "base/text.h"
+#include "cli/session.h"
+#include "edit/journal.h"
+
+#include <poll.h>
+#include <string.h>
+#include <strings.h>
+#include <unistd.h>
+
+enum {
+    EXIT_DONE,
+    EXIT_REFUSED,
+    EXIT_UNCONFIRMED,
+    ASK_AGAIN = -1, /* not an exit code */
+};
+
+struct setting {
+    const struct options *options;
+    struct session session;
+    size_t device, unit;
+    struct edit edit;
+    struct error error;
+};
+
+static int fail(const struct setting *setting, int status)
+{
+    return cli_fail(status, &setting->error);
+}
+
+static int list_points(const struct unit *unit, const char *key, const struct point *point)
+{
+    char clean[64];
+    int column = 80;
+    text_clean(clean, sizeof clean, key);
+    fprintf(stderr,
+            point ? "vrftop: %s of %s is read-only; its settings are:"
+                  : "vrftop: there is no point '%s' on %s; its settings are:",
+            clean, unit->id);
+    for (size_t i = 0; i < unit->kind->point_count; i++) {
+        const struct point *each = unit->kind->points[i];
+        if (each->writable && column + (int)strlen(each->key) >= 78)
+            column = fprintf(stderr, "\n ");
+        if (each->writable)
+            column += fprintf(stderr, " %s", each->key);
+    }
+    fputc('\n', stderr);
+    return point ? EXIT_REFUSED : EXIT_TROUBLE;
+}
+
+static int add_change(struct setting *setting, const char *word)
+{
+    const struct site *site = &setting->session.site;
+    const struct device *device = &site->devices[setting->device];
+    const struct unit *unit = &device->units[setting->unit];
+    const char *text = strchr(word, '=') + 1;
+    char key[64];
+    text_format(key, sizeof key, "%.*s", (int)(text - word - 1), word);
+    const struct point *point = kind_point(unit->kind, key);
+    if (!point || !point->writable)
+        return list_points(unit, key, point);
+
+    struct limits limits;
+    struct value value;
+    double number;
+    const char *rest;
+    error_set(&setting->error, "%s: the device does not report its limits, so it cannot be set",
+              point->key);
+    if (!unit_limits(site, device, unit, point, &limits))
+        return fail(setting, EXIT_REFUSED);
+    /* A number out of range is understood, and refused. */
+    if (!codec_parse(point, &limits, AS_WRITTEN, text, &value, &setting->error))
+        return fail(setting, codec_is_number(point) && text_to_number(text, &number, &rest)
+                                 ? EXIT_REFUSED
+                                 : EXIT_TROUBLE);
+
+    size_t before = setting->edit.count;
+    edit_add(&setting->edit, site, setting->device, setting->unit, point, &value);
+    error_set(&setting->error, "%s is given twice; give each point once", point->key);
+    return setting->edit.count > before ? EXIT_DONE : fail(setting, EXIT_TROUBLE);
+}
+
+static void await_edit(struct setting *setting, struct edit *out)
+{
+    struct poller *poller = setting->session.poller;
+    for (poller_edit(poller, out); !edit_finished(out); poller_edit(poller, out)) {
+        double progress;
+        poll(&(struct pollfd){.fd = poller_fd(poller), .events = POLLIN}, 1, 100);
+        poller_settled(poller, &progress);
+    }
+}
+
+static void print_change(const struct change *change)
+{
+    char old[VALUE_TEXT_SIZE + 16], new[VALUE_TEXT_SIZE + 16];
+    codec_format(change->point, &change->old, FORMAT_UNIT, old, sizeof old);
+    codec_format(change->point, &change->wanted, FORMAT_UNIT, new, sizeof new);
+    printf("  %s: %s%s%s%s\n", change->point->key, change->point->readable ? old : "",
+           change->point->readable ? " -> " : "", new,
+           change->ruling == RULING_UNCHANGED ? " (unchanged, so not sent)" : "");
+    for (const char *line = change->warnings; *line && change->ruling != RULING_REFUSED;
+         line += *line != '\0') {
+        printf("    warning: %.*s\n", (int)strcspn(line, "\n"), line);
+        line += strcspn(line, "\n");
+    }
+    if (change->hazard[0])
+        printf("    HAZARD: %s\n", change->hazard);
+}
+
+/* Reads what the rules need, judges the edit and shows it. */
+static int review(struct setting *setting)
+{
+    struct session *session = &setting->session;
+    struct edit rehearsal = {0};
+    edit_review(&setting->edit, &session->site);
+    if (!poller_rehearse(session->poller, &setting->edit, &setting->error))
+        return fail(setting, EXIT_TROUBLE);
+    await_edit(setting, &rehearsal);
+    bool failed = edit_count_outcome(&rehearsal, OUTCOME_FAILED);
+    error_set(&setting->error, "nothing was sent: %s", rehearsal.changes->detail);
+    edit_free(&rehearsal);
+    if (failed)
+        return fail(setting, EXIT_TROUBLE);
+
+    poller_snapshot(session->poller, &session->site);
+    edit_review(&setting->edit, &session->site);
+    const struct unit *unit = &session->site.devices[setting->device].units[setting->unit];
+    printf("%s%s%s\n", setting->edit.changes->unit_id, unit->name[0] ? " " : "", unit->name);
+    int status = EXIT_DONE;
+    for (size_t i = 0; i < setting->edit.count; i++)
+        print_change(&setting->edit.changes[i]);
+    for (const struct change *change = setting->edit.changes;
+         change < setting->edit.changes + setting->edit.count; change++) {
+        error_set(&setting->error, "refused, nothing sent: %s: %s", change->point->key,
+                  change->reason);
+        if (change->ruling == RULING_REFUSED)
+            status = fail(setting, EXIT_REFUSED);
+    }
+    return status;
+}
+
+static bool ask(const char *question, char *answer, size_t size)
+{
+    char line[128] = "";
+    fflush(stdout);
+    fputs(question, stderr);
+    bool answered = fgets(line, sizeof line, stdin);
+    text_clean(answer, size, line);
+    return answered;
+}
+
+static bool names_the_unit(const struct setting *setting, const char *id)
+{
+    size_t device, unit;
+    struct unit_id parsed;
+    struct error ignored;
+    return unit_id_parse(id, &parsed) && parsed.kind[0] &&
+           site_find_unit(&setting->session.site, id, &device, &unit, &ignored) &&
+           device == setting->device && unit == setting->unit;
+}
+
+static bool get_consent(struct setting *setting)
+{
+    const struct options *options = setting->options;
+    const char *id = setting->edit.changes->unit_id;
+    bool interactive = !options->yes && isatty(STDIN_FILENO), hazardous = false;
+    char question[128], answer[64];
+    for (size_t i = 0; i < setting->edit.count; i++)
+        hazardous |= setting->edit.changes[i].hazard[0] != '\0';
+
+    if (options->confirm && !names_the_unit(setting, options->confirm))
+        return error_set(&setting->error, "--confirm names another unit than %s", id);
+    if (hazardous && !options->confirm && !interactive)
+        return error_set(&setting->error, "this change is hazardous; to make it, add --confirm %s",
+                         id);
+    if (options->yes || options->dry_run)
+        return true;
+    if (!interactive)
+        return error_set(&setting->error, "there is no terminal to ask on; add --yes to go ahead");
+    error_set(&setting->error, "it was not agreed to");
+    text_format(question, sizeof question, "Type %s to send this: ", id);
+    if (hazardous && !options->confirm)
+        return ask(question, answer, sizeof answer) && names_the_unit(setting, answer);
+    return ask("Send this? [y/N] ", answer, sizeof answer) &&
+           (strcasecmp(answer, "y") == 0 || strcasecmp(answer, "yes") == 0);
+}
+
+static int send(struct setting *setting)
+{
+    struct edit *edit = &setting->edit;
+    fflush(stdout);
+    if (!poller_submit(setting->session.poller, edit, &setting->error))
+        return fail(setting, EXIT_REFUSED);
+    await_edit(setting, edit);
+
+    size_t sent = 0, good = edit_count_outcome(edit, OUTCOME_CONFIRMED) +
+                            edit_count_outcome(edit, OUTCOME_ACCEPTED);
+    for (size_t i = 0; i < edit->count; i++) {
+        sent += edit->changes[i].outcome < OUTCOME_SKIPPED;
+        if (edit->changes[i].outcome > OUTCOME_SKIPPED && !sent)
+            error_set(&setting->error, "nothing was sent: %s", edit->changes[i].detail);
+        if (edit->changes[i].outcome > OUTCOME_SKIPPED && !sent)
+            break;
+    }
+    if (!sent && edit_count_outcome(edit, OUTCOME_OVERTAKEN))
+        return fail(setting, setting->options->yes ? EXIT_REFUSED : ASK_AGAIN);
+    if (!sent)
+        return fail(setting,
+                    edit_count_outcome(edit, OUTCOME_REFUSED) ? EXIT_REFUSED : EXIT_TROUBLE);
+    for (const struct change *change = edit->changes; change < edit->changes + edit->count;
+         change++) {
+        if (change->outcome != OUTCOME_SKIPPED)
+            printf("%s %s: %s%s%s\n", change->unit_id, change->point->key,
+                   outcome_label(change->outcome), change->detail[0] ? "; " : "", change->detail);
+    }
+    return good + edit_count_outcome(edit, OUTCOME_SKIPPED) == edit->count ? EXIT_DONE
+                                                                           : EXIT_UNCONFIRMED;
+}
+
+static int review_and_send(struct setting *setting)
+{
+    int status = review(setting);
+    if (status != EXIT_DONE)
+        return status;
+    if (!edit_count_ruling(&setting->edit, RULING_ALLOWED)) {
+        puts("Nothing to change.");
+        return EXIT_DONE;
+    }
+    if (!get_consent(setting)) {
+        error_wrap(&setting->error, "refused, nothing sent");
+        return fail(setting, EXIT_REFUSED);
+    }
+    if (setting->options->dry_run)
+        puts("Dry run: this would be allowed. Nothing was sent.");
+    return setting->options->dry_run ? EXIT_DONE : send(setting);
+}
+
+static bool check_words(const char **words, struct error *error)
+{
+    struct unit_id id;
+    if (!words[0] || !words[1] || !unit_id_parse(words[0], &id))
+        return error_set(error,
+                         "usage: vrftop set [TARGET] UNIT POINT=VALUE..., as in: idu7 setpoint=22");
+    while (*++words) {
+        if (!strchr(*words, '='))
+            return error_set(
+                error, "'%s' is not POINT=VALUE; write it with no spaces, as setpoint=22", *words);
+    }
+    return true;
+}
+
+/* Reads the unit and makes the edit. */
+static int prepare(struct setting *setting, const char *target, const char **words)
+{
+    struct session *session = &setting->session;
+    struct error *error = &setting->error;
+    if (!check_words(words, error) || !session_read_site_file(session, setting->options, error) ||
+        !session_plan(session, setting->options, target, error))
+        return fail(setting, EXIT_TROUBLE);
+    error_set(error, "refused, nothing sent: %s",
+              session->saved                ? "a saved dump is read-only"
+              : setting->options->read_only ? "--read-only is given"
+                                            : "the site file says read_only");
+    if (session->read_only ||
+        (!session->journal[0] &&
+         !journal_default_path(session->journal, sizeof session->journal, error)))
+        return fail(setting, EXIT_REFUSED);
+    session->plan.journal = setting->options->dry_run ? NULL : session->journal;
+    if (!session_read(session, setting->options, target, error))
+        return fail(setting, EXIT_TROUBLE);
+
+    /* A device that cannot be read might have this unit too, unless the id says which one. */
+    const struct site *site = &session->site;
+    bool found = site_find_unit(site, words[0], &setting->device, &setting->unit, error);
+    for (size_t d = 0; d < site->device_count; d++) {
+        if (device_lost(&site->devices[d]) &&
+            (!found || d == setting->device || !strchr(words[0], '/'))) {
+            session_warn(session);
+            return EXIT_TROUBLE;
+        }
+    }
+    if (!found)
+        return fail(setting, EXIT_REFUSED);
+    int status = EXIT_DONE;
+    while (status == EXIT_DONE && *++words)
+        status = add_change(setting, *words);
+    return status;
+}
+
+int cmd_set(const struct options *options)
+{
+    const char **words = options->words;
+    const char *target = session_take_target(&words);
+    const char *only[] = {words[0], NULL};
+    struct setting setting = {.options = options,
+                              .session.plan = {.depth = POLL_EVERYTHING, .only = only}};
+    int status = prepare(&setting, target, words);
+    if (status == EXIT_DONE) {
+        do
+            status = review_and_send(&setting);
+        while (status == ASK_AGAIN);
+    }
+    edit_free(&setting.edit);
+    session_close(&setting.session);
+    return status;
+}

@@ -1,0 +1,78 @@
+/* `vrftop sim SCENARIO`, and `vrftop demo`, which is the console on top of it. */
+#include "cli/commands.h"
+
+#include "base/text.h"
+#include "cli/session.h"
+#include "edit/journal.h"
+#include "sim/sim.h"
+
+#include <signal.h>
+#include <string.h>
+
+static struct sim *start(const struct options *options, const char *scenario, struct error *error)
+{
+    struct sim_options settings = {
+        .transport_given = options->listen >= 0,
+        .transport = options->listen >= 0 ? (enum link_transport)options->listen : LINK_SERIAL,
+        .port = options->port > 0 ? options->port : 0,
+        .baud = options->serial.baud,
+        .turnaround_ms = options->turnaround_ms,
+    };
+    return sim_start(scenario, &settings, error);
+}
+
+int cmd_sim(const struct options *options)
+{
+    sigset_t ending;
+    sigemptyset(&ending);
+    sigaddset(&ending, SIGINT);
+    sigaddset(&ending, SIGTERM);
+    sigaddset(&ending, SIGHUP);
+    sigprocmask(SIG_BLOCK, &ending, NULL);
+
+    struct error error;
+    struct sim *sim = start(options, options->words[0], &error);
+    if (!sim)
+        return cli_fail(EXIT_TROUBLE, &error);
+    puts(sim_target(sim));
+    fflush(stdout);
+    int signal;
+    sigwait(&ending, &signal);
+    sim_stop(sim);
+    return 0;
+}
+
+/* A demo takes its names from the scenario, and nothing from the real site's file or journal. */
+static bool run_demo(struct session *session, const struct options *given, const struct sim *sim,
+                     struct error *error)
+{
+    struct options options = *given;
+    size_t count;
+    const int *addresses = sim_addresses(sim, &options.address_count);
+    memcpy(options.addresses, addresses, options.address_count * sizeof *addresses);
+    const struct sim_name *names = sim_names(sim, &count);
+    for (size_t i = 0; i < count; i++) {
+        struct name entry = {.address = names[i].address};
+        if (unit_id_parse(names[i].unit, &entry.id))
+            names_add(&session->names, entry, names[i].name);
+    }
+    if (journal_default_path(session->journal, sizeof session->journal, error)) {
+        strrchr(session->journal, '/')[1] = '\0';
+        text_append(session->journal, sizeof session->journal, "demo-journal.jsonl");
+    }
+    session->plan.site_name = sim_site_name(sim);
+    return session_plan(session, &options, sim_target(sim), error) &&
+           session_run_console(session, &options, true, error);
+}
+
+int cmd_demo(const struct options *options)
+{
+    struct session session = {0};
+    struct error error;
+    struct sim *sim = start(options, options->words[0] ? options->words[0] : "office", &error);
+    bool ran = sim && run_demo(&session, options, sim, &error);
+    session_close(&session);
+    if (sim)
+        sim_stop(sim);
+    return ran ? 0 : cli_fail(EXIT_TROUBLE, &error);
+}

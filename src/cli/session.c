@@ -1,0 +1,85 @@
+/* Runs a planned session. */
+#include "cli/session.h"
+
+#include "base/clock.h"
+#include "base/text.h"
+#include "cli/commands.h"
+#include "report/saved.h"
+
+#include <poll.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#define PROGRESS_AFTER_MS 700
+
+bool session_start(struct session *session, struct error *error)
+{
+    if (!session->saved) {
+        session->poller = poller_start(&session->plan);
+        return true;
+    }
+    struct site site = {0};
+    struct saved_source source = {&session->catalog, session->map, &session->names};
+    if (saved_load(&site, session->saved, &source, error))
+        session->poller = poller_replay(&site);
+    site_free(&site);
+    return session->poller != NULL;
+}
+
+bool session_read(struct session *session, const struct options *options, const char *target,
+                  struct error *error)
+{
+    session->plan.once = true;
+    if (!session->plan.catalog && (!session_read_site_file(session, options, error) ||
+                                   !session_plan(session, options, target, error)))
+        return false;
+    if (!session_start(session, error))
+        return false;
+
+    int64_t show_ms = clock_ms() + PROGRESS_AFTER_MS;
+    int shown = -1;
+    for (double progress; !poller_settled(session->poller, &progress);) {
+        int percent = (int)(progress * 100);
+        if (percent != shown && clock_ms() >= show_ms && isatty(STDERR_FILENO))
+            fprintf(stderr, "\rreading %3d%%", shown = percent);
+        poll(&(struct pollfd){.fd = poller_fd(session->poller), .events = POLLIN}, 1,
+             PROGRESS_AFTER_MS);
+    }
+    if (shown >= 0)
+        fputs("\r            \r", stderr);
+    poller_snapshot(session->poller, &session->site);
+    return true;
+}
+
+void session_warn(const struct session *session)
+{
+    const struct site *site = &session->site;
+    for (size_t d = 0; d < site->device_count; d++) {
+        const struct device *device = &site->devices[d];
+        struct error error = device->problem;
+        if (!device_lost(device) && device->contradicted)
+            error_set(&error,
+                      "warning: the device does not answer as %s does, so values may be wrong; try "
+                      "without --map",
+                      device->map->name);
+        else if (!device_lost(device))
+            continue;
+        if (site->device_count > 1)
+            error_wrap(&error, "%s #%d", site->lines[device->line].target, device->address);
+        cli_fail(0, &error);
+    }
+}
+
+void session_close(struct session *session)
+{
+    site_free(&session->site);
+    /* A thread that is still looking up a host name goes on using all this until the exit. */
+    if (session->poller && !poller_stop(session->poller))
+        return;
+    if (session->trace)
+        fclose(session->trace);
+    names_free(&session->names);
+    names_free(&session->file.units);
+    catalog_free(&session->catalog);
+    arena_free(&session->arena);
+}

@@ -1,0 +1,54 @@
+/* What the commands that look at a site share: the options and the site file made into a plan, and
+ * a poller running on it. Main thread only. */
+#ifndef CLI_SESSION_H
+#define CLI_SESSION_H
+
+#include "cli/options.h"
+#include "cli/site_file.h"
+
+#include <limits.h>
+
+/* Start from a zeroed struct, and end with session_close() whatever happens. */
+struct session {
+    struct arena arena;
+    struct catalog catalog;
+    struct site_file file;
+    struct names names;
+    struct poll_plan plan; /* the caller sets `depth`, `once` and `only` */
+    const char *saved;     /* the path of a saved dump that stands for the lines; or NULL */
+    const struct map *map; /* from --map */
+    bool read_only;
+    char journal[PATH_MAX]; /* empty if there is no place for one */
+    FILE *trace;
+
+    struct poller *poller;
+    struct site site; /* the snapshot after session_read() */
+};
+
+/* Takes a TARGET off the front of `words`, unless the first is a unit. Returns NULL for none. */
+const char *session_take_target(const char ***words);
+
+/* Reads the site file, if there is one. */
+bool session_read_site_file(struct session *session, const struct options *options,
+                            struct error *error);
+
+/* Settles lines, maps and names. Without a target the lines are the site file's. Sends nothing. */
+bool session_plan(struct session *session, const struct options *options, const char *target,
+                  struct error *error);
+
+bool session_start(struct session *session, struct error *error);
+
+/* All of the above, for one read of the site; then it waits, with progress on a terminal. */
+bool session_read(struct session *session, const struct options *options, const char *target,
+                  struct error *error);
+
+/* Runs the console on a planned session. */
+bool session_run_console(struct session *session, const struct options *options, bool demo,
+                         struct error *error);
+
+/* Prints each device's problem and warning on stderr. */
+void session_warn(const struct session *session);
+
+void session_close(struct session *session);
+
+#endif

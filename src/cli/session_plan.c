@@ -1,0 +1,236 @@
+/* From the options and the site file to a plan for the poller. */
+#include "cli/session.h"
+
+#include "base/assets.h"
+#include "base/text.h"
+#include "edit/journal.h"
+
+#include <errno.h>
+#include <glob.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#define DEFAULT_INTERVAL_MS 1000
+
+const char *session_take_target(const char ***words)
+{
+    struct unit_id id;
+    const char *first = **words;
+    if (!first || (first[0] != '/' && first[0] != '.' && unit_id_parse(first, &id)))
+        return NULL;
+    ++*words;
+    return first;
+}
+
+bool session_read_site_file(struct session *session, const struct options *options,
+                            struct error *error)
+{
+    char path[PATH_MAX];
+    if (!options->config && !assets_locate("vrftop.conf", path, sizeof path))
+        return true;
+    const struct conf *root =
+        conf_load(&session->arena, options->config ? options->config : path, error);
+    return root && site_file_read(&session->file, root, &session->arena, &session->catalog, error);
+}
+
+static bool explain_no_target(const struct session *session, struct error *error)
+{
+    static const char *const patterns[] = {"/dev/ttyUSB*", "/dev/ttyACM*",   "/dev/ttyAMA*",
+                                           "/dev/ttymxc*", "/dev/ttyRS485*", "/dev/ttyS[0-3]"};
+    char ports[240] = "";
+    for (size_t p = 0; p < COUNT_OF(patterns); p++) {
+        glob_t found;
+        if (glob(patterns[p], 0, NULL, &found) != 0)
+            continue;
+        for (size_t i = 0; i < found.gl_pathc; i++)
+            text_join(ports, sizeof ports, ", ", found.gl_pathv[i]);
+        globfree(&found);
+    }
+    return error_set(
+        error, "no TARGET, and %s; name a serial port (%s%s) or tcp://HOST, or try `vrftop demo`",
+        session->file.path ? "the site file has no lines" : "no site file",
+        ports[0] ? "here: " : "none is present", ports);
+}
+
+/* A target that the site file knows keeps its settings, devices and names. Returns whether the
+ * file's names describe it. */
+static bool choose_line(struct session *session, const struct link_target *target, size_t *index)
+{
+    struct site_file *file = &session->file;
+    struct line_plan *line = arena_new(&session->arena, 1, sizeof *line);
+    *line = (struct line_plan){site_file_default_link(),
+                               arena_new(&session->arena, 1, sizeof *line->devices), 1};
+    line->devices->address = 1;
+    for (*index = 0; *index < file->line_count; ++*index) {
+        if (site_file_same_target(&file->lines[*index].link.target, target)) {
+            *line = file->lines[*index];
+            break;
+        }
+    }
+    line->link.target = *target;
+    session->plan.lines = line;
+    session->plan.line_count = 1;
+    return *index < file->line_count || !file->line_count;
+}
+
+static void choose_addresses(struct session *session, const struct options *options,
+                             struct line_plan *line)
+{
+    struct device_plan *devices =
+        arena_new(&session->arena, options->address_count, sizeof *devices);
+    for (size_t i = 0; i < options->address_count; i++) {
+        devices[i].address = options->addresses[i];
+        for (size_t k = 0; k < line->device_count; k++) {
+            if (line->devices[k].address == devices[i].address)
+                devices[i] = line->devices[k];
+        }
+    }
+    line->devices = devices;
+    line->device_count = options->address_count;
+}
+
+static bool check_reach(const struct line_plan *line, const struct map *map, struct error *error)
+{
+    for (const struct unit_type *type = map->types; type < map->types + map->type_count; type++) {
+        for (size_t i = 0; i < type->point_count; i++) {
+            enum space space = type->points[i].write_place.base.space;
+            if (!link_reaches(line->link.target.transport, space))
+                return error_set(
+                    error,
+                    "the map %s has %s addresses, which %s cannot reach; leave out --map, or "
+                    "choose another",
+                    map->name, space_info(space)->name, line->link.target.text);
+        }
+    }
+    return true;
+}
+
+static bool finish_line(struct session *session, const struct options *options,
+                        struct line_plan *line, struct error *error)
+{
+    options_apply_link(options, &line->link);
+    line->link.trace = session->trace;
+    if (options->address_count)
+        choose_addresses(session, options, line);
+    if (line->link.target.transport == LINK_BACNET && line->device_count > 1)
+        return error_set(error, "%s is one device; addresses are for Modbus",
+                         line->link.target.text);
+    for (struct device_plan *device = line->devices; device < line->devices + line->device_count;
+         device++) {
+        device->map = session->map ? session->map : device->map;
+        if (device->map ? !check_reach(line, device->map, error)
+                        : !catalog_load(&session->catalog, error))
+            return false;
+    }
+    return true;
+}
+
+static const struct kind *find_kind(const struct catalog *catalog, const char *id)
+{
+    const struct kind *kind = NULL;
+    for (size_t i = 0; !kind && i < catalog->count; i++)
+        kind = map_kind(catalog->maps[i], id);
+    return kind;
+}
+
+/* A misspelt kind would otherwise just match nothing. */
+static bool check_names(struct session *session, struct error *error)
+{
+    for (size_t i = 0; i < session->names.count; i++) {
+        const struct name *entry = &session->names.list[i];
+        const char *kinds[] = {entry->id.number >= 0 ? entry->id.kind : "", entry->kind};
+        for (size_t k = 0; entry->source && k < COUNT_OF(kinds); k++) {
+            if (!kinds[k][0] || find_kind(&session->catalog, kinds[k]))
+                continue;
+            if (!catalog_load(&session->catalog, error))
+                return false;
+            if (!find_kind(&session->catalog, kinds[k]))
+                return error_set(error,
+                                 "%s:%d: no map has units called '%s'; use idu, fau, hydro, sys or "
+                                 "mod, or the number alone",
+                                 entry->source, entry->source_line, kinds[k]);
+        }
+    }
+    return true;
+}
+
+/* `line` is the one line of the site file that is in use, or SIZE_MAX for all. */
+static bool gather_names(struct session *session, const struct options *options, bool from_file,
+                         size_t line, struct error *error)
+{
+    const struct site_file *file = &session->file;
+    const char *encoding = options->names_encoding ? options->names_encoding : file->names_encoding;
+    if (from_file && file->names && !options->names &&
+        !names_load_csv(&session->names, file->names, encoding, error))
+        return false;
+    for (size_t i = 0; from_file && i < file->units.count; i++) {
+        struct name entry = file->units.list[i];
+        if (line != SIZE_MAX && entry.address && entry.line != line)
+            continue;
+        entry.line = line == SIZE_MAX ? entry.line : 0;
+        names_add(&session->names, entry, file->units.list[i].text);
+    }
+    if (from_file && file->name)
+        session->plan.site_name = file->name;
+    return (!options->names ||
+            names_load_csv(&session->names, options->names, options->names_encoding, error)) &&
+           check_names(session, error);
+}
+
+static bool open_files(struct session *session, const struct options *options, struct error *error)
+{
+    const char *journal = options->journal ? options->journal : session->file.journal;
+    struct error no_home;
+    if (journal)
+        text_copy(session->journal, sizeof session->journal, journal);
+    else if (!session->journal[0])
+        journal_default_path(session->journal, sizeof session->journal, &no_home);
+
+    session->map = options->map ? catalog_get(&session->catalog, options->map, error) : NULL;
+    if (options->map && !session->map)
+        return false;
+    session->trace = options->trace ? fopen(options->trace, "ae") : NULL;
+    return !options->trace || session->trace ||
+           error_set(error, "cannot write the trace %s: %s", options->trace, strerror(errno));
+}
+
+bool session_plan(struct session *session, const struct options *options, const char *target,
+                  struct error *error)
+{
+    struct poll_plan *plan = &session->plan;
+    const struct site_file *file = &session->file;
+    struct link_target parsed;
+    struct stat status;
+    size_t line = SIZE_MAX;
+    bool described = true;
+    if (!open_files(session, options, error))
+        return false;
+    if (target && stat(target, &status) == 0 &&
+        (S_ISREG(status.st_mode) || S_ISFIFO(status.st_mode))) {
+        session->saved = target;
+        described = false;
+    } else if (target) {
+        if (!link_parse_target(target, &parsed, error))
+            return false;
+        described = choose_line(session, &parsed, &line) || options->config;
+    } else if (file->line_count) {
+        plan->lines = file->lines;
+        plan->line_count = file->line_count;
+    } else {
+        return explain_no_target(session, error);
+    }
+
+    session->read_only = options->read_only || file->read_only || session->saved;
+    plan->catalog = &session->catalog;
+    plan->names = &session->names;
+    plan->wait_ms = options->wait_ms;
+    plan->interval_ms = options->interval_ms >= 0 ? options->interval_ms
+                        : file->interval_ms       ? file->interval_ms
+                                                  : DEFAULT_INTERVAL_MS;
+    for (size_t i = 0; i < plan->line_count; i++) {
+        if (!finish_line(session, options, &plan->lines[i], error))
+            return false;
+    }
+    return gather_names(session, options, described, line, error);
+}

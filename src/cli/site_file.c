@@ -1,0 +1,209 @@
+#include "cli/site_file.h"
+
+#include "base/assets.h"
+#include "base/text.h"
+
+#include <limits.h>
+#include <math.h>
+#include <string.h>
+#include <strings.h>
+#include <sys/stat.h>
+
+#define SITE_FORMAT 1
+#define MOST_LINES 64
+
+struct reader {
+    struct site_file *file;
+    struct arena *arena;
+    struct catalog *catalog;
+    struct error *error;
+};
+
+struct link_options site_file_default_link(void)
+{
+    return (struct link_options){.timeout_ms = 1000, .cancel_fd = -1};
+}
+
+bool site_file_same_target(const struct link_target *a, const struct link_target *b)
+{
+    struct stat one, two;
+    if (a->transport != b->transport)
+        return false;
+    if (a->transport != LINK_SERIAL)
+        return a->port == b->port && strcasecmp(a->where, b->where) == 0;
+    return strcmp(a->where, b->where) == 0 ||
+           (stat(a->where, &one) == 0 && stat(b->where, &two) == 0 && one.st_dev == two.st_dev &&
+            one.st_ino == two.st_ino);
+}
+
+/* A relative path starts from the site file's folder. With `by_name`, a bare name is no path. */
+static bool read_path(struct reader *reader, const struct conf *group, const char *key,
+                      bool by_name, const char **out)
+{
+    if (!conf_string(group, key, out, reader->error))
+        return false;
+    const char *slash = strrchr(group->file, '/');
+    if (*out && slash && (*out)[0] != '/' && (!by_name || assets_is_path(*out))) {
+        char path[PATH_MAX];
+        text_format(path, sizeof path, "%.*s/%s", (int)(slash - group->file), group->file, *out);
+        *out = arena_text(reader->arena, path);
+    }
+    return true;
+}
+
+static bool read_seconds(struct reader *reader, const struct conf *group, const char *key,
+                         double min, double max, int *ms)
+{
+    double seconds = *ms / 1000.0;
+    bool read = conf_real(group, key, min, max, &seconds, reader->error);
+    *ms = (int)lround(seconds * 1000);
+    return read;
+}
+
+/* `scope` says which device the units are on, if any one. */
+static bool read_units(struct reader *reader, const struct conf *group, struct name scope)
+{
+    static const char *const keys[] = {"id", "name", "kind", NULL};
+    const struct conf *list;
+    if (!conf_nested(group, "units", CONF_LIST, &list, reader->error))
+        return false;
+    CONF_EACH (unit, list) {
+        const char *id = NULL, *name = "", *kind = "";
+        struct name entry = scope;
+        if (!conf_keys(unit, keys, reader->error) || !conf_require(unit, "id", reader->error) ||
+            !conf_string(unit, "id", &id, reader->error) ||
+            !conf_string(unit, "name", &name, reader->error) ||
+            !conf_string(unit, "kind", &kind, reader->error))
+            return false;
+        if (!unit_id_parse(id, &entry.id))
+            return conf_fail(unit, reader->error,
+                             "'%s' is not a unit; write it as \"idu7\" or \"sys2\"", id);
+        entry.source = unit->file;
+        entry.source_line = unit->line;
+        text_copy(entry.kind, sizeof entry.kind, kind);
+        names_add(&reader->file->units, entry, name);
+    }
+    return true;
+}
+
+static bool is_taken(const struct site_file *file, const struct line_plan *line,
+                     const struct device_plan *device)
+{
+    for (const struct line_plan *other = file->lines; other <= line; other++) {
+        for (const struct device_plan *each = other->devices;
+             each < other->devices + other->device_count; each++) {
+            if ((other == line && each->address == device->address) ||
+                (device->id[0] && strcmp(each->id, device->id) == 0))
+                return true;
+        }
+    }
+    return false;
+}
+
+static bool read_device(struct reader *reader, const struct conf *group, struct line_plan *line)
+{
+    static const char *const keys[] = {"address", "map", "id", "units", NULL};
+    struct device_plan device = {.address = 1};
+    const char *map = NULL, *id = "";
+    if (!conf_keys(group, keys, reader->error) ||
+        !conf_int(group, "address", 1, 255, &device.address, reader->error) ||
+        !read_path(reader, group, "map", true, &map) ||
+        !conf_string(group, "id", &id, reader->error))
+        return false;
+    text_copy(device.id, sizeof device.id, id);
+    if (strlen(id) >= sizeof device.id || id[strspn(id, "abcdefghijklmnopqrstuvwxyz0123456789-")] ||
+        (id[0] && (id[0] < 'a' || id[0] > 'z')))
+        return conf_fail(conf_child(group, "id"), reader->error,
+                         "an id is a small letter, and up to 14 more letters, digits and dashes");
+    if (is_taken(reader->file, line, &device))
+        return conf_fail(group, reader->error,
+                         "another device has this address or id; give each its own");
+    device.map = map ? catalog_get(reader->catalog, map, reader->error) : NULL;
+    if (map && !device.map)
+        return conf_fail(conf_child(group, "map"), reader->error, "%s", reader->error->text);
+    line->devices[line->device_count++] = device;
+    return read_units(
+        reader, group,
+        (struct name){.line = (size_t)(line - reader->file->lines), .address = device.address});
+}
+
+static bool read_link(struct reader *reader, const struct conf *group, struct link_options *link)
+{
+    static const char *const parities[] = {"none", "even", "odd", NULL};
+    struct error *error = reader->error;
+    const char *target = NULL;
+    int parity = -1;
+    *link = site_file_default_link();
+    if (!conf_require(group, "target", error) || !conf_string(group, "target", &target, error) ||
+        !conf_int(group, "baud", 1, 4000000, &link->serial.baud, error) ||
+        !conf_word(group, "parity", parities, &parity, error) ||
+        !conf_int(group, "stop_bits", 1, 2, &link->serial.stop_bits, error) ||
+        !read_seconds(reader, group, "timeout", 0.001, 60, &link->timeout_ms) ||
+        !read_seconds(reader, group, "pause", 0, 10, &link->pause_ms) ||
+        !conf_bool(group, "shared_bus", &link->shared_bus, error) ||
+        !conf_int(group, "priority", 1, 16, &link->priority, error))
+        return false;
+    if (parity >= 0)
+        link->serial.parity = "NEO"[parity];
+    if (link->serial.baud && !link_check_baud(link->serial.baud, error))
+        return conf_fail(conf_child(group, "baud"), error, "%s", error->text);
+    return link_parse_target(target, &link->target, error) ||
+           conf_fail(conf_child(group, "target"), error, "%s", error->text);
+}
+
+static bool read_line(struct reader *reader, const struct conf *group)
+{
+    static const char *const keys[] = {"target", "baud",       "parity",   "stop_bits", "timeout",
+                                       "pause",  "shared_bus", "priority", "devices",   NULL};
+    struct site_file *file = reader->file;
+    struct line_plan *line = &file->lines[file->line_count++];
+    const struct conf *devices;
+    if (!conf_keys(group, keys, reader->error) || !read_link(reader, group, &line->link) ||
+        !conf_nested(group, "devices", CONF_LIST, &devices, reader->error))
+        return false;
+    for (const struct line_plan *other = file->lines; other < line; other++) {
+        if (site_file_same_target(&other->link.target, &line->link.target))
+            return conf_fail(group, reader->error,
+                             "this target is listed twice; put all its devices in one line");
+    }
+    line->devices = arena_new(reader->arena, conf_length(devices) + 1, sizeof *line->devices);
+    CONF_EACH (device, devices) {
+        if (!read_device(reader, device, line))
+            return false;
+    }
+    if (!line->device_count)
+        line->devices[line->device_count++].address = 1;
+    return true;
+}
+
+bool site_file_read(struct site_file *file, const struct conf *root, struct arena *arena,
+                    struct catalog *catalog, struct error *error)
+{
+    static const char *const keys[] = {
+        "format", "name",           "read_only", "theme", "fahrenheit", "mouse", "journal",
+        "names",  "names_encoding", "interval",  "units", "lines",      NULL};
+    struct reader reader = {file, arena, catalog, error};
+    const struct conf *lines;
+    *file = (struct site_file){.path = root->file};
+    if (!conf_keys(root, keys, error) || !conf_format(root, SITE_FORMAT, error) ||
+        !conf_string(root, "name", &file->name, error) ||
+        !conf_bool(root, "read_only", &file->read_only, error) ||
+        !conf_bool(root, "fahrenheit", &file->fahrenheit, error) ||
+        !conf_bool(root, "mouse", &file->mouse, error) ||
+        !read_path(&reader, root, "theme", true, &file->theme) ||
+        !read_path(&reader, root, "journal", false, &file->journal) ||
+        !read_path(&reader, root, "names", false, &file->names) ||
+        !conf_string(root, "names_encoding", &file->names_encoding, error) ||
+        !read_seconds(&reader, root, "interval", 0.01, 3600, &file->interval_ms) ||
+        !read_units(&reader, root, (struct name){0}) ||
+        !conf_nested(root, "lines", CONF_LIST, &lines, error))
+        return false;
+    if (conf_length(lines) > MOST_LINES)
+        return conf_fail(lines, error, "a site can have at most %d lines", MOST_LINES);
+    file->lines = arena_new(arena, conf_length(lines), sizeof *file->lines);
+    CONF_EACH (line, lines) {
+        if (!read_line(&reader, line))
+            return false;
+    }
+    return true;
+}

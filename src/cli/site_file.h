@@ -1,0 +1,30 @@
+/* The site file (see vrftop.conf(5)). */
+#ifndef CLI_SITE_FILE_H
+#define CLI_SITE_FILE_H
+
+#include "base/conf.h"
+#include "poll/poller.h"
+#include "site/names.h"
+
+/* A zeroed struct stands for no file. Everything lives in the arena that it was loaded into. */
+struct site_file {
+    const char *path;
+    const char *name, *theme, *journal, *names, *names_encoding; /* NULL where not stated */
+    bool read_only, fahrenheit, mouse;
+    int interval_ms; /* 0 where not stated */
+    struct line_plan *lines;
+    size_t line_count;
+    struct names units; /* free it with names_free(), even after a failure */
+};
+
+/* The maps that it names are added to the catalog. */
+bool site_file_read(struct site_file *file, const struct conf *root, struct arena *arena,
+                    struct catalog *catalog, struct error *error);
+
+/* The settings of a line that nothing has been said about. */
+struct link_options site_file_default_link(void);
+
+/* Whether two targets are the same port or the same server. */
+bool site_file_same_target(const struct link_target *a, const struct link_target *b);
+
+#endif

@@ -1,0 +1,115 @@
+/* CSV: a row for each point in a dump, and for each alarm or quiet unit in a check. */
+#include "report/report.h"
+
+#include "base/clock.h"
+
+#include <csv.h>
+#include <string.h>
+
+/* An apostrophe keeps a spreadsheet from taking text for a formula. */
+static void put_text(FILE *out, const char *text)
+{
+    char guarded[1024];
+    snprintf(guarded, sizeof guarded, "%s%s", text[0] && strchr("=+-@", text[0]) ? "'" : "", text);
+    fputc(',', out);
+    if (strpbrk(guarded, ",;\"' "))
+        csv_fwrite(out, guarded, strlen(guarded));
+    else
+        fputs(guarded, out);
+}
+
+/* `unit` is NULL in a row about the device itself. */
+static void start_row(const struct report *report, const struct device *device,
+                      const struct unit *unit)
+{
+    char time[32], id[SITE_ID_SIZE] = "";
+    clock_format_utc(report->site->time, time, sizeof time);
+    if (unit)
+        unit_full_id(device, unit, id, sizeof id);
+    fputs(time, report->out);
+    put_text(report->out, report->site->lines[device->line].target);
+    fprintf(report->out, ",%d", device->address);
+    put_text(report->out, id);
+    put_text(report->out, !unit ? "" : unit->kind_known ? unit->kind->id : "unknown");
+    put_text(report->out, unit ? unit->name : "");
+    put_text(report->out,
+             unit ? unit_state_name(report->site, device, unit) : device_state_name(device->state));
+}
+
+static void put_point(const struct report *report, const struct device *device,
+                      const struct unit *unit, const struct point *point, const struct value *value)
+{
+    FILE *out = report->out;
+    char words[VALUE_TEXT_SIZE] = "", source[48];
+    start_row(report, device, unit);
+    put_text(out, point->key);
+    put_text(out, point->label);
+    if (value_known(value))
+        codec_format(point, value, 0, words, sizeof words);
+    if (value_known(value) && codec_is_number(point))
+        fprintf(out, ",%.*f", value->decimals, value->number);
+    else
+        put_text(out, words);
+    put_text(out, point->unit);
+    put_text(out, quality_name(value->quality));
+    fputc(',', out);
+    if (value->has_raw)
+        fprintf(out, "%.10g", report_raw(point, value));
+    point_source(unit->type, point, unit->slot, unit->outer, source, sizeof source);
+    put_text(out, source);
+    fputc('\n', out);
+}
+
+static void put_alarms(const struct report *report, const struct device *device,
+                       const struct unit *unit)
+{
+    bool quiet = true;
+    for (size_t i = 0; i < device->alarm_count; i++) {
+        const struct alarm *alarm = &device->alarms[i];
+        if (!report_has_alarm(device, unit, alarm))
+            continue;
+        char label[256];
+        alarm_label(report->site, alarm, label, sizeof label);
+        start_row(report, device, unit);
+        put_text(report->out, unit ? alarm->point->key : "");
+        put_text(report->out, label);
+        put_text(report->out, unit || device->state == DEVICE_NO_DATA
+                                  ? severity_name(alarm->severity)
+                                  : "unknown");
+        put_text(report->out, unit && alarm->point->code ? alarm->point->code : "");
+        put_text(report->out, alarm_hint(report->site, alarm));
+        fputc('\n', report->out);
+        quiet = false;
+    }
+    if (quiet && unit) {
+        start_row(report, device, unit);
+        fputs(",,,,,\n", report->out);
+    }
+}
+
+static void put_unit(const struct report *report, const struct device *device,
+                     const struct unit *unit)
+{
+    if (report->check)
+        put_alarms(report, device, unit);
+    for (size_t i = 0; !report->check && i < unit->kind->point_count; i++) {
+        struct value value;
+        if (report_has_point(report, device, unit, unit->kind->points[i], &value))
+            put_point(report, device, unit, unit->kind->points[i], &value);
+    }
+}
+
+void report_csv(const struct report *report)
+{
+    fprintf(report->out, "time,target,address,unit,kind,name,state,point,label,%s\n",
+            report->check ? "severity,likely_code,hint" : "value,value_unit,quality,raw,source");
+    for (size_t d = 0; d < report->site->device_count; d++) {
+        const struct device *device = &report->site->devices[d];
+        if (report->check)
+            put_alarms(report, device, NULL);
+        for (size_t u = 0; u < device->unit_count; u++) {
+            if (report_has_unit(report, device, &device->units[u]))
+                put_unit(report, device, &device->units[u]);
+        }
+    }
+}

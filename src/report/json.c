@@ -1,0 +1,151 @@
+/* JSON, written a unit at a time and a point to a line, so that it greps and diffs well. */
+#include "report/report.h"
+
+#include "base/clock.h"
+
+#include <jansson.h>
+#include <math.h>
+#include <stdlib.h>
+
+/* Both take over the value. */
+static void put(FILE *out, json_t *value, size_t flags)
+{
+    json_dumpf(value, out, flags | JSON_ENCODE_ANY | JSON_REAL_PRECISION(12));
+    json_decref(value);
+}
+
+/* Writes an object's members and leaves it open for one more, which the caller writes. */
+static void put_opening(FILE *out, json_t *object, const char *next_key)
+{
+    fputc('{', out);
+    put(out, object, JSON_EMBED);
+    fprintf(out, ", \"%s\": ", next_key);
+}
+
+static json_t *number_json(double number, bool whole)
+{
+    if (!isfinite(number))
+        return json_null();
+    return whole && fabs(number) < 1e15 ? json_integer((json_int_t)number) : json_real(number);
+}
+
+static json_t *value_json(const struct point *point, const struct value *value)
+{
+    if (!value_known(value))
+        return json_null();
+    if (codec_is_number(point))
+        return number_json(value->number, value->decimals == 0);
+    if (point->encoding == ENCODING_FLAG && !value->choice)
+        return json_boolean(value->number != 0);
+    return json_string(value->choice ? value->choice->key : value->text);
+}
+
+static json_t *point_json(const struct unit *unit, const struct point *point,
+                          const struct value *value)
+{
+    char source[48];
+    point_source(unit->type, point, unit->slot, unit->outer, source, sizeof source);
+    double raw = report_raw(point, value);
+    return json_pack("{so ss* so ss ss ss*}", "value", value_json(point, value), "unit",
+                     point->unit[0] ? point->unit : NULL, "raw",
+                     value->has_raw ? number_json(raw, raw == floor(raw)) : json_null(), "source",
+                     source, "quality", quality_name(value->quality), "why", value->why);
+}
+
+static json_t *alarms_json(const struct site *site, const struct device *device,
+                           const struct unit *unit)
+{
+    json_t *list = json_array();
+    for (size_t i = 0; i < device->alarm_count; i++) {
+        const struct alarm *alarm = &device->alarms[i];
+        if (!report_has_alarm(device, unit, alarm) || (!unit && device->state != DEVICE_NO_DATA))
+            continue;
+        char label[256];
+        const char *hint = alarm_hint(site, alarm);
+        alarm_label(site, alarm, label, sizeof label);
+        json_array_append_new(
+            list, json_pack("{ss? ss ss ss* ss* so*}", "point", unit ? alarm->point->key : NULL,
+                            "severity", severity_name(alarm->severity), "label", label,
+                            "likely_code", unit ? alarm->point->code : NULL, "hint",
+                            hint[0] ? hint : NULL, "stale", alarm->stale ? json_true() : NULL));
+    }
+    return list;
+}
+
+static void put_unit(const struct report *report, const struct device *device,
+                     const struct unit *unit)
+{
+    FILE *out = report->out;
+    put_opening(out,
+                json_pack("{ss ss ss? ss so}", "id", unit->id, "kind",
+                          unit->kind_known ? unit->kind->id : "unknown", "name",
+                          unit->name[0] ? unit->name : NULL, "state",
+                          unit_state_name(report->site, device, unit), "alarms",
+                          alarms_json(report->site, device, unit)),
+                "points");
+    fputc('{', out);
+    const char *separator = "";
+    for (size_t i = 0; i < unit->kind->point_count; i++) {
+        const struct point *point = unit->kind->points[i];
+        struct value value;
+        if (!report_has_point(report, device, unit, point, &value))
+            continue;
+        fprintf(out, "%s\n   \"%s\": ", separator, point->key);
+        put(out, point_json(unit, point, &value), 0);
+        separator = ",";
+    }
+    fputs("}}", out);
+}
+
+static void put_device(const struct report *report, const struct device *device)
+{
+    const struct site *site = report->site;
+    FILE *out = report->out;
+    put_opening(out,
+                json_pack("{ss si ss* ss? sb sb ss ss* sb so}", "target",
+                          site->lines[device->line].target, "address", device->address, "prefix",
+                          device->prefix[0] ? device->prefix : NULL, "map",
+                          device->map ? device->map->name : NULL, "map_guessed", device->guess,
+                          "map_contradicted", device->contradicted, "state",
+                          device_state_name(device->state), "problem",
+                          device_lost(device) ? device->problem.text : NULL, "all_units_found",
+                          device_searched(device), "alarms", alarms_json(site, device, NULL)),
+                "units");
+    fputc('[', out);
+    const char *separator = "";
+    for (size_t u = 0; u < device->unit_count; u++) {
+        if (!report_has_unit(report, device, &device->units[u]))
+            continue;
+        fprintf(out, "%s\n  ", separator);
+        put_unit(report, device, &device->units[u]);
+        separator = ",";
+    }
+    fputs("]}", out);
+}
+
+static json_t *verdict_json(const struct site *site)
+{
+    struct verdict verdict = site_verdict(site);
+    return json_pack("{ss sI sI sI sI}", "health", report_health_name(verdict.health), "faults",
+                     (json_int_t)verdict.faults, "notices", (json_int_t)verdict.notices, "units",
+                     (json_int_t)verdict.units, "unread",
+                     (json_int_t)verdict.unread + (json_int_t)verdict.devices_unread);
+}
+
+void report_json(const struct report *report)
+{
+    const struct site *site = report->site;
+    char time[32];
+    clock_format_utc(site->time, time, sizeof time);
+    put_opening(report->out,
+                json_pack("{si ss ss* so*}", "format", REPORT_FORMAT, "time", time, "site",
+                          site->name[0] ? site->name : NULL, "verdict",
+                          report->only ? NULL : verdict_json(site)),
+                "devices");
+    fputc('[', report->out);
+    for (size_t d = 0; d < site->device_count; d++) {
+        fputs(d ? ",\n " : "\n ", report->out);
+        put_device(report, &site->devices[d]);
+    }
+    fputs("]}\n", report->out);
+}

@@ -1,0 +1,171 @@
+/* The Prometheus text format. What is not known to be good has no sample, never a zero. */
+#include "report/report.h"
+
+/* The samples of one metric, which must stand together under one heading. */
+struct family {
+    const struct report *report;
+    const char *name, *help;
+    bool started;
+    bool labelled; /* the sample being written has a label */
+    const struct device *device;
+    const struct unit *unit;
+};
+
+static void put_label(struct family *family, const char *name, const char *value)
+{
+    FILE *out = family->report->out;
+    fprintf(out, "%c%s=\"", family->labelled ? ',' : '{', name);
+    for (; *value; value++) {
+        if (*value == '"' || *value == '\\')
+            fputc('\\', out);
+        fputc(*value, out);
+    }
+    fputc('"', out);
+    family->labelled = true;
+}
+
+static void begin(struct family *family)
+{
+    const struct site *site = family->report->site;
+    FILE *out = family->report->out;
+    if (!family->started)
+        fprintf(out, "# HELP %s %s\n# TYPE %s gauge\n", family->name, family->help, family->name);
+    fputs(family->name, out);
+    family->started = true;
+    family->labelled = false;
+    if (site->name[0])
+        put_label(family, "site", site->name);
+    if (family->device) {
+        put_label(family, "target", site->lines[family->device->line].target);
+        fprintf(out, ",address=\"%d\"", family->device->address);
+    }
+    if (family->unit) {
+        put_label(family, "unit", family->unit->id);
+        put_label(family, "name", family->unit->name);
+    }
+}
+
+static void end(const struct family *family, double value)
+{
+    fprintf(family->report->out, "%s %.12g\n", family->labelled ? "}" : "", value);
+}
+
+static void put_total(const struct report *report, const char *name, const char *help, double value)
+{
+    struct family family = {.report = report, .name = name, .help = help};
+    begin(&family);
+    end(&family, value);
+}
+
+static void put_verdict(const struct report *report)
+{
+    struct verdict verdict = site_verdict(report->site);
+    bool complete = verdict.health != HEALTH_UNKNOWN && !verdict.devices_unread;
+    put_total(report, "vrftop_health", "The verdict: 0 ok, 1 notices, 2 faults, 3 unknown.",
+              verdict.health);
+    if (complete || verdict.faults)
+        put_total(report, "vrftop_faults", "Active faults.", (double)verdict.faults);
+    if (complete || verdict.notices)
+        put_total(report, "vrftop_notices", "Active notices.", (double)verdict.notices);
+    if (!verdict.devices_unread)
+        put_total(report, "vrftop_units",
+                  "Indoor units, fresh-air units, hydro boxes and chiller modules.",
+                  (double)verdict.units);
+    put_total(report, "vrftop_unread", "Units and devices whose alarms are unread or stale.",
+              (double)(verdict.unread + verdict.devices_unread));
+}
+
+static void put_severity(struct family *family)
+{
+    if (!family->unit->severity &&
+        !unit_alarms_known(family->report->site, family->device, family->unit))
+        return;
+    begin(family);
+    end(family, family->unit->severity);
+}
+
+static void put_alarms(struct family *family)
+{
+    for (size_t i = 0; i < family->device->alarm_count; i++) {
+        const struct alarm *alarm = &family->device->alarms[i];
+        if (!report_has_alarm(family->device, family->unit, alarm))
+            continue;
+        char label[256];
+        alarm_label(family->report->site, alarm, label, sizeof label);
+        begin(family);
+        put_label(family, "point", alarm->point->key);
+        put_label(family, "severity", severity_name(alarm->severity));
+        put_label(family, "label", label);
+        end(family, 1);
+    }
+}
+
+static void put_points(struct family *family, bool numbers)
+{
+    const struct kind *kind = family->unit->kind;
+    for (size_t i = 0; i < kind->point_count; i++) {
+        const struct point *point = kind->points[i];
+        struct value value;
+        if (!report_has_point(family->report, family->device, family->unit, point, &value) ||
+            value.quality != QUALITY_GOOD ||
+            numbers != (codec_is_number(point) || point->encoding == ENCODING_FLAG))
+            continue;
+        begin(family);
+        put_label(family, "point", point->key);
+        if (!numbers)
+            put_label(family, "value", value.choice ? value.choice->key : value.text);
+        else if (point->unit[0])
+            put_label(family, "measure", point->unit);
+        end(family, numbers ? value.number : 1);
+    }
+}
+
+static void put_numbers(struct family *family)
+{
+    put_points(family, true);
+}
+
+static void put_states(struct family *family)
+{
+    put_points(family, false);
+}
+
+static void put_for_units(const struct report *report, const char *name, const char *help,
+                          void (*put)(struct family *))
+{
+    struct family family = {.report = report, .name = name, .help = help};
+    for (size_t d = 0; d < report->site->device_count; d++) {
+        family.device = &report->site->devices[d];
+        for (size_t u = 0; u < family.device->unit_count; u++) {
+            family.unit = &family.device->units[u];
+            if (report_has_unit(report, family.device, family.unit))
+                put(&family);
+        }
+    }
+}
+
+void report_prometheus(const struct report *report)
+{
+    const struct site *site = report->site;
+    put_total(report, "vrftop_read_timestamp_seconds", "When the site was read.",
+              (double)site->time);
+    if (!report->only)
+        put_verdict(report);
+
+    struct family up = {
+        .report = report, .name = "vrftop_up", .help = "Whether the device answers with data."};
+    for (size_t d = 0; d < site->device_count; d++) {
+        up.device = &site->devices[d];
+        begin(&up);
+        end(&up, up.device->state == DEVICE_OK);
+    }
+    put_for_units(report, "vrftop_unit_severity",
+                  "The unit's worst alarm: 0 none, 1 notice, 2 fault.", put_severity);
+    put_for_units(report, "vrftop_alarm", "An active alarm.", put_alarms);
+    if (report->check)
+        return;
+    put_for_units(report, "vrftop_value", "A point that is a number, or a flag as 0 or 1.",
+                  put_numbers);
+    put_for_units(report, "vrftop_state", "A point that is a word, which the label holds.",
+                  put_states);
+}

@@ -1,0 +1,128 @@
+/* What all the formats share: which things are in a report, and the sentences about them. */
+#include "report/report.h"
+
+#include "base/clock.h"
+#include "base/text.h"
+
+#include <ctype.h>
+
+const char *report_health_name(enum health health)
+{
+    static const char *const names[] = {"ok", "warning", "critical", "unknown"};
+    return names[health];
+}
+
+bool report_has_alarm(const struct device *device, const struct unit *unit,
+                      const struct alarm *alarm)
+{
+    return alarm->active && !alarm->twin &&
+           (alarm->point ? &device->units[alarm->unit] == unit : !unit);
+}
+
+bool report_has_unit(const struct report *report, const struct device *device,
+                     const struct unit *unit)
+{
+    for (const struct unit **only = report->only; only && *only; only++) {
+        if (*only == unit)
+            return true;
+    }
+    bool own_alarm = false;
+    for (size_t i = 0; unit->twin && i < device->alarm_count; i++)
+        own_alarm |= report_has_alarm(device, unit, &device->alarms[i]);
+    return !report->only && (unit_listed(unit) || own_alarm);
+}
+
+bool report_has_point(const struct report *report, const struct device *device,
+                      const struct unit *unit, const struct point *point, struct value *value)
+{
+    *value = unit_value(report->site, device, unit, point);
+    return point->readable &&
+           (!report->check || point->severity || value->quality != QUALITY_UNREAD);
+}
+
+double report_raw(const struct point *point, const struct value *value)
+{
+    if (space_info(point->write_place.base.space)->form == CELL_FLOAT)
+        return cell_to_float(value->raw);
+    return value->raw;
+}
+
+static void append_doubts(const struct site *site, const struct verdict *verdict, char *out,
+                          size_t size)
+{
+    if (site->device_count == 1 && device_lost(site->devices))
+        text_join(out, size, "; ", site->devices->problem.text);
+    else if (verdict->devices_unread)
+        text_append(out, size, "; %zu of %zu device%s not fully read", verdict->devices_unread,
+                    site->device_count, text_plural(site->device_count));
+    else if (verdict->unread)
+        text_append(out, size, "; the alarms of %zu unit%s are unread or stale", verdict->unread,
+                    text_plural(verdict->unread));
+    else if (!verdict->units)
+        text_append(out, size, "; the device lists no units");
+
+    for (size_t d = 0; d < site->device_count; d++) {
+        const struct device *device = &site->devices[d];
+        if (device->contradicted)
+            text_append(out, size,
+                        "; warning: device %d does not answer as %s does, so values may be wrong",
+                        device->address, device->map->name);
+    }
+}
+
+void report_verdict_line(const struct site *site, char *out, size_t size)
+{
+    struct verdict verdict = site_verdict(site);
+    char words[1024] = "", health[16];
+    text_copy(health, sizeof health, report_health_name(verdict.health));
+    for (char *at = health; *at; at++)
+        *at = (char)toupper(*at);
+
+    /* With nothing read, "0 faults" would claim too much. */
+    if (verdict.units || verdict.faults || site->device_count > 1 || !device_lost(site->devices))
+        text_format(words, sizeof words, "%zu fault%s%s, %zu notice%s, %zu unit%s", verdict.faults,
+                    text_plural(verdict.faults), verdict.health == HEALTH_UNKNOWN ? " seen" : "",
+                    verdict.notices, text_plural(verdict.notices), verdict.units,
+                    text_plural(verdict.units));
+    append_doubts(site, &verdict, words, sizeof words);
+    text_format(out, size, "VRF %s - %s", health, words);
+    if (site->saved) {
+        char time[32];
+        clock_format_utc(site->time, time, sizeof time);
+        text_append(out, size, "; saved %s", time);
+    }
+}
+
+void report_alarm_line(const struct site *site, const struct alarm *alarm, char *out, size_t size)
+{
+    const struct unit *unit = alarm_unit(site, alarm);
+    const char *hint = alarm_hint(site, alarm);
+    const char *severity = alarm->severity == SEVERITY_FAULT ? "FAULT" : "NOTICE";
+    char id[SITE_ID_SIZE], words[256];
+    alarm_unit_id(site, alarm, id, sizeof id);
+    alarm_words(site, alarm, words, sizeof words);
+    if (!alarm->active)
+        severity = "CLEARED";
+    else if (!unit && site->devices[alarm->device].state != DEVICE_NO_DATA)
+        severity = "UNKNOWN";
+    text_format(out, size, "%s %s%s%s: %s%s%s%s", severity, id, unit && unit->name[0] ? " " : "",
+                unit ? unit->name : "", words, alarm->stale ? " (stale)" : "", hint[0] ? " - " : "",
+                hint);
+}
+
+void report_device_line(const struct site *site, const struct device *device, char *out,
+                        size_t size)
+{
+    text_format(out, size, "%s #%d: ", site->lines[device->line].target, device->address);
+    if (device->map)
+        text_append(out, size, "%s (%s%s)", device->map->title, device->map->name,
+                    device->guess ? ", a guess" : "");
+    else
+        text_append(out, size, "not identified");
+    if (device->contradicted)
+        text_append(
+            out, size,
+            "; warning: the device does not answer as this map says, so values may be wrong");
+    if (device_lost(device))
+        text_append(out, size, "; %s", device->problem.text);
+}

@@ -1,0 +1,256 @@
+#include "report/saved.h"
+
+#include "base/assets.h"
+#include "base/clock.h"
+#include "base/text.h"
+#include "base/textfile.h"
+#include "report/report.h"
+#include "site/names.h"
+#include "site/update.h"
+
+#include <float.h>
+#include <jansson.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define MOST_DEVICES 256
+
+static const char *text_of(const json_t *object, const char *key)
+{
+    const char *text = json_string_value(json_object_get(object, key));
+    return text ? text : "";
+}
+
+/* Rebuilds a point's cells from its raw value or, for a text, from the value itself. */
+static bool restore_cells(const struct unit *unit, const struct point *point, const json_t *entry,
+                          uint32_t *raw)
+{
+    const json_t *saved = json_object_get(entry, "raw");
+    double number = json_number_value(saved);
+    struct limits limits = codec_limits(point, AS_READ);
+    struct value value = {.quality = QUALITY_GOOD};
+    if (point->encoding == ENCODING_TEXT) {
+        text_clean(value.text, sizeof value.text, text_of(entry, "value"));
+        codec_encode(point, &limits, AS_READ, &value, raw, unit->slot);
+    } else if (!json_is_number(saved)) {
+        raw[0] = CELL_NO_VALUE;
+        return strcmp(text_of(entry, "quality"), "invalid") == 0;
+    } else if (space_info(point->write_place.base.space)->form == CELL_FLOAT) {
+        raw[0] = fabs(number) <= FLT_MAX ? cell_from_float((float)number) : CELL_NO_VALUE;
+    } else if (number < 0 ||
+               number > (point->cell_count == 2 ? UINT32_MAX : (1u << point->width) - 1) ||
+               number != floor(number)) {
+        raw[0] =
+            point->bit < 0 && number >= 0 && number < UINT32_MAX ? (uint32_t)number : CELL_NO_VALUE;
+    } else if (point->cell_count == 2) {
+        raw[0] = (uint32_t)number >> 16;
+        raw[1] = (uint32_t)number & 0xFFFF;
+    } else {
+        raw[0] = point->bit < 0 ? (uint32_t)number
+                                : raw[0] | (uint32_t)number << point_bit(point, unit->slot);
+    }
+    return true;
+}
+
+static bool restore_point(const struct unit *unit, const struct point *point, const json_t *entry)
+{
+    const char *quality = text_of(entry, "quality");
+    struct cell *cells = &unit->cells[point->cell];
+    uint32_t raw[MAP_POINT_CELLS] = {cells->raw};
+    bool has_raw = json_is_number(json_object_get(entry, "raw"));
+    if (!has_raw && strcmp(quality, "unread") == 0)
+        return true;
+    bool missing = !has_raw && strcmp(quality, "unsupported") == 0;
+    if (!missing && !restore_cells(unit, point, entry, raw))
+        return false;
+    for (size_t i = 0; i < point->cell_count; i++) {
+        cells[i].raw = raw[i];
+        cells[i].state = missing ? CELL_MISSING : CELL_READ;
+        cells[i].missed = cells[i].missed || strcmp(quality, "stale") == 0;
+    }
+    return true;
+}
+
+/* The flags of other kinds are not among a unit's points; its state and alarms say how they stood.
+ */
+static void restore_other_alarms(const struct unit *unit, const json_t *entry)
+{
+    const json_t *alarms = json_object_get(entry, "alarms");
+    bool all_read = strcmp(text_of(entry, "state"), "unknown") != 0;
+    for (const struct point *point = unit->type->points;
+         point < unit->type->points + unit->type->point_count; point++) {
+        bool own = !point->kind || (unit->kind_known && point->kind == unit->kind);
+        if (own || !unit_heeds(unit, point) || point->bit >= 0 || point->encoding != ENCODING_FLAG)
+            continue;
+        bool raised = false;
+        for (size_t i = 0; i < json_array_size(alarms); i++)
+            raised |= strcmp(text_of(json_array_get(alarms, i), "point"), point->key) == 0;
+        if (raised || all_read)
+            unit->cells[point->cell] = (struct cell){.raw = raised, .state = CELL_READ};
+    }
+}
+
+/* The slot of a unit, worked out from its number as discovery would have. */
+static struct unit *place_unit(const struct site *site, const struct device *device,
+                               const struct unit_id *id)
+{
+    for (struct unit *unit = device->units; unit < device->units + device->unit_count; unit++) {
+        const struct unit_type *type = unit->type;
+        struct unit trial = *unit;
+        trial.number = type->first + unit->slot;
+        if (type->first_from) {
+            const struct unit *owner =
+                &device->units[device_unit_index(device, type->first_owner, 0, 0)];
+            struct value first = unit_face_value(site, device, owner, type->first_from);
+            /* A dump of single units lacks the gateway; its two halves start at 1 and count + 1. */
+            int half = id->number >= type->first + type_slots(type) ? type_slots(type) : 0;
+            bool told = value_known(&first) && first.number >= 0 && first.number <= UINT16_MAX;
+            trial.number = (told ? (int)first.number : type->first + half) + unit->slot;
+        }
+        if (type->parent && !device->units[unit->parent].present)
+            device->units[unit->parent].number = type->parent->first + unit->outer;
+        if (!unit->present && unit_id_matches(id, device, &trial)) {
+            unit_appear(site, device, unit, trial.number);
+            return unit;
+        }
+    }
+    return NULL;
+}
+
+static bool restore_unit(const struct site *site, const struct device *device, const json_t *entry,
+                         struct error *error)
+{
+    char name[SITE_ID_SIZE];
+    struct unit_id id;
+    text_clean(name, sizeof name, text_of(entry, "id"));
+    struct unit *unit = unit_id_parse(name, &id) ? place_unit(site, device, &id) : NULL;
+    if (!unit)
+        return error_set(error, "the map %s has no place for the unit '%s'", device->map->name,
+                         name);
+
+    const struct kind *kind = map_kind(device->map, text_of(entry, "kind"));
+    unit->kind_known = kind && kind->type == unit->type;
+    unit_set_kind(device, unit, unit->kind_known ? kind : unit->type->kinds);
+    if (!unit->name[0])
+        text_clean(unit->name, sizeof unit->name, text_of(entry, "name"));
+    for (size_t i = 0; i < unit->kind->point_count; i++) {
+        const struct point *point = unit->kind->points[i];
+        const json_t *saved = json_object_get(json_object_get(entry, "points"), point->key);
+        if (saved && point->readable && !restore_point(unit, point, saved))
+            return error_set(error, "%s %s has no raw value", name, point->key);
+    }
+    restore_other_alarms(unit, entry);
+    return true;
+}
+
+static bool restore_units(const struct site *site, struct device *device, const json_t *entry,
+                          const struct saved_source *source, struct error *error)
+{
+    const json_t *units = json_object_get(entry, "units");
+    char name[64];
+    text_clean(name, sizeof name, text_of(entry, "map"));
+    if (!name[0])
+        return true;
+    /* A file from elsewhere does not get to name files here. */
+    const struct map *map = source->map            ? source->map
+                            : assets_is_path(name) ? NULL
+                                                   : catalog_get(source->catalog, name, error);
+    if (!map)
+        return error_set(
+            error,
+            "it was made with the map '%s', which is not here; give that map's file with --map",
+            name);
+    device_set_map(device, map);
+    for (size_t u = 0;
+         u < device->unit_count && !json_is_false(json_object_get(entry, "all_units_found")); u++)
+        device->units[u].presence = TRUTH_NO;
+    for (size_t i = 0; i < json_array_size(units); i++) {
+        if (!restore_unit(site, device, json_array_get(units, i), error))
+            return false;
+    }
+    return true;
+}
+
+static bool restore_device(struct site *site, const json_t *entry,
+                           const struct saved_source *source, struct error *error)
+{
+    struct device *device = &site->devices[site->device_count++];
+    struct line *line = &site->lines[site->line_count];
+    text_clean(line->target, sizeof line->target, text_of(entry, "target"));
+    while (strcmp(site->lines[device->line].target, line->target) != 0)
+        device->line++;
+    site->line_count += device->line == site->line_count;
+
+    device->address = (int)(json_integer_value(json_object_get(entry, "address")) & 0xFF);
+    device->guess = json_is_true(json_object_get(entry, "map_guessed"));
+    device->settled = true;
+    device->progress = 1;
+    device->answered_ms = site->now_ms;
+    device->state = DEVICE_UNKNOWN;
+    for (enum device_state state = DEVICE_CONNECTING; state < DEVICE_UNKNOWN; state++) {
+        if (strcmp(text_of(entry, "state"), device_state_name(state)) == 0)
+            device->state = state;
+    }
+    text_clean(device->prefix, sizeof device->prefix, text_of(entry, "prefix"));
+    text_clean(device->problem.text, sizeof device->problem.text, text_of(entry, "problem"));
+    if (!restore_units(site, device, entry, source, error))
+        return false;
+    device->contradicted = device->map && json_is_true(json_object_get(entry, "map_contradicted"));
+    device_find_alarms(site, device);
+    return true;
+}
+
+static bool restore_site(struct site *site, const json_t *root, const struct saved_source *source,
+                         struct error *error)
+{
+    const json_t *devices = json_object_get(root, "devices");
+    json_int_t format = json_integer_value(json_object_get(root, "format"));
+    size_t count = json_array_size(devices);
+    if (format > REPORT_FORMAT)
+        return error_set(error, "format %lld is newer than this vrftop reads; upgrade vrftop",
+                         (long long)format);
+    if (format < 1 || !count || count > MOST_DEVICES ||
+        !clock_parse_utc(text_of(root, "time"), &site->time))
+        return error_set(error,
+                         "this is not a saved dump; make one with `vrftop dump --format json`");
+
+    /* Every cell has tick 0, so at this moment none has any age. */
+    site->now_ms = (int64_t)CELL_TICK_MS << CELL_TICK_BITS;
+    site->saved = true;
+    site->names = source->names;
+    text_clean(site->name, sizeof site->name, text_of(root, "site"));
+    site->lines = memory_new(count, sizeof *site->lines);
+    site->devices = memory_new(count, sizeof *site->devices);
+    for (size_t i = 0; i < count; i++) {
+        if (!restore_device(site, json_array_get(devices, i), source, error))
+            return false;
+    }
+    site_mark_twins(site);
+    return true;
+}
+
+bool saved_parse(struct site *site, const char *file, const char *text,
+                 const struct saved_source *source, struct error *error)
+{
+    json_error_t syntax;
+    json_t *root = json_loads(text, 0, &syntax);
+    if (!root) {
+        char cause[sizeof syntax.text];
+        text_clean(cause, sizeof cause, syntax.text);
+        return error_set(error, "%s:%d: this is neither a serial port nor a whole JSON dump (%s)",
+                         file, syntax.line, cause);
+    }
+    bool restored = restore_site(site, root, source, error) || error_wrap(error, "%s", file);
+    json_decref(root);
+    return restored;
+}
+
+bool saved_load(struct site *site, const char *path, const struct saved_source *source,
+                struct error *error)
+{
+    char *text = textfile_read(path, SAVED_SIZE_LIMIT, NULL, error);
+    bool loaded = text && saved_parse(site, path, text, source, error);
+    free(text);
+    return loaded;
+}

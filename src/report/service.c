@@ -1,0 +1,147 @@
+#include "report/service.h"
+
+#include "base/clock.h"
+#include "base/text.h"
+#include "report/report.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static void put_time(FILE *out, time_t when)
+{
+    char time[40];
+    clock_format_local(when, "%Y-%m-%d %H:%M:%S", time, sizeof time);
+    fprintf(out, "  %s  ", time);
+}
+
+static void put_alarms(FILE *out, const struct site *site)
+{
+    size_t count;
+    const struct alarm **alarms = site_alarms(site, &count);
+    fprintf(out, "\nAlarms\n%s", count ? "" : "  none seen\n");
+    for (size_t i = 0; i < count; i++) {
+        char line[1024];
+        report_alarm_line(site, alarms[i], line, sizeof line);
+        put_time(out, alarms[i]->since);
+        fputs(line, out);
+        if (alarms[i]->count > 1)
+            fprintf(out, " (%u times)", alarms[i]->count);
+        fputc('\n', out);
+    }
+    free(alarms);
+}
+
+/* What the console's column would show, in words. */
+static void describe_column(const struct site *site, const struct device *device,
+                            const struct unit *unit, const struct column *column, char *out,
+                            size_t size)
+{
+    enum quality quality = QUALITY_GOOD;
+    text_copy(out, size, "");
+    for (size_t i = 0; i < column->count; i++) {
+        struct value value = unit_value(site, device, unit, column->points[i]);
+        if (column->style == COLUMN_FLAGS) {
+            if (codec_is_on(&value))
+                text_join(out, size, "+", column->tags[i]);
+            if (value.quality == QUALITY_UNREAD ||
+                (value.quality == QUALITY_STALE && quality == QUALITY_GOOD))
+                quality = value.quality;
+        } else if (i == 0 || value_known(&value)) {
+            codec_format(column->points[i], &value, FORMAT_UNIT | FORMAT_LABEL, out, size);
+            quality = value.quality == QUALITY_STALE ? QUALITY_STALE : QUALITY_GOOD;
+            if (value_known(&value))
+                break;
+        }
+    }
+    if (quality != QUALITY_GOOD)
+        text_append(out, size, "%s(%s)", out[0] ? " " : "", quality_name(quality));
+}
+
+static void put_unit(FILE *out, const struct site *site, const struct device *device,
+                     const struct unit *unit)
+{
+    char id[SITE_ID_SIZE], words[256];
+    const char *separator = ":";
+    unit_full_id(device, unit, id, sizeof id);
+    fprintf(out, "  %-9s %-7s %s", id, unit_state_name(site, device, unit),
+            unit->name[0] ? unit->name : unit->kind->label);
+    for (size_t c = 0; c < unit->kind->column_count; c++) {
+        describe_column(site, device, unit, &unit->kind->columns[c], words, sizeof words);
+        if (!words[0])
+            continue;
+        fprintf(out, "%s %s %s", separator, unit->kind->columns[c].title, words);
+        separator = ",";
+    }
+    fputc('\n', out);
+}
+
+static void put_events(FILE *out, const struct site *site)
+{
+    static const char *const verbs[] = {[EVENT_RAISED] = "raised",
+                                        [EVENT_CLEARED] = "cleared",
+                                        [EVENT_LOST] = "lost",
+                                        [EVENT_BACK] = "back",
+                                        [EVENT_CHANGED] = "changed"};
+    fprintf(out, "\nEvents\n%s", site->event_count ? "" : "  none\n");
+    for (size_t i = 0; i < site->event_count; i++) {
+        const struct event *event = &site->events[i];
+        put_time(out, event->time);
+        fprintf(out, "%-9s %-8s %s", event->unit, verbs[event->type], event->text);
+        if (event->count > 1)
+            fprintf(out, " (%u times)", event->count);
+        fputc('\n', out);
+    }
+}
+
+static bool is_on_site(const struct site *site, const struct journal_entry *entry)
+{
+    for (size_t i = 0; i < site->line_count; i++) {
+        if (strcmp(site->lines[i].target, entry->target) == 0)
+            return true;
+    }
+    return false;
+}
+
+static void put_changes(FILE *out, const struct site *site, const struct journal *journal,
+                        time_t since)
+{
+    bool any = false;
+    fputs("\nChanges made\n", out);
+    for (size_t i = 0; i < journal->count; i++) {
+        const struct journal_entry *entry = &journal->entries[i];
+        if (entry->time < since || !is_on_site(site, entry))
+            continue;
+        put_time(out, entry->time);
+        fprintf(out, "%s (#%d) %s: %s -> %s, %s, by %s%s%s\n", entry->unit, entry->address,
+                entry->point, entry->old[0] ? entry->old : "?", entry->new, entry->outcome,
+                entry->user, entry->detail[0] ? "; " : "", entry->detail);
+        any = true;
+    }
+    fputs(any ? "" : "  none\n", out);
+}
+
+void service_report(FILE *out, const struct site *site, const struct journal *journal, time_t since)
+{
+    char line[2048];
+    clock_format_local(site->time, "%Y-%m-%d %H:%M:%S %Z", line, sizeof line);
+    fprintf(out, "Service report%s%s\n%s, vrftop %s\n\n", site->name[0] ? ": " : "", site->name,
+            line, VRFTOP_VERSION);
+    report_verdict_line(site, line, sizeof line);
+    fprintf(out, "%s\n", line);
+    for (size_t d = 0; d < site->device_count; d++) {
+        report_device_line(site, &site->devices[d], line, sizeof line);
+        fprintf(out, "  %s\n", line);
+    }
+    put_alarms(out, site);
+
+    fputs("\nUnits\n", out);
+    for (size_t d = 0; d < site->device_count; d++) {
+        const struct device *device = &site->devices[d];
+        for (size_t u = 0; u < device->unit_count; u++) {
+            if (unit_listed(&device->units[u]))
+                put_unit(out, site, device, &device->units[u]);
+        }
+    }
+    put_events(out, site);
+    put_changes(out, site, journal, since);
+}

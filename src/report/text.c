@@ -1,0 +1,126 @@
+/* For people and for monitoring plugins. */
+#include "report/report.h"
+
+#include "base/clock.h"
+#include "base/text.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* In a plugin's output a bar begins the performance data, on any line. */
+static void put_without_bars(FILE *out, char *line)
+{
+    for (char *bar = line; (bar = strchr(bar, '|'));)
+        *bar = '/';
+    fputs(line, out);
+}
+
+/* U is the plugins' word for a value that could not be had. */
+static void put_count(FILE *out, const char *name, size_t count, bool complete)
+{
+    if (count || complete)
+        fprintf(out, " %s=%zu", name, count);
+    else
+        fprintf(out, " %s=U", name);
+}
+
+static void put_check(const struct report *report)
+{
+    const struct site *site = report->site;
+    struct verdict verdict = site_verdict(site);
+    bool complete = verdict.health != HEALTH_UNKNOWN && !verdict.devices_unread;
+    char line[2048];
+    report_verdict_line(site, line, sizeof line);
+    put_without_bars(report->out, line);
+    fputs(" |", report->out);
+    put_count(report->out, "faults", verdict.faults, complete);
+    put_count(report->out, "notices", verdict.notices, complete);
+    put_count(report->out, "units", verdict.units, !verdict.devices_unread);
+    put_count(report->out, "unread", verdict.unread + verdict.devices_unread, true);
+    fputc('\n', report->out);
+
+    size_t count;
+    const struct alarm **alarms = site_alarms(site, &count);
+    for (size_t i = 0; i < count; i++) {
+        bool in_first_line =
+            !alarms[i]->point && site->device_count == 1 && site->devices->state != DEVICE_NO_DATA;
+        if (!alarms[i]->active || in_first_line)
+            continue;
+        report_alarm_line(site, alarms[i], line, sizeof line);
+        put_without_bars(report->out, line);
+        fputc('\n', report->out);
+    }
+    free(alarms);
+}
+
+/* printf pads by bytes, and a degree sign has two. */
+static void put_padded(FILE *out, const char *text, int width)
+{
+    for (const char *at = text; *at; width--)
+        text_next(&at);
+    fprintf(out, "%s%*s", text, width > 1 ? width : 1, "");
+}
+
+static void put_point(const struct report *report, const char *id, const struct unit *unit,
+                      const struct point *point, const struct value *value)
+{
+    char words[128], source[64];
+    codec_format(point, value, FORMAT_UNIT, words, sizeof words);
+    if (value->quality == QUALITY_STALE || (value->quality == QUALITY_INVALID && value->why))
+        text_append(words, sizeof words, " (%s)", quality_name(value->quality));
+    point_source(unit->type, point, unit->slot, unit->outer, source, sizeof source);
+    if (value->has_raw)
+        text_append(source, sizeof source, "=%.10g", report_raw(point, value));
+    put_padded(report->out, id, 8);
+    put_padded(report->out, point->key, 27);
+    put_padded(report->out, words, 21);
+    put_padded(report->out, source, 21);
+    fprintf(report->out, "%s\n", point->label);
+}
+
+static void put_unit(const struct report *report, const struct device *device,
+                     const struct unit *unit)
+{
+    const struct site *site = report->site;
+    char id[SITE_ID_SIZE], line[1024];
+    unit_full_id(device, unit, id, sizeof id);
+    fprintf(report->out, "\n# %s%s%s (%s): %s\n", id, unit->name[0] ? " " : "", unit->name,
+            unit->kind_known ? unit->kind->label : "kind unknown",
+            unit_state_name(site, device, unit));
+    for (size_t i = 0; i < device->alarm_count; i++) {
+        if (!report_has_alarm(device, unit, &device->alarms[i]))
+            continue;
+        report_alarm_line(site, &device->alarms[i], line, sizeof line);
+        fprintf(report->out, "# %s\n", line);
+    }
+    for (size_t i = 0; i < unit->kind->point_count; i++) {
+        struct value value;
+        if (report_has_point(report, device, unit, unit->kind->points[i], &value))
+            put_point(report, id, unit, unit->kind->points[i], &value);
+    }
+}
+
+static void put_dump(const struct report *report)
+{
+    const struct site *site = report->site;
+    char time[32], line[1024];
+    clock_format_utc(site->time, time, sizeof time);
+    fprintf(report->out, "# %s%s%s\n", site->name, site->name[0] ? ", " : "", time);
+    for (size_t d = 0; d < site->device_count; d++) {
+        const struct device *device = &site->devices[d];
+        report_device_line(site, device, line, sizeof line);
+        fprintf(report->out, "%s# %s\n", d ? "\n" : "", line);
+        for (size_t u = 0; u < device->unit_count; u++) {
+            if (report_has_unit(report, device, &device->units[u]))
+                put_unit(report, device, &device->units[u]);
+        }
+    }
+}
+
+void report_text(const struct report *report)
+{
+    if (report->check)
+        put_check(report);
+    else
+        put_dump(report);
+}

@@ -1,0 +1,238 @@
+/* Unit names from whatever CSV a site already has: any delimiter, title rows, other columns. */
+#include "site/names.h"
+
+#include "base/text.h"
+#include "base/textfile.h"
+
+#include <csv.h>
+#include <ctype.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define MOST_COLUMNS 256
+#define MOST_TITLE_ROWS 50
+
+/* Best first. Headings are compared without case, spaces and punctuation. */
+static const char *const unit_headings[] = {
+    "unit",          "unitid",    "unitnumber", "unitno", "unitnr", "idu", "indoorunit",
+    "projectnumber", "projectno", "id",         "number", "no",     "nr",  NULL};
+static const char *const name_headings[] = {"name",     "unitname", "roomname",    "room",
+                                            "location", "label",    "description", NULL};
+
+struct row {
+    const char **fields;
+    size_t count;
+    int line;
+};
+
+struct table {
+    struct arena arena;
+    struct row *rows; /* those that are not empty */
+    size_t count;
+    const char *fields[MOST_COLUMNS]; /* of the row being read */
+    size_t field_count;
+    int line, row_line;
+    bool open_quote;
+    size_t start, unit_column, name_column; /* `start` is the first row of data */
+};
+
+static void take_field(void *bytes, size_t size, void *context)
+{
+    struct table *table = context;
+    if (!table->field_count)
+        table->row_line = table->line;
+    if (table->field_count < MOST_COLUMNS)
+        table->fields[table->field_count++] = size ? arena_text(&table->arena, bytes) : "";
+}
+
+static void take_row(int terminator, void *context)
+{
+    struct table *table = context;
+    size_t count = table->field_count;
+    while (count && !table->fields[count - 1][0])
+        count--;
+    table->field_count = 0;
+    table->open_quote = terminator == -1;
+    if (!count)
+        return;
+    table->rows = memory_extend(table->rows, table->count, sizeof *table->rows);
+    table->rows[table->count++] =
+        (struct row){memcpy(arena_new(&table->arena, count, sizeof(char *)), table->fields,
+                            count * sizeof(char *)),
+                     count, table->row_line};
+}
+
+static void split(struct table *table, const char *text, char delimiter)
+{
+    struct csv_parser parser;
+    csv_init(&parser, CSV_APPEND_NULL);
+    csv_set_delim(&parser, (unsigned char)delimiter);
+    int last_start = 1;
+    for (table->line = 1; *text && table->count <= NAMES_ROW_LIMIT; table->line++) {
+        size_t length = strcspn(text, "\n"), before = table->count;
+        csv_parse(&parser, text, length, take_field, take_row, table);
+        csv_parse(&parser, "\n", 1, take_field, take_row, table);
+        text += length + (text[length] != '\0');
+        last_start = table->count > before ? table->line + 1 : last_start;
+    }
+    /* Every line has been ended, so only an open quote leaves something for this. */
+    csv_fini(&parser, take_field, take_row, table);
+    table->line = last_start;
+    csv_free(&parser);
+}
+
+static const char *field(const struct row *row, size_t column)
+{
+    return column < row->count ? row->fields[column] : "";
+}
+
+static bool is_heading(const char *text, const char *heading)
+{
+    for (; *text; text++) {
+        if (isalnum((unsigned char)*text) && (unsigned char)*text < 0x80 &&
+            tolower(*text) != *heading++)
+            return false;
+    }
+    return !*heading;
+}
+
+static bool find_heading(const struct row *row, const char *const *headings, size_t *column)
+{
+    for (; *headings; headings++) {
+        for (*column = 0; *column < row->count; ++*column) {
+            if (is_heading(row->fields[*column], *headings))
+                return true;
+        }
+    }
+    return false;
+}
+
+static bool is_numbered_unit(const char *text)
+{
+    struct unit_id id;
+    return unit_id_parse(text, &id) && id.number >= 0;
+}
+
+/* Without known headings, only a table of two columns leaves no doubt. */
+static bool guess_columns(struct table *table)
+{
+    size_t units[2] = {0, 0}, first[2] = {0, 0};
+    for (size_t r = 0; r < table->count; r++) {
+        const struct row *row = &table->rows[r];
+        if (row->count > 2)
+            return false;
+        for (size_t c = 0; row->count == 2 && c < 2; c++) {
+            if (is_numbered_unit(row->fields[c]) && units[c]++ == 0)
+                first[c] = r;
+        }
+    }
+    table->unit_column = units[1] > units[0];
+    table->name_column = !table->unit_column;
+    table->start = first[table->unit_column];
+    return units[table->unit_column] > 0;
+}
+
+static bool find_columns(struct table *table)
+{
+    for (size_t r = 0; r < table->count && r < MOST_TITLE_ROWS; r++) {
+        table->start = r + 1;
+        if (find_heading(&table->rows[r], unit_headings, &table->unit_column) &&
+            find_heading(&table->rows[r], name_headings, &table->name_column))
+            return true;
+    }
+    return false;
+}
+
+static void table_free(struct table *table)
+{
+    arena_free(&table->arena);
+    free(table->rows);
+    *table = (struct table){0};
+}
+
+static int compare_entries(const void *left, const void *right)
+{
+    const struct name *a = left, *b = right;
+    int order = memcmp(&a->id, &b->id, sizeof a->id);
+    return order ? order : a->source_line - b->source_line;
+}
+
+static bool check_repeats(struct names *names, size_t first, const char *file, struct error *error)
+{
+    struct name *list = names->list + first;
+    qsort(list, names->count - first, sizeof *list, compare_entries);
+    for (size_t i = 1; i < names->count - first; i++) {
+        if (memcmp(&list[i].id, &list[i - 1].id, sizeof list->id) == 0 &&
+            strcmp(list[i].text, list[i - 1].text) != 0)
+            return error_set(
+                error, "%s:%d: this unit is \"%s\" here and \"%s\" on line %d; keep one", file,
+                list[i].source_line, list[i].text, list[i - 1].text, list[i - 1].source_line);
+    }
+    return true;
+}
+
+static bool take_names(struct names *names, const char *file, const struct table *table,
+                       char delimiter, struct error *error)
+{
+    size_t first = names->count;
+    for (const struct row *row = table->rows + table->start; row < table->rows + table->count;
+         row++) {
+        char unit[SITE_ID_SIZE], name[SITE_NAME_SIZE];
+        const char *text = field(row, table->name_column);
+        struct name entry = {.source = file, .source_line = row->line};
+        text_clean(unit, sizeof unit, field(row, table->unit_column));
+        text_clean(name, sizeof name, text);
+        if (strchr(text, '\n') && strchr(strchr(text, '\n'), delimiter))
+            return error_set(error, "%s:%d: a name runs over several rows; a quote (\") is missing",
+                             file, row->line);
+        if (!unit[0] || !name[0])
+            continue;
+        if (!unit_id_parse(unit, &entry.id))
+            return error_set(error, "%s:%d: '%s' is not a unit; write it as idu7, IDU 7 or 7", file,
+                             row->line, unit);
+        names_add(names, entry, name);
+    }
+    if (names->count == first)
+        return error_set(error, "%s has no row with both a unit and a name", file);
+    return check_repeats(names, first, file, error);
+}
+
+bool names_parse_csv(struct names *names, const char *file, const char *text, struct error *error)
+{
+    static const char delimiters[] = "\t;,|";
+    struct table table = {0};
+    bool found = false;
+    char delimiter = 0;
+    for (size_t attempt = 0; !found && attempt < 2 * strlen(delimiters); attempt++) {
+        table_free(&table);
+        delimiter = delimiters[attempt % strlen(delimiters)];
+        split(&table, text, delimiter);
+        found = table.count > NAMES_ROW_LIMIT ||
+                (attempt < strlen(delimiters) ? find_columns(&table) : guess_columns(&table));
+    }
+    bool taken = false;
+    if (!found)
+        error_set(error, "%s: cannot tell which columns to use; head one \"unit\" and one \"name\"",
+                  file);
+    else if (table.count > NAMES_ROW_LIMIT)
+        error_set(error, "%s has more than the limit of %d rows; is it the right file?", file,
+                  NAMES_ROW_LIMIT);
+    else if (table.open_quote)
+        error_set(error, "%s:%d: a quote (\") is opened and never closed", file, table.line);
+    else
+        taken = take_names(names, file, &table, delimiter, error);
+    table_free(&table);
+    return taken;
+}
+
+bool names_load_csv(struct names *names, const char *path, const char *encoding,
+                    struct error *error)
+{
+    char *text = textfile_read(path, NAMES_FILE_LIMIT, encoding, error);
+    if (!text && strstr(error->text, "encoding is not"))
+        text_append(error->text, sizeof error->text,
+                    ", or name its encoding, as in --names-encoding GBK");
+    bool loaded = text && names_parse_csv(names, path, text, error);
+    free(text);
+    return loaded;
+}
