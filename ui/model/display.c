@@ -6,6 +6,7 @@
 
 #include <string.h>
 
+#define LABEL_MOST 10 /* in a column, a longer label gives way to its key */
 #define DAY_SECONDS (24 * 3600)
 
 enum role display_severity(enum severity severity)
@@ -36,7 +37,8 @@ static struct shown describe(const struct display *display, const struct point *
 struct shown display_brief(const struct display *display, const struct point *point,
                            const struct value *value)
 {
-    struct shown shown = describe(display, point, value, 0);
+    bool short_label = value->choice && strlen(value->choice->label) <= LABEL_MOST;
+    struct shown shown = describe(display, point, value, short_label ? FORMAT_LABEL : 0);
     char *space = strchr(shown.text, ' ');
     if (shown.absent)
         text_copy(shown.text, sizeof shown.text, "-");

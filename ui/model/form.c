@@ -5,6 +5,7 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 /* The field's point on one of the units, which may have another kind or map; or NULL. */
 static const struct point *point_on(const struct form *form, size_t unit, const struct point *like,
@@ -88,7 +89,14 @@ static const struct point *parse_on(const struct form *form, size_t unit, const 
                       text_to_number(field->text, &number, NULL);
     char text[sizeof field->text + 1];
     text_format(text, sizeof text, "%s%s", field->text, fahrenheit ? "F" : "");
-    return codec_parse(point, &limits, AS_WRITTEN, text, out, error) ? point : NULL;
+    if (codec_parse(point, &limits, AS_WRITTEN, text, out, error))
+        return point;
+    if (fahrenheit)
+        error_set(error,
+                  "%s °F is not one of the steps that the device takes, from %.0f to %.0f °F",
+                  field->text, codec_to_fahrenheit(limits.range.min),
+                  codec_to_fahrenheit(limits.range.max));
+    return NULL;
 }
 
 bool form_parse(const struct form *form, const struct field *field, struct value *out,
@@ -102,7 +110,7 @@ size_t form_options(const struct field *field, const char *keys[FORM_OPTIONS])
     const struct point *point = field->point;
     size_t count = 0;
     for (size_t i = 0; i < point->choice_count && count < FORM_OPTIONS; i++)
-        if (point->choices[i].writable)
+        if (point->choices[i].writable && point->choices[i].key[0])
             keys[count++] = point->choices[i].key;
     if (!count && point->encoding == ENCODING_FLAG) {
         keys[count++] = "no";
@@ -146,12 +154,18 @@ static void step_number(const struct form *form, struct field *field, const stru
     if (!limits_on(form, 0, field, &limits, &error))
         return;
     double size = limits.step > 0 ? limits.step : limits.scale;
-    double last = floor((limits.range.max - limits.range.min) / size + 1e-6);
-    double steps = round(last / 2);
-    if (from && !from->choice)
-        steps = round((from->number - limits.range.min) / size) + step;
-    text_format(field->text, sizeof field->text, "%.*f", limits.decimals,
-                limits.range.min + fmax(0, fmin(steps, last)) * size);
+    double lowest = ceil(limits.range.min / size - 1e-6);
+    double highest = floor(limits.range.max / size + 1e-6);
+    double steps = from ? round(from->number / size) + step : round((lowest + highest) / 2);
+    double number = fmax(lowest, fmin(steps, highest)) * size;
+
+    /* A named value, such as "no limit", lies just below the lowest number. */
+    const char *keys[FORM_OPTIONS];
+    if (steps < lowest && step < 0 && form_options(field, keys))
+        text_copy(field->text, sizeof field->text, keys[0]);
+    else
+        text_format(field->text, sizeof field->text, "%.*f",
+                    codec_decimals(number, limits.decimals), number);
 }
 
 /* With `through_none`, the round of choices includes leaving the setting alone. */
@@ -193,6 +207,24 @@ void form_step(const struct form *form, struct field *field, int step)
         field->text[0] = '\0';
 }
 
+/* Letters that spell neither a unit nor a named value keep their meaning as keys. */
+static bool belongs(const struct field *field, const char *text)
+{
+    char last = text[strlen(text) - 1];
+    if (field->point->encoding == ENCODING_TEXT || strchr("0123456789.,:-", last))
+        return true;
+    if (codec_is_temperature(field->point) && text[1] && strchr("cCfF", last))
+        return true;
+    const char *keys[FORM_OPTIONS + 1];
+    size_t count = form_options(field, keys);
+    if (field->point->encoding == ENCODING_MASK)
+        keys[count++] = "none";
+    for (size_t i = 0; i < count; i++)
+        if (strncasecmp(keys[i], text, strlen(text)) == 0)
+            return true;
+    return false;
+}
+
 bool form_type(struct field *field, int code)
 {
     if (code == KEY_BACKSPACE) {
@@ -201,13 +233,12 @@ bool form_type(struct field *field, int code)
     }
     if (!form_takes_typing(field) || code <= ' ' || code > '~')
         return false;
-    /* Other letters keep their meaning as keys. These spell numbers, times, units and "none". */
-    if (field->point->encoding != ENCODING_TEXT && !strchr("0123456789.,:-cCfFnoe", code))
+    char text[sizeof field->text];
+    text_format(text, sizeof text, "%s%c", field->typed ? field->text : "", code);
+    if (!belongs(field, text))
         return false;
-    if (!field->typed)
-        field->text[0] = '\0';
+    text_copy(field->text, sizeof field->text, text);
     field->typed = true;
-    text_append(field->text, sizeof field->text, "%c", code);
     return true;
 }
 

@@ -131,6 +131,11 @@ static void write_points(struct sheet *sheet)
     free(group);
 }
 
+static bool stands_for_device(const struct unit *unit)
+{
+    return !unit->kind->pane || (!unit->type->count && !unit->type->parent);
+}
+
 static void write_device(struct sheet *sheet)
 {
     const struct device *device = sheet->subject.device;
@@ -146,7 +151,7 @@ void details_write(const struct console *console, struct page page, struct subje
 {
     struct sheet sheet = {&console->display, page, subject, raw};
     write_alarms(&sheet);
-    if (!subject.unit->kind->pane)
+    if (stands_for_device(subject.unit))
         write_device(&sheet);
     write_points(&sheet);
 
@@ -196,7 +201,7 @@ void details_open_next_device(struct console *console)
     struct handle next = {0};
     bool take = true;
     for (struct subject subject = {.site = &console->site}; subject_next(&subject);) {
-        if (subject.unit->kind->pane)
+        if (!stands_for_device(subject.unit))
             continue;
         if (take)
             next = handle_of(subject);
@@ -206,5 +211,5 @@ void details_open_next_device(struct console *console)
     if (next.map)
         details_open(console, next);
     else
-        console_say(console, ROLE_TEXT, "There is no gateway to show; every unit is in a pane.");
+        console_say(console, ROLE_TEXT, "There is no gateway to show.");
 }

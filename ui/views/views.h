@@ -16,7 +16,7 @@ extern const struct view outcome_view;
 
 void details_open(struct console *console, struct handle unit);
 
-/* Opens the next of the units that are in no pane, such as gateways. */
+/* Opens the next of the units that stand for a whole device or are in no pane. */
 void details_open_next_device(struct console *console);
 
 /* A unit's details in any area: the view itself, or the overview's side pane. */
