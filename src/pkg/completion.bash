@@ -1,0 +1,31 @@
+# Bash completion for vrftop. Commands, options and maps come from the program itself.
+# shellcheck shell=bash
+
+_vrftop() {
+    local program=$1 word=$2 previous=$3 words='' files=no
+    case $previous in
+    --map) words=$("$program" maps 2>/dev/null | cut -d' ' -f1) files=yes ;;
+    --theme) words='dark light high-contrast colour-blind monochrome' files=yes ;;
+    --format) words='text json csv prometheus' ;;
+    --listen) words='pty tcp rtu-tcp bacnet' ;;
+    -P | --parity) words='none even odd' ;;
+    -b | --baud | --bauds) words='4800 9600 19200 38400' ;;
+    -c | --config | --names | --journal | --trace) files=yes ;;
+    demo | sim) words='office mini mva pro bacnet chiller tower' files=yes ;;
+    maps) words=$("$program" maps 2>/dev/null | cut -d' ' -f1) files=yes ;;
+    *)
+        if [[ $word == -* ]]; then
+            words=$("$program" --help | grep -oE '^  (-., |    )--[a-z-]+' | grep -oE -- '--[a-z-]+')
+        else
+            words=$(compgen -G '/dev/tty[UA]*') files=yes
+            ((COMP_CWORD > 1)) || words+=" $("$program" --help | sed -n 's/^  vrftop \([a-z]\+\).*/\1/p')"
+        fi
+        ;;
+    esac
+    mapfile -t COMPREPLY < <(
+        compgen -W "$words" -- "$word"
+        [[ $files == no || -z $word && -n $words ]] || compgen -f -- "$word"
+    )
+}
+
+complete -o filenames -F _vrftop vrftop

@@ -1,0 +1,99 @@
+# Tests, linters, benchmarks and fuzzers; included by the Makefile. See README.md here.
+
+# Debian's Python modules belong to Debian's Python, which may not be the first on PATH.
+PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
+# The tests mostly wait, so more of them run at once than there are processors.
+PYTEST = VRFTOP=$(BUILD)/vrftop $(PYTHON) -B -m pytest -q -p no:cacheprovider -n $$((3 * $(JOBS) < 12 ? 3 * $(JOBS) : 12))
+E2E ?= tests/e2e
+FUZZ_SECONDS ?= 120
+
+UNIT_TESTS = $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/test_*.c))
+FUZZERS = $(patsubst %.c,$(BUILD)/%,$(wildcard tests/fuzz/fuzz_*.c))
+TEST_SOURCES = $(wildcard tests/*/*.c)
+HEADERS = $(wildcard src/*/*.h src/*/*/*.h ui/*.h ui/*/*.h tests/*/*.h)
+
+$(BUILD)/tests/unit/%: $(BUILD)/tests/unit/%.o $(LIBRARY)
+	$(CC) $(ALL_CFLAGS) $(ALL_LDFLAGS) -o $@ $^ $(LIBS) $(shell $(PKG_CONFIG) --libs cmocka)
+
+$(BUILD)/tests/fuzz/%: $(BUILD)/tests/fuzz/%.o $(LIBRARY)
+	$(CC) $(ALL_CFLAGS) $(ALL_LDFLAGS) -fsanitize=fuzzer -o $@ $^ $(LIBS)
+
+test:
+	@$(NEED) build test
+	@$(AGAIN) -s run-tests
+
+run-tests: all $(UNIT_TESTS)
+	set -e; for test in $(UNIT_TESTS); do $$test; done
+	$(PYTEST) $(E2E)
+
+# setarch: older sanitizers cannot cope with the address randomisation of newer kernels.
+SANITIZED = setarch -R $(AGAIN) -s HARDENING=
+SANITIZE_MEMORY = -O1 -g -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
+export LSAN_OPTIONS = suppressions=$(CURDIR)/tests/leaks.supp:print_suppressions=0
+export ASAN_OPTIONS = exitcode=66
+export UBSAN_OPTIONS = exitcode=66
+export TSAN_OPTIONS = halt_on_error=1
+
+sanitize:
+	@$(NEED) build test
+	@$(SANITIZED) BUILD=$(BUILD)/asan CFLAGS='$(SANITIZE_MEMORY)' run-tests
+
+# The tests in which threads have most to do with each other.
+THREADED = $(wildcard $(addprefix tests/e2e/test_,bad_lines*.py console*.py set_outcomes.py site_file.py))
+
+sanitize-threads:
+	@$(NEED) build test
+	@$(SANITIZED) BUILD=$(BUILD)/tsan CFLAGS='-O1 -g -fsanitize=thread' E2E='$(THREADED)' run-tests
+
+lint:
+	@$(NEED) build test lint
+	@$(AGAIN) -s run-linters
+
+run-linters: $(patsubst %.c,$(BUILD)/lint/%.tidy,$(SOURCES) $(TEST_SOURCES)) $(SOURCES:%.c=$(BUILD)/lint/%.o)
+	clang-format --dry-run --Werror $(SOURCES) $(TEST_SOURCES) $(HEADERS)
+	$(PYTHON) -m flake8 tests
+	shellcheck .ci/run src/pkg/*.sh src/pkg/*.bash
+	mandoc -Tlint -Wwarning man/*.[15]
+	echo "The linters found nothing."
+
+$(BUILD)/lint/%.tidy: %.c $(HEADERS) .clang-tidy
+	@mkdir -p $(@D)
+	clang-tidy --quiet $< -- -std=c11 $(ALL_CPPFLAGS) >$@ 2>&1 || { cat $@; false; }
+
+$(BUILD)/lint/%.o: %.c $(HEADERS)
+	@mkdir -p $(@D)
+	$(CC) $(ALL_CPPFLAGS) $(filter-out -g,$(ALL_CFLAGS)) -Werror -c -o $@ $<
+
+interop:
+	@$(NEED) build test interop
+	@$(AGAIN) -s all
+	sh src/pkg/promtool.sh $(BUILD)/tools
+	cd tests/interop && npm ci --no-audit --no-fund --ignore-scripts
+	PATH="$(abspath $(BUILD))/tools:$$PATH" $(PYTEST) tests/interop
+
+bench:
+	@$(NEED) build test bench
+	@$(AGAIN) -s all
+	VRFTOP=$(BUILD)/vrftop $(PYTHON) -B tests/bench/run.py $(BENCH)
+
+fuzz:
+	@$(NEED) build fuzz
+	@$(SANITIZED) BUILD=$(BUILD)/fuzz CC=clang CFLAGS='$(SANITIZE_MEMORY) -fsanitize=fuzzer-no-link' run-fuzzers
+
+run-fuzzers: $(FUZZERS:=.run)
+
+# Each starts from the shipped files of its sort, if there are any, and keeps what it finds.
+SEEDS_fuzz_map = $(wildcard maps/*.cfg)
+SEEDS_fuzz_scenario = $(wildcard maps/scenarios/*.cfg)
+SEEDS_fuzz_theme = $(wildcard themes/*.cfg)
+SEEDS_fuzz_site = man/vrftop.conf.example
+
+%.run: %
+	mkdir -p $<.corpus
+	for seed in $(SEEDS_$(notdir $<)) $(wildcard tests/fuzz/seeds/$(subst fuzz_,,$(notdir $<))*); do cp $$seed $<.corpus; done
+	$< -max_total_time=$(FUZZ_SECONDS) -timeout=10 -artifact_prefix=$<. $<.corpus >$<.log 2>&1 || { tail -n 40 $<.log; false; }
+	echo "$(notdir $<): $$(grep '^Done' $<.log)"
+
+.PHONY: test run-tests sanitize sanitize-threads lint run-linters interop bench fuzz run-fuzzers
+
+-include $(UNIT_TESTS:=.d) $(FUZZERS:=.d)
