@@ -11,6 +11,7 @@ int cmd_console(const struct options *options);
 int cmd_check(const struct options *options);
 int cmd_dump(const struct options *options);
 int cmd_set(const struct options *options);
+int cmd_scan(const struct options *options);
 int cmd_maps(const struct options *options);
 int cmd_demo(const struct options *options);
 int cmd_sim(const struct options *options);

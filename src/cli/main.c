@@ -22,6 +22,7 @@ static const struct command {
     {"check", "[TARGET]", "health verdict, then exit", cmd_check, 0, 1, true},
     {"dump", "[TARGET] [UNIT...]", "every readable point, once", cmd_dump, 0, SIZE_MAX, true},
     {"set", "[TARGET] UNIT POINT=VALUE...", "change settings", cmd_set, 2, SIZE_MAX, false},
+    {"scan", "TARGET", "find the devices on a line", cmd_scan, 1, 1, false},
     {"maps", "[NAME|FILE]", "list the maps, or check and print one", cmd_maps, 0, 1, false},
     {"demo", "[SCENARIO]", "the console on a simulated site", cmd_demo, 0, 1, false},
     {"sim", "SCENARIO", "serve a simulated site", cmd_sim, 1, 1, false},

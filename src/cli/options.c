@@ -184,7 +184,7 @@ static const struct option table[] = {
     {"set", 0, "yes", NULL, "do not ask", NULL, AT(yes), 0, 0},
     {0, 0, "dry-run", NULL, "review the change, and send nothing", NULL, AT(dry_run), 0, 0},
     {0, 0, "confirm", "UNIT", "allow a hazardous change to this unit", parse_text, AT(confirm), 0, 0},
-    {"scan", 0, "bauds", "LIST|all", "try these baud rates too", parse_bauds, 0, 1, 4000000},
+    {"scan", 0, "bauds", "LIST|all", "try each of these baud rates", parse_bauds, 0, 1, 4000000},
     {"sim and demo", 0, "listen", "WORD", "pty, tcp, rtu-tcp or bacnet (the scenario's)", parse_listen, AT(listen), 0, 0},
     {0, 0, "port", "N", "on 127.0.0.1 (any free one)", parse_int, AT(port), 0, 65535},
     {0, 0, "turnaround", "SECONDS", "before each reply, when paced by --baud", parse_seconds, AT(turnaround_ms), 0, 10},

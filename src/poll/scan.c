@@ -21,6 +21,8 @@ struct scan {
     struct address door; /* the cell to ask for */
     struct link *link;   /* NULL while closed */
     int link_timeout_ms;
+    struct device_plan device; /* for the poller, which may outlast a call */
+    struct line_plan line;
 
     size_t next, total; /* knocks: every address at the first baud rate, then at the next */
     size_t careful_end; /* the knocks before this one wait the link's whole timeout */
@@ -99,7 +101,9 @@ static void prepare_link(struct scan *scan)
 {
     struct link_options options = scan->plan.link;
     options.serial = serial_at(scan, scan->next);
-    if (scan->next >= scan->careful_end)
+    /* After the last knock nobody would hear a slow device. */
+    bool last_chance = scan->next + 1 == scan->total && !scan->found_count;
+    if (scan->next >= scan->careful_end && !last_chance)
         options.timeout_ms = scan->plan.knock_ms;
     if (options.timeout_ms != scan->link_timeout_ms)
         hang_up(scan);
@@ -158,10 +162,10 @@ static void await_poller(struct poller *poller, int cancel_fd)
 static enum scan_step identify(struct scan *scan, size_t n, struct scan_find *find,
                                struct error *error)
 {
-    struct device_plan device = {.address = address_at(scan, n), .map = scan->plan.map};
-    struct line_plan line = {options_at(scan, n), &device, 1};
+    scan->device = (struct device_plan){.address = address_at(scan, n), .map = scan->plan.map};
+    scan->line = (struct line_plan){options_at(scan, n), &scan->device, 1};
     struct poll_plan plan = {.site_name = "",
-                             .lines = &line,
+                             .lines = &scan->line,
                              .line_count = 1,
                              .catalog = scan->plan.catalog,
                              .depth = POLL_UNITS,
@@ -170,7 +174,8 @@ static enum scan_step identify(struct scan *scan, size_t n, struct scan_find *fi
     struct poller *poller = poller_start(&plan);
     await_poller(poller, scan->plan.link.cancel_fd);
     poller_snapshot(poller, &find->site);
-    poller_stop(poller);
+    if (!poller_stop(poller))
+        return SCAN_STUCK;
 
     if (find->site.devices->state == DEVICE_PAUSED) {
         *error = find->site.devices->problem;
@@ -178,7 +183,7 @@ static enum scan_step identify(struct scan *scan, size_t n, struct scan_find *fi
     }
     find->baud = serial_at(scan, n).baud;
     find->any_address = false;
-    scan->found[device.address] = true;
+    scan->found[scan->device.address] = true;
     scan->found_count++;
     return SCAN_FOUND;
 }
@@ -215,8 +220,10 @@ enum scan_step scan_next(struct scan *scan, struct scan_find *find, struct error
     uint64_t strays = link_traffic(scan->link)->strays;
     int64_t began = clock_ms();
     struct answer answer = knock(scan, address_at(scan, n), error);
-    if (answer.result == LINK_CANCELLED)
+    if (answer.result == LINK_CANCELLED) {
+        scan->next = n;
         return SCAN_CANCELLED;
+    }
     if (answer.result == LINK_DOWN || answer.result == LINK_FOREIGN)
         return SCAN_FAILED;
     if (answer.result == LINK_TIMEOUT && n >= scan->careful_end)

@@ -36,6 +36,7 @@ enum scan_step {
     SCAN_FOUND,
     SCAN_DONE,
     SCAN_CANCELLED,
+    SCAN_STUCK,  /* cancelled in a name lookup: exit without freeing the scan or its plan */
     SCAN_FAILED, /* the line cannot be used; sets `error` */
 };
 

@@ -1,0 +1,260 @@
+#include "cli/commands.h"
+
+#include "base/clock.h"
+#include "base/text.h"
+#include "cli/session.h"
+#include "poll/scan.h"
+
+#include <errno.h>
+#include <signal.h>
+#include <string.h>
+#include <sys/signalfd.h>
+#include <unistd.h>
+
+#define KNOCK_SERIAL_MS 100
+#define KNOCK_NETWORK_MS 250
+#define PROGRESS_WIDTH 60
+#define EXIT_NONE_FOUND 1
+
+static void print_counts(const struct device *device)
+{
+    char counts[200] = "";
+    const struct map *map = device->map;
+    for (const struct unit_type *type = map->types; type < map->types + map->type_count; type++) {
+        for (const struct kind *kind = type->kinds; kind < type->kinds + type->kind_count; kind++) {
+            size_t count = 0;
+            for (size_t u = 0; u < device->unit_count; u++)
+                count += device->units[u].present && device->units[u].kind == kind;
+            if (count && type->count && kind->noun)
+                text_append(counts, sizeof counts, "%s%zu %s", counts[0] ? ", " : "", count,
+                            count == 1 ? kind->noun : kind->nouns);
+        }
+    }
+    printf("  units     %s\n", counts[0] ? counts : "none");
+}
+
+/* Counts from a device that was not read to the end would pass for the whole site. */
+static bool fully_counted(const struct device *device)
+{
+    for (size_t u = 0; u < device->unit_count; u++) {
+        const struct unit *unit = &device->units[u];
+        if (unit->present ? !unit->kind_known : unit->presence == TRUTH_UNKNOWN)
+            return false;
+    }
+    return true;
+}
+
+static void print_switches(const struct switches *switches, int address)
+{
+    fputs("  switches", stdout);
+    for (const char *const *bank = switches->banks; *bank; bank++) {
+        printf("  %s ", *bank);
+        for (int i = 0; i < switches->size; i++, address /= 2)
+            putchar('0' + address % 2);
+    }
+    if (switches->note && switches->note[0])
+        printf("  (%s)", switches->note);
+    putchar('\n');
+}
+
+/* Prints one more word of a shell command. */
+static void print_word(const char *word)
+{
+    bool plain = !strpbrk(word, " \t\n!\"#$&'()*;<>?[\\]^`{|}~");
+    fputs(plain ? " " : " '", stdout);
+    for (; *word; word++) {
+        if (*word == '\'')
+            fputs("'\\'", stdout); /* with the quote itself, this ends, escapes and resumes */
+        putchar(*word);
+    }
+    fputs(plain ? "" : "'", stdout);
+}
+
+static void print_command(const struct options *options, const struct link_target *target,
+                          const struct scan_find *find)
+{
+    struct serial serial = options->serial;
+    fputs("  open it   vrftop", stdout);
+    print_word(target->text);
+    if (target->transport != LINK_BACNET)
+        printf(" -a %d", find->site.devices->address);
+    if (serial.baud || options->baud_count)
+        printf(" -b %d", find->baud);
+    if (serial.parity)
+        printf(" -P %s", serial.parity == 'N' ? "none" : serial.parity == 'E' ? "even" : "odd");
+    if (serial.stop_bits)
+        printf(" -s %d", serial.stop_bits);
+    if (options->pause_ms > 0)
+        printf(" --pause %g", options->pause_ms / 1e3);
+    if (options->timeout_ms > site_file_default_link().timeout_ms)
+        printf(" --timeout %g", options->timeout_ms / 1e3);
+    if (options->shared_bus)
+        fputs(" --shared-bus", stdout);
+    if (options->map) {
+        fputs(" --map", stdout);
+        print_word(options->map);
+    }
+    putchar('\n');
+}
+
+static void print_find(const struct options *options, const struct link_target *target,
+                       const struct scan_find *find)
+{
+    const struct device *device = find->site.devices;
+    const struct map *map = device->map;
+    printf("Address %d", device->address);
+    if (target->transport == LINK_SERIAL)
+        printf(" at %d baud", find->baud);
+    if (find->any_address)
+        fputs(" (it answers at every address)", stdout);
+    printf(": %s\n", map ? map->title : "not identified");
+    if (map)
+        printf("  map       %s%s\n", map->name,
+               device->contradicted ? " (but the device does not answer as that map says)"
+               : device->guess      ? " (the variant is a guess)"
+                                    : "");
+    if (device_lost(device))
+        printf("  problem   %s\n", device->problem.text);
+    else if (map && fully_counted(device))
+        print_counts(device);
+    if (map && map->switches.banks && !find->any_address)
+        print_switches(&map->switches, device->address);
+    print_command(options, target, find);
+    fflush(stdout);
+}
+
+/* With no scan, wipes the line. */
+static void show_progress(const struct scan *scan, bool serial)
+{
+    char line[PROGRESS_WIDTH + 1] = "";
+    if (!isatty(STDERR_FILENO))
+        return;
+    if (scan) {
+        struct scan_progress progress = scan_progress(scan);
+        char left[16];
+        clock_format_age(progress.left_ms, left, sizeof left);
+        text_format(line, sizeof line, "address %d", progress.address);
+        if (serial)
+            text_append(line, sizeof line, " at %d baud", progress.baud);
+        text_append(line, sizeof line, ", %zu%%, %s left; Ctrl-C stops",
+                    progress.done * 100 / progress.total, left);
+    }
+    fprintf(stderr, "\r%-*s\r", PROGRESS_WIDTH, line);
+}
+
+static const char *advice(enum link_transport transport, bool noise)
+{
+    if (transport == LINK_SERIAL)
+        return noise ? "only noise came back: try --bauds all or another parity, and check the "
+                       "termination"
+                     : "check the wiring (try swapping A and B) and the power, or try --bauds all";
+    return noise ? "only noise came back: check the kind of target (tcp:// or rtu-tcp://), and a "
+                   "serial server's baud rate"
+                 : "check the kind of target and the wiring behind it, or try a longer --timeout";
+}
+
+static int run_scan(const struct options *options, const struct scan_plan *plan)
+{
+    const struct link_target *target = &plan->link.target;
+    struct scan *scan = scan_new(plan);
+    struct scan_find find = {0};
+    struct error error;
+    bool found = false;
+    enum scan_step step = SCAN_NOBODY;
+    while (step == SCAN_NOBODY || step == SCAN_FOUND) {
+        show_progress(scan, target->transport == LINK_SERIAL);
+        step = scan_next(scan, &find, &error);
+        if (step != SCAN_NOBODY)
+            show_progress(NULL, false);
+        if (step == SCAN_FOUND)
+            print_find(options, target, &find);
+        found |= step == SCAN_FOUND;
+    }
+    if (step == SCAN_STUCK)
+        _exit(found ? 0 : EXIT_NONE_FOUND);
+    struct scan_progress progress = scan_progress(scan);
+    site_free(&find.site);
+    scan_free(scan);
+
+    if (step == SCAN_FAILED)
+        return cli_fail(EXIT_TROUBLE, &error);
+    if (step == SCAN_CANCELLED)
+        error_set(&error, "interrupted before address %d", progress.address);
+    else if (!found)
+        error_set(&error, "no device found; %s", advice(target->transport, progress.noise));
+    else if (progress.noise)
+        error_set(&error, "some replies were damaged: two devices may have the same address");
+    else
+        return 0;
+    return cli_fail(found ? 0 : EXIT_NONE_FOUND, &error);
+}
+
+/* Returns a descriptor that Ctrl-C makes readable, or -1. */
+static int catch_interrupt(struct error *error)
+{
+    sigset_t signals;
+    sigemptyset(&signals);
+    sigaddset(&signals, SIGINT);
+    sigaddset(&signals, SIGTERM);
+    pthread_sigmask(SIG_BLOCK, &signals, NULL);
+    int fd = signalfd(-1, &signals, SFD_CLOEXEC);
+    if (fd < 0)
+        error_set(error, "cannot watch for Ctrl-C: %s", strerror(errno));
+    return fd;
+}
+
+static bool make_plan(struct session *session, const struct options *options,
+                      struct scan_plan *plan, struct error *error)
+{
+    if (!session_read_site_file(session, options, error) ||
+        !session_plan(session, options, options->words[0], error))
+        return false;
+    if (session->saved)
+        return error_set(error, "%s is a file, not a serial port", session->saved);
+    *plan = (struct scan_plan){.link = session->plan.lines->link,
+                               .catalog = &session->catalog,
+                               .map = session->map,
+                               .addresses = options->addresses,
+                               .address_count = options->address_count,
+                               .bauds = options->bauds,
+                               .baud_count = options->baud_count};
+    bool serial = plan->link.target.transport == LINK_SERIAL;
+    if (plan->baud_count && !serial)
+        return error_set(error, "--bauds is for serial ports; a serial server has its own setting");
+    if (!plan->address_count) {
+        int *all = arena_new(&session->arena, UINT8_MAX, sizeof *all);
+        for (int address = 1; address <= UINT8_MAX; address++)
+            all[plan->address_count++] = address;
+        plan->addresses = all;
+    }
+
+    /* A short --timeout is for the empty addresses; a device that shows itself gets more. */
+    int usual_ms = site_file_default_link().timeout_ms;
+    plan->knock_ms = serial ? KNOCK_SERIAL_MS : KNOCK_NETWORK_MS;
+    if (options->timeout_ms >= 0 || plan->link.timeout_ms > usual_ms ||
+        plan->link.target.transport == LINK_BACNET)
+        plan->knock_ms = plan->link.timeout_ms;
+    if (plan->link.timeout_ms < usual_ms)
+        plan->link.timeout_ms = usual_ms;
+
+    if (!plan->map && !catalog_load(&session->catalog, error))
+        return false;
+    plan->link.cancel_fd = catch_interrupt(error);
+    return plan->link.cancel_fd >= 0;
+}
+
+int cmd_scan(const struct options *options)
+{
+    struct session session = {0};
+    struct scan_plan plan = {0};
+    struct error error;
+    int status = EXIT_TROUBLE;
+    if (make_plan(&session, options, &plan, &error)) {
+        status = run_scan(options, &plan);
+        close(plan.link.cancel_fd);
+    } else {
+        cli_fail(status, &error);
+    }
+    session_close(&session);
+    return status;
+}
