@@ -72,9 +72,13 @@ static bool load_first_from(struct loader *loader, struct unit_type *type, const
             at, loader->error,
             "'first_from' must name a point of an earlier lone unit, as \"gw.first_unit\"");
     type->first_owner = owner->type;
-    return loader_point(loader, owner, at, dot + 1, &type->first_from) &&
-           (!type->first_from || type->first_from->readable ||
-            conf_fail(at, loader->error, "'%s' cannot be read", path));
+    if (!loader_point(loader, owner, at, dot + 1, &type->first_from))
+        return false;
+    if (type->first_from && !type->first_from->readable)
+        return conf_fail(at, loader->error, "'%s' cannot be read", path);
+    if (type->first_from)
+        owner->type->cells[type->first_from->cell].deciding = true;
+    return true;
 }
 
 struct deciding {

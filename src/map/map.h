@@ -55,7 +55,7 @@ struct cell_place {
     struct place place;
     bool joined;   /* must come in the same read as the cell before it */
     bool presence; /* decides whether the unit exists, so it is kept for empty slots too */
-    bool deciding; /* decides the presence or the kind of some unit */
+    bool deciding; /* decides the presence, the number or the kind of some unit */
 };
 
 struct range {

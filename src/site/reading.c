@@ -19,7 +19,9 @@ static struct value decode(const struct site *site, const struct unit *unit,
     for (size_t i = 0; i < point->cell_count; i++) {
         if (cells[i].state == CELL_MISSING || (cells[i].state == CELL_REFUSED && !point->required))
             return (struct value){.quality = QUALITY_UNSUPPORTED};
-        if (cells[i].state != CELL_READ)
+        /* Taken for "no", a cell that the link could not get would make a unit vanish. */
+        if (cells[i].state != CELL_READ ||
+            (cells[i].raw == CELL_NO_VALUE && unit->type->cells[point->cell + i].deciding))
             return (struct value){.quality = QUALITY_UNREAD};
         raw[i] = cells[i].raw;
     }

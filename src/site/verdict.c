@@ -26,8 +26,7 @@ static enum quality alarm_quality(const struct site *site, const struct device *
         if (cell->state == CELL_MISSING ||
             (cell->state == CELL_REFUSED && (foreign || !point->required)))
             continue;
-        if (cell->state != CELL_READ || unit->suspect ||
-            (point->encoding == ENCODING_FLAG && cell->raw == CELL_NO_VALUE))
+        if (cell->state != CELL_READ || unit->suspect || cell->raw == CELL_NO_VALUE)
             return QUALITY_UNREAD;
         if (unit_point_stale(site, device, unit, point))
             quality = QUALITY_STALE;
