@@ -198,7 +198,9 @@ static void show_drift(struct replica *device, const struct drift *drift, int64_
     long seed = (drift->slot->number * 7L + (long)drift->point->key[0]) % 23;
     double angle = (double)now / (30000.0 + 1500.0 * (double)seed) * (seed % 2 ? 1 : -1);
     struct range range = plant_limits(view, drift->point, AS_READ).range;
-    value.number += drift->reach * (0.75 * sin(angle) + 0.25 * sin(3.7 * angle));
+    double steps = pow(10, value.decimals); /* a float would keep every digit of the wave */
+    value.number +=
+        round(drift->reach * (0.75 * sin(angle) + 0.25 * sin(3.7 * angle)) * steps) / steps;
     value.number = fmin(fmax(value.number, range.min), range.max);
     plant_put(view, drift->point, &value);
 }
