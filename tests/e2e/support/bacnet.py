@@ -1,0 +1,184 @@
+"""A scriptable BACnet/IP device on loopback, and a Gree Pro's objects as its manual lists them.
+
+It shares nothing with vrftop, and understands only requests that are encoded exactly as the
+standard says. Objects are named like ("AI", 131072).
+"""
+
+import re
+import select
+import socket
+import struct
+import threading
+
+TYPES = {"AI": 0, "AV": 2, "BI": 3, "BO": 4, "BV": 5, "device": 8, "MI": 13, "MV": 19}
+READ, READ_MULTIPLE, WRITE = 12, 14, 15
+UNKNOWN_OBJECT = (1, 31)
+
+INDOOR, SYSTEM = 131072, 262144
+LAST_INDOOR = {"AI": 131107, "AV": 131090, "BI": 131131, "BO": 131073, "BV": 131118,
+               "MI": 131083, "MV": 131088}
+LAST_SYSTEM = {"AI": 262198, "AV": 262149, "BI": 262201, "BV": 262145, "MI": 262147}
+
+
+def of(number, kind, base):
+    """The object of unit or system `number`."""
+    return kind, (number - 1) * 256 + base
+
+
+def pro_objects(indoor=(1,), fresh_air=(), hydro=(), systems=(1,)):
+    """A healthy gateway. Its units are in system 1, and cool towards 24 degrees."""
+    objects = {("AI", 1): 1}
+
+    def add(number, first, lasts, values):
+        for kind, last in lasts.items():
+            for base in range(first, last + 1):
+                objects[of(number, kind, base)] = values.get((kind, base), int(kind[0] == "M"))
+
+    objects.update({of(n, "BI", 131072): 0 for n in range(1, 256)})
+    objects.update({of(n, "BI", 262145): 0 for n in range(1, 17)})
+    for n in (*indoor, *fresh_air, *hydro):
+        add(n, INDOOR, LAST_INDOOR, {
+            ("BI", 131072): 1, ("BV", 131072): 1, ("AI", 131072): 20 + n / 10, ("AV", 131072): 24,
+            ("AV", 131073): 16, ("AV", 131074): 30, ("AV", 131075): 16,
+            ("MV", 131072): 2, ("MV", 131073): 5, ("MV", 131076): 2, ("MV", 131077): 2,
+            ("MV", 131079): 2 if n in fresh_air else 1, ("MI", 131075): 4 if n in hydro else 1})
+    for n in systems:
+        add(n, SYSTEM, LAST_SYSTEM, {
+            ("BI", 262145): 1, ("BI", 262198): 1, ("AI", 262144): 31, ("AV", 262148): 100,
+            ("MI", 262144): 4, ("MI", 262145): 2})
+    return objects
+
+
+def frame(apdu):
+    return b"\x81\x0a" + struct.pack(">H", 6 + len(apdu)) + b"\x01\x00" + apdu
+
+
+def identifier(name):
+    return struct.pack(">I", TYPES[name[0]] << 22 | name[1])
+
+
+def name_of(data):
+    number = int.from_bytes(data, "big")
+    return {code: kind for kind, code in TYPES.items()}[number >> 22], number & 0x3FFFFF
+
+
+def tagged(kind, value):
+    """A present value; bytes stand for themselves."""
+    if isinstance(value, bytes):
+        return value
+    if kind[0] == "A":
+        return b"\x44" + struct.pack(">f", value)
+    return bytes([0x91 if kind[0] == "B" else 0x21, value])
+
+
+def failure(error):
+    return bytes([0x91, error[0], 0x91, error[1]])
+
+
+class Request:
+    """A confirmed request. `body` is what follows its service number."""
+
+    def __init__(self, datagram, sender):
+        assert datagram[:8] == b"\x81\x0a%s\x01\x04\x00\x05" % struct.pack(">H", len(datagram))
+        self.sender = sender
+        self.size = len(datagram) - 6
+        self.invoke_id, self.service, self.body = datagram[8], datagram[9], datagram[10:]
+        if self.service == READ_MULTIPLE:
+            assert re.fullmatch(rb"(\x0c.{4}\x1e\x09\x55\x1f)+", self.body, re.S)
+            self.names = [name_of(self.body[i + 1:i + 5]) for i in range(0, len(self.body), 9)]
+        else:
+            self.names = [name_of(self.body[1:5])]
+
+    def ack(self, data):
+        return frame(bytes([0x30, self.invoke_id, self.service]) + data)
+
+    def error(self, error):
+        return frame(bytes([0x50, self.invoke_id, self.service]) + failure(error))
+
+    def reject(self, reason):
+        return frame(bytes([0x60, self.invoke_id, reason]))
+
+    def abort(self, reason):
+        return frame(bytes([0x71, self.invoke_id, reason]))
+
+
+class Device:
+    """Serves `objects`, whose values are numbers, encoded bytes, or (error class, error code).
+
+    `tells` holds the ways in which it gives away `max_apdu`. `script(request, answer)` returns the
+    datagrams to send in place of each answer about present values.
+    """
+
+    def __init__(self, objects, max_apdu=1476, tells=("i-am", "property"), script=None):
+        self.objects, self.max_apdu, self.tells = objects, max_apdu, tells
+        self.script = script or (lambda request, answer: [answer])
+        self.requests = []
+        self.crash = None
+        self.socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+        self.socket.bind(("127.0.0.1", 0))
+        self.target = "bacnet://127.0.0.1:%d" % self.socket.getsockname()[1]
+        self.stop, self.stopped = socket.socketpair()
+        self.thread = threading.Thread(target=self.serve)
+        self.thread.start()
+
+    def close(self):
+        self.stop.close()
+        self.thread.join()
+        self.stopped.close()
+        self.socket.close()
+        if self.crash:
+            raise self.crash
+
+    @property
+    def writes(self):
+        return [r.body.hex(" ").upper() for r in self.requests if r.service == WRITE]
+
+    def serve(self):
+        try:
+            while self.stopped not in select.select([self.socket, self.stopped], [], [])[0]:
+                datagram, sender = self.socket.recvfrom(2048)
+                for answer in self.answers(datagram, sender):
+                    self.socket.sendto(answer, sender)
+        except Exception as crash:
+            self.crash = crash
+
+    def answers(self, datagram, sender):
+        me, size = identifier(("device", 7)), b"\x22" + struct.pack(">H", self.max_apdu)
+        if datagram == frame(b"\x10\x08"):
+            i_am = frame(b"\x10\x00\xc4" + me + size + b"\x91\x03\x21\x01")
+            return [i_am] if "i-am" in self.tells else []
+        request = Request(datagram, sender)
+        if request.body == b"\x0c\x02\x3f\xff\xff\x19\x3e":
+            ack = request.ack(b"\x0c" + me + b"\x19\x3e\x3e" + size + b"\x3f")
+            return [ack] if "property" in self.tells else []
+        self.requests.append(request)
+        serve = {READ: self.read, READ_MULTIPLE: self.read_multiple, WRITE: self.write}
+        answer = serve[request.service](request)
+        if max(request.size, len(answer) - 6) > self.max_apdu:
+            answer = request.abort(4)
+        return self.script(request, answer)
+
+    def read(self, request):
+        assert re.fullmatch(rb"\x0c.{4}\x19\x55", request.body, re.S)
+        name = request.names[0]
+        value = self.objects.get(name, UNKNOWN_OBJECT)
+        if isinstance(value, tuple):
+            return request.error(value)
+        return request.ack(request.body + b"\x3e" + tagged(name[0], value) + b"\x3f")
+
+    def read_multiple(self, request):
+        data = b""
+        for name in request.names:
+            value = self.objects.get(name, UNKNOWN_OBJECT)
+            result = (b"\x5e" + failure(value) + b"\x5f" if isinstance(value, tuple)
+                      else b"\x4e" + tagged(name[0], value) + b"\x4f")
+            data += b"\x0c" + identifier(name) + b"\x1e\x29\x55" + result + b"\x1f"
+        return request.ack(data)
+
+    def write(self, request):
+        found = re.fullmatch(rb"\x0c.{4}\x19\x55\x3e(\x44.{4}|[\x21\x91].)\x3f(\x49.)?",
+                             request.body, re.S)
+        if request.names[0] not in self.objects:
+            return request.error(UNKNOWN_OBJECT)
+        self.objects[request.names[0]] = found[1]
+        return frame(bytes([0x20, request.invoke_id, WRITE]))
