@@ -118,12 +118,12 @@ def measure():
     with tower() as site, console_on(site) as console:
         start = time.time()
         watch(console, 8)
-        while not re.search(r"^\W*> +1 .*cool", console.text(), re.M):
+        while not re.search(r"^\W*> +idu1 ", console.text(), re.M):
             assert time.time() < start + 60, console.text()
             console.send(TAB)
             watch(console, 1)
         console.send(DOWN * 59)
-        console.wait(r"^\W*> +60 ")
+        console.wait(r"^\W*> +idu60 ")
         selected = time.time()
         watch(console, 70)
         age, cell = greatest_age(unit_cells(60), selected, time.time())

@@ -26,7 +26,7 @@ BLOCKS = [
     *[("holding", 3480 + 40 * m, 10) for m in range(16)],
     *[("coil", 9264 + 32 * m, 8) for m in range(16)],
     *[("holding", 4200 + 70 * n, 69) for n in range(120, 128)],
-    *[("coil", 11200 + 128 * n, 125) for n in range(120, 128)],
+    *[("coil", 11200 + 128 * n, 121) for n in range(120, 128)],
 ]
 
 

@@ -346,9 +346,9 @@ def test_the_manual_pages_example_runs(sim):
 @pytest.mark.parametrize("name, map_name, verdict", [
     ("office", "gree-mini-2.1", "2 faults, 1 notice, 24 units"),
     ("mini", "gree-mini-2.0", "2 faults, 1 notice, 24 units"),
-    ("mva", "aermec-mva", "1 fault, .*8 units"),
+    ("mva", "aermec-mva", "1 fault, 0 notices, 8 units"),
     ("pro", "gree-pro", "2 faults, 1 notice, 14 units"),
-    ("chiller", "chiller-ly516a", r"\d faults?, .*4 units"),
+    ("chiller", "chiller-ly516a", "1 fault, 0 notices, 4 units"),
     ("tower", "gree-mini-2.1", "OK .*128 units"),
 ])
 def test_each_shipped_site_is_identified(sim, name, map_name, verdict):
@@ -356,5 +356,8 @@ def test_each_shipped_site_is_identified(sim, name, map_name, verdict):
     assert re.search(verdict, run("check", site.target).stdout)
     result = run("dump", site.target, "--format", "json")
     assert re.search(rf'"map": *"{map_name}"', result.stdout)
-    for unit in units_of(result).values():
-        assert unit["points"].get("power", {"quality": "good"})["quality"] == "good"
+    # Only what the site does not have may lack a value: air boxes, trackers, coils and a tank.
+    lacking = {key for unit in units_of(result).values() for key, point in unit["points"].items()
+               if point["quality"] != "good"}
+    assert {key for key in lacking
+            if not re.match("box[2-5]|mppt|grid_total|coil[34]|tank|water", key)} == set()
