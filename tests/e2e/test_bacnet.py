@@ -190,7 +190,8 @@ def test_one_site_reads_the_same_over_modbus_and_bacnet(sim, tmp_path):
         assert unit["alarms"] == bacnet[name]["alarms"]
         for key in unit["points"].keys() & bacnet[name]["points"].keys():
             ours, theirs = unit["points"][key], bacnet[name]["points"][key]
-            assert (name, key, ours["value"], ours.get("unit")) == (
-                name, key, theirs["value"], theirs.get("unit"))
+            # Modbus currents are fixed point, and are shown in hundredths.
+            assert ours["value"] == pytest.approx(theirs["value"], abs=0.006), (name, key)
+            assert ours.get("unit") == theirs.get("unit"), (name, key)
             compared += 1
     assert compared > 800
