@@ -3,6 +3,7 @@ import contextlib
 import pytest
 
 from support.program import Simulator
+from support.shop import Shop
 
 
 @pytest.fixture(autouse=True)
@@ -28,3 +29,9 @@ def keep():
 def sim(keep):
     """sim(SCENARIO, OPTION...) starts `vrftop sim`."""
     return lambda *args: keep(Simulator(*args))
+
+
+@pytest.fixture
+def shop(keep, tmp_path):
+    """A small site for the console to show."""
+    return Shop(keep, tmp_path)

@@ -71,7 +71,7 @@ static struct shown running(const struct tally *tally)
     if (tally->unsure < tally->units)
         text_format(shown.text, sizeof shown.text, "%d/%d", tally->running, tally->units);
     else if (tally->units)
-        text_format(shown.text, sizeof shown.text, "?/%d", tally->units);
+        text_format(shown.text, sizeof shown.text, "-/%d", tally->units);
     return shown;
 }
 

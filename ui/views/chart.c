@@ -67,9 +67,14 @@ static void write_legend(const struct chart *chart, struct page *page)
     for (size_t series = 0; series < kind->trend_count; series++) {
         if (!chart->has[series])
             continue;
+        if (series && canvas_width(pen.canvas, kind->trend[series]->label) + 2 > pen_room(&pen)) {
+            pen = page_line(page);
+            pen.x += AXIS_WIDTH + 1;
+        }
         pen_repeat(&pen, (enum role)(ROLE_SERIES_1 + series), (enum glyph)(GLYPH_SERIES + series),
                    1);
-        pen_format(&pen, ROLE_TEXT, " %s  ", kind->trend[series]->label);
+        pen_format(&pen, ROLE_TEXT, " %s", kind->trend[series]->label);
+        pen.x += 2;
     }
 }
 

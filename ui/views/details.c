@@ -113,7 +113,8 @@ static void write_points(struct sheet *sheet)
     const struct kind *kind = sheet->subject.unit->kind;
     const struct point **group = memory_new(kind->point_count, sizeof(const struct point *));
     size_t count = 0;
-    bool charted = sheet->raw;
+    size_t groups = 0;
+    bool charted = sheet->raw || !kind->trend_count;
     for (size_t i = 0; i < kind->point_count; i++) {
         const struct point *point = kind->points[i];
         if (is_listed(sheet, point))
@@ -124,9 +125,12 @@ static void write_points(struct sheet *sheet)
             continue;
         write_group(sheet, group, count);
         count = 0;
-        if (!charted)
+
+        /* The chart follows the reading that it shows, unless that would put it out of sight. */
+        if (!charted && (++groups == 2 || strcmp(point->group, kind->trend[0]->group) == 0)) {
             chart_write(sheet->display, &sheet->page, sheet->subject);
-        charted = true;
+            charted = true;
+        }
     }
     free(group);
 }

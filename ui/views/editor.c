@@ -62,6 +62,11 @@ static void put_new_value(const struct form *form, const struct edit *edit, stru
         pen_text(pen, ROLE_FAULT, valid ? "  ! forbidden" : "  ! not valid");
 }
 
+static int now_width(const struct pen *pen)
+{
+    return layout_min(NOW_WIDTH, pen_room(pen) / 2);
+}
+
 static void write_field(const struct form *form, const struct edit *edit, struct pen pen, int index,
                         int label_width)
 {
@@ -72,8 +77,8 @@ static void write_field(const struct form *form, const struct edit *edit, struct
     pen_text(&pen, ROLE_TEXT, selected ? "> " : "  ");
     pen_column(&pen, field->text[0] ? ROLE_CHOSEN : ROLE_TEXT, field->point->label, label_width);
     struct shown now = reading_of(form, field);
-    int width = layout_min(NOW_WIDTH, pen_room(&pen) / 2);
-    pen_column(&pen, now.role, now.text, layout_max(width, canvas_width(pen.canvas, now.text)));
+    pen_column(&pen, now.role, now.text,
+               layout_max(now_width(&pen), canvas_width(pen.canvas, now.text)));
     if (field->text[0])
         put_new_value(form, edit, &pen, field, selected);
 }
@@ -112,6 +117,17 @@ static struct shown title_of(const struct form *form)
     return title;
 }
 
+static void write_group(struct page *page, const char *group, int label_width)
+{
+    bool first = page->length == 0;
+    struct pen pen = page_line(page);
+    pen_column(&pen, ROLE_HEADING, group, label_width + 2);
+    if (first) {
+        pen_column(&pen, ROLE_DIM, "NOW", now_width(&pen));
+        pen_text(&pen, ROLE_DIM, "  NEW");
+    }
+}
+
 static void write_fields(struct console *console, const struct edit *edit, struct rect area)
 {
     const struct form *form = &console->form;
@@ -125,16 +141,15 @@ static void write_fields(struct console *console, const struct edit *edit, struc
     for (int i = 0; i < form->count; i++)
         label_width = layout_max(
             label_width, canvas_width(&form->display->canvas, form->fields[i].point->label));
+    label_width = layout_min(label_width, area.width * 2 / 5);
     struct page page = console_page(console, area);
     console->fields_area = page.area;
     for (int i = 0; i < form->count; i++) {
-        if (starts_group(form, i)) {
-            struct pen pen = page_line(&page);
-            pen_text(&pen, ROLE_HEADING, form->fields[i].point->group);
-        }
+        if (starts_group(form, i))
+            write_group(&page, form->fields[i].point->group, label_width);
         struct pen pen = page_line(&page);
         if (pen.y >= 0)
-            write_field(form, edit, pen, i, layout_min(label_width, area.width * 2 / 5));
+            write_field(form, edit, pen, i, label_width);
     }
     page_end(&page, title_of(form).text);
 }

@@ -4,7 +4,8 @@
 
 #include <inttypes.h>
 
-#define WORDS_WIDTH 34
+#define COUNT_WIDTH 17
+#define WORDS_WIDTH 29
 
 static void write_devices(struct page *page, const struct site *site, size_t line)
 {
@@ -26,7 +27,7 @@ static void put_count(struct pen *pen, const char *name, uint64_t count, bool ba
     char text[48];
     text_format(text, sizeof text, "%s %" PRIu64, name, count);
     pen_column(pen, bad && count ? ROLE_NOTICE : ROLE_TEXT, text,
-               layout_max(canvas_width(pen->canvas, text), 17));
+               layout_max(canvas_width(pen->canvas, text), COUNT_WIDTH));
 }
 
 static void write_counters(struct page *page, const struct traffic *traffic)
@@ -34,8 +35,10 @@ static void write_counters(struct page *page, const struct traffic *traffic)
     struct pen pen = page_line(page);
     put_count(&pen, "requests", traffic->requests, false);
     put_count(&pen, "replies", traffic->replies, false);
-    pen_format(&pen, ROLE_TEXT, "latency %.0f ms      bus load %.0f%%", traffic->latency_ms,
-               traffic->load * 100);
+    char latency[32];
+    text_format(latency, sizeof latency, "latency %.0f ms", traffic->latency_ms);
+    pen_column(&pen, ROLE_TEXT, latency, COUNT_WIDTH);
+    pen_format(&pen, ROLE_TEXT, "bus load %.0f%%", traffic->load * 100);
     pen = page_line(page);
     put_count(&pen, "timeouts", traffic->timeouts, true);
     put_count(&pen, "CRC errors", traffic->damaged, true);
@@ -51,7 +54,8 @@ static void write_frame(struct page *page, const struct site *site,
     struct pen pen = page_line(page);
     pen_format(&pen, ROLE_DIM, "%s ", display_time(site, frame->time).text);
     pen_format(&pen, role, "%s%c ", frame->bad ? MARK_FAULT : " ", frame->sent ? '>' : '<');
-    pen_column(&pen, role, frame->words, layout_max(WORDS_WIDTH, page->area.width * 3 / 8));
+    int width = layout_max(WORDS_WIDTH, page->area.width / 3);
+    pen_column(&pen, role, frame->words, layout_max(width, canvas_width(pen.canvas, frame->words)));
 
     int fit = layout_min((pen_room(&pen) + 1) / 3, TRAFFIC_FRAME_BYTES);
     int count = frame->size > fit ? fit - 1 : frame->size;

@@ -34,7 +34,7 @@ static void draw(struct console *console, struct rect area)
     for (size_t i = 0; i < panes->count; i++)
         console->boxes[i] = (struct pane_box){
             .rows = panes->list[i]->count,
-            .extra = i != PANE_OF_ALARMS || (panes->focus == i && !side.width),
+            .extra = table_extra_lines(console, i, area),
         };
     layout_panes(area, console->boxes, panes->count, panes->focus);
     for (size_t i = 0; i < panes->count; i++)

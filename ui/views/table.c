@@ -6,6 +6,8 @@
 #define MARGIN 4 /* for the marks of state, cursor and selection */
 #define GAP 2    /* its first half takes the mark of a stale value, or of the order */
 #define NAME_LEAST 12
+#define HINT_INDENT 3
+#define WORTH_CROWDING 5 /* to keep a column of this priority, the gaps are narrowed */
 
 struct table {
     const struct console *console;
@@ -48,6 +50,11 @@ static struct table measure(const struct console *console, size_t index, int wid
     for (size_t i = 0; i < count; i++)
         measure_column(&table, i, width);
     layout_slots(width - MARGIN - 1, GAP, table.slots, count);
+    bool tight = false;
+    for (const struct slot *slot = table.slots; slot < table.slots + count; slot++)
+        tight |= slot->want && !slot->width && slot->priority <= WORTH_CROWDING;
+    if (tight && table.pane->kind)
+        layout_slots(width - MARGIN - 1, 1, table.slots, count);
     for (size_t i = 0; i < count; i++)
         if (table.slots[i].width)
             table.end = MARGIN + table.slots[i].x + table.slots[i].width + GAP;
@@ -130,12 +137,42 @@ static void draw_title(const struct pane *pane, const struct pane_box *box, stru
     pen_rule(&pen, focused ? ROLE_FOCUS : ROLE_TITLE, pane->title, note);
 }
 
-static void draw_hint(const struct row *row, struct pen pen)
+static struct rect hint_area(struct rect area)
+{
+    area.x += MARGIN + HINT_INDENT;
+    area.width -= MARGIN + HINT_INDENT + 1;
+    return area;
+}
+
+static void draw_hint(const struct canvas *canvas, const struct row *row, struct rect area)
 {
     const char *hint = alarm_hint(row->subject.site, row->alarm);
-    pen = pen_part(&pen, MARGIN, pen_room(&pen));
-    if (hint[0])
-        pen_format(&pen, ROLE_TEXT, "%s %s", canvas_glyph(pen.canvas, GLYPH_ARROW), hint);
+    struct pen pen = pen_at(canvas, area, 0);
+    pen.x += MARGIN;
+    pen_repeat(&pen, ROLE_DIM, GLYPH_ARROW, hint[0] != '\0');
+    pen = pen_at(canvas, hint_area(area), 0);
+    if (area.height > 1) {
+        hint = pen_words(&pen, ROLE_TEXT, hint);
+        pen = pen_at(canvas, hint_area(area), 1);
+    }
+    pen_text(&pen, ROLE_TEXT, hint);
+}
+
+int table_extra_lines(const struct console *console, size_t index, struct rect area)
+{
+    const struct pane *pane = console->panes.list[index];
+    if (pane->kind)
+        return 1;
+
+    /* Room for the longest hint, so that nothing moves with the cursor. A lost device's hint is
+     * in its banner already. */
+    int longest = 0;
+    for (int i = 0; i < pane->count && index == console->panes.focus; i++) {
+        const struct point *point = pane->rows[i].alarm->point;
+        if (point && point->hint)
+            longest = layout_max(longest, canvas_width(&console->display.canvas, point->hint));
+    }
+    return longest > hint_area(area).width ? 2 : longest > 0;
 }
 
 void table_draw(struct console *console, size_t index, const struct pane_box *box)
@@ -159,8 +196,10 @@ void table_draw(struct console *console, size_t index, const struct pane_box *bo
         if (!row->alarm)
             handles_put(&console->visible, handle_of(row->subject), true);
     }
+    struct rect rest = box->area;
+    layout_top(&rest, line);
     if (!pane->kind)
-        draw_hint(&pane->rows[pane->cursor], pen_at(canvas, box->area, line));
+        draw_hint(canvas, &pane->rows[pane->cursor], rest);
 }
 
 int table_row_at(const struct console *console, size_t index, int y)

@@ -76,7 +76,9 @@ class Console:
 
     def resize(self, columns, lines):
         self.pump()
-        self.emulator.resize(lines, columns)
+        if (columns, lines) != (self.emulator.columns, self.emulator.lines):
+            self.emulator.resize(lines, columns)
+            self.emulator.erase_in_display(2)  # or a test could mistake the remains for the new
         fcntl.ioctl(self.master, termios.TIOCSWINSZ, struct.pack("HHHH", lines, columns, 0, 0))
 
     def pump(self):
@@ -116,7 +118,7 @@ class Console:
         def masked():
             text = re.sub(r"\d\d:\d\d:\d\d", "hh:mm:ss", self.text())
             text = re.sub(r"\d{4}-\d\d-\d\d", "yyyy-mm-dd", text)
-            return re.sub(r"(127\.0\.0\.1):\d{5}", r"\1:ppppp", text)
+            return re.sub(r" {3,}[-_.=^▁-█]+$", "", text, flags=re.M)  # trends grow with time
         path = SCREENS / f"{name}.txt"
         if os.environ.get("UPDATE_SCREENS"):
             time.sleep(3)
@@ -141,6 +143,7 @@ class Console:
 
     def answer(self, word):
         """Types a word at the prompt and confirms it."""
+        self.wait("Type .*: _")
         self.send(word)
         self.wait(rf": {re.escape(word)}_")
         self.press(ENTER)
