@@ -167,6 +167,23 @@ def test_a_size_that_is_not_told_is_learnt_from_aborts(device):
     assert "no answer" not in trace
 
 
+@pytest.mark.parametrize("refusal", [lambda request: request.abort(9),
+                                     lambda request: request.reject(1)],
+                         ids=["out of resources", "buffer overflow"])
+def test_a_device_may_take_less_than_it_tells(device, refusal):
+    gateway = device(script=lambda request, answer: [
+        refusal(request) if len(request.names) > 30 else answer])
+    assert_all_right(dump(gateway.target))
+    assert [len(request.names) > 30 for request in gateway.requests].count(True) == 2
+
+
+def test_one_odd_abort_does_not_shrink_later_requests(device):
+    gateway = device(script=lambda request, answer: [
+        request.abort(0) if request.invoke_id == 2 else answer])
+    assert_all_right(dump(gateway.target))
+    assert max(len(request.names) for request in gateway.requests[2:]) == 91
+
+
 def test_another_program_may_hold_the_usual_port(device, keep):
     holder = keep(socket.socket(socket.AF_INET, socket.SOCK_DGRAM))
     with contextlib.suppress(OSError):  # then it is held already
@@ -181,6 +198,14 @@ def test_a_silent_device_is_named(device):
     result = run("check", gateway.target, "--timeout", 0.05)
     assert result.returncode == 3
     assert "no answer" in result.stdout + result.stderr
+
+
+def test_a_closed_port_is_named(device):
+    gateway = device()
+    gateway.close()
+    result = run("check", gateway.target)
+    assert result.returncode == 3
+    assert "nothing listens on UDP port" in result.stdout + result.stderr
 
 
 def test_a_write_whose_answer_is_lost_is_not_sent_again(device):

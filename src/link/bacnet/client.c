@@ -87,6 +87,17 @@ static bool is_passing(enum bacnet_kind kind, struct bacnet_value failure)
                                     code == BACNET_ERROR_DEVICE_BUSY || code == BACNET_ERROR_BUSY);
 }
 
+static bool is_too_long(enum bacnet_kind kind, struct bacnet_value failure)
+{
+    uint32_t code = failure.number;
+    if (kind == BACNET_ABORT)
+        return code == BACNET_ABORT_OVERFLOW || code == BACNET_ABORT_SEGMENTATION ||
+               code == BACNET_ABORT_RESOURCES || code == BACNET_ABORT_TOO_LONG;
+    if (kind == BACNET_REJECT)
+        return code == BACNET_REJECT_OVERFLOW || code == BACNET_REJECT_ARGUMENTS;
+    return kind == BACNET_ERROR && failure.error_class == BACNET_CLASS_RESOURCES;
+}
+
 static bool is_missing(struct bacnet_value value)
 {
     return value.type == BACNET_FAILURE && (value.number == BACNET_ERROR_UNKNOWN_OBJECT ||
@@ -133,15 +144,17 @@ static enum link_result read_once(struct client *client, struct link_cell *cells
         return result;
     if (answer->kind == BACNET_ERROR && count == 1)
         return store(client, cells, answer->failure, error);
-    if (answer->kind != BACNET_ACK)
-        return refusal(client, answer->kind, answer->failure, error);
+    if (answer->kind != BACNET_ACK) {
+        result = refusal(client, answer->kind, answer->failure, error);
+        return count > 1 && is_too_long(answer->kind, answer->failure) ? LINK_REFUSED : result;
+    }
     for (size_t i = 0; i < count && result == LINK_OK; i++)
         result = store(client, &cells[i], answer->items[i].value, error);
     return result;
 }
 
-/* Learns from a refused ReadPropertyMultiple of `count` items. False if the refusal was about one
- * of the objects, and says nothing about the device's limits. */
+/* Learns from a failed ReadPropertyMultiple of `count` items. False if the answer says nothing
+ * about the device's limits: they are kept for good, so one odd refusal must not lower them. */
 static bool learn_limit(struct client *client, size_t count)
 {
     enum bacnet_kind kind = client->answer.kind;
@@ -149,8 +162,7 @@ static bool learn_limit(struct client *client, size_t count)
     if ((kind == BACNET_REJECT && failure.number == BACNET_REJECT_SERVICE) ||
         (kind == BACNET_ERROR && failure.error_class == BACNET_CLASS_SERVICES))
         client->most = 1;
-    else if (kind == BACNET_REJECT || kind == BACNET_ABORT ||
-             (kind == BACNET_ERROR && failure.error_class == BACNET_CLASS_RESOURCES))
+    else if (is_too_long(kind, failure))
         client->most = count / 2;
     else
         return false;
@@ -172,7 +184,7 @@ static enum link_result client_read(void *state, int address, struct link_cell *
         else if (result != LINK_REFUSED || pack == 1)
             return result;
         else if (!learn_limit(client, pack))
-            singly_until = done + pack;
+            singly_until = done + pack; /* some devices refuse them all for one's sake */
     }
     return LINK_OK;
 }
