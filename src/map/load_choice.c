@@ -147,7 +147,7 @@ bool load_choices(struct loader *loader, const struct conf *settings, struct poi
                          "'%s' is no flag, so 'alarm_on' must name the values that raise its alarm",
                          point->key);
 
-    struct choice *choices = count ? arena_new(&loader->map->arena, count, sizeof *choices) : NULL;
+    struct choice *choices = arena_new(&loader->map->arena, count, sizeof *choices);
     point->choices = choices;
     int next = conf_child(settings, "first") ? point->first : 0;
     CONF_EACH (entry, values) {
@@ -158,7 +158,7 @@ bool load_choices(struct loader *loader, const struct conf *settings, struct poi
     }
     return load_unnamed(loader, none, true, point, choices) &&
            load_unnamed(loader, also, false, point, choices) &&
-           (!count || check_choices(loader, values ? values : settings, point)) &&
+           check_choices(loader, values ? values : settings, point) &&
            mark_values(loader, settings, "alarm_on", point, choices) &&
            mark_values(loader, settings, "never_set", point, choices);
 }

@@ -90,7 +90,7 @@ void poller_wait(struct poller *poller, int64_t until_ms);
 
 /* Copies the line's traffic to the site, unlocks, and tells the console. */
 void worker_publish(struct worker *worker);
-void *worker_run(void *worker);
+void *worker_run(void *context);
 
 /* One read, with the count of failures kept. After too many it sets `lost`. */
 enum link_result agent_exchange(struct agent *agent, struct link_cell *cells, size_t count);
@@ -118,6 +118,6 @@ enum fetch_result agent_fetch(struct agent *agent, const struct want *wants, siz
 void worker_edit(struct worker *worker, int64_t *wake_ms);
 
 /* Records the end of a change that could not be seen through. With no lock held. */
-void poller_abandon(struct poller *poller, size_t change);
+void poller_abandon(struct poller *poller, size_t index);
 
 #endif
