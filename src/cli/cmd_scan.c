@@ -16,11 +16,28 @@
 #define PROGRESS_WIDTH 60
 #define EXIT_NONE_FOUND 1
 
+/* A count of only some units would pass for all of them. */
+static bool fully_known(const struct device *device, const struct unit_type *type)
+{
+    for (const struct unit *unit = device->units; unit < device->units + device->unit_count;
+         unit++) {
+        if (unit->type == type &&
+            (unit->present ? !unit->kind_known : unit->presence == TRUTH_UNKNOWN))
+            return false;
+    }
+    return true;
+}
+
 static void print_counts(const struct device *device)
 {
     char counts[200] = "";
     const struct map *map = device->map;
     for (const struct unit_type *type = map->types; type < map->types + map->type_count; type++) {
+        if (!fully_known(device, type)) {
+            if (type->counted)
+                text_join(counts, sizeof counts, ", ", "some not read");
+            continue;
+        }
         for (const struct kind *kind = type->kinds; kind < type->kinds + type->kind_count; kind++) {
             size_t count = 0;
             for (size_t u = 0; u < device->unit_count; u++)
@@ -31,17 +48,6 @@ static void print_counts(const struct device *device)
         }
     }
     printf("  units     %s\n", counts[0] ? counts : "none");
-}
-
-/* Counts from a device that was not read to the end would pass for the whole site. */
-static bool fully_counted(const struct device *device)
-{
-    for (size_t u = 0; u < device->unit_count; u++) {
-        const struct unit *unit = &device->units[u];
-        if (unit->present ? !unit->kind_known : unit->presence == TRUTH_UNKNOWN)
-            return false;
-    }
-    return true;
 }
 
 static void print_switches(const struct switches *switches, int address)
@@ -115,7 +121,7 @@ static void print_find(const struct options *options, const struct link_target *
                                     : "");
     if (device_lost(device))
         printf("  problem   %s\n", device->problem.text);
-    else if (map && fully_counted(device))
+    else if (map)
         print_counts(device);
     if (map && map->switches.banks && !find->any_address)
         print_switches(&map->switches, device->address);
