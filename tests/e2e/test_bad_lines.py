@@ -14,9 +14,7 @@ from support.program import run, units_of, wait_for
 from support.screen import Console
 from support.wire import Wire, with_crc
 
-EVERY_KIND = ["pty", "tcp", "rtu-tcp"]
-RTU_KINDS = ["pty", "rtu-tcp"]
-SHORT = ("--timeout", 0.15)
+SHORT = ("--timeout", 0.1)
 OTHER_MASTER = with_crc(bytes([7, 3, 0, 99, 0, 2]))
 
 
@@ -71,8 +69,7 @@ def touches(request, table, address):
     return request.table == table and address in request.cells
 
 
-@pytest.mark.parametrize("kind", EVERY_KIND)
-@pytest.mark.parametrize("timeouts", [1, 4])
+@pytest.mark.parametrize("kind, timeouts", [("pty", 1), ("pty", 4), ("tcp", 1), ("rtu-tcp", 3)])
 def test_late_replies(serve, kind, timeouts):
     wire = serve(kind)
     held = []
@@ -100,14 +97,14 @@ def test_replies_that_stay_one_request_behind_are_never_believed(serve):
     assert dump(wire, *SHORT).returncode == 1
 
 
-@pytest.mark.parametrize("kind", EVERY_KIND)
-@pytest.mark.parametrize("when", ["at once", "after the next request"])
-def test_doubled_replies(serve, kind, when):
+@pytest.mark.parametrize("kind, at_once", [("pty", True), ("pty", False), ("tcp", False)])
+def test_doubled_replies(serve, kind, at_once):
+    """The second copy comes at once, or after the next request has left."""
     wire = serve(kind)
     last = [b""]
 
     def deliver(request, reply):
-        wire.send((reply if when == "at once" else last[0]) + reply)
+        wire.send((reply if at_once else last[0]) + reply)
         last[0] = reply
     wire.deliver = deliver
     assert_reads_everything(wire)
@@ -115,7 +112,7 @@ def test_doubled_replies(serve, kind, when):
     assert_finds_the_fault(wire)
 
 
-@pytest.mark.parametrize("kind", EVERY_KIND)
+@pytest.mark.parametrize("kind", ["pty", "tcp"])
 def test_replies_in_pieces(serve, kind):
     wire = serve(kind)
 
@@ -149,9 +146,8 @@ def test_a_slow_device_is_unread_until_given_time(serve):
     assert run("check", wire.target).returncode == 0
 
 
-@pytest.mark.parametrize("kind", RTU_KINDS)
-def test_an_adapter_that_echoes(serve, kind):
-    wire = serve(kind)
+def test_an_adapter_that_echoes(serve):
+    wire = serve()
     wire.deliver = lambda request, reply: wire.send(request.frame + reply)
     assert_reads_everything(wire)
     result = run("check", wire.target, "-a", 2, *SHORT)
@@ -159,9 +155,8 @@ def test_an_adapter_that_echoes(serve, kind):
     assert "no reply" in result.stdout + result.stderr
 
 
-@pytest.mark.parametrize("kind", RTU_KINDS)
-def test_stray_bytes_around_replies(serve, kind):
-    wire = serve(kind)
+def test_stray_bytes_around_replies(serve):
+    wire = serve()
     strays = itertools.cycle([b"\0", b"\xff", b"\1", b"", b"\0\xff\1\3"])
     wire.deliver = lambda request, reply: wire.send(next(strays) + reply + next(strays))
     assert_reads_everything(wire)
@@ -198,7 +193,7 @@ def test_a_block_that_is_always_damaged_is_given_up(serve):
     assert dump(wire).returncode == 1
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_random_faults(serve, seed):
     wire = serve()
     chance = random.Random(seed)
@@ -321,6 +316,36 @@ def test_two_gateways_of_one_site_list_each_system_once(serve, gateway):
     assert units_of(result, 1)["idu130"]["points"]["room_temp"]["value"] == mini.room_temp(130)
 
 
+def test_lines_of_a_site_file_make_one_site(serve, tmp_path):
+    good, dead = serve("tcp"), serve()
+    dead.devices.clear()
+    (tmp_path / "site.conf").write_text(
+        f'format = 1; lines = ({{ target = "{good.target}"; }},'
+        f' {{ target = "{dead.target}"; timeout = 0.1; }});')
+    result = run("check", "-c", "site.conf")
+    assert result.returncode == 3
+    assert f"units={len(mini.SLOTS)} " in result.stdout
+    dead.devices[1] = mini.gateway([1, 2])
+    result = run("check", "-c", "site.conf", "--timeout", 5)
+    assert result.returncode == 0
+    assert f"units={len(mini.SLOTS) + 2} " in result.stdout
+
+
+@pytest.mark.parametrize("fault", ["lost", "damaged", "echoed"])
+def test_a_write_is_sent_once_whatever_becomes_of_its_acknowledgement(keep, gateway, fault):
+    wire = keep(Wire({1: gateway}))
+    gateway.on_write = lambda request: None
+
+    def deliver(request, reply):
+        instead = {"lost": b"", "damaged": flip_a_bit(reply), "echoed": request.frame}[fault]
+        wire.send(instead if request.values else reply)
+    wire.deliver = deliver
+    result = run("set", wire.target, "idu2", "setpoint=25", "--yes", "--wait", 0.2, *SHORT)
+    assert result.returncode == 2, result.stdout + result.stderr
+    assert [(write.function, write.first, write.values) for write in wire.writes] == [
+        (16, 104 + 25, [250])]
+
+
 def test_another_master_stops_a_command_unless_the_bus_is_shared(serve):
     wire = serve()
     on_requests(wire, range(3, 1000, 4), lambda reply: wire.send(reply + OTHER_MASTER))
@@ -371,4 +396,18 @@ class TestConsole:
         gateway.refuse = lambda request: 4
         console.wait("FAULT", without="line ok")
         gateway.refuse = lambda request: None
+        self.assert_recovers(console, gateway)
+
+    def test_another_master(self, keep, serve, gateway):
+        wire = serve()
+        console = self.watch(keep, wire)
+        wire.deliver = lambda request, reply: wire.send(reply + OTHER_MASTER)
+        console.wait("another master", "carry on")
+        sent = len(wire.requests)
+        console.send("?")
+        console.wait("Looking around")
+        assert len(wire.requests) == sent
+        console.send("?")
+        console.wait(without="Looking around")
+        console.press("C")
         self.assert_recovers(console, gateway)

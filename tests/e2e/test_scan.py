@@ -36,6 +36,13 @@ def test_describes_each_device(keep, kind):
     assert not wire.writes
 
 
+@pytest.mark.parametrize("scenario, name", [("chiller", "chiller-ly516a"), ("pro", "gree-pro"),
+                                            ("bacnet", "gree-pro-bacnet")])
+def test_other_families(sim, scenario, name):
+    result = run("scan", sim(scenario).target, "-a", 1)
+    assert re.search(rf"map +{name}\n +units +\d", result.stdout), result.stdout + result.stderr
+
+
 def test_tries_every_address_but_never_broadcasts(keep):
     wire = keep(Wire({}, "tcp"))
     wire.deliver = lambda request, reply: wire.send(
@@ -54,8 +61,8 @@ def test_an_echo_is_no_device(keep):
 
 
 def test_noise_is_no_device(keep):
-    wire = keep(Wire({}))
-    wire.deliver = lambda request, reply: wire.send(b"\xf8\x00\xe0")
+    wire = keep(Wire({1: mini.gateway([1])}))
+    wire.deliver = lambda request, reply: wire.send(reply[:3] + b"\xf8\x00\xe0\xfe")
     result = run("scan", wire.target, "-a", 1)
     assert (result.returncode, found(result.stdout)) == (1, [])
     assert "noise" in result.stderr

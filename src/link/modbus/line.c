@@ -38,8 +38,8 @@ struct line {
 /* What has come since a request was sent. */
 struct wait {
     const struct message *request;
-    struct message *reply;
     bool answered;
+    struct message reply;
     bool garbled; /* something that may have been the answer was unusable */
     bool spoilt;  /* and it surely was, so there is no point in waiting on */
 };
@@ -173,7 +173,7 @@ static void take_reply(struct line *line, const struct frame *frame, struct wait
     }
     bool refusal = message_exception(&frame->message) >= 0;
     take(line, frame->size, refusal ? HEARD_REFUSAL : HEARD_REPLY, "", words);
-    *wait->reply = frame->message;
+    wait->reply = frame->message;
     wait->answered = true;
 }
 
@@ -337,7 +337,7 @@ static enum link_result transmit(struct line *line, const struct message *reques
 static enum link_result attempt(struct line *line, const struct message *request,
                                 struct message *reply, bool *sent, struct error *error)
 {
-    struct wait wait = {.request = request, .reply = reply};
+    struct wait wait = {.request = request};
     enum link_result result = line_open(line, error);
     if (result == LINK_OK)
         result = await_silence(line, error);
@@ -345,8 +345,10 @@ static enum link_result attempt(struct line *line, const struct message *request
         result = transmit(line, request, sent, error);
     if (result == LINK_OK)
         result = await_answer(line, &wait, error);
-    if (result == LINK_OK)
+    if (result == LINK_OK) {
         line->silences = 0;
+        *reply = wait.reply;
+    }
     return result == LINK_TIMEOUT ? unanswered(line, request, wait.garbled, error) : result;
 }
 
