@@ -88,7 +88,7 @@ static bool mark(const struct entry *entry, const struct conf *at, const struct 
             kind_unit_id(kind, slot->number, slot->outer_number, slot->id, sizeof slot->id);
         }
         if (slot->kind == kind)
-            marks[i] = true;
+            marks[i] = marks[i] || !install || !selector->open;
         else if (!selector->open && slot->kind)
             return conf_fail(at, entry->error, "%s takes the place of %s; give it another number",
                              selector->text, slot->id);
@@ -121,9 +121,9 @@ static bool *mark_all(const struct entry *entry, const char *key, bool install)
     return marks;
 }
 
-bool entry_install(const struct entry *entry)
+bool *entry_install(const struct entry *entry)
 {
-    return mark_all(entry, "id", true) != NULL;
+    return mark_all(entry, "id", true);
 }
 
 bool *entry_select(const struct entry *entry, const char *key)

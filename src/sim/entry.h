@@ -18,8 +18,9 @@ struct entry {
 bool entry_each(struct entry context, const char *name, const char *const *keys,
                 bool (*visit)(const struct entry *));
 
-/* Puts the units that the entry's `id` names into their slots. */
-bool entry_install(const struct entry *entry);
+/* Puts the units that the entry's `id` names by number into their slots, unless they are there.
+ * Returns which slots those are; NULL on failure. */
+bool *entry_install(const struct entry *entry);
 
 /* Which slots hold a unit that the setting `key` names; NULL on failure. */
 bool *entry_select(const struct entry *entry, const char *key);

@@ -70,6 +70,11 @@ static bool add_drifts(const struct entry *entry, const struct slot *slot)
     return true;
 }
 
+static bool install_units(const struct entry *entry)
+{
+    return entry_install(entry) != NULL;
+}
+
 static bool describe_units(const struct entry *entry)
 {
     struct plant *plant = &entry->script->plant;
@@ -137,11 +142,9 @@ static bool verify_unit(const struct entry *entry, const struct slot *slot)
 static bool verify_units(const struct entry *entry)
 {
     const struct plant *plant = &entry->script->plant;
-    const bool *chosen = entry_select(entry, "id");
-    if (strchr(conf_child(entry->conf, "id")->string, '*'))
-        return true; /* the entry that lists the unit is the one to blame */
+    const bool *listed = entry_install(entry);
     for (size_t i = 0; i < plant->slot_count; i++)
-        if (chosen[i] && !verify_unit(entry, &plant->slots[i]))
+        if (listed[i] && !verify_unit(entry, &plant->slots[i]))
             return false;
     return true;
 }
@@ -159,7 +162,7 @@ static bool compile_units(struct entry context)
     if (!entry_each(context, "units", unit_keys, describe_lone_unit))
         return false;
     plant_number(&script->plant, script->start);
-    if (!entry_each(context, "units", unit_keys, entry_install))
+    if (!entry_each(context, "units", unit_keys, install_units))
         return false;
     for (const struct slot *slot = slots; slot < end; slot++)
         if (slot->kind)
