@@ -187,7 +187,19 @@ static bool get_consent(struct setting *setting)
            (strcasecmp(answer, "y") == 0 || strcasecmp(answer, "yes") == 0);
 }
 
-static int send(struct setting *setting)
+/* Says why nothing was sent. With --yes nobody is there to be asked again. */
+static int report_unsent(struct setting *setting)
+{
+    const struct change *change = setting->edit.changes;
+    while (change->outcome == OUTCOME_SKIPPED)
+        change++;
+    error_set(&setting->error, "nothing was sent: %s", change->detail);
+    if (change->outcome == OUTCOME_OVERTAKEN && !setting->options->yes)
+        return fail(setting, ASK_AGAIN);
+    return fail(setting, change->outcome == OUTCOME_FAILED ? EXIT_TROUBLE : EXIT_REFUSED);
+}
+
+static int submit(struct setting *setting)
 {
     struct edit *edit = &setting->edit;
     fflush(stdout);
@@ -195,28 +207,22 @@ static int send(struct setting *setting)
         return fail(setting, EXIT_REFUSED);
     await_edit(setting, edit);
 
-    size_t sent = 0, good = edit_count_outcome(edit, OUTCOME_CONFIRMED) +
-                            edit_count_outcome(edit, OUTCOME_ACCEPTED);
-    for (size_t i = 0; i < edit->count; i++) {
-        sent += edit->changes[i].outcome < OUTCOME_SKIPPED;
-        if (edit->changes[i].outcome > OUTCOME_SKIPPED && !sent)
-            error_set(&setting->error, "nothing was sent: %s", edit->changes[i].detail);
-        if (edit->changes[i].outcome > OUTCOME_SKIPPED && !sent)
-            break;
-    }
-    if (!sent && edit_count_outcome(edit, OUTCOME_OVERTAKEN))
-        return fail(setting, setting->options->yes ? EXIT_REFUSED : ASK_AGAIN);
+    bool sent = false;
+    for (size_t i = 0; i < edit->count; i++)
+        sent |= change_was_sent(&edit->changes[i]);
     if (!sent)
-        return fail(setting,
-                    edit_count_outcome(edit, OUTCOME_REFUSED) ? EXIT_REFUSED : EXIT_TROUBLE);
-    for (const struct change *change = edit->changes; change < edit->changes + edit->count;
-         change++) {
-        if (change->outcome != OUTCOME_SKIPPED)
-            printf("%s %s: %s%s%s\n", change->unit_id, change->point->key,
-                   outcome_label(change->outcome), change->detail[0] ? "; " : "", change->detail);
+        return report_unsent(setting);
+    int status = EXIT_DONE;
+    for (size_t i = 0; i < edit->count; i++) {
+        const struct change *change = &edit->changes[i];
+        if (change->outcome == OUTCOME_SKIPPED)
+            continue;
+        printf("%s %s: %s%s%s\n", change->unit_id, change->point->key,
+               outcome_label(change->outcome), change->detail[0] ? "; " : "", change->detail);
+        if (change->outcome != OUTCOME_CONFIRMED && change->outcome != OUTCOME_ACCEPTED)
+            status = EXIT_UNCONFIRMED;
     }
-    return good + edit_count_outcome(edit, OUTCOME_SKIPPED) == edit->count ? EXIT_DONE
-                                                                           : EXIT_UNCONFIRMED;
+    return status;
 }
 
 static int review_and_send(struct setting *setting)
@@ -234,7 +240,7 @@ static int review_and_send(struct setting *setting)
     }
     if (setting->options->dry_run)
         puts("Dry run: this would be allowed. Nothing was sent.");
-    return setting->options->dry_run ? EXIT_DONE : send(setting);
+    return setting->options->dry_run ? EXIT_DONE : submit(setting);
 }
 
 static bool check_words(const char **words, struct error *error)

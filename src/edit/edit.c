@@ -6,13 +6,21 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* The index of the change to a unit's point, or the count if there is none. */
+static size_t find(const struct edit *edit, size_t device, size_t unit, const struct point *point)
+{
+    size_t at = 0;
+    while (at < edit->count &&
+           (edit->changes[at].point != point || edit->changes[at].unit != unit ||
+            edit->changes[at].device != device))
+        at++;
+    return at;
+}
+
 void edit_add(struct edit *edit, const struct site *site, size_t device, size_t unit,
               const struct point *point, const struct value *wanted)
 {
-    size_t at = 0;
-    while (at < edit->count && (edit->changes[at].device != device ||
-                                edit->changes[at].unit != unit || edit->changes[at].point != point))
-        at++;
+    size_t at = find(edit, device, unit, point);
     if (at == edit->count)
         edit->changes = memory_resize(edit->changes, ++edit->count, sizeof *edit->changes);
     const struct device *owner = &site->devices[device];
@@ -41,22 +49,23 @@ static size_t write_rank(const struct kind *kind, const struct change *change)
 static bool leads(const struct edit *edit, const struct change *change, const struct site *site)
 {
     const struct device *device = &site->devices[change->device];
+    if (device->map != change->map)
+        return false;
     const struct unit *unit = &device->units[change->unit];
     for (size_t r = 0; r < unit->type->relation_count; r++) {
         const struct point *flag = unit->type->relations[r].flag;
-        struct value value = flag ? unit_value(site, device, unit, flag) : (struct value){0};
-        for (const struct change *other = edit->changes; other < edit->changes + edit->count;
-             other++) {
-            if (other->point == flag && other->device == change->device &&
-                other->unit == change->unit)
-                value = other->wanted;
-        }
+        if (!flag)
+            continue;
+        size_t at = flag->writable ? find(edit, change->device, change->unit, flag) : edit->count;
+        struct value value =
+            at < edit->count ? edit->changes[at].wanted : unit_value(site, device, unit, flag);
         if (codec_is_on(&value))
             return true;
     }
     return false;
 }
 
+/* By device; leading units first; by unit; in the order of writing; as they were added. */
 struct sort_entry {
     size_t keys[5];
 };
@@ -79,7 +88,7 @@ static void sort_changes(struct edit *edit, const struct site *site)
         const struct device *device = &site->devices[change->device];
         bool valid = device->map == change->map;
         entries[i] = (struct sort_entry){
-            {change->device, valid && !leads(edit, change, site), change->unit,
+            {change->device, !leads(edit, change, site), change->unit,
              valid ? write_rank(device->units[change->unit].kind, change) : 0, i}};
     }
     qsort(entries, edit->count, sizeof *entries, compare_entries);
@@ -106,46 +115,60 @@ void edit_review(struct edit *edit, const struct site *site)
 bool edit_forbids(const struct edit *edit, const struct site *site, size_t device, size_t unit,
                   const struct point *point, const struct value *wanted, char *why, size_t size)
 {
-    struct edit trial = {0};
-    edit_copy(&trial, edit);
+    /* A form asks this for every choice and every marked unit, so only what can matter is judged.
+     */
+    struct edit trial = {.changes = memory_new(edit->count, sizeof *edit->changes)};
+    for (size_t i = 0; i < edit->count; i++) {
+        const struct change *other = &edit->changes[i];
+        if (other->device == device && (other->unit == unit || leads(edit, other, site)))
+            trial.changes[trial.count++] = *other;
+    }
     edit_add(&trial, site, device, unit, point, wanted);
     edit_review(&trial, site);
-    const struct change *change = trial.changes;
-    while (change->device != device || change->unit != unit || change->point != point)
-        change++;
+    const struct change *change = &trial.changes[find(&trial, device, unit, point)];
     bool refused = change->ruling == RULING_REFUSED;
     text_copy(why, size, change->reason);
     edit_free(&trial);
     return refused;
 }
 
+/* Adds the reverse of one change if there is one, and says in `note` what is in doubt. */
+static void reverse(const struct change *change, const struct site *site, struct edit *undo,
+                    char *note, size_t size)
+{
+    const struct point *point = change->point;
+    struct value setting;
+    char was[VALUE_TEXT_SIZE];
+    codec_format(point, &change->old, FORMAT_UNIT, was, sizeof was);
+    /* To send the same again would repeat a command, not undo it. */
+    bool known = point->readable && codec_setting_for(point, &change->old, &setting) &&
+                 !codec_same(&setting, &change->wanted);
+    if (known)
+        edit_add(undo, site, change->device, change->unit, point, &setting);
+    if (!known && !point->readback)
+        text_copy(note, size, "the earlier state cannot be known, so this cannot be undone");
+    else if (!known)
+        text_format(note, size, "it read %s, so the earlier setting cannot be known", was);
+    else if (point->ambiguous || !point->readback)
+        text_format(note, size, "it read %s, which need not be what was set", was);
+}
+
 void edit_reverse(const struct edit *done, const struct site *site, struct edit *undo, char *notes,
                   size_t size)
 {
     text_copy(notes, size, "");
-    for (const struct change *change = done->changes;
-         change && change < done->changes + done->count; change++) {
-        if (change->outcome == OUTCOME_WAITING || change->outcome == OUTCOME_NOT_APPLIED ||
-            change->outcome >= OUTCOME_SKIPPED || site->devices[change->device].map != change->map)
+    for (size_t i = 0; i < done->count; i++) {
+        const struct change *change = &done->changes[i];
+        if (!change_was_sent(change) || change->outcome == OUTCOME_NOT_APPLIED)
             continue;
-        const struct point *point = change->point;
-        struct value setting;
-        char was[VALUE_TEXT_SIZE], note[320] = "";
-        codec_format(point, &change->old, FORMAT_UNIT, was, sizeof was);
-        bool known = point->readable && codec_setting_for(point, &change->old, &setting);
-        if (known)
-            edit_add(undo, site, change->device, change->unit, point, &setting);
-        if (!point->readable || (!known && !point->readback))
-            text_copy(note, sizeof note,
-                      "the earlier state cannot be known, so this cannot be undone");
-        else if (!known)
-            text_format(note, sizeof note, "it read %s, so the earlier setting cannot be known",
-                        was);
-        else if (point->ambiguous || !point->readback)
-            text_format(note, sizeof note, "it read %s, which need not be what was set", was);
+        char note[320] = "";
+        if (change_unit(change, site))
+            reverse(change, site, undo, note, sizeof note);
+        else
+            text_copy(note, sizeof note, "the device no longer lists this unit");
         if (note[0])
             text_append(notes, size, "%s%s %s: %s", notes[0] ? "\n" : "", change->unit_id,
-                        point->key, note);
+                        change->point->key, note);
     }
 }
 
@@ -183,29 +206,4 @@ void edit_free(struct edit *edit)
 {
     free(edit->changes);
     *edit = (struct edit){0};
-}
-
-static const struct {
-    const char *key, *label;
-} outcomes[] = {
-    [OUTCOME_WAITING] = {"unknown", "waiting"},
-    [OUTCOME_WATCHING] = {"unknown", "sent, watching"},
-    [OUTCOME_CONFIRMED] = {"confirmed", "confirmed"},
-    [OUTCOME_ACCEPTED] = {"accepted", "accepted, no read-back"},
-    [OUTCOME_NOT_APPLIED] = {"not-applied", "not applied"},
-    [OUTCOME_UNKNOWN] = {"unknown", "unknown"},
-    [OUTCOME_SKIPPED] = {"not-sent", "not sent"},
-    [OUTCOME_REFUSED] = {"not-sent", "refused, not sent"},
-    [OUTCOME_OVERTAKEN] = {"not-sent", "changed meanwhile, not sent"},
-    [OUTCOME_FAILED] = {"not-sent", "link failed, not sent"},
-};
-
-const char *outcome_key(enum outcome outcome)
-{
-    return outcomes[outcome].key;
-}
-
-const char *outcome_label(enum outcome outcome)
-{
-    return outcomes[outcome].label;
 }

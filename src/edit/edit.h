@@ -24,7 +24,7 @@ enum outcome {
     OUTCOME_SKIPPED,     /* not sent: unchanged, or left out by the review */
     OUTCOME_REFUSED,     /* not sent: the rules, on fresh values, or the journal said no */
     OUTCOME_OVERTAKEN,   /* not sent: things changed since the review, so ask again */
-    OUTCOME_FAILED,      /* not sent: the link failed first */
+    OUTCOME_FAILED,      /* not sent: the link, or an earlier write to the unit, failed */
 };
 
 struct change {
@@ -71,6 +71,11 @@ void edit_reverse(const struct edit *done, const struct site *site, struct edit 
 
 size_t edit_count_ruling(const struct edit *edit, enum ruling ruling);
 size_t edit_count_outcome(const struct edit *edit, enum outcome outcome);
+
+/* The change's unit; NULL if its slot is empty now, or holds a unit of another number or kind. */
+const struct unit *change_unit(const struct change *change, const struct site *site);
+
+bool change_was_sent(const struct change *change);
 
 /* Whether no change is waiting or being watched. */
 bool edit_finished(const struct edit *edit);

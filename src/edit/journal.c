@@ -44,16 +44,13 @@ static void login_name(char *out, size_t size)
 }
 
 void journal_describe(struct journal_entry *entry, const struct site *site,
-                      const struct change *change)
+                      const struct change *change, unsigned serial)
 {
     const struct device *device = &site->devices[change->device];
     *entry = (struct journal_entry){.time = site->time, .address = device->address};
-    int64_t moment = clock_us();
-    while (clock_us() == moment) /* so that no two ids are the same */
-        continue;
-    text_format(entry->id, sizeof entry->id, "%llx-%x-%llx", (long long)site->time,
-                (unsigned)getpid(), (long long)moment);
-    login_name(entry->user, sizeof entry->user);
+    /* The clock since boot too, since a box with no clock may start at the same time again. */
+    text_format(entry->id, sizeof entry->id, "%llx-%llx-%x-%x", (long long)site->time,
+                (long long)site->now_ms, (unsigned)getpid(), serial);
     text_clean(entry->target, sizeof entry->target, site->lines[device->line].target);
     text_copy(entry->unit, sizeof entry->unit, device->units[change->unit].id);
     text_copy(entry->point, sizeof entry->point, change->point->key);
@@ -61,8 +58,15 @@ void journal_describe(struct journal_entry *entry, const struct site *site,
         codec_format(change->point, &change->old, 0, entry->old, sizeof entry->old);
     codec_format(change->point, &change->wanted, 0, entry->new, sizeof entry->new);
     entry->numeric = codec_is_number(change->point);
+    text_copy(entry->outcome, sizeof entry->outcome, outcome_key(OUTCOME_UNKNOWN));
+    text_copy(entry->detail, sizeof entry->detail, "recorded before sending");
+}
+
+void journal_conclude(struct journal_entry *entry, const struct change *change)
+{
+    entry->time = time(NULL);
     text_copy(entry->outcome, sizeof entry->outcome, outcome_key(change->outcome));
-    text_copy(entry->detail, sizeof entry->detail, change->detail);
+    text_clean(entry->detail, sizeof entry->detail, change->detail);
 }
 
 /* As in a dump: a number, a value's key, or null. */
@@ -76,13 +80,13 @@ static json_t *value_to_json(const struct journal_entry *entry, const char *text
     return strchr(text, '.') ? json_real(number) : json_integer((json_int_t)number);
 }
 
-static bool write_entry(FILE *out, const struct journal_entry *entry)
+static bool write_entry(FILE *out, const struct journal_entry *entry, const char *user)
 {
     char time[32];
     clock_format_utc(entry->time, time, sizeof time);
     json_t *record = json_pack(
         "{si ss ss ss ss si ss ss so so ss ss}", "format", JOURNAL_FORMAT, "time", time, "id",
-        entry->id, "user", entry->user, "target", entry->target, "address", entry->address, "unit",
+        entry->id, "user", user, "target", entry->target, "address", entry->address, "unit",
         entry->unit, "point", entry->point, "old", value_to_json(entry, entry->old), "new",
         value_to_json(entry, entry->new), "outcome", entry->outcome, "detail", entry->detail);
     bool written = json_dumpf(record, out, JSON_REAL_PRECISION(12)) == 0 && fputc('\n', out) != EOF;
@@ -120,12 +124,13 @@ static bool append_text(int fd, const char *text, size_t size)
 bool journal_append(const char *path, const struct journal_entry *entries, size_t count,
                     struct error *error)
 {
-    char *text = NULL;
+    char *text = NULL, user[sizeof entries->user];
     size_t size = 0;
+    login_name(user, sizeof user);
     FILE *buffer = open_memstream(&text, &size);
     bool written = buffer && fputc('\n', buffer) != EOF;
     for (size_t i = 0; written && i < count; i++)
-        written = write_entry(buffer, &entries[i]);
+        written = write_entry(buffer, &entries[i], user);
     written &= buffer && fclose(buffer) == 0;
 
     int folder = open_folder(path);

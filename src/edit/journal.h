@@ -10,7 +10,7 @@
 struct journal_entry {
     char id[48];
     time_t time;
-    char user[48];
+    char user[48]; /* supplied by journal_append() */
     char target[256];
     int address;
     char unit[SITE_ID_SIZE];
@@ -25,9 +25,12 @@ struct journal_entry {
 /* vrftop/journal.jsonl in the XDG state folder. */
 bool journal_default_path(char *out, size_t size, struct error *error);
 
-/* Describes a change as it stands, under a new id. */
+/* Describes a change that is about to be sent. `serial` tells it from the process's others. */
 void journal_describe(struct journal_entry *entry, const struct site *site,
-                      const struct change *change);
+                      const struct change *change, unsigned serial);
+
+/* Turns that into the record of how the change has ended. */
+void journal_conclude(struct journal_entry *entry, const struct change *change);
 
 /* Appends the entries and flushes them to disk, creating the file and its folders if need be. */
 bool journal_append(const char *path, const struct journal_entry *entries, size_t count,

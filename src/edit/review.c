@@ -12,31 +12,56 @@ struct judgement {
     const struct device *device;
     const struct unit *unit;
     const struct review_hook *hook;
+    bool early; /* it has counted on a change that has yet to show */
 };
+
+const struct unit *change_unit(const struct change *change, const struct site *site)
+{
+    const struct device *device = &site->devices[change->device];
+    char id[SITE_ID_SIZE];
+    if (device->map != change->map || !device->units[change->unit].present)
+        return NULL;
+    unit_full_id(device, &device->units[change->unit], id, sizeof id);
+    return strcmp(id, change->unit_id) == 0 ? &device->units[change->unit] : NULL;
+}
 
 static struct judgement judgement_of(const struct edit *edit, const struct change *change,
                                      const struct site *site, const struct review_hook *hook)
 {
     const struct device *device = &site->devices[change->device];
-    const struct unit *unit = device->map == change->map ? &device->units[change->unit] : NULL;
-    return (struct judgement){edit, change, site, device, unit, hook};
+    return (struct judgement){edit, change, site, device, change_unit(change, site), hook, false};
 }
 
-/* A change to another unit counts only while it may still take effect. */
+static const struct change *find_change(const struct judgement *judgement, const struct unit *unit,
+                                        const struct point *point)
+{
+    for (size_t i = 0; judgement->edit && i < judgement->edit->count; i++) {
+        const struct change *change = &judgement->edit->changes[i];
+        if (change->point == point && change->device == judgement->change->device &&
+            &judgement->device->units[change->unit] == unit)
+            return change;
+    }
+    return NULL;
+}
+
+/* A change to another unit counts only while its effect is expected and cannot be read instead. */
+static bool is_expected(const struct change *change)
+{
+    return change->ruling == RULING_ALLOWED &&
+           (change->outcome == OUTCOME_WAITING || change->outcome == OUTCOME_WATCHING ||
+            change->outcome == OUTCOME_ACCEPTED);
+}
+
 static bool overlay(void *context, const struct unit *unit, const struct point *point,
                     struct value *out)
 {
-    const struct judgement *judgement = context;
-    for (size_t i = 0; judgement->edit && i < judgement->edit->count; i++) {
-        const struct change *change = &judgement->edit->changes[i];
-        if (change->point != point || change->device != judgement->change->device ||
-            &judgement->device->units[change->unit] != unit)
-            continue;
-        *out = change->wanted;
-        return unit == judgement->unit ||
-               (change->ruling == RULING_ALLOWED && change->outcome <= OUTCOME_ACCEPTED);
-    }
-    return false;
+    struct judgement *judgement = context;
+    const struct change *change = find_change(judgement, unit, point);
+    if (!change || (unit != judgement->unit && !is_expected(change)))
+        return false;
+    judgement->early |= unit != judgement->unit && change->outcome == OUTCOME_WATCHING;
+    *out = change->wanted;
+    return true;
 }
 
 static void depend_on(const struct judgement *judgement, const struct unit *unit,
@@ -70,29 +95,37 @@ static enum truth test(struct judgement *judgement, const struct expr *expr)
 static void depend_on_reference(void *context, const struct reference *reference)
 {
     const struct judgement *judgement = context;
-    depend_on(judgement, unit_holder(judgement->device, judgement->unit, reference),
-              reference->point);
+    if (!reference->relation)
+        depend_on(judgement, unit_holder(judgement->device, judgement->unit, reference),
+                  reference->point);
 }
 
-/* That the unit is there, and can be reached, is part of every ruling. */
-static void depend_on_unit(struct judgement *judgement)
+/* That the unit is there, and can be reached, is part of every ruling and every confirmation. */
+static void depend_on_contact(struct judgement *judgement)
 {
     const struct unit *unit = judgement->unit;
-    const struct point *point = judgement->change->point;
+    const struct review_hook *hook = judgement->hook;
     expr_visit(unit->type->present, depend_on_reference, judgement);
+    if (hook && !unit->type->present && unit->type->cell_count)
+        hook->visit(hook->context, unit, 0); /* any cell will do for a sign of life */
     depend_on(judgement, unit, unit->kind->link_fault);
     if (unit->parent != SITE_NO_UNIT) {
         const struct unit *parent = &judgement->device->units[unit->parent];
         depend_on(judgement, parent, parent->kind->link_fault);
     }
-    depend_on(judgement, unit, point);
-    depend_on(judgement, unit, point->min_from);
-    depend_on(judgement, unit, point->max_from);
+}
+
+static void depend_on_setting(struct judgement *judgement)
+{
+    const struct point *point = judgement->change->point;
+    depend_on(judgement, judgement->unit, point);
+    depend_on(judgement, judgement->unit, point->min_from);
+    depend_on(judgement, judgement->unit, point->max_from);
     expr_visit(point->blind, depend_on_reference, judgement);
     expr_visit(point->effect, depend_on_reference, judgement);
 }
 
-/* Why nothing at all may be written to the unit; NULL if something may. */
+/* Why the unit can be neither written to nor believed; NULL if it can. */
 static const char *obstacle(const struct judgement *judgement)
 {
     const struct unit *unit = judgement->unit;
@@ -102,7 +135,7 @@ static const char *obstacle(const struct judgement *judgement)
     if (judgement->device->contradicted)
         return "the device does not answer as its map says, so nothing is written to it; leave out "
                "--map";
-    if (!unit || !unit->present)
+    if (!unit)
         return "the device no longer lists this unit";
     if (device_lost(judgement->device))
         return "the device cannot be reached, so the unit's values are stale";
@@ -189,6 +222,37 @@ static bool apply_rules(struct judgement *judgement, struct change *change, stru
     return allowed;
 }
 
+struct mention {
+    const struct judgement *judgement;
+    bool found;
+};
+
+static void note_other_change(void *context, const struct reference *reference)
+{
+    struct mention *mention = context;
+    const struct judgement *judgement = mention->judgement;
+    mention->found |= !reference->relation && reference->point != judgement->change->point &&
+                      find_change(judgement, judgement->unit, reference->point);
+}
+
+/* A value that the unit has already is asked for all the same, so the unit's other changes may not
+ * bring about what would rule it out. Rules that they do not touch cost no reads. */
+static bool survives(struct judgement *judgement, struct error *error)
+{
+    const struct kind *kind = judgement->unit->kind;
+    struct judgement before = *judgement;
+    before.edit = NULL;
+    for (const struct rule *rule = kind->rules; rule < kind->rules + kind->rule_count; rule++) {
+        struct mention mention = {judgement, false};
+        if (rule->refuse && is_on(rule, judgement->change->point))
+            expr_visit(rule->when, note_other_change, &mention);
+        if (mention.found && test(judgement, rule->when) == TRUTH_YES &&
+            test(&before, rule->when) == TRUTH_NO)
+            return error_set(error, "%s", rule->say);
+    }
+    return true;
+}
+
 static void describe_hazard(const struct device *device, struct change *change)
 {
     size_t units = 0;
@@ -203,8 +267,9 @@ static void describe_hazard(const struct device *device, struct change *change)
 
 static enum ruling judge(struct judgement *judgement, struct change *change, struct error *error)
 {
-    if (judgement->unit && judgement->unit->present) {
-        depend_on_unit(judgement);
+    if (judgement->unit) {
+        depend_on_contact(judgement);
+        depend_on_setting(judgement);
         change->old =
             unit_value(judgement->site, judgement->device, judgement->unit, change->point);
     }
@@ -214,7 +279,7 @@ static enum ruling judge(struct judgement *judgement, struct change *change, str
         return RULING_REFUSED;
     }
     if (is_unchanged(change))
-        return RULING_UNCHANGED;
+        return survives(judgement, error) ? RULING_UNCHANGED : RULING_REFUSED;
     if (!check_limits(judgement, change, error) || !apply_rules(judgement, change, error))
         return RULING_REFUSED;
     describe_hazard(judgement->device, change);
@@ -249,16 +314,30 @@ void edit_review_unit(struct edit *edit, size_t first, const struct site *site,
     }
 }
 
+bool edit_awaits_another(const struct edit *edit, size_t first, const struct site *site)
+{
+    bool early = false;
+    for (size_t i = first, end = edit_unit_end(edit, first); i < end; i++) {
+        struct change trial = edit->changes[i];
+        struct judgement judgement = judgement_of(edit, &trial, site, NULL);
+        judge(&judgement, &trial, &(struct error){""});
+        early |= judgement.early;
+    }
+    return early;
+}
+
 enum truth change_shows(const struct change *change, const struct site *site,
                         const struct review_hook *hook)
 {
     struct judgement judgement = judgement_of(NULL, change, site, hook);
-    if (!judgement.unit || !judgement.unit->present)
+    if (judgement.unit) {
+        depend_on_contact(&judgement);
+        depend_on(&judgement, judgement.unit, change->point->effect ? NULL : change->point);
+    }
+    if (obstacle(&judgement))
         return TRUTH_UNKNOWN;
-    depend_on(&judgement, judgement.unit, judgement.unit->kind->link_fault);
     if (change->point->effect)
         return test(&judgement, change->point->effect);
-    depend_on(&judgement, judgement.unit, change->point);
     struct value now = unit_value(site, judgement.device, judgement.unit, change->point);
     if (now.quality != QUALITY_GOOD && now.quality != QUALITY_INVALID)
         return TRUTH_UNKNOWN;
@@ -276,50 +355,4 @@ bool change_can_be_seen(const struct edit *edit, const struct change *change,
         return false;
     /* What shows already would confirm even a write that was ignored. */
     return change_shows(change, site, NULL) == TRUTH_NO;
-}
-
-void change_describe_end(const struct change *change, const struct site *site, bool shown,
-                         char *out, size_t size)
-{
-    const struct device *device = &site->devices[change->device];
-    struct value now = unit_value(site, device, &device->units[change->unit], change->point);
-    char words[VALUE_TEXT_SIZE];
-    codec_format(change->point, &now, FORMAT_UNIT, words, sizeof words);
-    if (change->point->effect)
-        text_copy(out, size, shown ? "" : "the unit shows no effect");
-    else if (shown && codec_same(&now, &change->wanted))
-        text_copy(out, size, "");
-    else
-        text_format(out, size, "it %sreads %s", codec_same(&now, &change->old) ? "still " : "",
-                    words);
-}
-
-static bool has_line(const char *lines, const char *line, size_t length)
-{
-    for (; *lines; lines += strcspn(lines, "\n"), lines += *lines != '\0') {
-        if (strcspn(lines, "\n") == length && strncmp(lines, line, length) == 0)
-            return true;
-    }
-    return false;
-}
-
-bool change_overtaken(const struct change *agreed, const struct change *fresh, char *why,
-                      size_t size)
-{
-    if (!fresh->point->ambiguous &&
-        (!codec_same(&agreed->old, &fresh->old) || agreed->ruling != fresh->ruling)) {
-        char now[VALUE_TEXT_SIZE];
-        codec_format(fresh->point, &fresh->old, FORMAT_UNIT, now, sizeof now);
-        text_format(why, size, "%s has changed since the review, and is now %s", fresh->point->key,
-                    now);
-        return true;
-    }
-    for (const char *line = fresh->warnings; *line; line += *line != '\0') {
-        size_t length = strcspn(line, "\n");
-        text_format(why, size, "new since the review: %.*s", (int)length, line);
-        if (!has_line(agreed->warnings, line, length))
-            return true;
-        line += length;
-    }
-    return false;
 }

@@ -17,6 +17,12 @@ size_t edit_unit_end(const struct edit *edit, size_t first);
 void edit_review_unit(struct edit *edit, size_t first, const struct site *site,
                       const struct review_hook *hook);
 
+/* Whether that judgement rests on a change to another unit that was sent and has yet to show, as
+ * a unit's mode rests on its master's. */
+bool edit_awaits_another(const struct edit *edit, size_t first, const struct site *site);
+
+void change_settle(struct change *change, enum outcome outcome, const char *detail);
+
 /* Whether a reviewed change, once written, can be seen to take effect. */
 bool change_can_be_seen(const struct edit *edit, const struct change *change,
                         const struct site *site);

@@ -214,10 +214,10 @@ bool poller_stop(struct poller *poller)
     poller_unlock(poller);
 
     /* Otherwise the journal says "unknown", which is true. */
-    for (size_t i = 0; ended && i < poller->edit.count; i++)
-        poller_abandon(poller, i);
-    if (ended)
+    if (ended) {
+        poller_abandon(poller);
         poller_free(poller);
+    }
     return ended;
 }
 
@@ -316,6 +316,7 @@ static bool take_edit(struct poller *poller, const struct edit *edit, bool rehea
     free(poller->notes);
     poller->notes = memory_new(edit->count, sizeof *poller->notes);
     poller->rehearsal = rehearsal;
+    poller->edit_count++;
     for (size_t i = 0; i < edit->count; i++) {
         struct change *change = &poller->edit.changes[i];
         change->outcome =

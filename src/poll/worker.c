@@ -134,18 +134,6 @@ static void resume_if_asked(struct worker *worker)
     worker->resume_seen = worker->poller->resume_count;
 }
 
-static bool has_waiting_change(const struct worker *worker)
-{
-    const struct poller *poller = worker->poller;
-    for (size_t i = 0; i < poller->edit.count; i++) {
-        const struct change *change = &poller->edit.changes[i];
-        if (change->outcome == OUTCOME_WAITING &&
-            poller->site.devices[change->device].line == worker->index)
-            return true;
-    }
-    return false;
-}
-
 /* Chooses what to do next, or sleeps until there may be something. */
 static struct errand choose(struct worker *worker, int64_t wake_ms)
 {
@@ -160,7 +148,7 @@ static struct errand choose(struct worker *worker, int64_t wake_ms)
         worker_publish(worker);
         return best;
     }
-    if (!best.agent && !poller->stopping && !has_waiting_change(worker))
+    if (!best.agent && !poller->stopping && worker->edit_seen == poller->edit_count)
         poller_wait(poller, wake_ms);
     worker->cancelled |= poller->stopping;
     poller_unlock(poller);

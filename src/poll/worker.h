@@ -47,13 +47,13 @@ struct worker {
     pthread_t thread;
     struct error error; /* of the last exchange */
     bool paused, cancelled;
-    unsigned focus_seen, resume_seen;
+    unsigned focus_seen, resume_seen, edit_seen;
     int64_t sampled_ms;
 };
 
 /* What the poller keeps beside each change of an edit. */
 struct delivery_note {
-    struct journal_entry entry; /* its id is empty until it is in the journal */
+    struct journal_entry entry; /* has an id while the journal awaits the change's end */
     bool acknowledged;
     int64_t deadline_ms;
 };
@@ -74,11 +74,12 @@ struct poller {
     struct unit_ref selected; /* its unit is SITE_NO_UNIT for none */
     struct unit_ref *visible;
     size_t visible_count;
-    unsigned focus_count, resume_count; /* rise with each request */
+    unsigned focus_count, resume_count, edit_count; /* rise with each request */
 
     struct edit edit;
     struct delivery_note *notes;
     bool rehearsal;
+    unsigned journal_serial;
 };
 
 /* Locking also brings the site's clock up to date. */
@@ -113,11 +114,10 @@ enum fetch_result {
 /* Reads one cover of wants into the site. */
 enum fetch_result agent_fetch(struct agent *agent, const struct want *wants, size_t count);
 
-/* Does the next piece of the edit that falls to this line, or lowers *wake_ms to when there is one.
- */
+/* Does what is due of the edit on this line, and lowers *wake_ms to when there will be more. */
 void worker_edit(struct worker *worker, int64_t *wake_ms);
 
-/* Records the end of a change that could not be seen through. With no lock held. */
-void poller_abandon(struct poller *poller, size_t index);
+/* Once the threads have ended: records the end of the changes that were not seen through. */
+void poller_abandon(struct poller *poller);
 
 #endif

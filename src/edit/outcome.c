@@ -1,0 +1,87 @@
+/* How a change has ended, and the words for it. */
+#include "edit/review.h"
+
+#include "base/text.h"
+
+#include <string.h>
+
+static const struct {
+    const char *key, *label;
+} outcomes[] = {
+    [OUTCOME_WAITING] = {"unknown", "waiting"},
+    [OUTCOME_WATCHING] = {"unknown", "sent, watching"},
+    [OUTCOME_CONFIRMED] = {"confirmed", "confirmed"},
+    [OUTCOME_ACCEPTED] = {"accepted", "accepted, no read-back"},
+    [OUTCOME_NOT_APPLIED] = {"not-applied", "not applied"},
+    [OUTCOME_UNKNOWN] = {"unknown", "unknown"},
+    [OUTCOME_SKIPPED] = {"not-sent", "not sent"},
+    [OUTCOME_REFUSED] = {"not-sent", "refused, not sent"},
+    [OUTCOME_OVERTAKEN] = {"not-sent", "changed meanwhile, not sent"},
+    [OUTCOME_FAILED] = {"not-sent", "failed, not sent"},
+};
+
+const char *outcome_key(enum outcome outcome)
+{
+    return outcomes[outcome].key;
+}
+
+const char *outcome_label(enum outcome outcome)
+{
+    return outcomes[outcome].label;
+}
+
+bool change_was_sent(const struct change *change)
+{
+    return change->outcome != OUTCOME_WAITING && change->outcome < OUTCOME_SKIPPED;
+}
+
+void change_settle(struct change *change, enum outcome outcome, const char *detail)
+{
+    change->outcome = outcome;
+    text_copy(change->detail, sizeof change->detail, detail);
+}
+
+void change_describe_end(const struct change *change, const struct site *site, bool shown,
+                         char *out, size_t size)
+{
+    const struct device *device = &site->devices[change->device];
+    struct value now = unit_value(site, device, &device->units[change->unit], change->point);
+    char words[VALUE_TEXT_SIZE];
+    codec_format(change->point, &now, FORMAT_UNIT, words, sizeof words);
+    if (change->point->effect)
+        text_copy(out, size, shown ? "" : "the unit shows no effect");
+    else if (shown && codec_same(&now, &change->wanted))
+        text_copy(out, size, "");
+    else
+        text_format(out, size, "it %sreads %s", codec_same(&now, &change->old) ? "still " : "",
+                    words);
+}
+
+static bool has_line(const char *lines, const char *line, size_t length)
+{
+    for (; *lines; lines += strcspn(lines, "\n"), lines += *lines != '\0') {
+        if (strcspn(lines, "\n") == length && strncmp(lines, line, length) == 0)
+            return true;
+    }
+    return false;
+}
+
+bool change_overtaken(const struct change *agreed, const struct change *fresh, char *why,
+                      size_t size)
+{
+    if (!codec_same(&agreed->old, &fresh->old) || agreed->ruling != fresh->ruling) {
+        char now[VALUE_TEXT_SIZE];
+        codec_format(fresh->point, &fresh->old, FORMAT_UNIT, now, sizeof now);
+        text_format(why, size, "%s has changed since the review, and is now %s", fresh->point->key,
+                    now);
+        return true;
+    }
+    for (const char *line = fresh->warnings; *line; line += *line != '\0') {
+        size_t length = strcspn(line, "\n");
+        text_format(why, size, "new since the review: %.*s", (int)length, line);
+        if (!has_line(agreed->warnings, line, length))
+            return true;
+        line += length;
+    }
+    return false;
+}

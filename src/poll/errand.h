@@ -1,0 +1,45 @@
+/* One turn of a worker at the edit: for one device, it sends one unit's changes or looks at those
+ * that were sent. Private to src/poll.
+ *
+ * An errand works on its own copy of the edit, and hands the outcomes back when it ends. Until then
+ * the poller's edit is unfinished, so it is not replaced, and nobody else touches the device's
+ * changes or their notes. */
+#ifndef POLL_ERRAND_H
+#define POLL_ERRAND_H
+
+#include "edit/review.h"
+#include "poll/worker.h"
+
+struct errand {
+    struct poller *poller;
+    struct agent *agent; /* NULL, once the threads have ended, for every device */
+    struct edit edit;
+    size_t first, end;  /* the changes to the unit being sent */
+    struct wants fresh; /* read during this errand */
+    struct wants needed;
+};
+
+/* Whether the change is to the errand's device, and stands at this outcome. */
+bool errand_has(const struct errand *errand, const struct change *change, enum outcome outcome);
+
+/* Gives an outcome to all the device's changes that stand at `from`. */
+void errand_settle_all(struct errand *errand, enum outcome from, enum outcome to,
+                       const char *detail);
+
+/* Asked with the lock held; tells the hook which cells its answer rests on. */
+typedef void errand_question(struct errand *errand, const struct review_hook *hook);
+
+/* Asks the question and reads what it rested on, until all of that has been read in this errand.
+ * On failure the reason is the worker's error. */
+bool errand_read(struct errand *errand, errand_question *question);
+
+/* While a change is claimed, its effect is not reported as someone else's doing. With the lock. */
+void errand_claim(const struct errand *errand, const struct change *change, bool ours);
+
+/* writer.c: deals with the next unit that has changes waiting. False if it has to wait longer. */
+bool errand_send(struct errand *errand);
+
+/* watcher.c: reads the status of what was sent, and ends what has shown or is overdue. */
+void errand_watch(struct errand *errand);
+
+#endif
