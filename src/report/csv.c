@@ -46,7 +46,7 @@ static void put_point(const struct report *report, const struct device *device,
     put_text(out, point->label);
     if (value_known(value))
         codec_format(point, value, 0, words, sizeof words);
-    if (value_known(value) && codec_is_number(point))
+    if (value_known(value) && codec_is_number(point) && !value->choice)
         fprintf(out, ",%.*f", value->decimals, value->number);
     else
         put_text(out, words);

@@ -33,7 +33,7 @@ static json_t *value_json(const struct point *point, const struct value *value)
 {
     if (!value_known(value))
         return json_null();
-    if (codec_is_number(point))
+    if (codec_is_number(point) && !value->choice)
         return number_json(value->number, value->decimals == 0);
     if (point->encoding == ENCODING_FLAG && !value->choice)
         return json_boolean(value->number != 0);
