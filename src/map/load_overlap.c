@@ -31,17 +31,27 @@ static bool walk_claims(const struct draft *draft, enum space space, claim_visit
 }
 
 struct claims {
-    uint16_t *taken; /* by address */
+    uint32_t lowest, highest;
+    uint16_t *taken; /* by address, from the lowest */
     uint32_t index;  /* of the clash */
     uint16_t bits;
 };
 
+static bool widen(void *context, uint32_t index, uint16_t bits)
+{
+    struct claims *claims = context;
+    claims->lowest = index < claims->lowest ? index : claims->lowest;
+    claims->highest = index > claims->highest ? index : claims->highest;
+    return bits != 0;
+}
+
 static bool take(void *context, uint32_t index, uint16_t bits)
 {
     struct claims *claims = context;
+    uint16_t *taken = &claims->taken[index - claims->lowest];
     claims->index = index;
-    claims->bits = claims->taken[index] & bits;
-    claims->taken[index] |= bits;
+    claims->bits = *taken & bits;
+    *taken |= bits;
     return !claims->bits;
 }
 
@@ -65,25 +75,27 @@ static bool report(struct loader *loader, const struct draft *later, enum space 
                      (unsigned)claims->index);
 }
 
+static bool check_space(struct loader *loader, enum space space)
+{
+    const struct draft *end = loader->drafts + loader->draft_count, *draft;
+    struct claims claims = {.lowest = UINT32_MAX};
+    for (draft = loader->drafts; draft < end; draft++)
+        walk_claims(draft, space, widen, &claims);
+    if (claims.lowest > claims.highest)
+        return true;
+
+    claims.taken = memory_new((size_t)(claims.highest - claims.lowest) + 1, sizeof *claims.taken);
+    for (draft = loader->drafts; draft < end && walk_claims(draft, space, take, &claims);)
+        draft++;
+    free(claims.taken);
+    return draft == end || report(loader, draft, space, &claims);
+}
+
 bool load_check_overlaps(struct loader *loader)
 {
-    bool clear = true;
-    for (int s = 0; clear && s < SPACE_COUNT; s++) {
-        enum space space = (enum space)s;
-        struct claims claims = {0};
-        for (size_t i = 0; clear && i < loader->draft_count; i++) {
-            const struct draft *draft = &loader->drafts[i];
-            const struct unit_type *type = draft->kind->type;
-            if (!draft->placed ||
-                point_place(type, &type->points[draft->index]).base.space != space)
-                continue;
-            if (!claims.taken)
-                claims.taken =
-                    memory_new((size_t)space_info(space)->last + 1, sizeof *claims.taken);
-            clear =
-                walk_claims(draft, space, take, &claims) || report(loader, draft, space, &claims);
-        }
-        free(claims.taken);
+    for (enum space space = 0; space < SPACE_COUNT; space++) {
+        if (!check_space(loader, space))
+            return false;
     }
-    return clear;
+    return true;
 }
