@@ -120,16 +120,19 @@ static void print_map(const struct map *map)
     }
 }
 
-static void list_maps(const struct catalog *catalog)
+static bool list_maps(struct catalog *catalog, struct error *error)
 {
-    for (size_t i = 0; i < catalog->count; i++) {
-        const struct map *map = catalog->maps[i];
+    for (size_t i = 0; i < catalog->outline_count; i++) {
+        const struct map *map = catalog_get(catalog, catalog->outlines[i]->name, error);
+        if (!map)
+            return false;
         size_t points = 0;
         for (size_t t = 0; t < map->type_count; t++)
             points += map->types[t].point_count;
         printf("%-18s %-20s %4zu points  %s\n", map->name, map->title, points,
                map->file[0] == '/' ? map->file : "built in");
     }
+    return true;
 }
 
 int cmd_maps(const struct options *options)
@@ -138,11 +141,9 @@ int cmd_maps(const struct options *options)
     struct error error;
     const char *name = options->words[0];
     const struct map *map = name ? catalog_get(&catalog, name, &error) : NULL;
-    bool loaded = name ? map != NULL : catalog_load(&catalog, &error);
+    bool shown = name ? map != NULL : catalog_load(&catalog, &error) && list_maps(&catalog, &error);
     if (map)
         print_map(map);
-    else if (loaded)
-        list_maps(&catalog);
     catalog_free(&catalog);
-    return loaded ? 0 : cli_fail(EXIT_TROUBLE, &error);
+    return shown ? 0 : cli_fail(EXIT_TROUBLE, &error);
 }

@@ -5,6 +5,7 @@
 
 #include <errno.h>
 #include <locale.h>
+#include <malloc.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -105,6 +106,9 @@ int main(int argc, char **argv)
     setlocale(LC_CTYPE, "");
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN); /* a journal that cannot grow is an error to report */
+#ifdef M_ARENA_MAX
+    mallopt(M_ARENA_MAX, 1); /* so that the polling threads reuse what loading has freed */
+#endif
     if (argc < 1)
         return EXIT_TROUBLE;
 

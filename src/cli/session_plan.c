@@ -8,6 +8,7 @@
 #include <errno.h>
 #include <glob.h>
 #include <string.h>
+#include <strings.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -126,26 +127,30 @@ static bool finish_line(struct session *session, const struct options *options,
     return true;
 }
 
-static const struct kind *find_kind(const struct catalog *catalog, const char *id)
+static bool has_kind(struct map *const *maps, size_t count, const char *id)
 {
-    const struct kind *kind = NULL;
-    for (size_t i = 0; !kind && i < catalog->count; i++)
-        kind = map_kind(catalog->maps[i], id);
-    return kind;
+    for (size_t i = 0; i < count; i++) {
+        for (const char **each = maps[i]->kind_ids; *each; each++) {
+            if (strcasecmp(*each, id) == 0)
+                return true;
+        }
+    }
+    return false;
 }
 
 /* A misspelt kind would otherwise just match nothing. */
 static bool check_names(struct session *session, struct error *error)
 {
+    struct catalog *catalog = &session->catalog;
     for (size_t i = 0; i < session->names.count; i++) {
         const struct name *entry = &session->names.list[i];
         const char *kinds[] = {entry->id.number >= 0 ? entry->id.kind : "", entry->kind};
         for (size_t k = 0; entry->source && k < COUNT_OF(kinds); k++) {
-            if (!kinds[k][0] || find_kind(&session->catalog, kinds[k]))
+            if (!kinds[k][0] || has_kind(catalog->maps, catalog->map_count, kinds[k]))
                 continue;
-            if (!catalog_load(&session->catalog, error))
+            if (!catalog_load(catalog, error))
                 return false;
-            if (!find_kind(&session->catalog, kinds[k]))
+            if (!has_kind(catalog->outlines, catalog->outline_count, kinds[k]))
                 return error_set(error,
                                  "%s:%d: no map has units called '%s'; use idu, fau, hydro, sys or "
                                  "mod, or the number alone",

@@ -1,20 +1,22 @@
-/* Every map that can be chosen by name, in the order in which identification tries them. */
+/* The maps in use, and outlines of all that can be chosen by name. A site needs one or two maps,
+ * and identification only the outlines of the rest, which take a fraction of the memory. */
 #ifndef MAP_CATALOG_H
 #define MAP_CATALOG_H
 
 #include "map/map.h"
 
-/* Start from a zeroed struct. It owns its maps; once filled, any thread may read it. */
+/* Start from a zeroed struct. It owns its maps and outlines, which any thread may read. */
 struct catalog {
+    struct map **outlines; /* in the order in which identification tries them */
+    size_t outline_count;
     struct map **maps;
-    size_t count;
-    bool complete; /* catalog_load() has been done */
+    size_t map_count;
 };
 
-/* Adds the shipped maps and those in the configuration folders. */
+/* Outlines the shipped maps and those in the configuration folders, unless that has been done. */
 bool catalog_load(struct catalog *catalog, struct error *error);
 
-/* Finds a map by name or path, loading it if need be. */
+/* Finds a whole map by name or path, loading it if need be. One thread at a time. */
 const struct map *catalog_get(struct catalog *catalog, const char *name, struct error *error);
 void catalog_free(struct catalog *catalog);
 

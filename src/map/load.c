@@ -108,7 +108,7 @@ static bool is_abstract(const struct conf *top)
 }
 
 /* Frees what the loader holds, whatever happens. */
-static struct map *build(struct loader *loader, struct conf *top)
+static struct map *build(struct loader *loader, struct conf *top, bool whole)
 {
     struct map *map = loader->map = memory_new(1, sizeof *map);
     if (top)
@@ -117,8 +117,8 @@ static struct map *build(struct loader *loader, struct conf *top)
         top &&
         (!is_abstract(top) || conf_fail(conf_child(top, "abstract"), loader->error,
                                         "this map is only a base for others to extend")) &&
-        load_source(loader, top) && load_identity(loader) && load_units(loader) &&
-        load_check_overlaps(loader) && load_links(loader);
+        load_source(loader, top) && load_identity(loader) &&
+        (!whole || (load_units(loader) && load_check_overlaps(loader) && load_links(loader)));
     free(loader->drafts);
     arena_free(&loader->scratch);
     if (!loaded)
@@ -126,7 +126,7 @@ static struct map *build(struct loader *loader, struct conf *top)
     return loaded ? map : NULL;
 }
 
-bool map_load_unless_base(const char *name, struct map **out, struct error *error)
+bool map_load_outline(const char *name, struct map **out, struct error *error)
 {
     struct loader loader = {.error = error};
     struct conf *top = assets_load(&loader.scratch, "maps", name, error);
@@ -135,18 +135,18 @@ bool map_load_unless_base(const char *name, struct map **out, struct error *erro
         arena_free(&loader.scratch);
         return true;
     }
-    *out = build(&loader, top);
+    *out = build(&loader, top, false);
     return *out != NULL;
 }
 
 struct map *map_load(const char *name, struct error *error)
 {
     struct loader loader = {.error = error};
-    return build(&loader, assets_load(&loader.scratch, "maps", name, error));
+    return build(&loader, assets_load(&loader.scratch, "maps", name, error), true);
 }
 
 struct map *map_parse(const char *file, const char *text, struct error *error)
 {
     struct loader loader = {.error = error};
-    return build(&loader, conf_parse(&loader.scratch, file, text, error));
+    return build(&loader, conf_parse(&loader.scratch, file, text, error), true);
 }

@@ -102,6 +102,11 @@ static bool load_probes(struct loader *loader)
 
 bool load_identity(struct loader *loader)
 {
-    return loader_text(loader, loader->root, "title", 0, &loader->map->title) &&
-           load_serial(loader) && load_switches(loader) && load_probes(loader);
+    struct map *map = loader->map;
+    const struct conf *units = conf_child(loader->root, "units");
+    const char **id = map->kind_ids = arena_new(&map->arena, conf_length(units) + 1, sizeof *id);
+    CONF_EACH (unit, units)
+        *id++ = arena_text(&map->arena, unit->name);
+    return loader_text(loader, loader->root, "title", 0, &map->title) && load_serial(loader) &&
+           load_switches(loader) && load_probes(loader);
 }

@@ -230,8 +230,9 @@ struct map {
     struct switches switches;
     struct probe *probes;
     size_t probe_count;
-    int rank;   /* lower ranks are tried first */
-    bool guess; /* even its signs leave the variant in doubt */
+    int rank;              /* lower ranks are tried first */
+    bool guess;            /* even its signs leave the variant in doubt */
+    const char **kind_ids; /* all that it or its bases describe; ends in NULL */
     struct unit_type *types;
     size_t type_count;
     struct arena arena;
@@ -240,8 +241,8 @@ struct map {
 /* Loads a map by name or path; the caller frees it. */
 struct map *map_load(const char *name, struct error *error);
 
-/* The same, except that a map which is only a base for others gives true and NULL. */
-bool map_load_unless_base(const char *name, struct map **out, struct error *error);
+/* Loads all but a map's types. One that is only a base for others gives true and NULL. */
+bool map_load_outline(const char *name, struct map **out, struct error *error);
 
 /* Loads a map from text in memory; `file` is for messages. */
 struct map *map_parse(const char *file, const char *text, struct error *error);

@@ -50,8 +50,8 @@ static struct serial serial_for(const struct agent *agent, const struct map *map
 static void try_other_serial(struct agent *agent)
 {
     const struct catalog *catalog = agent->worker->poller->plan.catalog;
-    for (size_t i = 0; !agent->answered && !agent->plan->map && i < catalog->count; i++) {
-        const struct map *map = catalog->maps[++agent->serial_turn % catalog->count];
+    for (size_t i = 0; !agent->answered && !agent->plan->map && i < catalog->outline_count; i++) {
+        const struct map *map = catalog->outlines[++agent->serial_turn % catalog->outline_count];
         if (is_candidate(agent, map) && !same_serial(serial_for(agent, map), agent->serial)) {
             agent->serial = serial_for(agent, map);
             return;
@@ -208,8 +208,8 @@ static const struct map *choose_map(struct examination *exam, bool *guess)
     const struct catalog *catalog = exam->agent->worker->poller->plan.catalog;
     const struct map *fallback = NULL;
     char tried[300] = "";
-    for (size_t i = 0; i < catalog->count; i++) {
-        const struct map *map = catalog->maps[i];
+    for (size_t i = 0; i < catalog->outline_count; i++) {
+        const struct map *map = catalog->outlines[i];
         /* Once a family fits, only its variants are still worth a request. */
         if (!is_candidate(exam->agent, map) || (fallback && !has_signs(map)))
             continue;
@@ -228,6 +228,15 @@ static const struct map *choose_map(struct examination *exam, bool *guess)
                   "address, or name a map with --map",
                   exam->agent->plan->address, tried);
     return fallback;
+}
+
+static const struct map *load_whole(struct worker *worker, const struct map *outline)
+{
+    struct poller *poller = worker->poller;
+    pthread_mutex_lock(&poller->catalog_lock);
+    const struct map *map = catalog_get(poller->plan.catalog, outline->name, &worker->error);
+    pthread_mutex_unlock(&poller->catalog_lock);
+    return map;
 }
 
 static void adopt(const struct examination *exam, const struct map *map, bool guess,
@@ -271,7 +280,8 @@ void agent_identify(struct agent *agent)
         agent->serial = serial_for(agent, map);
         contradicted = !fits(&exam, map);
     } else {
-        map = choose_map(&exam, &guess);
+        const struct map *outline = choose_map(&exam, &guess);
+        map = outline && !agent->lost ? load_whole(agent->worker, outline) : NULL;
     }
     if (!agent->lost && map)
         adopt(&exam, map, guess, contradicted, asked_ms);

@@ -65,6 +65,7 @@ static struct poller *poller_new(void)
     pthread_cond_init(&poller->stirred, &attributes);
     pthread_condattr_destroy(&attributes);
     pthread_mutex_init(&poller->lock, NULL);
+    pthread_mutex_init(&poller->catalog_lock, NULL);
     open_pipe(poller->news);
     open_pipe(poller->cancel);
     poller->selected.unit = SITE_NO_UNIT;
@@ -193,6 +194,7 @@ static void poller_free(struct poller *poller)
     }
     pthread_cond_destroy(&poller->stirred);
     pthread_mutex_destroy(&poller->lock);
+    pthread_mutex_destroy(&poller->catalog_lock);
     site_free(&poller->site);
     edit_free(&poller->edit);
     free(poller->notes);

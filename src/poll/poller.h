@@ -34,7 +34,7 @@ struct poll_plan {
     const char *site_name;
     struct line_plan *lines;
     size_t line_count;
-    const struct catalog *catalog;
+    struct catalog *catalog;   /* the poller's to add maps to, while it runs */
     const struct names *names; /* may be NULL */
     enum poll_depth depth;
     bool once;               /* read once and give up on dead devices, instead of going round */

@@ -38,8 +38,8 @@ struct scan {
 /* The map that identification tries first; NULL if none suits the transport. */
 static const struct map *likeliest(const struct scan_plan *plan)
 {
-    for (size_t i = 0; i < plan->catalog->count && !plan->map; i++) {
-        const struct map *map = plan->catalog->maps[i];
+    for (size_t i = 0; i < plan->catalog->outline_count && !plan->map; i++) {
+        const struct map *map = plan->catalog->outlines[i];
         if (map->probe_count && link_reaches(plan->link.target.transport, map->probes->at.space))
             return map;
     }

@@ -9,7 +9,7 @@
 struct scan_plan {
     struct link_options link; /* as for a poller, but `cancel_fd` ends the scan */
     int knock_ms;             /* the timeout where there is no sign of a device */
-    const struct catalog *catalog;
+    struct catalog *catalog;
     const struct map *map; /* NULL to identify each device */
     const int *addresses;
     size_t address_count; /* at least 1 */

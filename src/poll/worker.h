@@ -65,6 +65,7 @@ struct poller {
     int news[2];
     int cancel[2];
 
+    pthread_mutex_t catalog_lock; /* apart, so that loading a map holds nobody else up */
     pthread_mutex_t lock;
     pthread_cond_t stirred;
     struct site site;
