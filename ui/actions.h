@@ -68,8 +68,8 @@ struct binding {
     enum action action;
     unsigned scope;
     int keys[BINDING_KEYS]; /* the footer shows the first */
-    const char *brief;      /* for the footer, or NULL */
     int priority;           /* in the footer: 0 is kept longest */
+    const char *brief;      /* for the footer, or NULL */
     const char *help;
 };
 

@@ -43,7 +43,8 @@ def test_details_give_the_alarm_then_every_point_then_addresses(shop):
     console.wait("1 FAULT")
     console.send(ENTER)
     console.wait(r"\(Indoor unit\).*\n ! Outlet air sensor fault.*\n +Check the sensor",
-                 "Setpoint +24 °C", "• Room temperature +─ Setpoint", "28 ┤ +•", "24 ┤ +─", "min .* now")
+                 "Setpoint +24 °C", "• Room temperature +─ Setpoint", "28 ┤ +•", "24 ┤ +─",
+                 "min .* now")
     console.send(END)
     console.wait("Rated capacity +2.8 kW", without="Present")
     console.send("xg")

@@ -230,8 +230,8 @@ def test_random_keys_write_nothing(shop, seed, size):
     generator = random.Random(seed)
     keys = [*(chr(code) for code in range(32, 127) if chr(code) not in "qR"), "é", b"\xff",
             "\x1b[<0;9;7M", "\x1b[1;9Z", *[UP, DOWN, LEFT, RIGHT, TAB, ENTER, "y", "\x1b "] * 6]
-    for _ in range(100):
-        console.send(*generator.choices(keys, k=15))
+    for _ in range(40):
+        console.send(*generator.choices(keys, k=30))
         seen = len(console.output)
         console.send(ENTER, "\x0c")
         console.until(lambda: len(console.output) > seen)

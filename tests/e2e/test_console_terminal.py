@@ -48,11 +48,11 @@ def test_a_hang_up_ends_it_and_frees_the_port(shop):
 
 
 def test_suspend_and_resume(shop, keep):
-    script = '"$0" ./line; echo stopped; read line; fg'
+    script = '"$0" ./line; echo in the shell; read line; fg'
     console = keep(Console("-mc", script, BINARY, program="/bin/sh"))
     console.wait("idu7")
     console.send("\x1a")
-    console.wait("stopped")
+    console.wait("in the shell")
     assert_restored(console)
     shop.gateway.holding[word(ROOM, 7)] = 188
     console.send(ENTER)

@@ -50,6 +50,7 @@ void form_free(struct form *form)
 
 bool form_reading(const struct form *form, const struct field *field, struct value *out)
 {
+    *out = (struct value){0};
     for (size_t i = 0; i < form->units.count; i++) {
         struct subject subject;
         const struct point *point = point_on(form, i, field->point, &subject);

@@ -62,7 +62,7 @@ struct range history_calm(struct range range)
 
 struct shown history_spark(const struct display *display, struct subject subject)
 {
-    struct shown shown = {.role = ROLE_SERIES_1, .absent = !subject.unit->kind->trend_count};
+    struct shown shown = {.role = ROLE_SERIES_1, .absent = subject.site->saved};
     if (shown.absent)
         return shown;
 

@@ -229,9 +229,11 @@ void panes_select(struct panes *panes, size_t index, int row)
 size_t panes_neighbour(const struct panes *panes, int step)
 {
     size_t index = panes->focus;
-    do
+    for (size_t tried = 0; tried < panes->count; tried++) {
         index = (index + (step > 0 ? 1 : panes->count - 1)) % panes->count;
-    while (index != panes->focus && !panes->list[index]->count);
+        if (panes->list[index]->count)
+            break;
+    }
     return index;
 }
 

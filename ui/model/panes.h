@@ -47,7 +47,7 @@ void panes_free(struct panes *panes);
 
 /* NULL when no pane has a row. */
 const struct row *panes_selected(const struct panes *panes);
-void panes_select(struct panes *panes, size_t pane, int row);
+void panes_select(struct panes *panes, size_t index, int row);
 
 /* The nearest pane with rows, going by `step` (1 or -1) from the focus; else the focus itself. */
 size_t panes_neighbour(const struct panes *panes, int step);

@@ -102,7 +102,8 @@ static void draw_row(const struct table *table, struct pen pen, const struct row
         margin.filled = pen.filled = true;
         margin.fill = pen.fill = ROLE_SELECTED;
     }
-    pen_format(&margin, ROLE_CHOSEN, "%c%c", selected ? '>' : ' ', marked ? '+' : ' ');
+    pen_format(&margin, marked ? ROLE_CHOSEN : ROLE_TEXT, "%c%c", selected ? '>' : ' ',
+               marked ? '+' : ' ');
 
     for (size_t i = 0; i < table->pane->column_count; i++) {
         if (!table->slots[i].width)
