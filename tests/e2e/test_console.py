@@ -235,6 +235,15 @@ def test_each_demo_has_its_panes(keep, scenario, pane):
     console.wait("Tab pane")
 
 
+def test_devices_with_different_maps_share_panes(shop, keep, sim, tmp_path):
+    (tmp_path / "site.conf").write_text(f"""format = 1;
+        lines = ( {{ target = "./line"; }}, {{ target = "{sim('pro').target}"; }} );""")
+    console = keep(Console("-c", "site.conf", size=(130, 60)))
+    text = console.wait("2 devices", "Gree Mini V2.0 .*, Gree Pro", "HUMIDITY",
+                        r"/idu7 .* 27\.9°C +medium", r"/idu101 .* \d\d% ", r"/sys1\.2 ")
+    assert text.count("─ Indoor units") == 1
+
+
 def test_no_terminal(shop):
     result = run("./line", stdin=subprocess.DEVNULL)
     assert (result.returncode, result.stdout) == (3, "")

@@ -128,7 +128,7 @@ def test_wide_and_accented_names_keep_their_columns(shop):
 def test_no_colour_and_eight_colours(shop, env, coloured):
     console = shop.open(env=env)
     assert bool(re.search(COLOUR, console.output)) == coloured and b"38;5" not in console.output
-    assert look_of(console, "sys1") != look_of(console, "sys2")
+    assert look_of(console, "idu1") != look_of(console, "idu7")
 
 
 def test_a_key_goes_through_the_themes_and_each_sets_faults_apart(shop):

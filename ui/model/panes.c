@@ -171,6 +171,14 @@ static void follow_selection(struct pane *pane)
     pane->cursor = row >= 0 ? row : layout_clamp(pane->cursor, 0, pane->count - 1);
 }
 
+static size_t most_telling(const struct panes *panes)
+{
+    size_t best = PANE_OF_ALARMS;
+    for (size_t i = 0; i < panes->count && !panes->list[PANE_OF_ALARMS]->count; i++)
+        best = panes->list[i]->count > panes->list[best]->count ? i : best;
+    return best;
+}
+
 void panes_update(struct panes *panes, const struct site *site, const struct display *display)
 {
     if (!panes->count)
@@ -193,7 +201,7 @@ void panes_update(struct panes *panes, const struct site *site, const struct dis
     }
 
     if (!panes->steered)
-        panes->focus = PANE_OF_ALARMS;
+        panes->focus = most_telling(panes);
     if (!panes->list[panes->focus]->count)
         panes->focus = panes_neighbour(panes, 1);
     if (panes->steered)

@@ -37,7 +37,7 @@ struct panes {
     struct pane *list[PANES_MAX];
     size_t count;
     size_t focus;
-    bool steered; /* until the user chooses, the focus rests on the first row there is */
+    bool steered; /* until the user chooses, the focus is on the alarms, or the longest list */
     struct filter filter;
 };
 
