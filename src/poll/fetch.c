@@ -63,6 +63,8 @@ static void deliver(struct agent *agent, const struct request *request, enum cel
     }
     if (state != CELL_UNREAD) {
         device->answered_ms = poller->site.now_ms;
+        /* A change of state looks for units too, and leaves the refresh below nothing to report. */
+        agent->replan |= device->state != DEVICE_OK;
         device_set_state(&poller->site, device, DEVICE_OK, "");
     }
     agent->replan |= device_refresh(&poller->site, device);
