@@ -107,7 +107,10 @@ int main(int argc, char **argv)
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN); /* a journal that cannot grow is an error to report */
 #ifdef M_ARENA_MAX
-    mallopt(M_ARENA_MAX, 1); /* so that the polling threads reuse what loading has freed */
+    /* For small boxes: the threads reuse what loading has freed, and the large arrays that come and
+     * go with each plan leave no holes behind. */
+    mallopt(M_ARENA_MAX, 1);
+    mallopt(M_MMAP_THRESHOLD, 32 * 1024);
 #endif
     if (argc < 1)
         return EXIT_TROUBLE;

@@ -33,10 +33,11 @@ uint32_t wants_span(const struct want *run, size_t count)
     return run[count - 1].address.index - run[0].address.index + 1;
 }
 
-/* The cheapest cover of the first n wants ends with a read from want `start`. */
+/* The cheapest cover of the first n wants ends with a read from want `start`. There is one for
+ * each cell of a site, hence the small types. */
 struct best {
-    double cost;
-    size_t start;
+    float cost;
+    uint32_t start;
 };
 
 struct search {
@@ -70,7 +71,7 @@ static bool must_start(const struct search *search, size_t i)
  * dearer than the one before, so its head is the best start for a read that ends here. */
 static void search_all(struct search *search, size_t count)
 {
-    size_t *queue = memory_new(count, sizeof *queue);
+    uint32_t *queue = memory_new(count, sizeof *queue);
     size_t head = 0, tail = 0;
     for (size_t i = 0; i < count; i++) {
         const struct link_shape *shape = &search->shapes[search->wants[i].address.space];
@@ -80,16 +81,14 @@ static void search_all(struct search *search, size_t count)
             while (tail > head &&
                    start_cost(search, queue[tail - 1], shape) > start_cost(search, i, shape))
                 tail--;
-            queue[tail++] = i;
+            queue[tail++] = (uint32_t)i;
         }
         /* Joined cells stay together even if that makes a read too long. */
         while (tail - head > 1 &&
                position(search, i) - position(search, queue[head]) >= shape->most)
             head++;
-        search->best[i + 1] =
-            (struct best){start_cost(search, queue[head], shape) + shape->request_us +
-                              (position(search, i) + 1) * shape->cell_us,
-                          queue[head]};
+        double cost = start_cost(search, queue[head], shape) + shape->request_us + (position(search, i) + 1) * shape->cell_us;
+        search->best[i + 1] = (struct best){(float)cost, queue[head]};
     }
     free(queue);
 }
