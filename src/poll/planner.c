@@ -87,7 +87,8 @@ static void search_all(struct search *search, size_t count)
         while (tail - head > 1 &&
                position(search, i) - position(search, queue[head]) >= shape->most)
             head++;
-        double cost = start_cost(search, queue[head], shape) + shape->request_us + (position(search, i) + 1) * shape->cell_us;
+        double cost = start_cost(search, queue[head], shape) + shape->request_us +
+                      (position(search, i) + 1) * shape->cell_us;
         search->best[i + 1] = (struct best){(float)cost, queue[head]};
     }
     free(queue);

@@ -13,7 +13,7 @@ static struct value decode(const struct site *site, const struct unit *unit,
                            const struct point *point, const struct limits *limits)
 {
     uint32_t raw[MAP_POINT_CELLS];
-    if (!unit->cells || !point->readable)
+    if (!point->readable || point->cell >= unit->cell_count)
         return (struct value){.quality = point->readable ? QUALITY_UNREAD : QUALITY_UNSUPPORTED};
     const struct cell *cells = &unit->cells[point->cell];
     for (size_t i = 0; i < point->cell_count; i++) {

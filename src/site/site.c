@@ -13,17 +13,27 @@ static void *copy_array(void *copy, const void *array, size_t count, size_t size
     return count ? memcpy(copy, array, count * size) : copy;
 }
 
+/* The cells of later kinds come last, and on most sites they are most of the memory. */
+static size_t cells_in_use(const struct unit *unit)
+{
+    size_t count = 0;
+    if (unit->present && (!unit->kind_known || unit->type->any_kind_alarms))
+        return unit->cell_count;
+    for (size_t i = 0; unit->present && i < unit->kind->point_count; i++) {
+        const struct point *point = unit->kind->points[i];
+        if (point->readable && point->cell + point->cell_count > count)
+            count = point->cell + point->cell_count;
+    }
+    return count;
+}
+
 static void copy_unit(struct unit *copy, const struct unit *unit)
 {
     struct cell *cells = copy->cells;
     struct trend *trend = copy->trend;
     *copy = *unit;
-    if (unit->present) {
-        copy->cells = copy_array(cells, unit->cells, unit->type->cell_count, sizeof *cells);
-    } else {
-        copy->cells = NULL;
-        free(cells);
-    }
+    copy->cell_count = cells_in_use(unit);
+    copy->cells = copy_array(cells, unit->cells, copy->cell_count, sizeof *cells);
     copy->trend = trend;
     trend_copy(&copy->trend, unit->trend);
 }

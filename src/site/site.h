@@ -51,6 +51,7 @@ struct unit {
     char id[24];               /* "idu7" */
     char name[SITE_NAME_SIZE]; /* from the user, cleaned; may be empty */
     struct cell *cells;
+    size_t cell_count;   /* in a snapshot, only as many as its kind has a use for */
     struct trend *trend; /* NULL until it has been sampled */
 };
 

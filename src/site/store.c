@@ -21,6 +21,7 @@ void device_set_map(struct device *device, const struct map *map)
             unit->outer = n / type_slots(type);
             unit->parent = type->parent ? device_unit_index(device, type->parent, unit->outer, 0)
                                         : SITE_NO_UNIT;
+            unit->cell_count = type->cell_count;
             unit->cells = memory_new(type->cell_count, sizeof *unit->cells);
         }
     }
