@@ -16,14 +16,20 @@ static const struct pane_column unit_columns[] = {
     {"UNITS ON", SOURCE_RUNNING, 4},
 };
 
-static void add_column(struct pane *pane, struct pane_column column)
+/* Inserts the column at `at` unless the pane has it. Returns the place that follows it. */
+static size_t add_column(struct pane *pane, struct pane_column column, size_t at)
 {
     for (size_t i = 0; i < pane->column_count; i++)
         if (pane->columns[i].source == column.source &&
             strcmp(pane->columns[i].title, column.title) == 0)
-            return;
-    if (pane->column_count < PANE_COLUMNS)
-        pane->columns[pane->column_count++] = column;
+            return i + 1;
+    if (pane->column_count == PANE_COLUMNS)
+        return at;
+    memmove(&pane->columns[at + 1], &pane->columns[at],
+            (pane->column_count++ - at) * sizeof column);
+    pane->columns[at] = column;
+    pane->sort += pane->sort > at;
+    return at + 1;
 }
 
 static struct pane *add_pane(struct panes *panes, const char *title,
@@ -32,7 +38,7 @@ static struct pane *add_pane(struct panes *panes, const char *title,
     struct pane *pane = panes->list[panes->count++] = memory_new(1, sizeof *pane);
     pane->title = title;
     for (size_t i = 0; i < count; i++)
-        add_column(pane, columns[i]);
+        add_column(pane, columns[i], i);
     return pane;
 }
 
@@ -47,17 +53,23 @@ static struct pane *pane_for(struct panes *panes, const struct kind *kind)
     return pane;
 }
 
+static void learn_kind(struct panes *panes, const struct kind *kind)
+{
+    struct pane *pane = pane_for(panes, kind);
+    size_t at = COUNT_OF(unit_columns);
+    for (size_t i = 0; i < kind->column_count; i++) {
+        const struct column *column = &kind->columns[i];
+        at =
+            add_column(pane, (struct pane_column){column->title, SOURCE_MAP, column->priority}, at);
+    }
+}
+
 static void learn_map(struct panes *panes, const struct map *map)
 {
-    for (size_t t = 0; t < map->type_count; t++) {
-        for (size_t k = 0; k < map->types[t].kind_count; k++) {
-            const struct kind *kind = &map->types[t].kinds[k];
-            struct pane *pane = kind->pane ? pane_for(panes, kind) : NULL;
-            for (size_t c = 0; pane && c < kind->column_count; c++)
-                add_column(pane, (struct pane_column){kind->columns[c].title, SOURCE_MAP,
-                                                      kind->columns[c].priority});
-        }
-    }
+    for (size_t t = 0; t < map->type_count; t++)
+        for (size_t k = 0; k < map->types[t].kind_count; k++)
+            if (map->types[t].kinds[k].pane)
+                learn_kind(panes, &map->types[t].kinds[k]);
 }
 
 static struct subject owner_of(struct subject subject)

@@ -59,7 +59,7 @@ static void put_new_value(const struct form *form, const struct edit *edit, stru
         pen_text(pen, ROLE_CHOSEN,
                  valid ? display_value(form->display, field->point, &wanted).text : field->text);
     if (form_forbidden(form, edit, field, error.text, sizeof error.text))
-        pen_text(pen, ROLE_FAULT, valid ? "  ! forbidden" : "  ! not valid");
+        pen_text(pen, ROLE_FAULT, valid ? " ! forbidden" : " ! not valid");
 }
 
 static int now_width(const struct pen *pen)

@@ -134,7 +134,7 @@ static void draw_title(const struct pane *pane, const struct pane_box *box, stru
     else if (!box->shown || pane->count < pane->all.units)
         text_append(note, sizeof note, "%d", pane->count);
     if (pane->count < pane->all.units)
-        text_append(note, sizeof note, ", %d filtered out", pane->all.units - pane->count);
+        text_append(note, sizeof note, " (%d filtered out)", pane->all.units - pane->count);
     pen_rule(&pen, focused ? ROLE_FOCUS : ROLE_TITLE, pane->title, note);
 }
 
