@@ -1,0 +1,177 @@
+/* The site with its clock in the test's hands: ages, conditions, alarms, events and trends. */
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include <cmocka.h>
+
+#include "site/trend.h"
+#include "site/update.h"
+#include "site/verdict.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+static const char map_text[] =
+    "format = 1; units = { box = { label = \"Box\"; counted = true; trend = \"temp\"; points = {"
+    "  jam = { at = \"coil:0\"; label = \"Jam\"; alarm = \"fault\"; };"
+    "  spare = { at = \"coil:1\"; label = \"Spare\"; };"
+    "  temp = { at = \"holding:0\"; label = \"Temp\"; type = \"s16\"; scale = 0.1; range = [-50, "
+    "90]; };"
+    "  level = { at = \"holding:1\"; label = \"Level\"; access = \"rw\"; }; };"
+    "  rules = { a = { on = \"level\"; say = \"\"; warn = \"temp > 20 or jam\"; };"
+    "            b = { on = \"level\"; say = \"\"; warn = \"temp > 20 and jam\"; };"
+    "            c = { on = \"level\"; say = \"\"; warn = \"not spare\"; }; }; }; };";
+
+struct fixture {
+    struct map *map;
+    struct site site;
+    struct device *device;
+    struct unit *unit;
+};
+
+static int set_up(void **state)
+{
+    struct error error;
+    struct fixture *f = *state = memory_new(1, sizeof *f);
+    f->map = map_parse("test", map_text, &error);
+    f->device = memory_new(1, sizeof *f->device);
+    f->site = (struct site){.now_ms = 1500000, .devices = f->device, .device_count = 1};
+    device_set_map(f->device, f->map);
+    device_set_state(&f->site, f->device, DEVICE_OK, "");
+    f->device->stale_after_ms = 70000;
+    f->unit = f->device->units;
+    return 0;
+}
+
+static int tear_down(void **state)
+{
+    struct fixture *f = *state;
+    site_free(&f->site);
+    map_free(f->map);
+    free(f);
+    return 0;
+}
+
+static void deliver(struct fixture *f, enum space space, uint32_t index, enum cell_state state,
+                    uint32_t raw)
+{
+    device_store(&f->site, f->device,
+                 &(struct delivery){{space, index}, 1, state, &raw, f->site.now_ms});
+    device_refresh(&f->site, f->device);
+}
+
+static struct value value_of(const struct fixture *f, const char *key)
+{
+    return unit_value(&f->site, f->device, f->unit, kind_point(f->unit->kind, key));
+}
+
+static void test_a_value_goes_stale_and_stays_so_until_it_is_read(void **state)
+{
+    struct fixture *f = *state;
+    assert_int_equal(value_of(f, "temp").quality, QUALITY_UNREAD);
+    deliver(f, SPACE_HOLDING, 0, CELL_READ, 215);
+    f->site.now_ms += 70000;
+    assert_int_equal(value_of(f, "temp").quality, QUALITY_GOOD);
+    assert_int_equal(value_of(f, "temp").age_ms, 70000);
+    f->site.now_ms += 100;
+    assert_int_equal(value_of(f, "temp").quality, QUALITY_STALE);
+
+    deliver(f, SPACE_HOLDING, 0, CELL_READ, 215);
+    deliver(f, SPACE_HOLDING, 0, CELL_UNREAD, 0);
+    assert_int_equal(value_of(f, "temp").quality, QUALITY_STALE);
+
+    deliver(f, SPACE_HOLDING, 0, CELL_READ, 215);
+    device_set_state(&f->site, f->device, DEVICE_SILENT, "");
+    device_set_state(&f->site, f->device, DEVICE_OK, "");
+    assert_int_equal(value_of(f, "temp").quality, QUALITY_STALE);
+    deliver(f, SPACE_HOLDING, 0, CELL_READ, 215);
+    assert_int_equal(value_of(f, "temp").quality, QUALITY_GOOD);
+}
+
+static void test_ages_survive_the_wrap_of_the_tick(void **state)
+{
+    struct fixture *f = *state;
+    f->site.now_ms = ((int64_t)CELL_TICK_MS << CELL_TICK_BITS) - 1000;
+    deliver(f, SPACE_HOLDING, 0, CELL_READ, 215);
+    f->site.now_ms += 3000;
+    assert_int_equal(value_of(f, "temp").age_ms, 3000);
+}
+
+static enum truth rule(const struct fixture *f, size_t index)
+{
+    return inquiry_test(&(struct inquiry){.site = &f->site, .device = f->device}, f->unit,
+                        f->unit->kind->rules[index].when);
+}
+
+static void test_conditions_have_three_values(void **state)
+{
+    struct fixture *f = *state;
+    deliver(f, SPACE_HOLDING, 0, CELL_READ, 9999);
+    deliver(f, SPACE_COIL, 0, CELL_READ, 0);
+    assert_int_equal(rule(f, 0), TRUTH_UNKNOWN);
+    assert_int_equal(rule(f, 1), TRUTH_NO);
+    assert_int_equal(rule(f, 2), TRUTH_UNKNOWN);
+    deliver(f, SPACE_COIL, 0, CELL_READ, 1);
+    deliver(f, SPACE_COIL, 1, CELL_READ, 0);
+    assert_int_equal(rule(f, 0), TRUTH_YES);
+    assert_int_equal(rule(f, 1), TRUTH_UNKNOWN);
+    assert_int_equal(rule(f, 2), TRUTH_YES);
+}
+
+static void test_a_flapping_fault_is_one_row_and_waits_to_be_acknowledged(void **state)
+{
+    struct fixture *f = *state;
+    assert_int_equal(site_verdict(&f->site).health, HEALTH_UNKNOWN);
+    for (uint32_t turn = 1; turn <= 6; turn++) {
+        deliver(f, SPACE_COIL, 0, CELL_READ, turn % 2);
+        assert_int_equal(site_verdict(&f->site).health, turn % 2 ? HEALTH_CRITICAL : HEALTH_OK);
+        assert_int_equal(f->site.event_count, turn == 2 ? 2 : 1);
+    }
+    assert_int_equal(f->site.events->count, 3);
+    assert_int_equal(f->site.events->type, EVENT_CLEARED);
+    assert_int_equal(f->device->alarm_count, 1);
+    assert_int_equal(f->device->alarms->count, 3);
+    site_acknowledge(&f->site);
+    assert_int_equal(f->device->alarm_count, 0);
+}
+
+static void test_the_event_log_is_bounded(void **state)
+{
+    struct fixture *f = *state;
+    for (uint32_t level = 0; level <= 2 * SITE_EVENTS; level++)
+        deliver(f, SPACE_HOLDING, 1, CELL_READ, level);
+    assert_int_equal(f->site.event_count, SITE_EVENTS);
+    assert_string_equal(f->site.events[SITE_EVENTS - 1].text, "Level: from 999 to 1000");
+}
+
+static void test_a_trend_keeps_an_hour_with_gaps_where_nothing_was_read(void **state)
+{
+    struct fixture *f = *state;
+    double sample;
+    for (int minute = 0; minute < 300; minute++) {
+        f->site.now_ms += 60000;
+        deliver(f, SPACE_HOLDING, 0, CELL_READ, (uint16_t)(minute - 250));
+        trend_sample(&f->site, f->device);
+    }
+    size_t hour = 3600000 / TREND_STEP_MS;
+    assert_true(trend_get(&f->site, f->unit, 0, 0, &sample) && fabs(sample - 4.9) < 1e-9);
+    assert_true(trend_get(&f->site, f->unit, 0, hour, &sample) && fabs(sample + 1.1) < 1e-9);
+    assert_false(trend_get(&f->site, f->unit, 0, 1, &sample));
+    assert_false(trend_get(&f->site, f->unit, 0, TREND_SAMPLES, &sample));
+}
+
+int main(void)
+{
+#define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
+    const struct CMUnitTest tests[] = {
+        TEST(test_a_value_goes_stale_and_stays_so_until_it_is_read),
+        TEST(test_ages_survive_the_wrap_of_the_tick),
+        TEST(test_conditions_have_three_values),
+        TEST(test_a_flapping_fault_is_one_row_and_waits_to_be_acknowledged),
+        TEST(test_the_event_log_is_bounded),
+        TEST(test_a_trend_keeps_an_hour_with_gaps_where_nothing_was_read),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
