@@ -237,14 +237,14 @@ def test_a_unit_can_acknowledge_a_write_and_ignore_it(sim):
     assert (read(site, COIL, 11418), read(site, COIL, 11448)) == (0, 1)
 
 
-def test_group_commands_reach_every_unit(sim):
+def test_group_commands_reach_every_indoor_unit(sim):
     site = sim(scenario('delay = 0; units = ({ id = "idu1 idu128 fau2"; });'))
     for address, value in (3463, 6), (3464, 190), (3465, 2):
         write(site, HOLDING, address, value)
     assert read(site, HOLDING, 102, 4) == read(site, HOLDING, 3277, 4) == [ON, 7, 190, 3]
     write(site, COIL, 281, 1)
     assert read(site, HOLDING, 102) == read(site, HOLDING, 3277) == OFF
-    assert read(site, COIL, 11448) == 0
+    assert read(site, COIL, 11448) == 1
 
 
 def test_a_filter_reset_clears_the_reminder(sim):
