@@ -85,7 +85,7 @@ static void start_watching(struct errand *errand, size_t index, bool acknowledge
     struct poller *poller = errand->poller;
     poller->notes[index].acknowledged = acknowledged;
     poller->notes[index].deadline_ms = poller->site.now_ms + poller->plan.wait_ms;
-    errand->agent->watch_ms = poller->site.now_ms + FIRST_LOOK_MS;
+    errand->agent->watch_ms = poller->site.now_ms + (poller->plan.wait_ms ? FIRST_LOOK_MS : 0);
     errand_claim(errand, &errand->edit.changes[index], true);
     change_settle(&errand->edit.changes[index], OUTCOME_WATCHING, "");
 }
