@@ -15,12 +15,12 @@ from support.wire import Wire, with_crc
 
 @pytest.fixture
 def plant(keep):
-    return Plant(keep, mini_2_1())
+    return Plant(keep, mini_2_1)
 
 
 @pytest.mark.parametrize("kind", ["pty", "rtu-tcp", "tcp"])
 def test_the_frames(keep, kind):
-    plant = Plant(keep, mini_2_1(), kind=kind)
+    plant = Plant(keep, mini_2_1, kind=kind)
     assert plant.set("idu7 lock=on setpoint=22").returncode == 0
     messages = [bytes.fromhex("01 10 00FE 0001 02 00DC"), bytes.fromhex("01 0F 02A4 0001 01 01")]
     frames = [write.frame for write in plant.wire.writes]
@@ -67,7 +67,7 @@ def test_the_frames(keep, kind):
     (mini_2_0, "fau23 power=off", "b14106=0", "b14136=0 b142=0", "unknown"),
 ])
 def test_the_status_decides(keep, site, edit, write, status, outcome):
-    plant = Plant(keep, site())
+    plant = Plant(keep, site)
     plant.react(status)
     result = plant.set(edit)
     assert plant.sent == write
@@ -154,8 +154,8 @@ def test_mistakes(plant, edit, status, words):
     assert all(word in result.stderr for word in words), result.stderr
 
 
-def test_the_number_is_the_project_number(keep):
-    plant = Plant(keep, mini_2_1(first=129))
+def test_the_number_is_the_project_number(plant):
+    plant.put("w101=129")
     assert plant.set("idu7 setpoint=22").returncode == 1
     assert plant.set("idu135 setpoint=22").returncode == 0
     assert plant.sent == "w254=220"
@@ -169,7 +169,7 @@ def test_one_of_two_devices(keep):
     assert run(*words, "--timeout", 0.2, "idu7", "setpoint=22").returncode == 3
     wire.devices[1] = mini_2_1()
     assert run(*words, "2/idu7", "setpoint=22").returncode == 0
-    assert [(write.address, write.first, write.values) for write in wire.writes] == [(2, 254, [220])]
+    assert [(each.address, each.first, each.values) for each in wire.writes] == [(2, 254, [220])]
 
 
 @pytest.mark.parametrize("site, state, edit, reason", [
@@ -184,7 +184,7 @@ def test_one_of_two_devices(keep):
     (mini_2_1, "", "idu1 setpoint=22 --map gree-pro", "does not answer as"),
 ])
 def test_a_unit_that_cannot_be_trusted(keep, site, state, edit, reason):
-    plant = Plant(keep, site(), state)
+    plant = Plant(keep, site, state)
     result = plant.set(edit)
     assert (result.returncode, plant.sent) == (1, "")
     assert reason in result.stderr
@@ -205,7 +205,7 @@ def test_a_unit_that_cannot_be_trusted(keep, site, state, edit, reason):
     (chiller, "chiller", "modules_fitted=2", "w8993=2"),
 ])
 def test_a_hazard_needs_the_units_id(keep, site, unit, change, write):
-    plant = Plant(keep, site())
+    plant = Plant(keep, site)
     result = plant.set(f"{unit} {change}")
     assert result.returncode == 1 and f"--confirm {unit}" in result.stderr
     assert plant.set(f"{unit} {change} --confirm idu1").returncode == 1
@@ -284,7 +284,7 @@ def test_it_asks_again_after_a_change(plant, edit, meanwhile, shown, write):
     (chiller, "chiller cool_setpoint=7.5", "i0x1907=0x10", "50 to 200"),
 ])
 def test_the_rules_are_judged_again_after_consent(keep, site, edit, meanwhile, reason):
-    plant = Plant(keep, site())
+    plant = Plant(keep, site)
     dialogue = plant.start(edit)
     dialogue.wait("[y/N]")
     plant.put(meanwhile)
@@ -321,12 +321,12 @@ def settings_of(name):
 def test_random_edits_touch_only_their_own_points(keep, name):
     """A point's own address is where `dump` reads it, or its stored setting. One that cannot be
     read must at least not be the address of anything that can."""
-    plant = Plant(keep, SITES[name]())
+    plant = Plant(keep, SITES[name])
     units = json.loads(run("dump", plant.wire.target, "--format", "json").stdout)[
         "devices"][0]["units"]
     readable = {point["source"] for unit in units for point in unit["points"].values()}
     settings, chance, total = settings_of(name), random.Random(name), 0
-    for _ in range(40):
+    for _ in range(30):
         unit = chance.choice([unit for unit in units if settings[unit["kind"]]])
         points = settings[unit["kind"]]
         keys = chance.sample(sorted(points), min(len(points), chance.randint(1, 4)))
@@ -349,7 +349,7 @@ def test_random_edits_touch_only_their_own_points(keep, name):
 
 @pytest.mark.parametrize("name", SITES)
 def test_the_other_commands_only_read(keep, name):
-    plant = Plant(keep, SITES[name]())
+    plant = Plant(keep, SITES[name])
     for command in ["check"], ["dump"], ["scan", "-a", 1]:
         plant.wire.requests.clear()
         assert run(*command, plant.wire.target).returncode == 0

@@ -15,7 +15,7 @@ from support.sites import mini_2_1
 
 @pytest.fixture
 def plant(keep):
-    return Plant(keep, mini_2_1())
+    return Plant(keep, mini_2_1)
 
 
 def instead_of_acknowledging(plant, action):
@@ -87,7 +87,7 @@ def test_a_torn_line_spoils_no_other(plant):
 @pytest.mark.parametrize("kind", ["tcp", "rtu-tcp"])
 def test_after_a_lost_acknowledgement_the_status_decides(keep, kind, edit, write, status, outcome,
                                                          exit_status):
-    plant = Plant(keep, mini_2_1(), kind=kind)
+    plant = Plant(keep, mini_2_1, kind=kind)
     plant.react(status)
     instead_of_acknowledging(plant, lambda: None)
     result = plant.set(f"idu1 {edit} --timeout 0.3")
@@ -129,18 +129,15 @@ def test_a_device_that_is_lost_at_the_prompt(plant, edit, how):
     assert (dialogue.ended(), plant.sent, journal()) == (3, "", [])
 
 
-def start_watching(plant, wait):
-    """Sends a setpoint that the unit has yet to show."""
-    plant.react("")
-    dialogue = plant.start(f"idu1 setpoint=22 --yes --wait {wait}")
-    wait_for(lambda: plant.wire.writes and plant.wire.requests[-1].values is None)
-    return dialogue
-
-
 def test_a_link_that_is_cut_for_good(plant):
     plant.react("")
-    plant.wire.deliver = lambda request, reply: (
-        plant.wire.hang_up() if plant.wire.writes and not request.values else plant.wire.send(reply))
+
+    def deliver(request, reply):
+        if plant.wire.writes and not request.values:
+            plant.wire.hang_up()
+        else:
+            plant.wire.send(reply)
+    plant.wire.deliver = deliver
     result = plant.set("idu1 setpoint=22")
     assert (result.returncode, plant.sent, outcomes()) == (2, "w104=220", [("setpoint", "unknown")])
 
@@ -162,7 +159,9 @@ def test_the_watch_outlasts_a_restart_of_the_gateway(plant, then, outcome):
 
 @pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])
 def test_killed_while_watching(plant, how):
-    dialogue = start_watching(plant, 60)
+    plant.react("")
+    dialogue = plant.start("idu1 setpoint=22 --yes --wait 60")
+    wait_for(lambda: plant.wire.writes and plant.wire.requests[-1].values is None)
     dialogue.process.send_signal(how)
     assert dialogue.ended() != 0
     assert (plant.sent, outcomes()) == ("w104=220", [("setpoint", "unknown")])

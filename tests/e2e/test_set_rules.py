@@ -19,6 +19,8 @@ COOL_ONLY, HEAT_ONLY, FAN_ONLY = "w3306=1", "w3306=2", "w3306=4"
 # Unit 7 as its master.
 MASTER, PRO_MASTER = "b699=1", "b809=1"
 MASTER_HEATS = f"{MASTER} w253=4"
+# A chiller whose cooling setpoint has no decimals.
+WHOLE_DEGREES = "w0x2301=7 i0x1904=5 i0x1906=20 i0x1907=0x10"
 
 # The site, its state, the edit, and words of the reason.
 REFUSED = [
@@ -93,7 +95,7 @@ REFUSED = [
 
     (chiller, "", "chiller cool_setpoint=4.9", "5 to 20"),
     (chiller, "", "chiller heat_setpoint=55.1", "25 to 55"),
-    (chiller, "w0x2301=7 i0x1904=5 i0x1906=20 i0x1907=0x10", "chiller cool_setpoint=7.5", "5 to 20"),
+    (chiller, WHOLE_DEGREES, "chiller cool_setpoint=7.5", "5 to 20"),
     (chiller, "w0x2301=7", "chiller cool_setpoint=8", "cannot be trusted"),
     (chiller, "i0x1902=2", "chiller mode=auto", "only codes 1 to 2"),
     (chiller, "i0x1903=0x800", "chiller mode=heat", "read-only"),
@@ -161,12 +163,12 @@ ALLOWED = [
 
     (chiller, "", "chiller cool_setpoint=5", "w8961=50"),
     (chiller, "", "chiller heat_setpoint=55 mode=heat", "w8960=1 w8962=550"),
-    (chiller, "w0x2301=7 i0x1904=5 i0x1906=20 i0x1907=0x10", "chiller cool_setpoint=8", "w8961=8"),
+    (chiller, WHOLE_DEGREES, "chiller cool_setpoint=8", "w8961=8"),
     (chiller, "i0x1904=-100", "chiller cool_setpoint=-2.5", "w8961=65511"),
     (chiller, "", "chiller start=yes mode=auto reset=yes --confirm chiller", "b8=1 w8960=3 b0=1"),
 ]
 
-# The site, the edit, words of the warning, and a state with it and one without (None: there is none).
+# The site, the edit, words of the warning, a state with it, and one without if there is any.
 WARNED = [
     (MINI, "idu1 mode=auto", "may conflict", MASTER, ""),
     (MINI, "idu1 mode=fan", "may conflict", MASTER_HEATS, MASTER),
@@ -223,7 +225,7 @@ WARNED = [
 
 @pytest.mark.parametrize("site, state, edit, reason", REFUSED)
 def test_refused(keep, site, state, edit, reason):
-    plant = Plant(keep, site(), state)
+    plant = Plant(keep, site, state)
     result = plant.set(edit)
     assert (result.returncode, plant.sent, journal()) == (1, "", [])
     assert reason in result.stderr
@@ -231,7 +233,7 @@ def test_refused(keep, site, state, edit, reason):
 
 @pytest.mark.parametrize("site, state, edit, writes", ALLOWED)
 def test_allowed(keep, site, state, edit, writes):
-    plant = Plant(keep, site(), state)
+    plant = Plant(keep, site, state)
     result = plant.set(edit)
     assert plant.sent == writes, result.stderr
     assert "cannot rule out" not in result.stdout
@@ -239,9 +241,9 @@ def test_allowed(keep, site, state, edit, writes):
 
 @pytest.mark.parametrize("site, edit, warning, state, calm_state", WARNED)
 def test_warned(keep, site, edit, warning, state, calm_state):
-    result = Plant(keep, site(), state).set(f"{edit} --dry-run")
+    result = Plant(keep, site, state).set(f"{edit} --dry-run")
     assert result.returncode == 0, result.stderr
     assert any(warning in line for line in result.stdout.split("warning: ")[1:]), result.stdout
     if calm_state is not None:
-        result = Plant(keep, site(), calm_state).set(f"{edit} --dry-run")
+        result = Plant(keep, site, calm_state).set(f"{edit} --dry-run")
         assert result.returncode == 0 and "warning" not in result.stdout, result.stdout

@@ -1,6 +1,6 @@
 """`vrftop set` on a scripted device, with cells spelled as in the manuals.
 
-    plant = Plant(keep, pro(), "w103=4 b460=1")     # word 103, bit 460; "i" is an input register
+    plant = Plant(keep, pro, "w103=4 b460=1")     # word 103, bit 460; "i" is an input register
     plant.set("idu1 setpoint=22")
     assert plant.sent == "w104=220"
 """
@@ -11,6 +11,7 @@ import subprocess
 from pathlib import Path
 
 from support.program import BINARY, PATIENCE, run, wait_for
+from support.sites import SITES
 from support.wire import Wire
 
 LETTERS = {"w": "holding", "b": "coil", "i": "input"}
@@ -41,13 +42,14 @@ def outcomes():
 
 
 class Plant:
-    """One device at address 1. `keep` is the fixture of that name."""
+    """One of sites.py's devices, at address 1. `keep` is the fixture of that name."""
 
-    def __init__(self, keep, device, state="", kind="tcp"):
+    def __init__(self, keep, site, state="", kind="tcp"):
         self.keep = keep
-        self.device = device
+        self.device = site()
+        self.map = next(name for name, builder in SITES.items() if builder is site)
         self.put(state)
-        self.wire = keep(Wire({1: device}, kind))
+        self.wire = keep(Wire({1: self.device}, kind))
 
     def put(self, state):
         for table, address, value in cells(state):
@@ -65,8 +67,10 @@ class Plant:
                         for write in self.wire.writes)
 
     def set(self, words, yes=True):
-        """Runs to the end, and by default looks only once for the effect."""
+        """Runs to the end. For speed it names the map and looks only once for the effect, unless
+        `words` say otherwise."""
         return run("set", self.wire.target, *["--yes"] * yes,
+                   *["--map", self.map] * ("--map" not in words),
                    *["--wait", 0] * ("--wait" not in words), *words.split())
 
     def start(self, words):
