@@ -39,7 +39,7 @@ sanitize:
 	@$(SANITIZED) BUILD=$(BUILD)/asan CFLAGS='$(SANITIZE_MEMORY)' run-tests
 
 # The tests in which threads have most to do with each other.
-THREADED = $(wildcard $(addprefix tests/e2e/test_,bad_lines*.py console*.py set_outcomes.py site_file.py))
+THREADED = $(wildcard $(addprefix tests/e2e/test_,bad_lines*.py console*.py set_journal.py site_file.py))
 
 sanitize-threads:
 	@$(NEED) build test

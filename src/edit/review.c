@@ -135,8 +135,6 @@ static const char *obstacle(const struct judgement *judgement)
     if (judgement->device->contradicted)
         return "the device does not answer as its map says, so nothing is written to it; leave out "
                "--map";
-    if (!unit)
-        return "the device no longer lists this unit";
     if (device_lost(judgement->device))
         return "the device cannot be reached, so the unit's values are stale";
     if (unit_cut_off(judgement->device, unit))
@@ -267,12 +265,13 @@ static void describe_hazard(const struct device *device, struct change *change)
 
 static enum ruling judge(struct judgement *judgement, struct change *change, struct error *error)
 {
-    if (judgement->unit) {
-        depend_on_contact(judgement);
-        depend_on_setting(judgement);
-        change->old =
-            unit_value(judgement->site, judgement->device, judgement->unit, change->point);
+    if (!judgement->unit) {
+        error_set(error, "the device no longer lists this unit");
+        return RULING_REFUSED;
     }
+    depend_on_contact(judgement);
+    depend_on_setting(judgement);
+    change->old = unit_value(judgement->site, judgement->device, judgement->unit, change->point);
     const char *why = obstacle(judgement);
     if (why) {
         error_set(error, "%s", why);
@@ -330,10 +329,10 @@ enum truth change_shows(const struct change *change, const struct site *site,
                         const struct review_hook *hook)
 {
     struct judgement judgement = judgement_of(NULL, change, site, hook);
-    if (judgement.unit) {
-        depend_on_contact(&judgement);
-        depend_on(&judgement, judgement.unit, change->point->effect ? NULL : change->point);
-    }
+    if (!judgement.unit)
+        return TRUTH_UNKNOWN;
+    depend_on_contact(&judgement);
+    depend_on(&judgement, judgement.unit, change->point->effect ? NULL : change->point);
     if (obstacle(&judgement))
         return TRUTH_UNKNOWN;
     if (change->point->effect)

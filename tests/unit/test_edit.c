@@ -260,10 +260,12 @@ static void a_value_that_could_not_be_typed_is_refused(void **state)
     struct rig *rig = start(state, "", 0);
     add(rig, "1/idu1", "setpoint", "22");
     add(rig, "1/idu2", "setpoint", "22");
+    add(rig, "1/idu4", "setpoint", "22");
     rig->edit.changes[0].wanted.number = 35;
     rig->edit.changes[1].wanted.number = 22.4;
     edit_review(&rig->edit, &rig->site);
-    assert_int_equal(edit_count_ruling(&rig->edit, RULING_REFUSED), 2);
+    assert_edit(&rig->edit, "1/idu1 setpoint=35 refused; 1/idu2 setpoint=22 refused; "
+                            "1/idu4 setpoint=22 allowed");
 }
 
 static void a_lost_link_ends_every_waiting_change(void **state)
