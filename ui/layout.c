@@ -93,7 +93,7 @@ void layout_panes(struct rect area, struct pane_box *boxes, size_t count, size_t
         longest = boxes[i].rows > boxes[longest].rows ? i : longest;
     grow(&boxes[longest], area.height / 5, &spare);
     for (size_t i = 0; i < count; i++)
-        grow(&boxes[i], FEW_ROWS, &spare);
+        grow(&boxes[i], boxes[i].minor ? 0 : FEW_ROWS, &spare);
 
     grow(&boxes[focus], area.height, &spare);
     for (int rows = 1; rows < area.height; rows++)

@@ -25,8 +25,9 @@ struct rect layout_bottom(struct rect *area, int height);
 
 /* A list under a title line. With no room for a row, it is the title alone, or nothing. */
 struct pane_box {
-    int rows;  /* that it has; with none it takes no room */
-    int extra; /* lines that come with its first row, such as column headings */
+    int rows;   /* that it has; with none it takes no room */
+    int extra;  /* lines that come with its first row, such as column headings */
+    bool minor; /* served after the others, unless it has the focus */
 
     struct rect area; /* results */
     int shown;

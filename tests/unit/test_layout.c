@@ -71,7 +71,8 @@ static void test_panes_fit_and_waste_nothing(void **state)
         struct rect parts[PANES];
         for (size_t i = 0; i < PANES; i++)
             boxes[i] = (struct pane_box){.rows = pick(&seed, pick(&seed, 2) ? 4 : 130),
-                                         .extra = pick(&seed, 2)};
+                                         .extra = pick(&seed, 2),
+                                         .minor = pick(&seed, 2)};
         size_t focus = (size_t)pick(&seed, PANES);
         layout_panes(area, boxes, PANES, focus);
 

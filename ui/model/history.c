@@ -79,9 +79,12 @@ struct shown history_spark(const struct display *display, struct subject subject
         shown.known |= read[i];
     }
     range = history_calm(range);
-    for (int i = 0; i < SPARK_WIDTH; i++) {
+
+    /* It grows from the left, under its heading. */
+    int first = length < SPARK_WIDTH ? SPARK_WIDTH - (int)length : 0;
+    for (int i = first; i < first + SPARK_WIDTH; i++) {
         const char *text = " ";
-        if (read[i]) {
+        if (i < SPARK_WIDTH && read[i]) {
             double level = (means[i] - range.min) / (range.max - range.min) * (GLYPH_LEVELS - 1);
             text = canvas_glyph(&display->canvas, (enum glyph)(GLYPH_LEVEL + (int)(level + 0.4)));
         }

@@ -118,7 +118,7 @@ class Console:
         def masked():
             text = re.sub(r"\d\d:\d\d:\d\d", "hh:mm:ss", self.text())
             text = re.sub(r"\d{4}-\d\d-\d\d", "yyyy-mm-dd", text)
-            return re.sub(r" {3,}[-_.=^▁-█]+$", "", text, flags=re.M)  # trends grow with time
+            return re.sub(r" +[-_.=^▁-█]{1,8}$", "", text, flags=re.M)  # trends grow with time
         path = SCREENS / f"{name}.txt"
         if os.environ.get("UPDATE_SCREENS"):
             time.sleep(3)
