@@ -46,13 +46,13 @@ static bool gather(struct chart *chart, struct range *range)
 /* Finds the finest round step at which the whole range fits. */
 static void choose_scale(struct chart *chart, struct range range)
 {
-    static const double factors[] = {2, 2.5, 2}; /* 0.1, 0.2, 0.5, 1, 2, ... */
-    chart->rise = 0.1;
+    static const double rises[] = {0.2, 0.3, 0.5, 1, 1.5};
     for (size_t i = 0;; i++) {
+        size_t decade = i / COUNT_OF(rises);
+        chart->rise = rises[i % COUNT_OF(rises)] * pow(10, (double)decade);
         chart->bottom = round(range.min / chart->rise) * chart->rise;
         if (round((range.max - chart->bottom) / chart->rise) < chart->height)
             return;
-        chart->rise *= factors[i % COUNT_OF(factors)];
     }
 }
 
@@ -80,7 +80,7 @@ static void write_legend(const struct chart *chart, struct page *page)
 
 static void write_line(const struct chart *chart, struct pen pen, int level)
 {
-    pen_format(&pen, ROLE_DIM, "%*.*f ", AXIS_WIDTH - 1, chart->rise < 0.75,
+    pen_format(&pen, ROLE_DIM, "%*.*f ", AXIS_WIDTH - 1, chart->rise < 2 && chart->rise != 1,
                chart->bottom + level * chart->rise);
     pen_repeat(&pen, ROLE_DIM, GLYPH_TICK, 1);
 
@@ -138,7 +138,7 @@ void chart_write(const struct display *display, struct page *page, struct subjec
                               .first = kind->trend[series],
                               .steps = steps,
                               .width = width,
-                              .height = layout_clamp(page->area.height / 4, 6, 10)};
+                              .height = layout_clamp(page->area.height / 4, 7, 10)};
         struct range range;
         if (!starts_chart(kind, series) || !gather(&chart, &range))
             continue;
