@@ -53,7 +53,7 @@ run-linters: $(patsubst %.c,$(BUILD)/lint/%.tidy,$(SOURCES) $(TEST_SOURCES)) $(S
 	clang-format --dry-run --Werror $(SOURCES) $(TEST_SOURCES) $(HEADERS)
 	$(PYTHON) -m flake8 tests
 	shellcheck .ci/run src/pkg/*.sh src/pkg/*.bash
-	mandoc -Tlint -Wwarning man/*.[15]
+	cd man && mandoc -Tlint *.[15]
 	echo "The linters found nothing."
 
 $(BUILD)/lint/%.tidy: %.c $(HEADERS) .clang-tidy

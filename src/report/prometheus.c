@@ -108,7 +108,8 @@ static void put_points(struct family *family, bool numbers)
         struct value value;
         if (!report_has_point(family->report, family->device, family->unit, point, &value) ||
             value.quality != QUALITY_GOOD ||
-            numbers != (codec_is_number(point) || point->encoding == ENCODING_FLAG))
+            numbers !=
+                (!value.choice && (codec_is_number(point) || point->encoding == ENCODING_FLAG)))
             continue;
         begin(family);
         put_label(family, "point", point->key);

@@ -1,11 +1,6 @@
 /* Any text is refused with a message, or gives a device that can be woken. */
-#include "base/textfile.h"
+#include "fuzz.h"
 #include "sim/script.h"
-
-#include <stdlib.h>
-#include <string.h>
-
-int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
 static void play(const struct scenario *scenario)
 {
@@ -16,25 +11,20 @@ static void play(const struct scenario *scenario)
         struct replica *replica = replica_new(script);
         replica_wake(replica);
         replica_free(replica);
-    } else if (!error.text[0]) {
-        abort();
     }
+    fuzz_check(script, &error);
     arena_free(&arena);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     struct error error = {""};
-    char *text = textfile_decode("fuzz", (const char *)data, size, NULL, &error);
-    /* A slash or an escape could spell a path, and the fuzzer must not open files at random. */
-    if (text && !strpbrk(text, "/\\")) {
-        struct scenario *scenario = scenario_parse("fuzz", text, &error);
-        if (scenario) {
-            play(scenario);
-            scenario_free(scenario);
-        } else if (!error.text[0]) {
-            abort();
-        }
+    char *text = fuzz_text(data, size);
+    struct scenario *scenario = text ? scenario_parse("fuzz", text, &error) : NULL;
+    fuzz_check(scenario || !text, &error);
+    if (scenario) {
+        play(scenario);
+        scenario_free(scenario);
     }
     free(text);
     return 0;

@@ -1,0 +1,41 @@
+/* Any text is refused with a message, or gives a site that every format can report. */
+#include "fuzz.h"
+#include "report/report.h"
+#include "report/saved.h"
+
+static void report_all(const struct site *site)
+{
+    char *text = NULL;
+    size_t size;
+    struct report report = {.site = site, .out = open_memstream(&text, &size)};
+    for (int check = 0; check < 2; check++) {
+        report.check = check;
+        report_text(&report);
+        report_json(&report);
+        report_csv(&report);
+        report_prometheus(&report);
+    }
+    fclose(report.out);
+    if (strchr(text, '\x1b'))
+        abort();
+    free(text);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    static struct catalog catalog; /* kept, because loading maps would be most of the work */
+    struct error error = {""};
+    struct site site = {0}, copy = {0};
+    char *text = textfile_decode("fuzz", (const char *)data, size, NULL, &error);
+    bool loaded = text && saved_parse(&site, "fuzz", text,
+                                      &(struct saved_source){.catalog = &catalog}, &error);
+    fuzz_check(loaded, &error);
+    if (loaded) {
+        site_copy(&copy, &site);
+        report_all(&copy);
+    }
+    site_free(&copy);
+    site_free(&site);
+    free(text);
+    return 0;
+}

@@ -1,0 +1,18 @@
+/* Any text is a site file, or is refused with a message. */
+#include "cli/site_file.h"
+#include "fuzz.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    static struct catalog catalog; /* kept, because loading maps would be most of the work */
+    struct error error = {""};
+    struct arena arena = {0};
+    struct site_file file = {0};
+    char *text = fuzz_text(data, size);
+    const struct conf *root = text ? conf_parse(&arena, "fuzz", text, &error) : NULL;
+    fuzz_check(!text || (root && site_file_read(&file, root, &arena, &catalog, &error)), &error);
+    names_free(&file.units);
+    arena_free(&arena);
+    free(text);
+    return 0;
+}
