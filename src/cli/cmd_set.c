@@ -100,11 +100,10 @@ static void print_change(const struct change *change)
     printf("  %s: %s%s%s%s\n", change->point->key, change->point->readable ? old : "",
            change->point->readable ? " -> " : "", new,
            change->ruling == RULING_UNCHANGED ? " (unchanged, so not sent)" : "");
-    for (const char *line = change->warnings; *line && change->ruling != RULING_REFUSED;
-         line += *line != '\0') {
-        printf("    warning: %.*s\n", (int)strcspn(line, "\n"), line);
-        line += strcspn(line, "\n");
-    }
+    char lines[sizeof change->warnings], *rest;
+    text_copy(lines, sizeof lines, change->ruling == RULING_REFUSED ? "" : change->warnings);
+    for (char *line = strtok_r(lines, "\n", &rest); line; line = strtok_r(NULL, "\n", &rest))
+        printf("    warning: %s\n", line);
     if (change->hazard[0])
         printf("    HAZARD: %s\n", change->hazard);
 }
