@@ -56,12 +56,13 @@ def greatest_age(cells, start, end):
     """The longest that any of the cells went without a read between two times, and which."""
     reads = [request for request in requests() if start < request[0] < end]
 
-    def age(cell):
+    def gaps(cell):
         times = [start, *(when for when, function, first, count in reads
                           if function == cell[0] and first <= cell[1] < first + count), end]
-        return max(later - earlier for earlier, later in zip(times, times[1:]))
-    function, address = worst = max(cells, key=age)
-    return age(worst), f"{'coil' if function == COILS else 'holding'}:{address}"
+        return [(later - earlier, earlier - start, cell)
+                for earlier, later in zip(times, times[1:])]
+    age, since, (function, address) = max(gap for cell in cells for gap in gaps(cell))
+    return age, f"{'coil' if function == COILS else 'holding'}:{address}, from {since:.0f} s on"
 
 
 def fault_shown(console, unit):
@@ -126,10 +127,10 @@ def measure():
         console.wait(r"^\W*> +idu60 ")
         selected = time.time()
         watch(console, 70)
-        age, cell = greatest_age(unit_cells(60), selected, time.time())
-        yield Figure("age of the selected unit's values", age, "s", 2, cell)
-        age, cell = greatest_age(CHANGING, start, time.time())
-        yield Figure("age of any value that can change", age, "s", 30, cell)
+        age, where = greatest_age(unit_cells(60), selected, time.time())
+        yield Figure("age of the selected unit's values", age, "s", 2, where)
+        age, where = greatest_age(CHANGING, start, time.time())
+        yield Figure("age of any value that can change", age, "s", 30, where)
 
         console.unlock()
         delays = [edit_delay(console) for _ in range(5)]
