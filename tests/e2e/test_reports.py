@@ -40,7 +40,8 @@ def samples_of(result):
 
 
 def test_dump_as_csv(target):
-    rows = {(row["unit"], row["point"]): row for row in rows_of(run("dump", target, "--format=csv"))}
+    result = run("dump", target, "--format=csv")
+    rows = {(row["unit"], row["point"]): row for row in rows_of(result)}
     assert [rows["idu7", "room_temp"][key] for key in ("value", "value_unit", "raw", "source")] == [
         "-5.0", "°C", "65486", "holding:266"]
     assert [rows["idu1", "room_temp"][key] for key in ("value", "quality")] == ["", "invalid"]
