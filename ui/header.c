@@ -188,9 +188,8 @@ static void add_count(struct strip *strip, const struct pane *pane)
     if (pane->kind->running && pane->kind->type->counted && all->unsure < all->units)
         text_format(running, sizeof running, " (%d%s on)", all->running, all->unsure ? "+?" : "");
     if (all->units)
-        strip_add(strip, pane->kind->type->parent ? 6 : 5 - pane->kind->type->counted, ROLE_TEXT,
-                  "%d %s%s", all->units, all->units == 1 ? pane->kind->noun : pane->kind->nouns,
-                  running);
+        strip_add(strip, pane->minor ? 6 : 5 - pane->kind->type->counted, ROLE_TEXT, "%d %s%s",
+                  all->units, all->units == 1 ? pane->kind->noun : pane->kind->nouns, running);
 }
 
 void header_verdict(const struct console *console, struct rect area)

@@ -73,6 +73,20 @@ static void grow(struct pane_box *box, int rows, int *spare)
     }
 }
 
+/* Deals the spare lines out evenly, to the minor panes or to the others. */
+static void share(struct pane_box *boxes, size_t count, bool minor, int *spare)
+{
+    for (int rows = 1, wanting = 1; wanting && *spare; rows++) {
+        wanting = 0;
+        for (struct pane_box *box = boxes; box < boxes + count; box++) {
+            if (box->minor == minor) {
+                grow(box, rows, spare);
+                wanting += box->shown >= rows;
+            }
+        }
+    }
+}
+
 void layout_panes(struct rect area, struct pane_box *boxes, size_t count, size_t focus)
 {
     int spare = area.height;
@@ -83,7 +97,8 @@ void layout_panes(struct rect area, struct pane_box *boxes, size_t count, size_t
 
     grow(&boxes[focus], 1, &spare);
     for (size_t i = 0; i < count; i++)
-        grow(&boxes[i], 0, &spare);
+        if (!boxes[i].minor)
+            grow(&boxes[i], 0, &spare);
     grow(&boxes[0], area.height / 4, &spare);
     grow(&boxes[focus], area.height / 3, &spare);
 
@@ -92,13 +107,14 @@ void layout_panes(struct rect area, struct pane_box *boxes, size_t count, size_t
     for (size_t i = 0; i < count; i++)
         longest = boxes[i].rows > boxes[longest].rows ? i : longest;
     grow(&boxes[longest], area.height / 5, &spare);
+    int few = layout_max(FEW_ROWS, area.height / 8);
     for (size_t i = 0; i < count; i++)
-        grow(&boxes[i], boxes[i].minor ? 0 : FEW_ROWS, &spare);
+        if (!boxes[i].minor || few > FEW_ROWS)
+            grow(&boxes[i], boxes[i].minor ? few - FEW_ROWS : few, &spare);
 
     grow(&boxes[focus], area.height, &spare);
-    for (int rows = 1; rows < area.height; rows++)
-        for (size_t i = 0; i < count; i++)
-            grow(&boxes[i], rows, &spare);
+    share(boxes, count, false, &spare);
+    share(boxes, count, true, &spare);
     for (size_t i = 0; i < count; i++)
         boxes[i].area = layout_top(&area, boxes[i].area.height);
 }

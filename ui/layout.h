@@ -27,7 +27,7 @@ struct rect layout_bottom(struct rect *area, int height);
 struct pane_box {
     int rows;   /* that it has; with none it takes no room */
     int extra;  /* lines that come with its first row, such as column headings */
-    bool minor; /* served after the others, unless it has the focus */
+    bool minor; /* on a short screen it gets what the others leave, unless it has the focus */
 
     struct rect area; /* results */
     int shown;

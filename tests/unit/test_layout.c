@@ -105,6 +105,26 @@ static void test_the_focus_gets_the_spare_lines(void **state)
     }
 }
 
+static void test_a_minor_pane_costs_a_short_screen_nothing(void **state)
+{
+    (void)state;
+    struct pane_box boxes[] = {{.rows = 3},
+                               {.rows = 2, .extra = 1},
+                               {.rows = 60, .extra = 1},
+                               {.rows = 2, .extra = 1},
+                               {.rows = 4, .extra = 1, .minor = true}};
+    const struct pane_box *minor = &boxes[4];
+    for (size_t focus = 0; focus < 4; focus++) {
+        layout_panes((struct rect){2, 0, 21, 80}, boxes, COUNT_OF(boxes), focus);
+        assert_int_equal(minor->area.height, 0);
+        assert_int_equal(boxes[3].shown, 2);
+        layout_panes((struct rect){2, 0, 47, 160}, boxes, COUNT_OF(boxes), focus);
+        assert_true(minor->shown > 0);
+    }
+    layout_panes((struct rect){2, 0, 21, 80}, boxes, COUNT_OF(boxes), 4);
+    assert_int_equal(minor->shown, 4);
+}
+
 static void test_slots_never_touch_and_are_never_cut_too_far(void **state)
 {
     (void)state;
@@ -162,6 +182,7 @@ int main(void)
         cmocka_unit_test(test_bands_tile_every_screen),
         cmocka_unit_test(test_panes_fit_and_waste_nothing),
         cmocka_unit_test(test_the_focus_gets_the_spare_lines),
+        cmocka_unit_test(test_a_minor_pane_costs_a_short_screen_nothing),
         cmocka_unit_test(test_slots_never_touch_and_are_never_cut_too_far),
         cmocka_unit_test(test_slots_drop_by_priority),
         cmocka_unit_test(test_scrolling_keeps_the_cursor_in_view),

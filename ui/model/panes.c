@@ -42,6 +42,11 @@ static struct pane *add_pane(struct panes *panes, const char *title,
     return pane;
 }
 
+static bool is_minor(const struct kind *kind)
+{
+    return kind->type->parent != NULL;
+}
+
 /* Should the maps name more panes than can be had, the last takes the rest. */
 static struct pane *pane_for(struct panes *panes, const struct kind *kind)
 {
@@ -50,6 +55,7 @@ static struct pane *pane_for(struct panes *panes, const struct kind *kind)
             return panes->list[i];
     struct pane *pane = add_pane(panes, kind->pane, unit_columns, COUNT_OF(unit_columns));
     pane->kind = kind;
+    pane->minor = is_minor(kind);
     return pane;
 }
 
@@ -64,12 +70,14 @@ static void learn_kind(struct panes *panes, const struct kind *kind)
     }
 }
 
+/* The minor panes come last, so that they are not in the way to the others. */
 static void learn_map(struct panes *panes, const struct map *map)
 {
-    for (size_t t = 0; t < map->type_count; t++)
-        for (size_t k = 0; k < map->types[t].kind_count; k++)
-            if (map->types[t].kinds[k].pane)
-                learn_kind(panes, &map->types[t].kinds[k]);
+    for (int minor = 0; minor <= 1; minor++)
+        for (const struct unit_type *type = map->types; type < map->types + map->type_count; type++)
+            for (size_t k = 0; k < type->kind_count; k++)
+                if (type->kinds[k].pane && is_minor(&type->kinds[k]) == minor)
+                    learn_kind(panes, &type->kinds[k]);
 }
 
 static struct subject owner_of(struct subject subject)

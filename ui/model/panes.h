@@ -12,6 +12,7 @@
 struct pane {
     const char *title;
     const struct kind *kind; /* the first that it was made for; NULL for the alarms */
+    bool minor;              /* its units are parts of others */
     struct pane_column columns[PANE_COLUMNS];
     size_t column_count;
 

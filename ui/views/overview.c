@@ -34,7 +34,7 @@ static void draw(struct console *console, struct rect area)
     for (size_t i = 0; i < panes->count; i++)
         console->boxes[i] = (struct pane_box){
             .rows = panes->list[i]->count,
-            .minor = panes->list[i]->kind && panes->list[i]->kind->type->parent,
+            .minor = panes->list[i]->minor,
             .extra = table_extra_lines(console, i, area),
         };
     layout_panes(area, console->boxes, panes->count, panes->focus);
