@@ -27,6 +27,8 @@ def test_faults_come_first_with_a_hint(shop):
     console = shop.open()
     console.wait("2 FAULTS  1 notice", "Outlet air sensor fault \\(likely dL\\)")
     console.expect("faults")
+    console.send(DOWN)
+    console.wait(r"^ !>.* idu7 .*\n +→ +Check the sensor.*\n \* .* sys1", without="Look for a leak")
 
 
 def test_a_wide_screen_has_more_columns_and_a_side_pane(shop):
@@ -206,6 +208,15 @@ def test_the_mouse_selects_and_opens(shop):
     console.wait("^  > idu7")
     console.send(click)
     console.wait("Store room \\(Indoor unit\\)")
+
+
+def test_a_click_below_a_hint_selects_the_row_under_the_pointer(shop):
+    shop.gateway.coil.update({STORE_FAULT: 1, 8489 + 48: 1, 8493: 1})
+    console = shop.open("--mouse")
+    console.wait("2 FAULTS  1 notice", "^ !>.* sys2")
+    line = 1 + next(y for y, text in enumerate(console.lines()) if "Outlet air" in text)
+    console.send(f"\x1b[<0;10;{line}M\x1b[<0;10;{line}m")
+    console.wait("^ !>.* idu7 .*Outlet air")
 
 
 def test_a_service_report(shop, tmp_path):

@@ -87,6 +87,11 @@ static void draw_headings(const struct table *table, struct pen pen)
                      pane->sort == i + 1 ? order_mark(pen.canvas, pane) : "");
 }
 
+static const char *hint_of(const struct row *row)
+{
+    return row->alarm && row->alarm->point ? row->alarm->point->hint : NULL;
+}
+
 static void draw_row(const struct table *table, struct pen pen, const struct row *row,
                      bool selected)
 {
@@ -116,8 +121,8 @@ static void draw_row(const struct table *table, struct pen pen, const struct row
     }
 
     struct pen rest = pen_part(&pen, table->end, pen_room(&pen) - table->end - 1);
-    const char *hint = row->alarm && row->alarm->point ? row->alarm->point->hint : NULL;
-    if (hint && canvas_width(pen.canvas, hint) <= pen_room(&rest))
+    const char *hint = hint_of(row);
+    if (hint && !selected && canvas_width(pen.canvas, hint) <= pen_room(&rest))
         pen_text(&rest, ROLE_DIM, hint);
 }
 
@@ -145,12 +150,30 @@ static struct rect hint_area(struct rect area)
     return area;
 }
 
-static void draw_hint(const struct canvas *canvas, const struct row *row, struct rect area)
+/* The lines of a row's hint. That of a lost device is in its banner already. */
+static int hint_lines(const struct canvas *canvas, const struct row *row, struct rect area)
 {
-    const char *hint = alarm_hint(row->subject.site, row->alarm);
+    const char *hint = hint_of(row);
+    if (!hint)
+        return 0;
+    return canvas_width(canvas, hint) > hint_area(area).width ? 2 : 1;
+}
+
+/* The lines that the hint takes below the cursor's row. */
+static int hint_height(const struct console *console, size_t index, const struct pane_box *box)
+{
+    const struct pane *pane = console->panes.list[index];
+    if (!box->shown)
+        return 0;
+    return layout_min(box->extra,
+                      hint_lines(&console->display.canvas, &pane->rows[pane->cursor], box->area));
+}
+
+static void draw_hint(const struct canvas *canvas, const char *hint, struct rect area)
+{
     struct pen pen = pen_at(canvas, area, 0);
     pen.x += MARGIN;
-    pen_repeat(&pen, ROLE_DIM, GLYPH_ARROW, hint[0] != '\0');
+    pen_repeat(&pen, ROLE_DIM, GLYPH_ARROW, 1);
     pen = pen_at(canvas, hint_area(area), 0);
     if (area.height > 1) {
         hint = pen_words(&pen, ROLE_TEXT, hint);
@@ -165,15 +188,11 @@ int table_extra_lines(const struct console *console, size_t index, struct rect a
     if (pane->kind)
         return 1;
 
-    /* Room for the longest hint, so that nothing moves with the cursor. A lost device's hint is
-     * in its banner already. */
-    int longest = 0;
-    for (int i = 0; i < pane->count && index == console->panes.focus; i++) {
-        const struct point *point = pane->rows[i].alarm->point;
-        if (point && point->hint)
-            longest = layout_max(longest, canvas_width(&console->display.canvas, point->hint));
-    }
-    return longest > hint_area(area).width ? 2 : longest > 0;
+    /* Room for the longest hint, so that no other pane moves with the cursor. */
+    int most = 0;
+    for (int i = 0; i < pane->count && index == console->panes.focus; i++)
+        most = layout_max(most, hint_lines(&console->display.canvas, &pane->rows[i], area));
+    return most;
 }
 
 void table_draw(struct console *console, size_t index, const struct pane_box *box)
@@ -196,11 +215,12 @@ void table_draw(struct console *console, size_t index, const struct pane_box *bo
         draw_row(&table, pen_at(canvas, box->area, line++), row, focused && i == pane->cursor);
         if (!row->alarm)
             handles_put(&console->visible, handle_of(row->subject), true);
+        int height = i == pane->cursor ? hint_height(console, index, box) : 0;
+        if (height)
+            draw_hint(canvas, hint_of(row),
+                      (struct rect){box->area.y + line, box->area.x, height, box->area.width});
+        line += height;
     }
-    struct rect rest = box->area;
-    layout_top(&rest, line);
-    if (!pane->kind)
-        draw_hint(canvas, &pane->rows[pane->cursor], rest);
 }
 
 int table_row_at(const struct console *console, size_t index, int y)
@@ -208,6 +228,9 @@ int table_row_at(const struct console *console, size_t index, int y)
     const struct pane *pane = console->panes.list[index];
     const struct pane_box *box = &console->boxes[index];
     int line = y - box->area.y - (pane->kind ? 2 : 1);
+    int cursor_line = pane->cursor - pane->top;
+    if (line > cursor_line)
+        line = layout_max(cursor_line, line - hint_height(console, index, box));
     return line >= 0 && line < box->shown ? pane->top + line : -1;
 }
 
