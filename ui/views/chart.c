@@ -46,7 +46,7 @@ static bool gather(struct chart *chart, struct range *range)
 /* Finds the finest round step at which the whole range fits. */
 static void choose_scale(struct chart *chart, struct range range)
 {
-    static const double rises[] = {0.2, 0.3, 0.5, 1, 1.5};
+    static const double rises[] = {0.2, 0.5, 1};
     for (size_t i = 0;; i++) {
         size_t decade = i / COUNT_OF(rises);
         chart->rise = rises[i % COUNT_OF(rises)] * pow(10, (double)decade);
@@ -80,7 +80,7 @@ static void write_legend(const struct chart *chart, struct page *page)
 
 static void write_line(const struct chart *chart, struct pen pen, int level)
 {
-    pen_format(&pen, ROLE_DIM, "%*.*f ", AXIS_WIDTH - 1, chart->rise < 2 && chart->rise != 1,
+    pen_format(&pen, ROLE_DIM, "%*.*f ", AXIS_WIDTH - 1, chart->rise < 1,
                chart->bottom + level * chart->rise);
     pen_repeat(&pen, ROLE_DIM, GLYPH_TICK, 1);
 
