@@ -46,6 +46,8 @@ static void draw(struct console *console, struct rect area)
     }
     if (!journal->count)
         page_text(&page, 0, ROLE_DIM, "No change has been recorded.");
+    else if (console->display.fahrenheit)
+        page_text(&page, 0, ROLE_NOTICE, "The journal's temperatures are in Celsius.");
 
     char heading[sizeof text] = "";
     for (size_t i = journal->count; i > 0; i--) {
