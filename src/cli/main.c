@@ -84,11 +84,16 @@ static bool check_usage(const struct command *command, const struct options *opt
     return true;
 }
 
+static bool is_help(const struct command *command, const struct options *options)
+{
+    return command == commands && options->word_count && strcmp(options->words[0], "help") == 0;
+}
+
 static int run(const struct command *command, struct options *options, char **argv)
 {
     struct error error;
     bool usable = options_parse(options, argv, &error);
-    if (usable && options->help)
+    if (usable && (options->help || is_help(command, options)))
         print_help();
     else if (usable && options->version)
         puts("vrftop " VRFTOP_VERSION);
