@@ -187,9 +187,10 @@ static void add_count(struct strip *strip, const struct pane *pane)
     char running[48] = "";
     if (pane->kind->running && pane->kind->type->counted && all->unsure < all->units)
         text_format(running, sizeof running, " (%d%s on)", all->running, all->unsure ? "+?" : "");
-    if (all->units)
-        strip_add(strip, pane->minor ? 6 : 5 - pane->kind->type->counted, ROLE_TEXT, "%d %s%s",
-                  all->units, all->units == 1 ? pane->kind->noun : pane->kind->nouns, running);
+    if (all->units && pane->kind->type->count)
+        strip_add(strip, pane->minor ? 6 : 5 - pane->kind->type->counted, ROLE_TEXT, "%d%s %s%s",
+                  all->units, all->rough ? MARK_DOUBT : "",
+                  all->units == 1 ? pane->kind->noun : pane->kind->nouns, running);
 }
 
 void header_verdict(const struct console *console, struct rect area)

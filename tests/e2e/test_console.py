@@ -7,7 +7,8 @@ import pytest
 
 from support.program import run
 from support.screen import DOWN, END, ENTER, ESCAPE, RIGHT, TAB, Console
-from support.shop import (CATEGORY, OUTLET_SENSOR_FAULT, ROOM, SETPOINT, bit, select, word)
+from support.shop import (CATEGORY, OUTLET_SENSOR_FAULT, ROOM, SETPOINT, SYSTEM, bit, select,
+                          word)
 from support.wire import with_crc
 
 STORE_FAULT = bit(OUTLET_SENSOR_FAULT, 7)
@@ -96,6 +97,23 @@ def test_what_cannot_be_read_is_never_called_healthy(shop):
     console = shop.start()
     console.wait(r"^ \?..idu7", "HEALTH UNKNOWN")
     assert b"No faults" not in console.output
+    console.send("f")
+    console.wait("Only units with an alarm or not read", r"^ \?..idu7")
+
+
+def test_a_count_is_unsure_while_a_unit_could_belong_to_any_system(shop):
+    shop.gateway.holding[word(SYSTEM, 3)] = 99
+    console = shop.open()
+    console.wait(r"sys1 +1/2\? ", r"sys2 +1/1\? ")
+
+
+def test_the_count_of_a_kind_is_unsure_until_every_kind_is_known(shop):
+    shop.gateway.refuse = lambda request: 6 if (
+        request.table == "holding" and word(CATEGORY, 7) in request.cells) else None
+    console = shop.start()
+    console.wait(r" 4\? indoor")
+    shop.gateway.refuse = lambda request: None
+    console.wait(" 4 indoor")
 
 
 def test_a_value_out_of_range_is_not_shown_as_a_number(shop):
@@ -133,6 +151,13 @@ def test_find_by_name_id_or_fault(shop):
         console.wait(f"Find: {words}_")
         assert listed(console) == units
         console.send(ENTER)
+
+
+def test_find_puts_the_cursor_on_the_first_match(shop):
+    console = shop.open()
+    select(console, "idu3")
+    console.send("/", "t")
+    console.wait("Find: t_", "^  > idu1", "^    idu7")
 
 
 def test_faults_only_and_one_system(shop):
@@ -228,9 +253,13 @@ def test_a_service_report(shop, tmp_path):
 
 
 def test_a_saved_dump_is_dated_and_read_only(shop, keep, tmp_path):
+    shop.gateway.coil[STORE_FAULT] = 1
     (tmp_path / "site.json").write_text(run("dump", "./line", "--format", "json").stdout)
     console = keep(Console("site.json"))
-    console.wait(r"READ-ONLY +SAVED 20\d\d-\d\d-\d\d", "idu7 .* 27.9°C")
+    console.wait(r"READ-ONLY +SAVED 20\d\d-\d\d-\d\d", "idu7 .* 27.9°C",
+                 "^ !> idu7 +Outlet air")
+    console.send(ENTER)
+    console.wait(r"Outlet air sensor fault \(likely dL\)$", "x addresses")
     console.send("w")
     console.wait("saved dump", without="Type unlock")
 
@@ -253,6 +282,11 @@ def test_devices_with_different_maps_share_panes(shop, keep, sim, tmp_path):
     text = console.wait("2 devices", "Gree Mini V2.0 .*, Gree Pro", "HUMIDITY",
                         r"/idu7 .* 27\.9°C +medium", r"/idu101 .* \d\d% ", r"/sys1\.2 ")
     assert text.count("─ Indoor units") == 1
+
+
+def test_help_as_a_word():
+    result = run("help")
+    assert result.returncode == 0 and "Usage:" in result.stdout
 
 
 def test_no_terminal(shop):

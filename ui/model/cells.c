@@ -9,6 +9,7 @@
 void tally_add(struct tally *tally, struct subject subject)
 {
     tally->units++;
+    tally->rough |= !subject.unit->kind_known;
     if (!subject.unit->kind->running)
         return;
     struct value value = subject_value(subject, subject.unit->kind->running);
@@ -37,8 +38,9 @@ static struct shown flags(const struct display *display, struct subject subject,
         struct value value = subject_value(subject, column->points[i]);
         if (value.quality == QUALITY_UNREAD)
             return display_brief(display, column->points[i], &value);
-        shown.stale |= value.quality == QUALITY_STALE;
-        if (value_known(&value) && codec_is_on(&value)) {
+        shown.stale |= value.quality == QUALITY_STALE || value.quality == QUALITY_INVALID;
+        shown.absent &= value.quality != QUALITY_INVALID;
+        if (codec_is_on(&value)) {
             text_join(shown.text, sizeof shown.text, ",", column->tags[i]);
             shown.absent = false;
         }
@@ -64,8 +66,9 @@ static struct shown from_map(const struct display *display, struct subject subje
 
 static struct shown running(const struct tally *tally)
 {
-    struct shown shown = {.absent = !tally->units, .stale = tally->unsure > 0};
+    struct shown shown = {.absent = !tally->units};
     shown.known = shown.numeric = !shown.absent;
+    shown.stale = shown.known && (tally->unsure || tally->rough);
     shown.number = tally->running;
     shown.role = shown.stale ? ROLE_STALE : ROLE_TEXT;
     if (tally->unsure < tally->units)
@@ -86,7 +89,10 @@ struct shown cell_of(const struct display *display, const struct row *row,
     case SOURCE_RUNNING:
         return running(&row->members);
     case SOURCE_TIME:
-        return display_time(subject.site, row->alarm->since);
+        /* A dump does not say when its alarms began. */
+        if (!subject.site->saved)
+            return display_time(subject.site, row->alarm->since);
+        break;
     case SOURCE_ALARM:
         return display_alarm(subject.site, row->alarm);
     case SOURCE_ID:

@@ -24,6 +24,7 @@ struct pane_column {
 struct tally {
     int units, running;
     int unsure; /* whose running state is not known and fresh */
+    bool rough; /* some that are counted may not belong, or some that do may be missing */
 };
 
 struct row {

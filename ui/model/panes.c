@@ -113,7 +113,8 @@ static bool passes(const struct filter *filter, const struct row *row)
     const struct unit *unit = row->subject.unit;
     if (row->alarm && row->alarm->point && row->alarm->point->urgent)
         return true;
-    if (filter->faults_only && !row->alarm && unit->severity == SEVERITY_NONE)
+    if (filter->faults_only && !row->alarm && unit->severity == SEVERITY_NONE &&
+        unit_alarms_known(row->subject.site, row->subject.device, unit))
         return false;
 
     /* The systems stay listed, so that another can be picked. */
@@ -147,15 +148,31 @@ static void add_alarms(struct panes *panes, const struct site *site)
     free(alarms);
 }
 
-static void count_member(struct panes *panes, struct subject member)
+static bool owner_unknown(struct subject member)
 {
-    const struct unit *owner = member.unit->kind->running ? owner_of(member).unit : NULL;
-    if (!owner || !owner->kind->pane || !member.unit->type->counted)
-        return;
+    const struct unit_type *type = member.unit->type;
+    for (size_t i = 0; i < type->relation_count; i++) {
+        if (type->relations[i].number) {
+            struct value number = subject_value(member, type->relations[i].number);
+            return !value_known(&number);
+        }
+    }
+    return false;
+}
+
+/* Returns false if the unit could belong to any system. */
+static bool count_member(struct panes *panes, struct subject member)
+{
+    if (!member.unit->kind->running || !member.unit->type->counted)
+        return true;
+    const struct unit *owner = owner_of(member).unit;
+    if (!owner || !owner->kind->pane)
+        return !owner_unknown(member);
     struct pane *pane = pane_for(panes, owner->kind);
     for (int i = 0; i < pane->count; i++)
         if (same_system(pane->rows[i].subject.unit, owner))
             tally_add(&pane->rows[i].members, member);
+    return true;
 }
 
 static void add_units(struct panes *panes, const struct site *site)
@@ -167,8 +184,12 @@ static void add_units(struct panes *panes, const struct site *site)
             add_row(panes, pane, (struct row){.subject = subject});
         }
     }
+    bool strays = false;
     for (struct subject subject = {.site = site}; subject_next(&subject);)
-        count_member(panes, subject);
+        strays |= !count_member(panes, subject);
+    for (size_t i = 0; strays && i < panes->count; i++)
+        for (int row = 0; row < panes->list[i]->count; row++)
+            panes->list[i]->rows[row].members.rough = true;
 }
 
 static const struct point *alarm_point(const struct row *row)

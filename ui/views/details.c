@@ -28,8 +28,10 @@ static void write_alarms(struct sheet *sheet)
             continue;
         struct shown mark = display_alarm_mark(alarms[i]);
         struct shown words = display_alarm(subject.site, alarms[i]);
-        text_append(words.text, sizeof words.text, ", since %s",
-                    display_time(subject.site, alarms[i]->since).text);
+        if (!subject.site->saved)
+            text_append(words.text, sizeof words.text, ", %s %s",
+                        alarms[i]->active ? "seen since" : "at",
+                        display_time(subject.site, alarms[i]->since).text);
         if (alarms[i]->count > 1)
             text_append(words.text, sizeof words.text, ", %u times", alarms[i]->count);
         struct pen pen = page_line(&sheet->page);
@@ -192,7 +194,14 @@ static bool act(struct console *console, enum action action)
     return true;
 }
 
-const struct view details_view = {.scope = IN_DETAILS, .draw = draw, .act = act};
+static bool offers(const struct console *console, enum action action)
+{
+    struct subject subject;
+    return action != ACTION_RIGHT || (handle_find(console->detailed, &console->site, &subject) &&
+                                      !stands_for_device(subject.unit));
+}
+
+const struct view details_view = {.scope = IN_DETAILS, .draw = draw, .act = act, .offers = offers};
 
 void details_open(struct console *console, struct handle unit)
 {

@@ -44,7 +44,8 @@ static void draw(struct console *console, struct rect area)
     const struct site *site = &console->site;
     struct page page = console_page(console, area);
     if (!site->event_count)
-        page_text(&page, 0, ROLE_DIM, "No event has been seen.");
+        page_text(&page, 0, ROLE_DIM,
+                  site->saved ? "A dump holds no events." : "No event has been seen.");
     for (size_t i = site->event_count; i > 0; i--)
         write_event(site, &page, &site->events[i - 1]);
     page_end(&page, "Events, newest first");

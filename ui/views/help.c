@@ -28,7 +28,8 @@ static void write_marks(struct page *page)
     page_heading(page, "Marks");
     write_item(page, ROLE_FAULT, MARK_FAULT, "a fault");
     write_item(page, ROLE_NOTICE, MARK_NOTICE, "a notice");
-    write_item(page, ROLE_STALE, MARK_DOUBT, "a stale value, or a unit whose alarms are not known");
+    write_item(page, ROLE_STALE, MARK_DOUBT,
+               "a stale value, an unsure count, or alarms that are not known");
     write_item(page, ROLE_DIM, canvas_glyph(page->canvas, GLYPH_UNREAD), "not read yet");
     write_item(page, ROLE_DIM, "-", "no valid value; the unit's details say why");
     write_item(page, ROLE_CHOSEN, "+", "marked for editing");

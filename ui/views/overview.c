@@ -1,5 +1,6 @@
 /* The first view: the faults, and a pane for each sort of unit. */
 #include "base/text.h"
+#include "site/verdict.h"
 #include "ui/model/order.h"
 #include "ui/views/table.h"
 #include "ui/views/views.h"
@@ -10,7 +11,9 @@ static void draw_filter(const struct console *console, struct rect area)
     char words[320] = "";
     struct subject system;
     if (filter->faults_only)
-        text_join(words, sizeof words, ", ", "with an alarm");
+        text_copy(words, sizeof words,
+                  site_verdict(&console->site).unread ? "with an alarm or not read"
+                                                      : "with an alarm");
     if (handle_find(filter->system, &console->site, &system))
         text_append(words, sizeof words, "%sof %s", words[0] ? ", " : "",
                     display_name(system).text);
@@ -87,6 +90,10 @@ static void find_changed(struct console *console)
 {
     struct filter *filter = &console->panes.filter;
     text_copy(filter->text, sizeof filter->text, console->prompt.text);
+
+    /* A cursor whose unit no longer matches goes to the first that does. */
+    for (size_t i = 0; i < console->panes.count; i++)
+        console->panes.list[i]->cursor = 0;
 }
 
 static void narrow(struct console *console, const struct row *row)
