@@ -86,11 +86,14 @@ static void add_device(struct verdict *verdict, const struct site *site,
 struct verdict site_verdict(const struct site *site)
 {
     struct verdict verdict = {0};
-    for (size_t d = 0; d < site->device_count; d++)
+    bool misread = false; /* by the wrong map, a clear bit says nothing */
+    for (size_t d = 0; d < site->device_count; d++) {
         add_device(&verdict, site, &site->devices[d]);
+        misread |= site->devices[d].contradicted;
+    }
     if (verdict.faults)
         verdict.health = HEALTH_CRITICAL;
-    else if (verdict.unread || verdict.devices_unread || !verdict.units)
+    else if (verdict.unread || verdict.devices_unread || !verdict.units || misread)
         verdict.health = HEALTH_UNKNOWN;
     else
         verdict.health = verdict.notices ? HEALTH_WARNING : HEALTH_OK;

@@ -108,6 +108,7 @@ def test_a_named_map_is_used_with_a_warning_if_the_device_contradicts_it(serve, 
     device = json.loads(result.stdout)["devices"][0]
     assert (device["map"], device["map_contradicted"]) == (named, not agrees)
     assert ("warning" in result.stderr) == (not agrees)
+    assert result.returncode in ((0,) if agrees else (2, 3))
 
 
 @pytest.mark.parametrize("name, options, two", [
