@@ -1,5 +1,7 @@
 #include "poll/refusals.h"
 
+#include "site/reading.h"
+
 #include <stdlib.h>
 
 /* How often something must be refused before it is expected in other units, and presumed. */
@@ -126,7 +128,7 @@ void refusals_note_cell(struct refusals *refusals, struct device *device, const 
         return;
     for (size_t u = 0; u < device->unit_count; u++) {
         if (is_like(unit, &device->units[u]) &&
-            device->units[u].cells[want->cell].state == CELL_READ)
+            cell_was_served(&device->units[u].cells[want->cell]))
             return;
     }
     for (size_t u = 0; u < device->unit_count; u++) {
@@ -150,12 +152,13 @@ void refusals_apply(const struct refusals *refusals, const struct device *device
         struct want want = wants->items[i];
         const struct unit *unit = &device->units[want.unit];
         const struct cell *cell = &unit->cells[want.cell];
-        if (cell->state == CELL_MISSING && !unit->type->cells[want.cell].presence)
+        if (cell->state == CELL_MISSING && cell_lacking(cell) &&
+            !unit->type->cells[want.cell].presence)
             continue;
         bool refused = cell->state == CELL_REFUSED;
         bool alone = refused ||
                      (cell->state == CELL_UNREAD && expected(refusals, cell_lesson(device, &want)));
-        if (refused && !(retry && use_of(unit, want.cell).required)) {
+        if (refused && !(retry && (cell_was_served(cell) || use_of(unit, want.cell).required))) {
             barrier = true;
             continue;
         }

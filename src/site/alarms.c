@@ -106,6 +106,13 @@ static void announce(struct site *site, const struct device *device, const struc
                    unit ? words : "Contact with the device");
 }
 
+static bool has_reading(const struct site *site, const struct device *device,
+                        const struct unit *unit, const struct point *point)
+{
+    struct value value = unit_face_value(site, device, unit, point);
+    return value.has_raw && value.quality != QUALITY_UNREAD;
+}
+
 /* Joins what was known of an alarm with how it is found now; either may be NULL. One that is
  * found but not active has folded into another, and leaves no trace. */
 static void carry_over(struct site *site, const struct device *device, const struct alarm *old,
@@ -116,8 +123,7 @@ static void carry_over(struct site *site, const struct device *device, const str
     bool was_active = old && old->active;
     if (now ? !now->active : unit && (!unit_listed(unit) || !unit_heeds(unit, alarm.point)))
         return;
-    if (!now && was_active && unit &&
-        unit_face_value(site, device, unit, alarm.point).quality == QUALITY_UNREAD) {
+    if (!now && was_active && unit && !has_reading(site, device, unit, alarm.point)) {
         alarm.stale = true; /* nothing says that it has cleared */
         append(merged, &alarm);
         return;

@@ -9,6 +9,16 @@ int64_t cell_age_ms(const struct site *site, const struct cell *cell)
     return (int64_t)ticks * CELL_TICK_MS + site->now_ms % CELL_TICK_MS;
 }
 
+bool cell_lacking(const struct cell *cell)
+{
+    return cell->state >= CELL_REFUSED && !cell->raw;
+}
+
+bool cell_was_served(const struct cell *cell)
+{
+    return cell->state != CELL_UNREAD && !cell_lacking(cell);
+}
+
 static struct value decode(const struct site *site, const struct unit *unit,
                            const struct point *point, const struct limits *limits)
 {
@@ -17,7 +27,7 @@ static struct value decode(const struct site *site, const struct unit *unit,
         return (struct value){.quality = point->readable ? QUALITY_UNREAD : QUALITY_UNSUPPORTED};
     const struct cell *cells = &unit->cells[point->cell];
     for (size_t i = 0; i < point->cell_count; i++) {
-        if (cells[i].state == CELL_MISSING || (cells[i].state == CELL_REFUSED && !point->required))
+        if (cell_lacking(&cells[i]) && (cells[i].state == CELL_MISSING || !point->required))
             return (struct value){.quality = QUALITY_UNSUPPORTED};
         /* Taken for "no", a cell that the link could not get would make a unit vanish. */
         if (cells[i].state != CELL_READ ||
@@ -111,10 +121,12 @@ struct value unit_face_value(const struct site *site, const struct device *devic
 static bool link_is_faulty(const struct unit *unit)
 {
     static const struct site timeless;
-    if (!unit->kind->link_fault)
+    const struct point *point = unit->kind->link_fault;
+    if (!point || point->cell >= unit->cell_count)
         return false;
-    struct value fault = bare_value(&timeless, unit, unit->kind->link_fault);
-    return codec_is_on(&fault);
+    /* With no reading, a cell is clear only if it is lacking or has yet to be asked for. */
+    struct value fault = bare_value(&timeless, unit, point);
+    return fault.has_raw ? codec_is_on(&fault) : unit->cells[point->cell].raw != 0;
 }
 
 static bool holder_cut_off(const struct device *device, const struct unit *unit)

@@ -23,6 +23,12 @@ const struct unit *unit_holder(const struct device *device, const struct unit *u
 
 int64_t cell_age_ms(const struct site *site, const struct cell *cell);
 
+/* Whether the device has never had the cell, as with older firmware. */
+bool cell_lacking(const struct cell *cell);
+
+/* Whether it has ever been read. If such a cell is refused, it is unread and not unsupported. */
+bool cell_was_served(const struct cell *cell);
+
 typedef void cell_visitor(void *context, const struct unit *unit, size_t cell);
 
 /* Visits every cell that the point's value is made from. */
@@ -33,7 +39,8 @@ void unit_visit_cells(const struct device *device, const struct unit *unit,
 bool unit_limits(const struct site *site, const struct device *device, const struct unit *unit,
                  const struct point *point, struct limits *out);
 
-/* Whether the unit's values are old: its device is lost, or it or its parent has a link fault. */
+/* Whether the unit's values are old: its device is lost, or it or its parent has a link fault,
+ * or one that could not be read. */
 bool unit_cut_off(const struct device *device, const struct unit *unit);
 
 /* The unit that `unit` belongs to: the system of a module or of an indoor unit. Or NULL. */

@@ -26,7 +26,7 @@ enum cell_state {
 /* The last reading of one address, packed because there are tens of thousands. Read it through
  * unit_value(). */
 struct cell {
-    uint32_t raw;                   /* while unread: the number of failed attempts */
+    uint32_t raw; /* unread: the failed attempts; refused or missing: whether it was once served */
     unsigned tick : CELL_TICK_BITS; /* when it was asked for; wraps */
     unsigned state : 2;             /* an enum cell_state */
     unsigned missed : 1;            /* a later read of it failed */

@@ -78,7 +78,9 @@ static void store_cell(struct site *site, const struct device *device, const str
         cell->missed = cell->state == CELL_READ;
         return;
     }
-    uint32_t raw = delivery->state == CELL_READ ? delivery->raw[offset] : 0;
+    /* A unit that leaves may take the cell of its presence with it. */
+    bool was_served = cell_was_served(cell) && !unit->type->cells[index].presence;
+    uint32_t raw = delivery->state == CELL_READ ? delivery->raw[offset] : was_served;
     if (cell->state == CELL_READ && delivery->state == CELL_READ && cell->raw != raw)
         change_cell(site, device, unit, index, raw);
     cell->raw = raw;

@@ -11,27 +11,41 @@ bool unit_heeds(const struct unit *unit, const struct point *point)
                                unit->type->any_kind_alarms);
 }
 
+/* What can be said of one alarm point: unread, unsupported, stale or good. */
+static enum quality point_quality(const struct site *site, const struct device *device,
+                                  const struct unit *unit, const struct point *point)
+{
+    const struct cell *cell = &unit->cells[point->cell];
+    bool foreign = unit->kind_known && point->kind && point->kind != unit->kind;
+    if (cell_lacking(cell) && (foreign || !point->required))
+        return QUALITY_UNSUPPORTED;
+    if (cell->state != CELL_READ || cell->raw == CELL_NO_VALUE ||
+        (point->fitted && unit_face_value(site, device, unit, point).quality == QUALITY_UNREAD))
+        return QUALITY_UNREAD;
+    return unit_point_stale(site, device, unit, point) ? QUALITY_STALE : QUALITY_GOOD;
+}
+
 /* The worst that can be said of the unit's alarm points: unread, stale or good. */
 static enum quality alarm_quality(const struct site *site, const struct device *device,
                                   const struct unit *unit)
 {
-    enum quality quality = QUALITY_GOOD;
+    bool stale = false, has_faults = false, serves_faults = false;
     const struct unit_type *type = unit->type;
     for (const struct point *point = type->points; point < type->points + type->point_count;
          point++) {
         if (!unit_heeds(unit, point))
             continue;
-        const struct cell *cell = &unit->cells[point->cell];
-        bool foreign = unit->kind_known && point->kind && point->kind != unit->kind;
-        if (cell->state == CELL_MISSING ||
-            (cell->state == CELL_REFUSED && (foreign || !point->required)))
-            continue;
-        if (cell->state != CELL_READ || unit->suspect || cell->raw == CELL_NO_VALUE)
+        enum quality quality = point_quality(site, device, unit, point);
+        if (quality == QUALITY_UNREAD || unit->suspect)
             return QUALITY_UNREAD;
-        if (unit_point_stale(site, device, unit, point))
-            quality = QUALITY_STALE;
+        stale |= quality == QUALITY_STALE;
+        has_faults |= point->severity == SEVERITY_FAULT;
+        serves_faults |= point->severity == SEVERITY_FAULT && quality != QUALITY_UNSUPPORTED;
     }
-    return quality;
+    /* Each of its faults may be optional, but not all of them together. */
+    if (type->counted && has_faults && !serves_faults)
+        return QUALITY_UNREAD;
+    return stale ? QUALITY_STALE : QUALITY_GOOD;
 }
 
 bool unit_alarms_known(const struct site *site, const struct device *device,

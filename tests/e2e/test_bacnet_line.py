@@ -111,6 +111,16 @@ def test_an_object_that_cannot_be_read_is_not_ok(device, name, value):
     assert run("check", gateway.target).returncode == 3
 
 
+@pytest.mark.parametrize("bases, status",
+                         [([131078], 0), ([131075], 3), (range(131073, 131092), 3)],
+                         ids=["a detail", "the general error", "every fault"])
+def test_a_unit_may_lack_only_the_objects_of_detailed_faults(device, bases, status):
+    gateway = device()
+    for base in bases:
+        del gateway.objects[of(2, "BI", base)]
+    assert run("check", gateway.target).returncode == status
+
+
 def test_an_unreadable_object_does_not_hide_its_neighbours(device):
     gateway = device()
     gateway.objects[of(2, "BI", 131077)] = (0, 25)

@@ -398,6 +398,17 @@ class TestConsole:
         gateway.refuse = lambda request: None
         self.assert_recovers(console, gateway)
 
+    def test_a_fault_whose_bit_is_refused_for_a_while(self, keep, serve, gateway):
+        bit = mini.outlet_sensor_fault(1)
+        gateway.coil[bit] = 1
+        console = self.watch(keep, serve())
+        console.wait("1 FAULT")
+        gateway.refuse = lambda request: 3 * touches(request, "coil", bit)
+        console.wait("1 FAULT", "last seen")
+        gateway.refuse = lambda request: None
+        gateway.coil[bit] = 0
+        console.wait("cleared", without="1 FAULT")
+
     def test_another_master(self, keep, serve, gateway):
         wire = serve()
         console = self.watch(keep, wire)

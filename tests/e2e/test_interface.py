@@ -122,6 +122,34 @@ def test_an_optional_point_that_is_refused_is_unsupported(gateway, target):
     assert (result.returncode, point["quality"], point["value"]) == (0, "unsupported", None)
 
 
+@pytest.mark.parametrize("coil, status", [
+    (309, 0), (318, 0), (8496, 0), (9268, 0),
+    (248, 3), (319, 3), (8488, 3), (8489, 3), (8490, 3), (8491, 3), (8495, 3), (8526, 3)])
+def test_only_a_fault_bit_that_older_gateways_lack_may_be_refused(gateway, target, coil, status):
+    refuse(gateway, "coil", coil)
+    assert run("check", target).returncode == status
+
+
+def test_a_unit_none_of_whose_faults_can_be_read_is_not_ok(gateway, target, tmp_path):
+    (tmp_path / "box.cfg").write_text("""format = 1; units = { box = {
+        label = "Box"; counted = true; points = {
+          jam = { at = "coil:1"; label = "Jam"; alarm = "fault"; };
+          leak = { at = "coil:2"; label = "Leak"; alarm = "fault"; }; }; }; };""")
+    refuse(gateway, "coil", 1)
+    assert run("check", target, "--map", "./box.cfg").returncode == 0
+    gateway.refuse = lambda request: 3
+    assert run("check", target, "--map", "./box.cfg").returncode == 3
+
+
+@pytest.mark.parametrize("coil, quality", [(693, "stale"), (309, "good")], ids=["own", "another"])
+def test_values_are_stale_while_the_link_fault_cannot_be_read(keep, gateway, coil, quality):
+    wire = keep(Wire({1: gateway}, "tcp"))
+    wire.deliver = lambda request, reply: wire.send(
+        b"" if request.table == "coil" and coil in request.cells else reply)
+    result = run("dump", wire.target, "idu7", "--timeout", 0.2, "--format", "json")
+    assert units_of(result)["idu7"]["points"]["room_temp"]["quality"] == quality
+
+
 @pytest.mark.parametrize("served", [(), ("holding",)], ids=["everything", "bits"])
 def test_exception_04_is_one_fault(gateway, target, served):
     gateway.refuse = lambda request: 4 * (request.table not in served or request.first > 101)

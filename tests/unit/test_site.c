@@ -137,6 +137,32 @@ static void test_a_flapping_fault_is_one_row_and_waits_to_be_acknowledged(void *
     assert_int_equal(f->device->alarm_count, 0);
 }
 
+static void test_only_a_reading_clears_a_fault(void **state)
+{
+    struct fixture *f = *state;
+    static const enum cell_state failures[] = {CELL_UNREAD, CELL_REFUSED, CELL_MISSING, CELL_READ};
+    for (size_t i = 0; i < COUNT_OF(failures); i++) {
+        deliver(f, SPACE_COIL, 0, CELL_READ, 1);
+        assert_false(f->device->alarms->stale);
+        deliver(f, SPACE_COIL, 0, failures[i], CELL_NO_VALUE);
+        assert_true(f->device->alarms->active && f->device->alarms->stale);
+    }
+    deliver(f, SPACE_COIL, 0, CELL_READ, 0);
+    assert_false(f->device->alarms->active);
+}
+
+static void test_a_point_that_was_served_is_never_unsupported(void **state)
+{
+    struct fixture *f = *state;
+    deliver(f, SPACE_HOLDING, 0, CELL_REFUSED, 0);
+    assert_int_equal(value_of(f, "temp").quality, QUALITY_UNSUPPORTED);
+    deliver(f, SPACE_HOLDING, 0, CELL_READ, 0);
+    for (int i = 0; i < 2; i++) {
+        deliver(f, SPACE_HOLDING, 0, CELL_REFUSED, 0);
+        assert_int_equal(value_of(f, "temp").quality, QUALITY_UNREAD);
+    }
+}
+
 static void test_the_event_log_is_bounded(void **state)
 {
     struct fixture *f = *state;
@@ -170,6 +196,8 @@ int main(void)
         TEST(test_ages_survive_the_wrap_of_the_tick),
         TEST(test_conditions_have_three_values),
         TEST(test_a_flapping_fault_is_one_row_and_waits_to_be_acknowledged),
+        TEST(test_only_a_reading_clears_a_fault),
+        TEST(test_a_point_that_was_served_is_never_unsupported),
         TEST(test_the_event_log_is_bounded),
         TEST(test_a_trend_keeps_an_hour_with_gaps_where_nothing_was_read),
     };
