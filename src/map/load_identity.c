@@ -56,7 +56,7 @@ static bool load_probe(struct loader *loader, const struct conf *group, struct p
         !conf_require(group, "expect", loader->error) ||
         !loader_address(loader, group, "at", &probe->at, NULL) ||
         !loader_address(loader, group, "among", &probe->among, NULL) ||
-        !conf_int(group, "count", 1, 1000, &probe->count, loader->error) ||
+        !conf_int(group, "count", 1, 2000, &probe->count, loader->error) ||
         !conf_int(group, "stride", 1, 65535, &probe->stride, loader->error) ||
         !conf_word(group, "expect", expects, &expect, loader->error) ||
         !conf_nested(group, "codes", CONF_LIST, &codes, loader->error))
@@ -74,25 +74,28 @@ static bool load_probe(struct loader *loader, const struct conf *group, struct p
 
 static bool load_probes(struct loader *loader)
 {
-    static const char *const keys[] = {"rank", "guess", "require", "signs", NULL};
+    static const char *const keys[] = {"rank", "guess", "require", "signs", "rivals", NULL};
     struct map *map = loader->map;
-    const struct conf *group = conf_child(loader->root, "identify"), *lists[2];
+    const struct conf *group = conf_child(loader->root, "identify"), *lists[PROBE_ROLES];
     map->rank = 50;
     if (!group)
         return true;
     if (!conf_keys(group, keys, loader->error) ||
         !conf_int(group, "rank", 0, 100, &map->rank, loader->error) ||
         !conf_bool(group, "guess", &map->guess, loader->error) ||
-        !conf_nested(group, "require", CONF_LIST, &lists[0], loader->error) ||
-        !conf_nested(group, "signs", CONF_LIST, &lists[1], loader->error))
+        !conf_nested(group, "require", CONF_LIST, &lists[PROBE_REQUIRED], loader->error) ||
+        !conf_nested(group, "signs", CONF_LIST, &lists[PROBE_SIGN], loader->error) ||
+        !conf_nested(group, "rivals", CONF_LIST, &lists[PROBE_RIVAL], loader->error))
         return false;
 
-    map->probes =
-        arena_new(&map->arena, conf_length(lists[0]) + conf_length(lists[1]), sizeof *map->probes);
-    for (size_t i = 0; i < COUNT_OF(lists); i++) {
-        CONF_EACH (element, lists[i]) {
+    size_t count = 0;
+    for (enum probe_role role = 0; role < PROBE_ROLES; role++)
+        count += conf_length(lists[role]);
+    map->probes = arena_new(&map->arena, count, sizeof *map->probes);
+    for (enum probe_role role = 0; role < PROBE_ROLES; role++) {
+        CONF_EACH (element, lists[role]) {
             struct probe *probe = &map->probes[map->probe_count++];
-            probe->sign = i == 1;
+            probe->role = role;
             if (!load_probe(loader, element, probe))
                 return false;
         }

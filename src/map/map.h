@@ -203,13 +203,20 @@ enum probe_expect {
     PROBE_REFUSAL, /* every cell is refused */
 };
 
+enum probe_role {
+    PROBE_REQUIRED, /* it must hold, or the map is contradicted */
+    PROBE_SIGN,     /* it speaks for this variant */
+    PROBE_RIVAL,    /* it speaks for another, and contradicts a named map that shows no sign */
+    PROBE_ROLES,
+};
+
 /* A read that tells devices apart: `count` cells, `stride` apart. With `sampled`, only a few of
  * them are read, from those whose bit is set in the run of `count` bits at `among`. */
 struct probe {
     struct address at, among;
     int count, stride;
     bool sampled;
-    bool sign; /* speaks for the map; otherwise it must hold, or the map is contradicted */
+    enum probe_role role;
     enum probe_expect expect;
     const uint32_t *codes;
     size_t code_count;

@@ -63,8 +63,9 @@ static void try_other_serial(struct agent *agent)
  * rules a map out, so that a lost reply can never rule one in. */
 static bool silence_refuses(const struct probe *probe)
 {
-    return !probe->sign && (probe->expect == PROBE_IS || probe->expect == PROBE_ANY ||
-                            probe->expect == PROBE_ANSWER);
+    return probe->role == PROBE_REQUIRED &&
+           (probe->expect == PROBE_IS || probe->expect == PROBE_ANY ||
+            probe->expect == PROBE_ANSWER);
 }
 
 /* Reads the cells that have not been seen. False if the device is lost. */
@@ -183,24 +184,35 @@ static bool holds(struct examination *exam, const struct probe *probe)
 static bool fits(struct examination *exam, const struct map *map)
 {
     for (size_t i = 0; i < map->probe_count; i++) {
-        if (!map->probes[i].sign && (exam->agent->lost || !holds(exam, &map->probes[i])))
+        if (map->probes[i].role == PROBE_REQUIRED &&
+            (exam->agent->lost || !holds(exam, &map->probes[i])))
             return false;
     }
     return true;
 }
 
-static bool has_signs(const struct map *map)
-{
-    return map->probes[map->probe_count - 1].sign;
-}
-
-static bool shows_sign(struct examination *exam, const struct map *map)
+static bool has_probes(const struct map *map, enum probe_role role)
 {
     for (size_t i = 0; i < map->probe_count; i++) {
-        if (map->probes[i].sign && !exam->agent->lost && holds(exam, &map->probes[i]))
+        if (map->probes[i].role == role)
             return true;
     }
-    return !has_signs(map);
+    return false;
+}
+
+static bool any_holds(struct examination *exam, const struct map *map, enum probe_role role)
+{
+    for (size_t i = 0; i < map->probe_count; i++) {
+        if (map->probes[i].role == role && !exam->agent->lost && holds(exam, &map->probes[i]))
+            return true;
+    }
+    return false;
+}
+
+static bool contradicts(struct examination *exam, const struct map *map)
+{
+    return !fits(exam, map) || (has_probes(map, PROBE_RIVAL) && !any_holds(exam, map, PROBE_SIGN) &&
+                                any_holds(exam, map, PROBE_RIVAL));
 }
 
 static const struct map *choose_map(struct examination *exam, bool *guess)
@@ -211,13 +223,13 @@ static const struct map *choose_map(struct examination *exam, bool *guess)
     for (size_t i = 0; i < catalog->outline_count; i++) {
         const struct map *map = catalog->outlines[i];
         /* Once a family fits, only its variants are still worth a request. */
-        if (!is_candidate(exam->agent, map) || (fallback && !has_signs(map)))
+        if (!is_candidate(exam->agent, map) || (fallback && !has_probes(map, PROBE_SIGN)))
             continue;
         text_join(tried, sizeof tried, ", ", map->name);
         if (!fits(exam, map))
             continue;
         *guess = map->guess;
-        if (shows_sign(exam, map))
+        if (!has_probes(map, PROBE_SIGN) || any_holds(exam, map, PROBE_SIGN))
             return map;
         fallback = map;
     }
@@ -278,7 +290,7 @@ void agent_identify(struct agent *agent)
     bool guess = false, contradicted = false;
     if (map) {
         agent->serial = serial_for(agent, map);
-        contradicted = !fits(&exam, map);
+        contradicted = contradicts(&exam, map);
     } else {
         const struct map *outline = choose_map(&exam, &guess);
         map = outline && !agent->lost ? load_whole(agent->worker, outline) : NULL;

@@ -81,6 +81,22 @@ def test_a_mini_without_categories_is_told_by_its_fresh_air_unit(serve):
     assert identity(serve(device)) == ("gree-mini-2.0", True, False)
 
 
+@pytest.mark.parametrize("mirror", [9776, 9777 + 8 * 127], ids=["first on", "last faulty"])
+def test_a_mini_without_categories_is_told_by_its_mirrors(serve, mirror):
+    device = sites.mini_2_0(indoor=(1, 2, 64, 128), fresh=(5,))
+    device.holding.update(dict.fromkeys(range(119, 3302, 25), 0))
+    device.coil.update({mirror: 1, 11229 + 128 * 4: 1})
+    assert "FAULT fau5: Fan protection" in run("check", serve(device).target).stdout
+
+
+@pytest.mark.parametrize("named", MINI_FAMILY[:2])
+def test_an_mva_on_fire_is_not_ok_as_a_mini(serve, named):
+    device = sites.mva()
+    device.coil[9256] = 1
+    result = run("check", serve(device).target, "--map", named)
+    assert result.returncode == 3 and f"does not answer as {named}" in result.stdout
+
+
 def test_a_pro_is_no_mini_whatever_word_101_holds(serve):
     device = sites.pro()
     device.holding[101] = 1
