@@ -62,6 +62,11 @@ void link_set_serial(struct link *link, struct serial serial)
     link->options.serial = serial;
 }
 
+void link_set_no_data_hint(struct link *link, const char *hint)
+{
+    link->options.no_data_hint = hint;
+}
+
 void link_share(struct link *link)
 {
     link->options.shared_bus = true;

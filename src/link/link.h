@@ -35,6 +35,7 @@ struct link_options {
     int priority;         /* of writes, where the protocol has priorities: 1-16, or 0 for none */
     int cancel_fd;        /* once readable, every call returns LINK_CANCELLED; -1 for none */
     FILE *trace;          /* receives one whole line for each frame; may be NULL or shared */
+    const char *no_data_hint; /* what LINK_NO_DATA means of the device; borrowed, may be NULL */
 };
 
 enum link_result {
@@ -81,8 +82,9 @@ void link_free(struct link *link);
 /* Opens the port or connection unless it is open. Reads and writes call it themselves. */
 enum link_result link_open(struct link *link, struct error *error);
 
-/* Applies to the following requests; cheap when nothing changes. */
+/* These apply to the following requests, and are cheap when nothing changes. */
 void link_set_serial(struct link *link, struct serial serial);
+void link_set_no_data_hint(struct link *link, const char *hint);
 
 /* Goes on after LINK_FOREIGN, as if `shared_bus` had been set. */
 void link_share(struct link *link);

@@ -116,8 +116,7 @@ static const char *hint(const struct meter *meter)
                    ? "The port is not available: check the adapter and its USB cable."
                    : "No connection: check the network cable, the host's address and the port.";
     if (meter->history[0] == LINK_NO_DATA || recently(meter, LINK_NO_DATA) >= PATTERN)
-        return "The gateway answers but has no data: it has just started, or the units' CAN bus "
-               "is down.";
+        return meter->no_data;
     if (recently(meter, LINK_DAMAGED) >= (meter->traffic.replies ? PATTERN : 1))
         return rs485 ? "Noise on the line: check the baud rate and parity, the termination and "
                        "the shield."
@@ -149,5 +148,9 @@ void meter_ended(struct meter *meter, int64_t began_us, enum link_result result)
 
     memmove(meter->history + 1, meter->history, sizeof meter->history - sizeof *meter->history);
     meter->history[0] = result;
+    const char *why = meter->options->no_data_hint;
+    if (result == LINK_NO_DATA)
+        text_format(meter->no_data, sizeof meter->no_data,
+                    "The device answers but has no data%s%s.", why ? ": " : "", why ? why : "");
     text_copy(meter->traffic.hint, sizeof meter->traffic.hint, hint(meter));
 }

@@ -1,4 +1,5 @@
-/* What a map says of its device as a whole: title, serial settings, switches and probes. */
+/* What a map says of its device as a whole: title, serial settings, switches, the meaning
+ * of a failure, and probes. */
 #include "map/loader.h"
 
 static bool load_serial(struct loader *loader)
@@ -29,6 +30,15 @@ static bool load_switches(struct loader *loader)
             loader_texts(loader, group, "banks", 0, &switches->banks) &&
             conf_int(group, "size", 1, 8, &switches->size, loader->error) &&
             loader_text(loader, group, "note", 0, &switches->note));
+}
+
+static bool load_no_data(struct loader *loader)
+{
+    static const char *const keys[] = {"label", "hint", NULL};
+    const struct conf *group = conf_child(loader->root, "no_data");
+    return !group || (conf_keys(group, keys, loader->error) &&
+                      loader_text(loader, group, "label", 0, &loader->map->no_data_label) &&
+                      loader_text(loader, group, "hint", 0, &loader->map->no_data_hint));
 }
 
 static bool load_probe_codes(struct loader *loader, const struct conf *list, struct probe *probe)
@@ -111,5 +121,5 @@ bool load_identity(struct loader *loader)
     CONF_EACH (unit, units)
         *id++ = arena_text(&map->arena, unit->name);
     return loader_text(loader, loader->root, "title", 0, &map->title) && load_serial(loader) &&
-           load_switches(loader) && load_probes(loader);
+           load_switches(loader) && load_no_data(loader) && load_probes(loader);
 }

@@ -235,6 +235,7 @@ struct map {
     const char *file;
     struct serial serial;
     struct switches switches;
+    const char *no_data_label, *no_data_hint; /* what exception 04 means here; may be NULL */
     struct probe *probes;
     size_t probe_count;
     int rank;              /* lower ranks are tried first */

@@ -95,10 +95,17 @@ static void count_failure(struct agent *agent, enum link_result result)
     }
 }
 
+void agent_take_link(const struct agent *agent)
+{
+    const struct map *map = agent_likely_map(agent);
+    link_set_serial(agent->worker->link, agent->serial);
+    link_set_no_data_hint(agent->worker->link, map ? map->no_data_hint : NULL);
+}
+
 enum link_result agent_exchange(struct agent *agent, struct link_cell *cells, size_t count)
 {
     struct worker *worker = agent->worker;
-    link_set_serial(worker->link, agent->serial);
+    agent_take_link(agent);
     enum link_result result =
         link_read(worker->link, agent->plan->address, cells, count, &worker->error);
     agent->answered |= result == LINK_OK || result == LINK_REFUSED || result == LINK_NO_DATA ||

@@ -35,6 +35,16 @@ static bool is_candidate(const struct agent *agent, const struct map *map)
                         map->probes[0].at.space);
 }
 
+const struct map *agent_likely_map(const struct agent *agent)
+{
+    const struct catalog *catalog = agent->worker->poller->plan.catalog;
+    for (size_t i = 0; !agent->device->map && i < catalog->outline_count; i++) {
+        if (is_candidate(agent, catalog->outlines[i]))
+            return catalog->outlines[i];
+    }
+    return agent->device->map;
+}
+
 static bool same_serial(struct serial a, struct serial b)
 {
     return a.baud == b.baud && a.parity == b.parity && a.stop_bits == b.stop_bits;

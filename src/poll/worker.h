@@ -94,6 +94,12 @@ void poller_wait(struct poller *poller, int64_t until_ms);
 void worker_publish(struct worker *worker);
 void *worker_run(void *context);
 
+/* Readies the link for this device. */
+void agent_take_link(const struct agent *agent);
+
+/* The map to go by: the device's, or else the first that it may fit. May be NULL. */
+const struct map *agent_likely_map(const struct agent *agent);
+
 /* One read, with the count of failures kept. After too many it sets `lost`. */
 enum link_result agent_exchange(struct agent *agent, struct link_cell *cells, size_t count);
 

@@ -96,7 +96,7 @@ static enum link_result send_write(struct errand *errand, const struct write *wr
     struct worker *worker = agent->worker;
     struct change *change = &errand->edit.changes[write->index];
     bool sent;
-    link_set_serial(worker->link, agent->serial);
+    agent_take_link(agent);
     enum link_result result =
         link_write(worker->link, agent->plan->address, write->address, write->raw,
                    change->point->cell_count, &sent, &worker->error);

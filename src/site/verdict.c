@@ -185,7 +185,11 @@ void alarm_label(const struct site *site, const struct alarm *alarm, char *out, 
         [DEVICE_UNKNOWN] = "The device fits no map",
     };
     const struct point *point = alarm->point;
-    text_copy(out, size, point ? point->alarm_label : losses[site->devices[alarm->device].state]);
+    const struct device *device = &site->devices[alarm->device];
+    const char *loss = device->state == DEVICE_NO_DATA && device->map && device->map->no_data_label
+                           ? device->map->no_data_label
+                           : losses[device->state];
+    text_copy(out, size, point ? point->alarm_label : loss);
     if (point && alarm->choice && point->alarm_label == point->label)
         text_append(out, size, ": %s", alarm->choice->label);
 }

@@ -160,6 +160,14 @@ def test_exception_04_is_one_fault(gateway, target, served):
     assert run("dump", target).returncode == 3
 
 
+def test_exception_04_from_a_chiller_is_not_blamed_on_a_can_bus(keep):
+    chiller = sites.chiller()
+    chiller.refuse = lambda request: 4 * (request.first > 0x600)
+    result = run("check", keep(Wire({1: chiller}, "tcp")).target)
+    assert result.returncode == 2 and "FAULT chiller: Controller reports a failure" in result.stdout
+    assert "CAN" not in result.stdout + result.stderr
+
+
 @pytest.mark.parametrize("command", ["check", "dump"])
 def test_a_silent_device_is_given_up_after_three_timeouts(keep, command):
     wire = keep(Wire({}, "tcp"))

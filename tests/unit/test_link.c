@@ -95,6 +95,7 @@ static void exceptions_have_their_meanings(void **state)
     reads(peer, 1, WORD(1), LINK_REFUSED, CELLS(0));
     reads(peer, 1, WORD(1), LINK_REFUSED, CELLS(0));
     reads(peer, 1, WORD(1), LINK_BUSY, CELLS(0));
+    link_set_no_data_hint(peer->link, "look at the CAN bus");
     reads(peer, 1, WORD(1), LINK_NO_DATA, CELLS(0));
     assert_non_null(strstr(link_traffic(peer->link)->hint, "CAN bus"));
     reads(peer, 1, WORD(1), LINK_TIMEOUT, CELLS(0));

@@ -91,7 +91,8 @@ static struct device *device_at(struct master *master, int address)
 }
 
 /* What the reply means, with the words for an exception. */
-static enum link_result outcome(const struct exchange *exchange, struct error *error)
+static enum link_result outcome(const struct master *master, const struct exchange *exchange,
+                                struct error *error)
 {
     enum link_result result = message_result(&exchange->reply);
     if (result != LINK_OK) {
@@ -99,10 +100,11 @@ static enum link_result outcome(const struct exchange *exchange, struct error *e
         char answer[64];
         message_describe_request(&exchange->request, asked, sizeof asked);
         message_describe_reply(&exchange->reply, answer, sizeof answer);
-        error_set(error, "%s (to %s)%s", answer, asked,
-                  result == LINK_NO_DATA ? ": wait if it has just started, else check their CAN bus"
-                  : result == LINK_TIMEOUT ? ": check the address, and the wiring behind the bridge"
-                                           : "");
+        const char *hint = result == LINK_NO_DATA ? master->options->no_data_hint
+                           : result == LINK_TIMEOUT
+                               ? "check the address, and the wiring behind the bridge"
+                               : NULL;
+        error_set(error, "%s (to %s)%s%s", answer, asked, hint ? ": " : "", hint ? hint : "");
     }
     return result;
 }
@@ -120,7 +122,7 @@ static enum link_result ask(struct master *master, struct device *device, struct
         return result;
     /* A bridge that has given up may yet pass on the device's late reply. */
     if (message_result(&exchange->reply) == LINK_TIMEOUT)
-        return outcome(exchange, error);
+        return outcome(master, exchange, error);
     exchange->proof = ledger_answered(&device->ledger, &exchange->request, &exchange->reply);
     return LINK_OK;
 }
@@ -157,7 +159,7 @@ static enum link_result read_surely(struct master *master, struct device *device
             (exchange->proof == LEDGER_MAYBE_LATE || line_troubled(master->line)))
             result = ask_in_step(master, device, exchange, error);
     }
-    return result == LINK_OK ? outcome(exchange, error) : result;
+    return result == LINK_OK ? outcome(master, exchange, error) : result;
 }
 
 /* Reading a little more than was asked gives the reply a length of its own, which tells it from a
@@ -226,7 +228,7 @@ static enum link_result write_cells(void *state, int address, struct address fir
     struct exchange exchange = {.request = message_write(address, first, count, raw)};
     enum link_result result = ask_in_step(state, device_at(state, address), &exchange, error);
     *sent = exchange.sent;
-    return result == LINK_OK ? outcome(&exchange, error) : result;
+    return result == LINK_OK ? outcome(state, &exchange, error) : result;
 }
 
 const struct transport transport_modbus = {

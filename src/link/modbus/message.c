@@ -24,7 +24,7 @@ static const struct exception {
     [MODBUS_EXCEPTION_ILLEGAL_FUNCTION] = {"unknown function", LINK_REFUSED},
     [MODBUS_EXCEPTION_ILLEGAL_DATA_ADDRESS] = {"bad address", LINK_REFUSED},
     [MODBUS_EXCEPTION_ILLEGAL_DATA_VALUE] = {"bad address, length or value", LINK_REFUSED},
-    [MODBUS_EXCEPTION_SLAVE_OR_SERVER_FAILURE] = {"no data from the units", LINK_NO_DATA},
+    [MODBUS_EXCEPTION_SLAVE_OR_SERVER_FAILURE] = {"no data", LINK_NO_DATA},
     [MODBUS_EXCEPTION_ACKNOWLEDGE] = {"still working", LINK_BUSY},
     [MODBUS_EXCEPTION_SLAVE_OR_SERVER_BUSY] = {"busy", LINK_BUSY},
     [MODBUS_EXCEPTION_GATEWAY_PATH] = {"the bridge has no path", LINK_TIMEOUT},
