@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "cli/session.h"
 #include "edit/journal.h"
+#include "site/verdict.h"
 
 #include <poll.h>
 #include <string.h>
@@ -125,8 +126,9 @@ static int review(struct setting *setting)
 
     poller_snapshot(session->poller, &session->site);
     edit_review(&setting->edit, &session->site);
-    const struct unit *unit = &session->site.devices[setting->device].units[setting->unit];
-    printf("%s%s%s\n", setting->edit.changes->unit_id, unit->name[0] ? " " : "", unit->name);
+    const struct unit *unit = change_unit(setting->edit.changes, &session->site);
+    const char *name = unit ? unit->name : "";
+    printf("%s%s%s\n", setting->edit.changes->unit_id, name[0] ? " " : "", name);
     int status = EXIT_DONE;
     for (size_t i = 0; i < setting->edit.count; i++)
         print_change(&setting->edit.changes[i]);
@@ -256,6 +258,29 @@ static bool check_words(const char **words, struct error *error)
     return true;
 }
 
+/* A device that cannot be read might have this unit too, unless the id says which one. */
+static int find_unit(struct setting *setting, const char *id)
+{
+    const struct site *site = &setting->session.site;
+    bool found = site_find_unit(site, id, &setting->device, &setting->unit, &setting->error);
+    for (size_t d = 0; d < site->device_count; d++) {
+        const struct device *device = &site->devices[d];
+        bool its_own = found && d == setting->device, ruled_out = found && strchr(id, '/');
+        if (device_lost(device) && (its_own || !ruled_out)) {
+            session_warn(&setting->session);
+            return EXIT_TROUBLE;
+        }
+        if (!device_searched(device) && !its_own && !ruled_out) {
+            error_set(&setting->error,
+                      "nothing was sent: the units of device %d could not all be "
+                      "listed; --trace FILE records why",
+                      device->address);
+            return fail(setting, EXIT_TROUBLE);
+        }
+    }
+    return found ? EXIT_DONE : fail(setting, EXIT_REFUSED);
+}
+
 /* Reads the unit and makes the edit. */
 static int prepare(struct setting *setting, const char *target, const char **words)
 {
@@ -276,19 +301,7 @@ static int prepare(struct setting *setting, const char *target, const char **wor
     if (!session_read(session, setting->options, target, error))
         return fail(setting, EXIT_TROUBLE);
 
-    /* A device that cannot be read might have this unit too, unless the id says which one. */
-    const struct site *site = &session->site;
-    bool found = site_find_unit(site, words[0], &setting->device, &setting->unit, error);
-    for (size_t d = 0; d < site->device_count; d++) {
-        if (device_lost(&site->devices[d]) &&
-            (!found || d == setting->device || !strchr(words[0], '/'))) {
-            session_warn(session);
-            return EXIT_TROUBLE;
-        }
-    }
-    if (!found)
-        return fail(setting, EXIT_REFUSED);
-    int status = EXIT_DONE;
+    int status = find_unit(setting, words[0]);
     while (status == EXIT_DONE && *++words)
         status = add_change(setting, *words);
     return status;

@@ -135,6 +135,8 @@ static const char *obstacle(const struct judgement *judgement)
     if (judgement->device->contradicted)
         return "the device does not answer as its map says, so nothing is written to it; leave out "
                "--map";
+    if (judgement->device->state == DEVICE_PAUSED)
+        return "another master is on the bus, so nothing is sent and the unit's values are stale";
     if (device_lost(judgement->device))
         return "the device cannot be reached, so the unit's values are stale";
     if (unit_cut_off(judgement->device, unit))
@@ -251,6 +253,38 @@ static bool survives(struct judgement *judgement, struct error *error)
     return true;
 }
 
+/* The point that groups units of which only one can have this flag; NULL for any other point. */
+static const struct point *flag_group(const struct unit_type *type, const struct point *point)
+{
+    for (size_t r = 0; r < type->relation_count; r++) {
+        if (type->relations[r].flag == point)
+            return type->relations[r].same;
+    }
+    return NULL;
+}
+
+/* Given to two units of one group, such a flag would be confirmed on each and stay on one. */
+static bool check_rivals(const struct judgement *judgement, struct error *error)
+{
+    const struct change *change = judgement->change;
+    const struct point *group = flag_group(judgement->unit->type, change->point);
+    for (size_t i = 0; group && codec_is_on(&change->wanted) && i < judgement->edit->count; i++) {
+        const struct change *other = &judgement->edit->changes[i];
+        const struct unit *rival = change_unit(other, judgement->site);
+        if (!rival || rival == judgement->unit || other->device != change->device ||
+            other->point != change->point || !codec_is_on(&other->wanted))
+            continue;
+        depend_on(judgement, judgement->unit, group);
+        depend_on(judgement, rival, group);
+        struct value ours = unit_value(judgement->site, judgement->device, judgement->unit, group);
+        struct value theirs = unit_value(judgement->site, judgement->device, rival, group);
+        if (!value_known(&ours) || !value_known(&theirs) || codec_same(&ours, &theirs))
+            return error_set(error, "%s is given this too, and only one unit of a %s can have it",
+                             other->unit_id, group->key);
+    }
+    return true;
+}
+
 static void describe_hazard(const struct device *device, struct change *change)
 {
     size_t units = 0;
@@ -277,6 +311,8 @@ static enum ruling judge(struct judgement *judgement, struct change *change, str
         error_set(error, "%s", why);
         return RULING_REFUSED;
     }
+    if (!check_rivals(judgement, error))
+        return RULING_REFUSED;
     if (is_unchanged(change))
         return survives(judgement, error) ? RULING_UNCHANGED : RULING_REFUSED;
     if (!check_limits(judgement, change, error) || !apply_rules(judgement, change, error))

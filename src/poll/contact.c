@@ -76,6 +76,7 @@ static void count_failure(struct agent *agent, enum link_result result)
     const struct patience *patience = patience_with(agent);
     struct worker *worker = agent->worker;
     agent->failures++;
+    agent->dropped |= result == LINK_DOWN;
     agent->timeouts = result == LINK_TIMEOUT ? agent->timeouts + 1 : 0;
     agent->without_data = result == LINK_NO_DATA ? agent->without_data + 1 : 0;
     if (agent->without_data >= patience->without_data) {

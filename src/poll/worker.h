@@ -24,7 +24,8 @@ struct agent {
     bool lost;         /* the attempts at present are over; try again at `retry_ms` */
     bool probed_empty; /* it had no units then, so its variant was hard to tell */
     int failures, timeouts, without_data; /* in a row */
-    int starved;                          /* reads that found no data while others did */
+    bool dropped; /* the port or the connection has failed since this was last cleared */
+    int starved;  /* reads that found no data while others did */
     int64_t retry_ms;
     struct link_cell heartbeat; /* a cell that it is known to serve, if `has_heartbeat` */
     bool has_heartbeat;

@@ -166,6 +166,18 @@ static void record_and_send(struct errand *errand)
     free(entries);
 }
 
+/* What answers on a port that has come back may be another device, so the edit ends there. */
+static bool read_unbroken(struct errand *errand)
+{
+    struct agent *agent = errand->agent;
+    agent->dropped = false;
+    if (!errand_read(errand, review_unit))
+        return false;
+    agent->verified &= !agent->dropped;
+    return !agent->dropped ||
+           error_set(&agent->worker->error, "the line was down for a moment; try again");
+}
+
 bool errand_send(struct errand *errand)
 {
     struct poller *poller = errand->poller;
@@ -188,7 +200,7 @@ bool errand_send(struct errand *errand)
         give_up_device(errand, "the device cannot be reached");
     else if (early)
         return false;
-    else if (!errand_read(errand, review_unit))
+    else if (!read_unbroken(errand))
         give_up_device(errand, agent->worker->error.text);
     else if (rehearsal)
         settle_unit(errand, OUTCOME_SKIPPED, "");

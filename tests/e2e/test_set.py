@@ -172,6 +172,15 @@ def test_one_of_two_devices(keep):
     assert [(each.address, each.first, each.values) for each in wire.writes] == [(2, 254, [220])]
 
 
+def test_a_list_of_units_that_cannot_be_read(keep):
+    wire = keep(Wire({1: mini_2_1(), 2: mini_2_1()}, "tcp"))
+    wire.devices[1].refuse = lambda request: 3 * (request.table == "coil" and 126 in request.cells)
+    for addresses in "1", "1,2":
+        result = run("set", wire.target, "-a", addresses, "--yes", "idu7", "setpoint=22")
+        assert (result.returncode, wire.writes) == (3, [])
+    assert run("set", wire.target, "-a", "1,2", "--yes", "2/idu7", "setpoint=22").returncode == 0
+
+
 @pytest.mark.parametrize("site, state, edit, reason", [
     (mini_2_1, "b309=1", "idu1 setpoint=22", "lost contact"),
     (mini_2_1, "b1717=1", "fau23 power=off", "lost contact"),

@@ -8,9 +8,10 @@ from pathlib import Path
 
 import pytest
 
-from support.editing import Plant, journal, journal_path, outcomes
+from support.editing import Dialogue, Plant, journal, journal_path, outcomes
 from support.program import wait_for
-from support.sites import mini_2_1
+from support.sites import mini_2_1, pro
+from support.wire import Wire, with_crc
 
 
 @pytest.fixture
@@ -127,6 +128,27 @@ def test_a_device_that_is_lost_at_the_prompt(plant, edit, how):
         plant.device.refuse = lambda request: 4
     dialogue.type("y\n")
     assert (dialogue.ended(), plant.sent, journal()) == (3, "", [])
+
+
+def test_a_port_that_is_swapped_at_the_prompt(keep, tmp_path):
+    wire = keep(Wire({1: mini_2_1()}, path=tmp_path / "ttyUSB0"))
+    dialogue = keep(Dialogue("set", wire.target, "idu1", "setpoint=22"))
+    dialogue.wait("[y/N]")
+    wire.unplug()
+    wire.devices[1] = pro()
+    wire.plug()
+    dialogue.type("y\n")
+    assert (dialogue.ended(), wire.writes, journal()) == (3, [], [])
+
+
+def test_another_master_that_starts_at_the_prompt(keep):
+    plant = Plant(keep, mini_2_1, kind="pty")
+    dialogue = plant.start("idu1 setpoint=22")
+    dialogue.wait("[y/N]")
+    plant.wire.send(with_crc(bytes([7, 3, 0, 99, 0, 2])))
+    dialogue.type("y\n")
+    assert (dialogue.ended(), plant.sent, journal()) == (3, "", [])
+    assert "another master" in dialogue.output
 
 
 def test_a_link_that_is_cut_for_good(plant):

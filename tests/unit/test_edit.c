@@ -225,6 +225,20 @@ static void a_new_master_counts_only_if_it_is_allowed(void **state)
     assert_true(forbids(rig, "1/idu2", "mode", "heat"));
 }
 
+static void a_system_gets_one_master(void **state)
+{
+    struct rig *rig = start(state, "", PATIENCE_MS);
+    add(rig, "1/idu1", "master", "on");
+    add(rig, "1/idu2", "master", "on");
+    add(rig, "1/idu4", "master", "on");
+    add(rig, "2/idu1", "master", "on");
+    assert_true(forbids(rig, "2/idu3", "master", "on"));
+    assert_non_null(strstr(rig->error.text, "2/idu1"));
+    carry_out(rig);
+    assert_edit(&rig->edit, "1/idu1 master=on not sent; 1/idu2 master=on not sent; "
+                            "1/idu4 master=on confirmed; 2/idu1 master=on confirmed");
+}
+
 static void undo_writes_in_write_codes_and_owns_up_to_doubt(void **state)
 {
     struct rig *rig =
@@ -314,6 +328,7 @@ int main(void)
         cmocka_unit_test_teardown(nobody_follows_a_master_that_did_not_change, stop),
         cmocka_unit_test_teardown(a_choice_is_judged_with_the_rest_of_the_edit, stop),
         cmocka_unit_test_teardown(a_new_master_counts_only_if_it_is_allowed, stop),
+        cmocka_unit_test_teardown(a_system_gets_one_master, stop),
         cmocka_unit_test_teardown(undo_writes_in_write_codes_and_owns_up_to_doubt, stop),
         cmocka_unit_test_teardown(a_value_that_could_not_be_typed_is_refused, stop),
         cmocka_unit_test_teardown(a_lost_link_ends_every_waiting_change, stop),
