@@ -121,3 +121,10 @@ enum link_result agent_exchange(struct agent *agent, struct link_cell *cells, si
         count_failure(agent, result);
     return result;
 }
+
+void agent_take_pulse(struct agent *agent, struct address known)
+{
+    enum link_result result = LINK_TIMEOUT;
+    while (!agent->lost && result != LINK_OK && result != LINK_REFUSED)
+        result = agent_exchange(agent, &(struct link_cell){.address = known}, 1);
+}

@@ -74,14 +74,6 @@ static void deliver(struct agent *agent, const struct request *request, enum cel
     free(raw);
 }
 
-/* After a read has failed twice: is it this read, or the device? */
-static void take_pulse(struct agent *agent)
-{
-    enum link_result result = LINK_TIMEOUT;
-    while (!agent->lost && result != LINK_OK && result != LINK_REFUSED)
-        result = agent_exchange(agent, &agent->heartbeat, 1);
-}
-
 static enum link_result try_read(struct agent *agent, const struct want *wants, size_t count)
 {
     struct request request = request_for(agent, wants, count);
@@ -95,7 +87,7 @@ static enum link_result try_read(struct agent *agent, const struct want *wants, 
             deliver(agent, &request, CELL_READ, asked_ms);
     }
     if (result == LINK_OK) {
-        agent->heartbeat = request.cells[0];
+        agent->heartbeat = request.cells[0].address;
         agent->has_heartbeat = true;
         agent->replan |=
             refusals_note_served(&agent->refusals, wants->address.space, (uint32_t)request.count);
@@ -199,7 +191,7 @@ enum fetch_result agent_fetch(struct agent *agent, const struct want *wants, siz
 
     struct error cause = agent->worker->error;
     if (agent->has_heartbeat)
-        take_pulse(agent);
+        agent_take_pulse(agent, agent->heartbeat);
     if (agent->lost)
         return FETCH_FAILED;
     agent->worker->error = cause;

@@ -92,13 +92,17 @@ static bool look(struct examination *exam, const struct probe *probe,
     exam->seen = memory_resize(exam->seen, exam->seen_count + count, sizeof *exam->seen);
     struct link_cell *cells = &exam->seen[exam->seen_count];
     enum link_result result = LINK_TIMEOUT;
+    bool alive = false; /* it has answered something else since it ignored this */
     while (result != LINK_OK && result != LINK_REFUSED) {
         for (size_t i = 0; i < count; i++)
             cells[i] = (struct link_cell){.address = addresses[i]};
         result = agent_exchange(agent, cells, count);
-        if (agent->timeouts >= SILENT_TRIES && exam->seen_count && silence_refuses(probe)) {
+        if (result == LINK_TIMEOUT && alive) {
             agent->failures = agent->timeouts = 0;
             result = LINK_REFUSED;
+        } else if (agent->timeouts >= SILENT_TRIES && exam->seen_count && silence_refuses(probe)) {
+            agent_take_pulse(agent, exam->seen->address);
+            alive = true;
         }
         if (result != LINK_OK && result != LINK_REFUSED)
             try_other_serial(agent);

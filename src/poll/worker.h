@@ -27,7 +27,7 @@ struct agent {
     bool dropped; /* the port or the connection has failed since this was last cleared */
     int starved;  /* reads that found no data while others did */
     int64_t retry_ms;
-    struct link_cell heartbeat; /* a cell that it is known to serve, if `has_heartbeat` */
+    struct address heartbeat; /* a cell that it is known to serve, if `has_heartbeat` */
     bool has_heartbeat;
 
     struct refusals refusals;
@@ -103,6 +103,10 @@ const struct map *agent_likely_map(const struct agent *agent);
 
 /* One read, with the count of failures kept. After too many it sets `lost`. */
 enum link_result agent_exchange(struct agent *agent, struct link_cell *cells, size_t count);
+
+/* After a read has failed: is it that read, or the device? Asks for a cell that it has answered
+ * for before, until it does so again or is lost. */
+void agent_take_pulse(struct agent *agent, struct address known);
 
 /* Declares the device lost, with the worker's error as the reason. */
 void agent_lose(struct agent *agent, enum device_state state);

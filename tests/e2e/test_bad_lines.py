@@ -265,6 +265,13 @@ def test_a_gateway_that_is_silent_at_first(serve):
     assert_reads_everything(wire, *SHORT)
 
 
+@pytest.mark.parametrize("lost", [2, 5])
+def test_replies_lost_during_the_probes_rule_no_map_out(serve, lost):
+    wire = serve()
+    on_requests(wire, range(2, 2 + lost), lambda reply: None)
+    assert_reads_everything(wire, *SHORT)
+
+
 def test_a_gateway_that_dies_half_way(serve):
     wire = serve()
     assert run("check", wire.target).returncode == 0

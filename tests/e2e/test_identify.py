@@ -115,6 +115,12 @@ def test_a_device_that_fits_no_map(serve, command, functions):
     assert len(wire.requests) <= 6 and not wire.writes
 
 
+def test_a_device_that_ignores_a_probe_fits_no_map(serve):
+    wire = serve(Device())
+    wire.deliver = lambda request, reply: wire.send(b"" if request.function == 4 else reply)
+    assert "fits no map" in run("check", wire.target, "--timeout", 0.2).stdout
+
+
 @pytest.mark.parametrize("named", MANUALS)
 @pytest.mark.parametrize("actual", MANUALS)
 def test_a_named_map_is_used_with_a_warning_if_the_device_contradicts_it(serve, actual, named):
