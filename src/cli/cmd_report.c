@@ -54,6 +54,8 @@ int cmd_check(const struct options *options)
                      options->format);
         if (options->format != FORMAT_TEXT || !outputs_are_one())
             session_warn(&session);
+        /* A guess is told to whoever sets the check up, and not by mail after every run. */
+        session_remark(&session, isatty(STDERR_FILENO));
         status = (int)site_verdict(&session.site).health;
     } else {
         check_fail(options, &error);
@@ -113,6 +115,7 @@ static int dump(struct session *session, const struct options *options, const ch
     if (found && (status != EXIT_TROUBLE || options->format != FORMAT_TEXT))
         print_report(&report, options->format);
     session_warn(session);
+    session_remark(session, false);
     if (!found && status != EXIT_TROUBLE)
         return cli_fail(EXIT_TROUBLE, &error);
     if (status == EXIT_PARTLY_READ) {

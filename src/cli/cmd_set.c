@@ -301,6 +301,7 @@ static int prepare(struct setting *setting, const char *target, const char **wor
     if (!session_read(session, setting->options, target, error))
         return fail(setting, EXIT_TROUBLE);
 
+    session_remark(session, false);
     int status = find_unit(setting, words[0]);
     while (status == EXIT_DONE && *++words)
         status = add_change(setting, *words);

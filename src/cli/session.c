@@ -51,6 +51,29 @@ bool session_read(struct session *session, const struct options *options, const 
     return true;
 }
 
+void session_remark(const struct session *session, bool on_guesses)
+{
+    const struct site *site = &session->site;
+    struct error error;
+    for (const struct device *device = site->devices; device < site->devices + site->device_count;
+         device++) {
+        if (on_guesses && device->guess && device->map) {
+            error_set(&error,
+                      "the map %s for device %d is a guess, and the wrong one misses faults; "
+                      "name the right one with --map or in the site file",
+                      device->map->name, device->address);
+            cli_fail(0, &error);
+        }
+        for (size_t u = 0; u < device->unit_count; u++) {
+            const struct unit *unit = &device->units[u];
+            if (unit->present && !names_check_kind(site->names, device, unit, &error)) {
+                error_wrap(&error, "warning: %s%s", device->prefix, unit->id);
+                cli_fail(0, &error);
+            }
+        }
+    }
+}
+
 void session_warn(const struct session *session)
 {
     const struct site *site = &session->site;

@@ -49,6 +49,9 @@ bool session_run_console(struct session *session, const struct options *options,
 /* Prints each device's problem and warning on stderr. */
 void session_warn(const struct session *session);
 
+/* Prints on stderr what the user could set right: a stated kind that is ignored, a guessed map. */
+void session_remark(const struct session *session, bool on_guesses);
+
 void session_close(struct session *session);
 
 #endif

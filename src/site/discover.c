@@ -139,6 +139,9 @@ static bool update_presence(struct site *site, const struct device *device, stru
     if (presence == TRUTH_YES) {
         unit_appear(site, device, unit, number);
         unit->newcomer = before != TRUTH_UNKNOWN;
+        struct error error;
+        if (!names_check_kind(site->names, device, unit, &error))
+            site_add_event(site, device, unit, EVENT_RAISED, SEVERITY_NOTICE, error.text);
     }
     return true;
 }

@@ -83,26 +83,52 @@ void names_add(struct names *names, struct name entry, const char *text)
     names->list[names->count++] = entry;
 }
 
+static bool is_about(const struct name *entry, const struct device *device, const struct unit *unit)
+{
+    return (!entry->address ||
+            (entry->address == device->address && entry->line == device->line)) &&
+           unit_id_matches(&entry->id, device, unit);
+}
+
+/* NULL if the entry states none that the unit can be. */
+static const struct kind *stated_kind(const struct name *entry, const struct device *device,
+                                      const struct unit *unit)
+{
+    const struct kind *kind = map_kind(device->map, entry->kind);
+    return kind && kind->type == unit->type ? kind : NULL;
+}
+
 void names_apply(const struct names *names, const struct device *device, struct unit *unit)
 {
     bool named_for_device = false;
     for (size_t i = 0; names && i < names->count; i++) {
         const struct name *entry = &names->list[i];
-        if ((entry->address &&
-             (entry->address != device->address || entry->line != device->line)) ||
-            !unit_id_matches(&entry->id, device, unit))
+        if (!is_about(entry, device, unit))
             continue;
         bool for_device = device->prefix[0] && (entry->address || entry->id.device[0]);
         if (entry->text[0] && (for_device || !named_for_device)) {
             text_copy(unit->name, sizeof unit->name, entry->text);
             named_for_device = for_device;
         }
-        const struct kind *kind = map_kind(device->map, entry->kind);
-        if (kind && kind->type == unit->type) {
+        const struct kind *kind = stated_kind(entry, device, unit);
+        if (kind) {
             unit->kind = kind;
             unit->kind_known = true;
         }
     }
+}
+
+bool names_check_kind(const struct names *names, const struct device *device,
+                      const struct unit *unit, struct error *error)
+{
+    for (size_t i = 0; names && i < names->count; i++) {
+        const struct name *entry = &names->list[i];
+        if (entry->kind[0] && is_about(entry, device, unit) && !stated_kind(entry, device, unit))
+            return error_set(error,
+                             "the site file's kind '%s' is ignored: in %s this unit cannot be one",
+                             entry->kind, device->map->name);
+    }
+    return true;
 }
 
 void names_free(struct names *names)

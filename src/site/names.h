@@ -42,6 +42,10 @@ void names_add(struct names *names, struct name entry, const char *text);
 /* Gives a unit that has just appeared its name, and its kind if one is stated. */
 void names_apply(const struct names *names, const struct device *device, struct unit *unit);
 
+/* Fails if a kind is stated for the unit that its map does not offer. */
+bool names_check_kind(const struct names *names, const struct device *device,
+                      const struct unit *unit, struct error *error);
+
 #define NAMES_FILE_LIMIT ((size_t)4 << 20)
 #define NAMES_ROW_LIMIT 20000
 

@@ -2,13 +2,14 @@
 
 import json
 import os
+import subprocess
 import termios
 
 import pytest
 
 from support import sites
 from support.manuals import MANUALS
-from support.program import dump, run, units_of
+from support.program import BINARY, dump, run, units_of
 from support.wire import Device, Wire
 
 MINI_FAMILY = ("gree-mini-2.0", "gree-mini-2.1", "aermec-mva")
@@ -69,6 +70,20 @@ def test_a_guess_is_called_one(serve):
     assert "guess" not in run("dump", serve(sites.mini_2_1()).target, "gw").stdout
 
 
+@pytest.mark.parametrize("site, guess", [(sites.mva, True), (sites.mini_2_1, False)])
+def test_check_tells_a_person_of_a_guess(serve, site, guess):
+    target = serve(site()).target
+    assert run("check", target).stderr == ""
+    screen, terminal = os.openpty()
+    with open(screen, "rb", buffering=0) as shown, open(terminal, "wb") as output:
+        subprocess.run([BINARY, "check", target], stdout=output, stderr=output, check=True)
+        os.write(terminal, b"END")
+        text = b""
+        while not text.endswith(b"END"):
+            text += shown.read(4096)
+    assert (b"is a guess" in text) == guess
+
+
 def test_an_mva_with_its_fire_input_on_is_no_guess(serve):
     device = sites.mva()
     device.coil[9256] = 1
@@ -83,7 +98,7 @@ def test_a_mini_without_categories_is_told_by_its_fresh_air_unit(serve):
 
 @pytest.mark.parametrize("mirror", [9776, 9777 + 8 * 127], ids=["first on", "last faulty"])
 def test_a_mini_without_categories_is_told_by_its_mirrors(serve, mirror):
-    device = sites.mini_2_0(indoor=(1, 2, 64, 128), fresh=(5,))
+    device = sites.mini_2_0(indoor=(1, 2, 3, 4, 64, 128), fresh=(5,))
     device.holding.update(dict.fromkeys(range(119, 3302, 25), 0))
     device.coil.update({mirror: 1, 11229 + 128 * 4: 1})
     assert "FAULT fau5: Fan protection" in run("check", serve(device).target).stdout
@@ -179,6 +194,14 @@ def test_the_site_file_can_state_a_kind(serve, tmp_path):
     assert units["fau7"]["points"]["supply_temp"]["value"] == 18
     lines = run("check", wire.target, "-c", "site.conf").stdout.splitlines()
     assert len(lines) == 2 and lines[1].startswith("FAULT fau7: Fan protection")
+
+
+@pytest.mark.parametrize("command", ["check", "dump"])
+@pytest.mark.parametrize("kind, warned", [("hydro", True), ("sys", True), ("fau", False)])
+def test_a_stated_kind_that_the_unit_cannot_be(serve, tmp_path, command, kind, warned):
+    (tmp_path / "site.conf").write_text(f'format = 1; units = ({{ id = "7"; kind = "{kind}"; }});')
+    result = run(command, serve(sites.mini_2_1()).target, "-c", "site.conf")
+    assert (result.returncode, f"kind '{kind}' is ignored" in result.stderr) == (0, warned)
 
 
 def test_a_unit_whose_kind_cannot_be_read_is_not_taken_for_an_indoor_unit(serve):
