@@ -32,6 +32,16 @@ def test_faults_come_first_with_a_hint(shop):
     console.wait(r"^ !>.* idu7 .*\n +→ +Check the sensor.*\n \* .* sys1", without="Look for a leak")
 
 
+def test_the_faults_return_to_their_top_when_the_cursor_leaves_them(shop):
+    shop.gateway.coil.update({bit(OUTLET_SENSOR_FAULT, unit): 1 for unit in (1, 2, 3, 7)})
+    console = shop.open(size=(80, 12))
+    console.wait("4 FAULTS")
+    console.send(END)
+    console.wait("^ !>.* idu7 .*Outlet air", without="idu1 .*Outlet air")
+    console.send(TAB)
+    console.wait("idu1 .*Outlet air")
+
+
 def test_a_wide_screen_has_more_columns_and_a_side_pane(shop):
     console = shop.open(size=(160, 50))
     select(console, "idu7")

@@ -200,7 +200,11 @@ void table_draw(struct console *console, size_t index, const struct pane_box *bo
     const struct canvas *canvas = &console->display.canvas;
     struct pane *pane = console->panes.list[index];
     bool focused = index == console->panes.focus;
-    if (box->shown)
+
+    /* The gravest alarms come first, and must not be left scrolled out of sight. */
+    if (!pane->kind && !focused)
+        pane->top = 0;
+    else if (box->shown)
         pane->top = layout_scroll(pane->top, pane->cursor, pane->count, box->shown);
     draw_title(pane, box, pen_at(canvas, box->area, 0), focused);
     if (!box->shown)
