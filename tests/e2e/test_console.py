@@ -1,5 +1,6 @@
 """What the console shows, and how one gets around in it."""
 
+import json
 import re
 import subprocess
 
@@ -34,7 +35,7 @@ def test_faults_come_first_with_a_hint(shop):
 
 def test_the_faults_return_to_their_top_when_the_cursor_leaves_them(shop):
     shop.gateway.coil.update({bit(OUTLET_SENSOR_FAULT, unit): 1 for unit in (1, 2, 3, 7)})
-    console = shop.open(size=(80, 12))
+    console = shop.start(size=(80, 12))
     console.wait("4 FAULTS")
     console.send(END)
     console.wait("^ !>.* idu7 .*Outlet air", without="idu1 .*Outlet air")
@@ -272,6 +273,18 @@ def test_a_saved_dump_is_dated_and_read_only(shop, keep, tmp_path):
     console.wait(r"Outlet air sensor fault \(likely dL\)$", "x addresses")
     console.send("w")
     console.wait("saved dump", without="Type unlock")
+
+
+def test_a_flag_with_no_valid_value_is_not_taken_for_off(shop, keep, tmp_path):
+    site = json.loads(run("dump", "./line", "--format", "json").stdout)
+    unit = next(unit for unit in site["devices"][0]["units"] if unit["id"] == "idu7")
+    unit["points"]["lock"].update(value=None, raw=None, quality="invalid")
+    (tmp_path / "site.json").write_text(json.dumps(site))
+    console = keep(Console("site.json", size=(120, 24)))
+    console.wait("SHIELDS", r"idu7 .* medium +\? ", without=r"idu1 .*\?")
+    console.send("R")
+    path = re.search(r"service report as (\S+)", console.wait("service report as"))[1]
+    assert re.search(r"idu7 .*SHIELDS \(invalid\)", (tmp_path / path).read_text(encoding="utf-8"))
 
 
 @pytest.mark.parametrize("scenario, pane", [("office", "Fresh air"), ("pro", "Hot water"),

@@ -105,6 +105,8 @@ def test_fahrenheit_entry(shop):
     console.confirm()
     console.wait("1 confirmed")
     assert shop.writes() == [("holding", 254, [220])]
+    console.send("J")
+    console.wait("temperatures are in Celsius", "setpoint: 24 → 22")
 
 
 def test_a_write_that_the_unit_ignores(shop):
