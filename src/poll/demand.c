@@ -157,9 +157,10 @@ static void list_wants(const struct collector *collector, struct wants *tiers)
                         (cell->state == CELL_UNREAD && cell->raw >= MOST_ATTEMPTS);
             if (tier == NOT_WANTED || (once && done))
                 continue;
-            /* What is read once is cheapest read together. */
-            wants_add(&tiers[once && tier != TIER_DISCOVERY ? TIER_VALUES : tier],
-                      want_of(device, unit, i));
+            /* What is read once, or for the first time, is cheapest read together. */
+            if (once ? tier != TIER_DISCOVERY : tier >= TIER_VALUES && cell->state == CELL_UNREAD)
+                tier = TIER_UNREAD;
+            wants_add(&tiers[tier], want_of(device, unit, i));
         }
     }
     for (int tier = 0; tier < TIER_COUNT; tier++)

@@ -10,6 +10,7 @@ enum tier {
     TIER_DISCOVERY, /* read once: which units there are, and the kinds that cannot wait */
     TIER_FAULTS,    /* with the presence of units */
     TIER_SURVEY,    /* read once: notices, and the alarms of kinds that a unit may turn out to be */
+    TIER_UNREAD,    /* values and constants, until they have been read */
     TIER_VALUES,
     TIER_CONSTANTS,
     TIER_SELECTED,

@@ -5,28 +5,43 @@
 #include <math.h>
 #include <stdlib.h>
 
-#define VISIBLE_PERIOD_MS 20000
+#define VISIBLE_PERIOD_MS 26000
 #define RETRY_PERIOD_MS 5000
 
-/* The periods leave room for one long read (0.3 s at 9600 baud) to be in the way. A first read
- * has a score of its own: above 1 it goes before reads that are due, below 1 between them. */
+/* A period is the longest that a read should wait; with 0.3 s for the longest read at 9600 baud, a
+ * fault shows within 3.5 s. A first read has a score of its own: above CROWDED it goes before
+ * reads that are due, and otherwise between them. */
 static const struct {
     int64_t period_ms;
     double first_score;
 } tier_traits[TIER_COUNT] = {
     [TIER_DISCOVERY] = {RETRY_PERIOD_MS, 1000},
-    [TIER_FAULTS] = {2900, 100},
-    [TIER_SELECTED] = {1450, 10},
+    [TIER_FAULTS] = {3170, 100},
+    [TIER_SELECTED] = {1930, 10},
     [TIER_SURVEY] = {RETRY_PERIOD_MS, 4},
-    [TIER_VALUES] = {28000, 0.95},
-    [TIER_CONSTANTS] = {300000, 0.94},
+    [TIER_UNREAD] = {27500, 1.02},
+    [TIER_VALUES] = {27500, 1.02},
+    [TIER_CONSTANTS] = {300000, 1.01},
 };
-#define VISIBLE_FIRST_SCORE 2
+#define VISIBLE_FIRST_SCORE 1.05
+/* For this long after a device is found, filling the screen goes before reading faults again. */
+#define FIRST_SCREEN_MS 7000
+#define FIRST_SCREEN_SCORE 3
+
+/* Past this score the line cannot keep the periods, and faults wait their turn like the rest. */
+#define CROWDED 1.1
+/* From this score on, a short read may fill a gap that is too small for the one most due. */
+#define FILLER 0.85
+
+static bool is_on_screen(const struct batch *batch)
+{
+    return batch->visible && (batch->tier == TIER_UNREAD || batch->tier == TIER_VALUES);
+}
 
 static int64_t period_ms(const struct schedule *schedule, const struct batch *batch)
 {
     int64_t period = tier_traits[batch->tier].period_ms;
-    if (batch->visible && batch->tier == TIER_VALUES)
+    if (is_on_screen(batch))
         period = VISIBLE_PERIOD_MS;
     if (batch->failing && period > RETRY_PERIOD_MS)
         period = RETRY_PERIOD_MS;
@@ -95,15 +110,15 @@ void schedule_build(struct schedule *schedule, const struct demand *demand, cons
 {
     schedule_free(schedule);
     schedule->once = demand->plan->once;
+    schedule->rides = !schedule->once && !shapes[0].scattered;
     schedule->interval_ms = demand->plan->interval_ms;
     demand_collect(demand, site, device, schedule->tiers);
     for (enum tier tier = 0; tier < TIER_COUNT; tier++) {
         struct wants *wants = &schedule->tiers[tier];
-        bool rides = !schedule->once && !shapes[0].scattered && tier != TIER_SELECTED;
-        if (rides && tier > TIER_FAULTS)
-            drop_covered(schedule, wants, TIER_FAULTS);
-        if (rides && tier > TIER_VALUES)
-            drop_covered(schedule, wants, TIER_VALUES);
+        for (enum tier by = 0; schedule->rides && tier != TIER_SELECTED && by < tier; by++) {
+            if (repeats(schedule, by))
+                drop_covered(schedule, wants, by);
+        }
         refusals_apply(refusals, device, wants, repeats(schedule, tier) && tier != TIER_SELECTED);
         wants->items = memory_resize(wants->items, wants->count, sizeof *wants->items);
         add_tier(schedule, tier, site, device, shapes);
@@ -122,17 +137,53 @@ void schedule_mark_visible(struct schedule *schedule, const bool *visible)
 
 static double score_of(const struct schedule *schedule, const struct batch *batch, int64_t now_ms)
 {
-    double first = batch->visible && batch->tier == TIER_VALUES
-                       ? VISIBLE_FIRST_SCORE
-                       : tier_traits[batch->tier].first_score;
+    double first = tier_traits[batch->tier].first_score;
+    if (is_on_screen(batch))
+        first = now_ms - schedule->since_ms < FIRST_SCREEN_MS ? FIRST_SCREEN_SCORE
+                                                              : VISIBLE_FIRST_SCORE;
     if (schedule->once)
         return batch->failing ? first / 2 : first;
     double lateness = (double)(now_ms - batch->last_ms) / (double)period_ms(schedule, batch);
     return batch->fresh ? fmax(first, lateness) : lateness;
 }
 
-struct batch *schedule_next(const struct schedule *schedule, int64_t now_ms, double *score,
-                            int64_t *wake_ms)
+static int64_t deadline_ms(const struct schedule *schedule, const struct batch *batch)
+{
+    return batch->last_ms + period_ms(schedule, batch);
+}
+
+/* The selected unit is cheap, and cannot starve the rest even on a crowded line. */
+static bool is_urgent(const struct batch *batch, bool crowded)
+{
+    return (batch->tier == TIER_SELECTED || (batch->tier == TIER_FAULTS && !crowded)) &&
+           !batch->failing && !batch->fresh;
+}
+
+/* How long the urgent reads can wait, if they are then taken in the order of their deadlines.
+ * Returns the first of them. */
+static struct batch *first_urgent(const struct schedule *schedule, bool crowded, int64_t now_ms,
+                                  double *slack_us)
+{
+    struct batch *first = NULL, *end = schedule->batches + schedule->count;
+    *slack_us = INFINITY;
+    for (struct batch *urgent = schedule->batches; urgent < end; urgent++) {
+        if (!is_urgent(urgent, crowded))
+            continue;
+        int64_t deadline = deadline_ms(schedule, urgent);
+        double left_us = 1000 * (double)(deadline - now_ms);
+        for (const struct batch *other = schedule->batches; other < end; other++) {
+            if (is_urgent(other, crowded) && deadline_ms(schedule, other) < deadline)
+                left_us -= other->cost_us;
+        }
+        *slack_us = fmin(*slack_us, left_us);
+        if (!first || deadline < deadline_ms(schedule, first))
+            first = urgent;
+    }
+    return first;
+}
+
+static struct batch *most_due(const struct schedule *schedule, double within_us, int64_t now_ms,
+                              double *score, int64_t *wake_ms)
 {
     struct batch *best = NULL;
     for (struct batch *batch = schedule->batches;
@@ -140,7 +191,7 @@ struct batch *schedule_next(const struct schedule *schedule, int64_t now_ms, dou
         bool rare = batch->tier == TIER_CONSTANTS || batch->failing;
         int64_t due_ms =
             batch->last_ms + (rare ? period_ms(schedule, batch) : schedule->interval_ms);
-        if (batch->done)
+        if (batch->done || batch->cost_us > within_us)
             continue;
         if (!batch->fresh && due_ms > now_ms) {
             *wake_ms = due_ms < *wake_ms ? due_ms : *wake_ms;
@@ -152,6 +203,31 @@ struct batch *schedule_next(const struct schedule *schedule, int64_t now_ms, dou
     return best;
 }
 
+struct batch *schedule_next(const struct schedule *schedule, int64_t now_ms, double *score,
+                            int64_t *wake_ms)
+{
+    struct batch *best = most_due(schedule, INFINITY, now_ms, score, wake_ms);
+    if (!best || schedule->once)
+        return best;
+
+    bool crowded = *score > CROWDED;
+    double slack_us, fit_score = 0;
+    struct batch *urgent = first_urgent(schedule, crowded, now_ms, &slack_us);
+    if (!urgent || now_ms - urgent->last_ms < schedule->interval_ms)
+        return best;
+    /* A read cannot be interrupted, so it must fit before the urgent ones. */
+    struct batch *fit = most_due(schedule, slack_us, now_ms, &fit_score, wake_ms);
+    bool worthwhile = fit == best || fit_score >= FILLER;
+    return fit && worthwhile && !is_urgent(fit, crowded) ? fit : urgent;
+}
+
+static bool contains(const struct batch *outer, const struct batch *inner)
+{
+    return address_compare(outer->wants[0].address, inner->wants[0].address) <= 0 &&
+           address_compare(inner->wants[inner->count - 1].address,
+                           outer->wants[outer->count - 1].address) <= 0;
+}
+
 void schedule_note(const struct schedule *schedule, struct batch *batch, int64_t asked_ms,
                    bool read)
 {
@@ -159,6 +235,10 @@ void schedule_note(const struct schedule *schedule, struct batch *batch, int64_t
     batch->fresh = false;
     batch->failing = !read;
     batch->done = read && !repeats(schedule, batch->tier);
+    for (size_t i = 0; read && schedule->rides && i < schedule->count; i++) {
+        if (contains(batch, &schedule->batches[i]))
+            schedule->batches[i].last_ms = asked_ms;
+    }
 }
 
 double schedule_backlog_us(const struct schedule *schedule)

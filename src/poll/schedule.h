@@ -1,7 +1,8 @@
 /* One device's reads, and which of them is most due. One thread owns a schedule.
  *
  * Each read has a period, and the one that is oldest for its period goes next. So nothing starves:
- * on a line with time to spare everything is early, and on a crowded one all are late alike. */
+ * on a line with time to spare everything is early, and on a crowded one all are late alike. In
+ * between, faults and the selected unit go early where they would otherwise be late. */
 #ifndef POLL_SCHEDULE_H
 #define POLL_SCHEDULE_H
 
@@ -26,6 +27,7 @@ struct schedule {
     struct batch *batches;
     size_t count;
     bool once;
+    bool rides; /* a read brings along what lies between its wants, and that can be counted on */
     int interval_ms;
     int64_t since_ms; /* when the device was found */
 };

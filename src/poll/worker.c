@@ -159,13 +159,13 @@ static void run_batch(struct agent *agent, struct batch *batch)
 {
     int64_t asked_ms = clock_ms();
     enum fetch_result result = agent_fetch(agent, batch->wants, batch->count);
-    if (result == FETCH_DONE && batch->fresh)
+    bool was_fresh = batch->fresh && result == FETCH_DONE;
+    if (was_fresh)
         agent->spent_us += batch->cost_us;
     schedule_note(&agent->schedule, batch, asked_ms, result == FETCH_DONE);
-    /* A one-shot plan holds only what is unread and not given up. */
-    agent->replan |= result == FETCH_REPLAN ||
-                     (agent->schedule.once &&
-                      (result == FETCH_FAILED || schedule_backlog_us(&agent->schedule) == 0));
+    /* What has been read, or given up, belongs in another tier or in none. */
+    agent->replan |= result == FETCH_REPLAN || (agent->schedule.once && result == FETCH_FAILED) ||
+                     (was_fresh && schedule_backlog_us(&agent->schedule) == 0);
 }
 
 static void open_line(struct worker *worker)
