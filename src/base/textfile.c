@@ -91,15 +91,19 @@ static char *to_utf8(const char *name, const char *bytes, size_t size, const cha
     }
 
     char *text = memcpy(memory_new(size + 1, 1), bytes, size);
-    const char *at = text;
-    bool valid = true;
-    while (valid && *at)
-        valid = text_next(&at) != TEXT_BAD;
+    bool valid = true, multibyte = false;
+    for (const char *at = text; *at;) {
+        const char *start = at;
+        valid &= text_next(&at) != TEXT_BAD;
+        multibyte |= at - start > 1;
+    }
     if (valid)
         return text;
     free(text);
+    /* UTF-8 with a stray byte is refused by its line: as Windows-1252, all its accents are wrong.
+     */
     if (looks_western((const unsigned char *)bytes, size))
-        return convert(name, bytes, size, "WINDOWS-1252", error);
+        return convert(name, bytes, size, multibyte ? "UTF-8" : "WINDOWS-1252", error);
     error_set(error, "%s: the encoding is not UTF-8, UTF-16 or Windows-1252; save it as UTF-8",
               name);
     return NULL;

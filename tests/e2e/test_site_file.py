@@ -134,6 +134,7 @@ def test_another_encoding_must_be_named(wire, tmp_path):
     (b"unit,name\n7,A\n1,B\n7,C\n", ':4: this unit is "C" here and "A" on line 2'),
     (b'unit,name\n1,A\n7,"B\n8,C\n', ":3: a quote"),
     (b'unit,name\n7,"B\n8,"C"\n', ":2: a name runs over several rows"),
+    ("unit,name\n1,Café\n7,Foyer".encode() + b"\xe9\n", ":3: this is not UTF-8"),
     (b"PK\3\4\24\0\6\0" + bytes(range(1, 200)), "not a text file"),
     pytest.param(b"unit,name\n" + b"7,A\n" * 20001, "limit of 20000 rows", id="rows"),
     pytest.param(b"x" * (5 << 20), "limit of 4096 KiB", id="bytes"),
