@@ -78,41 +78,55 @@ static bool silence_refuses(const struct probe *probe)
             probe->expect == PROBE_ANSWER);
 }
 
+/* Asks until the cells are served, refused or, with LINK_TIMEOUT, ignored; or the device is lost.
+ */
+static enum link_result ask(const struct examination *exam, const struct probe *probe,
+                            struct link_cell *cells, size_t count)
+{
+    struct agent *agent = exam->agent;
+    bool alive = false; /* it has answered something else since it ignored this */
+    enum link_result result = LINK_TIMEOUT;
+    while (!agent->lost) {
+        result = agent_exchange(agent, cells, count);
+        if (result == LINK_OK || result == LINK_REFUSED || (result == LINK_TIMEOUT && alive))
+            break;
+        if (agent->timeouts >= SILENT_TRIES && exam->seen_count && silence_refuses(probe)) {
+            agent_take_pulse(agent, exam->seen->address);
+            alive = true;
+        }
+        try_other_serial(agent);
+    }
+    agent->failures = agent->timeouts = 0;
+    return result;
+}
+
 /* Reads the cells that have not been seen. False if the device is lost. */
 static bool look(struct examination *exam, const struct probe *probe,
                  const struct address *addresses, size_t count)
 {
-    struct agent *agent = exam->agent;
     size_t known = 0;
     while (known < count && recall(exam, addresses[known]))
         known++;
     if (known == count)
         return true;
 
-    exam->seen = memory_resize(exam->seen, exam->seen_count + count, sizeof *exam->seen);
-    struct link_cell *cells = &exam->seen[exam->seen_count];
-    enum link_result result = LINK_TIMEOUT;
-    bool alive = false; /* it has answered something else since it ignored this */
-    while (result != LINK_OK && result != LINK_REFUSED) {
-        for (size_t i = 0; i < count; i++)
-            cells[i] = (struct link_cell){.address = addresses[i]};
-        result = agent_exchange(agent, cells, count);
-        if (result == LINK_TIMEOUT && alive) {
-            agent->failures = agent->timeouts = 0;
-            result = LINK_REFUSED;
-        } else if (agent->timeouts >= SILENT_TRIES && exam->seen_count && silence_refuses(probe)) {
-            agent_take_pulse(agent, exam->seen->address);
-            alive = true;
-        }
-        if (result != LINK_OK && result != LINK_REFUSED)
-            try_other_serial(agent);
-        if (agent->lost)
-            return false;
-    }
+    struct link_cell *cells = memory_new(count, sizeof *cells);
     for (size_t i = 0; i < count; i++)
-        cells[i].missing |= result == LINK_REFUSED;
-    exam->seen_count += count;
-    return true;
+        cells[i].address = addresses[i];
+    enum link_result result = ask(exam, probe, cells, count);
+    /* If the first cell is served alone, it may be only the length that is refused. */
+    bool split = result == LINK_REFUSED && count > 1 && look(exam, probe, addresses, 1) &&
+                 !recall(exam, addresses[0])->missing;
+    for (size_t i = 0; !split && i < count; i++) {
+        cells[i].missing |= result != LINK_OK;
+        exam->seen = memory_extend(exam->seen, exam->seen_count, sizeof *exam->seen);
+        exam->seen[exam->seen_count++] = cells[i];
+    }
+    free(cells);
+    if (!split)
+        return !exam->agent->lost;
+    return look(exam, probe, addresses, count / 2) &&
+           look(exam, probe, addresses + count / 2, count - count / 2);
 }
 
 static struct address step_from(struct address first, int stride, int n)

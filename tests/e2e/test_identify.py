@@ -51,7 +51,7 @@ def test_each_device_is_identified_in_a_few_reads(serve, name, strict):
     table, address = ("input", 0x50B) if name == "chiller-ly516a" else ("coil", 88)
     probes = next(index for index, request in enumerate(wire.requests)
                   if request.table == table and address in request.cells)
-    assert probes <= (12 if name == "aermec-mva" else 6)
+    assert probes <= (12 if name == "aermec-mva" else 6) + strict  # a refused run is tried shorter
     assert run("check", wire.target).returncode == 0
     assert not wire.writes
 
@@ -63,6 +63,14 @@ def test_refusing_the_undocumented_changes_no_value(serve, name):
     lenient = dump(wire.target)
     refuse_the_undocumented(device, name)
     assert dump(wire.target) == lenient
+
+
+@pytest.mark.parametrize("most", [8, 100])
+@pytest.mark.parametrize("name", MINI_FAMILY)
+def test_a_device_that_refuses_long_reads_is_identified(serve, name, most):
+    device = sites.SITES[name]()
+    device.refuse = lambda request: 3 * (request.count > most)
+    assert identity(serve(device))[0] == name
 
 
 def test_a_guess_is_called_one(serve):
