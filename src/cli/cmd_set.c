@@ -278,7 +278,13 @@ static int find_unit(struct setting *setting, const char *id)
             return fail(setting, EXIT_TROUBLE);
         }
     }
-    return found ? EXIT_DONE : fail(setting, EXIT_REFUSED);
+    if (!found)
+        return fail(setting, EXIT_REFUSED);
+    error_set(
+        &setting->error,
+        "nothing was sent: the kind of this unit could not be read; the site file can state it");
+    bool kind_known = site->devices[setting->device].units[setting->unit].kind_known;
+    return kind_known ? EXIT_DONE : fail(setting, EXIT_TROUBLE);
 }
 
 /* Reads the unit and makes the edit. */

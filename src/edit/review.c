@@ -76,6 +76,7 @@ static void depends(void *context, const struct unit *unit, const struct point *
 {
     const struct judgement *judgement = context;
     depend_on(judgement, unit, point);
+    depend_on(judgement, unit, unit->kind->link_fault); /* which would make the value stale */
     if (judgement->hook && !unit->kind_known && point->kind &&
         unit_face_value(judgement->site, judgement->device, unit, point).has_raw)
         unit_kind_needs(judgement->site, judgement->device, unit, judgement->hook->visit,

@@ -172,6 +172,20 @@ def test_one_of_two_devices(keep):
     assert [(each.address, each.first, each.values) for each in wire.writes] == [(2, 254, [220])]
 
 
+def test_a_unit_whose_kind_cannot_be_read(plant):
+    plant.device.refuse = lambda request: 6 * (request.table == "holding" and 669 in request.cells)
+    result = plant.set("fau23 power=off")
+    assert (result.returncode, plant.sent) == (3, "") and "kind of this unit" in result.stderr
+
+
+@pytest.mark.parametrize("state, doubt", [
+    ("b8496=1", "its system can only cool"),
+    ("b699=1 w253=4 b693=1", "the master unit of its system is cooling")], ids=["system", "master"])
+def test_a_rule_does_not_trust_a_unit_that_the_gateway_has_lost(plant, state, doubt):
+    plant.put(state)
+    assert f"cannot rule out: {doubt}" in plant.set("idu1 mode=heat --dry-run").stdout
+
+
 def test_a_list_of_units_that_cannot_be_read(keep):
     wire = keep(Wire({1: mini_2_1(), 2: mini_2_1()}, "tcp"))
     wire.devices[1].refuse = lambda request: 3 * (request.table == "coil" and 126 in request.cells)
