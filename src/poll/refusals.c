@@ -152,13 +152,14 @@ void refusals_apply(const struct refusals *refusals, const struct device *device
         struct want want = wants->items[i];
         const struct unit *unit = &device->units[want.unit];
         const struct cell *cell = &unit->cells[want.cell];
-        if (cell->state == CELL_MISSING && cell_lacking(cell) &&
-            !unit->type->cells[want.cell].presence)
+        bool again = retry && cell->state >= CELL_REFUSED &&
+                     (cell_was_served(cell) || use_of(unit, want.cell).required);
+        if (cell->state == CELL_MISSING && !again && !unit->type->cells[want.cell].presence)
             continue;
         bool refused = cell->state == CELL_REFUSED;
         bool alone = refused ||
                      (cell->state == CELL_UNREAD && expected(refusals, cell_lesson(device, &want)));
-        if (refused && !(retry && (cell_was_served(cell) || use_of(unit, want.cell).required))) {
+        if (refused && !again) {
             barrier = true;
             continue;
         }

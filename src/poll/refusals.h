@@ -33,8 +33,8 @@ void refusals_note_gap(struct refusals *refusals, const struct device *device,
  * decides nothing, the remaining units of the kind are taken to lack it too. */
 void refusals_note_cell(struct refusals *refusals, struct device *device, const struct want *want);
 
-/* Drops the refused cells from sorted wants, unless `retry` and they are required or were once
- * served, and sets `split` wherever a read is known or likely to be refused. */
+/* Drops refused and missing cells from sorted wants, unless `retry` and they are required or were
+ * once served, and sets `split` wherever a read is known or likely to be refused. */
 void refusals_apply(const struct refusals *refusals, const struct device *device,
                     struct wants *wants, bool retry);
 

@@ -7,6 +7,7 @@ import pytest
 
 from support.bacnet import READ, READ_MULTIPLE, WRITE, Device, frame, of, pro_objects
 from support.program import dump, run, units_of
+from support.screen import Console
 
 UNITS = (1, 2, 3, 100, 255)
 UNLUCKY = (2, 6, 9)  # invoke ids
@@ -119,6 +120,15 @@ def test_a_unit_may_lack_only_the_objects_of_detailed_faults(device, bases, stat
     for base in bases:
         del gateway.objects[of(2, "BI", base)]
     assert run("check", gateway.target).returncode == status
+
+
+def test_the_console_asks_again_for_a_required_object(device, keep):
+    gateway = device()
+    del gateway.objects[of(2, "BI", 131075)]
+    console = keep(Console(gateway.target, "--interval", 0.1))
+    console.wait("line ok", r"\b45\.5\b", "1 not read")
+    gateway.objects[of(2, "BI", 131075)] = 1
+    console.wait("1 FAULT")
 
 
 def test_an_unreadable_object_does_not_hide_its_neighbours(device):
