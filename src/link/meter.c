@@ -3,7 +3,6 @@
 #include "base/clock.h"
 #include "base/text.h"
 
-#include <math.h>
 #include <string.h>
 
 #define LATENCY_WEIGHT 0.125
@@ -131,10 +130,11 @@ static const char *hint(const struct meter *meter)
     return "";
 }
 
-/* Lets the load drift towards `level` for as long as it stood there. */
+/* Lets the load drift towards `level` for as long as it stood there. exp() would be exact, and
+ * would keep its tables, a twentieth of our memory, resident. */
 static void drift(double *load, double level, int64_t us)
 {
-    *load += (level - *load) * (1 - exp(-(double)us / LOAD_MEMORY_US));
+    *load += (level - *load) * (double)us / ((double)us + LOAD_MEMORY_US);
 }
 
 void meter_ended(struct meter *meter, int64_t began_us, enum link_result result)

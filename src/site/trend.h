@@ -4,8 +4,8 @@
 
 #include "site/site.h"
 
-#define TREND_STEP_MS 15000
-#define TREND_SAMPLES 256 /* 64 minutes */
+#define TREND_STEP_MS 20000
+#define TREND_SAMPLES 192 /* 64 minutes */
 
 /* The sample taken `back` steps before the site's present; false where nothing good was read. */
 bool trend_get(const struct site *site, const struct unit *unit, size_t series, size_t back,
