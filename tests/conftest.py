@@ -1,9 +1,15 @@
 import contextlib
+import signal
 
 import pytest
 
 from support.program import Simulator
 from support.shop import Shop
+
+# A shell ignores these in a background job, and the programs under test would inherit that.
+for number in signal.SIGINT, signal.SIGQUIT, signal.SIGHUP, signal.SIGTSTP:
+    if signal.getsignal(number) == signal.SIG_IGN:
+        signal.signal(number, lambda *_: None)
 
 
 @pytest.fixture(autouse=True)

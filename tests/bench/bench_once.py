@@ -67,7 +67,7 @@ def with_pymodbus(port):
     with ModbusSerialClient(port, baudrate=9600) as client:
         for space, first, count in BLOCKS:
             read = client.read_coils if space == "coil" else client.read_holding_registers
-            assert not read(first, count, slave=1).isError()
+            assert not read(first, count=count, slave=1).isError()
 
 
 def timed(job, *args):

@@ -15,11 +15,8 @@ import socket
 import threading
 import tty
 
+import pymodbus
 from pymodbus.datastore import ModbusServerContext, ModbusSlaveContext
-from pymodbus.datastore.store import BaseModbusDataBlock
-from pymodbus.framer.rtu_framer import ModbusRtuFramer
-from pymodbus.framer.socket_framer import ModbusSocketFramer
-from pymodbus.server.async_io import ModbusTcpServer
 
 from support.program import PATIENCE
 
@@ -28,18 +25,30 @@ TRANSPORTS = ("tcp", "rtu-tcp", "pty")
 logging.getLogger("pymodbus").setLevel(logging.CRITICAL)  # it calls every hang-up an error
 
 
-class Block(BaseModbusDataBlock):
-    def __init__(self, table):
-        self.table = table
+# Version 3.0 (Debian 12) differs from later ones.
+OLD = pymodbus.__version__.startswith("3.0")
+if OLD:
+    from pymodbus.server.async_io import ModbusTcpServer
+    from pymodbus.transaction import ModbusRtuFramer as RTU, ModbusSocketFramer as SOCKET
+else:
+    from pymodbus.server import ModbusTcpServer
+    RTU, SOCKET = "rtu", "socket"
 
-    def validate(self, address, count=1):
+
+class Tables(ModbusSlaveContext):
+    def __init__(self, device):
+        self.store = {"c": device.coil, "d": device.discrete, "h": device.holding,
+                      "i": device.input}
+
+    def validate(self, function, address, count=1):
         return address + count <= 0x10000
 
-    def getValues(self, address, count=1):
-        return [self.table.get(cell, 0) & 0xFFFF for cell in range(address, address + count)]
+    def getValues(self, function, address, count=1):
+        table = self.store[self.decode(function)]
+        return [table.get(cell, 0) & 0xFFFF for cell in range(address, address + count)]
 
-    def setValues(self, address, values):
-        self.table.update(enumerate(map(int, values), address))
+    def setValues(self, function, address, values):
+        self.store[self.decode(function)].update(enumerate(map(int, values), address))
 
 
 class Peer:
@@ -47,10 +56,7 @@ class Peer:
 
     def __init__(self, devices, kind="tcp"):
         context = ModbusServerContext(single=False, slaves={
-            address: ModbusSlaveContext(co=Block(device.coil), di=Block(device.discrete),
-                                        hr=Block(device.holding), ir=Block(device.input),
-                                        zero_mode=True)
-            for address, device in devices.items()})
+            address: Tables(device) for address, device in devices.items()})
         self._ready = threading.Event()
         self._thread = threading.Thread(target=asyncio.run, args=[self._serve(context, kind)],
                                         daemon=True)
@@ -63,11 +69,12 @@ class Peer:
 
     async def _serve(self, context, kind):
         self._loop, self._stop = asyncio.get_running_loop(), asyncio.Event()
-        server = ModbusTcpServer(context, ModbusSocketFramer if kind == "tcp" else ModbusRtuFramer,
+        server = ModbusTcpServer(context, framer=SOCKET if kind == "tcp" else RTU,
                                  address=("127.0.0.1", 0), ignore_missing_slaves=True)
         serving = asyncio.create_task(server.serve_forever())
-        await server.serving
-        address = server.server.sockets[0].getsockname()
+        while not (listener := server.server if OLD else server.transport):
+            await asyncio.sleep(0.001)
+        address = listener.sockets[0].getsockname()
         if kind == "pty":
             await self._relay(address)
         else:
