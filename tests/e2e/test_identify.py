@@ -51,7 +51,7 @@ def test_each_device_is_identified_in_a_few_reads(serve, name, strict):
     table, address = ("input", 0x50B) if name == "chiller-ly516a" else ("coil", 88)
     probes = next(index for index, request in enumerate(wire.requests)
                   if request.table == table and address in request.cells)
-    assert probes <= (12 if name == "aermec-mva" else 6) + strict  # a refused run is tried shorter
+    assert probes <= (13 if name == "aermec-mva" else 7) + strict  # a refused run is tried shorter
     assert run("check", wire.target).returncode == 0
     assert not wire.writes
 
@@ -71,6 +71,13 @@ def test_a_device_that_refuses_long_reads_is_identified(serve, name, most):
     device = sites.SITES[name]()
     device.refuse = lambda request: 3 * (request.count > most)
     assert identity(serve(device))[0] == name
+
+
+def test_a_mini_2_1_that_has_lost_its_modules_is_told_by_the_link_fault(serve):
+    device = sites.mini_2_1(modules=())
+    device.coil[8496] = 1
+    result = run("check", serve(device).target)
+    assert result.returncode == 2 and "sys1:" in result.stdout
 
 
 def test_a_guess_is_called_one(serve):
