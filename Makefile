@@ -25,7 +25,7 @@ ALL_CPPFLAGS = -Isrc -I. -D_DEFAULT_SOURCE -D_XOPEN_SOURCE=700 -D_FILE_OFFSET_BI
 ALL_CFLAGS = -std=c11 -pthread -fPIE $(WARNINGS) $(HARDENING) $(CFLAGS)
 ALL_LDFLAGS = -pie -Wl,-z,relro,-z,now,--as-needed $(LDFLAGS)
 # libcsv has no pkg-config file.
-LIBS = $(PACKAGE_LIBS) -lcsv -lm
+LIBS = $(PACKAGE_LIBS) -lcsv
 
 SOURCES = $(wildcard src/*/*.c src/*/*/*.c ui/*.c ui/*/*.c)
 ASSETS = $(sort $(wildcard maps/*.cfg maps/scenarios/*.cfg themes/*.cfg))

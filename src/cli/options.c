@@ -1,9 +1,9 @@
 #include "cli/options.h"
 
 #include "base/memory.h"
+#include "base/number.h"
 #include "base/text.h"
 
-#include <math.h>
 #include <stddef.h>
 #include <string.h>
 #include <strings.h>
@@ -53,7 +53,7 @@ static bool parse_seconds(const struct option *option, struct options *options, 
     if (!text_to_number(text, &seconds, &rest) || (*rest && strcmp(rest, "s") != 0) ||
         seconds < option->min || seconds > option->max)
         return error_set(error, "give seconds, from %g to %g", option->min, option->max);
-    *(int *)field_of(option, options) = (int)lround(seconds * 1000);
+    *(int *)field_of(option, options) = (int)number_round(seconds * 1000);
     return true;
 }
 

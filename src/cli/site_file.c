@@ -1,10 +1,10 @@
 #include "cli/site_file.h"
 
 #include "base/assets.h"
+#include "base/number.h"
 #include "base/text.h"
 
 #include <limits.h>
-#include <math.h>
 #include <string.h>
 #include <strings.h>
 #include <sys/stat.h>
@@ -56,7 +56,7 @@ static bool read_seconds(struct reader *reader, const struct conf *group, const 
 {
     double seconds = *ms / 1000.0;
     bool read = conf_real(group, key, min, max, &seconds, reader->error);
-    *ms = (int)lround(seconds * 1000);
+    *ms = (int)number_round(seconds * 1000);
     return read;
 }
 

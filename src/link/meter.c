@@ -130,8 +130,7 @@ static const char *hint(const struct meter *meter)
     return "";
 }
 
-/* Lets the load drift towards `level` for as long as it stood there. exp() would be exact, and
- * would keep its tables, a twentieth of our memory, resident. */
+/* Lets the load drift towards `level` for as long as it stood there. */
 static void drift(double *load, double level, int64_t us)
 {
     *load += (level - *load) * (double)us / ((double)us + LOAD_MEMORY_US);

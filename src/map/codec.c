@@ -1,31 +1,23 @@
 #include "map/codec.h"
 
+#include "base/number.h"
 #include "base/text.h"
 
-#include <math.h>
 #include <string.h>
 
 #define FLOAT_DECIMALS 3
 #define FIXED_DECIMALS 2
 
-static double power_of_ten(int exponent)
-{
-    double power = 1;
-    while (exponent-- > 0)
-        power *= 10;
-    return power;
-}
-
 static double round_to(double number, int decimals)
 {
-    double power = power_of_ten(decimals);
-    return round(number * power) / power + 0.0; /* adding zero turns -0 into 0 */
+    double power = number_power_of_ten(decimals);
+    return number_round(number * power) / power;
 }
 
 int codec_decimals(double number, int fewest)
 {
     while (fewest < CODEC_MOST_DECIMALS &&
-           fabs(round_to(number, fewest) - number) > 1e-9 * fmax(1, fabs(number)))
+           fabs(round_to(number, fewest) - number) > 1e-9 * number_max(1, fabs(number)))
         fewest++;
     return fewest;
 }
@@ -44,7 +36,7 @@ struct limits codec_limits_scaled(const struct point *point, enum direction dire
 {
     struct limits limits = codec_limits(point, direction);
     limits.decimals = decimals;
-    limits.scale = 1 / power_of_ten(decimals);
+    limits.scale = 1 / number_power_of_ten(decimals);
     limits.step = direction == AS_WRITTEN ? limits.scale : 0;
     limits.range.min *= limits.scale;
     limits.range.max *= limits.scale;
@@ -93,7 +85,7 @@ static const struct choice *find_code(const struct point *point, enum direction 
                                       double code)
 {
     bool written = direction == AS_WRITTEN || point->as_written;
-    for (size_t i = 0; code == floor(code) && i < point->choice_count; i++) {
+    for (size_t i = 0; code == number_floor(code) && i < point->choice_count; i++) {
         const struct choice *choice = &point->choices[i];
         if (written && !choice->invalid
                 ? choice->writable && choice->write == code
@@ -126,7 +118,7 @@ static struct value decode_number(const struct point *point, const struct limits
 /* Everything that is not a number is a whole code. */
 static struct value decode_code(const struct point *point, double code, struct value value)
 {
-    if (code < 0 || code > UINT16_MAX || code != floor(code))
+    if (code < 0 || code > UINT16_MAX || code != number_floor(code))
         return invalid(value, "out of range");
     uint32_t bits = (uint32_t)code;
     value.number = code;
@@ -183,7 +175,7 @@ static double code_of(const struct point *point, const struct limits *limits,
     if (!codec_is_number(point))
         return value->number;
     double code = value->number / limits->scale - point->offset;
-    return point->encoding == ENCODING_FIXED ? floor(code * 256) : code;
+    return point->encoding == ENCODING_FIXED ? number_floor(code * 256) : code;
 }
 
 void codec_encode(const struct point *point, const struct limits *limits, enum direction direction,
@@ -207,7 +199,7 @@ void codec_encode(const struct point *point, const struct limits *limits, enum d
         return;
     }
 
-    uint32_t word = (uint32_t)lround(code) & 0xFFFF;
+    uint32_t word = (uint32_t)(int64_t)number_round(code) & 0xFFFF;
     if (point->bit >= 0) {
         int bit = point_bit(point, slot);
         word = (cells[0] & ~(field_mask(point) << bit)) | (word & field_mask(point)) << bit;

@@ -1,10 +1,10 @@
 /* The half of the codec that faces people: values to words, and typed words to values. */
 #include "map/codec.h"
 
+#include "base/number.h"
 #include "base/text.h"
 
 #include <ctype.h>
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -116,7 +116,7 @@ static const char *skip_degree(const char *unit)
 static double from_fahrenheit(double fahrenheit, double step)
 {
     double celsius = (fahrenheit - 32) / 1.8;
-    double nearest = step > 0 ? round(celsius / step) * step : celsius;
+    double nearest = step > 0 ? number_round(celsius / step) * step : celsius;
     return fabs(codec_to_fahrenheit(nearest) - fahrenheit) <= 0.5 ? nearest : celsius;
 }
 
@@ -143,7 +143,7 @@ static bool parse_number(const struct point *point, const struct limits *limits,
     }
     double steps = limits->step > 0 ? out->number / limits->step : 0;
     return out->number >= limits->range.min - 1e-9 && out->number <= limits->range.max + 1e-9 &&
-           fabs(steps - round(steps)) < 1e-6;
+           fabs(steps - number_round(steps)) < 1e-6;
 }
 
 static bool parse_flag(const char *text, struct value *out)

@@ -1,7 +1,8 @@
 /* A point's named values: `values`, the "no value" codes in `none`, and the readings in `also`. */
 #include "map/loader.h"
 
-#include <math.h>
+#include "base/number.h"
+
 #include <string.h>
 
 #define NO_CODE INT32_MIN
@@ -117,7 +118,8 @@ static bool load_unnamed(struct loader *loader, const struct conf *list, bool in
     CONF_EACH (entry, list) {
         if (!conf_expect(entry, invalid ? CONF_INTEGER : CONF_REAL, loader->error))
             return false;
-        double code = invalid ? entry->number : round(entry->number / point->scale - point->offset);
+        double code =
+            invalid ? entry->number : number_round(entry->number / point->scale - point->offset);
         if (!(code >= INT16_MIN && code <= UINT16_MAX))
             return conf_fail(entry, loader->error, "this does not fit in a word");
         choices[point->choice_count++] = (struct choice){.key = "",

@@ -1,10 +1,10 @@
 /* How a point's cells turn into a value: its encoding, scale and ranges. */
 #include "map/loader.h"
 
+#include "base/number.h"
 #include "map/codec.h"
 
 #include <float.h>
-#include <math.h>
 
 /* In the order of enum encoding; "switch" is an enumeration of off and on. */
 static const char *const encodings[] = {"flag", "enum", "u16",  "s16",    "fixed", "float",
@@ -62,7 +62,8 @@ static bool load_scale(struct loader *loader, const struct conf *settings, struc
     double steps = point->step / point->scale;
     if (point->writable && codec_is_number(point) &&
         (point->set_range.min < natural.min - 1e-6 || point->set_range.max > natural.max + 1e-6 ||
-         (point->encoding != ENCODING_FLOAT && (steps < 0.5 || fabs(steps - round(steps)) > 1e-6))))
+         (point->encoding != ENCODING_FLOAT &&
+          (steps < 0.5 || fabs(steps - number_round(steps)) > 1e-6))))
         return conf_fail(settings, error,
                          "the range or step of '%s' does not fit its type and scale", point->key);
     return true;

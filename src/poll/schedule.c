@@ -1,8 +1,8 @@
 #include "poll/schedule.h"
 
+#include "base/number.h"
 #include "site/reading.h"
 
-#include <math.h>
 #include <stdlib.h>
 
 #define VISIBLE_PERIOD_MS 26000
@@ -144,7 +144,7 @@ static double score_of(const struct schedule *schedule, const struct batch *batc
     if (schedule->once)
         return batch->failing ? first / 2 : first;
     double lateness = (double)(now_ms - batch->last_ms) / (double)period_ms(schedule, batch);
-    return batch->fresh ? fmax(first, lateness) : lateness;
+    return batch->fresh ? number_max(first, lateness) : lateness;
 }
 
 static int64_t deadline_ms(const struct schedule *schedule, const struct batch *batch)
@@ -175,7 +175,7 @@ static struct batch *first_urgent(const struct schedule *schedule, bool crowded,
             if (is_urgent(other, crowded) && deadline_ms(schedule, other) < deadline)
                 left_us -= other->cost_us;
         }
-        *slack_us = fmin(*slack_us, left_us);
+        *slack_us = number_min(*slack_us, left_us);
         if (!first || deadline < deadline_ms(schedule, first))
             first = urgent;
     }
@@ -262,8 +262,9 @@ double schedule_load(const struct schedule *schedule)
 
 int64_t schedule_stale_after_ms(const struct schedule *schedule, double line_load)
 {
-    double round_ms = fmax((double)tier_traits[TIER_VALUES].period_ms, schedule->interval_ms) *
-                      fmax(1, line_load);
+    double round_ms =
+        number_max((double)tier_traits[TIER_VALUES].period_ms, schedule->interval_ms) *
+        number_max(1, line_load);
     return schedule->once ? 0 : (int64_t)(2.5 * round_ms);
 }
 

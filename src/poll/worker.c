@@ -2,10 +2,10 @@
 #include "poll/worker.h"
 
 #include "base/clock.h"
+#include "base/number.h"
 #include "site/trend.h"
 #include "site/update.h"
 
-#include <math.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -42,8 +42,9 @@ static void note_progress(struct agent *agent)
     bool searching = agent->schedule.tiers[TIER_DISCOVERY].count && device->progress == 0;
     if (device->settled || !searching)
         device->progress =
-            device->settled ? 1
-                            : fmax(device->progress, agent->spent_us / (agent->spent_us + backlog));
+            device->settled
+                ? 1
+                : number_max(device->progress, agent->spent_us / (agent->spent_us + backlog));
 }
 
 static void update_schedule(struct agent *agent, bool refocus)

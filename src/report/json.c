@@ -2,9 +2,9 @@
 #include "report/report.h"
 
 #include "base/clock.h"
+#include "base/number.h"
 
 #include <jansson.h>
-#include <math.h>
 #include <stdlib.h>
 
 /* Both take over the value. */
@@ -48,8 +48,8 @@ static json_t *point_json(const struct unit *unit, const struct point *point,
     double raw = report_raw(point, value);
     return json_pack("{so ss* so ss ss ss*}", "value", value_json(point, value), "unit",
                      point->unit[0] ? point->unit : NULL, "raw",
-                     value->has_raw ? number_json(raw, raw == floor(raw)) : json_null(), "source",
-                     source, "quality", quality_name(value->quality), "why", value->why);
+                     value->has_raw ? number_json(raw, raw == number_floor(raw)) : json_null(),
+                     "source", source, "quality", quality_name(value->quality), "why", value->why);
 }
 
 static json_t *alarms_json(const struct site *site, const struct device *device,

@@ -2,6 +2,7 @@
 
 #include "base/assets.h"
 #include "base/clock.h"
+#include "base/number.h"
 #include "base/text.h"
 #include "base/textfile.h"
 #include "report/report.h"
@@ -10,7 +11,6 @@
 
 #include <float.h>
 #include <jansson.h>
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -40,7 +40,7 @@ static bool restore_cells(const struct unit *unit, const struct point *point, co
         raw[0] = fabs(number) <= FLT_MAX ? cell_from_float((float)number) : CELL_NO_VALUE;
     } else if (number < 0 ||
                number > (point->cell_count == 2 ? UINT32_MAX : (1u << point->width) - 1) ||
-               number != floor(number)) {
+               number != number_floor(number)) {
         raw[0] =
             point->bit < 0 && number >= 0 && number < UINT32_MAX ? (uint32_t)number : CELL_NO_VALUE;
     } else if (point->cell_count == 2) {

@@ -1,9 +1,9 @@
 #include "sim/replica.h"
 
 #include "base/clock.h"
+#include "base/number.h"
 #include "sim/script.h"
 
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -188,6 +188,13 @@ static void show(struct replica *device, const struct fact *facts)
         plant_put(view_of(device, fact->slot, device->shown), fact->point, &fact->value);
 }
 
+/* Parabolas that pass for a sine. */
+static double wave(double turns)
+{
+    double phase = 2 * (turns - number_round(turns));
+    return 4 * phase * (1 - fabs(phase));
+}
+
 /* Two slow waves. Their periods differ from point to point, so that rooms fall out of step. */
 static void show_drift(struct replica *device, const struct drift *drift, int64_t now)
 {
@@ -196,12 +203,14 @@ static void show_drift(struct replica *device, const struct drift *drift, int64_
     if (!value_known(&value) || value.choice)
         return;
     long seed = (drift->slot->number * 7L + (long)drift->point->key[0]) % 23;
-    double angle = (double)now / (30000.0 + 1500.0 * (double)seed) * (seed % 2 ? 1 : -1);
+    double turns = (double)now / (190000.0 + 9400.0 * (double)seed) * (seed % 2 ? 1 : -1);
     struct range range = plant_limits(view, drift->point, AS_READ).range;
-    double steps = pow(10, value.decimals); /* a float would keep every digit of the wave */
+    double steps =
+        number_power_of_ten(value.decimals); /* a float would keep every digit of the wave */
     value.number +=
-        round(drift->reach * (0.75 * sin(angle) + 0.25 * sin(3.7 * angle)) * steps) / steps;
-    value.number = fmin(fmax(value.number, range.min), range.max);
+        number_round(drift->reach * (0.75 * wave(turns) + 0.25 * wave(3.7 * turns)) * steps) /
+        steps;
+    value.number = number_min(number_max(value.number, range.min), range.max);
     plant_put(view, drift->point, &value);
 }
 

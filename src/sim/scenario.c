@@ -1,9 +1,9 @@
 #include "sim/scenario.h"
 
 #include "base/assets.h"
+#include "base/number.h"
 #include "base/text.h"
 
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -25,7 +25,7 @@ bool scenario_seconds(const struct conf *group, const char *name, int64_t *ms, s
     if (!conf_real(group, name, 0, WEEK_SECONDS, &seconds, error))
         return false;
     if (seconds >= 0)
-        *ms = llround(seconds * 1000);
+        *ms = (int64_t)number_round(seconds * 1000);
     return true;
 }
 
@@ -174,7 +174,7 @@ static bool read_line(struct scenario *scenario, const struct conf *root, struct
         !conf_nested(root, "blocks", CONF_LIST, &blocks, error))
         return false;
     scenario->transport = (enum link_transport)transport;
-    scenario->turnaround_ms = (int)lround(turnaround * 1000);
+    scenario->turnaround_ms = (int)number_round(turnaround * 1000);
     return (!addresses || read_addresses(scenario, addresses, error)) &&
            (!functions || read_functions(scenario, functions, error)) &&
            (!blocks || read_blocks(scenario, blocks, error));

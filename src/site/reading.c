@@ -1,6 +1,6 @@
 #include "site/reading.h"
 
-#include <math.h>
+#include "base/number.h"
 
 int64_t cell_age_ms(const struct site *site, const struct cell *cell)
 {
@@ -207,9 +207,9 @@ bool unit_limits(const struct site *site, const struct device *device, const str
         if (!value_known(&bound))
             return false;
         if (i == 0)
-            out->range.min = fmax(out->range.min, bound.number);
+            out->range.min = number_max(out->range.min, bound.number);
         else
-            out->range.max = fmin(out->range.max, bound.number);
+            out->range.max = number_min(out->range.max, bound.number);
     }
     return true;
 }

@@ -1,8 +1,8 @@
 #include "site/trend.h"
 
+#include "base/number.h"
 #include "site/reading.h"
 
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -20,7 +20,7 @@ static const double scales[] = {0.1, 1, 10, 1000};
 static uint16_t pack(double number)
 {
     for (unsigned scale = 0; scale < COUNT_OF(scales); scale++) {
-        double digits = round(number / scales[scale]);
+        double digits = number_round(number / scales[scale]);
         if (fabs(digits) <= MOST_DIGITS)
             return (uint16_t)((unsigned)(digits + MOST_DIGITS + 1) << 2 | scale);
     }

@@ -1,8 +1,8 @@
 #include "ui/model/form.h"
 
+#include "base/number.h"
 #include "base/text.h"
 
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -155,10 +155,11 @@ static void step_number(const struct form *form, struct field *field, const stru
     if (!limits_on(form, 0, field, &limits, &error))
         return;
     double size = limits.step > 0 ? limits.step : limits.scale;
-    double lowest = ceil(limits.range.min / size - 1e-6);
-    double highest = floor(limits.range.max / size + 1e-6);
-    double steps = from ? round(from->number / size) + step : round((lowest + highest) / 2);
-    double number = fmax(lowest, fmin(steps, highest)) * size;
+    double lowest = number_ceil(limits.range.min / size - 1e-6);
+    double highest = number_floor(limits.range.max / size + 1e-6);
+    double steps =
+        from ? number_round(from->number / size) + step : number_round((lowest + highest) / 2);
+    double number = number_max(lowest, number_min(steps, highest)) * size;
 
     /* A named value, such as "no limit", lies just below the lowest number. */
     const char *keys[FORM_OPTIONS];

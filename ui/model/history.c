@@ -1,9 +1,8 @@
 #include "ui/model/history.h"
 
+#include "base/number.h"
 #include "base/text.h"
 #include "site/trend.h"
-
-#include <math.h>
 
 #define SPARK_WIDTH 8
 #define SPARK_STEPS 64
@@ -47,14 +46,14 @@ struct range history_no_range(void)
 
 void history_extend(struct range *range, double number)
 {
-    range->min = fmin(range->min, number);
-    range->max = fmax(range->max, number);
+    range->min = number_min(range->min, number);
+    range->max = number_max(range->max, number);
 }
 
 struct range history_calm(struct range range)
 {
     double middle = (range.min + range.max) / 2;
-    double reach = fmax(1, fabs(middle) / 40);
+    double reach = number_max(1, fabs(middle) / 40);
     history_extend(&range, middle - reach);
     history_extend(&range, middle + reach);
     return range;

@@ -1,10 +1,10 @@
 #include "ui/views/chart.h"
 
+#include "base/number.h"
 #include "base/text.h"
 #include "site/trend.h"
 #include "ui/model/history.h"
 
-#include <math.h>
 #include <string.h>
 
 #define AXIS_WIDTH 7
@@ -49,9 +49,9 @@ static void choose_scale(struct chart *chart, struct range range)
     static const double rises[] = {0.2, 0.5, 1};
     for (size_t i = 0;; i++) {
         size_t decade = i / COUNT_OF(rises);
-        chart->rise = rises[i % COUNT_OF(rises)] * pow(10, (double)decade);
-        chart->bottom = round(range.min / chart->rise) * chart->rise;
-        if (round((range.max - chart->bottom) / chart->rise) < chart->height)
+        chart->rise = rises[i % COUNT_OF(rises)] * number_power_of_ten((int)decade);
+        chart->bottom = number_round(range.min / chart->rise) * chart->rise;
+        if (number_round((range.max - chart->bottom) / chart->rise) < chart->height)
             return;
     }
 }
@@ -88,7 +88,7 @@ static void write_line(const struct chart *chart, struct pen pen, int level)
     for (int series = MAP_TREND_SERIES - 1; series >= 0; series--) {
         for (int x = 0; chart->has[series] && x < chart->width; x++) {
             double mean = chart->means[series][x];
-            if (isnan(mean) || lround((mean - chart->bottom) / chart->rise) != level)
+            if (isnan(mean) || number_round((mean - chart->bottom) / chart->rise) != level)
                 continue;
             struct pen dot = pen_part(&pen, x, 1);
             pen_repeat(&dot, (enum role)(ROLE_SERIES_1 + series),

@@ -2,11 +2,11 @@
 
 #include "base/clock.h"
 #include "base/memory.h"
+#include "base/number.h"
 #include "base/text.h"
 #include "link/modbus/frame.h"
 #include "link/modbus/stream.h"
 
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -87,8 +87,8 @@ double line_character_us(const struct line *line)
 
 double line_silence_us(const struct line *line)
 {
-    double least = fmax(SILENCE_CHARACTERS * line_character_us(line), LEAST_SILENCE_US);
-    return fmax(is(line, LINK_TCP) ? 0 : least, line->options->pause_ms * 1e3);
+    double least = number_max(SILENCE_CHARACTERS * line_character_us(line), LEAST_SILENCE_US);
+    return number_max(is(line, LINK_TCP) ? 0 : least, line->options->pause_ms * 1e3);
 }
 
 static int64_t characters_us(const struct line *line, size_t count)
@@ -229,7 +229,7 @@ static bool must_yield(const struct line *line, struct error *error)
 static enum link_result await_silence(struct line *line, struct error *error)
 {
     struct wait idle = {0};
-    int64_t silence = (int64_t)ceil(line_silence_us(line));
+    int64_t silence = (int64_t)number_ceil(line_silence_us(line));
     int64_t limit = larger(clock_us(), line->listen_us) + silence + timeout_us(line) +
                     characters_us(line, FRAME_MOST);
     enum link_result result = LINK_OK;
