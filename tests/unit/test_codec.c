@@ -158,7 +158,7 @@ static bool round_trip(const struct point *point, enum direction direction, cons
         fail_msg("%s", error.text);
     assert_true(codec_same(&value, &parsed));
 
-    uint32_t again[MAP_POINT_CELLS];
+    uint32_t again[MAP_POINT_CELLS] = {0};
     memcpy(again, cells, point->cell_count * sizeof *cells);
     again[0] ^= point->bit < 0 ? 1 : 1u << point->bit;
     codec_encode(point, &limits, direction, &parsed, again, 0);
