@@ -84,8 +84,9 @@ struct shown history_spark(const struct display *display, struct subject subject
     for (int i = first; i < first + SPARK_WIDTH; i++) {
         const char *text = " ";
         if (i < SPARK_WIDTH && read[i]) {
+            /* The middle of the range is the middle of a level, so a steady value draws flat. */
             double level = (means[i] - range.min) / (range.max - range.min) * (GLYPH_LEVELS - 1);
-            text = canvas_glyph(&display->canvas, (enum glyph)(GLYPH_LEVEL + (int)(level + 0.4)));
+            text = canvas_glyph(&display->canvas, (enum glyph)(GLYPH_LEVEL + (int)level));
         }
         text_append(shown.text, sizeof shown.text, "%s", text);
     }
