@@ -110,6 +110,7 @@ void unit_appear(const struct site *site, const struct device *device, struct un
 static void vanish(struct unit *unit)
 {
     unit->present = unit->suspect = false;
+    unit->recent_changes = 0;
     unit->severity = SEVERITY_NONE;
     free(unit->trend);
     unit->trend = NULL;
@@ -130,6 +131,9 @@ static bool update_presence(struct site *site, const struct device *device, stru
     if (presence == before && (!unit->present || number == unit->number))
         return false;
 
+    /* An empty slot reads as zeros, which until now have passed for changed settings. */
+    if (unit->present && presence == TRUTH_NO)
+        site_retract_changes(site, device, unit);
     if (unit->present && !unit->twin && parent_stays)
         site_add_event(site, device, unit, EVENT_LOST, SEVERITY_NOTICE,
                        "No longer listed by the device");

@@ -56,3 +56,15 @@ void site_add_event(struct site *site, const struct device *device, const struct
     site->events = memory_resize(site->events, site->event_count + 1, sizeof event);
     site->events[site->event_count++] = event;
 }
+
+void site_retract_changes(struct site *site, const struct device *device, const struct unit *unit)
+{
+    char id[SITE_ID_SIZE];
+    unit_full_id(device, unit, id, sizeof id);
+    for (size_t i = site->event_count, left = unit->recent_changes; left > 0 && i-- > 0;) {
+        if (site->events[i].type == EVENT_CHANGED && strcmp(site->events[i].unit, id) == 0) {
+            remove_event(site, i);
+            left--;
+        }
+    }
+}

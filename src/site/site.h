@@ -46,6 +46,7 @@ struct unit {
     bool kind_stated;       /* by the user or the map, so the cells have no say */
     bool newcomer;          /* it came after the first look, and has yet to be announced */
     bool twin;              /* another gateway lists this unit too: do not show or count it */
+    uint8_t recent_changes; /* its EVENT_CHANGED events since its presence was last read */
     enum severity severity; /* of its worst active alarm */
     int number;
     char id[24];               /* "idu7" */

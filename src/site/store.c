@@ -39,8 +39,17 @@ static const struct point *setting_in(const struct unit *unit, size_t cell)
     return NULL;
 }
 
+static bool has_presence_cell(const struct unit_type *type)
+{
+    for (size_t i = 0; i < type->cell_count; i++) {
+        if (type->cells[i].presence)
+            return true;
+    }
+    return false;
+}
+
 /* Stores a new raw value, and notes it if someone else has changed a setting. */
-static void change_cell(struct site *site, const struct device *device, const struct unit *unit,
+static void change_cell(struct site *site, const struct device *device, struct unit *unit,
                         size_t index, uint32_t raw)
 {
     struct cell *cell = &unit->cells[index];
@@ -67,9 +76,11 @@ static void change_cell(struct site *site, const struct device *device, const st
         codec_format(point, &values[i], FORMAT_UNIT | FORMAT_LABEL, words[i], sizeof words[i]);
     text_format(text, sizeof text, "%s: from %s to %s", point->label, words[0], words[1]);
     site_add_event(site, device, unit, EVENT_CHANGED, SEVERITY_NONE, text);
+    if (has_presence_cell(unit->type))
+        unit->recent_changes++;
 }
 
-static void store_cell(struct site *site, const struct device *device, const struct unit *unit,
+static void store_cell(struct site *site, const struct device *device, struct unit *unit,
                        size_t index, const struct delivery *delivery, size_t offset)
 {
     struct cell *cell = &unit->cells[index];
@@ -83,6 +94,8 @@ static void store_cell(struct site *site, const struct device *device, const str
     uint32_t raw = delivery->state == CELL_READ ? delivery->raw[offset] : was_served;
     if (cell->state == CELL_READ && delivery->state == CELL_READ && cell->raw != raw)
         change_cell(site, device, unit, index, raw);
+    else if (delivery->state == CELL_READ && unit->type->cells[index].presence)
+        unit->recent_changes = 0;
     cell->raw = raw;
     cell->state = delivery->state & 3u;
     cell->tick = (uint32_t)(delivery->asked_ms / CELL_TICK_MS) & ((1u << CELL_TICK_BITS) - 1);
@@ -90,7 +103,7 @@ static void store_cell(struct site *site, const struct device *device, const str
 }
 
 /* Stores one of a type's cells in those of a run of units whose address for it was delivered. */
-static void store_column(struct site *site, const struct device *device, const struct unit *units,
+static void store_column(struct site *site, const struct device *device, struct unit *units,
                          size_t index, const struct delivery *delivery)
 {
     const struct cell_place *place = &units->type->cells[index];
@@ -110,7 +123,7 @@ void device_store(struct site *site, struct device *device, const struct deliver
 {
     const struct map *map = device->map;
     for (const struct unit_type *type = map->types; type < map->types + map->type_count; type++) {
-        const struct unit *units = &device->units[device_unit_index(device, type, 0, 0)];
+        struct unit *units = &device->units[device_unit_index(device, type, 0, 0)];
         for (size_t index = 0; index < type->cell_count; index++) {
             if (type->cells[index].place.base.space != delivery->first.space)
                 continue;

@@ -54,4 +54,7 @@ void site_acknowledge(struct site *site);
 void site_add_event(struct site *site, const struct device *device, const struct unit *unit,
                     enum event_type type, enum severity severity, const char *text);
 
+/* Removes the events that the unit's `recent_changes` counts. */
+void site_retract_changes(struct site *site, const struct device *device, const struct unit *unit);
+
 #endif

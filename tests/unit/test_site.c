@@ -172,6 +172,34 @@ static void test_the_event_log_is_bounded(void **state)
     assert_string_equal(f->site.events[SITE_EVENTS - 1].text, "Level: from 999 to 1000");
 }
 
+static void use_map(struct fixture *f, const char *text)
+{
+    struct error error;
+    struct map *map = map_parse("test", text, &error);
+    assert_non_null(map);
+    device_set_map(f->device, map);
+    map_free(f->map);
+    f->map = map;
+    f->unit = f->device->units;
+}
+
+static void test_the_zeros_of_a_unit_that_leaves_are_no_change(void **state)
+{
+    struct fixture *f = *state;
+    use_map(f, "format = 1; units = { box = { label = \"Box\"; present = \"here\"; points = {"
+               "  here = { at = \"coil:0\"; label = \"Here\"; };"
+               "  level = { at = \"holding:0\"; label = \"Level\"; access = \"rw\"; }; }; }; };");
+    deliver(f, SPACE_COIL, 0, CELL_READ, 1);
+    deliver(f, SPACE_HOLDING, 0, CELL_READ, 5);
+    deliver(f, SPACE_HOLDING, 0, CELL_READ, 7);
+    deliver(f, SPACE_COIL, 0, CELL_READ, 1);
+    deliver(f, SPACE_HOLDING, 0, CELL_READ, 0);
+    deliver(f, SPACE_COIL, 0, CELL_READ, 0);
+    assert_int_equal(f->site.event_count, 2);
+    assert_string_equal(f->site.events[0].text, "Level: from 5 to 7");
+    assert_int_equal(f->site.events[1].type, EVENT_LOST);
+}
+
 static void test_a_trend_keeps_an_hour_with_gaps_where_nothing_was_read(void **state)
 {
     struct fixture *f = *state;
@@ -199,6 +227,7 @@ int main(void)
         TEST(test_only_a_reading_clears_a_fault),
         TEST(test_a_point_that_was_served_is_never_unsupported),
         TEST(test_the_event_log_is_bounded),
+        TEST(test_the_zeros_of_a_unit_that_leaves_are_no_change),
         TEST(test_a_trend_keeps_an_hour_with_gaps_where_nothing_was_read),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
