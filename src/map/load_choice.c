@@ -133,6 +133,18 @@ static bool load_unnamed(struct loader *loader, const struct conf *list, bool in
     return true;
 }
 
+/* Adds the unnamed values to the named ones, for which `choices` has room, and checks them all. */
+static bool finish_choices(struct loader *loader, const struct conf *settings, struct point *point,
+                           struct choice *choices)
+{
+    const struct conf *values = conf_child(settings, "values");
+    return load_unnamed(loader, conf_child(settings, "none"), true, point, choices) &&
+           load_unnamed(loader, conf_child(settings, "also"), false, point, choices) &&
+           check_choices(loader, values ? values : settings, point) &&
+           mark_values(loader, settings, "alarm_on", point, choices) &&
+           mark_values(loader, settings, "never_set", point, choices);
+}
+
 bool load_choices(struct loader *loader, const struct conf *settings, struct point *point)
 {
     const struct conf *values, *none, *also;
@@ -158,9 +170,30 @@ bool load_choices(struct loader *loader, const struct conf *settings, struct poi
             return false;
         next = (choice->readable ? choice->read_last : choice->write) + 1;
     }
-    return load_unnamed(loader, none, true, point, choices) &&
-           load_unnamed(loader, also, false, point, choices) &&
-           check_choices(loader, values ? values : settings, point) &&
-           mark_values(loader, settings, "alarm_on", point, choices) &&
-           mark_values(loader, settings, "never_set", point, choices);
+    return finish_choices(loader, settings, point, choices);
+}
+
+bool load_switch(struct loader *loader, const struct conf *settings, struct point *point)
+{
+    static const char *const off[] = {"off", NULL}, *const on[] = {"on", NULL};
+    static const struct choice positions[] = {
+        {"off", "off", (const char **)off, 0, 0, 0, .readable = true, .writable = true},
+        {"on", "on", (const char **)on, 1, 1, 1, .readable = true, .writable = true, .alarm = true},
+    };
+    point->choices = positions;
+    point->choice_count = COUNT_OF(positions);
+    const struct conf *none, *also;
+    if (!conf_nested(settings, "none", CONF_LIST, &none, loader->error) ||
+        !conf_nested(settings, "also", CONF_LIST, &also, loader->error))
+        return false;
+    size_t unnamed = conf_length(none) + conf_length(also);
+    if (!unnamed && !conf_child(settings, "alarm_on") && !conf_child(settings, "never_set"))
+        return true;
+
+    /* Plain switches share the table; this one needs its own. */
+    struct choice *choices =
+        arena_new(&loader->map->arena, COUNT_OF(positions) + unnamed, sizeof *choices);
+    point->choices = memcpy(choices, positions, sizeof positions);
+    choices[1].alarm = !conf_child(settings, "alarm_on");
+    return finish_choices(loader, settings, point, choices);
 }

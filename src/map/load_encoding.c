@@ -91,17 +91,6 @@ static bool fits(const struct point *point, enum cell_form form)
     return point->bit < 0 && (form == CELL_WORD || encoding == ENCODING_FLOAT);
 }
 
-static void make_switch(struct point *point)
-{
-    static const char *const off[] = {"off", NULL}, *const on[] = {"on", NULL};
-    static const struct choice positions[] = {
-        {"off", "off", (const char **)off, 0, 0, 0, .readable = true, .writable = true},
-        {"on", "on", (const char **)on, 1, 1, 1, .readable = true, .writable = true, .alarm = true},
-    };
-    point->choices = positions;
-    point->choice_count = COUNT_OF(positions);
-}
-
 bool load_encoding(struct loader *loader, const struct conf *settings, struct point *point)
 {
     const struct space_info *space = space_info(point->write_place.base.space);
@@ -124,8 +113,7 @@ bool load_encoding(struct loader *loader, const struct conf *settings, struct po
                          encodings[encoding]);
     if (!load_scale(loader, settings, point))
         return false;
-    if (encoding != ENCODING_SWITCH || conf_child(settings, "values"))
-        return load_choices(loader, settings, point);
-    make_switch(point);
-    return true;
+    if (encoding == ENCODING_SWITCH && !conf_child(settings, "values"))
+        return load_switch(loader, settings, point);
+    return load_choices(loader, settings, point);
 }

@@ -68,6 +68,7 @@ bool load_points(struct loader *loader, struct unit_type *type, const struct kin
 /* Settles how the point's cells are read and written: encoding, scale, ranges and choices. */
 bool load_encoding(struct loader *loader, const struct conf *settings, struct point *point);
 bool load_choices(struct loader *loader, const struct conf *settings, struct point *point);
+bool load_switch(struct loader *loader, const struct conf *settings, struct point *point);
 
 bool load_links(struct loader *loader);
 bool load_views(struct loader *loader, struct kind *kind);

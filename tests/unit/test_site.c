@@ -183,6 +183,24 @@ static void use_map(struct fixture *f, const char *text)
     f->unit = f->device->units;
 }
 
+static void test_a_switch_heeds_alarm_on_never_set_and_none(void **state)
+{
+    struct fixture *f = *state;
+    use_map(
+        f,
+        "format = 1; units = { box = { label = \"Box\"; counted = true; points = {"
+        "  pump = { at = \"holding:0\"; label = \"Pump\"; type = \"switch\"; access = \"rw\";"
+        "    alarm = \"fault\"; alarm_on = \"off\"; never_set = \"off\"; none = [9]; }; }; }; };");
+    deliver(f, SPACE_HOLDING, 0, CELL_READ, 1);
+    assert_int_equal(site_verdict(&f->site).health, HEALTH_OK);
+    deliver(f, SPACE_HOLDING, 0, CELL_READ, 0);
+    assert_int_equal(site_verdict(&f->site).health, HEALTH_CRITICAL);
+    assert_false(value_of(f, "pump").choice->writable);
+    deliver(f, SPACE_HOLDING, 0, CELL_READ, 9);
+    assert_non_null(value_of(f, "pump").choice);
+    assert_int_equal(value_of(f, "pump").quality, QUALITY_INVALID);
+}
+
 static void test_the_zeros_of_a_unit_that_leaves_are_no_change(void **state)
 {
     struct fixture *f = *state;
@@ -227,6 +245,7 @@ int main(void)
         TEST(test_only_a_reading_clears_a_fault),
         TEST(test_a_point_that_was_served_is_never_unsupported),
         TEST(test_the_event_log_is_bounded),
+        TEST(test_a_switch_heeds_alarm_on_never_set_and_none),
         TEST(test_the_zeros_of_a_unit_that_leaves_are_no_change),
         TEST(test_a_trend_keeps_an_hour_with_gaps_where_nothing_was_read),
     };
