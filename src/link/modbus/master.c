@@ -96,15 +96,13 @@ static enum link_result outcome(const struct master *master, const struct exchan
 {
     enum link_result result = message_result(&exchange->reply);
     if (result != LINK_OK) {
-        char asked[64];
-        char answer[64];
-        message_describe_request(&exchange->request, asked, sizeof asked);
-        message_describe_reply(&exchange->reply, answer, sizeof answer);
+        char words[128];
+        message_describe_refusal(&exchange->request, &exchange->reply, words, sizeof words);
         const char *hint = result == LINK_NO_DATA ? master->options->no_data_hint
                            : result == LINK_TIMEOUT
                                ? "check the address, and the wiring behind the bridge"
                                : NULL;
-        error_set(error, "%s (to %s)%s%s", answer, asked, hint ? ": " : "", hint ? hint : "");
+        error_set(error, "%s%s%s", words, hint ? ": " : "", hint ? hint : "");
     }
     return result;
 }

@@ -167,39 +167,54 @@ uint32_t message_cell(const struct message *reply, size_t n)
     return message_word(data + 2 * n);
 }
 
+/* Appends "read holding 102-225". */
 static void describe_range(const struct message *message, const char *verb, char *out, size_t size)
 {
     const uint8_t *bytes = message->bytes;
     enum space space = message_space(bytes[AT_FUNCTION]);
     if (space == SPACE_COUNT) {
-        text_format(out, size, "#%d function %02X", bytes[AT_ADDRESS], bytes[AT_FUNCTION]);
+        text_append(out, size, "function %02X", bytes[AT_FUNCTION]);
         return;
     }
     unsigned first = message_word(bytes + AT_FIRST);
     unsigned count = message_word(bytes + AT_COUNT);
-    text_format(out, size, "#%d %s %s %u", bytes[AT_ADDRESS], verb, space_info(space)->name, first);
+    text_append(out, size, "%s %s %u", verb, space_info(space)->name, first);
     if (count > 1)
         text_append(out, size, "-%u", first + count - 1);
 }
 
+static const char *verb_of(const struct message *request)
+{
+    return message_writes(request) ? "write" : "read";
+}
+
 void message_describe_request(const struct message *request, char *out, size_t size)
 {
-    describe_range(request, message_writes(request) ? "write" : "read", out, size);
+    text_format(out, size, "#%d ", request->bytes[AT_ADDRESS]);
+    describe_range(request, verb_of(request), out, size);
 }
 
 void message_describe_reply(const struct message *reply, char *out, size_t size)
 {
-    int address = reply->bytes[AT_ADDRESS];
     int code = message_exception(reply);
     size_t length = reply->bytes[AT_LENGTH];
     enum space space = message_space(reply->bytes[AT_FUNCTION]);
+    text_format(out, size, "#%d ", reply->bytes[AT_ADDRESS]);
     if (code >= 0)
-        text_format(out, size, "#%d exception %02X, %s", address, (unsigned)code,
-                    exception_of(code).words);
+        text_append(out, size, "exception %02X, %s", (unsigned)code, exception_of(code).words);
     else if (space == SPACE_COUNT || message_writes(reply))
         describe_range(reply, "wrote", out, size);
     else if (holds_bits(space))
-        text_format(out, size, "#%d %zu bits", address, length * 8);
+        text_append(out, size, "%zu bits", length * 8);
     else
-        text_format(out, size, "#%d %zu word%s", address, length / 2, text_plural(length / 2));
+        text_append(out, size, "%zu word%s", length / 2, text_plural(length / 2));
+}
+
+void message_describe_refusal(const struct message *request, const struct message *reply, char *out,
+                              size_t size)
+{
+    message_describe_reply(reply, out, size);
+    text_append(out, size, " (to ");
+    describe_range(request, verb_of(request), out, size);
+    text_append(out, size, ")");
 }

@@ -64,4 +64,8 @@ uint32_t message_cell(const struct message *reply, size_t n);
 void message_describe_request(const struct message *request, char *out, size_t size);
 void message_describe_reply(const struct message *reply, char *out, size_t size);
 
+/* "#1 exception 02, bad address (to read holding 92)". */
+void message_describe_refusal(const struct message *request, const struct message *reply, char *out,
+                              size_t size);
+
 #endif
