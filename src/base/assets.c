@@ -51,6 +51,23 @@ bool assets_is_path(const char *name)
     return strchr(name, '/') || has_suffix(name);
 }
 
+const char *assets_resolve_path(struct arena *arena, const char *file, const char *path)
+{
+    const char *slash = strrchr(file, '/');
+    if (!slash || path[0] == '/')
+        return path;
+    /* Without "./" a file keeps one name, by which a loop of `extends` is noticed. */
+    char whole[PATH_MAX];
+    text_format(whole, sizeof whole, "%.*s/%s", (int)(slash - file), file,
+                strncmp(path, "./", 2) == 0 ? path + 2 : path);
+    return arena_text(arena, whole);
+}
+
+const char *assets_resolve(struct arena *arena, const char *file, const char *name)
+{
+    return assets_is_path(name) ? assets_resolve_path(arena, file, name) : name;
+}
+
 struct name_set {
     const char **names;
     size_t count;

@@ -11,6 +11,12 @@ struct conf *assets_load(struct arena *arena, const char *folder, const char *na
                          struct error *error);
 bool assets_is_path(const char *name);
 
+/* What a name in `file` stands for: a relative path starts from that file's folder. */
+const char *assets_resolve(struct arena *arena, const char *file, const char *name);
+
+/* The same for what can only be a path. */
+const char *assets_resolve_path(struct arena *arena, const char *file, const char *path);
+
 /* Every name in the folder, sorted, ending in NULL. */
 const char **assets_list(struct arena *arena, const char *folder);
 

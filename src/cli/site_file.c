@@ -4,7 +4,6 @@
 #include "base/number.h"
 #include "base/text.h"
 
-#include <limits.h>
 #include <string.h>
 #include <strings.h>
 #include <sys/stat.h>
@@ -42,12 +41,9 @@ static bool read_path(struct reader *reader, const struct conf *group, const cha
 {
     if (!conf_string(group, key, out, reader->error))
         return false;
-    const char *slash = strrchr(group->file, '/');
-    if (*out && slash && (*out)[0] != '/' && (!by_name || assets_is_path(*out))) {
-        char path[PATH_MAX];
-        text_format(path, sizeof path, "%.*s/%s", (int)(slash - group->file), group->file, *out);
-        *out = arena_text(reader->arena, path);
-    }
+    if (*out)
+        *out = by_name ? assets_resolve(reader->arena, group->file, *out)
+                       : assets_resolve_path(reader->arena, group->file, *out);
     return true;
 }
 

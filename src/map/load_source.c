@@ -2,9 +2,7 @@
 #include "map/loader.h"
 
 #include "base/assets.h"
-#include "base/text.h"
 
-#include <limits.h>
 #include <string.h>
 
 static struct conf **find_link(struct conf *group, const char *name)
@@ -45,14 +43,7 @@ static void merge(struct conf *base, struct conf *over)
 
 static struct conf *load_base(struct loader *loader, const struct conf *child, const char *name)
 {
-    /* A relative path starts from the file that names it. */
-    char path[PATH_MAX];
-    const char *slash = strrchr(child->file, '/');
-    if (assets_is_path(name) && name[0] != '/' && slash) {
-        text_format(path, sizeof path, "%.*s/%s", (int)(slash - child->file), child->file,
-                    strncmp(name, "./", 2) == 0 ? name + 2 : name);
-        name = path;
-    }
+    name = assets_resolve(&loader->scratch, child->file, name);
     struct conf *base = assets_load(&loader->scratch, "maps", name, loader->error);
     if (!base)
         conf_fail(conf_child(child, "extends"), loader->error, "%s", loader->error->text);

@@ -7,7 +7,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define PATH_SIZE 1024
 #define WEEK_SECONDS (7 * 24 * 3600)
 
 static const char *const file_keys[] = {
@@ -27,16 +26,6 @@ bool scenario_seconds(const struct conf *group, const char *name, int64_t *ms, s
     if (seconds >= 0)
         *ms = (int64_t)number_round(seconds * 1000);
     return true;
-}
-
-/* A relative path starts at the folder of the file that names it. */
-static void resolve(const struct conf *setting, char out[PATH_SIZE])
-{
-    const char *slash = strrchr(setting->file, '/');
-    int folder = 0;
-    if (slash && assets_is_path(setting->string) && setting->string[0] != '/')
-        folder = (int)(slash - setting->file) + 1;
-    text_format(out, PATH_SIZE, "%.*s%s", folder, setting->file, setting->string);
 }
 
 static bool blame(const struct conf *setting, struct error *error)
@@ -62,8 +51,7 @@ static bool gather(struct scenario *scenario, const struct conf *root, struct er
             return conf_fail(base, error,
                              "extends goes round in a loop, or more than %d files deep",
                              SCENARIO_FILES);
-        char path[PATH_SIZE];
-        resolve(base, path);
+        const char *path = assets_resolve(&scenario->arena, base->file, base->string);
         root = assets_load(&scenario->arena, "scenarios", path, error);
         if (!root)
             return blame(base, error);
@@ -85,8 +73,7 @@ static bool load_map(struct scenario *scenario, struct error *error)
     for (size_t i = 0; i < scenario->file_count; i++)
         scenario->files[i].borrowed = own[i] && strcmp(own[i]->string, chosen->string) != 0;
 
-    char path[PATH_SIZE];
-    resolve(chosen, path);
+    const char *path = assets_resolve(&scenario->arena, chosen->file, chosen->string);
     scenario->map = map_load(path, error);
     return scenario->map || blame(chosen, error);
 }
