@@ -83,14 +83,3 @@ uint32_t cell_from_float(float number)
     memcpy(&cell, &number, sizeof cell);
     return cell;
 }
-
-struct serial serial_merge(struct serial wanted, struct serial fallback)
-{
-    if (!wanted.baud)
-        wanted.baud = fallback.baud;
-    if (!wanted.parity)
-        wanted.parity = fallback.parity;
-    if (!wanted.stop_bits)
-        wanted.stop_bits = fallback.stop_bits;
-    return wanted;
-}

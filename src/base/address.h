@@ -56,14 +56,4 @@ int address_compare(struct address a, struct address b);
 float cell_to_float(uint32_t cell);
 uint32_t cell_from_float(float number);
 
-/* Serial settings. A zero field means "not stated". */
-struct serial {
-    int baud;
-    char parity; /* 'N', 'E' or 'O' */
-    int stop_bits;
-};
-
-/* `wanted`, with what it leaves unstated taken from `fallback`. */
-struct serial serial_merge(struct serial wanted, struct serial fallback);
-
 #endif

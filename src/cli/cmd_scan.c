@@ -87,7 +87,7 @@ static void print_command(const struct options *options, const struct link_targe
     if (serial.baud || options->baud_count)
         printf(" -b %d", find->baud);
     if (serial.parity)
-        printf(" -P %s", serial.parity == 'N' ? "none" : serial.parity == 'E' ? "even" : "odd");
+        printf(" -P %s", serial_parity_name(serial.parity));
     if (serial.stop_bits)
         printf(" -s %d", serial.stop_bits);
     if (options->pause_ms > 0)

@@ -88,10 +88,9 @@ static bool parse_listen(const struct option *option, struct options *options, c
 static bool parse_parity(const struct option *option, struct options *options, const char *text,
                          struct error *error)
 {
-    static const char *const parities[] = {"none", "even", "odd", NULL};
-    for (int i = 0; parities[i]; i++) {
-        *(char *)field_of(option, options) = "NEO"[i];
-        if (text[0] && strncasecmp(text, parities[i], strlen(text)) == 0)
+    for (int i = 0; serial_parity_names[i]; i++) {
+        *(char *)field_of(option, options) = SERIAL_PARITY_LETTERS[i];
+        if (text[0] && strncasecmp(text, serial_parity_names[i], strlen(text)) == 0)
             return true;
     }
     return error_set(error, "use one of: none, even, odd");

@@ -125,14 +125,13 @@ static bool read_device(struct reader *reader, const struct conf *group, struct 
 
 static bool read_link(struct reader *reader, const struct conf *group, struct link_options *link)
 {
-    static const char *const parities[] = {"none", "even", "odd", NULL};
     struct error *error = reader->error;
     const char *target = NULL;
     int parity = -1;
     *link = site_file_default_link();
     if (!conf_require(group, "target", error) || !conf_string(group, "target", &target, error) ||
         !conf_int(group, "baud", 1, 4000000, &link->serial.baud, error) ||
-        !conf_word(group, "parity", parities, &parity, error) ||
+        !conf_word(group, "parity", serial_parity_names, &parity, error) ||
         !conf_int(group, "stop_bits", 1, 2, &link->serial.stop_bits, error) ||
         !read_seconds(reader, group, "timeout", 0.001, 60, &link->timeout_ms) ||
         !read_seconds(reader, group, "pause", 0, 10, &link->pause_ms) ||
@@ -140,7 +139,7 @@ static bool read_link(struct reader *reader, const struct conf *group, struct li
         !conf_int(group, "priority", 1, 16, &link->priority, error))
         return false;
     if (parity >= 0)
-        link->serial.parity = "NEO"[parity];
+        link->serial.parity = SERIAL_PARITY_LETTERS[parity];
     if (link->serial.baud && !link_check_baud(link->serial.baud, error))
         return conf_fail(conf_child(group, "baud"), error, "%s", error->text);
     return link_parse_target(target, &link->target, error) ||

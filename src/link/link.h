@@ -8,6 +8,7 @@
 
 #include "base/address.h"
 #include "base/error.h"
+#include "base/serial.h"
 #include "base/traffic.h"
 
 #include <stdio.h>

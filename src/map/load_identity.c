@@ -5,17 +5,16 @@
 static bool load_serial(struct loader *loader)
 {
     static const char *const keys[] = {"baud", "parity", "stop_bits", NULL};
-    static const char *const parities[] = {"none", "even", "odd", NULL};
     const struct conf *group = conf_child(loader->root, "serial");
     struct serial *serial = &loader->map->serial;
     *serial = (struct serial){.baud = 9600, .stop_bits = 1};
     int parity = 0;
     if (group && !(conf_keys(group, keys, loader->error) &&
                    conf_int(group, "baud", 110, 4000000, &serial->baud, loader->error) &&
-                   conf_word(group, "parity", parities, &parity, loader->error) &&
+                   conf_word(group, "parity", serial_parity_names, &parity, loader->error) &&
                    conf_int(group, "stop_bits", 1, 2, &serial->stop_bits, loader->error)))
         return false;
-    serial->parity = "NEO"[parity];
+    serial->parity = SERIAL_PARITY_LETTERS[parity];
     return true;
 }
 

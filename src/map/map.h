@@ -9,6 +9,7 @@
 #include "base/address.h"
 #include "base/error.h"
 #include "base/memory.h"
+#include "base/serial.h"
 
 #define MAP_POINT_CELLS 32 /* the longest point: a text of 64 characters */
 #define MAP_TREND_SERIES 3
