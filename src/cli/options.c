@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "base/number.h"
 #include "base/text.h"
+#include "sim/sim.h"
 
 #include <stddef.h>
 #include <string.h>
@@ -81,8 +82,7 @@ static bool parse_format(const struct option *option, struct options *options, c
 static bool parse_listen(const struct option *option, struct options *options, const char *text,
                          struct error *error)
 {
-    static const char *const transports[] = {"pty", "tcp", "rtu-tcp", "bacnet", NULL};
-    return find_word(transports, text, field_of(option, options), error);
+    return find_word(sim_listen_names, text, field_of(option, options), error);
 }
 
 static bool parse_parity(const struct option *option, struct options *options, const char *text,

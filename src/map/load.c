@@ -76,11 +76,8 @@ bool loader_point(struct loader *loader, const struct kind *kind, const struct c
         if (!draft->placed && draft->kind->type == kind->type && strcasecmp(draft->key, key) == 0)
             return true;
     }
-    const char *nearest = "";
-    for (size_t i = 0; i < kind->point_count; i++)
-        nearest = text_nearer(key, i ? nearest : NULL, kind->points[i]->key);
     return conf_fail(at, loader->error, "%s has no point '%s'; did you mean '%s'?", kind->id, key,
-                     nearest);
+                     kind_nearest_key(kind, key));
 }
 
 const struct conf *loader_kind_settings(const struct loader *loader, const struct kind *kind)

@@ -16,7 +16,7 @@ static bool walk_claims(const struct draft *draft, enum space space, claim_visit
     struct place place = point_place(type, point);
     if (place.base.space != space)
         return true;
-    int outers = place.outer_stride ? type_slots(type->parent) : 1;
+    int outers = place.outer_stride ? type_outers(type) : 1;
     int slots = place.stride || point->bit_stride ? type_slots(type) : 1;
     for (int n = 0; n < outers * slots; n++) {
         uint32_t first = place_address(place, n % slots, n / slots).index;

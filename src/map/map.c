@@ -99,3 +99,11 @@ const char *severity_name(enum severity severity)
 {
     return severity == SEVERITY_FAULT ? "fault" : severity == SEVERITY_NOTICE ? "notice" : "ok";
 }
+
+const char *kind_nearest_key(const struct kind *kind, const char *key)
+{
+    const char *best = "";
+    for (size_t i = 0; i < kind->point_count; i++)
+        best = text_nearer(key, i ? best : NULL, kind->points[i]->key);
+    return best;
+}

@@ -262,6 +262,9 @@ const struct kind *map_kind(const struct map *map, const char *id);
 const struct point *kind_point(const struct kind *kind, const char *key);
 const struct choice *point_choice(const struct point *point, const char *key);
 
+/* For "did you mean": the key that is most like a mistyped one. */
+const char *kind_nearest_key(const struct kind *kind, const char *key);
+
 /* Slots count from 0; `outer` is the parent's slot, or 0. */
 struct address place_address(struct place place, int slot, int outer);
 

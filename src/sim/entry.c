@@ -131,14 +131,6 @@ bool *entry_select(const struct entry *entry, const char *key)
     return mark_all(entry, key, false);
 }
 
-static const char *nearest_key(const struct kind *kind, const char *key)
-{
-    const char *best = "";
-    for (size_t i = 0; i < kind->point_count; i++)
-        best = text_nearer(key, i ? best : NULL, kind->points[i]->key);
-    return best;
-}
-
 bool entry_point(const struct entry *entry, const struct slot *slot, const struct conf *setting,
                  enum direction direction, const struct point **out)
 {
@@ -149,7 +141,7 @@ bool entry_point(const struct entry *entry, const struct slot *slot, const struc
         return true;
     if (!point)
         return conf_fail(setting, entry->error, "%s has no point %s; did you mean %s?", slot->id,
-                         setting->name, nearest_key(slot->kind, setting->name));
+                         setting->name, kind_nearest_key(slot->kind, setting->name));
     return conf_fail(setting, entry->error, "%s of %s cannot be %s", point->key, slot->id,
                      direction == AS_READ ? "read, so it has no value" : "written");
 }

@@ -3,21 +3,16 @@
 #include <stdlib.h>
 #include <string.h>
 
-static size_t outer_slots(const struct unit_type *type)
-{
-    return type->parent ? (size_t)type_slots(type->parent) : 1;
-}
-
 static void build_slots(struct plant *plant, struct arena *arena)
 {
     const struct map *map = plant->map;
     size_t count = 0;
     for (size_t t = 0; t < map->type_count; t++)
-        count += outer_slots(&map->types[t]) * (size_t)type_slots(&map->types[t]);
+        count += (size_t)type_outers(&map->types[t]) * (size_t)type_slots(&map->types[t]);
     plant->slots = arena_new(arena, count, sizeof *plant->slots);
 
     for (const struct unit_type *type = map->types; type < map->types + map->type_count; type++)
-        for (int outer = 0; outer < (int)outer_slots(type); outer++)
+        for (int outer = 0; outer < type_outers(type); outer++)
             for (int index = 0; index < type_slots(type); index++)
                 plant->slots[plant->slot_count++] =
                     (struct slot){.type = type, .index = index, .outer = outer};

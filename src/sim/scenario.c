@@ -3,6 +3,7 @@
 #include "base/assets.h"
 #include "base/number.h"
 #include "base/text.h"
+#include "sim/sim.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -15,8 +16,7 @@ static const char *const file_keys[] = {
     "units",  "events",     "reactions", NULL,
 };
 
-/* In the order of enum link_transport. */
-static const char *const transports[] = {"pty", "tcp", "rtu-tcp", "bacnet", NULL};
+const char *const sim_listen_names[] = {"pty", "tcp", "rtu-tcp", "bacnet", NULL};
 
 bool scenario_seconds(const struct conf *group, const char *name, int64_t *ms, struct error *error)
 {
@@ -151,7 +151,7 @@ static bool read_line(struct scenario *scenario, const struct conf *root, struct
     int transport = (int)scenario->transport;
     double turnaround = scenario->turnaround_ms / 1000.0;
     if (!conf_string(root, "name", &scenario->name, error) ||
-        !conf_word(root, "listen", transports, &transport, error) ||
+        !conf_word(root, "listen", sim_listen_names, &transport, error) ||
         !conf_int(root, "baud", 0, 1000000, &scenario->baud, error) ||
         !conf_real(root, "turnaround", 0, 60, &turnaround, error) ||
         !scenario_seconds(root, "delay", &scenario->delay_ms, error) ||

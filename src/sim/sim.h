@@ -7,6 +7,9 @@
 #include "link/link.h"
 #include "map/map.h"
 
+/* What a simulator can listen on, in the order of enum link_transport; ends in NULL. */
+extern const char *const sim_listen_names[];
+
 struct sim_options {
     bool transport_given; /* otherwise the scenario's, or what suits its map */
     enum link_transport transport;
