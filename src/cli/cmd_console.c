@@ -83,8 +83,7 @@ int cmd_console(const struct options *options)
 {
     struct session session = {0};
     struct error error;
-    bool ran = session_read_site_file(&session, options, &error) &&
-               session_plan(&session, options, options->words[0], &error) &&
+    bool ran = session_prepare(&session, options, options->words[0], &error) &&
                session_run_console(&session, options, false, &error);
     session_close(&session);
     return ran ? 0 : cli_fail(EXIT_TROUBLE, &error);

@@ -49,7 +49,8 @@ int cmd_check(const struct options *options)
                                   options->format == FORMAT_TEXT ? POLL_ALARMS : POLL_NAMED_ALARMS};
     struct error error;
     int status = EXIT_TROUBLE;
-    if (session_read(&session, options, options->words[0], &error)) {
+    if (session_prepare(&session, options, options->words[0], &error) &&
+        session_read(&session, &error)) {
         print_report(&(struct report){.site = &session.site, .out = stdout, .check = true},
                      options->format);
         if (options->format != FORMAT_TEXT || !outputs_are_one())
@@ -131,8 +132,9 @@ int cmd_dump(const struct options *options)
     const char *target = session_take_target(&ids);
     struct session session = {.plan = {.depth = POLL_EVERYTHING, .only = *ids ? ids : NULL}};
     struct error error;
-    int status = session_read(&session, options, target, &error) ? dump(&session, options, ids)
-                                                                 : cli_fail(EXIT_TROUBLE, &error);
+    bool read =
+        session_prepare(&session, options, target, &error) && session_read(&session, &error);
+    int status = read ? dump(&session, options, ids) : cli_fail(EXIT_TROUBLE, &error);
     session_close(&session);
     return status;
 }

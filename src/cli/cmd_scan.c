@@ -212,8 +212,7 @@ static int catch_interrupt(struct error *error)
 static bool make_plan(struct session *session, const struct options *options,
                       struct scan_plan *plan, struct error *error)
 {
-    if (!session_read_site_file(session, options, error) ||
-        !session_plan(session, options, options->words[0], error))
+    if (!session_prepare(session, options, options->words[0], error))
         return false;
     if (session->saved)
         return error_set(error, "%s is a file, not a serial port", session->saved);

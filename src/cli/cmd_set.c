@@ -292,8 +292,7 @@ static int prepare(struct setting *setting, const char *target, const char **wor
 {
     struct session *session = &setting->session;
     struct error *error = &setting->error;
-    if (!check_words(words, error) || !session_read_site_file(session, setting->options, error) ||
-        !session_plan(session, setting->options, target, error))
+    if (!check_words(words, error) || !session_prepare(session, setting->options, target, error))
         return fail(setting, EXIT_TROUBLE);
     error_set(error, "refused, nothing sent: %s",
               session->saved                ? "a saved dump is read-only"
@@ -304,7 +303,7 @@ static int prepare(struct setting *setting, const char *target, const char **wor
          !journal_default_path(session->journal, sizeof session->journal, error)))
         return fail(setting, EXIT_REFUSED);
     session->plan.journal = setting->options->dry_run ? NULL : session->journal;
-    if (!session_read(session, setting->options, target, error))
+    if (!session_read(session, error))
         return fail(setting, EXIT_TROUBLE);
 
     session_remark(session, false);

@@ -26,13 +26,9 @@ bool session_start(struct session *session, struct error *error)
     return session->poller != NULL;
 }
 
-bool session_read(struct session *session, const struct options *options, const char *target,
-                  struct error *error)
+bool session_read(struct session *session, struct error *error)
 {
     session->plan.once = true;
-    if (!session->plan.catalog && (!session_read_site_file(session, options, error) ||
-                                   !session_plan(session, options, target, error)))
-        return false;
     if (!session_start(session, error))
         return false;
 

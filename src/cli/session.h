@@ -14,7 +14,7 @@ struct session {
     struct catalog catalog;
     struct site_file file;
     struct names names;
-    struct poll_plan plan; /* the caller sets `depth`, `once` and `only` */
+    struct poll_plan plan; /* the caller sets `depth` and `only` */
     const char *saved;     /* the path of a saved dump that stands for the lines; or NULL */
     const struct map *map; /* from --map */
     bool read_only;
@@ -28,19 +28,19 @@ struct session {
 /* Takes a TARGET off the front of `words`, unless the first is a unit. Returns NULL for none. */
 const char *session_take_target(const char ***words);
 
-/* Reads the site file, if there is one. */
-bool session_read_site_file(struct session *session, const struct options *options,
-                            struct error *error);
-
 /* Settles lines, maps and names. Without a target the lines are the site file's. Sends nothing. */
 bool session_plan(struct session *session, const struct options *options, const char *target,
                   struct error *error);
 
+/* The same, after reading the site file if there is one. */
+bool session_prepare(struct session *session, const struct options *options, const char *target,
+                     struct error *error);
+
+/* Starts the poller of a planned session. */
 bool session_start(struct session *session, struct error *error);
 
-/* All of the above, for one read of the site; then it waits, with progress on a terminal. */
-bool session_read(struct session *session, const struct options *options, const char *target,
-                  struct error *error);
+/* Starts it for one read of the site, and waits for that, with progress on a terminal. */
+bool session_read(struct session *session, struct error *error);
 
 /* Runs the console on a planned session. */
 bool session_run_console(struct session *session, const struct options *options, bool demo,

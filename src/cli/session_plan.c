@@ -24,8 +24,8 @@ const char *session_take_target(const char ***words)
     return first;
 }
 
-bool session_read_site_file(struct session *session, const struct options *options,
-                            struct error *error)
+static bool read_site_file(struct session *session, const struct options *options,
+                           struct error *error)
 {
     char path[PATH_MAX];
     if (!options->config && !assets_locate("vrftop.conf", path, sizeof path))
@@ -238,4 +238,10 @@ bool session_plan(struct session *session, const struct options *options, const 
             return false;
     }
     return gather_names(session, options, described, line, error);
+}
+
+bool session_prepare(struct session *session, const struct options *options, const char *target,
+                     struct error *error)
+{
+    return read_site_file(session, options, error) && session_plan(session, options, target, error);
 }
