@@ -1,4 +1,4 @@
-/* Time. Intervals use the monotonic clock, which is always above zero. Any thread. */
+/* Time. Intervals use a clock that never steps back, and is always above zero. Any thread. */
 #ifndef BASE_CLOCK_H
 #define BASE_CLOCK_H
 

@@ -100,8 +100,7 @@ static char *to_utf8(const char *name, const char *bytes, size_t size, const cha
     if (valid)
         return text;
     free(text);
-    /* UTF-8 with a stray byte is refused by its line: as Windows-1252, all its accents are wrong.
-     */
+    /* UTF-8 with a stray byte is refused by its line: Windows-1252 would garble its accents. */
     if (looks_western((const unsigned char *)bytes, size))
         return convert(name, bytes, size, multibyte ? "UTF-8" : "WINDOWS-1252", error);
     error_set(error, "%s: the encoding is not UTF-8, UTF-16 or Windows-1252; save it as UTF-8",
@@ -118,8 +117,7 @@ char *textfile_decode(const char *name, const char *bytes, size_t size, const ch
     char *out = text;
     for (const char *in = text; *in; in++) {
         if (*in == '\r') {
-            in +=
-                strspn(in + 1, "\r") > 0 && in[2] == '\n'; /* CR CR LF, from a double conversion */
+            in += in[1] == '\r' && in[2] == '\n'; /* CR CR LF, from a double conversion */
             in += in[1] == '\n';
             *out++ = '\n';
         } else if (*in != '\x1A' || in[1]) { /* DOS ends a file with Ctrl-Z */

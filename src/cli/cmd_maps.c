@@ -35,12 +35,10 @@ static void print_choices(const struct point *point)
                                  : "also");
         if (read && written && choice->read != choice->write)
             printf("r%d/w%d", (int)choice->read, (int)choice->write);
+        else if (read)
+            printf("%s%d", point->writable && !written ? "r" : "", (int)choice->read);
         else
-            printf("%s%d",
-                   !read && point->readable && !point->as_written ? "w"
-                   : !written && point->writable                  ? "r"
-                                                                  : "",
-                   (int)(read ? choice->read : choice->write));
+            printf("%s%d", point->readable && !point->as_written ? "w" : "", (int)choice->write);
         if (read && choice->read_last != choice->read)
             printf("-%d", (int)choice->read_last);
     }

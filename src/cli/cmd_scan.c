@@ -42,7 +42,7 @@ static void print_counts(const struct device *device)
             size_t count = 0;
             for (size_t u = 0; u < device->unit_count; u++)
                 count += device->units[u].present && device->units[u].kind == kind;
-            if (count && type->count && kind->noun)
+            if (count && type->count)
                 text_append(counts, sizeof counts, "%s%zu %s", counts[0] ? ", " : "", count,
                             count == 1 ? kind->noun : kind->nouns);
         }
@@ -58,7 +58,7 @@ static void print_switches(const struct switches *switches, int address)
         for (int i = 0; i < switches->size; i++, address /= 2)
             putchar('0' + address % 2);
     }
-    if (switches->note && switches->note[0])
+    if (switches->note[0])
         printf("  (%s)", switches->note);
     putchar('\n');
 }

@@ -107,9 +107,8 @@ static bool next_item(const char **list, char *item, size_t size)
 {
     if (!*list)
         return false;
+    *list += strspn(*list, " ");
     size_t length = strcspn(*list, ",");
-    *list += strspn(*list, " ") < length ? strspn(*list, " ") : 0;
-    length = strcspn(*list, ",");
     text_format(item, size, "%.*s", (int)length, *list);
     *list = (*list)[length] ? *list + length + 1 : NULL;
     return true;

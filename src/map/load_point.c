@@ -311,8 +311,7 @@ static bool load_entry(struct loader *loader, struct unit_type *type, const stru
 bool load_points(struct loader *loader, struct unit_type *type, const struct kind *kind)
 {
     const struct conf *points;
-    const struct conf *heading =
-        NULL; /* the last point that named a group, which holds from there */
+    const struct conf *heading = NULL; /* the last point that named a group */
     if (!conf_nested(loader_kind_settings(loader, kind), "points", CONF_GROUP, &points,
                      loader->error))
         return false;

@@ -227,7 +227,7 @@ struct probe {
 struct switches {
     const char **banks; /* ends in NULL; NULL when the device has none */
     int size;
-    const char *note;
+    const char *note; /* may be empty */
 };
 
 struct map {
@@ -282,7 +282,7 @@ struct place point_place(const struct unit_type *type, const struct point *point
 /* The lowest bit of a bit field. */
 int point_bit(const struct point *point, int slot);
 
-/* The same in words: "holding:266", "input:5923.8". */
+/* A point's place in one slot, in words: "holding:266", "input:5923.8". */
 void point_source(const struct unit_type *type, const struct point *point, int slot, int outer,
                   char *out, size_t size);
 

@@ -72,8 +72,7 @@ static bool restore_point(const struct unit *unit, const struct point *point, co
     return true;
 }
 
-/* The flags of other kinds are not among a unit's points; its state and alarms say how they stood.
- */
+/* Other kinds' flags are not among a unit's points; its state and alarms say how they stood. */
 static void restore_other_alarms(const struct unit *unit, const json_t *entry)
 {
     const json_t *alarms = json_object_get(entry, "alarms");

@@ -205,8 +205,8 @@ static void show_drift(struct replica *device, const struct drift *drift, int64_
     long seed = (drift->slot->number * 7L + (long)drift->point->key[0]) % 23;
     double turns = (double)now / (190000.0 + 9400.0 * (double)seed) * (seed % 2 ? 1 : -1);
     struct range range = plant_limits(view, drift->point, AS_READ).range;
-    double steps =
-        number_power_of_ten(value.decimals); /* a float would keep every digit of the wave */
+    /* Rounded, because a float would keep every digit of the wave. */
+    double steps = number_power_of_ten(value.decimals);
     value.number +=
         number_round(drift->reach * (0.75 * wave(turns) + 0.25 * wave(3.7 * turns)) * steps) /
         steps;
@@ -324,7 +324,7 @@ static void claim(const struct replica *device, struct order *order, const struc
                   const struct point *point)
 {
     struct address at = place_address(point->write_place, slot->index, slot->outer);
-    size_t size = point->cell_count ? point->cell_count : 1;
+    size_t size = point->cell_count;
     if (at.space != order->first.space || at.index < order->first.index ||
         at.index - order->first.index + size > order->count)
         return;

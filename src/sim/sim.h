@@ -1,4 +1,4 @@
-/* A simulated site: real devices on a pseudo-terminal or a loopback port, driven by a map and a
+/* A simulated site: devices on a pseudo-terminal or a loopback port, driven by a map and a
  * scenario (see vrftop-scenario(5)). It serves from a thread of its own; one other thread calls
  * these functions. */
 #ifndef SIM_SIM_H
