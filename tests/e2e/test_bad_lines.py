@@ -257,6 +257,7 @@ def test_a_gateway_that_has_lost_its_units(serve, gateway):
     result = run("check", serve().target, *SHORT)
     assert result.returncode == 2
     assert "CAN" in result.stdout + result.stderr
+    assert "#1 exception 04, no data (to read holding " in result.stdout
 
 
 def test_a_gateway_that_is_silent_at_first(serve):

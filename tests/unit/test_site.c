@@ -180,6 +180,7 @@ static void use_map(struct fixture *f, const char *text)
     device_set_map(f->device, map);
     map_free(f->map);
     f->map = map;
+    device_refresh(&f->site, f->device);
     f->unit = f->device->units;
 }
 
