@@ -6,7 +6,7 @@
 
 struct console_options {
     const char *theme;   /* a name or a path; NULL for the default */
-    const char *journal; /* the file that the journal view shows; may be NULL */
+    const char *journal; /* where changes are recorded; NULL, with `read_only`, for nowhere */
     bool read_only;      /* writing cannot be unlocked */
     int relock_ms;       /* writing locks again after this long without a key */
     bool demo;

@@ -20,6 +20,10 @@ void lock_require(struct console *console, void (*then)(struct console *console)
     console->after_unlock = then;
     if (console->site.saved)
         console_say(console, ROLE_NOTICE, "This is a saved dump: nothing can be changed.");
+    else if (!console->options->journal)
+        console_say(
+            console, ROLE_NOTICE,
+            "Writing cannot be unlocked: there is no place for the journal. Give --journal FILE.");
     else if (lock_is_fixed(console))
         console_say(console, ROLE_NOTICE,
                     "Writing cannot be unlocked: --read-only or the site file forbids it.");

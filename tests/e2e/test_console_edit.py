@@ -224,6 +224,12 @@ def test_read_only_cannot_be_unlocked(shop):
         settle(console, shop)
 
 
+def test_without_a_place_for_the_journal_the_lock_says_so(shop):
+    console = shop.open(env={"HOME": "", "XDG_STATE_HOME": ""})
+    console.send("w")
+    console.wait("no place for the journal", "READ-ONLY", without="Type unlock")
+
+
 @pytest.mark.parametrize("seed, size", [(1, (80, 24)), (2, (170, 45)), (3, (23, 7))])
 def test_random_keys_write_nothing(shop, seed, size):
     shop.gateway.coil[318] = 1
