@@ -90,14 +90,8 @@ enum action footer_action_at(const struct console *console, struct rect area, in
 
 static int write_message(const struct console *console, struct rect area)
 {
-    int line = 0;
-    for (const char *text = console->message.text; *text; line++) {
-        struct pen pen = pen_at(&console->display.canvas, area, line);
-        pen_fill(&pen, console->message.role);
-        pen = pen_part(&pen, 1, area.width - 2);
-        text = pen_words(&pen, console->message.role, text);
-    }
-    return line;
+    return pen_band(&console->display.canvas, area, 0, console->message.role,
+                    console->message.text);
 }
 
 void footer_message(const struct console *console, struct rect body)

@@ -209,17 +209,6 @@ void header_verdict(const struct console *console, struct rect area)
     strip_draw(&strip, pen_at(strip.canvas, area, 0));
 }
 
-static void banner(const struct canvas *canvas, struct rect area, int *line, enum role role,
-                   const char *text)
-{
-    do {
-        struct pen pen = pen_at(canvas, area, (*line)++);
-        pen_fill(&pen, role);
-        pen = pen_part(&pen, 1, area.width - 2);
-        text = pen_words(&pen, role, text);
-    } while (*text);
-}
-
 static void describe_urgent(const struct site *site, const struct alarm *alarm, char *out,
                             size_t size)
 {
@@ -263,7 +252,7 @@ int header_banners(const struct console *console, struct rect area)
     for (size_t i = 0; i < count; i++) {
         if (alarms[i]->active && alarms[i]->point && alarms[i]->point->urgent) {
             describe_urgent(site, alarms[i], text, sizeof text);
-            banner(canvas, area, &line, ROLE_URGENT, text);
+            line = pen_band(canvas, area, line, ROLE_URGENT, text);
         }
     }
     free(alarms);
@@ -272,7 +261,7 @@ int header_banners(const struct console *console, struct rect area)
         const struct device *device = &site->devices[i];
         if (device->state == DEVICE_OK ? device->contradicted : device->problem.text[0] != '\0') {
             describe_trouble(site, device, text, sizeof text);
-            banner(canvas, area, &line, ROLE_CAUTION, text);
+            line = pen_band(canvas, area, line, ROLE_CAUTION, text);
         }
     }
     return line;

@@ -24,9 +24,8 @@ static void save_report(struct console *console)
 {
     const struct console_options *options = console->options;
     char path[PATH_MAX];
-    struct error error = {"there is nowhere to save it"};
-    if (options->save_report &&
-        options->save_report(options->context, &console->site, path, sizeof path, &error))
+    struct error error;
+    if (options->save_report(options->context, &console->site, path, sizeof path, &error))
         console_say(console, ROLE_GOOD, "Saved the service report as %s", path);
     else
         console_say(console, ROLE_FAULT, "No report was saved: %s", error.text);

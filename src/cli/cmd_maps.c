@@ -46,10 +46,8 @@ static void print_choices(const struct point *point)
 
 static void print_encoding(const struct point *point)
 {
-    static const char *const names[] = {"flag",  "enum", "u16",  "s16", "fixed",
-                                        "float", "time", "mask", "text"};
     if (point->encoding != ENCODING_FLAG && point->encoding != ENCODING_ENUM)
-        printf("; %s", names[point->encoding]);
+        printf("; %s", encoding_name(point->encoding));
     if (point->offset != 0)
         printf(" %+g", point->offset);
     if (point->scale != 1)

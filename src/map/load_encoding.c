@@ -11,6 +11,11 @@ static const char *const encodings[] = {"flag", "enum", "u16",  "s16",    "fixed
                                         "time", "mask", "text", "switch", NULL};
 #define ENCODING_SWITCH (ENCODING_TEXT + 1)
 
+const char *encoding_name(enum encoding encoding)
+{
+    return encodings[encoding];
+}
+
 static bool load_range(struct loader *loader, const struct conf *settings, const char *name,
                        struct range *out)
 {

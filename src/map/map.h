@@ -292,4 +292,7 @@ void kind_unit_id(const struct kind *kind, int number, int outer_number, char *o
 /* "fault", "notice", "ok". */
 const char *severity_name(enum severity severity);
 
+/* As a map spells it: "u16". */
+const char *encoding_name(enum encoding encoding);
+
 #endif

@@ -77,16 +77,11 @@ static void put_unit(FILE *out, const struct site *site, const struct device *de
 
 static void put_events(FILE *out, const struct site *site)
 {
-    static const char *const verbs[] = {[EVENT_RAISED] = "raised",
-                                        [EVENT_CLEARED] = "cleared",
-                                        [EVENT_LOST] = "lost",
-                                        [EVENT_BACK] = "back",
-                                        [EVENT_CHANGED] = "changed"};
     fprintf(out, "\nEvents\n%s", site->event_count ? "" : "  none\n");
     for (size_t i = 0; i < site->event_count; i++) {
         const struct event *event = &site->events[i];
         put_time(out, event->time);
-        fprintf(out, "%-9s %-8s %s", event->unit, verbs[event->type], event->text);
+        fprintf(out, "%-9s %-8s %s", event->unit, event_type_name(event->type), event->text);
         if (event->count > 1)
             fprintf(out, " (%u times)", event->count);
         fputc('\n', out);

@@ -68,3 +68,12 @@ void site_retract_changes(struct site *site, const struct device *device, const 
         }
     }
 }
+
+const char *event_type_name(enum event_type type)
+{
+    static const char *const names[] = {
+        [EVENT_RAISED] = "raised", [EVENT_CLEARED] = "cleared", [EVENT_LOST] = "lost",
+        [EVENT_BACK] = "back",     [EVENT_CHANGED] = "changed",
+    };
+    return names[type];
+}

@@ -168,4 +168,7 @@ bool device_lost(const struct device *device);
 /* "connecting", "ok", "no-data", "silent", "offline", "paused", "unknown". */
 const char *device_state_name(enum device_state state);
 
+/* "raised", "cleared", "lost", "back", "changed". */
+const char *event_type_name(enum event_type type);
+
 #endif

@@ -39,7 +39,7 @@ bool form_parse(const struct form *form, const struct field *field, struct value
 size_t form_options(const struct field *field, const char *keys[FORM_OPTIONS]);
 bool form_takes_typing(const struct field *field);
 
-/* What may be typed: "16 °C to 30 °C". */
+/* What may be typed: "16 to 30 °C". */
 void form_describe(const struct form *form, const struct field *field, char *out, size_t size);
 
 /* Picks the next (1) or previous (-1) choice or number. */

@@ -152,6 +152,18 @@ const char *pen_words(struct pen *pen, enum role role, const char *text)
     return stop + (*stop == ' ' || *stop == '\n');
 }
 
+int pen_band(const struct canvas *canvas, struct rect area, int line, enum role role,
+             const char *text)
+{
+    while (*text) {
+        struct pen pen = pen_at(canvas, area, line++);
+        pen_fill(&pen, role);
+        pen = pen_part(&pen, 1, area.width - 2);
+        text = pen_words(&pen, role, text);
+    }
+    return line;
+}
+
 void pen_rule(struct pen *pen, enum role role, const char *title, const char *note)
 {
     pen_repeat(pen, ROLE_DIM, GLYPH_RULE, 1);

@@ -49,6 +49,10 @@ void pen_right(struct pen *pen, enum role role, const char *text);
 /* Draws the words that fit, up to any newline, and returns the rest. */
 const char *pen_words(struct pen *pen, enum role role, const char *text);
 
+/* Wraps the text on a band of its role, from `line` of `area` on. Returns the line after it. */
+int pen_band(const struct canvas *canvas, struct rect area, int line, enum role role,
+             const char *text);
+
 /* A line across: "- Title ------- note -". The note may be empty. */
 void pen_rule(struct pen *pen, enum role role, const char *title, const char *note);
 

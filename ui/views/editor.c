@@ -154,8 +154,7 @@ static void write_fields(struct console *console, const struct edit *edit, struc
     page_end(&page, title_of(form).text);
 }
 
-/* The chosen one stands in brackets and the forbidden ones in parentheses, so neither needs colour.
- */
+/* The chosen one stands in brackets and the forbidden ones in parentheses, to need no colour. */
 static void write_options(const struct form *form, struct page *page, const struct option *options,
                           size_t count)
 {

@@ -17,10 +17,6 @@ static struct shown name_of(const struct site *site, const struct event *event)
 
 static void write_event(const struct site *site, struct page *page, const struct event *event)
 {
-    static const char *const verbs[] = {
-        [EVENT_RAISED] = "raised", [EVENT_CLEARED] = "cleared", [EVENT_LOST] = "lost",
-        [EVENT_BACK] = "back",     [EVENT_CHANGED] = "changed",
-    };
     enum role role = ROLE_TEXT;
     if (event->type == EVENT_RAISED || event->type == EVENT_LOST)
         role = display_severity(event->severity);
@@ -29,7 +25,7 @@ static void write_event(const struct site *site, struct page *page, const struct
 
     struct pen pen = page_line(page);
     pen_format(&pen, ROLE_DIM, "%s  ", display_time(site, event->time).text);
-    pen_column(&pen, role, verbs[event->type], 7);
+    pen_column(&pen, role, event_type_name(event->type), 7);
     pen_column(&pen, ROLE_TEXT, pen.y >= 0 ? name_of(site, event).text : "",
                layout_min(page->area.width / 4, NAME_MOST));
     char text[sizeof event->text + 32];
