@@ -1,4 +1,4 @@
-/* The commands, one to a file. Each returns the exit code. Main thread only. */
+/* The commands. Each returns the exit code. Main thread only. */
 #ifndef CLI_COMMANDS_H
 #define CLI_COMMANDS_H
 
