@@ -5,7 +5,8 @@ import random
 
 import pytest
 
-from support.screen import (BACKSPACE, DELETE, DOWN, END, ENTER, ESCAPE, LEFT, RIGHT, TAB, UP)
+from support.screen import (BACKSPACE, DELETE, DOWN, END, ENTER, ESCAPE, LEFT, RIGHT, TAB, UP,
+                            Console)
 from support.shop import FAN, MODE, POWER, SETPOINT, select, word
 from support.wire import with_crc
 
@@ -224,8 +225,9 @@ def test_read_only_cannot_be_unlocked(shop):
         settle(console, shop)
 
 
-def test_without_a_place_for_the_journal_the_lock_says_so(shop):
-    console = shop.open(env={"HOME": "", "XDG_STATE_HOME": ""})
+def test_without_a_place_for_the_journal_the_lock_says_so(shop, keep):
+    console = keep(Console("./line", env={"HOME": "", "XDG_STATE_HOME": ""}))
+    console.wait("line ok")
     console.send("w")
     console.wait("no place for the journal", "READ-ONLY", without="Type unlock")
 
