@@ -11,6 +11,17 @@ bool unit_heeds(const struct unit *unit, const struct point *point)
                                unit->type->any_kind_alarms);
 }
 
+/* A code that the map does not list may be an alarm. Zero is a point that the unit does not use. */
+static bool holds_unknown_code(const struct unit *unit, const struct point *point)
+{
+    const uint32_t *raw = &unit->cells[point->cell].raw;
+    if (!*raw || point->cell_count != 1 || codec_is_number(point))
+        return false;
+    struct limits limits = codec_limits(point, AS_READ);
+    struct value value = codec_decode(point, &limits, AS_READ, raw, unit->slot);
+    return value.quality == QUALITY_INVALID && value.raw && !value.choice;
+}
+
 /* What can be said of one alarm point: unread, unsupported, stale or good. */
 static enum quality point_quality(const struct site *site, const struct device *device,
                                   const struct unit *unit, const struct point *point)
@@ -20,6 +31,7 @@ static enum quality point_quality(const struct site *site, const struct device *
     if (cell_lacking(cell) && (foreign || !point->required))
         return QUALITY_UNSUPPORTED;
     if (cell->state != CELL_READ || cell->raw == CELL_NO_VALUE ||
+        (!foreign && holds_unknown_code(unit, point)) ||
         (point->fitted && unit_face_value(site, device, unit, point).quality == QUALITY_UNREAD))
         return QUALITY_UNREAD;
     return unit_point_stale(site, device, unit, point) ? QUALITY_STALE : QUALITY_GOOD;

@@ -96,6 +96,12 @@ def test_notices_in_words(check, name, address, raw, expected):
     assert check(device) == (len(expected), expected)
 
 
+def test_a_code_that_the_manual_lacks_is_not_taken_for_healthy(check):
+    device = sites.mini_2_1()
+    device.holding[3308] = 9
+    assert check(device) == (3, [])
+
+
 @pytest.mark.parametrize("name, coils, expected", [
     ("gree-mini-2.1", [318, 319], ["idu1 outlet_sensor_fault"]),
     ("gree-mini-2.1", [8489, 8495], ["sys1 refrigerant_loss"]),

@@ -98,10 +98,14 @@ def test_it_starts_at_one_by_one(shop):
 def test_narrow_screens_drop_columns_and_never_cut_a_number(shop):
     console = shop.open()
     select(console, "idu7")
+
+    def row_of_whole_numbers():
+        """A frame drawn for the width before may still come first, and look cut."""
+        row = re.search("idu7.*", console.wait("idu7", "help"))[0]
+        return set(re.findall(r" (\d\S*)", row)) <= {"2", "24°C", "27.9°C"} and row
     for width in range(70, 20, -3):
         console.resize(width, 24)
-        row = re.search("idu7.*", console.wait("idu7", "help"))[0]
-        assert set(re.findall(r" (\d\S*)", row)) <= {"2", "24°C", "27.9°C"}
+        row = console.until(row_of_whole_numbers)
     assert "27.9" not in row
 
 
