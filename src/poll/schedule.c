@@ -147,11 +147,6 @@ static double score_of(const struct schedule *schedule, const struct batch *batc
     return batch->fresh ? number_max(first, lateness) : lateness;
 }
 
-static int64_t deadline_ms(const struct schedule *schedule, const struct batch *batch)
-{
-    return batch->last_ms + period_ms(schedule, batch);
-}
-
 /* The selected unit is cheap, and cannot starve the rest even on a crowded line. */
 static bool is_urgent(const struct batch *batch, bool crowded)
 {
@@ -159,26 +154,42 @@ static bool is_urgent(const struct batch *batch, bool crowded)
            !batch->failing && !batch->fresh;
 }
 
+struct deadline {
+    int64_t ms;
+    struct batch *batch;
+};
+
+static int compare_deadlines(const void *a, const void *b)
+{
+    const struct deadline *x = a, *y = b;
+    if (x->ms != y->ms)
+        return x->ms < y->ms ? -1 : 1;
+    return (x->batch > y->batch) - (x->batch < y->batch);
+}
+
 /* How long the urgent reads can wait, if they are then taken in the order of their deadlines.
- * Returns the first of them. */
+ * Returns the first of them. A device that takes only single reads has thousands. */
 static struct batch *first_urgent(const struct schedule *schedule, bool crowded, int64_t now_ms,
                                   double *slack_us)
 {
-    struct batch *first = NULL, *end = schedule->batches + schedule->count;
-    *slack_us = INFINITY;
-    for (struct batch *urgent = schedule->batches; urgent < end; urgent++) {
-        if (!is_urgent(urgent, crowded))
-            continue;
-        int64_t deadline = deadline_ms(schedule, urgent);
-        double left_us = 1000 * (double)(deadline - now_ms);
-        for (const struct batch *other = schedule->batches; other < end; other++) {
-            if (is_urgent(other, crowded) && deadline_ms(schedule, other) < deadline)
-                left_us -= other->cost_us;
-        }
-        *slack_us = number_min(*slack_us, left_us);
-        if (!first || deadline < deadline_ms(schedule, first))
-            first = urgent;
+    struct deadline *queue = memory_resize(NULL, schedule->count, sizeof *queue);
+    size_t count = 0;
+    for (size_t i = 0; i < schedule->count; i++) {
+        struct batch *batch = &schedule->batches[i];
+        if (is_urgent(batch, crowded))
+            queue[count++] = (struct deadline){batch->last_ms + period_ms(schedule, batch), batch};
     }
+    qsort(queue, count, sizeof *queue, compare_deadlines);
+
+    double ahead_us = 0;
+    *slack_us = INFINITY;
+    for (size_t i = 0; i < count; i++) {
+        if (i == 0 || queue[i].ms != queue[i - 1].ms)
+            *slack_us = number_min(*slack_us, 1000 * (double)(queue[i].ms - now_ms) - ahead_us);
+        ahead_us += queue[i].batch->cost_us;
+    }
+    struct batch *first = count ? queue[0].batch : NULL;
+    free(queue);
     return first;
 }
 
