@@ -109,7 +109,7 @@ static void draw(struct console *console, struct pace *pace)
     pace->news_at_ms = start + layout_max(NEWS_GAP_MS, 50 * (int)(clock_ms() - start));
     if (console_view(console) == &review_view && !console->review.armed)
         pace->draw_at_ms = start + REVIEW_ARMS_AFTER_MS / 4;
-    refresh();
+    terminal_show();
     report_focus(console);
 }
 

@@ -210,7 +210,7 @@ def test_a_paste_does_not_unlock(shop):
 
 
 def test_it_locks_again_when_idle(shop):
-    console = review_setpoint(shop, "--relock", 2)
+    console = review_setpoint(shop, "--relock", 4)
     console.wait("READ-ONLY", "Writing is locked", without="y send")
     console.press("y")
     settle(console, shop)

@@ -132,6 +132,10 @@ bool terminal_open(bool mouse, struct error *error)
         terminal_close();
         return error_set(error, "cannot set up the terminal: try TERM=xterm or TERM=vt100");
     }
+    /* Until it has been ended once, ncurses 6 flushes at every move of the cursor, and a screen
+     * crosses the network in dozens of pieces. */
+    endwin();
+    doupdate();
     terminal.ansi = strncmp(capability("cup"), "\033[", 2) == 0;
     compose_farewell(mouse);
     cbreak();
@@ -152,6 +156,13 @@ bool terminal_open(bool mouse, struct error *error)
     mark_pastes(PASTE_MARKS_ON);
     fit_window();
     return true;
+}
+
+void terminal_show(void)
+{
+    /* Some terminals cannot hide the cursor. It is least in the way in the last corner. */
+    move(LINES - 1, COLS - 1);
+    refresh();
 }
 
 static void leave(void)

@@ -11,6 +11,9 @@ bool terminal_check(struct error *error);
 bool terminal_open(bool mouse, struct error *error);
 void terminal_close(void);
 
+/* Sends what has been drawn. */
+void terminal_show(void);
+
 enum {
     WOKEN_BY_NEWS = 1,
     WOKEN_TO_REPAINT = 2, /* resized, or back from being suspended */

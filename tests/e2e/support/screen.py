@@ -23,11 +23,18 @@ SCREENS = Path(__file__).resolve().parents[1] / "screens"
 # The console takes keys that come closer together than a hand can press them for a paste.
 HAND_SECONDS = 0.1
 
+PASTE_MARKS = 2004 << 5  # as pyte stores a private mode
+
 
 class Emulator(pyte.Screen):
     """Adds what ncurses sends to an xterm and pyte lacks."""
 
     last = " "
+
+    def is_being_drawn(self):
+        """The console has pastes marked while it runs, and ends each drawing in the last corner."""
+        in_corner = (self.cursor.y, self.cursor.x) == (self.lines - 1, self.columns - 1)
+        return PASTE_MARKS in self.mode and not in_corner
 
     def draw(self, data):
         super().draw(data)
@@ -64,6 +71,7 @@ class Console:
         self.emulator = Emulator(*size)
         self.stream = Stream(self.emulator)
         self.output = b""
+        self.drawn = [""] * size[1]
         self.resize(*size)
         self.first_modes = self.modes()
         self.process = subprocess.Popen(
@@ -79,6 +87,7 @@ class Console:
         if (columns, lines) != (self.emulator.columns, self.emulator.lines):
             self.emulator.resize(lines, columns)
             self.emulator.erase_in_display(2)  # or a test could mistake the remains for the new
+            self.drawn = [""] * lines
         fcntl.ioctl(self.master, termios.TIOCSWINSZ, struct.pack("HHHH", lines, columns, 0, 0))
 
     def pump(self):
@@ -88,9 +97,13 @@ class Console:
             self.stream.feed(data)
 
     def lines(self):
+        """A whole screen. One that is half drawn could show a new title above the old keys."""
         self.pump()
-        rows = (self.emulator.buffer[y] for y in range(self.emulator.lines))
-        return ["".join(row[x].data for x in range(self.emulator.columns)).rstrip() for row in rows]
+        screen = self.emulator
+        if not screen.is_being_drawn():
+            self.drawn = ["".join(screen.buffer[y][x].data for x in range(screen.columns)).rstrip()
+                          for y in range(screen.lines)]
+        return self.drawn
 
     def text(self):
         return "\n".join(self.lines()) + "\n"
