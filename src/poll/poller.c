@@ -10,7 +10,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#define STOP_PATIENCE_MS 500
+#define STOP_PATIENCE_MS 2000 /* a busy machine must not pass for a thread that is stuck */
 #define WORKER_STACK_BYTES ((size_t)1 << 20) /* the default would fill a 32-bit address space */
 
 void poller_lock(struct poller *poller)
