@@ -3,8 +3,10 @@ import signal
 
 import pytest
 
+from support import mini
 from support.program import Simulator
 from support.shop import Shop
+from support.wire import Wire
 
 # A shell ignores these in a background job, and the programs under test would inherit that.
 for number in signal.SIGINT, signal.SIGQUIT, signal.SIGHUP, signal.SIGTSTP:
@@ -35,6 +37,18 @@ def keep():
 def sim(keep):
     """sim(SCENARIO, OPTION...) starts `vrftop sim`."""
     return lambda *args: keep(Simulator(*args))
+
+
+@pytest.fixture
+def line(keep):
+    """line(KIND) is a wire to a Mini gateway at address 1, on which nothing may be written."""
+    wires = []
+
+    def start(kind="pty", **options):
+        wires.append(keep(Wire({1: mini.gateway()}, kind, **options)))
+        return wires[-1]
+    yield start
+    assert not any(wire.writes for wire in wires)
 
 
 @pytest.fixture

@@ -12,6 +12,11 @@ BINARY = str(Path(os.environ.get("VRFTOP", ROOT / "build" / "vrftop")).resolve()
 # Far more than anything takes, even under a sanitizer on a busy machine.
 PATIENCE = 60
 
+# A scripted device may stall, so where it must be heard a test keeps the usual timeout of a second.
+# These are for a test that counts on every reply, and for one that waits out ten timeouts.
+PATIENT = ("--timeout", PATIENCE)
+BRISK = ("--timeout", 0.5)
+
 
 def run(*args, **options):
     """Runs vrftop to its end; a crash or a sanitizer report fails the test."""

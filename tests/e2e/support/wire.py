@@ -33,6 +33,14 @@ def with_crc(data):
     return bytes(data) + struct.pack("<H", crc)
 
 
+def reserve_port():
+    """A socket that does not listen, and keeps other tests off its port while ours is unplugged."""
+    holder = socket.socket()
+    holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+    holder.bind(("127.0.0.1", 0))
+    return holder
+
+
 @dataclass
 class Request:
     frame: bytes  # as it came, envelope and all
@@ -111,7 +119,7 @@ class Wire:
         self.connections = 0
         self.deliver = lambda request, reply: self.send(reply)  # b"" from an absent device
         self._path = path
-        self._port = 0
+        self._reserved = None if kind == "pty" else reserve_port()
         self._failure = None
         self._thread = None
         self.plug()
@@ -135,9 +143,8 @@ class Wire:
                 os.symlink(self.target, self._path)
                 self.target = str(self._path)
         else:
-            self._listener = socket.create_server(("127.0.0.1", self._port))
-            self._port = self._listener.getsockname()[1]
-            self.target = f"{self.kind}://127.0.0.1:{self._port}"
+            self._listener = socket.create_server(self._reserved.getsockname())
+            self.target = f"{self.kind}://127.0.0.1:{self._listener.getsockname()[1]}"
         self._thread = threading.Thread(target=self._serve, daemon=True)
         self._thread.start()
 
@@ -146,18 +153,20 @@ class Wire:
         self._stopping = True
         self._thread.join()
         self._thread = None
+        if self._path and not self._listener:
+            os.unlink(self._path)  # first, or it could lead to another test's new terminal
         for stream in self._pending:
             stream.close()
         if self._listener:
             self._listener.close()
         else:
             os.close(self._slave)
-            if self._path:
-                os.unlink(self._path)
 
     def close(self):
         if self._thread:
             self.unplug()
+        if self._reserved:
+            self._reserved.close()
         if self._failure:
             raise self._failure
 
