@@ -6,12 +6,11 @@ import socket
 import pytest
 
 from support.bacnet import READ, READ_MULTIPLE, WRITE, Device, frame, of, pro_objects
-from support.program import dump, run, units_of
+from support.program import PATIENT, dump, run, units_of
 from support.screen import Console
 
 UNITS = (1, 2, 3, 100, 255)
 UNLUCKY = (2, 6, 9)  # invoke ids
-HASTY = ("--timeout", 0.2)
 
 
 @pytest.fixture
@@ -50,7 +49,7 @@ def now_and_then(mishap):
 ])
 def test_a_mishap_costs_only_a_retry(device, mishap):
     gateway = device(script=now_and_then(mishap))
-    assert_all_right(dump(gateway.target, *HASTY))
+    assert_all_right(dump(gateway.target))
     assert max(request.invoke_id for request in gateway.requests) > max(UNLUCKY)
 
 
@@ -63,7 +62,7 @@ def test_a_late_answer_is_not_taken_for_the_retry(device):
             return []
         return [*held, answer]
 
-    assert_all_right(dump(device(script=script).target, *HASTY, "--trace", "trace"))
+    assert_all_right(dump(device(script=script).target, "--trace", "trace"))
     assert "dropped: reply" in open("trace").read()
 
 
@@ -156,7 +155,7 @@ def test_unknown_objects_are_unsupported_and_odd_ones_invalid(device):
 def test_without_read_multiple_objects_are_read_singly(device, refusal):
     gateway = device(script=lambda request, answer: [
         refusal(request) if request.service == READ_MULTIPLE else answer])
-    assert_all_right(dump(gateway.target))
+    assert_all_right(dump(gateway.target, *PATIENT))
     assert [request.service for request in gateway.requests].count(READ_MULTIPLE) == 1
 
 
@@ -174,14 +173,28 @@ def test_a_device_that_fails_a_whole_request_for_one_unknown_object(device):
 @pytest.mark.parametrize("max_apdu, most", [(206, 12), (1024, 63)])
 def test_requests_are_packed_to_the_size_that_the_device_tells(device, tells, max_apdu, most):
     gateway = device(max_apdu=max_apdu, tells=[tells])
-    assert_all_right(dump(gateway.target))
-    assert max(len(request.names) for request in gateway.requests) == most
+    assert_all_right(dump(gateway.target, *PATIENT))
+    # The first request does not wait long for the size.
+    assert max(len(request.names) for request in gateway.requests[1:]) == most
+
+
+def test_a_size_that_is_told_late_is_still_used_to_the_full(device):
+    gateway, held = device(max_apdu=206), []
+    at_once = gateway.answers
+
+    def with_the_first_answer(datagram, sender):
+        held.extend(at_once(datagram, sender))
+        return [held.pop(0) for _ in held[:]] if gateway.requests else []
+    gateway.answers = with_the_first_answer
+    assert_all_right(dump(gateway.target, *PATIENT))
+    first, *later = [len(request.names) for request in gateway.requests]
+    assert first > max(later) == 12
 
 
 def test_a_size_that_is_not_told_is_learnt_from_aborts(device):
     gateway = device(max_apdu=128, tells=[])
     # No wait for the size may last as long as this timeout: the run would be cut off.
-    assert_all_right(dump(gateway.target, "--timeout", 60, "--trace", "trace"))
+    assert_all_right(dump(gateway.target, *PATIENT, "--trace", "trace"))
     trace = open("trace").read()
     assert 1 <= trace.count("abort: segmentation not supported") <= 3
     assert "no answer" not in trace
@@ -193,7 +206,7 @@ def test_a_size_that_is_not_told_is_learnt_from_aborts(device):
 def test_a_device_may_take_less_than_it_tells(device, refusal):
     gateway = device(script=lambda request, answer: [
         refusal(request) if len(request.names) > 30 else answer])
-    assert_all_right(dump(gateway.target))
+    assert_all_right(dump(gateway.target, *PATIENT))
     assert [len(request.names) > 30 for request in gateway.requests].count(True) == 2
 
 
@@ -220,17 +233,19 @@ def test_a_silent_device_is_named(device):
     assert "no answer" in result.stdout + result.stderr
 
 
-def test_a_closed_port_is_named(device):
-    gateway = device()
-    gateway.close()
-    result = run("check", gateway.target)
+def test_a_closed_port_is_named(keep):
+    # A socket that hears only itself keeps the port from other tests, and closed to all others.
+    holder = keep(socket.socket(socket.AF_INET, socket.SOCK_DGRAM))
+    holder.bind(("127.0.0.1", 0))
+    holder.connect(holder.getsockname())
+    result = run("check", "bacnet://%s:%d" % holder.getsockname())
     assert result.returncode == 3
     assert "nothing listens on UDP port" in result.stdout + result.stderr
 
 
 def test_a_write_whose_answer_is_lost_is_not_sent_again(device):
     gateway = device(script=lambda request, answer: [] if request.service == WRITE else [answer])
-    result = run("set", gateway.target, *HASTY, "--yes", "idu2", "setpoint=22")
+    result = run("set", gateway.target, "--yes", "idu2", "setpoint=22")
     assert result.returncode == 0, result.stdout + result.stderr
     assert len(gateway.writes) == 1
 

@@ -162,10 +162,10 @@ static bool learn_limit(struct client *client, size_t count)
     if ((kind == BACNET_REJECT && failure.number == BACNET_REJECT_SERVICE) ||
         (kind == BACNET_ERROR && failure.error_class == BACNET_CLASS_SERVICES))
         client->most = 1;
-    else if (is_too_long(kind, failure))
-        client->most = count / 2;
-    else
+    else if (!is_too_long(kind, failure))
         return false;
+    else if (count <= most_items(client)) /* or the size has been told since, and explains it */
+        client->most = count / 2;
     return true;
 }
 
