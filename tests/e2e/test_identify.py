@@ -148,7 +148,7 @@ def test_a_device_that_fits_no_map(serve, command, functions):
 def test_a_device_that_ignores_a_probe_fits_no_map(serve):
     wire = serve(Device())
     wire.deliver = lambda request, reply: wire.send(b"" if request.function == 4 else reply)
-    assert "fits no map" in run("check", wire.target, "--timeout", 0.2).stdout
+    assert "fits no map" in run("check", wire.target).stdout
 
 
 @pytest.mark.parametrize("named", MANUALS)

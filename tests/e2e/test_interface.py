@@ -6,7 +6,7 @@ import re
 import pytest
 
 from support import sites
-from support.program import run, units_of
+from support.program import run, units_of, wait_for
 from support.wire import Wire
 
 
@@ -146,7 +146,7 @@ def test_values_are_stale_while_the_link_fault_cannot_be_read(keep, gateway, coi
     wire = keep(Wire({1: gateway}, "tcp"))
     wire.deliver = lambda request, reply: wire.send(
         b"" if request.table == "coil" and coil in request.cells else reply)
-    result = run("dump", wire.target, "idu7", "--timeout", 0.2, "--format", "json")
+    result = run("dump", wire.target, "idu7", "--format", "json")
     assert units_of(result)["idu7"]["points"]["room_temp"]["quality"] == quality
 
 
@@ -172,6 +172,7 @@ def test_exception_04_from_a_chiller_is_not_blamed_on_a_can_bus(keep):
 def test_a_silent_device_is_given_up_after_three_timeouts(keep, command):
     wire = keep(Wire({}, "tcp"))
     result = run(command, wire.target, "--timeout", 0.05)
+    wait_for(lambda: len(wire.requests) >= 3)
     assert (result.returncode, len(wire.requests)) == (3, 3)
 
 

@@ -111,7 +111,11 @@ def test_a_long_read_shows_progress_on_a_terminal_only(sim):
     master, slave = os.openpty()
     subprocess.run([BINARY, "dump", target], stdout=subprocess.DEVNULL, stderr=slave, check=True,
                    timeout=PATIENCE)
-    assert re.fullmatch(rb"(\rreading +\d+%)+\r +\r", os.read(master, 4096))
+    os.write(slave, b"END")
+    shown = b""
+    while not shown.endswith(b"END"):
+        shown += os.read(master, 4096)
+    assert re.fullmatch(rb"(\rreading +\d+%)+\r +\rEND", shown)
     os.close(master)
     os.close(slave)
     assert run("dump", target).stderr == ""

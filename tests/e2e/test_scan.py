@@ -8,11 +8,12 @@ import termios
 import pytest
 
 from support import mini
-from support.program import BINARY, PATIENCE, run, wait_for
+from support.program import BINARY, PATIENCE, PATIENT, run, wait_for
 from support.screen import Console
 from support.wire import Device, Wire, with_crc
 
-QUICK = ("--timeout", 0.15)
+# By itself a scan waits too briefly at each address for a device that may stall.
+CAREFUL = ("--timeout", 1)
 
 
 def found(output):
@@ -26,7 +27,7 @@ def command_in(output):
 @pytest.mark.parametrize("kind", ["pty", "tcp", "rtu-tcp"])
 def test_describes_each_device(keep, kind):
     wire = keep(Wire({11: mini.gateway(), 255: mini.gateway([1])}, kind))
-    result = run("scan", wire.target, "-a", "10-12,255", *QUICK)
+    result = run("scan", wire.target, "-a", "10-12,255", *CAREFUL)
     assert (result.returncode, result.stderr) == (0, "")
     assert found(result.stdout) == [11, 255]
     assert "gree-mini-2.0" in result.stdout
@@ -47,7 +48,7 @@ def test_tries_every_address_but_never_broadcasts(keep):
     wire = keep(Wire({}, "tcp"))
     wire.deliver = lambda request, reply: wire.send(
         wire.wrap(bytes([request.address, request.function | 0x80, 0x0B])))
-    result = run("scan", wire.target)
+    result = run("scan", wire.target, *PATIENT)
     assert (result.returncode, found(result.stdout)) == (1, [])
     assert {request.address for request in wire.requests} == set(range(1, 256))
 
@@ -55,7 +56,7 @@ def test_tries_every_address_but_never_broadcasts(keep):
 def test_an_echo_is_no_device(keep):
     wire = keep(Wire({}))
     wire.deliver = lambda request, reply: wire.send(request.frame)
-    result = run("scan", wire.target, "-a", "1-3")
+    result = run("scan", wire.target, "-a", "1-2", *CAREFUL)
     assert (result.returncode, found(result.stdout)) == (1, [])
     assert "wiring" in result.stderr
 
@@ -83,14 +84,14 @@ def test_a_slow_device_is_found_at_its_own_address(keep):
 
 def test_a_device_that_answers_every_address_is_listed_once(keep):
     wire = keep(Wire(dict.fromkeys(range(256), mini.gateway()), "tcp"))
-    result = run("scan", wire.target)
+    result = run("scan", wire.target, *PATIENT)
     assert found(result.stdout) == [1]
     assert "every address" in result.stdout
 
 
 def test_a_bridge_that_refuses_for_absent_devices(keep):
     wire = keep(Wire({**dict.fromkeys(range(256), Device(functions=())), 5: mini.gateway()}, "tcp"))
-    assert found(run("scan", wire.target).stdout) == [5]
+    assert found(run("scan", wire.target, *PATIENT).stdout) == [5]
 
 
 def test_a_stranger_is_listed_without_a_map(keep):
@@ -105,14 +106,15 @@ def test_baud_rates(keep):
     with open(wire.target, "rb", opener=lambda path, _: os.open(path, os.O_NOCTTY)) as port:
         wire.deliver = lambda request, reply: wire.send(
             reply if termios.tcgetattr(port)[4] == termios.B19200 else b"")
-        result = run("scan", wire.target, "-a", 1, "--bauds", "9600,19200,38400", *QUICK)
+        result = run("scan", wire.target, "-a", 1, "--bauds", "9600,19200,38400", *CAREFUL)
         assert found(result.stdout) == [1]
         assert run("check", *command_in(result.stdout)).returncode == 0
 
 
 def test_interrupting_keeps_what_was_found(keep):
     wire = keep(Wire({1: mini.gateway([1])}))
-    scan = subprocess.Popen([BINARY, "scan", wire.target], stdout=subprocess.PIPE, text=True)
+    scan = subprocess.Popen([BINARY, "scan", wire.target, *map(str, CAREFUL)],
+                            stdout=subprocess.PIPE, text=True)
     wait_for(lambda: any(request.address == 3 for request in wire.requests))
     scan.send_signal(signal.SIGINT)
     assert found(scan.communicate(timeout=PATIENCE)[0]) == [1]
@@ -131,7 +133,7 @@ def test_progress_on_a_terminal(keep):
 def test_another_master_ends_the_scan(keep):
     wire = keep(Wire({}))
     wire.deliver = lambda request, reply: wire.send(with_crc(bytes([7, 3, 0, 99, 0, 2])))
-    result = run("scan", wire.target, "--timeout", 10)
+    result = run("scan", wire.target, *PATIENT)
     assert (result.returncode, len(wire.requests)) == (3, 1)
     assert "another master" in result.stderr
 

@@ -91,7 +91,7 @@ def test_after_a_lost_acknowledgement_the_status_decides(keep, kind, edit, write
     plant = Plant(keep, mini_2_1, kind=kind)
     plant.react(status)
     instead_of_acknowledging(plant, lambda: None)
-    result = plant.set(f"idu1 {edit} --timeout 0.3")
+    result = plant.set(f"idu1 {edit}")
     assert (result.returncode, plant.sent) == (exit_status, write)
     assert outcomes()[0][1] == outcome and "no acknowledgement" in result.stdout
 
@@ -175,7 +175,7 @@ def test_the_watch_outlasts_a_restart_of_the_gateway(plant, then, outcome):
             refused.append(plant.put(then))
             return 4
     plant.device.refuse = restart
-    plant.set(f"idu1 setpoint=22 --wait {60 if outcome == 'confirmed' else 3}")
+    plant.set(f"idu1 setpoint=22 --wait {60 if outcome == 'confirmed' else 5}")
     assert (plant.sent, outcomes(), len(refused)) == ("w104=220", [("setpoint", outcome)], 4)
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from support.bacnet import TYPES, of, pro_objects
-from support.program import PATIENCE, dump, run
+from support.program import PATIENCE, PATIENT, dump, run
 
 
 @pytest.fixture(params=["multiple", "single"])
@@ -36,7 +36,7 @@ def test_values_and_faults_are_read(peer):
 
 def test_writes_arrive_and_are_confirmed(peer, tmp_path):
     result = run("set", peer.target, "--yes", "--priority", 8, "--journal", tmp_path / "journal",
-                 "idu128", "mode=heat", "setpoint=21", "power=off")
+                 "idu128", "mode=heat", "setpoint=21", "power=off", *PATIENT)
     assert result.returncode == 0, result.stdout + result.stderr
     writes = [json.loads(line) for line in peer.communicate(timeout=PATIENCE)[0].splitlines()]
     assert writes == [[19, 163584, 85, "UNSIGNED_INTEGER", 5, 8], [2, 163584, 85, "REAL", 21, 8],

@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 
-from support.program import Simulator, run
+from support.program import PATIENT, Simulator, run
 
 RAW_IP = 101
 
@@ -36,10 +36,10 @@ def datagrams(tmp_path_factory):
     folder = tmp_path_factory.mktemp("trace")
     traces = [folder / "dump", folder / "set"]
     with contextlib.closing(Simulator("bacnet")) as sim:
-        assert run("dump", sim.target, "--trace", traces[0]).returncode == 0
+        assert run("dump", sim.target, "--trace", traces[0], *PATIENT).returncode == 0
         assert run("set", sim.target, "--trace", traces[1], "--journal", folder / "journal",
                    "--yes", "--priority", 8, "idu1", "setpoint=27", "sleep=2",
-                   "lock=off").returncode == 0
+                   "lock=off", *PATIENT).returncode == 0
     return [bytes.fromhex(line.split("|")[-1])
             for trace in traces for line in trace.read_text().splitlines()]
 

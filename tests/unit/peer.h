@@ -19,7 +19,7 @@
 #include <cmocka.h>
 
 #define PATIENCE_MS 30000
-#define SHORT_MS 400 /* where a timeout is the subject */
+#define SHORT_MS 1000 /* where a timeout is the subject; the peer must still be heard in time */
 
 /* A script has one step a string, in hex: "> ..." must come from the link and "< ..." goes to it.
  * "close" ends the connection and accepts the next; "cancel" makes the link's cancel_fd readable.

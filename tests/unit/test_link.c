@@ -231,10 +231,10 @@ static void silence_is_kept_between_frames(void **state)
                               SCRIPT("> 01 03 00 0A 00 01 *", "< 01 03 02 00 0A *",
                                      "> 01 01 00 0A 00 01 *", "< 01 01 01 01 *"));
     link_set_serial(peer->link, (struct serial){300, 'N', 1});
-    reads(peer, 1, WORD(10), LINK_OK, CELLS(10));
     int64_t began = clock_ms();
+    reads(peer, 1, WORD(10), LINK_OK, CELLS(10));
     reads(peer, 1, COIL(10), LINK_OK, CELLS(1));
-    assert_true(clock_ms() - began > 50); /* of 117 ms, some may have passed before `began` */
+    assert_true(clock_ms() - began >= 116); /* 3.5 characters */
     assert_string_equal(link_traffic(peer->link)->settings, "300 8N1");
     finish(peer);
 }
