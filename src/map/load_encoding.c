@@ -45,6 +45,22 @@ static struct range natural_range(const struct point *point)
                           (raw.max + point->offset) * point->scale};
 }
 
+static bool is_whole(double number)
+{
+    return fabs(number - number_round(number)) <= 1e-6;
+}
+
+/* Whether each value that can be chosen has a code. Otherwise another value would be written. */
+static bool writes_exactly(const struct point *point)
+{
+    struct range natural = natural_range(point);
+    double steps = point->step / point->scale;
+    if (point->set_range.min < natural.min - 1e-6 || point->set_range.max > natural.max + 1e-6)
+        return false;
+    return point->encoding == ENCODING_FLOAT ||
+           (steps >= 0.5 && is_whole(steps) && is_whole(point->offset));
+}
+
 static bool load_scale(struct loader *loader, const struct conf *settings, struct point *point)
 {
     struct error *error = loader->error;
@@ -54,7 +70,7 @@ static bool load_scale(struct loader *loader, const struct conf *settings, struc
         return false;
     point->decimals = point->encoding == ENCODING_FIXED ? 1 : codec_decimals(point->scale, 0);
     point->step = point->scale;
-    struct range natural = point->range = natural_range(point);
+    point->range = natural_range(point);
     if (!conf_int(settings, "decimals", 0, CODEC_MOST_DECIMALS, &point->decimals, error) ||
         !conf_real(settings, "step", 1e-6, 1e6, &point->step, error) ||
         !load_range(loader, settings, "range", &point->range))
@@ -63,15 +79,10 @@ static bool load_scale(struct loader *loader, const struct conf *settings, struc
     if (!load_range(loader, settings, "set_range", &point->set_range))
         return false;
 
-    /* Otherwise what is written would differ from what was asked. */
-    double steps = point->step / point->scale;
-    if (point->writable && codec_is_number(point) &&
-        (point->set_range.min < natural.min - 1e-6 || point->set_range.max > natural.max + 1e-6 ||
-         (point->encoding != ENCODING_FLOAT &&
-          (steps < 0.5 || fabs(steps - number_round(steps)) > 1e-6))))
-        return conf_fail(settings, error,
-                         "the range or step of '%s' does not fit its type and scale", point->key);
-    return true;
+    return !point->writable || !codec_is_number(point) || writes_exactly(point) ||
+           conf_fail(settings, error,
+                     "the range, step or offset of '%s' does not fit its type and scale",
+                     point->key);
 }
 
 static int default_encoding(const struct conf *settings, const struct point *point,

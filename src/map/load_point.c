@@ -134,7 +134,9 @@ static bool check_place(struct loader *loader, const struct draft *draft, const 
     if (point->writable && !space->writable)
         return conf_fail(at, loader->error, "'%s' cannot be written: %s is read-only", point->key,
                          space->name);
-    if (point->writable && (point->bit >= 0 || (type->count && !place->stride)))
+    bool shared = point->bit >= 0 || (type->count && !place->stride) ||
+                  (type_outers(type) > 1 && !place->outer_stride);
+    if (point->writable && shared)
         return conf_fail(at, loader->error,
                          "'%s' cannot be written without writing its neighbours too", point->key);
     return true;

@@ -58,6 +58,7 @@ def test_a_map_is_printed_with_addresses_codes_and_ranges():
     ('x = { at = "input:1"; stride = 1; label = "X"; access = "rw"; };', "input is read-only"),
     ('x = { at = "holding:1"; label = "X"; access = "rw"; range = [0, 70000]; };', "does not fit"),
     ('x = { at = "holding:1"; label = "X"; access = "rw"; step = 0.5; };', "does not fit"),
+    ('x = { at = "holding:1"; label = "X"; access = "rw"; offset = 0.5; };', "does not fit"),
     ('x = { at = "holding:1"; label = "X"; range = [9, 1]; };', "lowest, highest"),
     ('x = { at = "holding:1"; label = "X"; alarm = "fault"; };', "'alarm_on' must name"),
     ('x = { at = "holding:1"; label = "X"; values = ["a", "a"]; };', "share a key or a code"),
@@ -98,6 +99,13 @@ def test_a_bad_unit(tmp_path, unit, cause):
 def test_a_bad_file(tmp_path, text, cause):
     result = check_map(tmp_path, text)
     assert result.returncode == 3 and re.match(rf"vrftop: my\.cfg:1: .*{cause}", result.stderr)
+
+
+def test_a_setting_cannot_have_one_address_in_every_parent(tmp_path):
+    result = check_map(tmp_path, TEMPLATE.format(point="", unit="""}; valve = {
+        label = "Valve"; within = "fcu"; count = 2; stride = { coil = [1, 0]; };
+        points = { open = { at = "coil:0"; label = "Open"; access = "rw"; }; };"""))
+    assert "'open' cannot be written without writing its neighbours too" in result.stderr
 
 
 def test_a_loop_through_another_file(tmp_path):
