@@ -35,16 +35,20 @@ bool catalog_load(struct catalog *catalog, struct error *error)
 const struct map *catalog_get(struct catalog *catalog, const char *name, struct error *error)
 {
     bool path = assets_is_path(name);
+    const struct map *namesake = NULL;
     for (size_t i = 0; i < catalog->map_count; i++) {
         const struct map *map = catalog->maps[i];
-        if (path ? strcmp(map->file, name) == 0 : strcasecmp(map->name, name) == 0)
+        if (path ? strcmp(map->file, name) != 0 : strcasecmp(map->name, name) != 0)
+            continue;
+        if (path || !map->by_path)
             return map;
+        namesake = map;
     }
     struct map *map = map_load(name, error);
-    if (map) {
-        catalog->maps = memory_extend(catalog->maps, catalog->map_count, sizeof(struct map *));
-        catalog->maps[catalog->map_count++] = map;
-    }
+    if (!map)
+        return namesake;
+    catalog->maps = memory_extend(catalog->maps, catalog->map_count, sizeof(struct map *));
+    catalog->maps[catalog->map_count++] = map;
     return map;
 }
 

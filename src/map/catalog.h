@@ -16,7 +16,8 @@ struct catalog {
 /* Outlines the shipped maps and those in the configuration folders, unless that has been done. */
 bool catalog_load(struct catalog *catalog, struct error *error);
 
-/* Finds a whole map by name or path, loading it if need be. One thread at a time. */
+/* Finds a whole map by name or path, loading it if need be. One that was loaded by its path answers
+ * to its name only if no other map does. One thread at a time. */
 const struct map *catalog_get(struct catalog *catalog, const char *name, struct error *error);
 void catalog_free(struct catalog *catalog);
 

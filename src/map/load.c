@@ -139,7 +139,10 @@ bool map_load_outline(const char *name, struct map **out, struct error *error)
 struct map *map_load(const char *name, struct error *error)
 {
     struct loader loader = {.error = error};
-    return build(&loader, assets_load(&loader.scratch, "maps", name, error), true);
+    struct map *map = build(&loader, assets_load(&loader.scratch, "maps", name, error), true);
+    if (map)
+        map->by_path = assets_is_path(name);
+    return map;
 }
 
 struct map *map_parse(const char *file, const char *text, struct error *error)

@@ -234,6 +234,7 @@ struct map {
     const char *name;  /* "gree-mini-2.1" */
     const char *title; /* "Gree Mini V2.1" */
     const char *file;
+    bool by_path; /* it was asked for as a file, so another map may have the same name */
     struct serial serial;
     struct switches switches;
     const char *no_data_label, *no_data_hint; /* what exception 04 means here; may be NULL */

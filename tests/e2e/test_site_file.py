@@ -58,6 +58,14 @@ def test_devices_with_one_address_are_told_apart_by_line(keep, wire, site_file):
     assert "say 1.1/idu7 or 2.1/idu7" in run("dump", "idu7").stderr
 
 
+def test_a_map_file_does_not_stand_in_for_the_map_of_its_name(wire, site_file):
+    (site_file.parent / "chiller-ly516a.cfg").write_text('format = 1; extends = "gree-mini-2.1";')
+    site_file.write_text(f"""format = 1; lines = ( {{ target = "{wire.target}"; devices = (
+        {{ address = 1; map = "./chiller-ly516a.cfg"; }}, {{ address = 2; }} ); }} );""")
+    result = run("dump", "--format", "json")
+    assert {"idu7", "mod15"} <= {*units_of(result, 0), *units_of(result, 1)}
+
+
 def test_the_names_file_is_found_beside_the_site_file(wire, site_file):
     (site_file.parent / "rooms.csv").write_text(CSV, encoding="utf-8")
     site_file.write_text("""format = 1; names = "rooms.csv";
