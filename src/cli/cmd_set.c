@@ -9,6 +9,7 @@
 #include <poll.h>
 #include <string.h>
 #include <strings.h>
+#include <termios.h>
 #include <unistd.h>
 
 enum {
@@ -195,8 +196,10 @@ static int report_unsent(struct setting *setting)
     while (change->outcome == OUTCOME_SKIPPED)
         change++;
     error_set(&setting->error, "nothing was sent: %s", change->detail);
-    if (change->outcome == OUTCOME_OVERTAKEN && !setting->options->yes)
+    if (change->outcome == OUTCOME_OVERTAKEN && !setting->options->yes) {
+        tcflush(STDIN_FILENO, TCIFLUSH); /* what was typed so far is no answer to the next review */
         return fail(setting, ASK_AGAIN);
+    }
     return fail(setting, change->outcome == OUTCOME_FAILED ? EXIT_TROUBLE : EXIT_REFUSED);
 }
 

@@ -298,6 +298,16 @@ def test_it_asks_again_after_a_change(plant, edit, meanwhile, shown, write):
     assert (dialogue.ended(), plant.sent) == (0, write)
 
 
+def test_a_doubled_answer_does_not_agree_to_the_next_review(plant):
+    dialogue = plant.start("idu1 setpoint=22")
+    dialogue.wait("[y/N]")
+    plant.put("w104=260")
+    dialogue.type("y\ny\n")
+    dialogue.wait("[y/N]", times=2)
+    dialogue.type("n\n")
+    assert (dialogue.ended(), plant.sent) == (1, "")
+
+
 @pytest.mark.parametrize("site, edit, meanwhile, reason", [
     (mini_2_1, "idu1 setpoint=19", "b296=1", "cooling limit"),
     (mini_2_1, "idu1 mode=heat", "w3306=1", "only cool"),
