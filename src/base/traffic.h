@@ -27,7 +27,7 @@ struct traffic {
     uint64_t exceptions; /* refusals of any sort */
     uint64_t strays;     /* late, doubled, or from another address; dropped */
     double latency_ms;   /* from request to reply, smoothed */
-    double load;         /* the recent share of time that the line was busy, 0 to 1 */
+    double load;         /* the recent share of time spent on requests that drew a reply, 0 to 1 */
     char settings[32];   /* "9600 8N1", "Modbus TCP" */
     char hint[160];      /* what the recent pattern suggests; empty when all is well */
 

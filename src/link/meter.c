@@ -142,7 +142,8 @@ void meter_ended(struct meter *meter, int64_t began_us, enum link_result result)
         return;
     int64_t now = clock_us();
     drift(&meter->traffic.load, 0, began_us - meter->ended_us);
-    drift(&meter->traffic.load, result != LINK_DOWN && result != LINK_FOREIGN, now - began_us);
+    bool carried = result != LINK_TIMEOUT && result != LINK_DOWN && result != LINK_FOREIGN;
+    drift(&meter->traffic.load, carried, now - began_us);
     meter->ended_us = now;
 
     memmove(meter->history + 1, meter->history, sizeof meter->history - sizeof *meter->history);

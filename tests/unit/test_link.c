@@ -111,8 +111,10 @@ static void late_reply_is_not_taken_for_the_next(void **state)
                      "> 01 03 00 14 00 02 *", "< 01 03 02 00 0A * 01 03 04 00 14 00 15 *"));
     reads(peer, 1, WORD(10), LINK_TIMEOUT, CELLS(0));
     assert_non_null(strstr(link_traffic(peer->link)->hint, "wiring"));
+    assert_true(link_traffic(peer->link)->load == 0);
     reads(peer, 1, WORD(20), LINK_OK, CELLS(20));
     assert_int_equal(link_traffic(peer->link)->strays, 1);
+    assert_true(link_traffic(peer->link)->load > 0);
     assert_string_equal(link_traffic(peer->link)->hint, "");
     finish(peer);
 }
