@@ -1,6 +1,7 @@
 #include "base/conf.h"
 
 #include "base/conf_mend.h"
+#include "base/number.h"
 #include "base/text.h"
 #include "base/textfile.h"
 
@@ -258,6 +259,15 @@ bool conf_int(const struct conf *group, const char *name, int min, int max, int 
     if (setting)
         *out = (int)number;
     return true;
+}
+
+bool conf_seconds(const struct conf *group, const char *name, double min, double max, int *ms,
+                  struct error *error)
+{
+    double seconds = *ms / 1000.0;
+    bool read = conf_real(group, name, min, max, &seconds, error);
+    *ms = (int)number_round(seconds * 1000);
+    return read;
 }
 
 bool conf_word(const struct conf *group, const char *name, const char *const *words, int *out,

@@ -65,6 +65,10 @@ bool conf_int(const struct conf *group, const char *name, int min, int max, int 
 bool conf_real(const struct conf *group, const char *name, double min, double max, double *out,
                struct error *error);
 
+/* A number of seconds from `min` to `max`, given in milliseconds. */
+bool conf_seconds(const struct conf *group, const char *name, double min, double max, int *ms,
+                  struct error *error);
+
 /* A string that must be one of `words` (ending in NULL), in any case; gives its index. */
 bool conf_word(const struct conf *group, const char *name, const char *const *words, int *out,
                struct error *error);

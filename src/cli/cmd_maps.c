@@ -108,8 +108,9 @@ static void print_kind(const struct kind *kind)
 
 static void print_map(const struct map *map)
 {
-    printf("%s: %s (%s), %d 8%c%d\n", map->name, map->title, map->file, map->serial.baud,
-           map->serial.parity, map->serial.stop_bits);
+    char settings[32];
+    serial_format(map->serial, settings, sizeof settings);
+    printf("%s: %s (%s), %s\n", map->name, map->title, map->file, settings);
     for (const struct unit_type *type = map->types; type < map->types + map->type_count; type++) {
         for (size_t k = 0; k < type->kind_count; k++)
             print_kind(&type->kinds[k]);

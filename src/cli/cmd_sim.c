@@ -15,7 +15,7 @@ static struct sim *start(const struct options *options, const char *scenario, st
         .transport_given = options->listen >= 0,
         .transport = options->listen >= 0 ? (enum link_transport)options->listen : LINK_SERIAL,
         .port = options->port > 0 ? options->port : 0,
-        .baud = options->serial.baud,
+        .serial = options->serial,
         .turnaround_ms = options->turnaround_ms,
     };
     return sim_start(scenario, &settings, error);

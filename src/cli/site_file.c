@@ -1,7 +1,6 @@
 #include "cli/site_file.h"
 
 #include "base/assets.h"
-#include "base/number.h"
 #include "base/text.h"
 
 #include <string.h>
@@ -45,15 +44,6 @@ static bool read_path(struct reader *reader, const struct conf *group, const cha
         *out = by_name ? assets_resolve(reader->arena, group->file, *out)
                        : assets_resolve_path(reader->arena, group->file, *out);
     return true;
-}
-
-static bool read_seconds(struct reader *reader, const struct conf *group, const char *key,
-                         double min, double max, int *ms)
-{
-    double seconds = *ms / 1000.0;
-    bool read = conf_real(group, key, min, max, &seconds, reader->error);
-    *ms = (int)number_round(seconds * 1000);
-    return read;
 }
 
 /* `scope` says which device the units are on, if any one. */
@@ -133,8 +123,8 @@ static bool read_link(struct reader *reader, const struct conf *group, struct li
         !conf_int(group, "baud", 1, 4000000, &link->serial.baud, error) ||
         !conf_word(group, "parity", serial_parity_names, &parity, error) ||
         !conf_int(group, "stop_bits", 1, 2, &link->serial.stop_bits, error) ||
-        !read_seconds(reader, group, "timeout", 0.001, 60, &link->timeout_ms) ||
-        !read_seconds(reader, group, "pause", 0, 10, &link->pause_ms) ||
+        !conf_seconds(group, "timeout", 0.001, 60, &link->timeout_ms, error) ||
+        !conf_seconds(group, "pause", 0, 10, &link->pause_ms, error) ||
         !conf_bool(group, "shared_bus", &link->shared_bus, error) ||
         !conf_int(group, "priority", 1, 16, &link->priority, error))
         return false;
@@ -189,7 +179,7 @@ bool site_file_read(struct site_file *file, const struct conf *root, struct aren
         !read_path(&reader, root, "journal", false, &file->journal) ||
         !read_path(&reader, root, "names", false, &file->names) ||
         !conf_string(root, "names_encoding", &file->names_encoding, error) ||
-        !read_seconds(&reader, root, "interval", 0.01, 3600, &file->interval_ms) ||
+        !conf_seconds(root, "interval", 0.01, 3600, &file->interval_ms, error) ||
         !read_units(&reader, root, (struct name){0}) ||
         !conf_nested(root, "lines", CONF_LIST, &lines, error))
         return false;

@@ -45,11 +45,6 @@ const struct map *agent_likely_map(const struct agent *agent)
     return agent->device->map;
 }
 
-static bool same_serial(struct serial a, struct serial b)
-{
-    return a.baud == b.baud && a.parity == b.parity && a.stop_bits == b.stop_bits;
-}
-
 static struct serial serial_for(const struct agent *agent, const struct map *map)
 {
     return serial_merge(agent->worker->poller->plan.lines[agent->worker->index].link.serial,
@@ -62,7 +57,7 @@ static void try_other_serial(struct agent *agent)
     const struct catalog *catalog = agent->worker->poller->plan.catalog;
     for (size_t i = 0; !agent->answered && !agent->plan->map && i < catalog->outline_count; i++) {
         const struct map *map = catalog->outlines[++agent->serial_turn % catalog->outline_count];
-        if (is_candidate(agent, map) && !same_serial(serial_for(agent, map), agent->serial)) {
+        if (is_candidate(agent, map) && !serial_same(serial_for(agent, map), agent->serial)) {
             agent->serial = serial_for(agent, map);
             return;
         }

@@ -26,9 +26,9 @@ static bool add_event(const struct entry *entry)
     struct cue *event = arena_new(entry->arena, 1, sizeof *event);
     int state = REPLICA_OK;
     bool absent = false;
-    if (!scenario_seconds(conf, "at", &event->at_ms, error) ||
-        !scenario_seconds(conf, "for", &event->for_ms, error) ||
-        !scenario_seconds(conf, "every", &event->every_ms, error) ||
+    if (!conf_seconds(conf, "at", 0, SCENARIO_SECONDS, &event->at_ms, error) ||
+        !conf_seconds(conf, "for", 0, SCENARIO_SECONDS, &event->for_ms, error) ||
+        !conf_seconds(conf, "every", 0, SCENARIO_SECONDS, &event->every_ms, error) ||
         !conf_word(conf, "device", states, &state, error) ||
         !conf_bool(conf, "absent", &absent, error))
         return false;

@@ -1,14 +1,11 @@
 #include "sim/scenario.h"
 
 #include "base/assets.h"
-#include "base/number.h"
 #include "base/text.h"
 #include "sim/sim.h"
 
 #include <stdlib.h>
 #include <string.h>
-
-#define WEEK_SECONDS (7 * 24 * 3600)
 
 static const char *const file_keys[] = {
     "format", "extends",    "name",      "map",       "addresses",   "listen",
@@ -17,16 +14,6 @@ static const char *const file_keys[] = {
 };
 
 const char *const sim_listen_names[] = {"pty", "tcp", "rtu-tcp", "bacnet", NULL};
-
-bool scenario_seconds(const struct conf *group, const char *name, int64_t *ms, struct error *error)
-{
-    double seconds = -1;
-    if (!conf_real(group, name, 0, WEEK_SECONDS, &seconds, error))
-        return false;
-    if (seconds >= 0)
-        *ms = (int64_t)number_round(seconds * 1000);
-    return true;
-}
 
 static bool blame(const struct conf *setting, struct error *error)
 {
@@ -149,19 +136,17 @@ static bool read_line(struct scenario *scenario, const struct conf *root, struct
 {
     const struct conf *addresses, *functions, *blocks;
     int transport = (int)scenario->transport;
-    double turnaround = scenario->turnaround_ms / 1000.0;
     if (!conf_string(root, "name", &scenario->name, error) ||
         !conf_word(root, "listen", sim_listen_names, &transport, error) ||
         !conf_int(root, "baud", 0, 1000000, &scenario->baud, error) ||
-        !conf_real(root, "turnaround", 0, 60, &turnaround, error) ||
-        !scenario_seconds(root, "delay", &scenario->delay_ms, error) ||
+        !conf_seconds(root, "turnaround", 0, 60, &scenario->turnaround_ms, error) ||
+        !conf_seconds(root, "delay", 0, SCENARIO_SECONDS, &scenario->delay_ms, error) ||
         !conf_int(root, "bad_address", 1, 3, &scenario->dialect.bad_address, error) ||
         !conf_nested(root, "addresses", CONF_LIST, &addresses, error) ||
         !conf_nested(root, "functions", CONF_LIST, &functions, error) ||
         !conf_nested(root, "blocks", CONF_LIST, &blocks, error))
         return false;
     scenario->transport = (enum link_transport)transport;
-    scenario->turnaround_ms = (int)number_round(turnaround * 1000);
     return (!addresses || read_addresses(scenario, addresses, error)) &&
            (!functions || read_functions(scenario, functions, error)) &&
            (!blocks || read_blocks(scenario, blocks, error));

@@ -8,7 +8,8 @@
 #include "sim/server.h"
 
 #define SCENARIO_FILES 8
-#define SCENARIO_DEVICES 32 /* the most that one RS-485 segment carries */
+#define SCENARIO_DEVICES 32              /* the most that one RS-485 segment carries */
+#define SCENARIO_SECONDS (7 * 24 * 3600) /* the longest time that it can state */
 
 struct scenario_file {
     const struct conf *root;
@@ -31,7 +32,7 @@ struct scenario {
     size_t address_count;
     int baud;
     int turnaround_ms;
-    int64_t delay_ms; /* from a write to its effect */
+    int delay_ms; /* from a write to its effect */
     struct dialect dialect;
     struct block *blocks; /* NULL: each space, from 0 to the map's last address in it */
     size_t block_count;
@@ -44,8 +45,5 @@ struct scenario *scenario_load(const char *name, struct error *error);
 /* The same from text in memory; `file` is for messages. */
 struct scenario *scenario_parse(const char *file, const char *text, struct error *error);
 void scenario_free(struct scenario *scenario);
-
-/* Reads a setting in seconds; an absent one leaves *ms alone. */
-bool scenario_seconds(const struct conf *group, const char *name, int64_t *ms, struct error *error);
 
 #endif

@@ -23,9 +23,9 @@ struct drift {
 
 /* An entry of `events`. */
 struct cue {
-    int64_t at_ms;
-    int64_t for_ms;   /* 0: what it does is not undone */
-    int64_t every_ms; /* 0: once */
+    int at_ms;
+    int for_ms;   /* 0: what it does is not undone */
+    int every_ms; /* 0: once */
     struct fact *set;
     bool *absent; /* for each slot; or NULL */
     enum replica_state state;

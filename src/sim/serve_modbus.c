@@ -17,7 +17,6 @@
 #define CLIENTS 16
 #define MBAP_PREFIX 6 /* the bytes of a TCP header before the address */
 #define RTU_SHORTEST 4
-#define CHARACTER_BITS 10
 #define PIECE_US 4000   /* a paced reply leaves in pieces about this far apart */
 #define HANGUP_US 10000 /* a pseudo-terminal gives no sign when it is opened again */
 
@@ -138,7 +137,7 @@ static bool wait_until(const struct line *line, int64_t deadline_us)
 
 static int64_t wire_us(const struct service *service, size_t characters)
 {
-    return service->baud ? (int64_t)characters * CHARACTER_BITS * 1000000 / service->baud : 0;
+    return (int64_t)(service->character_us * (double)characters);
 }
 
 static bool has_hung_up(int fd)
@@ -156,11 +155,12 @@ static void send_reply(const struct line *line, int fd, int64_t asked_us, size_t
     const struct service *service = line->service;
     size_t not_on_wire = service->transport == LINK_TCP ? MBAP_PREFIX - CRC_SIZE : 0;
     int64_t begin_us = asked_us + wire_us(service, request_size - not_on_wire);
-    if (service->baud)
+    bool paced = service->character_us > 0;
+    if (paced)
         begin_us += service->turnaround_ms * INT64_C(1000);
-    size_t piece = 1 + (size_t)((int64_t)service->baud * PIECE_US / CHARACTER_BITS / 1000000);
+    size_t piece = paced ? 1 + (size_t)(PIECE_US / service->character_us) : reply->size;
 
-    size_t end = service->baud && service->transport != LINK_TCP ? 1 : reply->size;
+    size_t end = paced && service->transport != LINK_TCP ? 1 : reply->size;
     for (size_t sent = 0; sent < reply->size;) {
         if (!wait_until(line, begin_us + wire_us(service, end - not_on_wire)) || has_hung_up(fd) ||
             write(fd, reply->bytes + sent, end - sent) < 0)

@@ -17,8 +17,8 @@ struct dialect {
 /* The simulator owns this, and keeps it until the server is closed. */
 struct service {
     enum link_transport transport;
-    int port; /* on 127.0.0.1; 0 for any free one */
-    int baud; /* 0 to answer at once */
+    int port;            /* on 127.0.0.1; 0 for any free one */
+    double character_us; /* on the line that it is paced like; 0 to answer at once */
     int turnaround_ms;
     struct dialect dialect;
     struct replica **devices;

@@ -68,7 +68,9 @@ static bool describe_service(struct sim *sim, const struct sim_options *options,
         return error_set(error, "%s is a map for another protocol; leave out --listen",
                          scenario->map->name);
     service->port = options->port;
-    service->baud = options->baud ? options->baud : scenario->baud;
+    struct serial usual = scenario->map->serial;
+    usual.baud = scenario->baud;
+    service->character_us = serial_character_us(serial_merge(options->serial, usual));
     service->turnaround_ms =
         options->turnaround_ms >= 0 ? options->turnaround_ms : scenario->turnaround_ms;
     service->dialect = scenario->dialect;

@@ -13,9 +13,9 @@ extern const char *const sim_listen_names[];
 struct sim_options {
     bool transport_given; /* otherwise the scenario's, or what suits its map */
     enum link_transport transport;
-    int port;          /* on 127.0.0.1; 0 for any free one */
-    int baud;          /* paces replies like a serial line; 0 for the scenario's, if any */
-    int turnaround_ms; /* before each paced reply; -1 for the scenario's */
+    int port;             /* on 127.0.0.1; 0 for any free one */
+    struct serial serial; /* paces replies; by default the scenario's rate and the map's bits */
+    int turnaround_ms;    /* before each paced reply; -1 for the scenario's */
 };
 
 struct sim;

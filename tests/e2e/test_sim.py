@@ -283,6 +283,16 @@ def test_a_paced_reply_is_never_faster_than_the_wire(sim, listen):
     assert reply == with_crc(bytes([1, 3, 250]) + bytes(250))
 
 
+@pytest.mark.parametrize("name, options, request_text, bits", [
+    ("chiller", [], "01 04 0700 007D", 11),
+    ("gateway", ["-P", "even", "-s", 2], "01 03 0066 007D", 12)])
+def test_parity_and_stop_bits_slow_the_pace(sim, name, options, request_text, bits):
+    site = sim(name, "-b", 4800, *options)
+    start = time.monotonic()
+    exchange(site, frame(request_text), 255)
+    assert time.monotonic() - start > (8 + 255) * bits / 4800
+
+
 @pytest.mark.parametrize("listen", ["pty", "rtu-tcp"])
 def test_a_client_can_leave_in_the_middle_of_a_reply(sim, listen):
     site = sim("gateway", "--listen", listen, "-b", 9600)

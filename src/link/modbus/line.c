@@ -52,10 +52,8 @@ static bool is(const struct line *line, enum link_transport transport)
 static void show_settings(struct line *line)
 {
     struct traffic *traffic = &line->meter->traffic;
-    struct serial serial = line->options->serial;
     if (is(line, LINK_SERIAL))
-        text_format(traffic->settings, sizeof traffic->settings, "%d 8%c%d", serial.baud,
-                    serial.parity, serial.stop_bits);
+        serial_format(line->options->serial, traffic->settings, sizeof traffic->settings);
     else
         text_copy(traffic->settings, sizeof traffic->settings,
                   is(line, LINK_TCP) ? "Modbus TCP" : "RTU over TCP");
@@ -79,10 +77,7 @@ void line_free(struct line *line)
 
 double line_character_us(const struct line *line)
 {
-    struct serial serial = line->options->serial;
-    if (is(line, LINK_TCP) || !serial.baud)
-        return 0;
-    return 1e6 * (1 + 8 + (serial.parity != 'N') + serial.stop_bits) / serial.baud;
+    return is(line, LINK_TCP) ? 0 : serial_character_us(line->options->serial);
 }
 
 double line_silence_us(const struct line *line)

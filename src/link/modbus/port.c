@@ -175,11 +175,13 @@ modbus_t *port_configure(int lock, const char *path, struct serial serial, struc
     if (pty)
         serial.parity = 'N';
 
+    char settings[32];
+    serial_format(serial, settings, sizeof settings);
     ioctl(lock, TIOCNXCL); /* it would shut out libmodbus too */
     modbus_t *context = modbus_new_rtu(path, serial.baud, serial.parity, 8, serial.stop_bits);
     if (!context || modbus_connect(context) != 0) {
-        error_set(error, "cannot set %s to %d 8%c%d (%s): check that the adapter can do that", path,
-                  serial.baud, serial.parity, serial.stop_bits, strerror(errno));
+        error_set(error, "cannot set %s to %s (%s): check that the adapter can do that", path,
+                  settings, strerror(errno));
         modbus_free(context);
         return NULL;
     }

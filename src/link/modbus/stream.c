@@ -28,8 +28,7 @@ static enum link_result open_port(struct stream *stream, struct error *error)
         stream->lock = port_claim(path, error);
         if (stream->lock < 0)
             return LINK_DOWN;
-    } else if (wanted.baud == stream->serial.baud && wanted.parity == stream->serial.parity &&
-               wanted.stop_bits == stream->serial.stop_bits) {
+    } else if (serial_same(wanted, stream->serial)) {
         return LINK_OK;
     } else {
         drop_context(stream);
