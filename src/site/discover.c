@@ -107,10 +107,10 @@ void unit_appear(const struct site *site, const struct device *device, struct un
     unit_set_kind(device, unit, unit->kind);
 }
 
-static void vanish(struct unit *unit)
+static void vanish(struct site *site, const struct device *device, struct unit *unit)
 {
     unit->present = unit->suspect = false;
-    unit->recent_changes = 0;
+    unit_release_changes(site, device, unit);
     unit->severity = SEVERITY_NONE;
     free(unit->trend);
     unit->trend = NULL;
@@ -131,14 +131,11 @@ static bool update_presence(struct site *site, const struct device *device, stru
     if (presence == before && (!unit->present || number == unit->number))
         return false;
 
-    /* An empty slot reads as zeros, which until now have passed for changed settings. */
-    if (unit->present && presence == TRUTH_NO)
-        site_retract_changes(site, device, unit);
     if (unit->present && !unit->twin && parent_stays)
         site_add_event(site, device, unit, EVENT_LOST, SEVERITY_NOTICE,
                        "No longer listed by the device");
     if (unit->present)
-        vanish(unit);
+        vanish(site, device, unit);
     unit->presence = presence;
     if (presence == TRUTH_YES) {
         unit_appear(site, device, unit, number);
@@ -178,6 +175,8 @@ bool device_discover(struct site *site, struct device *device)
         changed |= update_presence(site, device, unit);
         if (unit->present)
             changed |= update_kind(site, device, unit);
+        if (unit->held && unit->seen_since)
+            unit_release_changes(site, device, unit);
     }
     return changed;
 }

@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "site/verdict.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 static void remove_event(struct site *site, size_t index)
@@ -57,16 +58,22 @@ void site_add_event(struct site *site, const struct device *device, const struct
     site->events[site->event_count++] = event;
 }
 
-void site_retract_changes(struct site *site, const struct device *device, const struct unit *unit)
+void unit_hold_change(struct unit *unit, const char *text)
 {
-    char id[SITE_ID_SIZE];
-    unit_full_id(device, unit, id, sizeof id);
-    for (size_t i = site->event_count, left = unit->recent_changes; left > 0 && i-- > 0;) {
-        if (site->events[i].type == EVENT_CHANGED && strcmp(site->events[i].unit, id) == 0) {
-            remove_event(site, i);
-            left--;
-        }
-    }
+    unit->seen_since = false;
+    if (unit->held_count == SITE_EVENTS)
+        return;
+    unit->held = memory_resize(unit->held, unit->held_count + 1, sizeof *unit->held);
+    text_copy(unit->held[unit->held_count++].text, sizeof unit->held->text, text);
+}
+
+void unit_release_changes(struct site *site, const struct device *device, struct unit *unit)
+{
+    for (size_t i = 0; unit->present && i < unit->held_count; i++)
+        site_add_event(site, device, unit, EVENT_CHANGED, SEVERITY_NONE, unit->held[i].text);
+    free(unit->held);
+    unit->held = NULL;
+    unit->held_count = 0;
 }
 
 const char *event_type_name(enum event_type type)

@@ -34,6 +34,8 @@ static void copy_unit(struct unit *copy, const struct unit *unit)
     *copy = *unit;
     copy->cell_count = cells_in_use(unit);
     copy->cells = copy_array(cells, unit->cells, copy->cell_count, sizeof *cells);
+    copy->held = NULL;
+    copy->held_count = 0;
     copy->trend = trend;
     trend_copy(&copy->trend, unit->trend);
 }
@@ -43,6 +45,7 @@ void device_clear(struct device *device)
     for (size_t i = 0; i < device->unit_count; i++) {
         free(device->units[i].cells);
         free(device->units[i].trend);
+        free(device->units[i].held);
     }
     free(device->units);
     free(device->alarms);

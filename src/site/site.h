@@ -46,7 +46,7 @@ struct unit {
     bool kind_stated;       /* by the user or the map, so the cells have no say */
     bool newcomer;          /* it came after the first look, and has yet to be announced */
     bool twin;              /* another gateway lists this unit too: do not show or count it */
-    uint8_t recent_changes; /* its EVENT_CHANGED events since its presence was last read */
+    bool seen_since;        /* its presence has been read since the last of `held` */
     enum severity severity; /* of its worst active alarm */
     int number;
     char id[24];               /* "idu7" */
@@ -54,6 +54,8 @@ struct unit {
     struct cell *cells;
     size_t cell_count;   /* in a snapshot, only as many as its kind has a use for */
     struct trend *trend; /* NULL until it has been sampled */
+    struct event *held;  /* changes that may only be its leaving; none in a snapshot */
+    size_t held_count;
 };
 
 struct alarm {

@@ -75,9 +75,10 @@ static void change_cell(struct site *site, const struct device *device, struct u
     for (size_t i = 0; i < 2; i++)
         codec_format(point, &values[i], FORMAT_UNIT | FORMAT_LABEL, words[i], sizeof words[i]);
     text_format(text, sizeof text, "%s: from %s to %s", point->label, words[0], words[1]);
-    site_add_event(site, device, unit, EVENT_CHANGED, SEVERITY_NONE, text);
     if (has_presence_cell(unit->type))
-        unit->recent_changes++;
+        unit_hold_change(unit, text);
+    else
+        site_add_event(site, device, unit, EVENT_CHANGED, SEVERITY_NONE, text);
 }
 
 static void store_cell(struct site *site, const struct device *device, struct unit *unit,
@@ -94,8 +95,7 @@ static void store_cell(struct site *site, const struct device *device, struct un
     uint32_t raw = delivery->state == CELL_READ ? delivery->raw[offset] : was_served;
     if (cell->state == CELL_READ && delivery->state == CELL_READ && cell->raw != raw)
         change_cell(site, device, unit, index, raw);
-    else if (delivery->state == CELL_READ && unit->type->cells[index].presence)
-        unit->recent_changes = 0;
+    unit->seen_since |= unit->type->cells[index].presence;
     cell->raw = raw;
     cell->state = delivery->state & 3u;
     cell->tick = (uint32_t)(delivery->asked_ms / CELL_TICK_MS) & ((1u << CELL_TICK_BITS) - 1);

@@ -54,7 +54,9 @@ void site_acknowledge(struct site *site);
 void site_add_event(struct site *site, const struct device *device, const struct unit *unit,
                     enum event_type type, enum severity severity, const char *text);
 
-/* Removes the events that the unit's `recent_changes` counts. */
-void site_retract_changes(struct site *site, const struct device *device, const struct unit *unit);
+/* An empty slot reads as zeros, which would pass for changed settings. So a change is held until
+ * the unit's presence has been read again, and then told only if the unit is still there. */
+void unit_hold_change(struct unit *unit, const char *text);
+void unit_release_changes(struct site *site, const struct device *device, struct unit *unit);
 
 #endif

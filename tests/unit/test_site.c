@@ -213,9 +213,28 @@ static void test_the_zeros_of_a_unit_that_leaves_are_no_change(void **state)
     deliver(f, SPACE_HOLDING, 0, CELL_READ, 7);
     deliver(f, SPACE_COIL, 0, CELL_READ, 1);
     deliver(f, SPACE_HOLDING, 0, CELL_READ, 0);
+    assert_int_equal(f->site.event_count, 1);
     deliver(f, SPACE_COIL, 0, CELL_READ, 0);
     assert_int_equal(f->site.event_count, 2);
     assert_string_equal(f->site.events[0].text, "Level: from 5 to 7");
+    assert_int_equal(f->site.events[1].type, EVENT_LOST);
+}
+
+static void test_nor_are_they_where_the_settings_tell_its_presence(void **state)
+{
+    struct fixture *f = *state;
+    use_map(f, "format = 1; units = { box = { label = \"Box\"; present = \"any(a, b)\"; points = {"
+               "  a = { at = \"holding:0\"; label = \"A\"; access = \"rw\"; };"
+               "  b = { at = \"holding:1\"; label = \"B\"; }; }; }; };");
+    static const uint32_t readings[][2] = {{5, 0}, {7, 0}, {0, 0}};
+    for (size_t i = 0; i < COUNT_OF(readings); i++) {
+        device_store(
+            &f->site, f->device,
+            &(struct delivery){{SPACE_HOLDING, 0}, 2, CELL_READ, readings[i], f->site.now_ms});
+        device_refresh(&f->site, f->device);
+    }
+    assert_int_equal(f->site.event_count, 2);
+    assert_string_equal(f->site.events[0].text, "A: from 5 to 7");
     assert_int_equal(f->site.events[1].type, EVENT_LOST);
 }
 
@@ -248,6 +267,7 @@ int main(void)
         TEST(test_the_event_log_is_bounded),
         TEST(test_a_switch_heeds_alarm_on_never_set_and_none),
         TEST(test_the_zeros_of_a_unit_that_leaves_are_no_change),
+        TEST(test_nor_are_they_where_the_settings_tell_its_presence),
         TEST(test_a_trend_keeps_an_hour_with_gaps_where_nothing_was_read),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
