@@ -78,15 +78,18 @@ static enum link_result try_read(struct agent *agent, const struct want *wants, 
 {
     struct request request = request_for(agent, wants, count);
     enum link_result result = LINK_TIMEOUT;
+    int64_t asked_ms = 0;
     for (int tries = 0; !agent->lost && result != LINK_OK && result != LINK_REFUSED &&
                         (tries < TRIES || !agent->has_heartbeat);
          tries++) {
-        int64_t asked_ms = clock_ms();
+        asked_ms = clock_ms();
         result = agent_exchange(agent, request.cells, request.count);
-        if (result == LINK_OK)
-            deliver(agent, &request, CELL_READ, asked_ms);
     }
     if (result == LINK_OK) {
+        poller_lock(agent->worker->poller);
+        agent->replan |= refusals_forget(agent->device, wants, count);
+        poller_unlock(agent->worker->poller);
+        deliver(agent, &request, CELL_READ, asked_ms);
         agent->heartbeat = request.cells[0].address;
         agent->has_heartbeat = true;
         agent->replan |=

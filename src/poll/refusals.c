@@ -118,23 +118,58 @@ static bool is_like(const struct unit *unit, const struct unit *other)
     return other->present && other->kind_known && other->kind == unit->kind;
 }
 
+/* Whether the cell has been refused again and again in units like this one, and served in none. */
+static bool always_refused(const struct refusals *refusals, const struct device *device,
+                           const struct unit *unit, size_t cell)
+{
+    const struct lesson *lesson =
+        find(refusals, &(struct lesson){.cell = &unit->type->cells[cell], .kind = unit->kind});
+    if (!lesson || lesson->count < PRESUME_AFTER || unit->type->cells[cell].deciding ||
+        use_of(unit, cell).required)
+        return false;
+    for (size_t u = 0; u < device->unit_count; u++) {
+        if (is_like(unit, &device->units[u]) && cell_was_served(&device->units[u].cells[cell]))
+            return false;
+    }
+    return true;
+}
+
 void refusals_note_cell(struct refusals *refusals, struct device *device, const struct want *want)
 {
     const struct unit *unit = &device->units[want->unit];
     struct cell_use use = use_of(unit, want->cell);
     refusals->other_kinds |= use.other_alarm;
-    if (learn(refusals, cell_lesson(device, want)) < PRESUME_AFTER || use.own_alarm ||
-        use.required || unit->type->cells[want->cell].deciding)
-        return;
-    for (size_t u = 0; u < device->unit_count; u++) {
-        if (is_like(unit, &device->units[u]) &&
-            cell_was_served(&device->units[u].cells[want->cell]))
-            return;
+    learn(refusals, cell_lesson(device, want));
+
+    /* Without a required alarm the unit cannot pass for healthy, whatever else is presumed. */
+    bool unknown = use.own_alarm && use.required;
+    for (size_t cell = 0; cell < unit->cell_count; cell++) {
+        if ((cell != want->cell && unit->cells[cell].state != CELL_UNREAD) ||
+            !always_refused(refusals, device, unit, cell))
+            continue;
+        bool own_alarm = use_of(unit, cell).own_alarm;
+        for (struct unit *other = device->units; other < device->units + device->unit_count;
+             other++) {
+            if (own_alarm ? unknown && other == unit : is_like(unit, other))
+                other->cells[cell] = (struct cell){.state = CELL_REFUSED};
+        }
     }
-    for (size_t u = 0; u < device->unit_count; u++) {
-        if (is_like(unit, &device->units[u]))
-            device->units[u].cells[want->cell] = (struct cell){.state = CELL_REFUSED};
+}
+
+bool refusals_forget(struct device *device, const struct want *served, size_t count)
+{
+    bool forgotten = false;
+    for (const struct want *want = served; want < served + count; want++) {
+        const struct unit *unit = &device->units[want->unit];
+        if (unit->cells[want->cell].state != CELL_REFUSED)
+            continue;
+        for (struct cell *cell = unit->cells; cell < unit->cells + unit->cell_count; cell++) {
+            if (cell->state == CELL_REFUSED && cell_lacking(cell))
+                *cell = (struct cell){0};
+        }
+        forgotten = true;
     }
+    return forgotten;
 }
 
 static bool expected(const struct refusals *refusals, struct lesson like)

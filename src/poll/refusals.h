@@ -30,8 +30,13 @@ void refusals_note_gap(struct refusals *refusals, const struct device *device,
                        const struct want *left);
 
 /* The cell is refused even alone. Where that keeps happening to a point that raises no alarm and
- * decides nothing, the remaining units of the kind are taken to lack it too. */
+ * decides nothing, the remaining units of the kind are taken to lack it too. A unit is taken to
+ * lack an alarm in this way only once it has itself refused a required one. */
 void refusals_note_cell(struct refusals *refusals, struct device *device, const struct want *want);
+
+/* Before served wants are stored: where one had been refused, its unit's other refusals may have
+ * passed too, and those cells become unread. Returns whether there was such a want. */
+bool refusals_forget(struct device *device, const struct want *served, size_t count);
 
 /* Drops refused and missing cells from sorted wants, unless `retry` and they are required or were
  * once served, and sets `split` wherever a read is known or likely to be refused. */

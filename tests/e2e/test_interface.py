@@ -7,6 +7,7 @@ import pytest
 
 from support import sites
 from support.program import run, units_of, wait_for
+from support.screen import Console
 from support.wire import Wire
 
 
@@ -128,6 +129,33 @@ def test_an_optional_point_that_is_refused_is_unsupported(gateway, target):
 def test_only_a_fault_bit_that_older_gateways_lack_may_be_refused(gateway, target, coil, status):
     refuse(gateway, "coil", coil)
     assert run("check", target).returncode == status
+
+
+def refuse_the_alarms_of(device, slots):
+    """On a Pro, bits 408 to 424 of each of these units."""
+    bits = {408 + 64 * (slot - 1) + bit for slot in slots for bit in range(17)}
+    device.refuse = lambda request: 3 * (
+        request.table == "coil" and not bits.isdisjoint(request.cells))
+
+
+def test_units_that_refuse_all_their_alarms_are_not_asked_for_each(keep):
+    device = sites.pro(indoor=range(1, 61), fresh=(), hydro=())
+    refuse_the_alarms_of(device, range(1, 60))
+    device.coil[412 + 64 * 59] = 1
+    wire = keep(Wire({1: device}, "tcp"))
+    result = run("check", wire.target)
+    assert "FAULT idu60: Condensate" in result.stdout and "unread=59" in result.stdout
+    assert len(wire.requests) < 59 * 17
+
+
+def test_alarms_that_were_refused_from_the_start_are_read_when_the_unit_recovers(keep):
+    device = sites.pro(indoor=(1,), fresh=(), hydro=())
+    refuse_the_alarms_of(device, [1])
+    device.coil[412] = 1
+    console = keep(Console(keep(Wire({1: device}, "tcp")).target, "--interval", 0.1))
+    console.wait("HEALTH UNKNOWN +1 not read")
+    refuse_the_alarms_of(device, [])
+    console.wait("idu1 +Condensate")
 
 
 def test_a_unit_none_of_whose_faults_can_be_read_is_not_ok(gateway, target, tmp_path):
