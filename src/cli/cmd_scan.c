@@ -31,11 +31,11 @@ static bool fully_known(const struct device *device, const struct unit_type *typ
 static void print_counts(const struct device *device)
 {
     char counts[200] = "";
+    bool unread = false;
     const struct map *map = device->map;
     for (const struct unit_type *type = map->types; type < map->types + map->type_count; type++) {
         if (!fully_known(device, type)) {
-            if (type->counted)
-                text_join(counts, sizeof counts, ", ", "some not read");
+            unread = true;
             continue;
         }
         for (const struct kind *kind = type->kinds; kind < type->kinds + type->kind_count; kind++) {
@@ -47,6 +47,8 @@ static void print_counts(const struct device *device)
                             count == 1 ? kind->noun : kind->nouns);
         }
     }
+    if (unread)
+        text_join(counts, sizeof counts, ", ", "some not read");
     printf("  units     %s\n", counts[0] ? counts : "none");
 }
 

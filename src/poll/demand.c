@@ -76,7 +76,8 @@ static void want_presence(struct collector *collector, const struct unit *unit, 
     if (unit->parent != SITE_NO_UNIT && !collector->device->units[unit->parent].present)
         return;
     if (unit->presence == TRUTH_UNKNOWN &&
-        (matters || (plan->depth == POLL_EVERYTHING && is_asked_for(collector, unit, true)))) {
+        (matters || plan->depth == POLL_UNITS ||
+         (plan->depth == POLL_EVERYTHING && is_asked_for(collector, unit, true)))) {
         collector->tier = matters ? TIER_DISCOVERY : TIER_VALUES;
         unit_presence_needs(collector->site, collector->device, unit, want_cell, collector);
     }

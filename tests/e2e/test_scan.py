@@ -7,7 +7,7 @@ import termios
 
 import pytest
 
-from support import mini
+from support import mini, sites
 from support.program import BINARY, PATIENCE, PATIENT, run, wait_for
 from support.screen import Console
 from support.wire import Device, Wire, with_crc
@@ -42,6 +42,11 @@ def test_describes_each_device(keep, kind):
 def test_other_families(sim, scenario, name):
     result = run("scan", sim(scenario).target, "-a", 1)
     assert re.search(rf"map +{name}\n +units +\d", result.stdout), result.stdout + result.stderr
+
+
+def test_a_pros_modules_are_counted_though_they_have_no_presence_bits(keep):
+    wire = keep(Wire({1: sites.pro(modules=((1, 1), (1, 2), (16, 4)))}, "tcp"))
+    assert "2 systems, 3 modules, 3 indoor" in run("scan", wire.target, "-a", 1).stdout
 
 
 def test_tries_every_address_but_never_broadcasts(keep):
