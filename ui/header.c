@@ -179,6 +179,9 @@ static void add_health(struct strip *strip, const struct site *site, bool readin
                   text_plural(verdict.devices_unread));
     else if (!verdict.units)
         strip_add(strip, 1, ROLE_NOTICE, "no units found");
+    if (verdict.unsupported)
+        strip_add(strip, 2, ROLE_STALE, "%zu alarm%s unsupported", verdict.unsupported,
+                  text_plural(verdict.unsupported));
 }
 
 static void add_count(struct strip *strip, const struct pane *pane)

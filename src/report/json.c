@@ -126,10 +126,11 @@ static void put_device(const struct report *report, const struct device *device)
 static json_t *verdict_json(const struct site *site)
 {
     struct verdict verdict = site_verdict(site);
-    return json_pack("{ss sI sI sI sI}", "health", report_health_name(verdict.health), "faults",
+    return json_pack("{ss sI sI sI sI sI}", "health", report_health_name(verdict.health), "faults",
                      (json_int_t)verdict.faults, "notices", (json_int_t)verdict.notices, "units",
                      (json_int_t)verdict.units, "unread",
-                     (json_int_t)verdict.unread + (json_int_t)verdict.devices_unread);
+                     (json_int_t)verdict.unread + (json_int_t)verdict.devices_unread, "unsupported",
+                     (json_int_t)verdict.unsupported);
 }
 
 void report_json(const struct report *report)

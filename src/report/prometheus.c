@@ -73,6 +73,9 @@ static void put_verdict(const struct report *report)
                   (double)verdict.units);
     put_total(report, "vrftop_unread", "Units and devices whose alarms are unread or stale.",
               (double)(verdict.unread + verdict.devices_unread));
+    if (complete || verdict.unsupported)
+        put_total(report, "vrftop_unsupported", "Optional alarms that the devices lack.",
+                  (double)verdict.unsupported);
 }
 
 static void put_severity(struct family *family)

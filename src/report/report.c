@@ -61,6 +61,14 @@ static void append_doubts(const struct site *site, const struct verdict *verdict
     else if (!verdict->units)
         text_append(out, size, "; the device lists no units");
 
+    if (verdict->unsupported) {
+        char id[SITE_ID_SIZE];
+        unit_full_id(verdict->first_unsupported.device, verdict->first_unsupported.unit, id,
+                     sizeof id);
+        text_append(out, size, "; %zu unsupported alarm%s not checked (%s %s%s)",
+                    verdict->unsupported, text_plural(verdict->unsupported), id,
+                    verdict->first_unsupported.point->key, verdict->unsupported > 1 ? ", ..." : "");
+    }
     for (size_t d = 0; d < site->device_count; d++) {
         const struct device *device = &site->devices[d];
         if (device->contradicted)

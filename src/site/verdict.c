@@ -87,6 +87,20 @@ bool device_searched(const struct device *device)
     return device->map != NULL;
 }
 
+static void add_unsupported(struct verdict *verdict, const struct device *device,
+                            const struct unit *unit)
+{
+    for (size_t i = 0; i < unit->kind->point_count; i++) {
+        const struct point *point = unit->kind->points[i];
+        if (!point->severity || point->required || !cell_lacking(&unit->cells[point->cell]) ||
+            verdict->unsupported++)
+            continue;
+        verdict->first_unsupported.device = device;
+        verdict->first_unsupported.unit = unit;
+        verdict->first_unsupported.point = point;
+    }
+}
+
 static void add_device(struct verdict *verdict, const struct site *site,
                        const struct device *device)
 {
@@ -96,6 +110,7 @@ static void add_device(struct verdict *verdict, const struct site *site,
             continue;
         verdict->units += unit->type->counted;
         verdict->unread += !unit_alarms_known(site, device, unit);
+        add_unsupported(verdict, device, unit);
     }
     verdict->devices_unread += device->state != DEVICE_OK || !device_searched(device);
 

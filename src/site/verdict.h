@@ -18,6 +18,12 @@ struct verdict {
     size_t units;           /* of the counted types */
     size_t unread;          /* units whose alarms are not all known and fresh */
     size_t devices_unread;  /* devices that are lost, unidentified, or not yet searched for units */
+    size_t unsupported; /* optional alarms that the device lacks, which leave the health as it is */
+    struct {
+        const struct device *device;
+        const struct unit *unit;
+        const struct point *point;
+    } first_unsupported; /* points into the site */
 };
 
 struct verdict site_verdict(const struct site *site);

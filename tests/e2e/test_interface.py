@@ -131,6 +131,24 @@ def test_only_a_fault_bit_that_older_gateways_lack_may_be_refused(gateway, targe
     assert run("check", target).returncode == status
 
 
+def test_the_verdict_tells_of_alarms_that_are_unsupported(keep, gateway, target, tmp_path):
+    refuse(gateway, "coil", 693)
+    line = ("VRF OK - 0 faults, 0 notices, 4 units; "
+            "1 unsupported alarm not checked (idu7 link_fault)")
+    assert run("check", target).stdout.startswith(line)
+    assert "\nvrftop_unsupported 1\n" in run("check", target, "--format", "prometheus").stdout
+    saved = run("dump", target, "--format", "json").stdout
+    assert json.loads(saved)["verdict"]["unsupported"] == 1
+    (tmp_path / "site.json").write_text(saved)
+    assert run("check", "site.json").stdout.startswith(line)
+    keep(Console("site.json")).wait("No faults +1 alarm unsupported")
+
+
+def test_the_alarms_of_another_kind_are_not_missed(gateway, target):
+    refuse(gateway, "coil", 11229)  # unit 1 is no fresh-air unit
+    assert run("check", target).stdout.startswith("VRF OK - 0 faults, 0 notices, 4 units |")
+
+
 def refuse_the_alarms_of(device, slots):
     """On a Pro, bits 408 to 424 of each of these units."""
     bits = {408 + 64 * (slot - 1) + bit for slot in slots for bit in range(17)}
