@@ -81,13 +81,11 @@ def test_the_timeout_is_for_the_reply_to_begin(line):
         assert not [line for line in trace if " ! " in line]
 
 
-def test_a_slow_device_is_unread_until_given_time(line):
+@pytest.mark.parametrize("timeout, status", [(0.03, 3), (1, 0)])
+def test_a_slow_device_is_unread_until_given_time(line, timeout, status):
     wire = line()
     wire.deliver = lambda request, reply: (time.sleep(0.08), wire.send(reply))
-    assert run("check", wire.target, "--timeout", 0.03).returncode == 3
-    wire = line()
-    wire.deliver = lambda request, reply: (time.sleep(0.08), wire.send(reply))
-    assert run("check", wire.target).returncode == 0
+    assert run("check", wire.target, "--timeout", timeout).returncode == status
 
 
 def test_an_adapter_that_echoes(line):
