@@ -65,31 +65,30 @@ struct shown history_spark(const struct display *display, struct subject subject
     if (shown.absent)
         return shown;
 
-    /* A column covers more time as the history grows, so there is something to see early on. */
-    size_t length = length_within(subject, SPARK_STEPS);
-    size_t steps = (length + SPARK_WIDTH - 1) / SPARK_WIDTH * SPARK_WIDTH;
+    /* It grows from the left, a step to a column; once it is full, the columns cover more time. */
+    size_t steps = length_within(subject, SPARK_STEPS);
+    int columns = layout_min((int)steps, SPARK_WIDTH);
     double means[SPARK_WIDTH];
-    bool read[SPARK_WIDTH];
+    bool read[SPARK_WIDTH] = {false};
     struct range range = history_no_range();
-    for (int i = 0; i < SPARK_WIDTH; i++) {
-        read[i] = history_column(subject, 0, steps, i, SPARK_WIDTH, &means[i]);
-        if (read[i])
-            history_extend(&range, shown.number = means[i]);
-        shown.known |= read[i];
+    for (int i = 0; i < columns; i++) {
+        read[i] = history_column(subject, 0, steps, i, columns, &means[i]);
+        if (read[i]) {
+            history_extend(&range, means[i]);
+            shown.number = means[i];
+            shown.known = shown.numeric = true;
+        }
     }
     range = history_calm(range);
 
-    /* It grows from the left, under its heading. */
-    int first = length < SPARK_WIDTH ? SPARK_WIDTH - (int)length : 0;
-    for (int i = first; i < first + SPARK_WIDTH; i++) {
+    for (int i = 0; i < SPARK_WIDTH; i++) {
         const char *text = " ";
-        if (i < SPARK_WIDTH && read[i]) {
+        if (read[i]) {
             /* The middle of the range is the middle of a level, so a steady value draws flat. */
             double level = (means[i] - range.min) / (range.max - range.min) * (GLYPH_LEVELS - 1);
             text = canvas_glyph(&display->canvas, (enum glyph)(GLYPH_LEVEL + (int)level));
         }
         text_append(shown.text, sizeof shown.text, "%s", text);
     }
-    shown.numeric = shown.known;
     return shown;
 }

@@ -33,7 +33,8 @@ static bool gather(struct chart *chart, struct range *range)
         for (int x = 0; x < chart->width; x++) {
             double *mean = &chart->means[series][x];
             if (history_column(chart->subject, series, chart->steps, x, chart->width, mean)) {
-                history_extend(range, *mean = display_number(chart->display, chart->first, *mean));
+                *mean = display_number(chart->display, chart->first, *mean);
+                history_extend(range, *mean);
                 chart->has[series] = true;
             } else {
                 *mean = NAN;
@@ -43,16 +44,20 @@ static bool gather(struct chart *chart, struct range *range)
     return range->min <= range->max;
 }
 
-/* Finds the finest round step at which the whole range fits. */
-static void choose_scale(struct chart *chart, struct range range)
+/* Finds the finest round step at which the range fits in `most` lines, and takes no more lines
+ * than it needs. */
+static void choose_scale(struct chart *chart, struct range range, int most)
 {
     static const double rises[] = {0.2, 0.5, 1};
     for (size_t i = 0;; i++) {
         size_t decade = i / COUNT_OF(rises);
         chart->rise = rises[i % COUNT_OF(rises)] * number_power_of_ten((int)decade);
         chart->bottom = number_round(range.min / chart->rise) * chart->rise;
-        if (number_round((range.max - chart->bottom) / chart->rise) < chart->height)
+        double top = number_round((range.max - chart->bottom) / chart->rise);
+        if (top < most) {
+            chart->height = (int)top + 1;
             return;
+        }
     }
 }
 
@@ -137,12 +142,11 @@ void chart_write(const struct display *display, struct page *page, struct subjec
                               .subject = subject,
                               .first = kind->trend[series],
                               .steps = steps,
-                              .width = width,
-                              .height = layout_clamp(page->area.height / 4, 7, 10)};
+                              .width = width};
         struct range range;
         if (!starts_chart(kind, series) || !gather(&chart, &range))
             continue;
-        choose_scale(&chart, history_calm(range));
+        choose_scale(&chart, history_calm(range), layout_clamp(page->area.height / 2, 7, 12));
         write_legend(&chart, page);
         for (int level = chart.height - 1; level >= 0; level--)
             write_line(&chart, page_line(page), level);

@@ -1,0 +1,154 @@
+/* Charts and small trends as they are drawn, with the site's clock in the test's hands. */
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include <cmocka.h>
+
+#include "base/text.h"
+#include "site/trend.h"
+#include "site/update.h"
+#include "ui/model/history.h"
+#include "ui/views/chart.h"
+
+#include <stdlib.h>
+
+#define WIDTH 55 /* leaves a column for each step of a quarter of an hour */
+#define HEIGHT 21
+
+static const char map_text[] =
+    "format = 1; units = { box = { label = \"Box\"; trend = [\"room\", \"set\"]; points = {"
+    "  room = { at = \"holding:0\"; label = \"Room\"; unit = \"°C\"; };"
+    "  set = { at = \"holding:1\"; label = \"Set\"; unit = \"°C\"; }; }; }; };";
+
+struct fixture {
+    struct map *map;
+    struct site site;
+    struct subject subject;
+    struct display display;
+};
+
+static int set_up(void **state)
+{
+    struct error error;
+    struct fixture *f = *state = memory_new(1, sizeof *f);
+    f->map = map_parse("test", map_text, &error);
+    assert_non_null(f->map);
+    struct device *device = memory_new(1, sizeof *device);
+    f->site = (struct site){.now_ms = 1500000, .devices = device, .device_count = 1};
+    device_set_map(device, f->map);
+    device_set_state(&f->site, device, DEVICE_OK, "");
+    device->stale_after_ms = TREND_STEP_MS / 2;
+    f->subject = (struct subject){&f->site, device, device->units};
+    return 0;
+}
+
+static int tear_down(void **state)
+{
+    struct fixture *f = *state;
+    site_free(&f->site);
+    map_free(f->map);
+    free(f);
+    return 0;
+}
+
+/* Lets time pass with a setpoint of 22. A room temperature of 0 is a device that says nothing. */
+static void pass(struct fixture *f, int steps, uint32_t room)
+{
+    struct device *device = f->site.devices;
+    for (int i = 0; i < steps; i++) {
+        f->site.now_ms += TREND_STEP_MS;
+        uint32_t raw[] = {room, 22};
+        if (room)
+            device_store(&f->site, device,
+                         &(struct delivery){{SPACE_HOLDING, 0}, 2, CELL_READ, raw, f->site.now_ms});
+        device_refresh(&f->site, device);
+        trend_sample(&f->site, device);
+    }
+}
+
+/* Draws on a terminal that leads nowhere, and compares the lines that are not blank. */
+static void assert_chart(const struct fixture *f, const char *expected)
+{
+    FILE *nowhere = fopen("/dev/null", "r+");
+    SCREEN *screen = newterm("vt100", nowhere, nowhere);
+    assert_non_null(screen);
+    resize_term(HEIGHT, WIDTH);
+    struct scroll scroll = {0};
+    struct page page = page_begin(&f->display.canvas, (struct rect){0, 0, HEIGHT, WIDTH}, &scroll);
+    chart_write(&f->display, &page, f->subject);
+
+    char text[HEIGHT * (WIDTH + 1) + 1] = "";
+    for (int y = 0; y < HEIGHT; y++) {
+        char line[WIDTH + 1];
+        int length = mvinnstr(y, 0, line, WIDTH);
+        while (length > 0 && line[length - 1] == ' ')
+            length--;
+        if (length > 0)
+            text_append(text, sizeof text, "%.*s\n", length, line);
+    }
+    endwin();
+    delscreen(screen);
+    (void)fclose(nowhere);
+    assert_string_equal(text, expected);
+}
+
+static void test_a_chart_has_axes_and_a_gap_where_nothing_was_read(void **state)
+{
+    struct fixture *f = *state;
+    assert_chart(f, "");
+    pass(f, 15, 29);
+    pass(f, 15, 0);
+    pass(f, 15, 25);
+    assert_chart(f, "      C  * Room  - Set\n"
+                    "     29 +***************\n"
+                    "     28 +\n"
+                    "     27 +\n"
+                    "     26 +\n"
+                    "     25 +                              ***************\n"
+                    "     24 +\n"
+                    "     23 +\n"
+                    "     22 +---------------               ---------------\n"
+                    "        + -15 min ------ -10 min ------ -5 min --- now\n");
+}
+
+static void test_a_chart_widens_to_an_hour_and_shows_that_the_data_has_ended(void **state)
+{
+    struct fixture *f = *state;
+    f->display.fahrenheit = true;
+    pass(f, 60, 40); /* more than an hour ago by the end */
+    pass(f, 120, 25);
+    pass(f, 60, 0);
+    assert_chart(f, "      F  * Room  - Set\n"
+                    "     77 +******************************\n"
+                    "     76 +\n"
+                    "     75 +\n"
+                    "     74 +\n"
+                    "     73 +\n"
+                    "     72 +------------------------------\n"
+                    "        + -60 min ------ -40 min ------ -20 min -- now\n");
+}
+
+static void test_a_small_trend_is_blank_only_where_nothing_was_read(void **state)
+{
+    struct fixture *f = *state;
+    pass(f, 3, 25);
+    assert_string_equal(history_spark(&f->display, f->subject).text, "---     ");
+    pass(f, 6, 25);
+    assert_string_equal(history_spark(&f->display, f->subject).text, "--------");
+    pass(f, 3, 25);
+    pass(f, 4, 0);
+    assert_string_equal(history_spark(&f->display, f->subject).text, "------  ");
+}
+
+int main(void)
+{
+#define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
+    const struct CMUnitTest tests[] = {
+        TEST(test_a_chart_has_axes_and_a_gap_where_nothing_was_read),
+        TEST(test_a_chart_widens_to_an_hour_and_shows_that_the_data_has_ended),
+        TEST(test_a_small_trend_is_blank_only_where_nothing_was_read),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
