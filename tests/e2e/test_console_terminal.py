@@ -143,6 +143,8 @@ def test_a_key_goes_through_the_themes_and_each_sets_faults_apart(shop):
         console.send("t")
         console.wait(f"Theme: {theme}", "1 FAULT", "q quit")
         assert look_of(console, "1 FAULT") != look_of(console, "Till")
+        # Colours that were chosen for one background may not be readable on the terminal's own.
+        assert (look_of(console, "Café").bg == "default") == (theme == "monochrome")
         looks.add(look_of(console, "1 FAULT"))
     assert len(looks) == len(THEMES) == 5
 
