@@ -15,7 +15,7 @@
 #include <stdlib.h>
 
 #define WIDTH 55 /* leaves a column for each step of a quarter of an hour */
-#define HEIGHT 21
+#define HEIGHT 14
 
 static const char map_text[] =
     "format = 1; units = { box = { label = \"Box\"; trend = [\"room\", \"set\"]; points = {"

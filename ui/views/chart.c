@@ -9,6 +9,7 @@
 
 #define AXIS_WIDTH 7
 #define WIDTH_LEAST 16
+#define FRAME_LINES 3 /* a blank one, the legend and the time axis */
 #define HOUR_STEPS (3600 * 1000 / TREND_STEP_MS)
 
 struct chart {
@@ -146,7 +147,8 @@ void chart_write(const struct display *display, struct page *page, struct subjec
         struct range range;
         if (!starts_chart(kind, series) || !gather(&chart, &range))
             continue;
-        choose_scale(&chart, history_calm(range), layout_clamp(page->area.height / 2, 7, 12));
+        int on_first_screen = page->area.height - page->length - FRAME_LINES;
+        choose_scale(&chart, history_calm(range), layout_clamp(on_first_screen, 7, 12));
         write_legend(&chart, page);
         for (int level = chart.height - 1; level >= 0; level--)
             write_line(&chart, page_line(page), level);
