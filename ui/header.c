@@ -66,13 +66,9 @@ static void add_devices(struct strip *strip, const struct site *site)
 
     char maps[96] = "";
     for (size_t i = 0; i < site->device_count; i++) {
-        const struct device *device = &site->devices[i];
-        char title[96] = "";
-        if (device->map)
-            text_format(title, sizeof title, "%s%s", device->map->title,
-                        device->guess ? " (a guess)" : "");
-        if (!strstr(maps, title))
-            text_join(maps, sizeof maps, ", ", title);
+        struct shown map = display_map(&site->devices[i]);
+        if (!strstr(maps, map.text))
+            text_join(maps, sizeof maps, ", ", map.text);
     }
     strip_add(strip, 2, ROLE_BAR, "%s", maps);
     strip->slots[strip->count - 1].least = 32;

@@ -61,6 +61,11 @@ struct shown display_value(const struct display *display, const struct point *po
     return shown;
 }
 
+struct shown display_command(void)
+{
+    return (struct shown){.text = "(a command)", .role = ROLE_DIM};
+}
+
 static bool converts(const struct display *display, const struct point *point)
 {
     return display->fahrenheit && codec_is_temperature(point);
@@ -74,6 +79,15 @@ double display_number(const struct display *display, const struct point *point, 
 const char *display_unit(const struct display *display, const struct point *point)
 {
     return converts(display, point) ? "°F" : point->unit;
+}
+
+struct shown display_map(const struct device *device)
+{
+    struct shown shown = {0};
+    if (device->map)
+        text_format(shown.text, sizeof shown.text, "%s%s", device->map->title,
+                    device->guess ? " (a guess)" : "");
+    return shown;
 }
 
 struct shown display_name(struct subject subject)

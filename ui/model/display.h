@@ -33,9 +33,15 @@ struct shown display_brief(const struct display *display, const struct point *po
 struct shown display_value(const struct display *display, const struct point *point,
                            const struct value *value);
 
+/* What stands for the value of a point that cannot be read. */
+struct shown display_command(void);
+
 /* A plain number of the point, in the scale that is on display. */
 double display_number(const struct display *display, const struct point *point, double number);
 const char *display_unit(const struct display *display, const struct point *point);
+
+/* "Gree Mini V2.0 (a guess)"; empty while the device is not identified. */
+struct shown display_map(const struct device *device);
 
 /* "idu7 Room 204". */
 struct shown display_name(struct subject subject);

@@ -37,7 +37,8 @@ static void write_alarms(struct sheet *sheet)
         struct pen pen = page_line(&sheet->page);
         pen_format(&pen, mark.role, "%s ", mark.text);
         page_wrap(&sheet->page, pen, words.role, words.text);
-        page_text(&sheet->page, 2, ROLE_TEXT, alarm_hint(subject.site, alarms[i]));
+        page_text(&sheet->page, 2, alarms[i]->active ? ROLE_TEXT : ROLE_DIM,
+                  alarm_hint(subject.site, alarms[i]));
     }
     free(alarms);
 
@@ -55,7 +56,7 @@ static bool is_listed(const struct sheet *sheet, const struct point *point)
 static struct shown value_of(const struct sheet *sheet, const struct point *point)
 {
     if (!point->readable)
-        return (struct shown){.text = "(a command)", .role = ROLE_DIM};
+        return display_command();
     struct value value = subject_value(sheet->subject, point);
     return display_value(sheet->display, point, &value);
 }
@@ -80,13 +81,14 @@ static void write_group(struct sheet *sheet, const struct point **points, size_t
 {
     const struct canvas *canvas = &sheet->display->canvas;
     int label_width = 0;
-    int value_width = VALUE_LEAST;
+    int value_width = 0;
     for (size_t i = 0; i < count; i++) {
         label_width = layout_max(label_width, canvas_width(canvas, points[i]->label));
         value_width =
             layout_max(value_width, canvas_width(canvas, value_of(sheet, points[i]).text));
     }
     int room = sheet->page.area.width - 3;
+    value_width = layout_max(value_width, layout_min(VALUE_LEAST, room - label_width - 2));
     int rest = 2 + value_width + (sheet->raw ? 4 + SOURCE_WIDTH + RAW_WIDTH : 0);
     int columns = layout_clamp((room + 2) / (label_width + rest + 2), 1, layout_max(room / 38, 1));
     int width = (room + 2) / columns - 2;
@@ -146,9 +148,8 @@ static void write_device(struct sheet *sheet)
 {
     const struct device *device = sheet->subject.device;
     char text[512];
-    text_format(text, sizeof text, "%s%s, address %d on %s", device->map->title,
-                device->guess ? " (a guess)" : "", device->address,
-                sheet->subject.site->lines[device->line].target);
+    text_format(text, sizeof text, "%s, address %d on %s", display_map(device).text,
+                device->address, sheet->subject.site->lines[device->line].target);
     page_text(&sheet->page, 0, ROLE_TEXT, text);
 }
 

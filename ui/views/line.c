@@ -14,36 +14,46 @@ static void write_devices(struct page *page, const struct site *site, size_t lin
         if (device->line != line)
             continue;
         struct pen pen = page_line(page);
-        pen_format(&pen, ROLE_TEXT, "#%d  %s%s  ", device->address,
-                   device->map ? device->map->title : "not identified",
-                   device->guess ? " (a guess)" : "");
+        pen_format(&pen, ROLE_TEXT, "#%d  %s  ", device->address,
+                   device->map ? display_map(device).text : "not identified");
         pen_text(&pen, device->state == DEVICE_OK ? ROLE_GOOD : ROLE_FAULT,
                  device_state_name(device->state));
     }
 }
 
-static void put_count(struct pen *pen, const char *name, uint64_t count, bool bad)
+/* Goes on to a new line where the figure would be cut. */
+static void put_figure(struct page *page, struct pen *pen, enum role role, const char *text)
+{
+    int width = canvas_width(pen->canvas, text);
+    if (width > pen_room(pen))
+        *pen = page_line(page);
+    pen_column(pen, role, text, layout_max(width, COUNT_WIDTH));
+}
+
+static void put_count(struct page *page, struct pen *pen, const char *name, uint64_t count,
+                      bool bad)
 {
     char text[48];
     text_format(text, sizeof text, "%s %" PRIu64, name, count);
-    pen_column(pen, bad && count ? ROLE_NOTICE : ROLE_TEXT, text,
-               layout_max(canvas_width(pen->canvas, text), COUNT_WIDTH));
+    put_figure(page, pen, bad && count ? ROLE_NOTICE : ROLE_TEXT, text);
 }
 
 static void write_counters(struct page *page, const struct traffic *traffic)
 {
     struct pen pen = page_line(page);
-    put_count(&pen, "requests", traffic->requests, false);
-    put_count(&pen, "replies", traffic->replies, false);
-    char latency[32];
-    text_format(latency, sizeof latency, "latency %.0f ms", traffic->latency_ms);
-    pen_column(&pen, ROLE_TEXT, latency, COUNT_WIDTH);
-    pen_format(&pen, ROLE_TEXT, "bus load %.0f%%", traffic->load * 100);
+    put_count(page, &pen, "requests", traffic->requests, false);
+    put_count(page, &pen, "replies", traffic->replies, false);
+    char text[32] = "latency -";
+    if (traffic->replies)
+        text_format(text, sizeof text, "latency %.0f ms", traffic->latency_ms);
+    put_figure(page, &pen, ROLE_TEXT, text);
+    text_format(text, sizeof text, "bus load %.0f%%", traffic->load * 100);
+    put_figure(page, &pen, ROLE_TEXT, text);
     pen = page_line(page);
-    put_count(&pen, "timeouts", traffic->timeouts, true);
-    put_count(&pen, "CRC errors", traffic->damaged, true);
-    put_count(&pen, "exceptions", traffic->exceptions, true);
-    put_count(&pen, "strays", traffic->strays, true);
+    put_count(page, &pen, "timeouts", traffic->timeouts, true);
+    put_count(page, &pen, "CRC errors", traffic->damaged, true);
+    put_count(page, &pen, "exceptions", traffic->exceptions, true);
+    put_count(page, &pen, "strays", traffic->strays, true);
     page_text(page, 0, ROLE_NOTICE, traffic->hint);
 }
 

@@ -14,6 +14,7 @@ struct table {
     const struct pane *pane;
     struct slot slots[PANE_COLUMNS];
     bool numbers[PANE_COLUMNS]; /* set against the right */
+    bool stale;                 /* some value has that mark, which takes up a narrow gap */
     int end;
 };
 
@@ -29,6 +30,7 @@ static void measure_column(struct table *table, size_t index, int width)
         slot->want = layout_max(slot->want, canvas_width(&display->canvas, cell.text));
         table->numbers[index] |= cell.numeric && cell.role != ROLE_SERIES_1;
         used |= !cell.absent;
+        table->stale |= cell.stale;
     }
     if (pane->kind)
         slot->want = layout_max(slot->want, canvas_width(&display->canvas, column->title));
@@ -53,7 +55,7 @@ static struct table measure(const struct console *console, size_t index, int wid
     bool tight = false;
     for (const struct slot *slot = table.slots; slot < table.slots + count; slot++)
         tight |= slot->want && !slot->width && slot->priority <= WORTH_CROWDING;
-    if (tight && table.pane->kind)
+    if (tight && table.pane->kind && !table.stale)
         layout_slots(width - MARGIN - 1, 1, table.slots, count);
     for (size_t i = 0; i < count; i++)
         if (table.slots[i].width)
