@@ -163,7 +163,7 @@ static void release(struct console *console)
     form_free(&console->form);
     handles_clear(&console->marks);
     handles_clear(&console->visible);
-    edit_free(&console->review.edit);
+    review_free(&console->review);
     edit_free(&console->sent);
     edit_free(&console->undoable);
     free(console->journal.entries);

@@ -11,7 +11,6 @@
 #include "ui/term/page.h"
 
 #define STACK_DEPTH 12 /* each view is open at most once */
-#define NOTES_SIZE 2048
 
 struct console;
 
@@ -40,7 +39,8 @@ struct prompt {
 
 struct review {
     struct edit edit;
-    char notes[NOTES_SIZE];
+    char *notes; /* a line for each thing that is left out or in doubt */
+    size_t notes_size;
     bool undo;
     int64_t shown_ms; /* when it was first drawn; 0 before */
     bool armed;       /* it has been on screen for long enough to be agreed to */

@@ -1,19 +1,41 @@
 #include "ui/views/changes.h"
 
 #include "base/text.h"
+#include "edit/review.h"
 
-bool changes_same_unit(const struct change *a, const struct change *b)
+#define UNITS_LISTED 12
+
+static bool starts_unit(const struct edit *edit, size_t index)
 {
-    return a->device == b->device && a->unit == b->unit;
+    return !index || edit_unit_end(edit, index - 1) == index;
 }
 
-bool changes_subject(const struct site *site, const struct change *change, struct subject *out)
+void changes_list_units(struct page *page, const struct edit *edit, const char *title,
+                        bool (*such)(const struct change *change))
 {
-    const struct device *device = &site->devices[change->device];
-    if (device->map != change->map)
-        return false;
-    *out = (struct subject){site, device, &device->units[change->unit]};
-    return out->unit->present;
+    char text[64 + UNITS_LISTED * (SITE_ID_SIZE + 2)];
+    text_format(text, sizeof text, "%s:", title);
+    size_t count = 0;
+    for (size_t i = 0; i < edit->count; i++) {
+        if (!such(&edit->changes[i]))
+            continue;
+        if (++count <= UNITS_LISTED)
+            text_append(text, sizeof text, "%s %s", count > 1 ? "," : "", edit->changes[i].unit_id);
+        i = edit_unit_end(edit, i) - 1;
+    }
+    if (count > UNITS_LISTED)
+        text_append(text, sizeof text, " and %zu more", count - UNITS_LISTED);
+    if (count && edit_unit_end(edit, 0) < edit->count)
+        page_text(page, 0, ROLE_NOTICE, text);
+}
+
+static void write_unit(struct console *console, struct page *page, const struct change *change)
+{
+    const struct site *site = &console->site;
+    struct subject subject = {site, &site->devices[change->device], change_unit(change, site)};
+    page_heading(page, subject.unit ? display_name(subject).text : change->unit_id);
+    if (subject.unit)
+        handles_put(&console->visible, handle_of(subject), true);
 }
 
 static struct shown step_of(const struct display *display, const struct change *change)
@@ -31,15 +53,8 @@ void changes_write(struct console *console, struct page *page, const struct edit
                    size_t index, enum role role, const char *verdict)
 {
     const struct change *change = &edit->changes[index];
-    if (!index || !changes_same_unit(change - 1, change)) {
-        struct subject subject;
-        bool found = changes_subject(&console->site, change, &subject);
-        char name[SITE_ID_SIZE + SITE_NAME_SIZE];
-        text_format(name, sizeof name, "%s %s", change->unit_id, found ? subject.unit->name : "");
-        page_heading(page, name);
-        if (found)
-            handles_put(&console->visible, handle_of(subject), true);
-    }
+    if (starts_unit(edit, index))
+        write_unit(console, page, change);
 
     /* What is agreed to is never cut: it takes more lines instead. */
     struct shown step = step_of(&console->display, change);

@@ -40,7 +40,7 @@ static struct shown reading_of(const struct form *form, const struct field *fiel
 {
     struct value value;
     if (!field->point->readable)
-        return (struct shown){.text = "(a command)", .role = ROLE_DIM};
+        return display_command();
     if (!form_reading(form, field, &value))
         return (struct shown){.text = "(differs)", .role = ROLE_DIM};
     return display_value(form->display, field->point, &value);
@@ -236,7 +236,11 @@ static void write_panel(const struct form *form, const struct edit *edit, struct
     }
 
     struct option chosen = judge(form, edit, *field);
-    if (chosen.forbidden)
+    struct value wanted;
+    struct error error;
+    if (field->text[0] && !form_parse(form, field, &wanted, &error))
+        page_text(&page, 1, ROLE_FAULT, error.text);
+    else if (chosen.forbidden)
         write_reason(form, &page, ROLE_FAULT, field->text, &chosen);
     write_reasons(form, &page, options, count, chosen.why);
     if (field->point->hazard) {
@@ -251,8 +255,8 @@ static void draw(struct console *console, struct rect area)
 {
     const struct form *form = &console->form;
     struct edit edit = {0};
-    char notes[NOTES_SIZE];
-    form_collect(form, &edit, notes, sizeof notes);
+    char no_notes[1];
+    form_collect(form, &edit, no_notes, sizeof no_notes);
     write_panel(form, &edit, layout_bottom(&area, layout_min(PANEL_HEIGHT, area.height / 2)));
     write_fields(console, &edit, area);
     edit_free(&edit);
@@ -281,8 +285,8 @@ static void review(struct console *console)
                     action_key(ACTION_LEFT).text, action_key(ACTION_RIGHT).text);
         return;
     }
-    struct review *review = review_begin(console);
-    form_collect(form, &review->edit, review->notes, sizeof review->notes);
+    struct review *review = review_begin(console, form->units.count);
+    form_collect(form, &review->edit, review->notes, review->notes_size);
     review_open(console);
 }
 

@@ -26,6 +26,12 @@ static enum role role_of(enum outcome outcome)
     }
 }
 
+static bool went_wrong(const struct change *change)
+{
+    enum role role = role_of(change->outcome);
+    return role == ROLE_FAULT || role == ROLE_NOTICE || change->ruling == RULING_REFUSED;
+}
+
 /* "Finished: 2 confirmed; 1 not applied." */
 static struct shown summary_of(const struct edit *edit)
 {
@@ -38,9 +44,10 @@ static struct shown summary_of(const struct edit *edit)
             continue;
         text_append(counts, sizeof counts, "%s%zu %s", counts[0] ? "; " : "", count,
                     outcome_label(outcome));
-        if (role_of(outcome) == ROLE_FAULT || role_of(outcome) == ROLE_NOTICE)
-            summary.role = ROLE_NOTICE;
     }
+    for (size_t i = 0; i < edit->count; i++)
+        if (went_wrong(&edit->changes[i]))
+            summary.role = ROLE_NOTICE;
     text_format(summary.text, sizeof summary.text, "%s: %s.", finished ? "Finished" : "Under way",
                 counts);
     return summary;
@@ -79,6 +86,7 @@ static void draw(struct console *console, struct rect area)
     struct shown summary = summary_of(edit);
     page_text(&page, 0, edit->count ? summary.role : ROLE_DIM,
               edit->count ? summary.text : "Nothing has been sent.");
+    changes_list_units(&page, edit, "Look at", went_wrong);
     if (offers(console, ACTION_REVIEW)) {
         text_format(summary.text, sizeof summary.text,
                     "Things changed after your review. %s reviews the unsent changes again.",
@@ -103,17 +111,16 @@ static bool act(struct console *console, enum action action)
         console_back(console);
         return true;
     }
-    struct review *review = review_begin(console);
+    struct review *review = review_begin(console, console->sent.count);
     for (size_t i = 0; i < console->sent.count; i++) {
         const struct change *change = &console->sent.changes[i];
-        struct subject subject;
         if (change->outcome != OUTCOME_OVERTAKEN)
             continue;
-        if (changes_subject(&console->site, change, &subject))
+        if (change_unit(change, &console->site))
             edit_add(&review->edit, &console->site, change->device, change->unit, change->point,
                      &change->wanted);
         else
-            text_append(review->notes, sizeof review->notes, "%s has gone.\n", change->unit_id);
+            text_append(review->notes, review->notes_size, "%s has gone.\n", change->unit_id);
     }
     review_open(console);
     return true;

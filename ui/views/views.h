@@ -32,8 +32,10 @@ void editor_open_one(struct console *console, struct handle unit);
 /* Until a review has been on screen this long, its key for consent does nothing. */
 #define REVIEW_ARMS_AFTER_MS 400
 
-/* Empties console->review for the caller to fill; review_open() then judges and shows it. */
-struct review *review_begin(struct console *console);
+/* Empties console->review, with room for so many notes, for the caller to fill; review_open() then
+ * judges and shows it. */
+struct review *review_begin(struct console *console, size_t notes);
+void review_free(struct review *review);
 void review_open(struct console *console);
 void review_open_undo(struct console *console);
 
