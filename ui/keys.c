@@ -31,6 +31,11 @@ static void save_report(struct console *console)
         console_say(console, ROLE_FAULT, "No report was saved: %s", error.text);
 }
 
+static void quit(struct console *console)
+{
+    console->quit = true;
+}
+
 /* The key that opens a view also closes it. */
 static void toggle(struct console *console, const struct view *view)
 {
@@ -103,7 +108,11 @@ static void perform(struct console *console, enum action action)
         clearok(curscr, TRUE);
         break;
     case ACTION_QUIT:
-        console->quit = true;
+        /* The key also means "back", so one press too many must not leave an edit half done. */
+        if (edit_finished(&console->sent))
+            quit(console);
+        else
+            prompt_for_word(console, "quit", "to abandon the edit under way", quit);
         break;
     default:
         scroll_page(console, action);

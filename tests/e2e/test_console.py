@@ -7,7 +7,7 @@ import subprocess
 import pytest
 
 from support.program import run
-from support.screen import DOWN, END, ENTER, ESCAPE, RIGHT, TAB, Console
+from support.screen import DOWN, END, ENTER, ESCAPE, LEFT, RIGHT, TAB, Console
 from support.shop import (CATEGORY, OUTLET_SENSOR_FAULT, ROOM, SETPOINT, SYSTEM, bit, select,
                           word)
 from support.wire import with_crc
@@ -100,6 +100,13 @@ def test_a_dead_link_is_plain_and_mends_by_itself(shop):
     console.wait("line ok", "No faults", r"idu7 .* 25\.1°C ", without=r"Data is|C\?")
     console.send("v")
     console.wait("back")
+
+
+def test_stale_values_do_not_run_into_each_other(shop):
+    console = shop.open("--timeout", 0.2, size=(66, 24))
+    console.wait("idu7 .* cool 24°C 27.9°C")
+    shop.wire.unplug()
+    console.wait(r"idu7 .* cool\? 24°C\? 27\.9°C\?")
 
 
 def test_what_cannot_be_read_is_never_called_healthy(shop):
@@ -223,6 +230,44 @@ def test_the_line_view_shows_counters_and_frames(shop):
     console = shop.open(size=(120, 30))
     console.send("L")
     console.wait("9600 8N1", r"requests [1-9]", "timeouts 0", "> .*read .* 01 0[13] ", "< ")
+
+
+def test_the_line_view_claims_no_latency_before_a_reply_and_fits_a_narrow_screen(shop):
+    shop.wire.deliver = lambda request, reply: None
+    console = shop.start("--timeout", 60, size=(40, 24))
+    console.wait("connecting")
+    console.send("L")
+    console.wait("replies 0", "latency -", "exceptions 0", "strays 0")
+
+
+def test_a_large_edit_names_its_exceptions_first_and_keeps_many_notes_for_last(keep):
+    console = keep(Console("demo"))
+    console.wait("22 indoor", "1 notice", without="reading")
+    console.unlock()
+    console.send("/", "idu1", ENTER, "G", DOWN, "*e")
+    console.wait("Edit 11 units")
+    console.send(DOWN * 3, LEFT, ENTER)
+    console.wait("→ turbo", "Not for: .*idu16")
+    console.confirm()
+    console.wait("Finished", "Look at: .*idu16")
+    console.send("u")
+    console.wait("Review the undo", r"\d+ notes follow the changes", "Fan +turbo → ")
+    console.send(END)
+    console.wait("idu19 fan: it read")
+
+
+def test_quitting_in_mid_edit_asks_first(shop):
+    console = shop.open("--timeout", 60)
+    select(console, "idu7")
+    console.unlock()
+    console.send("e", DOWN * 2, "21", ENTER)
+    console.wait("y send")
+    shop.wire.deliver = lambda request, reply: None
+    console.confirm()
+    console.wait("Under way")
+    console.send("qq")
+    console.answer("quit")
+    assert console.ended() == 0
 
 
 def test_another_master_pauses_the_line_until_told_to_go_on(shop):
