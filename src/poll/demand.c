@@ -131,6 +131,17 @@ static void want_unit(struct collector *collector, const struct unit *unit)
     }
 }
 
+bool demand_doubts_kind(const struct unit *unit)
+{
+    for (size_t i = 0; unit->present && !unit->kind_known && i < unit->type->point_count; i++) {
+        const struct point *point = &unit->type->points[i];
+        if (point->readable && point->kind && point->kind != unit->kind &&
+            unit->cells[point->cell].state == CELL_READ && unit->cells[point->cell].raw)
+            return true;
+    }
+    return false;
+}
+
 static void want_selected(struct collector *collector, const struct unit *unit)
 {
     collector->tier = TIER_SELECTED;

@@ -29,4 +29,8 @@ void demand_collect(const struct demand *demand, const struct site *site,
 
 struct want want_of(const struct device *device, const struct unit *unit, size_t cell);
 
+/* Whether a unit of unknown kind has shown something in the points of another kind than the
+ * default. Its own faults are read again only once its kind is known, so that should not wait. */
+bool demand_doubts_kind(const struct unit *unit);
+
 #endif

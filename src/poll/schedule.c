@@ -5,8 +5,9 @@
 
 #include <stdlib.h>
 
-#define VISIBLE_PERIOD_MS 26000
 #define RETRY_PERIOD_MS 5000
+/* A unit that the cursor only passes is not read, or scrolling would crowd out the faults. */
+#define SELECTION_RESTS_MS 600
 
 /* A period is the longest that a read should wait; with 0.3 s for the longest read at 9600 baud, a
  * fault shows within 3.5 s. A first read has a score of its own: above CROWDED it goes before
@@ -17,7 +18,7 @@ static const struct {
 } tier_traits[TIER_COUNT] = {
     [TIER_DISCOVERY] = {RETRY_PERIOD_MS, 1000},
     [TIER_FAULTS] = {3170, 100},
-    [TIER_SELECTED] = {1930, 10},
+    [TIER_SELECTED] = {.period_ms = 1930},
     [TIER_SURVEY] = {RETRY_PERIOD_MS, 4},
     [TIER_UNREAD] = {27500, 1.02},
     [TIER_VALUES] = {27500, 1.02},
@@ -31,21 +32,31 @@ static const struct {
 /* Past this score the line cannot keep the periods, and faults wait their turn like the rest. */
 #define CROWDED 1.1
 /* From this score on, a short read may fill a gap that is too small for the one most due. */
-#define FILLER 0.85
+#define FILLER 0.9
+
+/* What is on screen gets half of the time that the line has to spare below this load: two devices
+ * can be on screen together. On a line that cannot keep its periods anyway, it takes a share. */
+#define EASY_LOAD 0.85
+#define SCREEN_SHARE 0.15
+#define MOST_HASTE 4
 
 static bool is_on_screen(const struct batch *batch)
 {
     return batch->visible && (batch->tier == TIER_UNREAD || batch->tier == TIER_VALUES);
 }
 
-static int64_t period_ms(const struct schedule *schedule, const struct batch *batch)
+static int64_t plain_period_ms(const struct schedule *schedule, const struct batch *batch)
 {
     int64_t period = tier_traits[batch->tier].period_ms;
-    if (is_on_screen(batch))
-        period = VISIBLE_PERIOD_MS;
     if (batch->failing && period > RETRY_PERIOD_MS)
         period = RETRY_PERIOD_MS;
     return period > schedule->interval_ms ? period : schedule->interval_ms;
+}
+
+static int64_t period_ms(const struct schedule *schedule, const struct batch *batch)
+{
+    double haste = is_on_screen(batch) && !batch->failing ? schedule->screen_haste : 0;
+    return (int64_t)((double)plain_period_ms(schedule, batch) / (1 + haste));
 }
 
 static bool repeats(const struct schedule *schedule, enum tier tier)
@@ -84,6 +95,11 @@ static void date_batch(const struct schedule *schedule, struct batch *batch,
         batch->failing |= cell->state == CELL_UNREAD && cell->raw > 0;
     }
     batch->fresh &= schedule->once || !batch->failing;
+    if (batch->tier == TIER_SELECTED) {
+        int64_t as_if_ms = schedule->selected_ms + SELECTION_RESTS_MS - period_ms(schedule, batch);
+        batch->last_ms = batch->last_ms > as_if_ms ? batch->last_ms : as_if_ms;
+        batch->fresh = false;
+    }
 }
 
 static void add_tier(struct schedule *schedule, enum tier tier, const struct site *site,
@@ -159,11 +175,13 @@ struct deadline {
     struct batch *batch;
 };
 
+/* By when the read must have ended, which is the order that leaves the most slack. */
 static int compare_deadlines(const void *a, const void *b)
 {
     const struct deadline *x = a, *y = b;
-    if (x->ms != y->ms)
-        return x->ms < y->ms ? -1 : 1;
+    double later_us = 1000 * (double)(x->ms - y->ms) + x->batch->cost_us - y->batch->cost_us;
+    if (later_us != 0)
+        return later_us < 0 ? -1 : 1;
     return (x->batch > y->batch) - (x->batch < y->batch);
 }
 
@@ -260,15 +278,41 @@ double schedule_backlog_us(const struct schedule *schedule)
     return backlog;
 }
 
+bool schedule_has_fresh(const struct schedule *schedule, enum tier tier)
+{
+    for (size_t i = 0; i < schedule->count; i++) {
+        if (schedule->batches[i].fresh && schedule->batches[i].tier == tier)
+            return true;
+    }
+    return false;
+}
+
+static double load_of(const struct schedule *schedule, const struct batch *batch)
+{
+    return batch->cost_us / 1000 / (double)plain_period_ms(schedule, batch);
+}
+
 double schedule_load(const struct schedule *schedule)
 {
     double load = 0;
     for (size_t i = 0; i < schedule->count; i++) {
         const struct batch *batch = &schedule->batches[i];
         if (repeats(schedule, batch->tier))
-            load += batch->cost_us / 1000 / (double)period_ms(schedule, batch);
+            load += load_of(schedule, batch);
     }
     return load;
+}
+
+void schedule_favour_screen(struct schedule *schedule, double line_load)
+{
+    double screen_load = 0;
+    for (size_t i = 0; i < schedule->count; i++) {
+        if (is_on_screen(&schedule->batches[i]))
+            screen_load += load_of(schedule, &schedule->batches[i]);
+    }
+    double extra = line_load > CROWDED ? SCREEN_SHARE * line_load : (EASY_LOAD - line_load) / 2;
+    schedule->screen_haste =
+        screen_load > 0 && extra > 0 ? number_min(extra / screen_load, MOST_HASTE) : 0;
 }
 
 int64_t schedule_stale_after_ms(const struct schedule *schedule, double line_load)
@@ -284,5 +328,7 @@ void schedule_free(struct schedule *schedule)
     for (int tier = 0; tier < TIER_COUNT; tier++)
         free(schedule->tiers[tier].items);
     free(schedule->batches);
-    *schedule = (struct schedule){.since_ms = schedule->since_ms};
+    *schedule = (struct schedule){.since_ms = schedule->since_ms,
+                                  .selected_ms = schedule->selected_ms,
+                                  .screen_haste = schedule->screen_haste};
 }

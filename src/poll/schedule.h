@@ -17,7 +17,7 @@ struct batch {
     int64_t last_ms; /* when it was last tried, or else when its oldest cell was read */
     bool fresh;      /* holds cells that have no value yet, and has not been tried */
     bool failing;
-    bool visible; /* holds a unit that is on screen */
+    bool visible; /* holds a unit that is on screen, or whose kind is in doubt */
     bool done;    /* for good */
 };
 
@@ -29,7 +29,9 @@ struct schedule {
     bool once;
     bool rides; /* a read brings along what lies between its wants, and that can be counted on */
     int interval_ms;
-    int64_t since_ms; /* when the device was found */
+    int64_t since_ms;    /* when the device was found */
+    int64_t selected_ms; /* when the selection last moved */
+    double screen_haste; /* what is on screen is read 1 + this times as often as the rest */
 };
 
 /* `shapes` is indexed by space. */
@@ -51,11 +53,17 @@ void schedule_note(const struct schedule *schedule, struct batch *batch, int64_t
 /* The cost of the batches that have yet to be tried. */
 double schedule_backlog_us(const struct schedule *schedule);
 
+/* Whether any of those is in the tier. */
+bool schedule_has_fresh(const struct schedule *schedule, enum tier tier);
+
 /* An age that no value should reach while the line works. */
 int64_t schedule_stale_after_ms(const struct schedule *schedule, double line_load);
 
 /* The share of the line's time that keeping every period would take. */
 double schedule_load(const struct schedule *schedule);
+
+/* Shortens the period of what is on screen, as far as the load of the whole line allows. */
+void schedule_favour_screen(struct schedule *schedule, double line_load);
 
 void schedule_free(struct schedule *schedule);
 

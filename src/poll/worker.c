@@ -24,6 +24,8 @@ static void mark_visible(struct agent *agent)
 {
     const struct poller *poller = agent->worker->poller;
     bool *visible = memory_new(agent->device->unit_count, sizeof *visible);
+    for (size_t u = 0; u < agent->device->unit_count; u++)
+        visible[u] = demand_doubts_kind(&agent->device->units[u]);
     for (size_t i = 0; i < poller->visible_count; i++) {
         if (poller->visible[i].device == agent->index &&
             poller->visible[i].unit < agent->device->unit_count)
@@ -57,6 +59,8 @@ static void update_schedule(struct agent *agent, bool refocus)
     agent_shapes(agent, shapes);
     bool rebuild =
         agent->replan || selected != agent->selected || shapes[0].most != agent->planned_most;
+    if (selected != agent->selected)
+        agent->schedule.selected_ms = poller->site.now_ms;
     if (rebuild) {
         struct demand demand = {&poller->plan, selected, agent->refusals.other_kinds};
         schedule_build(&agent->schedule, &demand, &poller->site, agent->device, &agent->refusals,
@@ -114,6 +118,7 @@ static bool keep_house(struct worker *worker)
         if (agent->verified && !agent->replan) {
             note_progress(agent);
             agent->device->stale_after_ms = schedule_stale_after_ms(&agent->schedule, load);
+            schedule_favour_screen(&agent->schedule, load);
         }
         news |= agent->device->settled != was_settled;
         if (sample)
@@ -166,7 +171,7 @@ static void run_batch(struct agent *agent, struct batch *batch)
     schedule_note(&agent->schedule, batch, asked_ms, result == FETCH_DONE);
     /* What has been read, or given up, belongs in another tier or in none. */
     agent->replan |= result == FETCH_REPLAN || (agent->schedule.once && result == FETCH_FAILED) ||
-                     (was_fresh && schedule_backlog_us(&agent->schedule) == 0);
+                     (was_fresh && !schedule_has_fresh(&agent->schedule, batch->tier));
 }
 
 static void open_line(struct worker *worker)
