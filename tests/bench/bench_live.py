@@ -28,11 +28,11 @@ CHANGING = [
         (WORDS, 4203 + 70 * n), (WORDS, 4256 + 70 * n), (COILS, 11320 + 128 * n)]],
 ]
 
-# At uneven times, so that they meet the rounds of polling at every phase; the first two come while
-# the console is still reading the site for the first time.
-NEW_FAULTS = [(6.0, "idu60", "general_error"), (10.7, "sys9", "refrigerant_loss"),
-              (17.1, "idu1", "general_error"), (22.9, "fau128", "jumper_fault"),
-              (29.4, "idu120", "general_error"), (34.2, "sys16", "refrigerant_loss"),
+# At uneven times, so that they meet the rounds of polling at every phase; the first five come
+# while the console is still reading the site for the first time.
+NEW_FAULTS = [(6.0, "idu60", "general_error"), (9.7, "fau128", "jumper_fault"),
+              (13.6, "sys9", "refrigerant_loss"), (18.1, "idu1", "general_error"),
+              (24.4, "idu120", "general_error"), (34.2, "sys16", "refrigerant_loss"),
               (40.8, "fau121", "jumper_fault"), (46.3, "idu90", "general_error"),
               (51.6, "idu30", "general_error"), (57.5, "sys1", "refrigerant_loss")]
 
