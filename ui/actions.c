@@ -5,7 +5,7 @@
 #include "ui/term/input.h"
 
 #define IN_UNITS (IN_OVERVIEW | IN_DETAILS)
-#define IN_BROWSING (IN_UNITS | IN_EVENTS | IN_PAGE | IN_OUTCOME)
+#define IN_BROWSING (IN_UNITS | IN_EVENTS | IN_LINE | IN_JOURNAL | IN_OUTCOME)
 #define IN_ALL (IN_BROWSING | IN_FORM | IN_REVIEW | IN_HELP)
 
 /* clang-format off */
@@ -52,6 +52,7 @@ const struct binding bindings[] = {
     {ACTION_ACKNOWLEDGE, IN_UNITS | IN_EVENTS, {'a'}, 2, "acknowledge",
      "acknowledge the alarms that have cleared"},
     {ACTION_LINE, IN_BROWSING, {'L'}, 5, "line", "the line: counters and frames"},
+    {ACTION_HOLD, IN_LINE, {' '}, 1, "hold", "in the line view: hold the frames still, or go on"},
     {ACTION_RESUME, IN_ALL, {'C'}, 0, "carry on", "send again after another master was seen"},
     {ACTION_JOURNAL, IN_BROWSING, {'J'}, 8, "journal", "the journal of changes"},
     {ACTION_REPORT, IN_BROWSING, {'R'}, 9, "report", "save a service report"},

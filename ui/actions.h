@@ -29,6 +29,7 @@ enum action {
     ACTION_DEVICE,
     ACTION_EVENTS,
     ACTION_LINE,
+    ACTION_HOLD,
     ACTION_JOURNAL,
     ACTION_ACKNOWLEDGE,
     ACTION_RESUME,
@@ -54,11 +55,12 @@ enum {
     IN_OVERVIEW = 1 << 0,
     IN_DETAILS = 1 << 1,
     IN_EVENTS = 1 << 2,
-    IN_PAGE = 1 << 3, /* the line and the journal */
+    IN_JOURNAL = 1 << 3,
     IN_FORM = 1 << 4,
     IN_REVIEW = 1 << 5,
     IN_OUTCOME = 1 << 6,
     IN_HELP = 1 << 7,
+    IN_LINE = 1 << 8,
 };
 
 #define BINDING_KEYS 3

@@ -167,6 +167,7 @@ static void release(struct console *console)
     edit_free(&console->sent);
     edit_free(&console->undoable);
     free(console->journal.entries);
+    free(console->held);
     site_free(&console->site);
 }
 

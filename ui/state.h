@@ -73,6 +73,7 @@ struct console {
     struct handles marks;
     struct handle detailed;
     bool raw;
+    struct traffic *held; /* of each line, while its frames are held still; otherwise NULL */
 
     bool unlocked;
     void (*after_unlock)(struct console *console);

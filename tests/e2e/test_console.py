@@ -77,7 +77,7 @@ def test_details_step_from_unit_to_unit_and_reach_the_gateway(shop):
 
 
 def test_help_comes_from_the_bindings(shop):
-    console = shop.open(size=(80, 66))
+    console = shop.open(size=(80, 67))
     console.send("?")
     console.expect("help")
 
@@ -230,6 +230,17 @@ def test_the_line_view_shows_counters_and_frames(shop):
     console = shop.open(size=(120, 30))
     console.send("L")
     console.wait("9600 8N1", r"requests [1-9]", "timeouts 0", "> .*read .* 01 0[13] ", "< ")
+
+
+def test_the_frames_can_be_held_still_while_polling_goes_on(shop):
+    console = shop.open()
+    console.send("L ")
+    counters, frames = console.wait("HELD frames", "Space hold").split("HELD frames")
+    requests = int(re.search(r"requests (\d+)", counters)[1])
+    console.until(lambda: int(re.search(r"requests (\d+)", console.text())[1]) > requests + 20)
+    assert "read" in frames and console.text().endswith(frames)
+    console.send(" ")
+    console.wait("Latest frames", without=re.escape(frames))
 
 
 def test_the_line_view_claims_no_latency_before_a_reply_and_fits_a_narrow_screen(shop):

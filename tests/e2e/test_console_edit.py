@@ -94,7 +94,7 @@ def test_a_forbidden_choice_is_dimmed_and_holds_back_the_rest(shop):
 def test_a_bad_number_stays_in_the_form(shop):
     console = edit(shop, "idu7")
     console.send(TO_SETPOINT, "31", DOWN, ENTER)
-    console.wait("Edit idu7", "> Setpoint", "takes 16 to 30 °C")
+    console.wait("Edit idu7", "> Setpoint", "Setpoint cannot be .31.; it takes 16 to 30 °C")
     console.send(DELETE, RIGHT * 9)
     console.wait("→ 30 °C", without="not valid")
 

@@ -66,4 +66,4 @@ static void draw(struct console *console, struct rect area)
     page_end(&page, "Journal, newest first");
 }
 
-const struct view journal_view = {.scope = IN_PAGE, .draw = draw};
+const struct view journal_view = {.scope = IN_JOURNAL, .draw = draw};

@@ -3,6 +3,7 @@
 #include "ui/views/views.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
 
 #define COUNT_WIDTH 17
 #define WORDS_WIDTH 29
@@ -88,7 +89,10 @@ static void draw(struct console *console, struct rect area)
         if (site->saved)
             continue;
         write_counters(&page, traffic);
-        page_heading(&page, "Latest frames, newest first (> sent, < received)");
+        traffic = console->held ? &console->held[i] : traffic;
+        text_format(title, sizeof title, "%s frames, newest first (> sent, < received)",
+                    console->held ? "HELD" : "Latest");
+        page_heading(&page, title);
         for (uint64_t back = 1; back <= TRAFFIC_FRAMES && back <= traffic->frame_count; back++)
             write_frame(&page, site,
                         &traffic->frames[(traffic->frame_count - back) % TRAFFIC_FRAMES]);
@@ -96,4 +100,24 @@ static void draw(struct console *console, struct rect area)
     page_end(&page, site->line_count > 1 ? "Lines" : "Line");
 }
 
-const struct view line_view = {.scope = IN_PAGE, .draw = draw};
+static bool offers(const struct console *console, enum action action)
+{
+    return action != ACTION_HOLD || !console->site.saved;
+}
+
+static bool act(struct console *console, enum action action)
+{
+    if (action != ACTION_HOLD)
+        return false;
+    if (console->held) {
+        free(console->held);
+        console->held = NULL;
+    } else {
+        console->held = memory_new(console->site.line_count, sizeof *console->held);
+        for (size_t i = 0; i < console->site.line_count; i++)
+            console->held[i] = console->site.lines[i].traffic;
+    }
+    return true;
+}
+
+const struct view line_view = {.scope = IN_LINE, .draw = draw, .act = act, .offers = offers};
