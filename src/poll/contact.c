@@ -71,12 +71,19 @@ static const struct patience *patience_with(const struct agent *agent)
     return agent->answered ? &once_patience : &first_patience;
 }
 
+void worker_note_drop(struct worker *worker)
+{
+    for (size_t i = 0; i < worker->agent_count; i++)
+        worker->agents[i].dropped = true;
+}
+
 static void count_failure(struct agent *agent, enum link_result result)
 {
     const struct patience *patience = patience_with(agent);
     struct worker *worker = agent->worker;
     agent->failures++;
-    agent->dropped |= result == LINK_DOWN;
+    if (result == LINK_DOWN)
+        worker_note_drop(worker);
     agent->timeouts = result == LINK_TIMEOUT ? agent->timeouts + 1 : 0;
     agent->without_data = result == LINK_NO_DATA ? agent->without_data + 1 : 0;
     if (agent->without_data >= patience->without_data) {

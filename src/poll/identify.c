@@ -3,19 +3,31 @@
 #include "poll/worker.h"
 
 #include "base/clock.h"
+#include "base/number.h"
 #include "base/text.h"
 #include "site/update.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #define SAMPLES 3
 #define SILENT_TRIES 2
+#define GLANCE_SHARE 20 /* looking again takes a twentieth of the line's time */
+#define GLANCE_LATEST_MS 30000
 
 struct examination {
     struct agent *agent;
     struct link_cell *seen; /* `missing` stands for any refusal */
     size_t seen_count;
-    bool empty; /* there was nothing to sample */
+    bool empty;  /* there was nothing to sample */
+    bool glance; /* it decides nothing, so each read gets one try */
+};
+
+struct finding {
+    const struct map *map; /* NULL if none fits */
+    bool guess, contradicted;
+    bool shown;   /* a sign of this variant holds, or it needs none */
+    bool settled; /* nothing that the device may do later could overturn it */
 };
 
 static const struct link_cell *recall(const struct examination *exam, struct address address)
@@ -73,17 +85,18 @@ static bool silence_refuses(const struct probe *probe)
             probe->expect == PROBE_ANSWER);
 }
 
-/* Asks until the cells are served, refused or, with LINK_TIMEOUT, ignored; or the device is lost.
- */
+/* Asks, once or else until the cells are served, refused or, with LINK_TIMEOUT, ignored; or the
+ * device is lost. */
 static enum link_result ask(const struct examination *exam, const struct probe *probe,
-                            struct link_cell *cells, size_t count)
+                            struct link_cell *cells, size_t count, bool once)
 {
     struct agent *agent = exam->agent;
     bool alive = false; /* it has answered something else since it ignored this */
     enum link_result result = LINK_TIMEOUT;
     while (!agent->lost) {
         result = agent_exchange(agent, cells, count);
-        if (result == LINK_OK || result == LINK_REFUSED || (result == LINK_TIMEOUT && alive))
+        if (once || result == LINK_OK || result == LINK_REFUSED ||
+            (result == LINK_TIMEOUT && alive))
             break;
         if (agent->timeouts >= SILENT_TRIES && exam->seen_count && silence_refuses(probe)) {
             agent_take_pulse(agent, exam->seen->address);
@@ -91,8 +104,15 @@ static enum link_result ask(const struct examination *exam, const struct probe *
         }
         try_other_serial(agent);
     }
-    agent->failures = agent->timeouts = 0;
+    if (!exam->glance)
+        agent->failures = agent->timeouts = 0;
     return result;
+}
+
+static struct address step_from(struct address first, int stride, int n)
+{
+    first.index += (uint32_t)(stride * n);
+    return first;
 }
 
 /* Reads the cells that have not been seen. False if the device is lost. */
@@ -105,17 +125,20 @@ static bool look(struct examination *exam, const struct probe *probe,
     if (known == count)
         return true;
 
-    struct link_cell *cells = memory_new(count, sizeof *cells);
-    for (size_t i = 0; i < count; i++)
-        cells[i].address = addresses[i];
-    enum link_result result = ask(exam, probe, cells, count);
-    /* If the first cell is served alone, it may be only the length that is refused. */
-    bool split = result == LINK_REFUSED && count > 1 && look(exam, probe, addresses, 1) &&
-                 !recall(exam, addresses[0])->missing;
+    bool scattered = link_shape(exam->agent->worker->link, addresses->space).scattered;
+    size_t span = scattered ? count : addresses[count - 1].index - addresses->index + 1;
+    struct link_cell *cells = memory_new(span, sizeof *cells);
+    for (size_t i = 0; i < span; i++)
+        cells[i].address = scattered ? addresses[i] : step_from(*addresses, 1, (int)i);
+    enum link_result result = ask(exam, probe, cells, span, exam->glance || span > count);
+    /* If the first cell is served alone, the cause may be the length, or a cell in between. */
+    bool split = (result == LINK_REFUSED || (result != LINK_OK && span > count)) && count > 1 &&
+                 look(exam, probe, addresses, 1) && !recall(exam, addresses[0])->missing;
     for (size_t i = 0; !split && i < count; i++) {
-        cells[i].missing |= result != LINK_OK;
+        struct link_cell cell = cells[scattered ? i : addresses[i].index - addresses->index];
+        cell.missing |= result != LINK_OK;
         exam->seen = memory_extend(exam->seen, exam->seen_count, sizeof *exam->seen);
-        exam->seen[exam->seen_count++] = cells[i];
+        exam->seen[exam->seen_count++] = cell;
     }
     free(cells);
     if (!split)
@@ -124,25 +147,22 @@ static bool look(struct examination *exam, const struct probe *probe,
            look(exam, probe, addresses + count / 2, count - count / 2);
 }
 
-static struct address step_from(struct address first, int stride, int n)
-{
-    first.index += (uint32_t)(stride * n);
-    return first;
-}
-
-/* How many of the addresses, from the first, fit in one read. */
+/* How many of the addresses, from the first, are best had in one read. */
 static size_t run_length(const struct agent *agent, const struct address *addresses, size_t count)
 {
     struct link_shape shape = link_shape(agent->worker->link, addresses->space);
     size_t length = 1;
-    while (length < count && length < shape.most &&
-           (shape.scattered || addresses[length].index == addresses->index + length))
-        length++;
+    for (; length < count && length < shape.most; length++) {
+        uint32_t gap = addresses[length].index - addresses[length - 1].index - 1;
+        if (!shape.scattered && (addresses[length].index - addresses->index >= shape.most ||
+                                 gap * shape.cell_us > shape.request_us))
+            break;
+    }
     return length;
 }
 
-/* Fills `addresses` with the probe's: all of them, or the first, a middle and the last of those
- * whose slot is in use. */
+/* Fills `addresses` with the probe's: all of them, or those whose slot is in use. Of these, words
+ * are too dear to read them all: the first, a middle and the last must do. */
 static size_t choose_cells(struct examination *exam, const struct probe *probe,
                            struct address *addresses)
 {
@@ -160,7 +180,7 @@ static size_t choose_cells(struct examination *exam, const struct probe *probe,
             addresses[count++] = step_from(probe->at, probe->stride, n);
     }
     exam->empty |= count == 0;
-    if (!probe->sampled || count <= SAMPLES)
+    if (!probe->sampled || count <= SAMPLES || space_info(probe->at.space)->form == CELL_BIT)
         return count;
     for (size_t i = 1; i < SAMPLES; i++)
         addresses[i] = addresses[(count - 1) * i / (SAMPLES - 1)];
@@ -232,13 +252,18 @@ static bool any_holds(struct examination *exam, const struct map *map, enum prob
     return false;
 }
 
-static bool contradicts(struct examination *exam, const struct map *map)
+static struct finding judge_named(struct examination *exam, const struct map *map)
 {
-    return !fits(exam, map) || (has_probes(map, PROBE_RIVAL) && !any_holds(exam, map, PROBE_SIGN) &&
-                                any_holds(exam, map, PROBE_RIVAL));
+    struct finding finding = {.map = map, .contradicted = !fits(exam, map)};
+    bool open =
+        !finding.contradicted && has_probes(map, PROBE_RIVAL) && !any_holds(exam, map, PROBE_SIGN);
+    finding.contradicted |= open && any_holds(exam, map, PROBE_RIVAL);
+    finding.settled = !open || finding.contradicted;
+    return finding;
 }
 
-static const struct map *choose_map(struct examination *exam, bool *guess)
+/* The finding's map is only an outline. */
+static struct finding choose_map(struct examination *exam)
 {
     const struct catalog *catalog = exam->agent->worker->poller->plan.catalog;
     const struct map *fallback = NULL;
@@ -251,18 +276,18 @@ static const struct map *choose_map(struct examination *exam, bool *guess)
         text_join(tried, sizeof tried, ", ", map->name);
         if (!fits(exam, map))
             continue;
-        *guess = map->guess;
-        if (!has_probes(map, PROBE_SIGN) || any_holds(exam, map, PROBE_SIGN))
-            return map;
+        if ((!has_probes(map, PROBE_SIGN) || any_holds(exam, map, PROBE_SIGN)) &&
+            !(map->guess && any_holds(exam, map, PROBE_RIVAL)))
+            return (struct finding){
+                .map = map, .guess = map->guess, .shown = true, .settled = !map->guess};
         fallback = map;
     }
-    *guess = true;
     if (!fallback && !exam->agent->lost)
         error_set(&exam->agent->worker->error,
                   "the device at address %d answers, but fits no map (tried %s); check the "
                   "address, or name a map with --map",
                   exam->agent->plan->address, tried);
-    return fallback;
+    return (struct finding){.map = fallback, .guess = true};
 }
 
 static const struct map *load_whole(struct worker *worker, const struct map *outline)
@@ -274,20 +299,27 @@ static const struct map *load_whole(struct worker *worker, const struct map *out
     return map;
 }
 
-static void adopt(const struct examination *exam, const struct map *map, bool guess,
-                  bool contradicted, int64_t asked_ms)
+static void plan_glance(struct agent *agent, int64_t asked_ms)
+{
+    int64_t now_ms = clock_ms();
+    double rest_ms = number_min(GLANCE_SHARE * (double)(now_ms - asked_ms), GLANCE_LATEST_MS);
+    agent->glance_ms =
+        now_ms + (int64_t)number_max(rest_ms, agent->worker->poller->plan.interval_ms);
+}
+
+static void adopt(const struct examination *exam, const struct finding *finding, int64_t asked_ms)
 {
     struct agent *agent = exam->agent;
     struct site *site = &agent->worker->poller->site;
     struct device *device = agent->device;
     poller_lock(agent->worker->poller);
-    if (device->map != map) {
-        device_set_map(device, map);
+    if (device->map != finding->map) {
+        device_set_map(device, finding->map);
         refusals_free(&agent->refusals);
         agent->has_heartbeat = false;
     }
-    device->guess = guess;
-    device->contradicted = contradicted;
+    device->guess = finding->guess;
+    device->contradicted = finding->contradicted;
     device_discover(site, device);
     /* The probes have read some of what discovery needs. */
     for (const struct link_cell *cell = exam->seen; cell && cell < exam->seen + exam->seen_count;
@@ -299,28 +331,53 @@ static void adopt(const struct examination *exam, const struct map *map, bool gu
     device_refresh(site, device);
     worker_publish(agent->worker);
 
-    agent->serial.stop_bits = serial_for(agent, map).stop_bits;
+    agent->serial.stop_bits = serial_for(agent, finding->map).stop_bits;
     agent->schedule.since_ms = asked_ms;
     agent->probed_empty = exam->empty;
+    agent->in_doubt = !finding->settled;
+    agent->dropped = false;
     agent->verified = agent->replan = true;
+    plan_glance(agent, asked_ms);
 }
 
 void agent_identify(struct agent *agent)
 {
     struct examination exam = {.agent = agent};
-    const struct map *map = agent->plan->map;
+    const struct map *named = agent->plan->map;
     int64_t asked_ms = clock_ms();
-    bool guess = false, contradicted = false;
-    if (map) {
-        agent->serial = serial_for(agent, map);
-        contradicted = contradicts(&exam, map);
-    } else {
-        const struct map *outline = choose_map(&exam, &guess);
-        map = outline && !agent->lost ? load_whole(agent->worker, outline) : NULL;
-    }
-    if (!agent->lost && map)
-        adopt(&exam, map, guess, contradicted, asked_ms);
+    if (named)
+        agent->serial = serial_for(agent, named);
+    struct finding finding = named ? judge_named(&exam, named) : choose_map(&exam);
+    if (!named && finding.map && !agent->lost)
+        finding.map = load_whole(agent->worker, finding.map);
+    if (!agent->lost && finding.map)
+        adopt(&exam, &finding, asked_ms);
     else if (!agent->lost)
         agent_lose(agent, DEVICE_UNKNOWN);
+    free(exam.seen);
+}
+
+/* That a sign has gone, as when the last unit is switched off, says nothing new. */
+static bool shows_otherwise(struct examination *exam)
+{
+    const struct map *map = exam->agent->device->map;
+    if (exam->agent->plan->map)
+        return any_holds(exam, map, PROBE_RIVAL);
+    struct finding finding = choose_map(exam);
+    return finding.shown && (finding.settled || strcmp(finding.map->name, map->name) != 0);
+}
+
+void agent_reconsider(struct agent *agent)
+{
+    int64_t asked_ms = clock_ms();
+    if (agent->worker->poller->plan.once)
+        return;
+    agent->verified &= !agent->dropped;
+    if (!agent->verified || !agent->in_doubt || asked_ms < agent->glance_ms)
+        return;
+    struct examination exam = {.agent = agent, .glance = true};
+    if (shows_otherwise(&exam))
+        agent->verified = false;
+    plan_glance(agent, asked_ms);
     free(exam.seen);
 }

@@ -202,6 +202,7 @@ void *worker_run(void *context)
             run_batch(errand.agent, errand.batch);
         else
             agent_identify(errand.agent);
+        agent_reconsider(errand.agent);
     }
     poller_lock(worker->poller);
     worker->poller->running--;

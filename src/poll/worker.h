@@ -23,8 +23,10 @@ struct agent {
     bool verified;     /* the probes have been run since it was last lost */
     bool lost;         /* the attempts at present are over; try again at `retry_ms` */
     bool probed_empty; /* it had no units then, so its variant was hard to tell */
+    bool in_doubt;     /* a fault may yet show it to be another variant: look at `glance_ms` */
+    int64_t glance_ms;
     int failures, timeouts, without_data; /* in a row */
-    bool dropped; /* the port or the connection has failed since this was last cleared */
+    bool dropped; /* the port or the connection has failed since the probes were run */
     int starved;  /* reads that found no data while others did */
     int64_t retry_ms;
     struct address heartbeat; /* a cell that it is known to serve, if `has_heartbeat` */
@@ -95,6 +97,9 @@ void poller_wait(struct poller *poller, int64_t until_ms);
 void worker_publish(struct worker *worker);
 void *worker_run(void *context);
 
+/* What answers on a port that comes back may be other devices. */
+void worker_note_drop(struct worker *worker);
+
 /* Readies the link for this device. */
 void agent_take_link(const struct agent *agent);
 
@@ -116,6 +121,10 @@ void agent_shapes(const struct agent *agent, struct link_shape *shapes);
 
 /* Runs the probes, and on success gives the device its map and sets `verified`. */
 void agent_identify(struct agent *agent);
+
+/* Between the reads of a console: clears `verified` if another device may be answering, or this one
+ * now shows that it is another variant. */
+void agent_reconsider(struct agent *agent);
 
 enum fetch_result {
     FETCH_DONE,

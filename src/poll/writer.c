@@ -100,6 +100,8 @@ static enum link_result send_write(struct errand *errand, const struct write *wr
     enum link_result result =
         link_write(worker->link, agent->plan->address, write->address, write->raw,
                    change->point->cell_count, &sent, &worker->error);
+    if (result == LINK_DOWN)
+        worker_note_drop(worker);
 
     poller_lock(errand->poller);
     if (!sent)
@@ -166,11 +168,10 @@ static void record_and_send(struct errand *errand)
     free(entries);
 }
 
-/* What answers on a port that has come back may be another device, so the edit ends there. */
+/* Another device may have answered after a drop, so the edit ends there. */
 static bool read_unbroken(struct errand *errand)
 {
     struct agent *agent = errand->agent;
-    agent->dropped = false;
     if (!errand_read(errand, review_unit))
         return false;
     agent->verified &= !agent->dropped;
@@ -190,6 +191,8 @@ bool errand_send(struct errand *errand)
         errand->end = edit_unit_end(&errand->edit, errand->first);
     }
 
+    if (agent->verified && agent->dropped)
+        agent_identify(agent);
     poller_lock(poller);
     bool reachable = agent->verified && !device_lost(agent->device);
     bool early = edit_awaits_another(&errand->edit, errand->first, &poller->site);

@@ -165,7 +165,7 @@ def test_chiller_sensors(keep, raw, why, status):
     pytest.param("gree-mini-2.1", 11229, [], id="mini-fresh-air-bit-of-an-indoor-unit"),
     pytest.param("gree-mini-2.1", 383, [], id="mini-absent-unit"),
     pytest.param("gree-mini-2.1", 8543, [], id="mini-absent-system"),
-    pytest.param("gree-mini-2.0", 309, [], id="reserved-in-2.0"),
+    pytest.param("gree-mini-2.0", 310, [], id="reserved-in-2.0"),
     pytest.param("aermec-mva", 318, [], id="reserved-on-the-mva"),
     pytest.param("gree-pro", 19257, ["idu1 ifd_fault"], id="pro-ventilation-bit-of-an-indoor-unit"),
     pytest.param("gree-pro", 924, ["hydro9 condensate_full"], id="pro-indoor-bit-of-a-hydro-box"),

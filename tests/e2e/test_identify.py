@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import subprocess
 import termios
 
@@ -10,6 +11,7 @@ import pytest
 from support import sites
 from support.manuals import MANUALS
 from support.program import BINARY, dump, run, units_of
+from support.screen import Console
 from support.wire import Device, Wire
 
 MINI_FAMILY = ("gree-mini-2.0", "gree-mini-2.1", "aermec-mva")
@@ -51,7 +53,8 @@ def test_each_device_is_identified_in_a_few_reads(serve, name, strict):
     table, address = ("input", 0x50B) if name == "chiller-ly516a" else ("coil", 88)
     probes = next(index for index, request in enumerate(wire.requests)
                   if request.table == table and address in request.cells)
-    assert probes <= (13 if name == "aermec-mva" else 7) + strict  # a refused run is tried shorter
+    # These two are told by what they lack, and a refused run is tried shorter.
+    assert probes <= {"gree-mini-2.0": (9, 17), "aermec-mva": (15, 21)}.get(name, (7, 8))[strict]
     assert run("check", wire.target).returncode == 0
     assert not wire.writes
 
@@ -73,11 +76,54 @@ def test_a_device_that_refuses_long_reads_is_identified(serve, name, most):
     assert identity(serve(device))[0] == name
 
 
-def test_a_mini_2_1_that_has_lost_its_modules_is_told_by_the_link_fault(serve):
+@pytest.mark.parametrize("strict", [False, True], ids=["reading-zero", "refusing"])
+@pytest.mark.parametrize("unit, coil", [("sys1", 8496), ("sys16", 9216), ("idu1", 309),
+                                        ("idu7", 693), ("fau23", 1717), ("idu128", 8437)])
+def test_a_mini_2_1_without_modules_is_told_by_any_link_fault(serve, unit, coil, strict):
     device = sites.mini_2_1(modules=())
-    device.coil[8496] = 1
-    result = run("check", serve(device).target)
-    assert result.returncode == 2 and "sys1:" in result.stdout
+    device.coil[coil] = 1
+    if strict:
+        refuse_the_undocumented(device, "gree-mini-2.1")
+    assert f"FAULT {unit}: Gateway has lost" in run("check", serve(device).target).stdout
+
+
+def test_a_bit_between_those_of_a_probe_that_cannot_be_read(serve):
+    device = sites.mini_2_0()
+    device.refuse = lambda request: 6 * (request.table == "coil" and 400 in request.cells)
+    assert identity(serve(device)) == ("gree-mini-2.0", True, False)
+
+
+def test_a_fire_alarm_outweighs_what_a_reserved_word_holds(serve):
+    device = sites.mva()
+    device.holding[119] = device.coil[9256] = 1
+    assert "FIRE ALARM" in run("check", serve(device).target).stdout
+
+
+@pytest.mark.parametrize("site, state, options, coil, words", [
+    (sites.mini_2_0, {}, [], 693, "idu7 +Gateway has lost the unit"),
+    (sites.mva, {119: 1}, [], 9256, "FIRE ALARM"),
+    (sites.mva, {}, ["--map", "gree-mini-2.0"], 9256, "does not answer like"),
+    (sites.mva, {}, ["--map", "gree-mini-2.1"], 9256, "does not answer like")])
+def test_an_open_console_reconsiders(keep, serve, site, state, options, coil, words):
+    device = site()
+    device.holding.update(state)
+    console = keep(Console(serve(device).target, "--interval", 0.1, *options))
+    console.wait("Gree Mini", "No faults")
+    device.coil[coil] = 1
+    console.wait(words, without="No faults")
+
+
+def test_a_console_identifies_what_answers_on_a_port_that_came_back_at_once(keep, tmp_path):
+    wire = keep(Wire({1: sites.mini_2_1()}, path=tmp_path / "ttyUSB0"))
+    console = keep(Console(wire.target, "--interval", 0.1))
+    console.wait("Gree Mini", "No faults")
+    console.process.send_signal(signal.SIGSTOP)
+    os.waitpid(console.process.pid, os.WUNTRACED)
+    wire.unplug()
+    wire.devices[1] = sites.pro()
+    wire.plug()
+    console.process.send_signal(signal.SIGCONT)
+    console.wait("Gree Pro")
 
 
 def test_a_guess_is_called_one(serve):
