@@ -119,6 +119,11 @@ static void depend_on_contact(struct judgement *judgement)
 static void depend_on_setting(struct judgement *judgement)
 {
     const struct point *point = judgement->change->point;
+    const struct unit_type *type = judgement->unit->type;
+    /* The user named a number, and the write goes to a slot. */
+    if (type->first_from)
+        depend_on_reference(
+            judgement, &(struct reference){.owner = type->first_owner, .point = type->first_from});
     depend_on(judgement, judgement->unit, point);
     depend_on(judgement, judgement->unit, point->min_from);
     depend_on(judgement, judgement->unit, point->max_from);

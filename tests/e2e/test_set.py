@@ -313,6 +313,7 @@ def test_a_doubled_answer_does_not_agree_to_the_next_review(plant):
     (mini_2_1, "idu1 mode=heat", "w3306=1", "only cool"),
     (mini_2_1, "idu1 setpoint=22", "b309=1", "lost contact"),
     (mini_2_1, "idu1 setpoint=22", "b120=0", "no longer lists"),
+    (mini_2_1, "idu7 setpoint=22", "w101=129", "no longer lists"),  # its slot is idu135 now
     (chiller, "chiller cool_setpoint=6", "i0x1904=70", "7 to 20"),
     (chiller, "chiller cool_setpoint=7.5", "i0x1907=0x10", "50 to 200"),
 ])
