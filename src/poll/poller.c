@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 #include "base/text.h"
+#include "edit/review.h"
 #include "site/update.h"
 
 #include <fcntl.h>
@@ -304,6 +305,19 @@ void poller_resume(struct poller *poller)
     stir_and_unlock(poller);
 }
 
+/* What seems to need no write waits too, since only a fresh read can tell. */
+static void queue_unit(struct edit *edit, size_t first, bool rehearsal)
+{
+    size_t end = edit_unit_end(edit, first);
+    bool refused = false;
+    for (size_t i = first; i < end; i++)
+        refused |=
+            edit->changes[i].ruling == RULING_REFUSED || edit->changes[i].ruling == RULING_HELD;
+    for (size_t i = first; i < end; i++)
+        change_settle(&edit->changes[i], rehearsal || !refused ? OUTCOME_WAITING : OUTCOME_SKIPPED,
+                      edit->changes[i].reason);
+}
+
 static bool take_edit(struct poller *poller, const struct edit *edit, bool rehearsal,
                       struct error *error)
 {
@@ -319,14 +333,8 @@ static bool take_edit(struct poller *poller, const struct edit *edit, bool rehea
     poller->notes = memory_new(edit->count, sizeof *poller->notes);
     poller->rehearsal = rehearsal;
     poller->edit_count++;
-    for (size_t i = 0; i < edit->count; i++) {
-        struct change *change = &poller->edit.changes[i];
-        change->outcome =
-            rehearsal || change->ruling == RULING_ALLOWED ? OUTCOME_WAITING : OUTCOME_SKIPPED;
-        text_copy(change->detail, sizeof change->detail,
-                  change->ruling == RULING_UNCHANGED ? "it has this value already"
-                                                     : change->reason);
-    }
+    for (size_t first = 0; first < edit->count; first = edit_unit_end(edit, first))
+        queue_unit(&poller->edit, first, rehearsal);
     stir_and_unlock(poller);
     return true;
 }

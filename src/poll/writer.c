@@ -50,9 +50,7 @@ static bool still_stands(struct errand *errand)
     for (size_t i = errand->first; i < errand->end; i++) {
         if (!change_overtaken(&errand->poller->edit.changes[i], &fresh[i], why, sizeof why))
             continue;
-        /* What needed no write before may need one now, so it is to be asked about too. */
-        for (size_t k = errand->first; k < errand->end; k++)
-            change_settle(&fresh[k], OUTCOME_OVERTAKEN, why);
+        settle_unit(errand, OUTCOME_OVERTAKEN, why);
         return false;
     }
     return true;
@@ -148,6 +146,8 @@ static void record_and_send(struct errand *errand)
     poller_lock(poller);
     bool stands = still_stands(errand);
     for (size_t i = errand->first; stands && i < errand->end; i++) {
+        if (errand->edit.changes[i].ruling == RULING_UNCHANGED)
+            change_settle(&errand->edit.changes[i], OUTCOME_SKIPPED, "it has this value already");
         if (errand->edit.changes[i].outcome != OUTCOME_WAITING)
             continue;
         writes[count] = encode(errand, i);
@@ -157,7 +157,7 @@ static void record_and_send(struct errand *errand)
     poller_unlock(poller);
 
     struct error error;
-    if (stands && !journal_append(poller->plan.journal, entries, count, &error)) {
+    if (count && !journal_append(poller->plan.journal, entries, count, &error)) {
         settle_unit(errand, OUTCOME_REFUSED, error.text);
     } else {
         for (size_t i = 0; i < count; i++)

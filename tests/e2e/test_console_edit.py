@@ -131,6 +131,21 @@ def test_a_change_by_someone_else_asks_again(shop):
     assert shop.writes() == [("holding", 254, [210])]
 
 
+def test_a_marked_unit_that_was_already_so_is_read_afresh_too(shop):
+    shop.gateway.holding[word(SETPOINT, 1)] = 210
+    console = shop.open()
+    select(console, "idu3")
+    console.unlock()
+    console.send("*e")
+    console.wait("Edit 4 units")
+    console.send(TO_SETPOINT, "21", ENTER)
+    console.wait("idu1 Till\n.*already so")
+    shop.gateway.holding[word(SETPOINT, 1)] = 270
+    console.confirm()
+    console.wait("Finished: 3 confirmed; 1 changed meanwhile")
+    assert shop.writes() == [("holding", address, [210]) for address in (129, 154, 254)]
+
+
 def test_marked_units_get_a_verdict_each_and_undo_reverses_them(shop):
     shop.gateway.holding[word(MODE, 1)] = 5  # auto-cool, which is written as auto: also 5
     shop.gateway.holding[word(MODE, 2)] = 6  # auto-heat; written, 6 would be floor heating
