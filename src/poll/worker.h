@@ -24,11 +24,10 @@ struct agent {
     bool lost;         /* the attempts at present are over; try again at `retry_ms` */
     bool probed_empty; /* it had no units then, so its variant was hard to tell */
     bool in_doubt;     /* a fault may yet show it to be another variant: look at `glance_ms` */
-    int64_t glance_ms;
+    bool dropped;      /* the port or the connection has failed since the probes were run */
     int failures, timeouts, without_data; /* in a row */
-    bool dropped; /* the port or the connection has failed since the probes were run */
-    int starved;  /* reads that found no data while others did */
-    int64_t retry_ms;
+    int starved;                          /* reads that found no data while others did */
+    int64_t retry_ms, glance_ms;
     struct address heartbeat; /* a cell that it is known to serve, if `has_heartbeat` */
     bool has_heartbeat;
 
