@@ -8,7 +8,6 @@ from harness import Figure, memory_kib, tower, watch
 from support.screen import ESCAPE, Console
 
 STARTS = 15
-SETTLE_SECONDS = 20  # longer than the first read of everything
 IDLE_SECONDS = 20
 KEYS = 20
 
@@ -59,9 +58,10 @@ def measure():
                      f"{ours:.1f} ms against {theirs:.1f} ms")
 
         idle = []
-        for start_console, settle in (vrftop, SETTLE_SECONDS), (htop, 2):
+        for start_console, ready in (vrftop, "16 modules"), (htop, "PID"):
             with start_console() as console:
-                watch(console, settle)
+                console.wait(ready, without="reading")  # the first read is no idleness
+                watch(console, 2)
                 before = len(console.output)
                 watch(console, IDLE_SECONDS)
                 idle.append(((len(console.output) - before) / IDLE_SECONDS,
