@@ -1,7 +1,7 @@
 /* Old and new values, and what the rules say of them. This is the only code that sends an edit. */
+#include "edit/review.h"
 #include "base/clock.h"
 #include "base/text.h"
-#include "edit/review.h"
 #include "ui/prompt.h"
 #include "ui/views/changes.h"
 #include "ui/views/views.h"
