@@ -166,6 +166,10 @@ def test_a_theme_of_ones_own(shop, tmp_path):
 def test_nothing_is_sent_while_nothing_changes(shop):
     console = shop.open()
     console.expect("healthy")
-    seen, requests = len(console.output), len(shop.wire.requests)
-    console.until(lambda: len(shop.wire.requests) > requests + 100)
-    assert len(console.output) - seen < 200  # the trends may take one step
+
+    def stays_silent():
+        """For a stretch of polling, unless the trends happen to take a step in it."""
+        seen, requests = len(console.output), len(shop.wire.requests)
+        console.until(lambda: len(shop.wire.requests) > requests + 100)
+        return len(console.output) == seen
+    assert any(stays_silent() for _ in range(5))
