@@ -76,6 +76,13 @@ static bool check_usage(const struct command *command, const struct options *opt
     if (options->word_count < command->least_words || options->word_count > command->most_words)
         return error_set(error, "usage: vrftop %s%s%s [options]; see `vrftop --help`",
                          command->name, command->name[0] ? " " : "", command->arguments);
+    for (size_t i = 1; i < options->word_count; i++) {
+        const char *word = options->words[i];
+        if (word[0] == '/' || strstr(word, "://"))
+            return error_set(error,
+                             "put the TARGET before the unit, and only one: vrftop %s %s ...",
+                             command->name, word);
+    }
     if (options->format != FORMAT_TEXT && !command->has_formats)
         return error_set(error, "--format is for `vrftop check` and `vrftop dump`");
     /* Someone who adds this expects nothing to be sent. */

@@ -223,7 +223,8 @@ static bool take_option(struct options *options, char ***argv, struct error *err
         *(bool *)field_of(option, options) = true;
         return !value || error_set(error, "--%s takes no value", option->name);
     }
-    if (!value && !(*argv)[1])
+    /* With an empty $FILE, `--journal $FILE --dry-run` must not swallow the dry run. */
+    if (!value && (!(*argv)[1] || strncmp((*argv)[1], "--", 2) == 0))
         return error_set(error, "--%s needs a value: --%s %s", option->name, option->name,
                          option->argument);
     if (!value)

@@ -54,6 +54,21 @@ static bool explain_no_target(const struct session *session, struct error *error
         ports[0] ? "here: " : "none is present", ports);
 }
 
+/* For a target that names no file. Whatever is not a URL would be reported as a missing port. */
+static bool check_meant_as_port(const char *target, struct error *error)
+{
+    const char *extension = strrchr(target, '.');
+    if (strstr(target, "://"))
+        return true;
+    if (extension && strcasecmp(extension, ".json") == 0)
+        return error_set(error, "cannot open %s: %s", target, strerror(errno));
+    return strchr(target, '/') ||
+           error_set(error,
+                     "there is no port or file '%s'; for a host write tcp://%s, and give a serial "
+                     "port's whole path, as /dev/ttyUSB0",
+                     target, target);
+}
+
 /* A target that the site file knows keeps its settings, devices and names. Returns whether the
  * file's names describe it. */
 static bool choose_line(struct session *session, const struct link_target *target, size_t *index)
@@ -211,8 +226,10 @@ bool session_plan(struct session *session, const struct options *options, const 
     bool described = true;
     if (!open_files(session, options, error))
         return false;
-    if (target && stat(target, &status) == 0 &&
-        (S_ISREG(status.st_mode) || S_ISFIFO(status.st_mode))) {
+    bool exists = target && stat(target, &status) == 0;
+    if (target && *target && !exists && !check_meant_as_port(target, error))
+        return false;
+    if (exists && (S_ISREG(status.st_mode) || S_ISFIFO(status.st_mode))) {
         session->saved = target;
         described = false;
     } else if (target) {

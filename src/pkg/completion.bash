@@ -2,7 +2,13 @@
 # shellcheck shell=bash
 
 _vrftop() {
-    local program=$1 word=$2 previous=$3 words='' files=no
+    local program=${1/#\~\//$HOME/} word=$2 previous=$3 words='' files=no
+    # Bash makes three words of --format=json.
+    if [[ ${COMP_WORDS[COMP_CWORD]} == = ]]; then
+        word='' previous=${COMP_WORDS[COMP_CWORD - 1]}
+    elif [[ $previous == = ]]; then
+        previous=${COMP_WORDS[COMP_CWORD - 2]}
+    fi
     case $previous in
     --map) words=$("$program" maps 2>/dev/null | cut -d' ' -f1) files=yes ;;
     --theme) words='dark light high-contrast colour-blind monochrome' files=yes ;;

@@ -24,6 +24,11 @@ def help_options():
     (["dump", "--time", "2"], "unknown option '--time'"),
     (["dump", "-x"], "unknown option '-x'"),
     (["dump", "--map"], "needs a value"),
+    (["set", "idu7", "power=off", "--yes", "--journal", "--dry-run"], "--journal needs a value"),
+    (["dump", "192.0.2.10"], "write tcp://192.0.2.10"),
+    (["dump", "visits/may.json"], "cannot open visits/may.json"),
+    (["dump", "idu7", "/dev/null"], "put the TARGET before"),
+    (["set", "idu7", "power=off", "/dev/null"], "put the TARGET before"),
     (["dump", "--yes=no"], "takes no value"),
     (["dump", "-a", "0"], "from 1 to 255"),
     (["dump", "-a", "4-2"], "from 1 to 255"),
@@ -82,7 +87,7 @@ def test_the_manual_has_every_key_of_a_file(source, page):
 
 
 def complete(*words):
-    script = f"""source {ROOT}/src/pkg/completion.bash; COMP_CWORD=$(($# - 1))
+    script = f"""source {ROOT}/src/pkg/completion.bash; COMP_WORDS=("$@") COMP_CWORD=$(($# - 1))
                  _vrftop "$1" "${{@: -1}}" "${{@: -2:1}}"; printf '%s\\n' "${{COMPREPLY[@]}}" """
     return set(subprocess.check_output(["bash", "-c", script, "bash", BINARY, *words],
                                        encoding="utf-8", timeout=PATIENCE).split())
@@ -92,6 +97,8 @@ def test_completion():
     assert complete("s") == {"set", "scan", "sim"}
     assert complete("check", "--") == {f"--{name}" for _, name in help_options()}
     assert complete("check", "--map", "gree-m") == {"gree-mini-2.0", "gree-mini-2.1"}
+    assert complete("check", "--format", "=", "j") == {"json"}
+    assert complete("check", "--parity", "=") == {"none", "even", "odd"}
     assert complete("--theme", "") == {path.stem for path in ROOT.glob("themes/*.cfg")}
     assert complete("demo", "") == {path.stem for path in ROOT.glob("maps/scenarios/*.cfg")
                                     if path.stem != "gateway"}
