@@ -2,6 +2,8 @@
 
 #include "base/text.h"
 
+#include <string.h>
+
 int64_t clock_us(void)
 {
     /* Unlike CLOCK_MONOTONIC this counts time asleep, so values age while a laptop is closed. */
@@ -25,10 +27,15 @@ void clock_format_utc(time_t when, char *out, size_t size)
 bool clock_parse_utc(const char *text, time_t *when)
 {
     struct tm parts = {0};
-    const char *end = strptime(text, "%Y-%m-%dT%H:%M:%SZ", &parts);
-    if (!end || *end)
+    const char *at = strptime(text, "%Y-%m-%d", &parts);
+    at = at && (*at == 'T' || *at == ' ') ? strptime(at + 1, "%H:%M:%S", &parts) : NULL;
+    if (at && *at == '.')
+        at += 1 + strspn(at + 1, "0123456789");
+    at = at ? strptime(at, "%z", &parts) : NULL;
+    if (!at || *at)
         return false;
-    *when = timegm(&parts);
+    long east = parts.tm_gmtoff; /* which timegm() clears */
+    *when = timegm(&parts) - east;
     return true;
 }
 

@@ -10,7 +10,7 @@
 int64_t clock_us(void);
 int64_t clock_ms(void);
 
-/* "2026-12-20T14:02:11Z", and back. */
+/* "2026-12-20T14:02:11Z", and back from that or any other form of RFC 3339. */
 void clock_format_utc(time_t when, char *out, size_t size);
 bool clock_parse_utc(const char *text, time_t *when);
 

@@ -120,7 +120,9 @@ static int dump(struct session *session, const struct options *options, const ch
     if (!found && status != EXIT_TROUBLE)
         return cli_fail(EXIT_TROUBLE, &error);
     if (status == EXIT_PARTLY_READ) {
-        error_set(&error, "not everything could be read; --trace FILE records why");
+        error_set(&error, "%s",
+                  session->saved ? "the saved dump does not hold everything"
+                                 : "not everything could be read; --trace FILE records why");
         cli_fail(status, &error);
     }
     return status;

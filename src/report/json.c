@@ -101,16 +101,16 @@ static void put_device(const struct report *report, const struct device *device)
 {
     const struct site *site = report->site;
     FILE *out = report->out;
-    put_opening(out,
-                json_pack("{ss si ss* ss? sb sb ss ss* sb so}", "target",
-                          site->lines[device->line].target, "address", device->address, "prefix",
-                          device->prefix[0] ? device->prefix : NULL, "map",
-                          device->map ? device->map->name : NULL, "map_guessed", device->guess,
-                          "map_contradicted", device->contradicted, "state",
-                          device_state_name(device->state), "problem",
-                          device_lost(device) ? device->problem.text : NULL, "all_units_found",
-                          device_searched(device), "alarms", alarms_json(site, device, NULL)),
-                "units");
+    put_opening(
+        out,
+        json_pack(
+            "{ss si ss* ss? sb sb ss ss* sb so}", "target", site->lines[device->line].target,
+            "address", device->address, "prefix", device->prefix[0] ? device->prefix : NULL, "map",
+            device->map ? device->map->name : NULL, "map_guessed", device->guess,
+            "map_contradicted", device->contradicted, "state", device_state_name(device->state),
+            "problem", device_lost(device) ? device->problem.text : NULL, "all_units_listed",
+            !report->only && device_searched(device), "alarms", alarms_json(site, device, NULL)),
+        "units");
     fputc('[', out);
     const char *separator = "";
     for (size_t u = 0; u < device->unit_count; u++) {
@@ -123,14 +123,19 @@ static void put_device(const struct report *report, const struct device *device)
     fputs("]}", out);
 }
 
+static json_t *count_json(long count)
+{
+    return count == REPORT_UNKNOWN ? json_null() : json_integer(count);
+}
+
 static json_t *verdict_json(const struct site *site)
 {
     struct verdict verdict = site_verdict(site);
-    return json_pack("{ss sI sI sI sI sI}", "health", report_health_name(verdict.health), "faults",
-                     (json_int_t)verdict.faults, "notices", (json_int_t)verdict.notices, "units",
-                     (json_int_t)verdict.units, "unread",
-                     (json_int_t)verdict.unread + (json_int_t)verdict.devices_unread, "unsupported",
-                     (json_int_t)verdict.unsupported);
+    struct report_counts counts = report_counts(&verdict);
+    return json_pack("{ss so so so so so}", "health", report_health_name(verdict.health), "faults",
+                     count_json(counts.faults), "notices", count_json(counts.notices), "units",
+                     count_json(counts.units), "unread", count_json(counts.unread), "unsupported",
+                     count_json(counts.unsupported));
 }
 
 void report_json(const struct report *report)

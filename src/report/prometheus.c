@@ -57,25 +57,26 @@ static void put_total(const struct report *report, const char *name, const char 
     end(&family, value);
 }
 
+static void put_count(const struct report *report, const char *name, const char *help, long count)
+{
+    if (count != REPORT_UNKNOWN)
+        put_total(report, name, help, (double)count);
+}
+
 static void put_verdict(const struct report *report)
 {
     struct verdict verdict = site_verdict(report->site);
-    bool complete = verdict.health != HEALTH_UNKNOWN && !verdict.devices_unread;
+    struct report_counts counts = report_counts(&verdict);
     put_total(report, "vrftop_health", "The verdict: 0 ok, 1 notices, 2 faults, 3 unknown.",
               verdict.health);
-    if (complete || verdict.faults)
-        put_total(report, "vrftop_faults", "Active faults.", (double)verdict.faults);
-    if (complete || verdict.notices)
-        put_total(report, "vrftop_notices", "Active notices.", (double)verdict.notices);
-    if (!verdict.devices_unread)
-        put_total(report, "vrftop_units",
-                  "Indoor units, fresh-air units, hydro boxes and chiller modules.",
-                  (double)verdict.units);
-    put_total(report, "vrftop_unread", "Units and devices whose alarms are unread or stale.",
-              (double)(verdict.unread + verdict.devices_unread));
-    if (complete || verdict.unsupported)
-        put_total(report, "vrftop_unsupported", "Optional alarms that the devices lack.",
-                  (double)verdict.unsupported);
+    put_count(report, "vrftop_faults", "Active faults.", counts.faults);
+    put_count(report, "vrftop_notices", "Active notices.", counts.notices);
+    put_count(report, "vrftop_units",
+              "Indoor units, fresh-air units, hydro boxes and chiller modules.", counts.units);
+    put_count(report, "vrftop_unread", "Units and devices whose alarms are unread or stale.",
+              counts.unread);
+    put_count(report, "vrftop_unsupported", "Optional alarms that the devices lack.",
+              counts.unsupported);
 }
 
 static void put_severity(struct family *family)

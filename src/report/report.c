@@ -12,6 +12,18 @@ const char *report_health_name(enum health health)
     return names[health];
 }
 
+struct report_counts report_counts(const struct verdict *verdict)
+{
+    long none = verdict->health == HEALTH_UNKNOWN || verdict->devices_unread ? REPORT_UNKNOWN : 0;
+    return (struct report_counts){
+        .faults = verdict->faults ? (long)verdict->faults : none,
+        .notices = verdict->notices ? (long)verdict->notices : none,
+        .units = verdict->devices_unread ? REPORT_UNKNOWN : (long)verdict->units,
+        .unread = (long)(verdict->unread + verdict->devices_unread),
+        .unsupported = verdict->unsupported ? (long)verdict->unsupported : none,
+    };
+}
+
 bool report_has_alarm(const struct device *device, const struct unit *unit,
                       const struct alarm *alarm)
 {

@@ -35,6 +35,13 @@ void report_device_line(const struct site *site, const struct device *device, ch
 /* "ok", "warning", "critical", "unknown". */
 const char *report_health_name(enum health health);
 
+/* The verdict's counts, or REPORT_UNKNOWN where a number would claim more than was read. */
+#define REPORT_UNKNOWN (-1)
+struct report_counts {
+    long faults, notices, units, unread, unsupported;
+};
+struct report_counts report_counts(const struct verdict *verdict);
+
 bool report_has_unit(const struct report *report, const struct device *device,
                      const struct unit *unit);
 

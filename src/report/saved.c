@@ -11,6 +11,7 @@
 
 #include <float.h>
 #include <jansson.h>
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -20,6 +21,13 @@ static const char *text_of(const json_t *object, const char *key)
 {
     const char *text = json_string_value(json_object_get(object, key));
     return text ? text : "";
+}
+
+/* Some programs write every number with a decimal point. 0 for what is no small number. */
+static int whole_of(const json_t *object, const char *key)
+{
+    double number = json_number_value(json_object_get(object, key));
+    return number >= 0 && number <= INT_MAX ? (int)number : 0;
 }
 
 /* Rebuilds a point's cells from its raw value or, for a text, from the value itself. */
@@ -117,8 +125,17 @@ static struct unit *place_unit(const struct site *site, const struct device *dev
     return NULL;
 }
 
+static bool is_from_same_address(const struct unit *unit, const struct point *point,
+                                 const json_t *entry)
+{
+    char source[48];
+    point_source(unit->type, point, unit->slot, unit->outer, source, sizeof source);
+    return strcmp(source, text_of(entry, "source")) == 0;
+}
+
+/* Maps share their keys but not their codes, so `other_map` takes only what it would have read. */
 static bool restore_unit(const struct site *site, const struct device *device, const json_t *entry,
-                         struct error *error)
+                         bool other_map, struct error *error)
 {
     char name[SITE_ID_SIZE];
     struct unit_id id;
@@ -136,7 +153,9 @@ static bool restore_unit(const struct site *site, const struct device *device, c
     for (size_t i = 0; i < unit->kind->point_count; i++) {
         const struct point *point = unit->kind->points[i];
         const json_t *saved = json_object_get(json_object_get(entry, "points"), point->key);
-        if (saved && point->readable && !restore_point(unit, point, saved))
+        if (!saved || !point->readable || (other_map && !is_from_same_address(unit, point, saved)))
+            continue;
+        if (!restore_point(unit, point, saved))
             return error_set(error, "%s %s has no raw value", name, point->key);
     }
     restore_other_alarms(unit, entry);
@@ -162,10 +181,11 @@ static bool restore_units(const struct site *site, struct device *device, const 
             name);
     device_set_map(device, map);
     for (size_t u = 0;
-         u < device->unit_count && !json_is_false(json_object_get(entry, "all_units_found")); u++)
+         u < device->unit_count && !json_is_false(json_object_get(entry, "all_units_listed")); u++)
         device->units[u].presence = TRUTH_NO;
     for (size_t i = 0; i < json_array_size(units); i++) {
-        if (!restore_unit(site, device, json_array_get(units, i), error))
+        if (!restore_unit(site, device, json_array_get(units, i), strcmp(map->name, name) != 0,
+                          error))
             return false;
     }
     return true;
@@ -181,7 +201,7 @@ static bool restore_device(struct site *site, const json_t *entry,
         device->line++;
     site->line_count += device->line == site->line_count;
 
-    device->address = (int)(json_integer_value(json_object_get(entry, "address")) & 0xFF);
+    device->address = whole_of(entry, "address") & 0xFF;
     device->guess = json_is_true(json_object_get(entry, "map_guessed"));
     device->settled = true;
     device->progress = 1;
@@ -200,19 +220,35 @@ static bool restore_device(struct site *site, const json_t *entry,
     return true;
 }
 
+/* What is left of a dump that was filtered must not pass for the whole site. */
+static void doubt_if_cut(struct site *site, const json_t *saved)
+{
+    struct verdict verdict = site_verdict(site);
+    if (verdict.units >= (size_t)whole_of(saved, "units") &&
+        verdict.faults >= (size_t)whole_of(saved, "faults") &&
+        verdict.notices >= (size_t)whole_of(saved, "notices"))
+        return;
+    for (struct device *device = site->devices; device < site->devices + site->device_count;
+         device++) {
+        for (struct unit *unit = device->units; unit < device->units + device->unit_count; unit++)
+            unit->presence = unit->present ? unit->presence : TRUTH_UNKNOWN;
+    }
+}
+
 static bool restore_site(struct site *site, const json_t *root, const struct saved_source *source,
                          struct error *error)
 {
     const json_t *devices = json_object_get(root, "devices");
-    json_int_t format = json_integer_value(json_object_get(root, "format"));
+    int format = whole_of(root, "format");
     size_t count = json_array_size(devices);
     if (format > REPORT_FORMAT)
-        return error_set(error, "format %lld is newer than this vrftop reads; upgrade vrftop",
-                         (long long)format);
-    if (format < 1 || !count || count > MOST_DEVICES ||
-        !clock_parse_utc(text_of(root, "time"), &site->time))
+        return error_set(error, "format %d is newer than this vrftop reads; upgrade vrftop",
+                         format);
+    if (format < 1 || !count || count > MOST_DEVICES)
         return error_set(error,
                          "this is not a saved dump; make one with `vrftop dump --format json`");
+    if (!clock_parse_utc(text_of(root, "time"), &site->time))
+        return error_set(error, "its time cannot be read; write it as 2026-12-20T14:02:11Z");
 
     /* Every cell has tick 0, so at this moment none has any age. */
     site->now_ms = (int64_t)CELL_TICK_MS << CELL_TICK_BITS;
@@ -226,6 +262,7 @@ static bool restore_site(struct site *site, const json_t *root, const struct sav
             return false;
     }
     site_mark_twins(site);
+    doubt_if_cut(site, json_object_get(root, "verdict"));
     return true;
 }
 

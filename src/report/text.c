@@ -16,10 +16,10 @@ static void put_without_bars(FILE *out, char *line)
 }
 
 /* U is the plugins' word for a value that could not be had. */
-static void put_count(FILE *out, const char *name, size_t count, bool complete)
+static void put_count(FILE *out, const char *name, long count)
 {
-    if (count || complete)
-        fprintf(out, " %s=%zu", name, count);
+    if (count != REPORT_UNKNOWN)
+        fprintf(out, " %s=%ld", name, count);
     else
         fprintf(out, " %s=U", name);
 }
@@ -28,15 +28,15 @@ static void put_check(const struct report *report)
 {
     const struct site *site = report->site;
     struct verdict verdict = site_verdict(site);
-    bool complete = verdict.health != HEALTH_UNKNOWN && !verdict.devices_unread;
+    struct report_counts counts = report_counts(&verdict);
     char line[2048];
     report_verdict_line(site, line, sizeof line);
     put_without_bars(report->out, line);
     fputs(" |", report->out);
-    put_count(report->out, "faults", verdict.faults, complete);
-    put_count(report->out, "notices", verdict.notices, complete);
-    put_count(report->out, "units", verdict.units, !verdict.devices_unread);
-    put_count(report->out, "unread", verdict.unread + verdict.devices_unread, true);
+    put_count(report->out, "faults", counts.faults);
+    put_count(report->out, "notices", counts.notices);
+    put_count(report->out, "units", counts.units);
+    put_count(report->out, "unread", counts.unread);
     fputc('\n', report->out);
 
     size_t count;

@@ -10,7 +10,7 @@ import subprocess
 import pytest
 
 from support import sites
-from support.program import BINARY, PATIENCE, run
+from support.program import BINARY, PATIENCE, run, units_of
 from support.wire import Wire
 
 HOSTILE = '=cmd|"/c" \\ \x1b[2J\x9b'
@@ -73,6 +73,9 @@ def test_a_dead_device_has_no_count_of_faults(keep):
     del samples["vrftop_read_timestamp_seconds"]
     assert samples == {"vrftop_health": "3", "vrftop_unread": "1", "vrftop_up{}": "0"}
     assert "faults=U" in run("check", target, "--timeout", 0.05).stdout
+    assert json.loads(run("check", target, "--timeout", 0.05, "--format", "json").stdout)[
+        "verdict"] == {"health": "unknown", "faults": None, "notices": None, "units": None,
+                       "unread": 1, "unsupported": None}
 
 
 def test_a_name_stays_text_in_every_format(target, tmp_path):
@@ -156,7 +159,42 @@ def test_a_saved_dump_of_single_units_of_a_second_gateway(keep, tmp_path):
     assert run("dump", "saved.json", "idu135", "sys16.1", "--format", "json").stdout == text
 
 
+def test_a_dump_of_single_units_does_not_pass_for_a_healthy_site(target, tmp_path):
+    save(tmp_path, target, "idu1")
+    result = run("check", "saved.json")
+    assert result.returncode == 3 and "faults=U" in result.stdout
+
+
+def test_nor_does_one_that_units_were_cut_from(target, tmp_path):
+    saved = json.loads(save(tmp_path, target))
+    units = saved["devices"][0]["units"]
+    units[:] = [unit for unit in units if unit["id"] != "idu7"]
+    (tmp_path / "saved.json").write_text(json.dumps(saved))
+    assert run("check", "saved.json").returncode == 3
+
+
+@pytest.mark.parametrize("time", [
+    "2026-12-20T14:02:11.000Z", "2026-12-20 14:02:11+00:00", "2026-12-20T19:32:11.5+05:30",
+    "2026-12-20T09:02:11-0500"])
+def test_a_dump_as_other_programs_save_it(target, tmp_path, time):
+    saved = json.loads(save(tmp_path, target), parse_int=float)
+    (tmp_path / "other.json").write_text(
+        json.dumps({**saved, "time": time}, indent=4, sort_keys=True), encoding="utf-16")
+    assert run("dump", "other.json", "--format", "json").stdout == (
+        tmp_path / "saved.json").read_text("utf-8").replace(saved["time"], "2026-12-20T14:02:11Z")
+
+
+def test_another_map_gets_no_saved_value_from_another_address(target, tmp_path):
+    save(tmp_path, target, "idu7")
+    (tmp_path / "moved.cfg").write_text("""format = 1; extends = "gree-mini-2.1";
+        units = { idu = { points = { room_temp = "holding:30000"; }; }; };""")
+    points = units_of(run("dump", "saved.json", "--map", "./moved.cfg", "--format", "json"))[
+        "idu7"]["points"]
+    assert (points["room_temp"]["quality"], points["mode"]["value"]) == ("unread", "cool")
+
+
 @pytest.mark.parametrize("spoil, cause", [
+    (lambda text: text.replace('Z"', '"', 1), "write it as 2026-12-20T14:02:11Z"),
     (lambda text: text[:2000], "nor a whole JSON dump"),
     (lambda text: "[1, 2]", "not a saved dump"),
     (lambda text: text.replace('"format": 1', '"format": 2'), "upgrade vrftop"),
