@@ -14,8 +14,10 @@
 
 /* Best first. Headings are compared without case, spaces and punctuation. */
 static const char *const unit_headings[] = {
-    "unit",          "unitid",    "unitnumber", "unitno", "unitnr", "idu", "indoorunit",
-    "projectnumber", "projectno", "id",         "number", "no",     "nr",  NULL};
+    "unit",         "unitid",        "unitnumber", "unitno",     "unitnr",
+    "idu",          "idunumber",     "iduno",      "indoorunit", "indoorunitnumber",
+    "indoorunitno", "projectnumber", "projectno",  NULL};
+static const char *const vague_headings[] = {"id", "number", "no", "nr", NULL};
 static const char *const name_headings[] = {"name",     "unitname", "roomname",    "room",
                                             "location", "label",    "description", NULL};
 
@@ -132,13 +134,31 @@ static bool guess_columns(struct table *table)
     return units[table->unit_column] > 0;
 }
 
+/* Bare numbers under "No." may just count the rows, if another column could hold the units. */
+static bool has_rival_column(const struct table *table)
+{
+    for (const struct row *row = table->rows + table->start; row < table->rows + table->count;
+         row++) {
+        for (size_t c = 0;
+             isdigit((unsigned char)*field(row, table->unit_column)) && c < row->count; c++) {
+            if (c != table->unit_column && c != table->name_column &&
+                is_numbered_unit(row->fields[c]))
+                return true;
+        }
+    }
+    return false;
+}
+
 static bool find_columns(struct table *table)
 {
     for (size_t r = 0; r < table->count && r < MOST_TITLE_ROWS; r++) {
         table->start = r + 1;
-        if (find_heading(&table->rows[r], unit_headings, &table->unit_column) &&
-            find_heading(&table->rows[r], name_headings, &table->name_column))
+        if (!find_heading(&table->rows[r], name_headings, &table->name_column))
+            continue;
+        if (find_heading(&table->rows[r], unit_headings, &table->unit_column))
             return true;
+        if (find_heading(&table->rows[r], vague_headings, &table->unit_column))
+            return !has_rival_column(table);
     }
     return false;
 }
