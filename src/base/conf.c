@@ -174,13 +174,10 @@ bool conf_keys(const struct conf *group, const char *const *keys, struct error *
     if (!conf_expect(group, CONF_GROUP, error))
         return false;
     CONF_EACH (child, group) {
-        size_t i = 0;
-        while (keys[i] && strcasecmp(child->name, keys[i]) != 0)
-            i++;
-        if (keys[i])
+        if (text_is_among(child->name, keys))
             continue;
         const char *nearest = keys[0];
-        for (i = 0; keys[i]; i++)
+        for (size_t i = 0; keys[i]; i++)
             nearest = text_nearer(child->name, nearest, keys[i]);
         return conf_fail(child, error, "unknown key '%s'; did you mean '%s'?", child->name,
                          nearest);

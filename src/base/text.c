@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 static bool is_continuation(char byte)
 {
@@ -185,6 +186,13 @@ static size_t distance(const char *a, const char *b)
         }
     }
     return row[width];
+}
+
+bool text_is_among(const char *word, const char *const *words)
+{
+    while (*words && strcasecmp(word, *words) != 0)
+        words++;
+    return *words != NULL;
 }
 
 const char *text_nearer(const char *typed, const char *best, const char *other)

@@ -30,6 +30,9 @@ void text_clean(char *out, size_t size, const char *text);
 bool text_to_integer(const char *text, int64_t min, int64_t max, int64_t *out);
 bool text_to_number(const char *text, double *out, const char **rest);
 
+/* Whether `words`, which ends in NULL, has this one in any letter case. */
+bool text_is_among(const char *word, const char *const *words);
+
 /* For "did you mean": whichever of `best` (may be NULL) and `other` is more like `typed`. */
 const char *text_nearer(const char *typed, const char *best, const char *other);
 

@@ -10,6 +10,10 @@
 #define SITE_FORMAT 1
 #define MOST_LINES 64
 
+static const char *const line_keys[] = {"target", "baud",       "parity",   "stop_bits", "timeout",
+                                        "pause",  "shared_bus", "priority", "devices",   NULL};
+static const char *const device_keys[] = {"address", "map", "id", "units", NULL};
+
 struct reader {
     struct site_file *file;
     struct arena *arena;
@@ -32,6 +36,25 @@ bool site_file_same_target(const struct link_target *a, const struct link_target
     return strcmp(a->where, b->where) == 0 ||
            (stat(a->where, &one) == 0 && stat(b->where, &two) == 0 && one.st_dev == two.st_dev &&
             one.st_ino == two.st_ino);
+}
+
+/* Like conf_keys(), but a key that stands too far out is told its place, not the nearest key. */
+static bool check_keys(const struct conf *group, const char *const *keys, struct error *error)
+{
+    if (conf_keys(group, keys, error))
+        return true;
+    CONF_EACH (child, group) {
+        if (text_is_among(child->name, keys))
+            continue;
+        if (text_is_among(child->name, line_keys))
+            return conf_fail(child, error, "'%s' belongs in a line: lines = ( { %s = ...; } );",
+                             child->name, child->name);
+        if (text_is_among(child->name, device_keys))
+            return conf_fail(child, error,
+                             "'%s' belongs in a device of a line: devices = ( { %s = ...; } );",
+                             child->name, child->name);
+    }
+    return false;
 }
 
 /* A relative path starts from the site file's folder. With `by_name`, a bare name is no path. */
@@ -88,10 +111,9 @@ static bool is_taken(const struct site_file *file, const struct line_plan *line,
 
 static bool read_device(struct reader *reader, const struct conf *group, struct line_plan *line)
 {
-    static const char *const keys[] = {"address", "map", "id", "units", NULL};
     struct device_plan device = {.address = 1};
     const char *map = NULL, *id = "";
-    if (!conf_keys(group, keys, reader->error) ||
+    if (!conf_keys(group, device_keys, reader->error) ||
         !conf_int(group, "address", 1, 255, &device.address, reader->error) ||
         !read_path(reader, group, "map", true, &map) ||
         !conf_string(group, "id", &id, reader->error))
@@ -138,12 +160,10 @@ static bool read_link(struct reader *reader, const struct conf *group, struct li
 
 static bool read_line(struct reader *reader, const struct conf *group)
 {
-    static const char *const keys[] = {"target", "baud",       "parity",   "stop_bits", "timeout",
-                                       "pause",  "shared_bus", "priority", "devices",   NULL};
     struct site_file *file = reader->file;
     struct line_plan *line = &file->lines[file->line_count++];
     const struct conf *devices;
-    if (!conf_keys(group, keys, reader->error) || !read_link(reader, group, &line->link) ||
+    if (!check_keys(group, line_keys, reader->error) || !read_link(reader, group, &line->link) ||
         !conf_nested(group, "devices", CONF_LIST, &devices, reader->error))
         return false;
     for (const struct line_plan *other = file->lines; other < line; other++) {
@@ -170,7 +190,7 @@ bool site_file_read(struct site_file *file, const struct conf *root, struct aren
     struct reader reader = {file, arena, catalog, error};
     const struct conf *lines;
     *file = (struct site_file){.path = root->file};
-    if (!conf_keys(root, keys, error) || !conf_format(root, SITE_FORMAT, error) ||
+    if (!check_keys(root, keys, error) || !conf_format(root, SITE_FORMAT, error) ||
         !conf_string(root, "name", &file->name, error) ||
         !conf_bool(root, "read_only", &file->read_only, error) ||
         !conf_bool(root, "fahrenheit", &file->fahrenheit, error) ||

@@ -90,6 +90,8 @@ def test_a_site_file_as_editors_save_it(wire, site_file, data):
 
 @pytest.mark.parametrize("text, cause", [
     ("readonly = true;", "unknown key 'readonly'; did you mean 'read_only'"),
+    ('target = "x";', "'target' belongs in a line"),
+    ('lines = ( { target = "x"; address = 2; } );', "'address' belongs in a device"),
     ('read_only = "yes";', "must be true or false"),
     ('/* old\nread_only = true;', "never closed"),
     ('" read_only = true;', "a quote is missing"),
@@ -121,6 +123,8 @@ def test_a_mistake_is_named_and_nothing_is_sent(wire, site_file, text, cause):
     '2,2, Room\u00a0204 ,idu7\n3,0,Lobby,idu23\n4,1,,idu9\n,,Checked in May,\n'.encode(),
     "Gerät;Raum\n1;Café, north\n7;Room 204\n23;Lobby\n".encode("cp1252"),
     CSV.partition("\n")[2].encode(),
+    "No.;IDU No.;Name\n1;1;Café, north\n2;7;Room 204\n3;23;Lobby\n".encode(),
+    "Floor;ID;Name\n0;idu1;Café, north\n2;idu7;Room 204\n0;fau23;Lobby\n".encode(),
 ])
 def test_names_as_spreadsheets_save_them(wire, tmp_path, data):
     (tmp_path / "rooms.csv").write_bytes(data)
@@ -136,6 +140,7 @@ def test_another_encoding_must_be_named(wire, tmp_path):
 
 @pytest.mark.parametrize("data, cause", [
     (b"a,b,c\n1,2,3\n", "cannot tell which columns"),
+    (b"No.,Address,Name\n1,7,A\n2,23,B\n", "cannot tell which columns"),
     (b"", "cannot tell which columns"),
     (b"unit,name\n", "no row with both"),
     (b"unit,name\n1,A\n7 and 8,B\n", ":3: '7 and 8' is not a unit"),
