@@ -31,7 +31,7 @@ static void print_choices(const struct point *point)
             continue;
         printf("%s%s=", choice == point->choices ? "; " : " ",
                choice->key[0]    ? choice->key
-               : choice->invalid ? "none"
+               : choice->invalid ? "invalid"
                                  : "also");
         if (read && written && choice->read != choice->write)
             printf("r%d/w%d", (int)choice->read, (int)choice->write);
@@ -46,8 +46,11 @@ static void print_choices(const struct point *point)
 
 static void print_encoding(const struct point *point)
 {
+    /* An analog object holds a float, whatever words a base map's type speaks of. */
+    bool analog = space_info(point->write_place.base.space)->form == CELL_FLOAT;
     if (point->encoding != ENCODING_FLAG && point->encoding != ENCODING_ENUM)
-        printf("; %s", encoding_name(point->encoding));
+        printf("; %s",
+               encoding_name(analog && codec_is_number(point) ? ENCODING_FLOAT : point->encoding));
     if (point->offset != 0)
         printf(" %+g", point->offset);
     if (point->scale != 1)
@@ -110,7 +113,10 @@ static void print_map(const struct map *map)
 {
     char settings[32];
     serial_format(map->serial, settings, sizeof settings);
-    printf("%s: %s (%s), %s\n", map->name, map->title, map->file, settings);
+    bool serial = !map->types->point_count ||
+                  link_reaches(LINK_SERIAL, map->types->points->write_place.base.space);
+    printf("%s: %s (%s)%s%s\n", map->name, map->title, map->file, serial ? ", " : "",
+           serial ? settings : "");
     for (const struct unit_type *type = map->types; type < map->types + map->type_count; type++) {
         for (size_t k = 0; k < type->kind_count; k++)
             print_kind(&type->kinds[k]);

@@ -61,7 +61,8 @@ void codec_describe(const struct point *point, const struct limits *limits,
     if (codec_is_number(point)) {
         text_format(out, size, "%.10g to %.10g%s%s", limits->range.min, limits->range.max,
                     point->unit[0] ? " " : "", point->unit);
-        if (limits->step > 0 && limits->step != 1)
+        /* Whole numbers go without saying, except where people are used to half degrees. */
+        if (limits->step > 0 && (limits->step != 1 || codec_is_temperature(point)))
             text_append(out, size, " in steps of %.10g", limits->step);
     } else if (point->encoding == ENCODING_FLAG) {
         text_copy(out, size, "yes, no");

@@ -40,6 +40,13 @@ def test_a_map_is_printed_with_addresses_codes_and_ranges():
     assert re.search(r"pv_power +r +holding:3484\+10n\+40m", text)
 
 
+def test_a_bacnet_map_is_printed_in_its_own_terms():
+    text = run("maps", "gree-pro-bacnet").stdout
+    assert "9600" not in text.splitlines()[0]
+    assert re.search(r"grid_power .*; float x1000, -327680 to", text)
+    assert re.search(r"door_card .*; none=2 inserted=3 removed=4 invalid=1", text)
+
+
 @pytest.mark.parametrize("point, cause", [
     ('x = { at = "holding:101"; label = "X"; sacle = 2; };', "'sacle'; did you mean 'scale'"),
     ('x = { at = "holding:100"; label = "X"; };', "'x' of fcu overlaps 'temp'"),
