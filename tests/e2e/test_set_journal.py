@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from support.editing import Dialogue, Plant, journal, journal_path, outcomes
-from support.program import wait_for
+from support.program import PATIENCE, wait_for
 from support.sites import mini_2_1, pro
 from support.wire import Wire, with_crc
 
@@ -108,6 +108,23 @@ def test_a_device_that_is_still_working_may_have_taken_the_write(plant):
     plant.device.refuse = lambda request: request.values and (plant.device.store(request) or 5)
     assert plant.set("idu1 setpoint=22").returncode == 0
     assert (plant.sent, outcomes()) == ("w104=220", [("setpoint", "confirmed")])
+
+
+@pytest.mark.parametrize("kind", ["tcp", "rtu-tcp"])
+def test_a_server_that_takes_one_request_on_each_connection(keep, kind):
+    plant = Plant(keep, mini_2_1, kind=kind)
+    served = set()
+
+    def deliver(request, reply):
+        """Its hanging up is seen only once the next request has gone, as on a slow network."""
+        if plant.wire.connections in served:
+            plant.wire.hang_up()
+        else:
+            served.add(plant.wire.connections)
+            plant.wire.send(reply)
+    plant.wire.deliver = deliver
+    result = plant.set(f"idu1 setpoint=22 lock=on --timeout {PATIENCE}")
+    assert (result.returncode, plant.sent) == (0, "w104=220 b292=1"), result.stdout
 
 
 def test_nothing_follows_a_write_that_lost_its_connection(plant):

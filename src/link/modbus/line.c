@@ -29,6 +29,8 @@ struct line {
     int64_t listen_us; /* until when to listen first */
     unsigned silences; /* requests in a row to which nothing at all came */
     uint64_t calm_at;  /* the count of requests at which the last trouble is forgotten */
+    uint64_t answers;  /* on this connection */
+    uint64_t lasted;   /* answers on the last connection that the server ended */
 
     struct message own[OWN_REQUESTS]; /* the latest requests */
     bool foreign;                     /* another master has been heard */
@@ -113,6 +115,7 @@ enum link_result line_open(struct line *line, struct error *error)
     enum link_result result = stream_open(&line->stream, error);
     if (result == LINK_OK && !was_open) {
         line->input_size = 0;
+        line->answers = 0;
         if (is(line, LINK_SERIAL))
             line->listen_us = clock_us() + LISTEN_US;
     }
@@ -342,6 +345,7 @@ static enum link_result attempt(struct line *line, const struct message *request
         result = await_answer(line, &wait, error);
     if (result == LINK_OK) {
         line->silences = 0;
+        line->answers++;
         *reply = wait.reply;
     }
     return result == LINK_TIMEOUT ? unanswered(line, request, wait.garbled, error) : result;
@@ -350,11 +354,15 @@ static enum link_result attempt(struct line *line, const struct message *request
 enum link_result line_exchange(struct line *line, const struct message *request,
                                struct message *reply, bool *sent, struct error *error)
 {
+    /* Some servers hang up after each reply. A write is never repeated, so it must not be the one
+     * to find that out. */
+    if (message_writes(request) && line->lasted && line->answers == line->lasted)
+        stream_close(&line->stream);
     bool was_open = line->stream.context;
     enum link_result result = attempt(line, request, reply, sent, error);
-    /* Servers close idle connections, and that is no news. */
-    if (result == LINK_DOWN && was_open && !is(line, LINK_SERIAL) &&
-        !(*sent && message_writes(request)))
-        result = attempt(line, request, reply, sent, error);
-    return result;
+    if (result != LINK_DOWN || !was_open || is(line, LINK_SERIAL))
+        return result;
+    /* Servers close idle connections too, and that is no news. */
+    line->lasted = line->answers;
+    return *sent && message_writes(request) ? result : attempt(line, request, reply, sent, error);
 }
