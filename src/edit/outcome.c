@@ -72,8 +72,12 @@ bool change_overtaken(const struct change *agreed, const struct change *fresh, c
     if (!codec_same(&agreed->old, &fresh->old) || agreed->ruling != fresh->ruling) {
         char now[VALUE_TEXT_SIZE];
         codec_format(fresh->point, &fresh->old, FORMAT_UNIT, now, sizeof now);
-        text_format(why, size, "%s has changed since the review, and is now %s", fresh->point->key,
-                    now);
+        bool changed =
+            agreed->old.quality != QUALITY_UNREAD && !codec_same(&agreed->old, &fresh->old);
+        text_format(why, size,
+                    changed ? "%s has changed since the review, and is now %s"
+                            : "%s had no fresh reading at the review, and is %s",
+                    fresh->point->key, now);
         return true;
     }
     for (const char *line = fresh->warnings; *line; line += *line != '\0') {

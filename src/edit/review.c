@@ -148,7 +148,7 @@ static const char *obstacle(const struct judgement *judgement)
     if (unit_cut_off(judgement->device, unit))
         return "the device has lost contact with this unit, so its values are stale";
     if (!unit->kind_known)
-        return "the kind of this unit is not known yet";
+        return "this unit has to be read first, to know its kind; then review the edit again";
     if (!point->writable || (point->kind && point->kind != unit->kind))
         return "this unit has no such setting";
     return NULL;

@@ -131,6 +131,22 @@ def test_a_change_by_someone_else_asks_again(shop):
     assert shop.writes() == [("holding", 254, [210])]
 
 
+def test_a_value_that_was_unread_at_the_review_is_not_said_to_have_changed(shop):
+    shop.gateway.refuse = lambda request: 4 if 3312 in request.cells else None
+    console = shop.start()
+    console.wait("line ok", "sys2", "idu7")
+    select(console, "sys2")
+    console.unlock()
+    console.send("e")
+    console.wait("Edit sys2")
+    console.send("50", ENTER)
+    console.wait("unread → 50 %")
+    shop.gateway.refuse = lambda request: None
+    console.confirm()
+    console.wait("had no fresh reading at the review, and is 100 %", without="has changed")
+    assert not shop.wire.writes
+
+
 def test_a_marked_unit_that_was_already_so_is_read_afresh_too(shop):
     shop.gateway.holding[word(SETPOINT, 1)] = 210
     console = shop.open()
