@@ -123,6 +123,12 @@ const char **assets_list(struct arena *arena, const char *folder)
     return list;
 }
 
+void assets_unknown(const char *folder, const char *name, const char *choices, struct error *error)
+{
+    error_set(error, "'%s' is not among the %s (%s); for a file, give its path, as ./%s", name,
+              folder, choices, name);
+}
+
 struct conf *assets_load(struct arena *arena, const char *folder, const char *name,
                          struct error *error)
 {
@@ -141,7 +147,6 @@ struct conf *assets_load(struct arena *arena, const char *folder, const char *na
     char known[400] = "";
     for (const char **each = assets_list(arena, folder); *each; each++)
         text_join(known, sizeof known, ", ", *each);
-    error_set(error, "'%s' is not among the %s (%s); for a file, give its path, as ./%s", name,
-              folder, known, name);
+    assets_unknown(folder, name, known, error);
     return NULL;
 }

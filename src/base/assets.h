@@ -11,6 +11,9 @@ struct conf *assets_load(struct arena *arena, const char *folder, const char *na
                          struct error *error);
 bool assets_is_path(const char *name);
 
+/* That error, with a list of the caller's. */
+void assets_unknown(const char *folder, const char *name, const char *choices, struct error *error);
+
 /* What a name in `file` stands for: a relative path starts from that file's folder. */
 const char *assets_resolve(struct arena *arena, const char *file, const char *name);
 

@@ -1,6 +1,7 @@
 #include "map/catalog.h"
 
 #include "base/assets.h"
+#include "base/text.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -32,6 +33,25 @@ bool catalog_load(struct catalog *catalog, struct error *error)
     return loaded;
 }
 
+/* The loader's list of names has the abstract maps too, which only `extends` can use. */
+static void list_choices(const char *name, struct error *error)
+{
+    struct arena arena = {0};
+    bool exists = false;
+    char choices[400] = "";
+    for (const char **each = assets_list(&arena, "maps"); *each; each++) {
+        struct map *outline;
+        struct error ignored;
+        if (!map_load_outline(*each, &outline, &ignored) || outline)
+            text_join(choices, sizeof choices, ", ", *each);
+        exists |= strcasecmp(*each, name) == 0;
+        map_free(outline);
+    }
+    arena_free(&arena);
+    if (!exists)
+        assets_unknown("maps", name, choices, error);
+}
+
 const struct map *catalog_get(struct catalog *catalog, const char *name, struct error *error)
 {
     bool path = assets_is_path(name);
@@ -45,6 +65,8 @@ const struct map *catalog_get(struct catalog *catalog, const char *name, struct 
         namesake = map;
     }
     struct map *map = map_load(name, error);
+    if (!map && !path && !namesake)
+        list_choices(name, error);
     if (!map)
         return namesake;
     catalog->maps = memory_extend(catalog->maps, catalog->map_count, sizeof(struct map *));
