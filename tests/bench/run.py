@@ -8,6 +8,7 @@ import importlib
 import os
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
@@ -20,6 +21,11 @@ def show(figure):
         verdict = "pass" if figure.met else "MISS"
     print(f"  {figure.name:<46}{figure.value:>8.2f} {figure.unit:<9}{target:<14}{verdict:<6}"
           f"{figure.note}".rstrip(), flush=True)
+
+
+def stolen_seconds():
+    """Processor time that the host of a virtual machine has kept from it."""
+    return int(Path("/proc/stat").read_text().split()[8]) / os.sysconf("SC_CLK_TCK")
 
 
 def main(names):
@@ -36,9 +42,13 @@ def main(names):
         os.environ.update(HOME=home, XDG_CONFIG_HOME=home, XDG_STATE_HOME=home, LC_ALL="C.UTF-8")
         for name in names or usual:
             print(f"{name}: {benchmarks[name].__doc__.splitlines()[0]}", flush=True)
+            start, stolen = time.monotonic(), stolen_seconds()
             for figure in benchmarks[name].measure():
                 show(figure)
                 all_met = all_met and figure.met
+            share = (stolen_seconds() - stolen) / (time.monotonic() - start)
+            if share > 0.01:
+                print(f"  The host kept {share:.0%} of a processor, which slows the paced line.")
     return 0 if all_met else 1
 
 
