@@ -110,7 +110,8 @@ def test_lines_of_a_site_file_make_one_site(line, tmp_path):
         f' {{ target = "{dead.target}"; timeout = 0.1; }});')
     result = run("check", "-c", "site.conf")
     assert result.returncode == 3
-    assert f"units={len(mini.SLOTS)} " in result.stdout
+    assert f" {len(mini.SLOTS)} units; 1 of 2 devices not fully read" in result.stdout
+    assert "units=U " in result.stdout  # the dead line may have more
     dead.devices[1] = mini.gateway([1, 2])
     result = run("check", "-c", "site.conf", "--timeout", 5)
     assert result.returncode == 0
