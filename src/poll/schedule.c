@@ -38,25 +38,19 @@ static const struct {
  * can be on screen together. On a line that cannot keep its periods anyway, it takes a share. */
 #define EASY_LOAD 0.85
 #define SCREEN_SHARE 0.15
-#define MOST_HASTE 4
+#define MOST_HASTE 5
 
 static bool is_on_screen(const struct batch *batch)
 {
     return batch->visible && (batch->tier == TIER_UNREAD || batch->tier == TIER_VALUES);
 }
 
-static int64_t plain_period_ms(const struct schedule *schedule, const struct batch *batch)
+static int64_t period_ms(const struct schedule *schedule, const struct batch *batch)
 {
     int64_t period = tier_traits[batch->tier].period_ms;
     if (batch->failing && period > RETRY_PERIOD_MS)
         period = RETRY_PERIOD_MS;
     return period > schedule->interval_ms ? period : schedule->interval_ms;
-}
-
-static int64_t period_ms(const struct schedule *schedule, const struct batch *batch)
-{
-    double haste = is_on_screen(batch) && !batch->failing ? schedule->screen_haste : 0;
-    return (int64_t)((double)plain_period_ms(schedule, batch) / (1 + haste));
 }
 
 static bool repeats(const struct schedule *schedule, enum tier tier)
@@ -160,6 +154,9 @@ static double score_of(const struct schedule *schedule, const struct batch *batc
     if (schedule->once)
         return batch->failing ? first / 2 : first;
     double lateness = (double)(now_ms - batch->last_ms) / (double)period_ms(schedule, batch);
+    if (is_on_screen(batch) && !batch->failing)
+        lateness = number_max(
+            lateness, number_min(lateness * schedule->screen.haste, schedule->screen.top_score));
     return batch->fresh ? number_max(first, lateness) : lateness;
 }
 
@@ -289,7 +286,7 @@ bool schedule_has_fresh(const struct schedule *schedule, enum tier tier)
 
 static double load_of(const struct schedule *schedule, const struct batch *batch)
 {
-    return batch->cost_us / 1000 / (double)plain_period_ms(schedule, batch);
+    return batch->cost_us / 1000 / (double)period_ms(schedule, batch);
 }
 
 double schedule_load(const struct schedule *schedule)
@@ -310,9 +307,11 @@ void schedule_favour_screen(struct schedule *schedule, double line_load)
         if (is_on_screen(&schedule->batches[i]))
             screen_load += load_of(schedule, &schedule->batches[i]);
     }
-    double extra = line_load > CROWDED ? SCREEN_SHARE * line_load : (EASY_LOAD - line_load) / 2;
-    schedule->screen_haste =
-        screen_load > 0 && extra > 0 ? number_min(extra / screen_load, MOST_HASTE) : 0;
+    bool crowded = line_load > CROWDED;
+    double extra = crowded ? SCREEN_SHARE * line_load : (EASY_LOAD - line_load) / 2;
+    schedule->screen.haste = screen_load > 0 ? number_min(1 + extra / screen_load, MOST_HASTE) : 1;
+    /* Or turning the pages would make the line look crowded, and the faults wait. */
+    schedule->screen.top_score = crowded ? INFINITY : CROWDED;
 }
 
 int64_t schedule_stale_after_ms(const struct schedule *schedule, double line_load)
@@ -330,5 +329,5 @@ void schedule_free(struct schedule *schedule)
     free(schedule->batches);
     *schedule = (struct schedule){.since_ms = schedule->since_ms,
                                   .selected_ms = schedule->selected_ms,
-                                  .screen_haste = schedule->screen_haste};
+                                  .screen = schedule->screen};
 }

@@ -31,7 +31,10 @@ struct schedule {
     int interval_ms;
     int64_t since_ms;    /* when the device was found */
     int64_t selected_ms; /* when the selection last moved */
-    double screen_haste; /* what is on screen is read 1 + this times as often as the rest */
+    struct {
+        double haste;     /* what is on screen falls due this many times as fast, if above 1 */
+        double top_score; /* but its score rises no higher for that */
+    } screen;
 };
 
 /* `shapes` is indexed by space. */

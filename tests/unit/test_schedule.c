@@ -181,6 +181,21 @@ static void test_time_to_spare_goes_to_what_is_on_screen(void **state)
     assert_true(off_screen >= 4 && on_screen >= 2 * off_screen);
 }
 
+static void test_paging_does_not_hold_up_the_faults(void **state)
+{
+    struct fixture *f = *state;
+    start(f, 80, 30000);
+    struct watch watch = watch_for(f, GENERAL_ERROR(80), 10000);
+    for (int page = 0; page < 48; page++) {
+        for (int number = 1; number <= 80; number++)
+            f->visible[index_of(f, number)] = (number - 1) / 5 == page * 7 % 16;
+        replan(f);
+        run_until(f, f->site.now_ms + 300, &watch);
+    }
+    assert_in_range(f->site.now_ms - watch.last_ms, 0, 3500);
+    assert_in_range(watch.longest_ms, 1000, 3200);
+}
+
 static void test_a_set_bit_in_the_fresh_air_block_casts_doubt_on_the_kind(void **state)
 {
     struct fixture *f = *state;
@@ -204,6 +219,7 @@ int main(void)
         TEST(test_a_full_site_keeps_every_period),
         TEST(test_scrolling_does_not_hold_up_the_faults),
         TEST(test_time_to_spare_goes_to_what_is_on_screen),
+        TEST(test_paging_does_not_hold_up_the_faults),
         TEST(test_a_set_bit_in_the_fresh_air_block_casts_doubt_on_the_kind),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
