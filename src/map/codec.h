@@ -39,6 +39,10 @@ void codec_encode(const struct point *point, const struct limits *limits, enum d
 bool codec_parse(const struct point *point, const struct limits *limits, enum direction direction,
                  const char *text, struct value *out, struct error *error);
 
+/* Sets that error and returns false, for a caller that knows the point by another name. */
+bool codec_refuse(const struct point *point, const struct limits *limits, enum direction direction,
+                  const char *name, const char *text, struct error *error);
+
 /* What may be typed: "16 to 30 °C", "on, off". */
 void codec_describe(const struct point *point, const struct limits *limits,
                     enum direction direction, char *out, size_t size);

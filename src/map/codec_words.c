@@ -222,6 +222,14 @@ static bool parse(const struct point *point, const struct limits *limits, enum d
     }
 }
 
+bool codec_refuse(const struct point *point, const struct limits *limits, enum direction direction,
+                  const char *name, const char *text, struct error *error)
+{
+    char valid[400];
+    codec_describe(point, limits, direction, valid, sizeof valid);
+    return error_set(error, "%s cannot be '%s'; it takes %s", name, text, valid);
+}
+
 bool codec_parse(const struct point *point, const struct limits *limits, enum direction direction,
                  const char *text, struct value *out, struct error *error)
 {
@@ -232,7 +240,5 @@ bool codec_parse(const struct point *point, const struct limits *limits, enum di
         *out = value;
         return true;
     }
-    char valid[400];
-    codec_describe(point, limits, direction, valid, sizeof valid);
-    return error_set(error, "%s cannot be '%s'; it takes %s", point->key, typed, valid);
+    return codec_refuse(point, limits, direction, point->key, typed, error);
 }

@@ -92,17 +92,13 @@ static const struct point *parse_on(const struct form *form, size_t unit, const 
     text_format(text, sizeof text, "%s%s", field->text, fahrenheit ? "F" : "");
     if (codec_parse(point, &limits, AS_WRITTEN, text, out, error))
         return point;
-    if (fahrenheit) {
+    if (fahrenheit)
         error_set(error,
                   "%s °F is not one of the steps that the device takes, from %.0f to %.0f °F",
                   field->text, codec_to_fahrenheit(limits.range.min),
                   codec_to_fahrenheit(limits.range.max));
-    } else {
-        /* The codec names the point by its key, which a form does not show. */
-        char valid[400];
-        codec_describe(point, &limits, AS_WRITTEN, valid, sizeof valid);
-        error_set(error, "%s cannot be '%s'; it takes %s", point->label, text, valid);
-    }
+    else /* a form shows labels, not keys */
+        codec_refuse(point, &limits, AS_WRITTEN, point->label, text, error);
     return NULL;
 }
 
