@@ -7,6 +7,7 @@
 #include <cmocka.h>
 
 #include "base/text.h"
+#include "lone_device.h"
 #include "site/trend.h"
 #include "site/update.h"
 #include "ui/model/history.h"
@@ -35,10 +36,7 @@ static int set_up(void **state)
     struct fixture *f = *state = memory_new(1, sizeof *f);
     f->map = map_parse("test", map_text, &error);
     assert_non_null(f->map);
-    struct device *device = memory_new(1, sizeof *device);
-    f->site = (struct site){.now_ms = 1500000, .devices = device, .device_count = 1};
-    device_set_map(device, f->map);
-    device_set_state(&f->site, device, DEVICE_OK, "");
+    struct device *device = lone_device(&f->site, f->map, 1500000);
     device->stale_after_ms = TREND_STEP_MS / 2;
     f->subject = (struct subject){&f->site, device, device->units};
     return 0;

@@ -6,6 +6,7 @@
 
 #include <cmocka.h>
 
+#include "lone_device.h"
 #include "poll/schedule.h"
 #include "site/update.h"
 
@@ -123,13 +124,10 @@ static int set_up(void **state)
 {
     struct error error;
     struct fixture *f = *state = memory_new(1, sizeof *f);
-    f->device = memory_new(1, sizeof *f->device);
-    f->site = (struct site){.now_ms = 1000000, .devices = f->device, .device_count = 1};
+    f->map = map_load("gree-mini-2.0", &error);
+    f->device = lone_device(&f->site, f->map, 1000000);
     f->schedule.since_ms = f->site.now_ms;
     f->selected = SITE_NO_UNIT;
-    f->map = map_load("gree-mini-2.0", &error);
-    device_set_map(f->device, f->map);
-    device_set_state(&f->site, f->device, DEVICE_OK, "");
     device_refresh(&f->site, f->device);
     return f->device->unit_count > COUNT_OF(f->visible);
 }

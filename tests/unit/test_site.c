@@ -6,6 +6,7 @@
 
 #include <cmocka.h>
 
+#include "lone_device.h"
 #include "site/trend.h"
 #include "site/update.h"
 #include "site/verdict.h"
@@ -36,10 +37,7 @@ static int set_up(void **state)
     struct error error;
     struct fixture *f = *state = memory_new(1, sizeof *f);
     f->map = map_parse("test", map_text, &error);
-    f->device = memory_new(1, sizeof *f->device);
-    f->site = (struct site){.now_ms = 1500000, .devices = f->device, .device_count = 1};
-    device_set_map(f->device, f->map);
-    device_set_state(&f->site, f->device, DEVICE_OK, "");
+    f->device = lone_device(&f->site, f->map, 1500000);
     f->device->stale_after_ms = 70000;
     f->unit = f->device->units;
     return 0;
