@@ -46,6 +46,14 @@ static enum link_result explain(enum link_result result, struct error *error)
     return result;
 }
 
+/* Records the end of a call that used the line. */
+static enum link_result finish(struct link *link, int64_t began_us, enum link_result result,
+                               struct error *error)
+{
+    meter_ended(&link->meter, began_us, result);
+    return explain(result, error);
+}
+
 enum link_result link_open(struct link *link, struct error *error)
 {
     int64_t began = clock_us();
@@ -104,14 +112,14 @@ enum link_result link_read(struct link *link, int address, struct link_cell *cel
         cells[i].missing = false;
     int64_t began = clock_us();
     result = link->transport->read(link->state, address, cells, count, error);
-    meter_ended(&link->meter, began, result);
-    return explain(result, error);
+    return finish(link, began, result, error);
 }
 
 enum link_result link_write(struct link *link, int address, struct address first,
-                            const uint32_t *raw, size_t count, bool *sent, struct error *error)
+                            const uint32_t *raw, size_t count, struct link_receipt *receipt,
+                            struct error *error)
 {
-    *sent = false;
+    *receipt = (struct link_receipt){0};
     if (!space_info(first.space)->writable) {
         error_set(error, "%s values cannot be written", space_info(first.space)->name);
         return LINK_REFUSED;
@@ -120,9 +128,54 @@ enum link_result link_write(struct link *link, int address, struct address first
     if (result != LINK_OK)
         return result;
     int64_t began = clock_us();
-    result = link->transport->write(link->state, address, first, raw, count, sent, error);
-    meter_ended(&link->meter, began, result);
-    return explain(result, error);
+    result = link->transport->write(link->state, address, first, raw, count, receipt, error);
+    return finish(link, began, result, error);
+}
+
+static enum link_result prepare_priorities(struct link *link, struct error *error)
+{
+    if (link->transport->read_priorities)
+        return link_open(link, error);
+    error_set(error, "only BACnet has priorities");
+    return LINK_REFUSED;
+}
+
+enum link_result link_read_priorities(struct link *link, struct address at,
+                                      struct link_priorities *out, struct error *error)
+{
+    *out = (struct link_priorities){0};
+    enum link_result result = prepare_priorities(link, error);
+    if (result != LINK_OK)
+        return result;
+    int64_t began = clock_us();
+    result = link->transport->read_priorities(link->state, at, out, error);
+    return finish(link, began, result, error);
+}
+
+enum link_result link_release(struct link *link, struct address at, struct link_receipt *receipt,
+                              struct error *error)
+{
+    *receipt = (struct link_receipt){0};
+    enum link_result result = prepare_priorities(link, error);
+    if (result != LINK_OK)
+        return result;
+    int64_t began = clock_us();
+    result = link->transport->release(link->state, at, receipt, error);
+    return finish(link, began, result, error);
+}
+
+enum link_result link_drain(struct link *link, struct error *error)
+{
+    if (!link->transport->drain)
+        return LINK_OK;
+    int64_t began = clock_us();
+    enum link_result result = link->transport->drain(link->state, error);
+    return result == LINK_OK ? result : finish(link, began, result, error);
+}
+
+bool link_take_doubt(struct link *link)
+{
+    return link->transport->take_doubt && link->transport->take_doubt(link->state);
 }
 
 const struct traffic *link_traffic(const struct link *link)

@@ -65,6 +65,20 @@ struct link_shape {
     double cell_us;
 };
 
+/* How far a write got. */
+struct link_receipt {
+    bool sent;     /* some byte of it left */
+    bool answered; /* the device or a bridge replied to it, if only with an exception */
+};
+
+#define LINK_PRIORITIES 16
+
+/* The priority array of a BACnet object. Index 0 is priority 1, which outranks all others. */
+struct link_priorities {
+    bool held[LINK_PRIORITIES];
+    uint32_t raw[LINK_PRIORITIES]; /* where held; CELL_NO_VALUE for a value of another type */
+};
+
 struct link;
 
 /* Parses a TARGET. Anything without "://" is a serial device path. */
@@ -97,9 +111,26 @@ struct link_shape link_shape(const struct link *link, enum space space);
 enum link_result link_read(struct link *link, int address, struct link_cell *cells, size_t count,
                            struct error *error);
 
-/* Writes `count` consecutive cells, once. *sent is false only if no byte of the write left. */
+/* Writes `count` consecutive cells, once. */
 enum link_result link_write(struct link *link, int address, struct address first,
-                            const uint32_t *raw, size_t count, bool *sent, struct error *error);
+                            const uint32_t *raw, size_t count, struct link_receipt *receipt,
+                            struct error *error);
+
+/* LINK_REFUSED if the protocol or this cell has no priorities. */
+enum link_result link_read_priorities(struct link *link, struct address at,
+                                      struct link_priorities *out, struct error *error);
+
+/* Empties our priority of the cell, once. LINK_REFUSED if the protocol has no priorities. */
+enum link_result link_release(struct link *link, struct address at, struct link_receipt *receipt,
+                              struct error *error);
+
+/* Sends nothing, and listens for long enough to hear the true reply to the last request, in case
+ * another master's was taken for it. Call it before acting on what was read. */
+enum link_result link_drain(struct link *link, struct error *error);
+
+/* Whether cells that the link has returned may have come from replies to another master. If so,
+ * all of them must be withdrawn. Asking clears the answer. */
+bool link_take_doubt(struct link *link);
 
 const struct traffic *link_traffic(const struct link *link);
 

@@ -22,9 +22,19 @@ struct transport {
     enum link_result (*read)(void *state, int address, struct link_cell *cells, size_t count,
                              struct error *error);
 
-    /* *sent is false on entry. */
+    /* The receipt is zeroed on entry. */
     enum link_result (*write)(void *state, int address, struct address first, const uint32_t *raw,
-                              size_t count, bool *sent, struct error *error);
+                              size_t count, struct link_receipt *receipt, struct error *error);
+
+    /* NULL where the protocol has no priorities. */
+    enum link_result (*read_priorities)(void *state, struct address at, struct link_priorities *out,
+                                        struct error *error);
+    enum link_result (*release)(void *state, struct address at, struct link_receipt *receipt,
+                                struct error *error);
+
+    /* NULL where a reply cannot be taken for another's. */
+    enum link_result (*drain)(void *state, struct error *error);
+    bool (*take_doubt)(void *state);
 };
 
 extern const struct transport transport_bacnet;

@@ -61,6 +61,43 @@ static void pause_line(struct worker *worker)
         agent_lose(&worker->agents[i], DEVICE_PAUSED);
 }
 
+/* The probes are in doubt too, so each device starts again from its identification. */
+static void withdraw_line(struct worker *worker)
+{
+    error_set(&worker->error, "another master's replies were heard, so all is being read again");
+    poller_lock(worker->poller);
+    for (struct agent *agent = worker->agents; agent < worker->agents + worker->agent_count;
+         agent++) {
+        device_withdraw(&worker->poller->site, agent->device);
+        refusals_free(&agent->refusals);
+        agent->verified = false;
+        agent->lost = true;
+        agent->retry_ms = 0;
+        agent->spent_us = 0;
+    }
+    worker_publish(worker);
+}
+
+bool worker_check_link(struct worker *worker, enum link_result result)
+{
+    struct error cause = worker->error;
+    bool doubt = link_take_doubt(worker->link);
+    if (doubt)
+        withdraw_line(worker);
+    if (result == LINK_FOREIGN) {
+        worker->error = cause;
+        pause_line(worker);
+    }
+    worker->cancelled |= result == LINK_CANCELLED;
+    return !doubt && result != LINK_FOREIGN && result != LINK_CANCELLED;
+}
+
+bool worker_drain(struct worker *worker)
+{
+    worker->drained = true;
+    return !worker->paused && worker_check_link(worker, link_drain(worker->link, &worker->error));
+}
+
 static const struct patience *patience_with(const struct agent *agent)
 {
     /* Only this thread changes the state, so it may read it without the lock. */
@@ -118,12 +155,13 @@ enum link_result agent_exchange(struct agent *agent, struct link_cell *cells, si
         link_read(worker->link, agent->plan->address, cells, count, &worker->error);
     agent->answered |= result == LINK_OK || result == LINK_REFUSED || result == LINK_NO_DATA ||
                        result == LINK_BUSY;
+    worker->drained = false;
+    if (!worker_check_link(worker, result)) {
+        agent->lost = true;
+        return result == LINK_CANCELLED ? result : LINK_FOREIGN;
+    }
     if (result == LINK_OK || result == LINK_REFUSED)
         agent->failures = agent->timeouts = agent->without_data = 0;
-    else if (result == LINK_CANCELLED)
-        agent->lost = worker->cancelled = true;
-    else if (result == LINK_FOREIGN)
-        pause_line(worker);
     else
         count_failure(agent, result);
     return result;

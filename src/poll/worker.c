@@ -35,14 +35,20 @@ static void mark_visible(struct agent *agent)
     free(visible);
 }
 
+/* A one-shot command does not report until it is sure that the last reply was its own. */
+static bool must_drain(const struct worker *worker)
+{
+    return worker->poller->plan.once && !worker->drained;
+}
+
 static void note_progress(struct agent *agent)
 {
     struct device *device = agent->device;
     double backlog = schedule_backlog_us(&agent->schedule);
-    device->settled |= backlog == 0;
+    device->settled |= backlog == 0 && !must_drain(agent->worker);
     /* Until the units are known the backlog is only the search for them. */
     bool searching = agent->schedule.tiers[TIER_DISCOVERY].count && device->progress == 0;
-    if (device->settled || !searching)
+    if (device->settled || (!searching && backlog > 0))
         device->progress =
             device->settled
                 ? 1
@@ -86,7 +92,7 @@ static void consider(struct agent *agent, struct errand *best, int64_t *wake_ms,
     const struct poller *poller = agent->worker->poller;
     int64_t now_ms = poller->site.now_ms;
     struct errand errand = {agent, NULL, INFINITY};
-    if (agent->lost && poller->plan.once && edit_finished(&poller->edit))
+    if (agent->lost && poller->plan.once && agent->device->settled && edit_finished(&poller->edit))
         return;
     if (agent->lost && agent->retry_ms > now_ms) {
         *wake_ms = agent->retry_ms < *wake_ms ? agent->retry_ms : *wake_ms;
@@ -154,7 +160,8 @@ static struct errand choose(struct worker *worker, int64_t wake_ms)
         worker_publish(worker);
         return best;
     }
-    if (!best.agent && !poller->stopping && worker->edit_seen == poller->edit_count)
+    if (!best.agent && !must_drain(worker) && !poller->stopping &&
+        worker->edit_seen == poller->edit_count)
         poller_wait(poller, wake_ms);
     worker->cancelled |= poller->stopping;
     poller_unlock(poller);
@@ -195,6 +202,8 @@ void *worker_run(void *context)
         int64_t wake_ms = clock_ms() + SAMPLE_EVERY_MS;
         worker_edit(worker, &wake_ms);
         struct errand errand = choose(worker, wake_ms);
+        if (!errand.agent && must_drain(worker))
+            worker_drain(worker);
         if (!errand.agent || worker->cancelled)
             continue;
         errand.agent->lost = false;

@@ -49,6 +49,7 @@ struct worker {
     pthread_t thread;
     struct error error; /* of the last exchange */
     bool paused, cancelled;
+    bool drained; /* the line has been listened to since the last read */
     unsigned focus_seen, resume_seen, edit_seen;
     int64_t sampled_ms;
 };
@@ -98,6 +99,13 @@ void *worker_run(void *context);
 
 /* What answers on a port that comes back may be other devices. */
 void worker_note_drop(struct worker *worker);
+
+/* After every call of the link: acts on a cancellation, on another master, and on any doubt about
+ * what has been read. Returns false if the result must not be used. */
+bool worker_check_link(struct worker *worker, enum link_result result);
+
+/* Makes sure that the last reply was ours. Returns as worker_check_link() does. */
+bool worker_drain(struct worker *worker);
 
 /* Readies the link for this device. */
 void agent_take_link(const struct agent *agent);

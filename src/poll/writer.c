@@ -93,16 +93,17 @@ static enum link_result send_write(struct errand *errand, const struct write *wr
     struct agent *agent = errand->agent;
     struct worker *worker = agent->worker;
     struct change *change = &errand->edit.changes[write->index];
-    bool sent;
+    struct link_receipt receipt;
     agent_take_link(agent);
     enum link_result result =
         link_write(worker->link, agent->plan->address, write->address, write->raw,
-                   change->point->cell_count, &sent, &worker->error);
+                   change->point->cell_count, &receipt, &worker->error);
     if (result == LINK_DOWN)
         worker_note_drop(worker);
+    worker_check_link(worker, result);
 
     poller_lock(errand->poller);
-    if (!sent)
+    if (!receipt.sent)
         change_settle(change, OUTCOME_FAILED, worker->error.text);
     else if (is_rejection(result))
         change_settle(change, OUTCOME_NOT_APPLIED, worker->error.text);
@@ -113,7 +114,7 @@ static enum link_result send_write(struct errand *errand, const struct write *wr
     else
         change_settle(change, OUTCOME_UNKNOWN,
                       "no acknowledgement came, and there is no read-back");
-    if (change->point->reaches_all && sent && !is_rejection(result))
+    if (change->point->reaches_all && receipt.sent && !is_rejection(result))
         agent->device->commanded_ms = errand->poller->site.now_ms;
     poller_unlock(errand->poller);
     return result;
@@ -172,7 +173,7 @@ static void record_and_send(struct errand *errand)
 static bool read_unbroken(struct errand *errand)
 {
     struct agent *agent = errand->agent;
-    if (!errand_read(errand, review_unit))
+    if (!errand_read(errand, review_unit) || !worker_drain(agent->worker))
         return false;
     agent->verified &= !agent->dropped;
     return !agent->dropped ||

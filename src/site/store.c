@@ -149,6 +149,22 @@ void device_set_state(struct site *site, struct device *device, enum device_stat
     device_refresh(site, device);
 }
 
+void device_withdraw(struct site *site, struct device *device)
+{
+    if (device->answered_ms)
+        site_add_event(
+            site, device, NULL, EVENT_CHANGED, SEVERITY_NOTICE,
+            "All values and alarms withdrawn: they may have been another master's replies");
+    if (device->map)
+        device_set_map(device, device->map);
+    if (!device_lost(device))
+        device->state = DEVICE_CONNECTING;
+    device->answered_ms = 0;
+    device->settled = false;
+    device->progress = 0;
+    device_refresh(site, device);
+}
+
 bool device_refresh(struct site *site, struct device *device)
 {
     bool changed = device_discover(site, device);

@@ -24,6 +24,9 @@ void device_store(struct site *site, struct device *device, const struct deliver
 void device_set_state(struct site *site, struct device *device, enum device_state state,
                       const char *problem);
 
+/* Forgets all that was read of the device, with its units and alarms: it may have been wrong. */
+void device_withdraw(struct site *site, struct device *device);
+
 /* Works out units, kinds and alarms from the cells. Returns whether what to read has changed. */
 bool device_refresh(struct site *site, struct device *device);
 

@@ -148,10 +148,10 @@ static void reads(struct peer *peer, int address, struct address first, enum lin
 static bool writes(struct peer *peer, int address, struct address first, enum link_result result,
                    const uint32_t *raw, size_t count)
 {
-    bool sent = false;
-    assert_int_equal(link_write(peer->link, address, first, raw, count, &sent, &peer->error),
+    struct link_receipt receipt;
+    assert_int_equal(link_write(peer->link, address, first, raw, count, &receipt, &peer->error),
                      result);
-    return sent;
+    return receipt.sent;
 }
 
 #endif

@@ -190,8 +190,8 @@ static enum link_result client_read(void *state, int address, struct link_cell *
 }
 
 static enum link_result client_write(void *state, int address, struct address first,
-                                     const uint32_t *raw, size_t count, bool *sent,
-                                     struct error *error)
+                                     const uint32_t *raw, size_t count,
+                                     struct link_receipt *receipt, struct error *error)
 {
     (void)address;
     struct client *client = state;
@@ -206,7 +206,9 @@ static enum link_result client_write(void *state, int address, struct address fi
     client->request.items[0].value = bacnet_value_of(first.space, *raw);
     client->request.priority = (uint32_t)client->options->priority;
 
-    enum link_result result = channel_ask(client->channel, &client->request, answer, sent, error);
+    enum link_result result =
+        channel_ask(client->channel, &client->request, answer, &receipt->sent, error);
+    receipt->answered = result == LINK_OK;
     if (result != LINK_OK || answer->kind == BACNET_ACK)
         return result;
     result = refusal(client, answer->kind, answer->failure, error);

@@ -216,7 +216,7 @@ static enum link_result read_cells(void *state, int address, struct link_cell *c
 }
 
 static enum link_result write_cells(void *state, int address, struct address first,
-                                    const uint32_t *raw, size_t count, bool *sent,
+                                    const uint32_t *raw, size_t count, struct link_receipt *receipt,
                                     struct error *error)
 {
     if (!message_fits(first, count, raw)) {
@@ -225,7 +225,7 @@ static enum link_result write_cells(void *state, int address, struct address fir
     }
     struct exchange exchange = {.request = message_write(address, first, count, raw)};
     enum link_result result = ask_in_step(state, device_at(state, address), &exchange, error);
-    *sent = exchange.sent;
+    *receipt = (struct link_receipt){.sent = exchange.sent, .answered = exchange.reply.size > 0};
     return result == LINK_OK ? outcome(state, &exchange, error) : result;
 }
 
