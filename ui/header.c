@@ -77,10 +77,10 @@ static void add_devices(struct strip *strip, const struct site *site)
 static void add_link(struct strip *strip, const struct site *site)
 {
     static const char *const words[] = {
-        [DEVICE_CONNECTING] = "connecting",  [DEVICE_OK] = "line ok",
-        [DEVICE_NO_DATA] = "NO DATA",        [DEVICE_SILENT] = "NO ANSWER",
-        [DEVICE_OFFLINE] = "LINE DOWN",      [DEVICE_PAUSED] = "PAUSED",
-        [DEVICE_UNKNOWN] = "UNKNOWN DEVICE",
+        [DEVICE_CONNECTING] = "connecting", [DEVICE_OK] = "line ok",
+        [DEVICE_NO_DATA] = "NO DATA",       [DEVICE_SILENT] = "NO ANSWER",
+        [DEVICE_OFFLINE] = "LINE DOWN",     [DEVICE_PAUSED] = "PAUSED",
+        [DEVICE_BLANK] = "NO DATA",         [DEVICE_UNKNOWN] = "UNKNOWN DEVICE",
     };
     enum device_state state = DEVICE_OK;
     for (size_t i = 0; i < site->device_count; i++) {

@@ -4,6 +4,8 @@
 #include "base/clock.h"
 #include "site/update.h"
 
+#include <stdlib.h>
+
 #define RETRY_ALONE_MS 500
 #define RETRY_UNKNOWN_MS 5000
 #define BREATH_MS 250
@@ -44,6 +46,7 @@ void agent_lose(struct agent *agent, enum device_state state)
     agent->lost = true;
     agent->verified = false; /* another device may answer next */
     agent->failures = agent->timeouts = agent->without_data = 0;
+    agent->witnesses = (struct witnesses){0};
     agent->retry_ms = clock_ms() + retry_delay_ms(agent, state);
     poller_lock(worker->poller);
     device_set_state(&worker->poller->site, agent->device, state, worker->error.text);
@@ -165,6 +168,49 @@ enum link_result agent_exchange(struct agent *agent, struct link_cell *cells, si
     else
         count_failure(agent, result);
     return result;
+}
+
+void agent_lose_as_blank(struct agent *agent)
+{
+    error_set(&agent->worker->error,
+              "address %d answers with every bit set (FFFF), which is no data: it may be "
+              "restarting, so wait a minute, then check its power",
+              agent->plan->address);
+    agent_lose(agent, DEVICE_BLANK);
+}
+
+/* Sets *blank if the witness reads as all ones too. A refusal shows that the device is awake. */
+static enum link_result read_witness(struct agent *agent, struct witness witness, bool *blank)
+{
+    struct link_cell *cells = memory_new(witness.count, sizeof *cells);
+    for (uint32_t i = 0; i < witness.count; i++)
+        cells[i].address = (struct address){witness.first.space, witness.first.index + i};
+    enum link_result result = agent_exchange(agent, cells, witness.count);
+    *blank = result == LINK_OK && blank_reply(cells, witness.count);
+    free(cells);
+    return result == LINK_REFUSED ? LINK_OK : result;
+}
+
+enum link_result agent_read(struct agent *agent, struct link_cell *cells, size_t count)
+{
+    enum space space = cells->address.space;
+    enum link_result result = agent_exchange(agent, cells, count);
+    if (result != LINK_OK || link_shape(agent->worker->link, space).scattered)
+        return result;
+    if (!blank_reply(cells, count)) {
+        blank_note_reply(&agent->witnesses, cells, count);
+        return result;
+    }
+    struct witness witness = blank_witness(&agent->witnesses, agent->device->map, cells->address);
+    bool blank = blank_is_implausible(&agent->witnesses, space, count);
+    if (!blank && witness.count)
+        result = read_witness(agent, witness, &blank);
+    if (blank) {
+        agent_lose_as_blank(agent);
+        return LINK_NO_DATA;
+    }
+    /* A restart may have ended just before the witness was read. */
+    return result == LINK_OK && witness.count ? agent_exchange(agent, cells, count) : result;
 }
 
 void agent_take_pulse(struct agent *agent, struct address known)

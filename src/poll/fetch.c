@@ -74,16 +74,31 @@ static void deliver(struct agent *agent, const struct request *request, enum cel
     free(raw);
 }
 
+/* Whether all of the request's cells hold ones already, so that a blank reply would change nothing.
+ */
+static bool holds_only_ones(const struct agent *agent, const struct want *wants, size_t count)
+{
+    bool ones = !is_scattered(agent, wants) && wants_span(wants, count) == count;
+    poller_lock(agent->worker->poller);
+    for (const struct want *want = wants; ones && want < wants + count; want++) {
+        const struct cell *cell = &agent->device->units[want->unit].cells[want->cell];
+        ones = cell->state == CELL_READ && !cell->missed && blank_cell(want->address, cell->raw);
+    }
+    poller_unlock(agent->worker->poller);
+    return ones;
+}
+
 static enum link_result try_read(struct agent *agent, const struct want *wants, size_t count)
 {
     struct request request = request_for(agent, wants, count);
     enum link_result result = LINK_TIMEOUT;
     int64_t asked_ms = 0;
+    bool ones = holds_only_ones(agent, wants, count);
     for (int tries = 0; !agent->lost && result != LINK_OK && result != LINK_REFUSED &&
                         (tries < TRIES || !agent->has_heartbeat);
          tries++) {
         asked_ms = clock_ms();
-        result = agent_exchange(agent, request.cells, request.count);
+        result = (ones ? agent_exchange : agent_read)(agent, request.cells, request.count);
     }
     if (result == LINK_OK) {
         poller_lock(agent->worker->poller);

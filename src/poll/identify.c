@@ -19,8 +19,9 @@ struct examination {
     struct agent *agent;
     struct link_cell *seen; /* `missing` stands for any refusal */
     size_t seen_count;
-    bool empty;  /* there was nothing to sample */
-    bool glance; /* it decides nothing, so each read gets one try */
+    bool empty;     /* there was nothing to sample */
+    bool unchecked; /* a reply was all ones before there was a witness */
+    bool glance;    /* it decides nothing, so each read gets one try */
 };
 
 struct finding {
@@ -94,7 +95,7 @@ static enum link_result ask(const struct examination *exam, const struct probe *
     bool alive = false; /* it has answered something else since it ignored this */
     enum link_result result = LINK_TIMEOUT;
     while (!agent->lost) {
-        result = agent_exchange(agent, cells, count);
+        result = agent_read(agent, cells, count);
         if (once || result == LINK_OK || result == LINK_REFUSED ||
             (result == LINK_TIMEOUT && alive))
             break;
@@ -131,6 +132,9 @@ static bool look(struct examination *exam, const struct probe *probe,
     for (size_t i = 0; i < span; i++)
         cells[i].address = scattered ? addresses[i] : step_from(*addresses, 1, (int)i);
     enum link_result result = ask(exam, probe, cells, span, exam->glance || span > count);
+    exam->unchecked |=
+        result == LINK_OK && !scattered && blank_reply(cells, span) &&
+        !blank_witness(&exam->agent->witnesses, exam->agent->device->map, *addresses).count;
     /* If the first cell is served alone, the cause may be the length, or a cell in between. */
     bool split = (result == LINK_REFUSED || (result != LINK_OK && span > count)) && count > 1 &&
                  look(exam, probe, addresses, 1) && !recall(exam, addresses[0])->missing;
@@ -340,6 +344,39 @@ static void adopt(const struct examination *exam, const struct finding *finding,
     plan_glance(agent, asked_ms);
 }
 
+static struct finding examine(struct examination *exam)
+{
+    const struct map *named = exam->agent->plan->map;
+    return named ? judge_named(exam, named) : choose_map(exam);
+}
+
+/* Whether the device has served words, and all of them were FFFF. */
+static bool saw_only_blanks(const struct examination *exam)
+{
+    bool words = false;
+    for (const struct link_cell *cell = exam->seen; cell < exam->seen + exam->seen_count; cell++) {
+        if (!cell->missing && !blank_cell(cell->address, cell->raw))
+            return false;
+        words |= !cell->missing && space_info(cell->address.space)->form == CELL_WORD;
+    }
+    return words;
+}
+
+/* The first probes may have met the end of a restart, so they are run again with a witness. */
+static struct finding examine_surely(struct examination *exam)
+{
+    struct finding finding = examine(exam);
+    if (!exam->unchecked || exam->agent->lost)
+        return finding;
+    if (saw_only_blanks(exam)) {
+        agent_lose_as_blank(exam->agent);
+        return finding;
+    }
+    free(exam->seen);
+    *exam = (struct examination){.agent = exam->agent};
+    return examine(exam);
+}
+
 void agent_identify(struct agent *agent)
 {
     struct examination exam = {.agent = agent};
@@ -347,7 +384,7 @@ void agent_identify(struct agent *agent)
     int64_t asked_ms = clock_ms();
     if (named)
         agent->serial = serial_for(agent, named);
-    struct finding finding = named ? judge_named(&exam, named) : choose_map(&exam);
+    struct finding finding = examine_surely(&exam);
     if (!named && finding.map && !agent->lost)
         finding.map = load_whole(agent->worker, finding.map);
     if (!agent->lost && finding.map)

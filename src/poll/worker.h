@@ -7,6 +7,7 @@
 #define POLL_WORKER_H
 
 #include "edit/journal.h"
+#include "poll/blank.h"
 #include "poll/schedule.h"
 
 #include <pthread.h>
@@ -30,6 +31,7 @@ struct agent {
     int64_t retry_ms, glance_ms;
     struct address heartbeat; /* a cell that it is known to serve, if `has_heartbeat` */
     bool has_heartbeat;
+    struct witnesses witnesses; /* gathered since it was last lost */
 
     struct refusals refusals;
     struct schedule schedule;
@@ -115,6 +117,13 @@ const struct map *agent_likely_map(const struct agent *agent);
 
 /* One read, with the count of failures kept. After too many it sets `lost`. */
 enum link_result agent_exchange(struct agent *agent, struct link_cell *cells, size_t count);
+
+/* The same, but a reply of all ones is checked, and loses the device if it is a blank. It passes
+ * unchecked while there is no witness. */
+enum link_result agent_read(struct agent *agent, struct link_cell *cells, size_t count);
+
+/* Declares the device lost because it gives blank replies. */
+void agent_lose_as_blank(struct agent *agent);
 
 /* After a read has failed: is it that read, or the device? Asks for a cell that it has answered
  * for before, until it does so again or is lost. */

@@ -160,7 +160,7 @@ const char *device_state_name(enum device_state state)
         [DEVICE_CONNECTING] = "connecting", [DEVICE_OK] = "ok",
         [DEVICE_NO_DATA] = "no-data",       [DEVICE_SILENT] = "silent",
         [DEVICE_OFFLINE] = "offline",       [DEVICE_PAUSED] = "paused",
-        [DEVICE_UNKNOWN] = "unknown",
+        [DEVICE_BLANK] = "blank",           [DEVICE_UNKNOWN] = "unknown",
     };
     return names[state];
 }

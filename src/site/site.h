@@ -78,6 +78,7 @@ enum device_state {
     DEVICE_SILENT,  /* the line is open, and the device does not answer */
     DEVICE_OFFLINE, /* the port or the connection cannot be had */
     DEVICE_PAUSED,  /* another master is on the bus */
+    DEVICE_BLANK,   /* answers with every bit set, as while it restarts */
     DEVICE_UNKNOWN, /* answers, but fits no map */
 };
 
@@ -167,7 +168,7 @@ size_t device_unit_index(const struct device *device, const struct unit_type *ty
 /* Whether the device was there, or should be, and cannot be read now. */
 bool device_lost(const struct device *device);
 
-/* "connecting", "ok", "no-data", "silent", "offline", "paused", "unknown". */
+/* "connecting", "ok", "no-data", "silent", "offline", "paused", "blank", "unknown". */
 const char *device_state_name(enum device_state state);
 
 /* "raised", "cleared", "lost", "back", "changed". */

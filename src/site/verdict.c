@@ -209,6 +209,7 @@ void alarm_label(const struct site *site, const struct alarm *alarm, char *out, 
         [DEVICE_SILENT] = "No answer from the device",
         [DEVICE_OFFLINE] = "The line is down",
         [DEVICE_PAUSED] = "Another master is on the bus",
+        [DEVICE_BLANK] = "The device sends no data",
         [DEVICE_UNKNOWN] = "The device fits no map",
     };
     const struct point *point = alarm->point;
