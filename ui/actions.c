@@ -50,7 +50,7 @@ const struct binding bindings[] = {
     {ACTION_DEVICE, IN_BROWSING, {'d'}, 8, "gateway", "the gateway itself; again for the next"},
     {ACTION_EVENTS, IN_BROWSING, {'v'}, 5, "events", "events: what came and went"},
     {ACTION_ACKNOWLEDGE, IN_UNITS | IN_EVENTS, {'a'}, 2, "acknowledge",
-     "acknowledge the alarms that have cleared"},
+     "acknowledge cleared alarms and missing units"},
     {ACTION_LINE, IN_BROWSING, {'L'}, 5, "line", "the line: counters and frames"},
     {ACTION_HOLD, IN_LINE, {' '}, 1, "hold", "in the line view: hold the frames still, or go on"},
     {ACTION_RESUME, IN_ALL, {'C'}, 0, "carry on", "send again after another master was seen"},

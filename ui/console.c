@@ -1,6 +1,7 @@
 #include "ui/console.h"
 
 #include "base/clock.h"
+#include "site/verdict.h"
 #include "ui/footer.h"
 #include "ui/header.h"
 #include "ui/keys.h"
@@ -49,15 +50,16 @@ static uint32_t digest_alarms(const struct site *site, size_t *urgent)
 {
     uint32_t digest = 1;
     *urgent = 0;
-    for (size_t i = 0; i < site->device_count; i++) {
-        const struct device *device = &site->devices[i];
-        digest = mix(mix(digest, device->state), device->settled);
-        for (size_t j = 0; j < device->alarm_count; j++) {
-            const struct alarm *alarm = &device->alarms[j];
-            digest = mix(mix(mix(digest, alarm->unit), (uintptr_t)alarm->point), alarm->active);
-            *urgent += alarm->active && alarm->point && alarm->point->urgent;
-        }
+    for (size_t i = 0; i < site->device_count; i++)
+        digest = mix(mix(digest, site->devices[i].state), site->devices[i].settled);
+    size_t count;
+    const struct alarm **alarms = site_alarms(site, &count);
+    for (size_t i = 0; i < count; i++) {
+        const struct alarm *alarm = alarms[i];
+        digest = mix(mix(mix(digest, alarm->unit), (uintptr_t)alarm->point), alarm->active);
+        *urgent += alarm->active && alarm->point && alarm->point->urgent;
     }
+    free(alarms);
     return digest;
 }
 

@@ -1,9 +1,11 @@
 #include "ui/footer.h"
 
 #include "base/clock.h"
+#include "site/verdict.h"
 #include "ui/lock.h"
 #include "ui/prompt.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 static bool any_paused(const struct site *site)
@@ -14,13 +16,15 @@ static bool any_paused(const struct site *site)
     return false;
 }
 
-static bool any_cleared(const struct site *site)
+static bool any_to_acknowledge(const struct site *site)
 {
-    for (size_t i = 0; i < site->device_count; i++)
-        for (size_t j = 0; j < site->devices[i].alarm_count; j++)
-            if (!site->devices[i].alarms[j].active)
-                return true;
-    return false;
+    size_t count;
+    const struct alarm **alarms = site_alarms(site, &count);
+    bool any = false;
+    for (size_t i = 0; i < count; i++)
+        any |= !alarms[i]->active || alarms[i]->missing;
+    free(alarms);
+    return any;
 }
 
 static bool offered(const struct console *console, const struct binding *binding)
@@ -33,7 +37,7 @@ static bool offered(const struct console *console, const struct binding *binding
     case ACTION_RESUME:
         return any_paused(&console->site);
     case ACTION_ACKNOWLEDGE:
-        return any_cleared(&console->site);
+        return any_to_acknowledge(&console->site);
     case ACTION_UNDO:
         return console->undoable.count > 0;
     case ACTION_LOCK:

@@ -262,6 +262,9 @@ int header_banners(const struct console *console, struct rect area)
             describe_trouble(site, device, text, sizeof text);
             line = pen_band(canvas, area, line, ROLE_CAUTION, text);
         }
+        struct error why;
+        if (device_overflows(site, device, &why))
+            line = pen_band(canvas, area, line, ROLE_CAUTION, why.text);
     }
     return line;
 }

@@ -83,7 +83,9 @@ static int dump_status(const struct report *report)
     for (size_t d = 0; d < report->site->device_count; d++) {
         const struct device *device = &report->site->devices[d];
         something |= device->map && device->answered_ms;
-        everything &= report->only || (device->map && !device_lost(device));
+        everything &=
+            report->only || (device->map && !device_lost(device) &&
+                             !device_overflows(report->site, device, &(struct error){""}));
         for (size_t u = 0; u < device->unit_count; u++) {
             const struct unit *unit = &device->units[u];
             everything &= report->only || unit->presence != TRUTH_UNKNOWN;

@@ -5,6 +5,7 @@
 #include "base/text.h"
 #include "cli/commands.h"
 #include "report/saved.h"
+#include "site/verdict.h"
 
 #include <poll.h>
 #include <stdlib.h>
@@ -81,7 +82,7 @@ void session_warn(const struct session *session)
                       "warning: the device does not answer as %s does, so values may be wrong; try "
                       "without --map",
                       device->map->name);
-        else if (!device_lost(device))
+        else if (!device_lost(device) && !device_overflows(site, device, &error))
             continue;
         if (site->device_count > 1)
             error_wrap(&error, "%s #%d", site->lines[device->line].target, device->address);

@@ -17,6 +17,7 @@ struct session {
     struct poll_plan plan; /* the caller sets `depth` and `only` */
     const char *saved;     /* the path of a saved dump that stands for the lines; or NULL */
     const struct map *map; /* from --map */
+    bool partial;          /* the plan leaves out some of the site file's devices */
     bool read_only;
     char journal[PATH_MAX]; /* empty if there is no place for one */
     FILE *trace;

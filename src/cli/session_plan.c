@@ -87,6 +87,7 @@ static bool choose_line(struct session *session, const struct link_target *targe
     line->link.target = *target;
     session->plan.lines = line;
     session->plan.line_count = 1;
+    session->partial = file->line_count > 1;
     return *index < file->line_count || !file->line_count;
 }
 
@@ -101,6 +102,12 @@ static void choose_addresses(struct session *session, const struct options *opti
             if (line->devices[k].address == devices[i].address)
                 devices[i] = line->devices[k];
         }
+    }
+    for (size_t k = 0; session->file.line_count && k < line->device_count; k++) {
+        bool kept = false;
+        for (size_t i = 0; i < options->address_count; i++)
+            kept |= devices[i].address == line->devices[k].address;
+        session->partial |= !kept;
     }
     line->devices = devices;
     line->device_count = options->address_count;
@@ -189,6 +196,8 @@ static bool gather_names(struct session *session, const struct options *options,
         if (line != SIZE_MAX && entry.address && entry.line != line)
             continue;
         entry.line = line == SIZE_MAX ? entry.line : 0;
+        /* A unit that is expected somewhere may be on a device that is not being read. */
+        entry.expected &= !session->partial || entry.address || entry.id.device[0];
         names_add(&session->names, entry, file->units.list[i].text);
     }
     if (from_file && file->name)

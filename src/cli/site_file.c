@@ -12,7 +12,7 @@
 
 static const char *const line_keys[] = {"target", "baud",       "parity",   "stop_bits", "timeout",
                                         "pause",  "shared_bus", "priority", "devices",   NULL};
-static const char *const device_keys[] = {"address", "map", "id", "units", NULL};
+static const char *const device_keys[] = {"address", "map", "id", "pair", "units", NULL};
 
 struct reader {
     struct site_file *file;
@@ -72,7 +72,7 @@ static bool read_path(struct reader *reader, const struct conf *group, const cha
 /* `scope` says which device the units are on, if any one. */
 static bool read_units(struct reader *reader, const struct conf *group, struct name scope)
 {
-    static const char *const keys[] = {"id", "name", "kind", NULL};
+    static const char *const keys[] = {"id", "name", "kind", "expected", "heat_recovery", NULL};
     const struct conf *list;
     if (!conf_nested(group, "units", CONF_LIST, &list, reader->error))
         return false;
@@ -82,7 +82,9 @@ static bool read_units(struct reader *reader, const struct conf *group, struct n
         if (!conf_keys(unit, keys, reader->error) || !conf_require(unit, "id", reader->error) ||
             !conf_string(unit, "id", &id, reader->error) ||
             !conf_string(unit, "name", &name, reader->error) ||
-            !conf_string(unit, "kind", &kind, reader->error))
+            !conf_string(unit, "kind", &kind, reader->error) ||
+            !conf_bool(unit, "expected", &entry.expected, reader->error) ||
+            !conf_bool(unit, "heat_recovery", &entry.heat_recovery, reader->error))
             return false;
         if (!unit_id_parse(id, &entry.id))
             return conf_fail(unit, reader->error,
@@ -109,6 +111,69 @@ static bool is_taken(const struct site_file *file, const struct line_plan *line,
     return false;
 }
 
+/* The id of the other gateway, or false for none. */
+static bool read_pair(struct reader *reader, const struct conf *group, struct device_plan *device)
+{
+    const struct conf *pair = conf_child(group, "pair");
+    if (!pair)
+        return true;
+    device->pairing = PAIRING_STATED;
+    if (pair->type == CONF_BOOL && pair->number == 0)
+        return true;
+    if (pair->type != CONF_STRING || !pair->string[0] ||
+        strlen(pair->string) >= sizeof device->partner)
+        return conf_fail(
+            pair, reader->error,
+            "'pair' must be the id of the other gateway, as pair = \"east\"; or false");
+    text_copy(device->partner, sizeof device->partner, pair->string);
+    return true;
+}
+
+static bool names_partner(const struct device_plan *device, const char *id)
+{
+    return id[0] && strcmp(device->partner, id) == 0;
+}
+
+/* A device's partner must exist, and neither may be claimed by a third. */
+static bool check_pair(struct reader *reader, const struct conf *group,
+                       const struct device_plan *device)
+{
+    const struct site_file *file = reader->file;
+    bool found = false, clash = false;
+    for (const struct line_plan *line = file->lines; line < file->lines + file->line_count;
+         line++) {
+        for (const struct device_plan *other = line->devices;
+             other < line->devices + line->device_count; other++) {
+            if (other != device && names_partner(device, other->id)) {
+                found = true;
+                clash |= other->pairing == PAIRING_STATED && !names_partner(other, device->id);
+            } else if (other != device) {
+                clash |= names_partner(other, device->partner);
+            }
+        }
+    }
+    if (!found)
+        return conf_fail(conf_child(group, "pair"), reader->error,
+                         "no other device has the id '%s'; give the other gateway id = \"%s\";",
+                         device->partner, device->partner);
+    return !clash || conf_fail(conf_child(group, "pair"), reader->error,
+                               "another 'pair' contradicts this one; a pair is just two gateways");
+}
+
+static bool check_pairs(struct reader *reader, const struct conf *lines)
+{
+    const struct line_plan *line = reader->file->lines;
+    CONF_EACH (group, lines) {
+        const struct device_plan *device = line++->devices;
+        CONF_EACH (entry, conf_child(group, "devices")) {
+            if (device->partner[0] && !check_pair(reader, entry, device))
+                return false;
+            device++;
+        }
+    }
+    return true;
+}
+
 static bool read_device(struct reader *reader, const struct conf *group, struct line_plan *line)
 {
     struct device_plan device = {.address = 1};
@@ -116,7 +181,7 @@ static bool read_device(struct reader *reader, const struct conf *group, struct 
     if (!conf_keys(group, device_keys, reader->error) ||
         !conf_int(group, "address", 1, 255, &device.address, reader->error) ||
         !read_path(reader, group, "map", true, &map) ||
-        !conf_string(group, "id", &id, reader->error))
+        !conf_string(group, "id", &id, reader->error) || !read_pair(reader, group, &device))
         return false;
     text_copy(device.id, sizeof device.id, id);
     if (strlen(id) >= sizeof device.id || id[strspn(id, "abcdefghijklmnopqrstuvwxyz0123456789-")] ||
@@ -210,5 +275,5 @@ bool site_file_read(struct site_file *file, const struct conf *root, struct aren
         if (!read_line(&reader, line))
             return false;
     }
-    return true;
+    return check_pairs(&reader, lines);
 }

@@ -125,8 +125,6 @@ static void depend_on_setting(struct judgement *judgement)
         depend_on_reference(
             judgement, &(struct reference){.owner = type->first_owner, .point = type->first_from});
     depend_on(judgement, judgement->unit, point);
-    depend_on(judgement, judgement->unit, point->min_from);
-    depend_on(judgement, judgement->unit, point->max_from);
     expr_visit(point->blind, depend_on_reference, judgement);
     expr_visit(point->effect, depend_on_reference, judgement);
 }

@@ -48,6 +48,8 @@ static bool holds(enum expr_op op, const struct value *left, const struct operan
 {
     if (operand->type == OPERAND_CHOICE)
         return left->choice == right->choice;
+    if (op == EXPR_HAS)
+        return left->raw >> (int)right->number & 1;
     double difference = left->number - right->number;
     if (fabs(difference) < 1e-6)
         return op != EXPR_LESS && op != EXPR_MORE;
@@ -63,6 +65,10 @@ static enum truth test_operands(struct evaluation *run, const struct expr *expr)
         return TRUTH_NO;
     if (expr->op == EXPR_KNOWN && !run->unread)
         return truth_of(value_known(&left));
+    /* A named "no value" can be tested for, though it says nothing about any other value. */
+    const struct operand *named = expr->operands->next;
+    if (left.quality == QUALITY_INVALID && left.choice && named && named->choice == left.choice)
+        return truth_of(expr->op == EXPR_IN);
     if (left.quality != QUALITY_GOOD)
         return TRUTH_UNKNOWN;
     if (expr->op == EXPR_ON)

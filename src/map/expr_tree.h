@@ -33,6 +33,7 @@ enum expr_op {
     EXPR_AT_MOST,
     EXPR_MORE,
     EXPR_AT_LEAST,
+    EXPR_HAS, /* the first operand has one of the bits that the others number */
 };
 
 struct expr {

@@ -3,7 +3,8 @@
  *   either  = both { "or" both }
  *   both    = factor { "and" factor }
  *   factor  = "not" factor | "(" either ")" | ("any" | "known") list | operand [ test ]
- *   test    = ["not"] "in" list | ("==" | "!=" | "<" | "<=" | ">" | ">=") operand
+ *   test    = ["not"] "in" list | "has" bits | ("==" | "!=" | "<" | "<=" | ">" | ">=") operand
+ *   bits    = "(" (number | "bit") { "," (number | "bit") } ")"
  *   list    = "(" operand { "," operand } ")"
  *   operand = number | "slot" | a key of the left side's values | ["old."] [unit "."] point
  */
@@ -22,6 +23,7 @@ struct parser {
     struct loader *loader;
     const struct kind *kind;
     const struct conf *at;
+    int bit; /* of the point that the condition belongs to; or -1 */
     const char *rest;
     char token[96];
 };
@@ -140,6 +142,23 @@ static bool parse_list(struct parser *parser, const struct operand *left, struct
     return accept(parser, ")") || unexpected(parser, "')'");
 }
 
+static bool parse_bits(struct parser *parser, struct operand **tail)
+{
+    if (!accept(parser, "("))
+        return unexpected(parser, "'('");
+    do {
+        int64_t bit = parser->bit;
+        if (strcasecmp(parser->token, "bit") == 0 ? bit < 0
+                                                  : !text_to_integer(parser->token, 0, 15, &bit))
+            return unexpected(parser, "a bit from 0 to 15");
+        advance(parser);
+        *tail = arena_new(&parser->loader->map->arena, 1, sizeof **tail);
+        **tail = (struct operand){.type = OPERAND_NUMBER, .number = (double)bit};
+        tail = &(*tail)->next;
+    } while (accept(parser, ","));
+    return accept(parser, ")") || unexpected(parser, "')'");
+}
+
 static bool parse_test(struct parser *parser, struct expr *expr)
 {
     static const struct {
@@ -160,6 +179,9 @@ static bool parse_test(struct parser *parser, struct expr *expr)
                              "named values have no order; use == or in");
         return left->next != NULL;
     }
+    expr->op = EXPR_HAS;
+    if (accept(parser, "has"))
+        return parse_bits(parser, &left->next);
     expr->op = accept(parser, "not") ? EXPR_NOT_IN : EXPR_IN;
     if (accept(parser, "in"))
         return parse_list(parser, left, &left->next);
@@ -207,10 +229,13 @@ static const struct expr *parse_chain(struct parser *parser, enum expr_op op)
 }
 
 bool load_expr(struct loader *loader, const struct kind *kind, const struct conf *group,
-               const char *name, int number, const struct expr **out)
+               const char *name, const struct draft *draft, const struct expr **out)
 {
-    struct parser parser = {.loader = loader, .kind = kind, .at = conf_child(group, name)};
-    if (!loader_text(loader, group, name, number, &parser.rest))
+    struct parser parser = {.loader = loader,
+                            .kind = kind,
+                            .at = conf_child(group, name),
+                            .bit = draft ? kind->type->points[draft->index].bit : -1};
+    if (!loader_text(loader, group, name, draft ? draft->number : 0, &parser.rest))
         return false;
     if (!parser.rest)
         return true;

@@ -107,7 +107,7 @@ static bool load_deciding(struct loader *loader, const struct kind *kind, const 
 {
     const struct conf *entry = loader_kind_settings(loader, kind);
     struct deciding deciding = {kind->type, kind == kind->type->kinds, true};
-    if (!load_expr(loader, kind, entry, name, 0, out))
+    if (!load_expr(loader, kind, entry, name, NULL, out))
         return false;
     expr_visit(*out, mark_deciding, &deciding);
     return deciding.plain ||
@@ -124,9 +124,9 @@ static bool load_point_links(struct loader *loader, const struct draft *draft)
         if (!point->kind || point->kind == &kind->type->kinds[k])
             kind->type->kinds[k].link_fault = point;
     }
-    if (!load_expr(loader, kind, settings, "fitted", draft->number, &point->fitted) ||
-        !load_expr(loader, kind, settings, "blind", draft->number, &point->blind) ||
-        !load_expr(loader, kind, settings, "effect", draft->number, &point->effect) ||
+    if (!load_expr(loader, kind, settings, "fitted", draft, &point->fitted) ||
+        !load_expr(loader, kind, settings, "blind", draft, &point->blind) ||
+        !load_expr(loader, kind, settings, "effect", draft, &point->effect) ||
         !load_reference(loader, kind, settings, "decimals_from", draft->number,
                         &point->decimals_from) ||
         !load_reference(loader, kind, settings, "min_from", draft->number, &point->min_from) ||
@@ -143,7 +143,9 @@ bool load_links(struct loader *loader)
     for (struct unit_type *type = map->types; type < map->types + map->type_count; type++) {
         if (!load_relations(loader, type) ||
             !load_first_from(loader, type, loader_kind_settings(loader, type->kinds)) ||
-            !load_deciding(loader, type->kinds, "present", &type->present))
+            !load_deciding(loader, type->kinds, "present", &type->present) ||
+            !load_expr(loader, type->kinds, loader_kind_settings(loader, type->kinds), "overflow",
+                       NULL, &type->overflow))
             return false;
         for (struct kind *kind = type->kinds; kind < type->kinds + type->kind_count; kind++) {
             if (!load_deciding(loader, kind, "when", &kind->when) || !load_views(loader, kind) ||

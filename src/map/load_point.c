@@ -9,15 +9,15 @@
 #define MOST_POINTS 4096
 
 static const char *const point_keys[] = {
-    "type",       "label",      "group",         "at",          "stride",        "setting",
-    "access",     "common",     "alias",         "repeat",      "repeat_stride", "repeat_bits",
-    "bit_stride", "width",      "length",        "unit",        "scale",         "offset",
-    "decimals",   "range",      "also",          "none",        "values",        "never_set",
-    "first",      "fitted",     "decimals_from", "min_from",    "max_from",      "constant",
-    "required",   "internal",   "alarm",         "alarm_on",    "alarm_label",   "hint",
-    "code",       "folds_into", "link_fault",    "urgent",      "set_range",     "step",
-    "readback",   "ambiguous",  "hazard",        "reaches_all", "blind",         "effect",
-    NULL};
+    "type",           "label",      "group",         "at",          "stride",        "setting",
+    "access",         "common",     "alias",         "repeat",      "repeat_stride", "repeat_bits",
+    "bit_stride",     "width",      "length",        "unit",        "scale",         "offset",
+    "decimals",       "range",      "also",          "none",        "values",        "never_set",
+    "first",          "fitted",     "decimals_from", "min_from",    "max_from",      "constant",
+    "required",       "internal",   "alarm",         "alarm_on",    "alarm_label",   "hint",
+    "code",           "folds_into", "link_fault",    "urgent",      "set_range",     "step",
+    "readback",       "ambiguous",  "hazard",        "reaches_all", "blind",         "effect",
+    "pair_tolerance", NULL};
 
 static void set_default(struct loader *loader, struct conf *settings, const struct conf *setting,
                         const char *name)
@@ -187,8 +187,10 @@ static bool load_traits(struct loader *loader, const struct draft *draft, struct
         !conf_bool(settings, "urgent", &point->urgent, error) ||
         !conf_bool(settings, "readback", &point->readback, error) ||
         !conf_bool(settings, "ambiguous", &point->ambiguous, error) ||
-        !conf_bool(settings, "reaches_all", &point->reaches_all, error))
+        !conf_bool(settings, "reaches_all", &point->reaches_all, error) ||
+        !conf_real(settings, "pair_tolerance", 0, 1e9, &point->pair_tolerance, error))
         return false;
+    point->pair_compared = conf_child(settings, "pair_tolerance");
     point->kind = common ? NULL : draft->kind;
     point->readable = access != 2;
     point->writable = access != 0;

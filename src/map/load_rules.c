@@ -16,7 +16,7 @@ static bool load_rule(struct loader *loader, struct kind *kind, const struct con
         return false;
     if (rule.refuse && conf_child(entry, "warn"))
         return conf_fail(entry, loader->error, "a rule has either 'refuse' or 'warn', not both");
-    if (!load_expr(loader, kind, entry, rule.refuse ? "refuse" : "warn", 0, &rule.when))
+    if (!load_expr(loader, kind, entry, rule.refuse ? "refuse" : "warn", NULL, &rule.when))
         return false;
 
     const struct conf *at = conf_child(entry, "on");

@@ -8,9 +8,10 @@
 #define MOST_SLOTS 4096
 
 static const char *const type_keys[] = {
-    "count",           "first",     "first_from", "within", "present", "counted", "shared",
-    "any_kind_alarms", "relations", "label",      "pane",   "noun",    "nouns",   "stride",
-    "points",          "running",   "columns",    "trend",  "rules",   "order",   NULL};
+    "count",  "first",           "first_from", "within",  "present", "counted",
+    "shared", "any_kind_alarms", "relations",  "label",   "pane",    "noun",
+    "nouns",  "stride",          "points",     "running", "columns", "trend",
+    "rules",  "order",           "overflow",   NULL};
 static const char *const kind_keys[] = {"shares", "when",   "label",  "pane",    "noun",
                                         "nouns",  "stride", "points", "running", "columns",
                                         "trend",  "rules",  "order",  NULL};

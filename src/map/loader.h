@@ -74,9 +74,9 @@ bool load_links(struct loader *loader);
 bool load_views(struct loader *loader, struct kind *kind);
 bool load_rules(struct loader *loader, struct kind *kind);
 
-/* Compiles an optional condition on units of `kind`. */
+/* Compiles an optional condition on units of `kind`. `draft` is its point's, or NULL. */
 bool load_expr(struct loader *loader, const struct kind *kind, const struct conf *group,
-               const char *name, int number, const struct expr **out);
+               const char *name, const struct draft *draft, const struct expr **out);
 
 bool load_check_overlaps(struct loader *loader);
 

@@ -66,6 +66,11 @@ bool type_has_alarms(const struct unit_type *type)
     return false;
 }
 
+bool type_affects_health(const struct unit_type *type)
+{
+    return !type->parent || type->counted || type_has_alarms(type);
+}
+
 struct place point_place(const struct unit_type *type, const struct point *point)
 {
     return point->readable ? type->cells[point->cell].place : point->write_place;

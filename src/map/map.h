@@ -88,6 +88,8 @@ struct point {
     size_t choice_count;
     const struct expr *fitted; /* when false, there is no value; NULL for always */
     const struct point *decimals_from, *min_from, *max_from; /* reported by the device itself */
+    bool pair_compared;    /* two gateways are a pair only while they agree on this point, */
+    double pair_tolerance; /* give or take this much */
 
     /* Alarms. */
     enum severity severity;
@@ -180,10 +182,11 @@ struct unit_type {
     int first;                      /* the number of slot 0 ... */
     const struct point *first_from; /* ... unless this point of a lone unit gives it */
     const struct unit_type *first_owner;
-    const struct expr *present; /* NULL for always */
-    bool counted;               /* these are the "24 units" of the verdict */
-    bool shared;                /* two gateways of one site both list these units */
-    bool any_kind_alarms;       /* an alarm counts even if it belongs to another kind */
+    const struct expr *present;  /* NULL for always */
+    const struct expr *overflow; /* the device has more of them than there are slots; or NULL */
+    bool counted;                /* these are the "24 units" of the verdict */
+    bool shared;                 /* two gateways of one site both list these units */
+    bool any_kind_alarms;        /* an alarm counts even if it belongs to another kind */
 
     struct kind *kinds;
     size_t kind_count;
@@ -276,6 +279,9 @@ int type_slots(const struct unit_type *type);
 int type_outers(const struct unit_type *type);
 
 bool type_has_alarms(const struct unit_type *type);
+
+/* Whether it matters to the verdict which of the type's units there are. */
+bool type_affects_health(const struct unit_type *type);
 
 /* Where a point is read, or written if it cannot be read. */
 struct place point_place(const struct unit_type *type, const struct point *point);

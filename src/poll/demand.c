@@ -1,6 +1,7 @@
 #include "poll/demand.h"
 
 #include "site/names.h"
+#include "site/twins.h"
 #include "site/update.h"
 #include "site/verdict.h"
 
@@ -81,9 +82,13 @@ static void want_presence(struct collector *collector, const struct unit *unit, 
         collector->tier = matters ? TIER_DISCOVERY : TIER_VALUES;
         unit_presence_needs(collector->site, collector->device, unit, want_cell, collector);
     }
+    collector->unit = unit;
+    if (!unit->slot && !unit->outer) {
+        collector->tier = plan->once ? TIER_DISCOVERY : TIER_FAULTS;
+        expr_visit(unit->type->overflow, want_reference, collector);
+    }
     if (!plan->once) {
         collector->tier = matters ? TIER_FAULTS : TIER_CONSTANTS;
-        collector->unit = unit;
         expr_visit(unit->type->present, want_reference, collector);
     }
 }
@@ -128,6 +133,17 @@ static void want_unit(struct collector *collector, const struct unit *unit)
             want_point(collector, unit, point, alarm_tier(demand, unit, point));
         else if (depth == POLL_EVERYTHING && (!point->kind || point->kind == unit->kind))
             want_point(collector, unit, point, point->constant ? TIER_CONSTANTS : TIER_VALUES);
+    }
+}
+
+/* What tells whether two gateways are a pair is read whichever units were asked for. */
+static void want_comparison(struct collector *collector, const struct unit *unit)
+{
+    for (size_t i = 0; i < unit->kind->point_count; i++) {
+        const struct point *point = unit->kind->points[i];
+        if (point->pair_compared && point->readable &&
+            unit->cells[point->cell].state == CELL_UNREAD)
+            want_point(collector, unit, point, TIER_SURVEY);
     }
 }
 
@@ -190,14 +206,16 @@ void demand_collect(const struct demand *demand, const struct site *site,
     collector.tiers = memory_new(collector.offsets[device->unit_count], 1);
     memset(collector.tiers, NOT_WANTED, collector.offsets[device->unit_count]);
 
-    bool matters = false;
+    bool matters = false, may_pair = device_may_pair(site, device);
     for (size_t u = 0; u < device->unit_count; u++) {
         const struct unit *unit = &device->units[u];
         if (!unit->slot && !unit->outer)
-            matters = !unit->type->parent || unit->type->counted || type_has_alarms(unit->type);
+            matters = type_affects_health(unit->type) || names_expect_type(site->names, unit->type);
         want_presence(&collector, unit, matters);
         if (unit->present && is_asked_for(&collector, unit, false))
             want_unit(&collector, unit);
+        if (unit->present && unit->type->shared && may_pair)
+            want_comparison(&collector, unit);
         if (unit->present && u == demand->selected)
             want_selected(&collector, unit);
     }

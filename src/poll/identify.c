@@ -321,6 +321,8 @@ static void adopt(const struct examination *exam, const struct finding *finding,
         device_set_map(device, finding->map);
         refusals_free(&agent->refusals);
         agent->has_heartbeat = false;
+    } else if (device_lost(device) || agent->dropped) {
+        refusals_reset(&agent->refusals, device);
     }
     device->guess = finding->guess;
     device->contradicted = finding->contradicted;

@@ -3,6 +3,7 @@
 #include "base/clock.h"
 #include "base/text.h"
 #include "edit/review.h"
+#include "site/twins.h"
 #include "site/update.h"
 
 #include <fcntl.h>
@@ -95,6 +96,22 @@ static void name_devices(struct poller *poller)
     }
 }
 
+/* A partner that is not in the plan leaves its device single. */
+static void pair_devices(struct poller *poller)
+{
+    struct site *site = &poller->site;
+    for (size_t w = 0; w < poller->worker_count; w++) {
+        for (size_t a = 0; a < poller->workers[w].agent_count; a++) {
+            const struct agent *agent = &poller->workers[w].agents[a];
+            char prefix[sizeof agent->device->prefix];
+            text_format(prefix, sizeof prefix, "%s/", agent->plan->partner);
+            if (agent->plan->pairing == PAIRING_STATED)
+                agent->device->pairing = PAIRING_STATED;
+            site_state_pair(site, agent->index, prefix);
+        }
+    }
+}
+
 static void add_worker(struct poller *poller, size_t index)
 {
     static const struct serial usual = {9600, 'N', 1};
@@ -165,6 +182,7 @@ struct poller *poller_start(const struct poll_plan *plan)
     for (size_t i = 0; i < plan->line_count; i++)
         add_worker(poller, i);
     name_devices(poller);
+    pair_devices(poller);
     start_threads(poller);
     return poller;
 }

@@ -13,6 +13,8 @@ struct device_plan {
     int address;
     const struct map *map; /* NULL to identify the device */
     char id[16];           /* the prefix of its units, without the slash; empty for the default */
+    enum pairing pairing;
+    char partner[16]; /* where pairing is stated: the other gateway's id, or empty for none */
 };
 
 struct line_plan {

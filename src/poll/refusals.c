@@ -172,6 +172,18 @@ bool refusals_forget(struct device *device, const struct want *served, size_t co
     return forgotten;
 }
 
+void refusals_reset(struct refusals *refusals, struct device *device)
+{
+    for (size_t u = 0; u < device->unit_count; u++) {
+        const struct unit *unit = &device->units[u];
+        for (size_t i = 0; i < unit->cell_count; i++) {
+            if (cell_lacking(&unit->cells[i]) && !unit->type->cells[i].deciding)
+                unit->cells[i] = (struct cell){0};
+        }
+    }
+    refusals_free(refusals);
+}
+
 static bool expected(const struct refusals *refusals, struct lesson like)
 {
     const struct lesson *lesson = find(refusals, &like);

@@ -38,6 +38,10 @@ void refusals_note_cell(struct refusals *refusals, struct device *device, const 
  * passed too, and those cells become unread. Returns whether there was such a want. */
 bool refusals_forget(struct device *device, const struct want *served, size_t count);
 
+/* Forgets every lesson, and makes the cells that the device lacked unread. Those that decide which
+ * units there are stay as they are, or the units would vanish until they were asked for again. */
+void refusals_reset(struct refusals *refusals, struct device *device);
+
 /* Drops refused and missing cells from sorted wants, unless `retry` and they are required or were
  * once served, and sets `split` wherever a read is known or likely to be refused. */
 void refusals_apply(const struct refusals *refusals, const struct device *device,

@@ -212,6 +212,7 @@ void *worker_run(void *context)
         else
             agent_identify(errand.agent);
         agent_reconsider(errand.agent);
+        agent_recheck(errand.agent);
     }
     poller_lock(worker->poller);
     worker->poller->running--;

@@ -34,6 +34,8 @@ struct agent {
     struct witnesses witnesses; /* gathered since it was last lost */
 
     struct refusals refusals;
+    int64_t recheck_ms;  /* when to ask again for a point that it lacks */
+    size_t recheck_turn; /* counts through the map's points */
     struct schedule schedule;
     bool replan;
     size_t selected;       /* the unit that the schedule was built for */
@@ -150,6 +152,9 @@ enum fetch_result {
 
 /* Reads one cover of wants into the site. */
 enum fetch_result agent_fetch(struct agent *agent, const struct want *wants, size_t count);
+
+/* Between reads: now and then, asks again for a point that the device has refused. */
+void agent_recheck(struct agent *agent);
 
 /* Does what is due of the edit on this line, and lowers *wake_ms to when there will be more. */
 void worker_edit(struct worker *worker, int64_t *wake_ms);

@@ -18,17 +18,23 @@ static void put_text(FILE *out, const char *text)
         fputs(guarded, out);
 }
 
+static void put_device_columns(const struct report *report, const struct device *device)
+{
+    char time[32];
+    clock_format_utc(report->site->time, time, sizeof time);
+    fputs(time, report->out);
+    put_text(report->out, report->site->lines[device->line].target);
+    fprintf(report->out, ",%d", device->address);
+}
+
 /* `unit` is NULL in a row about the device itself. */
 static void start_row(const struct report *report, const struct device *device,
                       const struct unit *unit)
 {
-    char time[32], id[SITE_ID_SIZE] = "";
-    clock_format_utc(report->site->time, time, sizeof time);
+    char id[SITE_ID_SIZE] = "";
     if (unit)
         unit_full_id(device, unit, id, sizeof id);
-    fputs(time, report->out);
-    put_text(report->out, report->site->lines[device->line].target);
-    fprintf(report->out, ",%d", device->address);
+    put_device_columns(report, device);
     put_text(report->out, id);
     put_text(report->out, !unit ? "" : unit->kind_known ? unit->kind->id : "unknown");
     put_text(report->out, unit ? unit->name : "");
@@ -87,6 +93,21 @@ static void put_alarms(const struct report *report, const struct device *device,
     }
 }
 
+static void put_missing(const struct report *report, const struct device *device,
+                        const struct missing_unit *missing)
+{
+    char id[SITE_ID_SIZE], label[256];
+    const char *severity = severity_name(missing->alarm.severity);
+    alarm_unit_id(report->site, &missing->alarm, id, sizeof id);
+    alarm_label(report->site, &missing->alarm, label, sizeof label);
+    const char *columns[] = {id,       "unknown", missing->who.text, severity, MISSING_KEY, label,
+                             severity, "",        missing->hint};
+    put_device_columns(report, device);
+    for (size_t i = 0; i < COUNT_OF(columns); i++)
+        put_text(report->out, columns[i]);
+    fputc('\n', report->out);
+}
+
 static void put_unit(const struct report *report, const struct device *device,
                      const struct unit *unit)
 {
@@ -107,6 +128,10 @@ void report_csv(const struct report *report)
         const struct device *device = &report->site->devices[d];
         if (report->check)
             put_alarms(report, device, NULL);
+        for (size_t i = 0; report->check && i < report->site->missing_count; i++) {
+            if (report_has_missing(report, device, &report->site->missing[i]))
+                put_missing(report, device, &report->site->missing[i]);
+        }
         for (size_t u = 0; u < device->unit_count; u++) {
             if (report_has_unit(report, device, &device->units[u]))
                 put_unit(report, device, &device->units[u]);

@@ -72,6 +72,25 @@ static json_t *alarms_json(const struct site *site, const struct device *device,
     return list;
 }
 
+/* A device's own alarms are its loss and its missing units. */
+static json_t *device_alarms_json(const struct report *report, const struct device *device)
+{
+    const struct site *site = report->site;
+    json_t *list = alarms_json(site, device, NULL);
+    for (size_t i = 0; i < site->missing_count; i++) {
+        const struct missing_unit *missing = &site->missing[i];
+        char label[256];
+        alarm_label(site, &missing->alarm, label, sizeof label);
+        if (report_has_missing(report, device, missing))
+            json_array_append_new(
+                list, json_pack("{ss ss ss ss ss ss?}", "point", MISSING_KEY, "severity",
+                                severity_name(missing->alarm.severity), "label", label, "hint",
+                                missing->hint, "unit", missing->id, "name",
+                                missing->who.text[0] ? missing->who.text : NULL));
+    }
+    return list;
+}
+
 static void put_unit(const struct report *report, const struct device *device,
                      const struct unit *unit)
 {
@@ -101,16 +120,19 @@ static void put_device(const struct report *report, const struct device *device)
 {
     const struct site *site = report->site;
     FILE *out = report->out;
-    put_opening(
-        out,
-        json_pack(
-            "{ss si ss* ss? sb sb ss ss* sb so}", "target", site->lines[device->line].target,
-            "address", device->address, "prefix", device->prefix[0] ? device->prefix : NULL, "map",
-            device->map ? device->map->name : NULL, "map_guessed", device->guess,
-            "map_contradicted", device->contradicted, "state", device_state_name(device->state),
-            "problem", device_lost(device) ? device->problem.text : NULL, "all_units_listed",
-            !report->only && device_searched(device), "alarms", alarms_json(site, device, NULL)),
-        "units");
+    put_opening(out,
+                json_pack("{ss si ss* ss* ss? sb sb ss ss* sb so}", "target",
+                          site->lines[device->line].target, "address", device->address, "prefix",
+                          device->prefix[0] ? device->prefix : NULL, "paired_with",
+                          device->paired ? site->devices[device->partner].prefix : NULL, "map",
+                          device->map ? device->map->name : NULL, "map_guessed", device->guess,
+                          "map_contradicted", device->contradicted, "state",
+                          device_state_name(device->state), "problem",
+                          device_lost(device) ? device->problem.text : NULL, "all_units_listed",
+                          !report->only && device_searched(site, device) &&
+                              !device_overflows(site, device, &(struct error){""}),
+                          "alarms", device_alarms_json(report, device)),
+                "units");
     fputc('[', out);
     const char *separator = "";
     for (size_t u = 0; u < device->unit_count; u++) {

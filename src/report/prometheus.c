@@ -9,6 +9,7 @@ struct family {
     bool labelled; /* the sample being written has a label */
     const struct device *device;
     const struct unit *unit;
+    const struct missing_unit *missing; /* in place of `unit` */
 };
 
 static void put_label(struct family *family, const char *name, const char *value)
@@ -39,9 +40,9 @@ static void begin(struct family *family)
         put_label(family, "target", site->lines[family->device->line].target);
         fprintf(out, ",address=\"%d\"", family->device->address);
     }
-    if (family->unit) {
-        put_label(family, "unit", family->unit->id);
-        put_label(family, "name", family->unit->name);
+    if (family->unit || family->missing) {
+        put_label(family, "unit", family->unit ? family->unit->id : family->missing->id);
+        put_label(family, "name", family->unit ? family->unit->name : family->missing->who.text);
     }
 }
 
@@ -88,20 +89,29 @@ static void put_severity(struct family *family)
     end(family, family->unit->severity);
 }
 
+static void put_alarm(struct family *family, const struct alarm *alarm)
+{
+    char label[256];
+    alarm_label(family->report->site, alarm, label, sizeof label);
+    begin(family);
+    put_label(family, "point", alarm->point ? alarm->point->key : MISSING_KEY);
+    put_label(family, "severity", severity_name(alarm->severity));
+    put_label(family, "label", label);
+    end(family, 1);
+}
+
 static void put_alarms(struct family *family)
 {
     for (size_t i = 0; i < family->device->alarm_count; i++) {
-        const struct alarm *alarm = &family->device->alarms[i];
-        if (!report_has_alarm(family->device, family->unit, alarm))
-            continue;
-        char label[256];
-        alarm_label(family->report->site, alarm, label, sizeof label);
-        begin(family);
-        put_label(family, "point", alarm->point->key);
-        put_label(family, "severity", severity_name(alarm->severity));
-        put_label(family, "label", label);
-        end(family, 1);
+        if (report_has_alarm(family->device, family->unit, &family->device->alarms[i]))
+            put_alarm(family, &family->device->alarms[i]);
     }
+}
+
+static void put_missing_severity(struct family *family, const struct alarm *alarm)
+{
+    begin(family);
+    end(family, alarm->severity);
 }
 
 static void put_points(struct family *family, bool numbers)
@@ -135,8 +145,10 @@ static void put_states(struct family *family)
     put_points(family, false);
 }
 
+/* `put_missing` is NULL where a missing unit has no sample. */
 static void put_for_units(const struct report *report, const char *name, const char *help,
-                          void (*put)(struct family *))
+                          void (*put)(struct family *),
+                          void (*put_missing)(struct family *, const struct alarm *))
 {
     struct family family = {.report = report, .name = name, .help = help};
     for (size_t d = 0; d < report->site->device_count; d++) {
@@ -145,6 +157,12 @@ static void put_for_units(const struct report *report, const char *name, const c
             family.unit = &family.device->units[u];
             if (report_has_unit(report, family.device, family.unit))
                 put(&family);
+        }
+        family.unit = NULL;
+        for (size_t i = 0; put_missing && i < report->site->missing_count; i++) {
+            family.missing = &report->site->missing[i];
+            if (report_has_missing(report, family.device, family.missing))
+                put_missing(&family, &family.missing->alarm);
         }
     }
 }
@@ -165,12 +183,13 @@ void report_prometheus(const struct report *report)
         end(&up, up.device->state == DEVICE_OK);
     }
     put_for_units(report, "vrftop_unit_severity",
-                  "The unit's worst alarm: 0 none, 1 notice, 2 fault.", put_severity);
-    put_for_units(report, "vrftop_alarm", "An active alarm.", put_alarms);
+                  "The unit's worst alarm: 0 none, 1 notice, 2 fault.", put_severity,
+                  put_missing_severity);
+    put_for_units(report, "vrftop_alarm", "An active alarm.", put_alarms, put_alarm);
     if (report->check)
         return;
     put_for_units(report, "vrftop_value", "A point that is a number, or a flag as 0 or 1.",
-                  put_numbers);
+                  put_numbers, NULL);
     put_for_units(report, "vrftop_state", "A point that is a word, which the label holds.",
-                  put_states);
+                  put_states, NULL);
 }

@@ -5,6 +5,10 @@
 #include "base/text.h"
 
 #include <ctype.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define MOST_NAMED_ABSENT 10 /* in the verdict line; the rest are counted */
 
 const char *report_health_name(enum health health)
 {
@@ -31,6 +35,13 @@ bool report_has_alarm(const struct device *device, const struct unit *unit,
            (alarm->point ? &device->units[alarm->unit] == unit : !unit);
 }
 
+bool report_has_missing(const struct report *report, const struct device *device,
+                        const struct missing_unit *missing)
+{
+    return !report->only && missing->alarm.active &&
+           &report->site->devices[missing->alarm.device] == device;
+}
+
 bool report_has_unit(const struct report *report, const struct device *device,
                      const struct unit *unit)
 {
@@ -41,7 +52,8 @@ bool report_has_unit(const struct report *report, const struct device *device,
     bool own_alarm = false;
     for (size_t i = 0; unit->twin && i < device->alarm_count; i++)
         own_alarm |= report_has_alarm(device, unit, &device->alarms[i]);
-    return !report->only && (unit_listed(unit) || own_alarm);
+    bool unread = unit->twin && !unit_alarms_known(report->site, device, unit);
+    return !report->only && (unit_listed(unit) || own_alarm || unread);
 }
 
 bool report_has_point(const struct report *report, const struct device *device,
@@ -83,11 +95,32 @@ static void append_doubts(const struct site *site, const struct verdict *verdict
     }
     for (size_t d = 0; d < site->device_count; d++) {
         const struct device *device = &site->devices[d];
+        struct error why;
+        if (device_overflows(site, device, &why))
+            text_join(out, size, "; ", why.text);
         if (device->contradicted)
             text_append(out, size,
                         "; warning: device %d does not answer as %s does, so values may be wrong",
                         device->address, device->map->name);
     }
+}
+
+static void append_named_absent(const struct site *site, char *out, size_t size)
+{
+    char(*ids)[SITE_ID_SIZE] = NULL;
+    size_t count = 0;
+    for (size_t i = 0; site->names && i < site->names->count; i++) {
+        ids = memory_extend(ids, count, sizeof *ids);
+        bool wanted = missing_is_merely_named(site, &site->names->list[i], ids[count], sizeof *ids);
+        for (size_t k = 0; wanted && k < count; k++)
+            wanted = strcmp(ids[k], ids[count]) != 0;
+        count += wanted;
+    }
+    for (size_t i = 0; i < count && i < MOST_NAMED_ABSENT; i++)
+        text_append(out, size, "%s%s", i ? ", " : "; named but absent: ", ids[i]);
+    if (count > MOST_NAMED_ABSENT)
+        text_append(out, size, " and %zu more", count - MOST_NAMED_ABSENT);
+    free(ids);
 }
 
 void report_verdict_line(const struct site *site, char *out, size_t size)
@@ -105,6 +138,7 @@ void report_verdict_line(const struct site *site, char *out, size_t size)
                     verdict.notices, text_plural(verdict.notices), verdict.units,
                     text_plural(verdict.units));
     append_doubts(site, &verdict, words, sizeof words);
+    append_named_absent(site, words, sizeof words);
     text_format(out, size, "VRF %s - %s", health, words);
     if (site->saved) {
         char time[32];
@@ -115,7 +149,7 @@ void report_verdict_line(const struct site *site, char *out, size_t size)
 
 void report_alarm_line(const struct site *site, const struct alarm *alarm, char *out, size_t size)
 {
-    const struct unit *unit = alarm_unit(site, alarm);
+    const char *name = alarm_unit_name(site, alarm);
     const char *hint = alarm_hint(site, alarm);
     const char *severity = alarm->severity == SEVERITY_FAULT ? "FAULT" : "NOTICE";
     char id[SITE_ID_SIZE], words[256];
@@ -123,11 +157,10 @@ void report_alarm_line(const struct site *site, const struct alarm *alarm, char 
     alarm_words(site, alarm, words, sizeof words);
     if (!alarm->active)
         severity = "CLEARED";
-    else if (!unit && site->devices[alarm->device].state != DEVICE_NO_DATA)
+    else if (alarm_is_device_lost(alarm) && site->devices[alarm->device].state != DEVICE_NO_DATA)
         severity = "UNKNOWN";
-    text_format(out, size, "%s %s%s%s: %s%s%s%s", severity, id, unit && unit->name[0] ? " " : "",
-                unit ? unit->name : "", words, alarm->stale ? " (stale)" : "", hint[0] ? " - " : "",
-                hint);
+    text_format(out, size, "%s %s%s%s: %s%s%s%s", severity, id, name[0] ? " " : "", name, words,
+                alarm->stale ? " (stale)" : "", hint[0] ? " - " : "", hint);
 }
 
 void report_device_line(const struct site *site, const struct device *device, char *out,

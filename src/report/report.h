@@ -3,6 +3,7 @@
 #ifndef REPORT_REPORT_H
 #define REPORT_REPORT_H
 
+#include "site/missing.h"
 #include "site/reading.h"
 #include "site/verdict.h"
 
@@ -48,6 +49,9 @@ bool report_has_unit(const struct report *report, const struct device *device,
 /* Whether the report has the point, and then its value. */
 bool report_has_point(const struct report *report, const struct device *device,
                       const struct unit *unit, const struct point *point, struct value *value);
+
+bool report_has_missing(const struct report *report, const struct device *device,
+                        const struct missing_unit *missing);
 
 /* Whether a report shows this alarm under the unit; `unit` is NULL for the device's own. */
 bool report_has_alarm(const struct device *device, const struct unit *unit,

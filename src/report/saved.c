@@ -6,7 +6,7 @@
 #include "base/text.h"
 #include "base/textfile.h"
 #include "report/report.h"
-#include "site/names.h"
+#include "site/twins.h"
 #include "site/update.h"
 
 #include <float.h>
@@ -30,7 +30,8 @@ static int whole_of(const json_t *object, const char *key)
     return number >= 0 && number <= INT_MAX ? (int)number : 0;
 }
 
-/* Rebuilds a point's cells from its raw value or, for a text, from the value itself. */
+/* Rebuilds the cells of a point that is no bit field from its raw value or, for a text, from the
+ * value itself. */
 static bool restore_cells(const struct unit *unit, const struct point *point, const json_t *entry,
                           uint32_t *raw)
 {
@@ -46,22 +47,39 @@ static bool restore_cells(const struct unit *unit, const struct point *point, co
         return strcmp(text_of(entry, "quality"), "invalid") == 0;
     } else if (space_info(point->write_place.base.space)->form == CELL_FLOAT) {
         raw[0] = fabs(number) <= FLT_MAX ? cell_from_float((float)number) : CELL_NO_VALUE;
-    } else if (number < 0 ||
-               number > (point->cell_count == 2 ? UINT32_MAX : (1u << point->width) - 1) ||
-               number != number_floor(number)) {
-        raw[0] =
-            point->bit < 0 && number >= 0 && number < UINT32_MAX ? (uint32_t)number : CELL_NO_VALUE;
+    } else if (number < 0 || number > UINT32_MAX) {
+        raw[0] = CELL_NO_VALUE;
     } else if (point->cell_count == 2) {
         raw[0] = (uint32_t)number >> 16;
         raw[1] = (uint32_t)number & 0xFFFF;
     } else {
-        raw[0] = point->bit < 0 ? (uint32_t)number
-                                : raw[0] | (uint32_t)number << point_bit(point, unit->slot);
+        raw[0] = number == number_floor(number) ? (uint32_t)number : CELL_NO_VALUE;
     }
     return true;
 }
 
-static bool restore_point(const struct unit *unit, const struct point *point, const json_t *entry)
+/* The bits of its cell that a point takes. */
+static uint32_t bits_of(const struct unit *unit, const struct point *point)
+{
+    return point->bit < 0 ? UINT32_MAX : ((1u << point->width) - 1) << point_bit(point, unit->slot);
+}
+
+/* Returns the bits that it has restored: none, unless the raw value fits the field. */
+static uint32_t restore_field(const struct unit *unit, const struct point *point,
+                              const json_t *entry, uint32_t *raw)
+{
+    const json_t *saved = json_object_get(entry, "raw");
+    double number = json_number_value(saved);
+    if (!json_is_number(saved) || number < 0 || number >= 1u << point->width ||
+        number != number_floor(number))
+        return 0;
+    *raw |= (uint32_t)number << point_bit(point, unit->slot);
+    return bits_of(unit, point);
+}
+
+/* `known` has, for each of the unit's cells, the bits that the dump has given so far. */
+static bool restore_point(const struct unit *unit, const struct point *point, const json_t *entry,
+                          uint32_t *known)
 {
     const char *quality = text_of(entry, "quality");
     struct cell *cells = &unit->cells[point->cell];
@@ -69,15 +87,33 @@ static bool restore_point(const struct unit *unit, const struct point *point, co
     bool has_raw = json_is_number(json_object_get(entry, "raw"));
     if (!has_raw && strcmp(quality, "unread") == 0)
         return true;
-    bool missing = !has_raw && strcmp(quality, "unsupported") == 0;
-    if (!missing && !restore_cells(unit, point, entry, raw))
+    if (!has_raw && strcmp(quality, "unsupported") == 0) {
+        for (size_t i = 0; !known[point->cell] && i < point->cell_count; i++)
+            cells[i].state = CELL_MISSING;
+        return true;
+    }
+    if (point->bit < 0 ? !restore_cells(unit, point, entry, raw)
+                       : !has_raw && strcmp(quality, "invalid") != 0)
         return false;
+    uint32_t bits = point->bit < 0 ? UINT32_MAX : restore_field(unit, point, entry, raw);
     for (size_t i = 0; i < point->cell_count; i++) {
+        known[point->cell + i] |= bits;
         cells[i].raw = raw[i];
-        cells[i].state = missing ? CELL_MISSING : CELL_READ;
+        cells[i].state = CELL_READ;
         cells[i].missed = cells[i].missed || strcmp(quality, "stale") == 0;
     }
     return true;
+}
+
+/* A word that is known only in part reads as zero elsewhere, which must not pass for "clear". */
+static void mark_omitted(struct unit *unit, const uint32_t *known)
+{
+    unit->omitted = memory_new(unit->type->point_count, sizeof *unit->omitted);
+    for (size_t i = 0; i < unit->type->point_count; i++) {
+        const struct point *point = &unit->type->points[i];
+        unit->omitted[i] = point->readable && unit->cells[point->cell].state == CELL_READ &&
+                           (bits_of(unit, point) & UINT16_MAX & ~known[point->cell]);
+    }
 }
 
 /* Other kinds' flags are not among a unit's points; its state and alarms say how they stood. */
@@ -134,6 +170,23 @@ static bool is_from_same_address(const struct unit *unit, const struct point *po
 }
 
 /* Maps share their keys but not their codes, so `other_map` takes only what it would have read. */
+static bool restore_points(struct unit *unit, const json_t *points, bool other_map,
+                           struct error *error)
+{
+    uint32_t *known = memory_new(unit->cell_count, sizeof *known);
+    bool restored = true;
+    for (size_t i = 0; restored && i < unit->kind->point_count; i++) {
+        const struct point *point = unit->kind->points[i];
+        const json_t *saved = json_object_get(points, point->key);
+        if (saved && point->readable && (!other_map || is_from_same_address(unit, point, saved)))
+            restored = restore_point(unit, point, saved, known) ||
+                       error_set(error, "%s %s has no raw value", unit->id, point->key);
+    }
+    mark_omitted(unit, known);
+    free(known);
+    return restored;
+}
+
 static bool restore_unit(const struct site *site, const struct device *device, const json_t *entry,
                          bool other_map, struct error *error)
 {
@@ -150,14 +203,8 @@ static bool restore_unit(const struct site *site, const struct device *device, c
     unit_set_kind(device, unit, unit->kind_known ? kind : unit->type->kinds);
     if (!unit->name[0])
         text_clean(unit->name, sizeof unit->name, text_of(entry, "name"));
-    for (size_t i = 0; i < unit->kind->point_count; i++) {
-        const struct point *point = unit->kind->points[i];
-        const json_t *saved = json_object_get(json_object_get(entry, "points"), point->key);
-        if (!saved || !point->readable || (other_map && !is_from_same_address(unit, point, saved)))
-            continue;
-        if (!restore_point(unit, point, saved))
-            return error_set(error, "%s %s has no raw value", name, point->key);
-    }
+    if (!restore_points(unit, json_object_get(entry, "points"), other_map, error))
+        return false;
     restore_other_alarms(unit, entry);
     return true;
 }
@@ -191,6 +238,18 @@ static bool restore_units(const struct site *site, struct device *device, const 
     return true;
 }
 
+static void restore_missing(struct site *site, const struct device *device, const json_t *alarms)
+{
+    for (size_t i = 0; i < json_array_size(alarms); i++) {
+        const json_t *alarm = json_array_get(alarms, i);
+        struct unit_id id;
+        if (strcmp(text_of(alarm, "point"), MISSING_KEY) == 0 &&
+            unit_id_parse(text_of(alarm, "unit"), &id))
+            missing_add(site, device, text_of(alarm, "unit"), text_of(alarm, "name"),
+                        text_of(alarm, "hint"));
+    }
+}
+
 static bool restore_device(struct site *site, const json_t *entry,
                            const struct saved_source *source, struct error *error)
 {
@@ -217,6 +276,7 @@ static bool restore_device(struct site *site, const json_t *entry,
         return false;
     device->contradicted = device->map && json_is_true(json_object_get(entry, "map_contradicted"));
     device_find_alarms(site, device);
+    restore_missing(site, device, json_object_get(entry, "alarms"));
     return true;
 }
 
@@ -261,7 +321,10 @@ static bool restore_site(struct site *site, const json_t *root, const struct sav
         if (!restore_device(site, json_array_get(devices, i), source, error))
             return false;
     }
+    for (size_t i = 0; i < count; i++)
+        site_state_pair(site, i, text_of(json_array_get(devices, i), "paired_with"));
     site_mark_twins(site);
+    site_grade_units(site);
     doubt_if_cut(site, json_object_get(root, "verdict"));
     return true;
 }

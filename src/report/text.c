@@ -42,8 +42,8 @@ static void put_check(const struct report *report)
     size_t count;
     const struct alarm **alarms = site_alarms(site, &count);
     for (size_t i = 0; i < count; i++) {
-        bool in_first_line =
-            !alarms[i]->point && site->device_count == 1 && site->devices->state != DEVICE_NO_DATA;
+        bool in_first_line = alarm_is_device_lost(alarms[i]) && site->device_count == 1 &&
+                             site->devices->state != DEVICE_NO_DATA;
         if (!alarms[i]->active || in_first_line)
             continue;
         report_alarm_line(site, alarms[i], line, sizeof line);
@@ -110,6 +110,11 @@ static void put_dump(const struct report *report)
         const struct device *device = &site->devices[d];
         report_device_line(site, device, line, sizeof line);
         fprintf(report->out, "%s# %s\n", d ? "\n" : "", line);
+        for (size_t i = 0; i < site->missing_count; i++) {
+            report_alarm_line(site, &site->missing[i].alarm, line, sizeof line);
+            if (report_has_missing(report, device, &site->missing[i]))
+                fprintf(report->out, "# %s\n", line);
+        }
         for (size_t u = 0; u < device->unit_count; u++) {
             if (report_has_unit(report, device, &device->units[u]))
                 put_unit(report, device, &device->units[u]);

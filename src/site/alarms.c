@@ -1,6 +1,8 @@
 /* Keeps a device's list of alarms in step with its cells. */
 #include "site/update.h"
 
+#include "site/missing.h"
+#include "site/twins.h"
 #include "site/verdict.h"
 
 #include <fnmatch.h>
@@ -92,18 +94,19 @@ static int compare(const struct alarm *a, const struct alarm *b)
     return (a->point > b->point) - (a->point < b->point);
 }
 
-static void announce(struct site *site, const struct device *device, const struct alarm *alarm)
+static void announce(struct site *site, const struct device *device, struct alarm *alarm,
+                     bool raised)
 {
-    char words[sizeof site->events->text];
+    char words[sizeof site->events->text] = "Contact with the device";
     const struct unit *unit = alarm_unit(site, alarm);
-    if (unit && unit->twin)
+    if (alarm->announced == raised)
         return;
+    alarm->announced = raised;
     if (unit)
         alarm_words(site, alarm, words, sizeof words);
-    enum event_type raised = unit ? EVENT_RAISED : EVENT_LOST,
-                    cleared = unit ? EVENT_CLEARED : EVENT_BACK;
-    site_add_event(site, device, unit, alarm->active ? raised : cleared, alarm->severity,
-                   unit ? words : "Contact with the device");
+    enum event_type begins = unit ? EVENT_RAISED : EVENT_LOST,
+                    ends = unit ? EVENT_CLEARED : EVENT_BACK;
+    site_add_event(site, device, unit, raised ? begins : ends, alarm->severity, words);
 }
 
 static bool has_reading(const struct site *site, const struct device *device,
@@ -113,28 +116,66 @@ static bool has_reading(const struct site *site, const struct device *device,
     return value.has_raw && value.quality != QUALITY_UNREAD;
 }
 
-/* Joins what was known of an alarm with how it is found now; either may be NULL. One that is
- * found but not active has folded into another, and leaves no trace. */
-static void carry_over(struct site *site, const struct device *device, const struct alarm *old,
-                       const struct alarm *now, struct alarm_list *merged)
+/* An empty slot reads as zeros, so a clear bit counts only once the unit is known to be there. */
+static bool presence_read_since(const struct site *site, const struct unit *unit,
+                                const struct point *point)
 {
-    struct alarm alarm = now ? *now : *old;
-    const struct unit *unit = alarm_unit(site, &alarm);
-    bool was_active = old && old->active;
-    if (now ? !now->active : unit && (!unit_listed(unit) || !unit_heeds(unit, alarm.point)))
-        return;
-    if (!now && was_active && unit && !has_reading(site, device, unit, alarm.point)) {
-        alarm.stale = true; /* nothing says that it has cleared */
-        append(merged, &alarm);
-        return;
+    int64_t age_ms = cell_age_ms(site, &unit->cells[point->cell]);
+    for (size_t i = 0; i < unit->cell_count; i++) {
+        if (unit->type->cells[i].presence && unit->cells[i].state == CELL_READ &&
+            cell_age_ms(site, &unit->cells[i]) > age_ms)
+            return false;
     }
-    alarm.active = now != NULL;
-    alarm.stale &= alarm.active;
-    alarm.count = (old ? old->count : 0) + (alarm.active && !was_active);
-    alarm.since = old && alarm.active == was_active ? old->since : site->time;
-    if (alarm.active != was_active)
-        announce(site, device, &alarm);
-    append(merged, &alarm);
+    return true;
+}
+
+/* These three bring what was known of an alarm up to date, and return whether to keep it. */
+static bool hide(struct alarm *alarm)
+{
+    alarm->active = alarm->stale = false;
+    alarm->hidden = true;
+    return alarm->announced;
+}
+
+static bool update_found(struct site *site, const struct device *device, struct alarm *alarm,
+                         const struct alarm *now)
+{
+    if (!now->active)
+        return hide(alarm); /* it has folded into another */
+    bool begins = (!alarm->active && !alarm->announced) || alarm->choice != now->choice;
+    if (begins)
+        announce(site, device, alarm, false);
+    alarm->active = true;
+    alarm->hidden = false;
+    alarm->stale = now->stale;
+    alarm->choice = now->choice;
+    if (begins) {
+        alarm->count++;
+        alarm->since = site->time;
+        announce(site, device, alarm, !partner_reports(site, alarm));
+    }
+    return true;
+}
+
+static bool update_not_found(struct site *site, const struct device *device, struct alarm *alarm)
+{
+    const struct unit *unit = alarm_unit(site, alarm);
+    if (unit && !unit->present)
+        return hide(alarm);
+    bool applies = !unit || unit_heeds(unit, alarm->point);
+    if (!alarm->active && !alarm->announced)
+        return applies;
+    if (unit && applies && !has_reading(site, device, unit, alarm->point)) {
+        alarm->stale = alarm->active; /* nothing says that it has cleared */
+        return true;
+    }
+    if (unit && applies && !presence_read_since(site, unit, alarm->point))
+        return true;
+    bool shown = applies && alarm->announced && !alarm->hidden;
+    announce(site, device, alarm, false);
+    alarm->active = alarm->stale = false;
+    alarm->since = site->time;
+    return shown;
 }
 
 static void merge(struct site *site, struct device *device, const struct alarm_list *found)
@@ -146,7 +187,10 @@ static void merge(struct site *site, struct device *device, const struct alarm_l
                                              : compare(&device->alarms[o], &found->items[n]);
         const struct alarm *old = order <= 0 ? &device->alarms[o++] : NULL;
         const struct alarm *now = order >= 0 ? &found->items[n++] : NULL;
-        carry_over(site, device, old, now, &merged);
+        struct alarm alarm = old ? *old : *now;
+        alarm.active &= old != NULL;
+        if (now ? update_found(site, device, &alarm, now) : update_not_found(site, device, &alarm))
+            append(&merged, &alarm);
     }
     free(device->alarms);
     device->alarms = merged.items;
@@ -163,7 +207,6 @@ bool device_find_alarms(struct site *site, struct device *device)
         if (unit->present)
             find_in_unit(site, device, u, &found);
         new_suspect |= unit->suspect && !was_suspect;
-        unit->severity = SEVERITY_NONE;
     }
     fold(device, &found);
     if (device_lost(device))
@@ -173,13 +216,43 @@ bool device_find_alarms(struct site *site, struct device *device)
                                        .active = true});
     merge(site, device, &found);
     free(found.items);
-
-    for (size_t i = 0; i < device->alarm_count; i++) {
-        const struct alarm *alarm = &device->alarms[i];
-        if (alarm->active && alarm->point && alarm->severity > device->units[alarm->unit].severity)
-            device->units[alarm->unit].severity = alarm->severity;
-    }
     return new_suspect;
+}
+
+void unit_drop_alarms(struct device *device, const struct unit *unit)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < device->alarm_count; i++) {
+        if (device->alarms[i].unit != (size_t)(unit - device->units))
+            device->alarms[kept++] = device->alarms[i];
+    }
+    device->alarm_count = kept;
+}
+
+static void raise_severity(struct unit *unit, enum severity severity)
+{
+    if (unit && severity > unit->severity)
+        unit->severity = severity;
+}
+
+void site_grade_units(struct site *site)
+{
+    for (struct device *device = site->devices; device < site->devices + site->device_count;
+         device++) {
+        for (size_t u = 0; u < device->unit_count; u++)
+            device->units[u].severity = SEVERITY_NONE;
+    }
+    for (struct device *device = site->devices; device < site->devices + site->device_count;
+         device++) {
+        for (size_t i = 0; i < device->alarm_count; i++) {
+            const struct alarm *alarm = &device->alarms[i];
+            if (!alarm->active || !alarm->point)
+                continue;
+            struct unit *unit = &device->units[alarm->unit];
+            raise_severity(unit, alarm->severity);
+            raise_severity(unit->twin ? partner_unit(site, device, unit) : NULL, alarm->severity);
+        }
+    }
 }
 
 void site_acknowledge(struct site *site)
@@ -188,9 +261,10 @@ void site_acknowledge(struct site *site)
         struct device *device = &site->devices[d];
         size_t kept = 0;
         for (size_t i = 0; i < device->alarm_count; i++) {
-            if (device->alarms[i].active)
+            if (device->alarms[i].active || device->alarms[i].hidden)
                 device->alarms[kept++] = device->alarms[i];
         }
         device->alarm_count = kept;
     }
+    missing_acknowledge(site);
 }

@@ -1,7 +1,7 @@
 /* Decides from the cells which slots hold a unit, its number, and its kind. */
 #include "site/update.h"
 
-#include "site/names.h"
+#include "site/missing.h"
 
 #include <stdlib.h>
 
@@ -102,6 +102,7 @@ void unit_appear(const struct site *site, const struct device *device, struct un
     unit->kind = unit->type->kinds;
     unit->kind_known = unit->type->kind_count == 1;
     unit->name[0] = '\0';
+    unit->heat_recovery = false;
     names_apply(site->names, device, unit);
     unit->kind_stated = unit->kind_known;
     unit_set_kind(device, unit, unit->kind);
@@ -120,22 +121,38 @@ static void vanish(struct site *site, const struct device *device, struct unit *
     }
 }
 
+/* A unit whose parent has gone too, or whose twin is still listed, needs no word of its own. */
+static void report_leaving(struct site *site, const struct device *device, struct unit *unit,
+                           enum truth presence)
+{
+    bool own_news =
+        !unit->twin && (unit->parent == SITE_NO_UNIT || device->units[unit->parent].present);
+    bool fault = type_affects_health(unit->type);
+    if (unit->present && own_news)
+        site_add_event(site, device, unit, EVENT_LOST, fault ? SEVERITY_FAULT : SEVERITY_NOTICE,
+                       "No longer listed by the device");
+    unit->left = own_news && presence == TRUTH_UNKNOWN;
+    if (own_news && fault && presence == TRUTH_NO)
+        missing_add_unit(site, device, unit);
+}
+
 /* Returns whether the unit came or went. */
-static bool update_presence(struct site *site, const struct device *device, struct unit *unit)
+static bool update_presence(struct site *site, struct device *device, struct unit *unit)
 {
     int number = unit->number;
     enum truth before = unit->presence;
     enum truth presence =
         decide_presence(&(struct needs){.site = site, .device = device}, unit, &number);
-    bool parent_stays = unit->parent == SITE_NO_UNIT || device->units[unit->parent].present;
     if (presence == before && (!unit->present || number == unit->number))
         return false;
 
-    if (unit->present && !unit->twin && parent_stays)
-        site_add_event(site, device, unit, EVENT_LOST, SEVERITY_NOTICE,
-                       "No longer listed by the device");
+    bool replaced = presence == TRUTH_YES && number != unit->number;
+    if (unit->present || unit->left)
+        report_leaving(site, device, unit, replaced ? TRUTH_NO : presence);
     if (unit->present)
         vanish(site, device, unit);
+    if (replaced)
+        unit_drop_alarms(device, unit);
     unit->presence = presence;
     if (presence == TRUTH_YES) {
         unit_appear(site, device, unit, number);
@@ -178,5 +195,7 @@ bool device_discover(struct site *site, struct device *device)
         if (unit->held && unit->seen_since)
             unit_release_changes(site, device, unit);
     }
+    if (changed)
+        missing_update(site);
     return changed;
 }

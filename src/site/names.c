@@ -63,17 +63,23 @@ static bool names_type(const struct unit_id *id, const struct unit_type *type)
     return !id->kind[0] && type->counted;
 }
 
+static bool is_nested(const struct unit_type *type)
+{
+    return type->parent && type->parent->count;
+}
+
+bool unit_id_fits_type(const struct unit_id *id, const struct unit_type *type)
+{
+    return is_nested(type) == (id->inner >= 0) &&
+           names_type(id, is_nested(type) ? type->parent : type);
+}
+
 bool unit_id_matches(const struct unit_id *id, const struct device *device, const struct unit *unit)
 {
-    const struct unit_type *type = unit->type;
-    bool matches;
-    if (type->parent && type->parent->count)
-        matches = id->inner == unit->number && id->number == device->units[unit->parent].number &&
-                  names_type(id, type->parent);
-    else
-        matches = id->inner < 0 && id->number == (type->count ? unit->number : -1) &&
-                  names_type(id, type);
-    return matches && names_device(id, device);
+    bool numbered = is_nested(unit->type) ? id->inner == unit->number &&
+                                                id->number == device->units[unit->parent].number
+                                          : id->number == (unit->type->count ? unit->number : -1);
+    return numbered && unit_id_fits_type(id, unit->type) && names_device(id, device);
 }
 
 void names_add(struct names *names, struct name entry, const char *text)
@@ -83,11 +89,25 @@ void names_add(struct names *names, struct name entry, const char *text)
     names->list[names->count++] = entry;
 }
 
-static bool is_about(const struct name *entry, const struct device *device, const struct unit *unit)
+bool name_fits_device(const struct name *entry, const struct device *device)
 {
     return (!entry->address ||
             (entry->address == device->address && entry->line == device->line)) &&
-           unit_id_matches(&entry->id, device, unit);
+           names_device(&entry->id, device);
+}
+
+bool name_is_about(const struct name *entry, const struct device *device, const struct unit *unit)
+{
+    return unit_id_matches(&entry->id, device, unit) && name_fits_device(entry, device);
+}
+
+bool names_expect_type(const struct names *names, const struct unit_type *type)
+{
+    for (size_t i = 0; names && i < names->count; i++) {
+        if (names->list[i].expected && unit_id_fits_type(&names->list[i].id, type))
+            return true;
+    }
+    return false;
 }
 
 /* NULL if the entry states none that the unit can be. */
@@ -103,13 +123,14 @@ void names_apply(const struct names *names, const struct device *device, struct 
     bool named_for_device = false;
     for (size_t i = 0; names && i < names->count; i++) {
         const struct name *entry = &names->list[i];
-        if (!is_about(entry, device, unit))
+        if (!name_is_about(entry, device, unit))
             continue;
         bool for_device = device->prefix[0] && (entry->address || entry->id.device[0]);
         if (entry->text[0] && (for_device || !named_for_device)) {
             text_copy(unit->name, sizeof unit->name, entry->text);
             named_for_device = for_device;
         }
+        unit->heat_recovery |= entry->heat_recovery;
         const struct kind *kind = stated_kind(entry, device, unit);
         if (kind) {
             unit->kind = kind;
@@ -123,7 +144,8 @@ bool names_check_kind(const struct names *names, const struct device *device,
 {
     for (size_t i = 0; names && i < names->count; i++) {
         const struct name *entry = &names->list[i];
-        if (entry->kind[0] && is_about(entry, device, unit) && !stated_kind(entry, device, unit))
+        if (entry->kind[0] && name_is_about(entry, device, unit) &&
+            !stated_kind(entry, device, unit))
             return error_set(error,
                              "the site file's kind '%s' is ignored: in %s this unit cannot be one",
                              entry->kind, device->map->name);

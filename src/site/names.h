@@ -1,4 +1,4 @@
-/* What the user has said about units: their names, and sometimes their kinds. Filled by one
+/* What the user has said about units: their names, and sometimes more. Filled by one
  * thread before polling starts, and only read afterwards. */
 #ifndef SITE_NAMES_H
 #define SITE_NAMES_H
@@ -25,6 +25,8 @@ struct name {
     int address;
     char text[SITE_NAME_SIZE]; /* may be empty */
     char kind[16];             /* the kind to take the unit for; may be empty */
+    bool expected;             /* its absence is a fault */
+    bool heat_recovery;        /* a system whose units may heat and cool at once */
     const char *source;        /* the file that says so, borrowed; may be NULL */
     int source_line;
 };
@@ -39,7 +41,17 @@ struct names {
  * device. */
 void names_add(struct names *names, struct name entry, const char *text);
 
-/* Gives a unit that has just appeared its name, and its kind if one is stated. */
+/* Whether the entry can be about a unit of this device, and whether it is about this unit. */
+bool name_fits_device(const struct name *entry, const struct device *device);
+bool name_is_about(const struct name *entry, const struct device *device, const struct unit *unit);
+
+/* Whether the id can name a unit of this type. */
+bool unit_id_fits_type(const struct unit_id *id, const struct unit_type *type);
+
+/* Whether any unit of the type is expected. `names` may be NULL, here and below. */
+bool names_expect_type(const struct names *names, const struct unit_type *type);
+
+/* Gives a unit that has just appeared its name, and whatever else is stated about it. */
 void names_apply(const struct names *names, const struct device *device, struct unit *unit);
 
 /* Fails if a kind is stated for the unit that its map does not offer. */

@@ -19,6 +19,11 @@ bool cell_was_served(const struct cell *cell)
     return cell->state != CELL_UNREAD && !cell_lacking(cell);
 }
 
+bool unit_omits(const struct unit *unit, const struct point *point)
+{
+    return unit->omitted && unit->omitted[point - unit->type->points];
+}
+
 static struct value decode(const struct site *site, const struct unit *unit,
                            const struct point *point, const struct limits *limits)
 {
@@ -30,7 +35,7 @@ static struct value decode(const struct site *site, const struct unit *unit,
         if (cell_lacking(&cells[i]) && (cells[i].state == CELL_MISSING || !point->required))
             return (struct value){.quality = QUALITY_UNSUPPORTED};
         /* Taken for "no", a cell that the link could not get would make a unit vanish. */
-        if (cells[i].state != CELL_READ ||
+        if (cells[i].state != CELL_READ || unit_omits(unit, point) ||
             (cells[i].raw == CELL_NO_VALUE && unit->type->cells[point->cell + i].deciding))
             return (struct value){.quality = QUALITY_UNREAD};
         raw[i] = cells[i].raw;
@@ -99,23 +104,46 @@ static bool fetch_bare(void *context, const struct reference *reference, struct 
     return true;
 }
 
+static struct value without_value(struct value value, const char *why)
+{
+    value.quality = QUALITY_INVALID;
+    value.choice = NULL;
+    value.why = why;
+    return value;
+}
+
+/* A number outside the limits that the device reports for it is wrong, or wrongly scaled. */
+static struct value within_limits(const struct site *site, const struct unit *unit,
+                                  const struct point *point, struct value value)
+{
+    const struct point *bounds[] = {point->min_from, point->max_from};
+    for (size_t i = 0; codec_is_number(point) && !value.choice && i < COUNT_OF(bounds); i++) {
+        if (!bounds[i])
+            continue;
+        struct value bound = bare_value(site, unit, bounds[i]);
+        double beyond = i == 0 ? bound.number - value.number : value.number - bound.number;
+        if (bound.quality == QUALITY_UNREAD)
+            return (struct value){.quality = QUALITY_UNREAD, .has_raw = true, .raw = value.raw};
+        if (bound.quality == QUALITY_GOOD && beyond > 1e-9)
+            return without_value(value, "out of range");
+    }
+    return value;
+}
+
 struct value unit_face_value(const struct site *site, const struct device *device,
                              const struct unit *unit, const struct point *point)
 {
     struct value value = bare_value(site, unit, point);
-    if (!point->fitted || value.quality != QUALITY_GOOD)
-        return value;
-    struct fitting fitting = {site, device, unit, false};
-    enum truth fitted =
-        expr_test(point->fitted, &(struct expr_scope){fetch_bare, &fitting, unit->slot});
-    if (fitted == TRUTH_UNKNOWN && fitting.unread)
-        return (struct value){.quality = QUALITY_UNREAD};
-    if (fitted == TRUTH_NO) {
-        value.quality = QUALITY_INVALID;
-        value.choice = NULL;
-        value.why = "not fitted";
+    if (point->fitted && (value.quality == QUALITY_GOOD || codec_is_alarm(point, &value))) {
+        struct fitting fitting = {site, device, unit, false};
+        enum truth fitted =
+            expr_test(point->fitted, &(struct expr_scope){fetch_bare, &fitting, unit->slot});
+        if (fitted == TRUTH_UNKNOWN && fitting.unread)
+            return (struct value){.quality = QUALITY_UNREAD};
+        if (fitted == TRUTH_NO)
+            return without_value(value, "not fitted");
     }
-    return value;
+    return value.quality == QUALITY_GOOD ? within_limits(site, unit, point, value) : value;
 }
 
 static bool link_is_faulty(const struct unit *unit)
@@ -179,7 +207,7 @@ static void visit_own(const struct cell_walk *walk, const struct unit *unit,
 static void visit_reference(void *context, const struct reference *reference)
 {
     const struct cell_walk *walk = context;
-    if (reference->relation)
+    if (reference->relation || !reference->point)
         return;
     const struct unit *unit = unit_holder(walk->device, walk->unit, reference);
     visit_own(walk, unit, reference->point);
@@ -191,6 +219,8 @@ void unit_visit_cells(const struct device *device, const struct unit *unit,
 {
     struct cell_walk walk = {device, unit, visit, context};
     visit_reference(&walk, &(struct reference){.point = point});
+    visit_reference(&walk, &(struct reference){.point = point->min_from});
+    visit_reference(&walk, &(struct reference){.point = point->max_from});
     expr_visit(point->fitted, visit_reference, &walk);
 }
 

@@ -29,6 +29,9 @@ bool cell_lacking(const struct cell *cell);
 /* Whether it has ever been read. If such a cell is refused, it is unread and not unsupported. */
 bool cell_was_served(const struct cell *cell);
 
+/* Whether the point's word was restored from a saved dump without the point's own bits. */
+bool unit_omits(const struct unit *unit, const struct point *point);
+
 typedef void cell_visitor(void *context, const struct unit *unit, size_t cell);
 
 /* Visits every cell that the point's value is made from. */

@@ -1,7 +1,7 @@
 #include "site/site.h"
 
 #include "base/text.h"
-#include "site/names.h"
+#include "site/missing.h"
 #include "site/trend.h"
 
 #include <stdlib.h>
@@ -31,7 +31,10 @@ static void copy_unit(struct unit *copy, const struct unit *unit)
 {
     struct cell *cells = copy->cells;
     struct trend *trend = copy->trend;
+    free(copy->omitted);
     *copy = *unit;
+    if (unit->omitted)
+        copy->omitted = copy_array(NULL, unit->omitted, unit->type->point_count, sizeof(bool));
     copy->cell_count = cells_in_use(unit);
     copy->cells = copy_array(cells, unit->cells, copy->cell_count, sizeof *cells);
     copy->held = NULL;
@@ -44,6 +47,7 @@ void device_clear(struct device *device)
 {
     for (size_t i = 0; i < device->unit_count; i++) {
         free(device->units[i].cells);
+        free(device->units[i].omitted);
         free(device->units[i].trend);
         free(device->units[i].held);
     }
@@ -76,6 +80,8 @@ void site_copy(struct site *copy, const struct site *site)
     *copy = *site;
     copy->lines = copy_array(old.lines, site->lines, site->line_count, sizeof *site->lines);
     copy->events = copy_array(old.events, site->events, site->event_count, sizeof *site->events);
+    copy->missing =
+        copy_array(old.missing, site->missing, site->missing_count, sizeof *site->missing);
     copy->devices =
         old.devices ? old.devices : memory_new(site->device_count, sizeof *site->devices);
     for (size_t i = 0; i < site->device_count; i++)
@@ -89,6 +95,7 @@ void site_free(struct site *site)
     free(site->devices);
     free(site->lines);
     free(site->events);
+    free(site->missing);
     *site = (struct site){0};
 }
 

@@ -44,6 +44,8 @@ struct unit {
     bool kind_known;
     bool suspect;           /* an alarm bit is set, and waits for the kind to be known */
     bool kind_stated;       /* by the user or the map, so the cells have no say */
+    bool heat_recovery;     /* the site file says so of this system */
+    bool left;              /* it was present, and whether it still is cannot be read */
     bool newcomer;          /* it came after the first look, and has yet to be announced */
     bool twin;              /* another gateway lists this unit too: do not show or count it */
     bool seen_since;        /* its presence has been read since the last of `held` */
@@ -52,7 +54,8 @@ struct unit {
     char id[24];               /* "idu7" */
     char name[SITE_NAME_SIZE]; /* from the user, cleaned; may be empty */
     struct cell *cells;
-    size_t cell_count;   /* in a snapshot, only as many as its kind has a use for */
+    size_t cell_count; /* in a snapshot, only as many as its kind has a use for */
+    bool *omitted; /* for each of the type's points: a saved dump has its word, but not its bits */
     struct trend *trend; /* NULL until it has been sampled */
     struct event *held;  /* changes that may only be its leaving; none in a snapshot */
     size_t held_count;
@@ -60,13 +63,16 @@ struct unit {
 
 struct alarm {
     size_t device;
-    size_t unit;                 /* SITE_NO_UNIT when the whole device is lost */
-    const struct point *point;   /* NULL when the whole device is lost */
+    size_t unit;                 /* SITE_NO_UNIT for a lost device or a missing unit */
+    const struct point *point;   /* NULL for those two */
     const struct choice *choice; /* the value that raised it, if it has a name */
     enum severity severity;
     bool active;    /* otherwise it has cleared, and waits to be acknowledged */
     bool stale;     /* active when last heard of */
     bool twin;      /* another gateway reports it too */
+    bool announced; /* its "raised" event has no "cleared" yet */
+    bool hidden;    /* not active, and kept only to announce its end: it folded, or its unit left */
+    bool missing;   /* it is the alarm of a struct missing_unit */
     unsigned count; /* of times that it was raised */
     time_t since;   /* when it was last raised or cleared */
 };
@@ -80,6 +86,12 @@ enum device_state {
     DEVICE_PAUSED,  /* another master is on the bus */
     DEVICE_BLANK,   /* answers with every bit set, as while it restarts */
     DEVICE_UNKNOWN, /* answers, but fits no map */
+};
+
+/* Whether a device is one of a pair of gateways; see twins.h. */
+enum pairing {
+    PAIRING_AUTOMATIC,
+    PAIRING_STATED, /* `paired` and `partner` were given, and never change */
 };
 
 struct device {
@@ -96,6 +108,11 @@ struct device {
     int64_t commanded_ms;   /* when we last sent a command to all its units */
     bool settled;           /* everything wanted has been read once, or given up */
     double progress;        /* of that first read, from 0 to 1 */
+
+    enum pairing pairing;
+    bool paired;
+    size_t partner;     /* the other device of the pair */
+    int64_t differs_ms; /* since when their values have differed; 0 while they agree */
 
     struct unit *units; /* every slot, type by type; most may be empty */
     size_t unit_count;
@@ -140,6 +157,8 @@ struct site {
     size_t device_count;
     struct event *events; /* oldest first, at most SITE_EVENTS */
     size_t event_count;
+    struct missing_unit *missing; /* see missing.h */
+    size_t missing_count;
 };
 
 /* Makes `copy` (zeroed, or an earlier copy) the same as `site`. */

@@ -2,6 +2,8 @@
 #include "site/update.h"
 
 #include "base/text.h"
+#include "site/missing.h"
+#include "site/twins.h"
 
 /* After a command to all units, their changes are ours for this long. */
 #define COMMAND_ECHO_MS 60000
@@ -155,6 +157,7 @@ void device_withdraw(struct site *site, struct device *device)
         site_add_event(
             site, device, NULL, EVENT_CHANGED, SEVERITY_NOTICE,
             "All values and alarms withdrawn: they may have been another master's replies");
+    missing_forget(site, device);
     if (device->map)
         device_set_map(device, device->map);
     if (!device_lost(device))
@@ -170,5 +173,6 @@ bool device_refresh(struct site *site, struct device *device)
     bool changed = device_discover(site, device);
     changed |= device_find_alarms(site, device);
     site_mark_twins(site);
+    site_grade_units(site);
     return changed;
 }

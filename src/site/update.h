@@ -47,10 +47,13 @@ void unit_kind_needs(const struct site *site, const struct device *device, const
 /* The second half: alarms. Returns whether a unit became a suspect. */
 bool device_find_alarms(struct site *site, struct device *device);
 
-/* Marks the units and alarms that two gateways of one site both report. */
-void site_mark_twins(struct site *site);
+/* For a slot that now holds another unit. */
+void unit_drop_alarms(struct device *device, const struct unit *unit);
 
-/* Forgets the alarms that have cleared. */
+/* Gives every unit the severity of its worst alarm, which its twin may be the one to report. */
+void site_grade_units(struct site *site);
+
+/* Forgets the alarms that have cleared, and the units that are missing. */
 void site_acknowledge(struct site *site);
 
 /* `unit` is NULL for the device itself. */

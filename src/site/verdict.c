@@ -1,6 +1,7 @@
 #include "site/verdict.h"
 
 #include "base/text.h"
+#include "site/missing.h"
 #include "site/reading.h"
 
 #include <stdlib.h>
@@ -30,7 +31,7 @@ static enum quality point_quality(const struct site *site, const struct device *
     bool foreign = unit->kind_known && point->kind && point->kind != unit->kind;
     if (cell_lacking(cell) && (foreign || !point->required))
         return QUALITY_UNSUPPORTED;
-    if (cell->state != CELL_READ || cell->raw == CELL_NO_VALUE ||
+    if (cell->state != CELL_READ || cell->raw == CELL_NO_VALUE || unit_omits(unit, point) ||
         (!foreign && holds_unknown_code(unit, point)) ||
         (point->fitted && unit_face_value(site, device, unit, point).quality == QUALITY_UNREAD))
         return QUALITY_UNREAD;
@@ -77,14 +78,36 @@ const char *unit_state_name(const struct site *site, const struct device *device
     return quality == QUALITY_STALE || unit_cut_off(device, unit) ? "stale" : "ok";
 }
 
-bool device_searched(const struct device *device)
+bool device_searched(const struct site *site, const struct device *device)
 {
+    const struct unit_type *passed = NULL;
     for (size_t u = 0; u < device->unit_count; u++) {
         const struct unit *unit = &device->units[u];
-        if (unit->presence == TRUTH_UNKNOWN && (unit->type->counted || type_has_alarms(unit->type)))
+        if (unit->presence != TRUTH_UNKNOWN || unit->type == passed)
+            continue;
+        if (unit->type->counted || type_has_alarms(unit->type) ||
+            names_expect_type(site->names, unit->type))
             return false;
+        passed = unit->type;
     }
     return device->map != NULL;
+}
+
+bool device_overflows(const struct site *site, const struct device *device, struct error *why)
+{
+    struct inquiry inquiry = {.site = site, .device = device, .face_value = true};
+    for (size_t t = 0; device->map && t < device->map->type_count; t++) {
+        const struct unit_type *type = &device->map->types[t];
+        const struct unit *unit = &device->units[device_unit_index(device, type, 0, 0)];
+        enum truth truth = type->overflow ? inquiry_test(&inquiry, unit, type->overflow) : TRUTH_NO;
+        if (truth == TRUTH_YES || (truth == TRUTH_UNKNOWN && device_searched(site, device))) {
+            error_set(why, "device %d %s more than %d %s, and the rest cannot be read",
+                      device->address, truth == TRUTH_YES ? "has" : "may have", type_slots(type),
+                      type->kinds->nouns);
+            return true;
+        }
+    }
+    return false;
 }
 
 static void add_unsupported(struct verdict *verdict, const struct device *device,
@@ -106,13 +129,16 @@ static void add_device(struct verdict *verdict, const struct site *site,
 {
     for (size_t u = 0; u < device->unit_count; u++) {
         const struct unit *unit = &device->units[u];
+        /* A twin may have an alarm that its partner lacks, unless its whole device is unread. */
+        if (unit->present && !(unit->twin && device_lost(device)))
+            verdict->unread += !unit_alarms_known(site, device, unit);
         if (!unit_listed(unit))
             continue;
         verdict->units += unit->type->counted;
-        verdict->unread += !unit_alarms_known(site, device, unit);
         add_unsupported(verdict, device, unit);
     }
-    verdict->devices_unread += device->state != DEVICE_OK || !device_searched(device);
+    verdict->devices_unread += device->state != DEVICE_OK || !device_searched(site, device) ||
+                               device_overflows(site, device, &(struct error){""});
 
     for (size_t i = 0; i < device->alarm_count; i++) {
         const struct alarm *alarm = &device->alarms[i];
@@ -132,6 +158,8 @@ struct verdict site_verdict(const struct site *site)
         add_device(&verdict, site, &site->devices[d]);
         misread |= site->devices[d].contradicted;
     }
+    for (size_t i = 0; i < site->missing_count; i++)
+        verdict.faults += site->missing[i].alarm.active;
     if (verdict.faults)
         verdict.health = HEALTH_CRITICAL;
     else if (verdict.unread || verdict.devices_unread || !verdict.units || misread)
@@ -145,9 +173,9 @@ static int urgency(const struct alarm *alarm)
 {
     if (!alarm->active)
         return 0;
-    if (!alarm->point)
+    if (alarm_is_device_lost(alarm))
         return SEVERITY_FAULT + 1;
-    return alarm->point->urgent ? SEVERITY_FAULT + 2 : (int)alarm->severity;
+    return alarm->point && alarm->point->urgent ? SEVERITY_FAULT + 2 : (int)alarm->severity;
 }
 
 static int compare_alarms(const void *left, const void *right)
@@ -158,7 +186,17 @@ static int compare_alarms(const void *left, const void *right)
         return urgency(b) - urgency(a);
     if (a->device != b->device)
         return a->device < b->device ? -1 : 1;
+    if (a->missing != b->missing)
+        return a->missing - b->missing;
     return (a > b) - (a < b);
+}
+
+static void list_alarm(const struct alarm ***list, size_t *count, const struct alarm *alarm)
+{
+    if (alarm->twin || alarm->hidden)
+        return;
+    *list = memory_extend(*list, *count, sizeof(struct alarm *));
+    (*list)[(*count)++] = alarm;
 }
 
 const struct alarm **site_alarms(const struct site *site, size_t *count)
@@ -166,17 +204,26 @@ const struct alarm **site_alarms(const struct site *site, size_t *count)
     const struct alarm **list = NULL;
     *count = 0;
     for (size_t d = 0; d < site->device_count; d++) {
-        const struct device *device = &site->devices[d];
-        for (size_t i = 0; i < device->alarm_count; i++) {
-            if (device->alarms[i].twin)
-                continue;
-            list = memory_extend(list, *count, sizeof(struct alarm *));
-            list[(*count)++] = &device->alarms[i];
-        }
+        for (size_t i = 0; i < site->devices[d].alarm_count; i++)
+            list_alarm(&list, count, &site->devices[d].alarms[i]);
     }
+    for (size_t i = 0; i < site->missing_count; i++)
+        list_alarm(&list, count, &site->missing[i].alarm);
     if (list)
         qsort(list, *count, sizeof(struct alarm *), compare_alarms);
     return list;
+}
+
+bool alarm_is_device_lost(const struct alarm *alarm)
+{
+    return !alarm->point && !alarm->missing;
+}
+
+const char *alarm_unit_name(const struct site *site, const struct alarm *alarm)
+{
+    if (alarm->missing)
+        return alarm_missing_unit(alarm)->who.text;
+    return alarm->point ? alarm_unit(site, alarm)->name : "";
 }
 
 const struct unit *alarm_unit(const struct site *site, const struct alarm *alarm)
@@ -196,6 +243,8 @@ void alarm_unit_id(const struct site *site, const struct alarm *alarm, char *out
     const struct device *device = &site->devices[alarm->device];
     if (alarm->point)
         unit_full_id(device, &device->units[alarm->unit], out, size);
+    else if (alarm->missing)
+        text_format(out, size, "%s%s", device->prefix, alarm_missing_unit(alarm)->id);
     else
         device_id(device, out, size);
 }
@@ -217,7 +266,7 @@ void alarm_label(const struct site *site, const struct alarm *alarm, char *out, 
     const char *loss = device->state == DEVICE_NO_DATA && device->map && device->map->no_data_label
                            ? device->map->no_data_label
                            : losses[device->state];
-    text_copy(out, size, point ? point->alarm_label : loss);
+    text_copy(out, size, point ? point->alarm_label : alarm->missing ? "Unit is missing" : loss);
     if (point && alarm->choice && point->alarm_label == point->label)
         text_append(out, size, ": %s", alarm->choice->label);
 }
@@ -231,6 +280,8 @@ void alarm_words(const struct site *site, const struct alarm *alarm, char *out, 
 
 const char *alarm_hint(const struct site *site, const struct alarm *alarm)
 {
+    if (alarm->missing)
+        return alarm_missing_unit(alarm)->hint;
     if (!alarm->point)
         return site->devices[alarm->device].problem.text;
     return alarm->point->hint ? alarm->point->hint : "";

@@ -29,7 +29,11 @@ struct verdict {
 struct verdict site_verdict(const struct site *site);
 
 /* Whether it is known which units the device has, of those that bear on the verdict. */
-bool device_searched(const struct device *device);
+bool device_searched(const struct site *site, const struct device *device);
+
+/* Whether the device has, or may have, more units than its map has slots for; then `why` says so.
+ */
+bool device_overflows(const struct site *site, const struct device *device, struct error *why);
 
 /* "fault", "notice", "ok"; "unknown" or "stale" when no alarm shows but one could. */
 const char *unit_state_name(const struct site *site, const struct device *device,
@@ -46,7 +50,12 @@ bool unit_alarms_known(const struct site *site, const struct device *device,
  * frees the array, whose elements point into the site. */
 const struct alarm **site_alarms(const struct site *site, size_t *count);
 
-/* The alarm's unit, or NULL for a lost device. */
+bool alarm_is_device_lost(const struct alarm *alarm);
+
+/* What the user calls the alarm's unit; may be "". Points into the site. */
+const char *alarm_unit_name(const struct site *site, const struct alarm *alarm);
+
+/* The alarm's unit, or NULL for a lost device or a missing unit. */
 const struct unit *alarm_unit(const struct site *site, const struct alarm *alarm);
 
 /* The id that stands for the device itself: "gw", "2/chiller", or "device" while it has no map. */

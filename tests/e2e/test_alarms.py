@@ -121,6 +121,8 @@ def test_a_code_that_the_manual_lacks_is_not_taken_for_healthy(check):
     ("gree-pro", [408, 410, 418], ["idu1 protection", "idu1 room_sensor_fault"]),
     ("gree-pro", [16800, 16836, 16830, 16812], ["sys1 low_pressure_sensor_fault"]),
     ("gree-pro", [16800, 16835, 16836], ["sys1 unrecoverable_fault"]),
+    ("gree-pro", [16800, 16804, 16835], ["sys1 high_pressure", "sys1 unrecoverable_fault"]),
+    ("gree-pro", [16800, 16804, 16836], ["sys1 high_pressure"]),
     ("gree-pro", [1819, 20663], ["fau23 fan_protection"]),
 ])
 def test_one_cause_gives_one_alarm(check, name, coils, expected):
@@ -150,6 +152,7 @@ def test_chiller_sensors(keep, raw, why, status):
                "mod15": {0xEB8: "coil1_temp", 0xED0: "coil4_temp", 0xED3: "leaving_temp",
                          0xEDF: "antifreeze_temp", 0xEE0: "return_temp"}}
     device = sites.chiller()
+    device.input[0x600] = 0b111  # it makes hot water
     device.input.update({address: raw for keys in sensors.values() for address in keys})
     result = run("check", keep(Peer({1: device})).target, "--format", "json")
     assert result.returncode == status

@@ -102,7 +102,8 @@ struct shown cell_of(const struct display *display, const struct row *row,
             unit_full_id(subject.device, subject.unit, shown.text, sizeof shown.text);
         break;
     case SOURCE_NAME:
-        text_copy(shown.text, sizeof shown.text, subject.unit ? subject.unit->name : "");
+        text_copy(shown.text, sizeof shown.text,
+                  row->alarm ? alarm_unit_name(subject.site, row->alarm) : subject.unit->name);
         break;
     case SOURCE_COUNT:
         shown.numeric = true;

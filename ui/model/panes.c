@@ -97,11 +97,16 @@ static bool words_match(const struct row *row, const char *text)
     struct subject subject = row->subject;
     if (subject.unit && glyph_contains(display_name(subject).text, text))
         return true;
-    if (row->alarm)
-        return glyph_contains(display_alarm(subject.site, row->alarm).text, text);
+    if (row->alarm) {
+        char id[SITE_ID_SIZE];
+        alarm_unit_id(subject.site, row->alarm, id, sizeof id);
+        return glyph_contains(display_alarm(subject.site, row->alarm).text, text) ||
+               glyph_contains(id, text) ||
+               glyph_contains(alarm_unit_name(subject.site, row->alarm), text);
+    }
     for (size_t i = 0; i < subject.device->alarm_count; i++) {
         const struct alarm *alarm = &subject.device->alarms[i];
-        if (alarm_unit(subject.site, alarm) == subject.unit &&
+        if (!alarm->hidden && alarm_unit(subject.site, alarm) == subject.unit &&
             glyph_contains(display_alarm(subject.site, alarm).text, text))
             return true;
     }

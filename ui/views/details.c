@@ -1,5 +1,6 @@
 /* One unit: its alarms, its charts and every point, group by group. */
 #include "base/text.h"
+#include "site/twins.h"
 #include "site/verdict.h"
 #include "ui/views/chart.h"
 #include "ui/views/views.h"
@@ -24,7 +25,9 @@ static void write_alarms(struct sheet *sheet)
     size_t count;
     const struct alarm **alarms = site_alarms(subject.site, &count);
     for (size_t i = 0; i < count; i++) {
-        if (alarm_unit(subject.site, alarms[i]) != subject.unit)
+        const struct unit *unit = alarm_unit(subject.site, alarms[i]);
+        if (!unit || (unit != subject.unit &&
+                      unit != partner_unit(subject.site, subject.device, subject.unit)))
             continue;
         struct shown mark = display_alarm_mark(alarms[i]);
         struct shown words = display_alarm(subject.site, alarms[i]);

@@ -91,7 +91,11 @@ static void draw_headings(const struct table *table, struct pen pen)
 
 static const char *hint_of(const struct row *row)
 {
-    return row->alarm && row->alarm->point ? row->alarm->point->hint : NULL;
+    /* A lost device has a banner to explain it. */
+    if (!row->alarm || alarm_is_device_lost(row->alarm))
+        return NULL;
+    const char *hint = alarm_hint(row->subject.site, row->alarm);
+    return hint[0] ? hint : NULL;
 }
 
 static void draw_row(const struct table *table, struct pen pen, const struct row *row,
