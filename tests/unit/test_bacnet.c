@@ -50,6 +50,19 @@ static const struct example {
      "write BV:131072 = 0 at priority 8",
      {BACNET_REQUEST, 15, 255, 1476, .priority = 8, .count = 1,
       .items = {{BV(131072), 85, {BACNET_ENUMERATED, 0, 0}}}}},
+    {"81 0A 00 16 01 04 00 05 03 0F 0C 00 80 00 01 19 55 3E 00 3F 49 08",
+     "write AV:1 = null at priority 8",
+     {BACNET_REQUEST, 15, 3, 1476, .priority = 8, .count = 1,
+      .items = {{AV(1), 85, {BACNET_NULL, 0, 0}}}}},
+    {"81 0A 00 11 01 04 00 05 04 0C 0C 00 80 00 01 19 57",
+     "read AV:1 priority array",
+     {BACNET_REQUEST, 12, 4, 1476, .count = 1, .items = {{AV(1), 87, {0}}}}},
+    {"81 0A 00 13 01 04 00 05 04 0C 0C 00 80 00 01 19 57 29 10",
+     "read AV:1 priority array [16]",
+     {BACNET_REQUEST, 12, 4, 1476, .index = 16, .count = 1, .items = {{AV(1), 87, {0}}}}},
+    {"81 0A 00 15 01 00 30 04 0C 0C 00 80 00 01 19 57 29 10 3E 00 3F",
+     "reply AV:1 priority array [16] = null",
+     {BACNET_ACK, 12, 4, .index = 16, .count = 1, .items = {{AV(1), 87, {BACNET_NULL, 0, 0}}}}},
     {"81 0A 00 09 01 00 20 59 0F", "acknowledged", {BACNET_ACK, 15, 89, .count = 0}},
     {"81 0A 00 0D 01 00 50 07 0F 91 02 91 28",
      "error: write access denied",
@@ -114,7 +127,8 @@ static void a_cut_datagram_never_passes_for_whole(void **state)
             assert_false(bacnet_decode(datagram, size, &got));
             datagram[3] = (uint8_t)size;
             if (bacnet_decode(datagram, size, &got))
-                assert_true(got.count < whole->count || got.priority != whole->priority);
+                assert_true(got.count < whole->count || got.priority != whole->priority ||
+                            got.index != whole->index);
         }
     }
 }
@@ -123,7 +137,6 @@ static void values_of_other_types_are_no_value(void **state)
 {
     (void)state;
     static const char *const answers[] = {
-        "01 00 30 01 0C 0C 00 00 00 05 19 55 3E 00 3F",                   /* null */
         "01 00 30 01 0C 0C 00 00 00 05 19 55 3E 11 3F",                   /* boolean */
         "01 00 30 01 0C 0C 00 00 00 05 19 55 3E 3F",                      /* empty */
         "01 00 30 01 0C 0C 00 00 00 05 19 55 3E 91 00 91 01 3F",          /* a list */
@@ -136,6 +149,22 @@ static void values_of_other_types_are_no_value(void **state)
         assert_int_equal(got.count, 1);
         assert_int_equal(got.items[0].value.type, BACNET_NOTHING);
     }
+}
+
+static void a_priority_array_has_an_item_for_each_element(void **state)
+{
+    (void)state;
+    /* Null, real, unsigned, enumerated, boolean, double, constructed, and nine more nulls. */
+    struct bacnet_message got;
+    assert_true(decode_npdu("01 00 30 01 0C 0C 00 80 00 01 19 57 3E 00 44 41 B0 00 00 21 05 91 01 "
+                            "11 55 08 00 00 00 00 00 00 00 00 0E 00 00 0F "
+                            "00 00 00 00 00 00 00 00 00 3F",
+                            &got));
+    char words[BACNET_WORDS_SIZE];
+    bacnet_describe(&got, words, sizeof words);
+    assert_int_equal(got.count, 16);
+    assert_string_equal(words,
+                        "reply AV:1 priority array [2] = 22, [3] = 5, [4] = 1, [5], [6], [7]");
 }
 
 static void headers_decide_whose_message_it_is(void **state)
@@ -171,6 +200,8 @@ static void cells_take_only_their_own_type(void **state)
     assert_int_equal(bacnet_cell_of(SPACE_BI, other), CELL_NO_VALUE);
     assert_int_equal(bacnet_cell_of(SPACE_AI, state_two), CELL_NO_VALUE);
     assert_int_equal(bacnet_cell_of(SPACE_MV, one), CELL_NO_VALUE);
+    assert_int_equal(bacnet_cell_of(SPACE_BI, (struct bacnet_value){.type = BACNET_NULL}),
+                     CELL_NO_VALUE);
 }
 
 static void an_address_names_one_object_or_none(void **state)
@@ -190,6 +221,7 @@ int main(void)
         cmocka_unit_test(examples_decode_to_their_words),
         cmocka_unit_test(a_cut_datagram_never_passes_for_whole),
         cmocka_unit_test(values_of_other_types_are_no_value),
+        cmocka_unit_test(a_priority_array_has_an_item_for_each_element),
         cmocka_unit_test(headers_decide_whose_message_it_is),
         cmocka_unit_test(cells_take_only_their_own_type),
         cmocka_unit_test(an_address_names_one_object_or_none),

@@ -178,9 +178,11 @@ static bool fits_request(const struct bacnet_message *answer, const struct bacne
         return false;
     if (answer->kind == BACNET_ERROR || request->service == BACNET_WRITE)
         return true;
-    if (answer->count != request->count)
+    bool whole_array = request->items[0].property == BACNET_PRIORITY_ARRAY && !request->index;
+    if (answer->count != (whole_array ? LINK_PRIORITIES : request->count) ||
+        answer->index != request->index)
         return false;
-    for (size_t i = 0; i < answer->count; i++) {
+    for (size_t i = 0; i < request->count; i++) {
         if (answer->items[i].object != request->items[i].object ||
             answer->items[i].property != request->items[i].property)
             return false;

@@ -16,6 +16,9 @@
 /* One more would not fit an Ethernet frame, and some networks drop IP fragments. */
 #define MOST_ITEMS 91
 
+/* The answer that holds a whole priority array, with a real in every element. */
+#define FULL_ARRAY_SIZE 92
+
 /* Rough costs on a LAN. Only their ratio matters to the planner. */
 #define REQUEST_US 5000
 #define CELL_US 50
@@ -189,21 +192,15 @@ static enum link_result client_read(void *state, int address, struct link_cell *
     return LINK_OK;
 }
 
-static enum link_result client_write(void *state, int address, struct address first,
-                                     const uint32_t *raw, size_t count,
-                                     struct link_receipt *receipt, struct error *error)
+static enum link_result write_value(struct client *client, struct address at,
+                                    struct bacnet_value value, struct link_receipt *receipt,
+                                    struct error *error)
 {
-    (void)address;
-    struct client *client = state;
     struct bacnet_message *answer = &client->answer;
-    if (count > 1) {
-        error_set(error, "BACnet cannot write several objects as one value: check the map");
-        return LINK_REFUSED;
-    }
     begin_request(client, BACNET_WRITE);
-    if (!add_item(client, first, error))
+    if (!add_item(client, at, error))
         return LINK_REFUSED;
-    client->request.items[0].value = bacnet_value_of(first.space, *raw);
+    client->request.items[0].value = value;
     client->request.priority = (uint32_t)client->options->priority;
 
     enum link_result result =
@@ -216,6 +213,69 @@ static enum link_result client_write(void *state, int address, struct address fi
     return answer->kind == BACNET_ABORT ? LINK_DAMAGED : result;
 }
 
+static enum link_result client_write(void *state, int address, struct address first,
+                                     const uint32_t *raw, size_t count,
+                                     struct link_receipt *receipt, struct error *error)
+{
+    (void)address;
+    if (count > 1) {
+        error_set(error, "BACnet cannot write several objects as one value: check the map");
+        return LINK_REFUSED;
+    }
+    return write_value(state, first, bacnet_value_of(first.space, *raw), receipt, error);
+}
+
+static enum link_result client_release(void *state, struct address at, struct link_receipt *receipt,
+                                       struct error *error)
+{
+    return write_value(state, at, (struct bacnet_value){.type = BACNET_NULL}, receipt, error);
+}
+
+/* Reads one priority, or all of them if `index` is 0. */
+static enum link_result read_array(struct client *client, struct address at, uint32_t index,
+                                   struct link_priorities *out, struct error *error)
+{
+    struct bacnet_message *answer = &client->answer;
+    answer->kind = BACNET_OTHER;
+    begin_request(client, BACNET_READ);
+    if (!add_item(client, at, error))
+        return LINK_REFUSED;
+    client->request.items[0].property = BACNET_PRIORITY_ARRAY;
+    client->request.index = index;
+    bool sent;
+    enum link_result result = channel_ask(client->channel, &client->request, answer, &sent, error);
+    if (result != LINK_OK)
+        return result;
+    if (answer->kind != BACNET_ACK)
+        return refusal(client, answer->kind, answer->failure, error);
+    for (size_t i = 0; i < answer->count; i++) {
+        size_t slot = index ? index - 1 : i;
+        out->held[slot] = answer->items[i].value.type != BACNET_NULL;
+        out->raw[slot] = out->held[slot] ? bacnet_cell_of(at.space, answer->items[i].value) : 0;
+    }
+    return LINK_OK;
+}
+
+static enum link_result client_read_priorities(void *state, struct address at,
+                                               struct link_priorities *out, struct error *error)
+{
+    struct client *client = state;
+    if (channel_max_apdu(client->channel) >= FULL_ARRAY_SIZE) {
+        enum link_result result = read_array(client, at, 0, out, error);
+        bool refused = result == LINK_REFUSED || result == LINK_BUSY;
+        if (!refused || !is_too_long(client->answer.kind, client->answer.failure))
+            return result;
+    }
+    struct link_priorities found = {0};
+    for (uint32_t index = 1; index <= LINK_PRIORITIES; index++) {
+        enum link_result result = read_array(client, at, index, &found, error);
+        if (result != LINK_OK)
+            return result;
+    }
+    *out = found;
+    return LINK_OK;
+}
+
 const struct transport transport_bacnet = {
     .create = client_create,
     .destroy = client_destroy,
@@ -223,4 +283,6 @@ const struct transport transport_bacnet = {
     .shape = client_shape,
     .read = client_read,
     .write = client_write,
+    .read_priorities = client_read_priorities,
+    .release = client_release,
 };

@@ -31,29 +31,51 @@ static struct bacnet_value get_failure(struct tag_reader *in)
     return failure;
 }
 
+static struct bacnet_value get_value(struct tag_reader *in)
+{
+    if (tag_at(in, TAG_REAL))
+        return (struct bacnet_value){BACNET_REAL, tag_get_fixed(in, TAG_REAL), 0};
+    if (tag_at(in, TAG_UNSIGNED))
+        return (struct bacnet_value){BACNET_UNSIGNED, tag_get_number(in, TAG_UNSIGNED), 0};
+    if (tag_at(in, TAG_ENUMERATED))
+        return (struct bacnet_value){BACNET_ENUMERATED, tag_get_number(in, TAG_ENUMERATED), 0};
+    struct bacnet_value value = {.type = tag_at_null(in) ? BACNET_NULL : BACNET_NOTHING};
+    tag_skip_value(in);
+    return value;
+}
+
 static struct bacnet_value get_enclosed(struct tag_reader *in, int number)
 {
     struct bacnet_value value = {0};
+    size_t count = 0;
     tag_get_open(in, number);
-    if (tag_at(in, TAG_REAL))
-        value = (struct bacnet_value){BACNET_REAL, tag_get_fixed(in, TAG_REAL), 0};
-    else if (tag_at(in, TAG_UNSIGNED))
-        value = (struct bacnet_value){BACNET_UNSIGNED, tag_get_number(in, TAG_UNSIGNED), 0};
-    else if (tag_at(in, TAG_ENUMERATED))
-        value = (struct bacnet_value){BACNET_ENUMERATED, tag_get_number(in, TAG_ENUMERATED), 0};
-    if (!tag_at_close(in, number)) {
-        /* Another type, or a list: its first member must not pass for the value. */
-        value = (struct bacnet_value){0};
-        tag_skip_values(in);
-    }
+    for (; tag_more(in) && !tag_at_close(in, number); count++)
+        value = get_value(in);
     tag_get_close(in, number);
-    return value;
+    /* A member of a list must not pass for the value. */
+    return count == 1 ? value : (struct bacnet_value){0};
+}
+
+static void get_elements(struct tag_reader *in, struct bacnet_message *out, struct bacnet_item item)
+{
+    tag_get_open(in, 3);
+    do {
+        item.value = get_value(in);
+        add_item(in, out, item);
+    } while (tag_more(in) && !tag_at_close(in, 3));
+    tag_get_close(in, 3);
 }
 
 static void get_single(struct tag_reader *in, struct bacnet_message *out)
 {
     struct bacnet_item item = {.object = tag_get_fixed(in, TAG_CONTEXT(0))};
     item.property = tag_get_number(in, TAG_CONTEXT(1));
+    if (item.property == BACNET_PRIORITY_ARRAY && tag_at(in, TAG_CONTEXT(2))) {
+        out->index = tag_get_number(in, TAG_CONTEXT(2));
+    } else if (item.property == BACNET_PRIORITY_ARRAY && out->kind == BACNET_ACK) {
+        get_elements(in, out, item);
+        return;
+    }
     if (out->kind == BACNET_ACK || out->service == BACNET_WRITE)
         item.value = get_enclosed(in, 3);
     if (out->service == BACNET_WRITE && tag_more(in))

@@ -18,6 +18,8 @@ static void put_value(struct tag_writer *out, struct bacnet_value value)
         tag_put_number(out, TAG_ENUMERATED, value.error_class);
     if (value.type == BACNET_REAL)
         tag_put_fixed(out, TAG_REAL, value.number);
+    else if (value.type == BACNET_NULL)
+        put_byte(out, TAG_NULL);
     else if (value.type == BACNET_UNSIGNED)
         tag_put_number(out, TAG_UNSIGNED, value.number);
     else if (value.type != BACNET_NOTHING)
@@ -37,6 +39,10 @@ static void put_single(struct tag_writer *out, const struct bacnet_message *mess
     const struct bacnet_item *item = &message->items[0];
     tag_put_fixed(out, TAG_CONTEXT(0), item->object);
     tag_put_number(out, TAG_CONTEXT(1), item->property);
+    if (message->index)
+        tag_put_number(out, TAG_CONTEXT(2), message->index);
+    else if (message->kind == BACNET_ACK && item->property == BACNET_PRIORITY_ARRAY)
+        out->bad = true;
     if (message->kind == BACNET_ACK || message->service == BACNET_WRITE)
         put_enclosed(out, 3, item->value);
     if (message->service == BACNET_WRITE && message->priority)

@@ -41,6 +41,7 @@ enum bacnet_service {
 enum bacnet_property {
     BACNET_MAX_APDU_ACCEPTED = 62,
     BACNET_PRESENT_VALUE = 85,
+    BACNET_PRIORITY_ARRAY = 87,
 };
 
 /* The classes and codes of an Error, and the reasons of a Reject or Abort, that code acts on. */
@@ -75,6 +76,7 @@ enum {
 
 enum bacnet_type {
     BACNET_NOTHING, /* no value, or one of a type that is not listed here */
+    BACNET_NULL,
     BACNET_UNSIGNED,
     BACNET_REAL,
     BACNET_ENUMERATED,
@@ -100,6 +102,7 @@ struct bacnet_message {
     uint32_t max_apdu;           /* request, I-Am: the longest that its sender takes */
     uint32_t device;             /* I-Am: the sender's device object */
     uint32_t priority;           /* a write: 1-16, or 0 for none */
+    uint32_t index;              /* ReadProperty: one element of an array, or 0 for all of it */
     struct bacnet_value failure; /* Error, Reject, Abort */
     size_t count;
     struct bacnet_item items[BACNET_MAX_ITEMS];
@@ -109,7 +112,8 @@ struct bacnet_message {
 size_t bacnet_encode(const struct bacnet_message *message, uint8_t *out, size_t size);
 
 /* False for a datagram that is cut short, overlong or malformed. A request for a service that is
- * not listed above has no items. A segment of an answer reads as the Abort that is due instead. */
+ * not listed above has no items. A segment of an answer reads as the Abort that is due instead.
+ * A whole priority array reads as one item for each element; it cannot be encoded. */
 bool bacnet_decode(const uint8_t *datagram, size_t size, struct bacnet_message *out);
 
 #endif

@@ -105,6 +105,11 @@ bool tag_at(const struct tag_reader *in, int tag)
     return tag_more(in) && *in->at > tag && *in->at <= tag + 4;
 }
 
+bool tag_at_null(const struct tag_reader *in)
+{
+    return tag_more(in) && *in->at == TAG_NULL;
+}
+
 bool tag_at_open(const struct tag_reader *in, int number)
 {
     return tag_more(in) && *in->at == (number << 4 | OPENING);
@@ -125,14 +130,12 @@ static uint32_t get_length(struct tag_reader *in, uint32_t first)
     return length < 254 ? length : tag_get_bytes(in, length == 254 ? 2 : 4);
 }
 
-void tag_skip_values(struct tag_reader *in)
+void tag_skip_value(struct tag_reader *in)
 {
     int depth = 0;
-    while (tag_more(in)) {
-        int form = *in->at & ~NUMBER_BITS;
-        if (form == CLOSING && depth == 0)
-            return;
+    do {
         uint32_t first = tag_get_bytes(in, 1);
+        uint32_t form = first & ~(uint32_t)NUMBER_BITS;
         if ((first & NUMBER_BITS) == NUMBER_BITS)
             tag_skip_bytes(in, 1);
         if (form == OPENING)
@@ -141,5 +144,7 @@ void tag_skip_values(struct tag_reader *in)
             depth--;
         else
             tag_skip_bytes(in, get_length(in, first));
-    }
+    } while (depth > 0 && !in->bad);
+    if (depth < 0)
+        in->bad = true;
 }

@@ -11,6 +11,7 @@
 
 /* A tag is its number in the high four bits, and its class. These are the application tags. */
 enum {
+    TAG_NULL = 0x00,
     TAG_UNSIGNED = 0x20,
     TAG_REAL = 0x40,
     TAG_ENUMERATED = 0x90,
@@ -51,10 +52,11 @@ void tag_get_close(struct tag_reader *in, int number);
 /* What comes next. All are false on a bad or finished cursor. */
 bool tag_more(const struct tag_reader *in);
 bool tag_at(const struct tag_reader *in, int tag); /* with one to four bytes of content */
+bool tag_at_null(const struct tag_reader *in);
 bool tag_at_open(const struct tag_reader *in, int number);
 bool tag_at_close(const struct tag_reader *in, int number);
 
-/* Steps over values of any type and depth, up to the bracket that closes around them. */
-void tag_skip_values(struct tag_reader *in);
+/* Steps over one value of any type and depth. */
+void tag_skip_value(struct tag_reader *in);
 
 #endif

@@ -23,6 +23,7 @@ static const char *const errors[] = {
     [36] = "unsupported object type",
     [37] = "value out of range",
     [40] = "write access denied",
+    [42] = "invalid array index",
     [45] = "optional function not supported",
     [47] = "data type not supported",
     [72] = "value not initialized",
@@ -72,7 +73,7 @@ void bacnet_describe_failure(enum bacnet_kind kind, struct bacnet_value failure,
         text_format(out, size, "%s: code %u", lists[kind].title, (unsigned)code);
 }
 
-static void append_item(const struct bacnet_item *item, char *out, size_t size)
+static void append_name(const struct bacnet_item *item, char *out, size_t size)
 {
     char name[32];
     struct address address;
@@ -85,13 +86,34 @@ static void append_item(const struct bacnet_item *item, char *out, size_t size)
 
     if (item->property == BACNET_MAX_APDU_ACCEPTED)
         text_append(out, size, " APDU size");
+    else if (item->property == BACNET_PRIORITY_ARRAY)
+        text_append(out, size, " priority array");
     else if (item->property != BACNET_PRESENT_VALUE)
         text_append(out, size, " property %u", (unsigned)item->property);
+}
 
-    if (item->value.type == BACNET_REAL)
-        text_append(out, size, " = %g", (double)cell_to_float(item->value.number));
-    else if (item->value.type == BACNET_UNSIGNED || item->value.type == BACNET_ENUMERATED)
-        text_append(out, size, " = %u", (unsigned)item->value.number);
+static void append_value(struct bacnet_value value, char *out, size_t size)
+{
+    if (value.type == BACNET_REAL)
+        text_append(out, size, " = %g", (double)cell_to_float(value.number));
+    else if (value.type == BACNET_UNSIGNED || value.type == BACNET_ENUMERATED)
+        text_append(out, size, " = %u", (unsigned)value.number);
+    else if (value.type == BACNET_NULL)
+        text_append(out, size, " = null");
+}
+
+static void append_priorities(const struct bacnet_message *message, char *out, size_t size)
+{
+    bool empty = true;
+    for (size_t i = 0; i < message->count; i++) {
+        if (message->items[i].value.type == BACNET_NULL)
+            continue;
+        text_append(out, size, "%s [%zu]", empty ? "" : ",", i + 1);
+        append_value(message->items[i].value, out, size);
+        empty = false;
+    }
+    if (empty)
+        text_append(out, size, ", empty");
 }
 
 static void append_failures(const struct bacnet_message *message, char *out, size_t size)
@@ -118,7 +140,14 @@ static void describe_items(const struct bacnet_message *message, char *out, size
         text_copy(out, size, message->service == BACNET_WRITE ? "write" : "read");
     else
         text_copy(out, size, "reply");
-    append_item(&message->items[0], out, size);
+    append_name(&message->items[0], out, size);
+    if (message->index) {
+        text_append(out, size, " [%u]", (unsigned)message->index);
+    } else if (!request && message->items[0].property == BACNET_PRIORITY_ARRAY) {
+        append_priorities(message, out, size);
+        return;
+    }
+    append_value(message->items[0].value, out, size);
     if (message->count > 1)
         text_append(out, size, " and %zu more", message->count - 1);
     if (message->priority)

@@ -12,7 +12,8 @@ import threading
 
 TYPES = {"AI": 0, "AV": 2, "BI": 3, "BO": 4, "BV": 5, "device": 8, "MI": 13, "MV": 19}
 READ, READ_MULTIPLE, WRITE = 12, 14, 15
-UNKNOWN_OBJECT = (1, 31)
+PRESENT_VALUE, PRIORITY_ARRAY = 85, 87
+UNKNOWN_OBJECT, UNKNOWN_PROPERTY, INVALID_TYPE = (1, 31), (2, 32), (2, 9)
 
 INDOOR, SYSTEM = 131072, 262144
 LAST_INDOOR = {"AI": 131107, "AV": 131090, "BI": 131131, "BO": 131073, "BV": 131118,
@@ -63,12 +64,20 @@ def name_of(data):
 
 
 def tagged(kind, value):
-    """A present value; bytes stand for themselves."""
+    """A present value; bytes stand for themselves, and None for NULL."""
+    if value is None:
+        return b"\x00"
     if isinstance(value, bytes):
         return value
     if kind[0] == "A":
         return b"\x44" + struct.pack(">f", value)
     return bytes([0x91 if kind[0] == "B" else 0x21, value])
+
+
+def untagged(data):
+    if data == b"\x00":
+        return None
+    return struct.unpack(">f", data[1:])[0] if data[0] == 0x44 else data[1]
 
 
 def failure(error):
@@ -88,6 +97,7 @@ class Request:
             self.names = [name_of(self.body[i + 1:i + 5]) for i in range(0, len(self.body), 9)]
         else:
             self.names = [name_of(self.body[1:5])]
+        self.property = PRESENT_VALUE if self.service == READ_MULTIPLE else self.body[6]
 
     def ack(self, data):
         return frame(bytes([0x30, self.invoke_id, self.service]) + data)
@@ -102,11 +112,24 @@ class Request:
         return frame(bytes([0x71, self.invoke_id, reason]))
 
 
+class Commandable:
+    """An object's priority array. `slots` maps each priority that is held, 1-16, to its value."""
+
+    def __init__(self, default, slots):
+        self.default, self.slots = default, dict(slots)
+
+    @property
+    def value(self):
+        slots = self.slots.copy()  # a test may change them meanwhile
+        return slots[min(slots)] if slots else self.default
+
+
 class Device:
     """Serves `objects`, whose values are numbers, encoded bytes, or (error class, error code).
+    An object has a priority array only after `commandable()`.
 
     `tells` holds the ways in which it gives away `max_apdu`. `script(request, answer)` returns the
-    datagrams to send in place of each answer about present values.
+    datagrams to send in place of each answer about those objects.
     """
 
     def __init__(self, objects, max_apdu=1476, tells=("i-am", "property"), script=None):
@@ -133,6 +156,15 @@ class Device:
     def writes(self):
         return [r.body.hex(" ").upper() for r in self.requests if r.service == WRITE]
 
+    def commandable(self, name, slots=()):
+        """Gives an object a priority array, with its present value as the relinquish default."""
+        self.objects[name] = Commandable(self.objects[name], slots)
+        return self.objects[name]
+
+    def value(self, name):
+        value = self.objects.get(name, UNKNOWN_OBJECT)
+        return value.value if isinstance(value, Commandable) else value
+
     def serve(self):
         try:
             while self.stopped not in select.select([self.socket, self.stopped], [], [])[0]:
@@ -158,10 +190,21 @@ class Device:
             answer = request.abort(4)
         return self.script(request, answer)
 
+    def read_priorities(self, request):
+        index = re.fullmatch(rb"\x0c.{4}\x19\x57(?:\x29([\x01-\x10]))?", request.body, re.S)[1]
+        name = request.names[0]
+        if not isinstance(self.objects.get(name), Commandable):
+            return request.error(UNKNOWN_PROPERTY if name in self.objects else UNKNOWN_OBJECT)
+        slots = self.objects[name].slots
+        data = b"".join(tagged(name[0], slots.get(n)) for n in index or range(1, 17))
+        return request.ack(request.body + b"\x3e" + data + b"\x3f")
+
     def read(self, request):
+        if request.property == PRIORITY_ARRAY:
+            return self.read_priorities(request)
         assert re.fullmatch(rb"\x0c.{4}\x19\x55", request.body, re.S)
         name = request.names[0]
-        value = self.objects.get(name, UNKNOWN_OBJECT)
+        value = self.value(name)
         if isinstance(value, tuple):
             return request.error(value)
         return request.ack(request.body + b"\x3e" + tagged(name[0], value) + b"\x3f")
@@ -169,16 +212,24 @@ class Device:
     def read_multiple(self, request):
         data = b""
         for name in request.names:
-            value = self.objects.get(name, UNKNOWN_OBJECT)
+            value = self.value(name)
             result = (b"\x5e" + failure(value) + b"\x5f" if isinstance(value, tuple)
                       else b"\x4e" + tagged(name[0], value) + b"\x4f")
             data += b"\x0c" + identifier(name) + b"\x1e\x29\x55" + result + b"\x1f"
         return request.ack(data)
 
     def write(self, request):
-        found = re.fullmatch(rb"\x0c.{4}\x19\x55\x3e(\x44.{4}|[\x21\x91].)\x3f(\x49.)?",
-                             request.body, re.S)
-        if request.names[0] not in self.objects:
+        found = re.fullmatch(rb"\x0c.{4}\x19\x55\x3e(\x00|\x44.{4}|[\x21\x91].)\x3f"
+                             rb"(?:\x49([\x01-\x10]))?", request.body, re.S)
+        name, value, priority = request.names[0], untagged(found[1]), ord(found[2] or b"\x10")
+        if name not in self.objects:
             return request.error(UNKNOWN_OBJECT)
-        self.objects[request.names[0]] = found[1]
+        if not isinstance(self.objects[name], Commandable):
+            if value is None:
+                return request.error(INVALID_TYPE)
+            self.objects[name] = found[1]
+        elif value is None:
+            self.objects[name].slots.pop(priority, None)
+        else:
+            self.objects[name].slots[priority] = value
         return frame(bytes([0x20, request.invoke_id, WRITE]))
