@@ -6,8 +6,10 @@
 
 #define PRINTF_LIKE(at, first) __attribute__((format(printf, at, first)))
 
+#define ERROR_SIZE 640
+
 struct error {
-    char text[640];
+    char text[ERROR_SIZE];
 };
 
 /* Both return false, so that a failing function can end with `return error_set(...)`. */

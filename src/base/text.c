@@ -1,5 +1,7 @@
 #include "base/text.h"
 
+#include "base/memory.h"
+
 #include <ctype.h>
 #include <errno.h>
 #include <stdio.h>
@@ -51,6 +53,20 @@ void text_append(char *out, size_t size, const char *format, ...)
     va_list args;
     va_start(args, format);
     text_vformat(out + used, size - used, format, args);
+    va_end(args);
+}
+
+void text_grow(char **text, const char *format, ...)
+{
+    size_t used = *text ? strlen(*text) : 0;
+    va_list args;
+    va_start(args, format);
+    int length = vsnprintf(NULL, 0, format, args);
+    va_end(args);
+    size_t room = length > 0 ? (size_t)length + 1 : 1;
+    *text = memory_resize(*text, used + room, 1);
+    va_start(args, format);
+    text_vformat(*text + used, room, format, args);
     va_end(args);
 }
 

@@ -14,6 +14,9 @@ void text_format(char *out, size_t size, const char *format, ...) PRINTF_LIKE(3,
 void text_vformat(char *out, size_t size, const char *format, va_list args) PRINTF_LIKE(3, 0);
 void text_append(char *out, size_t size, const char *format, ...) PRINTF_LIKE(3, 4);
 
+/* Appends to a string on the heap, or makes one if *text is NULL. The caller frees it. */
+void text_grow(char **text, const char *format, ...) PRINTF_LIKE(2, 3);
+
 /* Appends `item`, after `separator` unless `out` is empty. */
 void text_join(char *out, size_t size, const char *separator, const char *item);
 

@@ -52,6 +52,26 @@ static int list_points(const struct unit *unit, const char *key, const struct po
     return point ? EXIT_REFUSED : EXIT_TROUBLE;
 }
 
+static int parse_value(struct setting *setting, const struct point *point, const char *text,
+                       struct value *value)
+{
+    const struct site *site = &setting->session.site;
+    const struct device *device = &site->devices[setting->device];
+    struct limits limits;
+    double number;
+    const char *rest;
+    error_set(&setting->error, "%s: the device does not report its limits, so it cannot be set",
+              point->key);
+    if (!unit_limits(site, device, &device->units[setting->unit], point, &limits))
+        return fail(setting, EXIT_REFUSED);
+    if (codec_parse(point, &limits, AS_WRITTEN, text, value, &setting->error))
+        return EXIT_DONE;
+    /* A number out of range is understood, and refused. */
+    return fail(setting, codec_is_number(point) && text_to_number(text, &number, &rest)
+                             ? EXIT_REFUSED
+                             : EXIT_TROUBLE);
+}
+
 static int add_change(struct setting *setting, const char *word)
 {
     const struct site *site = &setting->session.site;
@@ -64,19 +84,12 @@ static int add_change(struct setting *setting, const char *word)
     if (!point || !point->writable)
         return list_points(unit, key, point);
 
-    struct limits limits;
-    struct value value;
-    double number;
-    const char *rest;
-    error_set(&setting->error, "%s: the device does not report its limits, so it cannot be set",
-              point->key);
-    if (!unit_limits(site, device, unit, point, &limits))
-        return fail(setting, EXIT_REFUSED);
-    /* A number out of range is understood, and refused. */
-    if (!codec_parse(point, &limits, AS_WRITTEN, text, &value, &setting->error))
-        return fail(setting, codec_is_number(point) && text_to_number(text, &number, &rest)
-                                 ? EXIT_REFUSED
-                                 : EXIT_TROUBLE);
+    struct value value = edit_release;
+    bool release = strcasecmp(text, EDIT_RELEASE_WORD) == 0 && !point_choice(point, text) &&
+                   point->encoding != ENCODING_TEXT;
+    int status = release ? EXIT_DONE : parse_value(setting, point, text, &value);
+    if (status != EXIT_DONE)
+        return status;
 
     size_t before = setting->edit.count;
     edit_add(&setting->edit, site, setting->device, setting->unit, point, &value);
@@ -102,10 +115,12 @@ static void print_change(const struct change *change)
     printf("  %s: %s%s%s%s\n", change->point->key, change->point->readable ? old : "",
            change->point->readable ? " -> " : "", new,
            change->ruling == RULING_UNCHANGED ? " (unchanged, so not sent)" : "");
-    char lines[sizeof change->warnings], *rest;
-    text_copy(lines, sizeof lines, change->ruling == RULING_REFUSED ? "" : change->warnings);
-    for (char *line = strtok_r(lines, "\n", &rest); line; line = strtok_r(NULL, "\n", &rest))
-        printf("    warning: %s\n", line);
+    const char *line = change->ruling == RULING_REFUSED ? NULL : change->warnings;
+    for (; line && *line; line += *line != '\0') {
+        int length = (int)strcspn(line, "\n");
+        printf("    warning: %.*s\n", length, line);
+        line += length;
+    }
     if (change->hazard[0])
         printf("    HAZARD: %s\n", change->hazard);
 }
@@ -193,6 +208,10 @@ static bool get_consent(struct setting *setting)
 static int report_unsent(struct setting *setting)
 {
     const struct change *change = setting->edit.changes;
+    if (edit_count_outcome(&setting->edit, OUTCOME_SKIPPED) == setting->edit.count) {
+        printf("Nothing to change: %s.\n", change->detail);
+        return EXIT_DONE;
+    }
     while (change->outcome == OUTCOME_SKIPPED)
         change++;
     error_set(&setting->error, "nothing was sent: %s", change->detail);

@@ -4,7 +4,13 @@
 #include "edit/review.h"
 
 #include <stdlib.h>
-#include <string.h>
+
+const struct value edit_release = {.quality = QUALITY_INVALID, .why = EDIT_RELEASE_WORD};
+
+bool change_is_release(const struct change *change)
+{
+    return !value_known(&change->wanted);
+}
 
 /* The index of the change to a unit's point, or the count if there is none. */
 static size_t find(const struct edit *edit, size_t device, size_t unit, const struct point *point)
@@ -23,6 +29,8 @@ void edit_add(struct edit *edit, const struct site *site, size_t device, size_t 
     size_t at = find(edit, device, unit, point);
     if (at == edit->count)
         edit->changes = memory_resize(edit->changes, ++edit->count, sizeof *edit->changes);
+    else
+        free(edit->changes[at].warnings);
     const struct device *owner = &site->devices[device];
     struct change *change = &edit->changes[at];
     *change = (struct change){
@@ -106,10 +114,20 @@ void edit_review(struct edit *edit, const struct site *site)
     for (size_t i = 0; i < edit->count; i++) {
         edit->changes[i].ruling = RULING_HELD; /* not to be counted on until it has been judged */
         edit->changes[i].outcome = OUTCOME_WAITING;
+        edit->changes[i].held = false;
         edit->changes[i].detail[0] = '\0';
     }
     for (size_t first = 0; first < edit->count; first = edit_unit_end(edit, first))
         edit_review_unit(edit, first, site, NULL);
+}
+
+static struct change copy_of(const struct change *change)
+{
+    struct change copy = *change;
+    copy.warnings = NULL;
+    if (change->warnings)
+        change_warn(&copy, change->warnings);
+    return copy;
 }
 
 bool edit_forbids(const struct edit *edit, const struct site *site, size_t device, size_t unit,
@@ -121,7 +139,7 @@ bool edit_forbids(const struct edit *edit, const struct site *site, size_t devic
     for (size_t i = 0; i < edit->count; i++) {
         const struct change *other = &edit->changes[i];
         if (other->device == device && (other->unit == unit || leads(edit, other, site)))
-            trial.changes[trial.count++] = *other;
+            trial.changes[trial.count++] = copy_of(other);
     }
     edit_add(&trial, site, device, unit, point, wanted);
     edit_review(&trial, site);
@@ -196,14 +214,16 @@ bool edit_finished(const struct edit *edit)
 
 void edit_copy(struct edit *copy, const struct edit *edit)
 {
-    copy->changes = memory_resize(copy->changes, edit->count, sizeof *edit->changes);
-    copy->count = edit->count;
-    if (edit->count)
-        memcpy(copy->changes, edit->changes, edit->count * sizeof *edit->changes);
+    edit_free(copy);
+    copy->changes = memory_resize(NULL, edit->count, sizeof *edit->changes);
+    for (; copy->count < edit->count; copy->count++)
+        copy->changes[copy->count] = copy_of(&edit->changes[copy->count]);
 }
 
 void edit_free(struct edit *edit)
 {
+    for (size_t i = 0; i < edit->count; i++)
+        free(edit->changes[i].warnings);
     free(edit->changes);
     *edit = (struct edit){0};
 }

@@ -1,11 +1,13 @@
 /* An edit: changes to one or more units, with what the rules say of them and how they ended.
  *
  * Every write goes the same way: edit_add(), edit_review(), the user's consent, poller_submit().
- * The changes to one unit stand or fall together. An edit is plain data, owned by its caller. */
+ * The changes to one unit stand or fall together. An edit is owned by its caller. */
 #ifndef EDIT_EDIT_H
 #define EDIT_EDIT_H
 
 #include "site/reading.h"
+
+#define EDIT_DETAIL_SIZE 2048 /* it may list the units that did not follow a command */
 
 enum ruling {
     RULING_ALLOWED,
@@ -32,18 +34,19 @@ struct change {
     const struct map *map; /* the device's at the time, without which the indexes mean nothing */
     char unit_id[SITE_ID_SIZE];
     const struct point *point;
-    struct value wanted; /* from codec_parse(..., AS_WRITTEN, ...) */
+    struct value wanted; /* from codec_parse(..., AS_WRITTEN, ...), or edit_release */
 
     /* Set by edit_review(). */
     struct value old;
     enum ruling ruling;
-    char reason[240];   /* why it is refused */
-    char warnings[480]; /* side effects and what cannot be checked, one to a line; may be empty */
-    char hazard[240];   /* why the unit's id must be typed; empty for an everyday change */
+    char reason[ERROR_SIZE]; /* why it is refused */
+    char *warnings; /* side effects and what cannot be checked, one to a line; NULL for none */
+    char hazard[ERROR_SIZE]; /* why the unit's id must be typed; empty for an everyday change */
 
     /* Set as the poller works on it. */
     enum outcome outcome;
-    char detail[240];
+    bool held; /* while it is watched: it has shown for the map's settling time */
+    char detail[EDIT_DETAIL_SIZE];
 };
 
 /* Start from a zeroed struct. */
@@ -51,6 +54,11 @@ struct edit {
     struct change *changes;
     size_t count;
 };
+
+/* In place of a value: gives up our BACnet priority on the point. */
+#define EDIT_RELEASE_WORD "release"
+extern const struct value edit_release;
+bool change_is_release(const struct change *change);
 
 /* Adds a change, or replaces the one to the same point of the same unit. */
 void edit_add(struct edit *edit, const struct site *site, size_t device, size_t unit,

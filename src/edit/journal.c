@@ -47,7 +47,9 @@ void journal_describe(struct journal_entry *entry, const struct site *site,
                       const struct change *change, unsigned serial)
 {
     const struct device *device = &site->devices[change->device];
-    *entry = (struct journal_entry){.time = site->time, .address = device->address};
+    *entry = (struct journal_entry){.time = site->time,
+                                    .address = device->address,
+                                    .priority = site->lines[device->line].priority};
     /* The clock since boot too, since a box with no clock may start at the same time again. */
     text_format(entry->id, sizeof entry->id, "%llx-%llx-%x-%x", (long long)site->time,
                 (long long)site->now_ms, (unsigned)getpid(), serial);
@@ -56,7 +58,8 @@ void journal_describe(struct journal_entry *entry, const struct site *site,
     text_copy(entry->point, sizeof entry->point, change->point->key);
     if (value_known(&change->old))
         codec_format(change->point, &change->old, 0, entry->old, sizeof entry->old);
-    codec_format(change->point, &change->wanted, 0, entry->new, sizeof entry->new);
+    if (!change_is_release(change))
+        codec_format(change->point, &change->wanted, 0, entry->new, sizeof entry->new);
     entry->numeric = codec_is_number(change->point);
     text_copy(entry->outcome, sizeof entry->outcome, outcome_key(OUTCOME_UNKNOWN));
     text_copy(entry->detail, sizeof entry->detail, "recorded before sending");
@@ -67,6 +70,16 @@ void journal_conclude(struct journal_entry *entry, const struct change *change)
     entry->time = time(NULL);
     text_copy(entry->outcome, sizeof entry->outcome, outcome_key(change->outcome));
     text_clean(entry->detail, sizeof entry->detail, change->detail);
+}
+
+void journal_describe_new(const struct journal_entry *entry, char *out, size_t size)
+{
+    text_copy(out, size, entry->new);
+    if (entry->priority)
+        text_append(out, size, entry->new[0] ? " at priority %d" : "release of priority %d",
+                    entry->priority);
+    if (entry->take_back)
+        text_append(out, size, ", to take ours back");
 }
 
 /* As in a dump: a number, a value's key, or null. */
@@ -89,6 +102,10 @@ static bool write_entry(FILE *out, const struct journal_entry *entry, const char
         entry->id, "user", user, "target", entry->target, "address", entry->address, "unit",
         entry->unit, "point", entry->point, "old", value_to_json(entry, entry->old), "new",
         value_to_json(entry, entry->new), "outcome", entry->outcome, "detail", entry->detail);
+    if (entry->priority)
+        json_object_set_new(record, "priority", json_integer(entry->priority));
+    if (entry->take_back)
+        json_object_set_new(record, "take_back", json_true());
     bool written = json_dumpf(record, out, JSON_REAL_PRECISION(12)) == 0 && fputc('\n', out) != EOF;
     json_decref(record);
     return written;
@@ -163,7 +180,9 @@ static bool read_entry(const char *line, struct journal_entry *entry)
     json_t *record = json_loads(line, 0, NULL);
     char time[32];
     *entry = (struct journal_entry){
-        .address = (int)(json_integer_value(json_object_get(record, "address")) & 0xFF)};
+        .address = (int)(json_integer_value(json_object_get(record, "address")) & 0xFF),
+        .priority = (int)(json_integer_value(json_object_get(record, "priority")) & 0xFF),
+        .take_back = json_is_true(json_object_get(record, "take_back"))};
     read_text(record, "time", time, sizeof time);
     read_text(record, "id", entry->id, sizeof entry->id);
     read_text(record, "user", entry->user, sizeof entry->user);

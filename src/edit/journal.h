@@ -16,10 +16,12 @@ struct journal_entry {
     char unit[SITE_ID_SIZE];
     char point[64];
     char old[VALUE_TEXT_SIZE]; /* empty when it was not known */
-    char new[VALUE_TEXT_SIZE];
-    bool numeric; /* those two are written as numbers */
+    char new[VALUE_TEXT_SIZE]; /* empty when a priority is released */
+    int priority;              /* of a BACnet write; otherwise 0 */
+    bool take_back;            /* it undoes a write that was outranked */
+    bool numeric;              /* those two are written as numbers */
     char outcome[16];
-    char detail[240];
+    char detail[EDIT_DETAIL_SIZE];
 };
 
 /* vrftop/journal.jsonl in the XDG state folder. */
@@ -35,6 +37,9 @@ void journal_conclude(struct journal_entry *entry, const struct change *change);
 /* Appends the entries and flushes them to disk, creating the file and its folders if need be. */
 bool journal_append(const char *path, const struct journal_entry *entries, size_t count,
                     struct error *error);
+
+/* What was written, in words: "22", "22 at priority 8", "release of priority 8". */
+void journal_describe_new(const struct journal_entry *entry, char *out, size_t size);
 
 struct journal {
     struct journal_entry *entries; /* the latest changes, oldest first, each once; free() it */

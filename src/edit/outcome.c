@@ -35,31 +35,26 @@ bool change_was_sent(const struct change *change)
     return change->outcome != OUTCOME_WAITING && change->outcome < OUTCOME_SKIPPED;
 }
 
+bool change_is_pending(const struct change *change)
+{
+    return change->outcome == OUTCOME_WAITING ||
+           (change->outcome == OUTCOME_WATCHING && !change->held);
+}
+
 void change_settle(struct change *change, enum outcome outcome, const char *detail)
 {
     change->outcome = outcome;
     text_copy(change->detail, sizeof change->detail, detail);
 }
 
-void change_describe_end(const struct change *change, const struct site *site, bool shown,
-                         char *out, size_t size)
+void change_warn(struct change *change, const char *warning)
 {
-    const struct device *device = &site->devices[change->device];
-    struct value now = unit_value(site, device, &device->units[change->unit], change->point);
-    char words[VALUE_TEXT_SIZE];
-    codec_format(change->point, &now, FORMAT_UNIT, words, sizeof words);
-    if (change->point->effect)
-        text_copy(out, size, shown ? "" : "the unit shows no effect");
-    else if (shown && codec_same(&now, &change->wanted))
-        text_copy(out, size, "");
-    else
-        text_format(out, size, "it %sreads %s", codec_same(&now, &change->old) ? "still " : "",
-                    words);
+    text_grow(&change->warnings, "%s%s", change->warnings ? "\n" : "", warning);
 }
 
 static bool has_line(const char *lines, const char *line, size_t length)
 {
-    for (; *lines; lines += strcspn(lines, "\n"), lines += *lines != '\0') {
+    for (; lines && *lines; lines += strcspn(lines, "\n"), lines += *lines != '\0') {
         if (strcspn(lines, "\n") == length && strncmp(lines, line, length) == 0)
             return true;
     }
@@ -80,7 +75,7 @@ bool change_overtaken(const struct change *agreed, const struct change *fresh, c
                     fresh->point->key, now);
         return true;
     }
-    for (const char *line = fresh->warnings; *line; line += *line != '\0') {
+    for (const char *line = fresh->warnings; line && *line; line += *line != '\0') {
         size_t length = strcspn(line, "\n");
         text_format(why, size, "new since the review: %.*s", (int)length, line);
         if (!has_line(agreed->warnings, line, length))

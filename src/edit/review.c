@@ -1,155 +1,28 @@
 #include "edit/review.h"
 
 #include "base/text.h"
-#include "site/update.h"
+#include "edit/rules.h"
 
-#include <string.h>
+#include <stdlib.h>
 
-struct judgement {
-    const struct edit *edit; /* NULL to see the unit as it is */
-    const struct change *change;
-    const struct site *site;
-    const struct device *device;
-    const struct unit *unit;
-    const struct review_hook *hook;
-    bool early; /* it has counted on a change that has yet to show */
-};
+/* BACnet sets these priorities aside (ASHRAE 135, clause 19.2.2). */
+#define LAST_LIFE_SAFETY_PRIORITY 2
+#define MINIMUM_TIME_PRIORITY 6
 
-const struct unit *change_unit(const struct change *change, const struct site *site)
-{
-    const struct device *device = &site->devices[change->device];
-    char id[SITE_ID_SIZE];
-    if (device->map != change->map || !device->units[change->unit].present)
-        return NULL;
-    unit_full_id(device, &device->units[change->unit], id, sizeof id);
-    return strcmp(id, change->unit_id) == 0 ? &device->units[change->unit] : NULL;
-}
-
-static struct judgement judgement_of(const struct edit *edit, const struct change *change,
-                                     const struct site *site, const struct review_hook *hook)
-{
-    const struct device *device = &site->devices[change->device];
-    return (struct judgement){edit, change, site, device, change_unit(change, site), hook, false};
-}
-
-static const struct change *find_change(const struct judgement *judgement, const struct unit *unit,
-                                        const struct point *point)
-{
-    for (size_t i = 0; judgement->edit && i < judgement->edit->count; i++) {
-        const struct change *change = &judgement->edit->changes[i];
-        if (change->point == point && change->device == judgement->change->device &&
-            &judgement->device->units[change->unit] == unit)
-            return change;
-    }
-    return NULL;
-}
-
-/* A change to another unit counts only while its effect is expected and cannot be read instead. */
-static bool is_expected(const struct change *change)
-{
-    return change->ruling == RULING_ALLOWED &&
-           (change->outcome == OUTCOME_WAITING || change->outcome == OUTCOME_WATCHING ||
-            change->outcome == OUTCOME_ACCEPTED);
-}
-
-static bool overlay(void *context, const struct unit *unit, const struct point *point,
-                    struct value *out)
-{
-    struct judgement *judgement = context;
-    const struct change *change = find_change(judgement, unit, point);
-    if (!change || (unit != judgement->unit && !is_expected(change)))
-        return false;
-    judgement->early |= unit != judgement->unit && change->outcome == OUTCOME_WATCHING;
-    *out = change->wanted;
-    return true;
-}
-
-static void depend_on(const struct judgement *judgement, const struct unit *unit,
-                      const struct point *point)
-{
-    const struct review_hook *hook = judgement->hook;
-    if (hook && point)
-        unit_visit_cells(judgement->device, unit, point, hook->visit, hook->context);
-}
-
-static void depends(void *context, const struct unit *unit, const struct point *point)
-{
-    const struct judgement *judgement = context;
-    depend_on(judgement, unit, point);
-    depend_on(judgement, unit, unit->kind->link_fault); /* which would make the value stale */
-    if (judgement->hook && !unit->kind_known && point->kind &&
-        unit_face_value(judgement->site, judgement->device, unit, point).has_raw)
-        unit_kind_needs(judgement->site, judgement->device, unit, judgement->hook->visit,
-                        judgement->hook->context);
-}
-
-static enum truth test(struct judgement *judgement, const struct expr *expr)
-{
-    struct inquiry inquiry = {.site = judgement->site,
-                              .device = judgement->device,
-                              .overlay = overlay,
-                              .depends = depends,
-                              .context = judgement};
-    return inquiry_test(&inquiry, judgement->unit, expr);
-}
-
-static void depend_on_reference(void *context, const struct reference *reference)
-{
-    const struct judgement *judgement = context;
-    if (!reference->relation)
-        depend_on(judgement, unit_holder(judgement->device, judgement->unit, reference),
-                  reference->point);
-}
-
-/* That the unit is there, and can be reached, is part of every ruling and every confirmation. */
-static void depend_on_contact(struct judgement *judgement)
-{
-    const struct unit *unit = judgement->unit;
-    const struct review_hook *hook = judgement->hook;
-    expr_visit(unit->type->present, depend_on_reference, judgement);
-    if (hook && !unit->type->present && unit->type->cell_count)
-        hook->visit(hook->context, unit, 0); /* any cell will do for a sign of life */
-    depend_on(judgement, unit, unit->kind->link_fault);
-    if (unit->parent != SITE_NO_UNIT) {
-        const struct unit *parent = &judgement->device->units[unit->parent];
-        depend_on(judgement, parent, parent->kind->link_fault);
-    }
-}
-
-static void depend_on_setting(struct judgement *judgement)
+static void need_setting(struct judgement *judgement)
 {
     const struct point *point = judgement->change->point;
     const struct unit_type *type = judgement->unit->type;
     /* The user named a number, and the write goes to a slot. */
     if (type->first_from)
-        depend_on_reference(
-            judgement, &(struct reference){.owner = type->first_owner, .point = type->first_from});
-    depend_on(judgement, judgement->unit, point);
-    expr_visit(point->blind, depend_on_reference, judgement);
-    expr_visit(point->effect, depend_on_reference, judgement);
-}
-
-/* Why the unit can be neither written to nor believed; NULL if it can. */
-static const char *obstacle(const struct judgement *judgement)
-{
-    const struct unit *unit = judgement->unit;
-    const struct point *point = judgement->change->point;
-    if (judgement->site->saved)
-        return "this is a saved dump, not a live site";
-    if (judgement->device->contradicted)
-        return "the device does not answer as its map says, so nothing is written to it; leave out "
-               "--map";
-    if (judgement->device->state == DEVICE_PAUSED)
-        return "another master is on the bus, so nothing is sent and the unit's values are stale";
-    if (device_lost(judgement->device))
-        return "the device cannot be reached, so the unit's values are stale";
-    if (unit_cut_off(judgement->device, unit))
-        return "the device has lost contact with this unit, so its values are stale";
-    if (!unit->kind_known)
-        return "this unit has to be read first, to know its kind; then review the edit again";
-    if (!point->writable || (point->kind && point->kind != unit->kind))
-        return "this unit has no such setting";
-    return NULL;
+        judgement_needs(judgement,
+                        unit_holder(judgement->device, judgement->unit,
+                                    &(struct reference){.owner = type->first_owner}),
+                        type->first_from);
+    judgement_needs(judgement, judgement->unit, point);
+    judgement_needs_all(judgement, point->blind);
+    if (!point->effect_on)
+        judgement_needs_all(judgement, point->effect);
 }
 
 static bool within(const struct value *value, const struct limits *limits)
@@ -198,65 +71,6 @@ static bool is_unchanged(const struct change *change)
            codec_same(&setting, &change->wanted);
 }
 
-static bool is_on(const struct rule *rule, const struct point *point)
-{
-    for (const struct point **on = rule->on; *on; on++) {
-        if (*on == point)
-            return true;
-    }
-    return false;
-}
-
-static bool apply_rules(struct judgement *judgement, struct change *change, struct error *error)
-{
-    const struct kind *kind = judgement->unit->kind;
-    bool allowed = true;
-    for (const struct rule *rule = kind->rules; rule < kind->rules + kind->rule_count; rule++) {
-        enum truth truth = !is_on(rule, change->point) ? TRUTH_NO
-                           : rule->when                ? test(judgement, rule->when)
-                                                       : TRUTH_YES;
-        if (truth == TRUTH_YES && rule->refuse && allowed)
-            allowed = error_set(error, "%s", rule->say);
-        else if (truth == TRUTH_YES && !rule->refuse)
-            text_join(change->warnings, sizeof change->warnings, "\n", rule->say);
-        else if (truth == TRUTH_UNKNOWN && rule->refuse)
-            text_append(change->warnings, sizeof change->warnings, "%scannot rule out: %s",
-                        change->warnings[0] ? "\n" : "", rule->say);
-    }
-    return allowed;
-}
-
-struct mention {
-    const struct judgement *judgement;
-    bool found;
-};
-
-static void note_other_change(void *context, const struct reference *reference)
-{
-    struct mention *mention = context;
-    const struct judgement *judgement = mention->judgement;
-    mention->found |= !reference->relation && reference->point != judgement->change->point &&
-                      find_change(judgement, judgement->unit, reference->point);
-}
-
-/* A value that the unit has already is asked for all the same, so the unit's other changes may not
- * bring about what would rule it out. Rules that they do not touch cost no reads. */
-static bool survives(struct judgement *judgement, struct error *error)
-{
-    const struct kind *kind = judgement->unit->kind;
-    struct judgement before = *judgement;
-    before.edit = NULL;
-    for (const struct rule *rule = kind->rules; rule < kind->rules + kind->rule_count; rule++) {
-        struct mention mention = {judgement, false};
-        if (rule->refuse && is_on(rule, judgement->change->point))
-            expr_visit(rule->when, note_other_change, &mention);
-        if (mention.found && test(judgement, rule->when) == TRUTH_YES &&
-            test(&before, rule->when) == TRUTH_NO)
-            return error_set(error, "%s", rule->say);
-    }
-    return true;
-}
-
 /* The point that groups units of which only one can have this flag; NULL for any other point. */
 static const struct point *flag_group(const struct unit_type *type, const struct point *point)
 {
@@ -278,8 +92,8 @@ static bool check_rivals(const struct judgement *judgement, struct error *error)
         if (!rival || rival == judgement->unit || other->device != change->device ||
             other->point != change->point || !codec_is_on(&other->wanted))
             continue;
-        depend_on(judgement, judgement->unit, group);
-        depend_on(judgement, rival, group);
+        judgement_needs(judgement, judgement->unit, group);
+        judgement_needs(judgement, rival, group);
         struct value ours = unit_value(judgement->site, judgement->device, judgement->unit, group);
         struct value theirs = unit_value(judgement->site, judgement->device, rival, group);
         if (!value_known(&ours) || !value_known(&theirs) || codec_same(&ours, &theirs))
@@ -289,16 +103,49 @@ static bool check_rivals(const struct judgement *judgement, struct error *error)
     return true;
 }
 
-static void describe_hazard(const struct device *device, struct change *change)
+static int priority_of(const struct judgement *judgement)
 {
+    return judgement->site->lines[judgement->device->line].priority;
+}
+
+static bool check_priority(const struct judgement *judgement, struct error *error)
+{
+    if (priority_of(judgement) == MINIMUM_TIME_PRIORITY)
+        return error_set(error,
+                         "BACnet keeps priority %d for the device's own minimum on and off times; "
+                         "choose another with --priority",
+                         MINIMUM_TIME_PRIORITY);
+    return priority_of(judgement) || !change_is_release(judgement->change) ||
+           error_set(error, "only BACnet has priorities to release");
+}
+
+static void describe_hazard(const struct judgement *judgement, struct change *change)
+{
+    const struct device *device = judgement->device;
+    int priority = priority_of(judgement);
     size_t units = 0;
     for (size_t u = 0; u < device->unit_count; u++)
         units += device->units[u].present && device->units[u].type->counted;
+    if (priority && priority <= LAST_LIFE_SAFETY_PRIORITY)
+        text_format(change->hazard, sizeof change->hazard,
+                    "Priority %d is for life safety: it overrules all other control until it is "
+                    "released.",
+                    priority);
     if (change->point->hazard)
-        text_copy(change->hazard, sizeof change->hazard, change->point->hazard);
+        text_join(change->hazard, sizeof change->hazard, " ", change->point->hazard);
     if (change->point->reaches_all)
         text_append(change->hazard, sizeof change->hazard, "%sThis gateway lists %zu unit%s.",
                     change->hazard[0] ? " " : "", units, text_plural(units));
+}
+
+/* The rules cannot be asked about a release: the value that follows is not ours to know. */
+static void describe_release(const struct judgement *judgement, struct change *change)
+{
+    char warning[128];
+    text_format(warning, sizeof warning,
+                "whatever priority %d holds is removed, and a lower one or the default takes over",
+                priority_of(judgement));
+    change_warn(change, warning);
 }
 
 static enum ruling judge(struct judgement *judgement, struct change *change, struct error *error)
@@ -307,21 +154,23 @@ static enum ruling judge(struct judgement *judgement, struct change *change, str
         error_set(error, "the device no longer lists this unit");
         return RULING_REFUSED;
     }
-    depend_on_contact(judgement);
-    depend_on_setting(judgement);
+    judgement_needs_contact(judgement);
+    need_setting(judgement);
     change->old = unit_value(judgement->site, judgement->device, judgement->unit, change->point);
-    const char *why = obstacle(judgement);
+    const char *why = judgement_obstacle(judgement);
     if (why) {
         error_set(error, "%s", why);
         return RULING_REFUSED;
     }
-    if (!check_rivals(judgement, error))
+    if (!check_priority(judgement, error) || !check_rivals(judgement, error))
         return RULING_REFUSED;
-    if (is_unchanged(change))
-        return survives(judgement, error) ? RULING_UNCHANGED : RULING_REFUSED;
-    if (!check_limits(judgement, change, error) || !apply_rules(judgement, change, error))
+    if (change_is_release(change))
+        describe_release(judgement, change);
+    else if (is_unchanged(change))
+        return rules_allow_unchanged(judgement, error) ? RULING_UNCHANGED : RULING_REFUSED;
+    else if (!check_limits(judgement, change, error) || !rules_apply(judgement, change, error))
         return RULING_REFUSED;
-    describe_hazard(judgement->device, change);
+    describe_hazard(judgement, change);
     return RULING_ALLOWED;
 }
 
@@ -340,58 +189,20 @@ void edit_review_unit(struct edit *edit, size_t first, const struct site *site,
     size_t end = edit_unit_end(edit, first);
     bool refused = false;
     for (struct change *change = &edit->changes[first]; change < &edit->changes[end]; change++) {
+        if (change->outcome != OUTCOME_WAITING)
+            continue;
         struct judgement judgement = judgement_of(edit, change, site, hook);
         struct error error = {""};
-        change->warnings[0] = change->hazard[0] = '\0';
+        free(change->warnings);
+        change->warnings = NULL;
+        change->hazard[0] = '\0';
         change->ruling = judge(&judgement, change, &error);
         text_copy(change->reason, sizeof change->reason, error.text);
         refused |= change->ruling == RULING_REFUSED;
     }
     for (size_t i = first; refused && i < end; i++) {
-        if (edit->changes[i].ruling == RULING_ALLOWED)
+        if (edit->changes[i].ruling == RULING_ALLOWED &&
+            edit->changes[i].outcome == OUTCOME_WAITING)
             edit->changes[i].ruling = RULING_HELD;
     }
-}
-
-bool edit_awaits_another(const struct edit *edit, size_t first, const struct site *site)
-{
-    bool early = false;
-    for (size_t i = first, end = edit_unit_end(edit, first); i < end; i++) {
-        struct change trial = edit->changes[i];
-        struct judgement judgement = judgement_of(edit, &trial, site, NULL);
-        judge(&judgement, &trial, &(struct error){""});
-        early |= judgement.early;
-    }
-    return early;
-}
-
-enum truth change_shows(const struct change *change, const struct site *site,
-                        const struct review_hook *hook)
-{
-    struct judgement judgement = judgement_of(NULL, change, site, hook);
-    if (!judgement.unit)
-        return TRUTH_UNKNOWN;
-    depend_on_contact(&judgement);
-    depend_on(&judgement, judgement.unit, change->point->effect ? NULL : change->point);
-    if (obstacle(&judgement))
-        return TRUTH_UNKNOWN;
-    if (change->point->effect)
-        return test(&judgement, change->point->effect);
-    struct value now = unit_value(site, judgement.device, judgement.unit, change->point);
-    if (now.quality != QUALITY_GOOD && now.quality != QUALITY_INVALID)
-        return TRUTH_UNKNOWN;
-    return codec_shows(&change->wanted, &now) ? TRUTH_YES : TRUTH_NO;
-}
-
-bool change_can_be_seen(const struct edit *edit, const struct change *change,
-                        const struct site *site)
-{
-    const struct point *point = change->point;
-    const struct choice *choice = change->wanted.choice;
-    struct judgement judgement = judgement_of(edit, change, site, NULL);
-    if (!point->effect && (!point->readback || (choice && !choice->shows[0]) ||
-                           (point->blind && test(&judgement, point->blind) == TRUTH_YES)))
-        return false;
-    /* What shows already would confirm even a write that was ignored. */
-    return change_shows(change, site, NULL) == TRUTH_NO;
 }

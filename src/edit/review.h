@@ -13,27 +13,26 @@ struct review_hook {
 /* The end of the run of changes, from `first`, that are to one unit. */
 size_t edit_unit_end(const struct edit *edit, size_t first);
 
-/* Judges the changes to the unit of change `first`. `hook` may be NULL. */
+/* Judges the changes that are waiting, of the unit of change `first`. `hook` may be NULL. */
 void edit_review_unit(struct edit *edit, size_t first, const struct site *site,
                       const struct review_hook *hook);
 
-/* Whether that judgement rests on a change to another unit that was sent and has yet to show, as
- * a unit's mode rests on its master's. */
-bool edit_awaits_another(const struct edit *edit, size_t first, const struct site *site);
+/* A change may be allowed only because of an earlier one that has yet to hold. */
+enum prerequisite {
+    PREREQUISITE_NONE,
+    PREREQUISITE_OWN,   /* to the same unit, as a setpoint may need the mode */
+    PREREQUISITE_OTHER, /* to another, as a unit's mode may need its master's */
+};
 
+/* What a waiting change has to wait for. `hook` may be NULL. */
+enum prerequisite change_prerequisite(const struct edit *edit, const struct change *change,
+                                      const struct site *site, const struct review_hook *hook);
+
+/* Whether the change has yet to be sent, or to be seen to hold. */
+bool change_is_pending(const struct change *change);
+
+void change_warn(struct change *change, const char *warning);
 void change_settle(struct change *change, enum outcome outcome, const char *detail);
-
-/* Whether a reviewed change, once written, can be seen to take effect. */
-bool change_can_be_seen(const struct edit *edit, const struct change *change,
-                        const struct site *site);
-
-/* Whether the unit shows the change now; unknown while that cannot be read. */
-enum truth change_shows(const struct change *change, const struct site *site,
-                        const struct review_hook *hook);
-
-/* What is worth saying of a change that has or has not shown: "it still reads 24 °C". */
-void change_describe_end(const struct change *change, const struct site *site, bool shown,
-                         char *out, size_t size);
 
 /* Whether the user agreed to `agreed` in ignorance of something that `fresh` says. */
 bool change_overtaken(const struct change *agreed, const struct change *fresh, char *why,

@@ -132,6 +132,13 @@ enum link_result link_write(struct link *link, int address, struct address first
     return finish(link, began, result, error);
 }
 
+int link_priority(const struct link *link)
+{
+    if (!link->transport->read_priorities)
+        return 0;
+    return link->options.priority ? link->options.priority : LINK_PRIORITIES;
+}
+
 static enum link_result prepare_priorities(struct link *link, struct error *error)
 {
     if (link->transport->read_priorities)

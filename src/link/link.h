@@ -116,6 +116,10 @@ enum link_result link_write(struct link *link, int address, struct address first
                             const uint32_t *raw, size_t count, struct link_receipt *receipt,
                             struct error *error);
 
+/* The priority that our writes have, which is the lowest unless one was given; 0 if there are none.
+ */
+int link_priority(const struct link *link);
+
 /* LINK_REFUSED if the protocol or this cell has no priorities. */
 enum link_result link_read_priorities(struct link *link, struct address at,
                                       struct link_priorities *out, struct error *error);

@@ -234,7 +234,7 @@ bool load_expr(struct loader *loader, const struct kind *kind, const struct conf
     struct parser parser = {.loader = loader,
                             .kind = kind,
                             .at = conf_child(group, name),
-                            .bit = draft ? kind->type->points[draft->index].bit : -1};
+                            .bit = draft ? draft->kind->type->points[draft->index].bit : -1};
     if (!loader_text(loader, group, name, draft ? draft->number : 0, &parser.rest))
         return false;
     if (!parser.rest)

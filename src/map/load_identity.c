@@ -1,6 +1,8 @@
 /* What a map says of its device as a whole: title, serial settings, switches, the meaning
- * of a failure, and probes. */
+ * of a failure, the settling time, and probes. */
 #include "map/loader.h"
+
+#define DEFAULT_SETTLE_MS 3000
 
 static bool load_serial(struct loader *loader)
 {
@@ -119,6 +121,9 @@ bool load_identity(struct loader *loader)
     const char **id = map->kind_ids = arena_new(&map->arena, conf_length(units) + 1, sizeof *id);
     CONF_EACH (unit, units)
         *id++ = arena_text(&map->arena, unit->name);
-    return loader_text(loader, loader->root, "title", 0, &map->title) && load_serial(loader) &&
-           load_switches(loader) && load_no_data(loader) && load_probes(loader);
+    map->settle_ms = DEFAULT_SETTLE_MS;
+    return loader_text(loader, loader->root, "title", 0, &map->title) &&
+           conf_seconds(loader->root, "settle", 0, 600, &map->settle_ms, loader->error) &&
+           load_serial(loader) && load_switches(loader) && load_no_data(loader) &&
+           load_probes(loader);
 }

@@ -115,6 +115,22 @@ static bool load_deciding(struct loader *loader, const struct kind *kind, const 
                      "'%s' may use only the unit's own points and those of earlier units", name);
 }
 
+static bool load_effect(struct loader *loader, const struct draft *draft, struct point *point)
+{
+    const char *id = NULL;
+    if (!conf_string(draft->settings, "effect_on", &id, loader->error))
+        return false;
+    if (!id)
+        return load_expr(loader, draft->kind, draft->settings, "effect", draft, &point->effect);
+    const struct conf *at = conf_child(draft->settings, "effect_on");
+    point->effect_on = map_kind(loader->map, id);
+    if (!point->effect_on)
+        return loader_in_base(loader, at) ||
+               conf_fail(at, loader->error, "this map has no units called '%s'", id);
+    return conf_require(draft->settings, "effect", loader->error) &&
+           load_expr(loader, point->effect_on, draft->settings, "effect", draft, &point->effect);
+}
+
 static bool load_point_links(struct loader *loader, const struct draft *draft)
 {
     const struct kind *kind = draft->kind;
@@ -126,7 +142,7 @@ static bool load_point_links(struct loader *loader, const struct draft *draft)
     }
     if (!load_expr(loader, kind, settings, "fitted", draft, &point->fitted) ||
         !load_expr(loader, kind, settings, "blind", draft, &point->blind) ||
-        !load_expr(loader, kind, settings, "effect", draft, &point->effect) ||
+        !load_effect(loader, draft, point) ||
         !load_reference(loader, kind, settings, "decimals_from", draft->number,
                         &point->decimals_from) ||
         !load_reference(loader, kind, settings, "min_from", draft->number, &point->min_from) ||

@@ -7,12 +7,13 @@
 
 static bool load_rule(struct loader *loader, struct kind *kind, const struct conf *entry)
 {
-    static const char *const keys[] = {"on", "refuse", "warn", "say", NULL};
+    static const char *const keys[] = {"on", "refuse", "warn", "say", "unless_heat_recovery", NULL};
     struct rule rule = {.refuse = conf_child(entry, "refuse")};
     const char **on = NULL;
     if (!conf_keys(entry, keys, loader->error) || !conf_require(entry, "on", loader->error) ||
         !conf_require(entry, "say", loader->error) || !loader_texts(loader, entry, "on", 0, &on) ||
-        !loader_text(loader, entry, "say", 0, &rule.say))
+        !loader_text(loader, entry, "say", 0, &rule.say) ||
+        !conf_bool(entry, "unless_heat_recovery", &rule.unless_heat_recovery, loader->error))
         return false;
     if (rule.refuse && conf_child(entry, "warn"))
         return conf_fail(entry, loader->error, "a rule has either 'refuse' or 'warn', not both");

@@ -52,9 +52,9 @@ static struct conf *load_base(struct loader *loader, const struct conf *child, c
 
 static bool check_file(struct loader *loader, const struct conf *file, const char **extends)
 {
-    static const char *const keys[] = {"format", "extends",  "abstract", "title",
-                                       "serial", "switches", "no_data",  "identify",
-                                       "types",  "units",    NULL};
+    static const char *const keys[] = {"format",   "extends",  "abstract", "title",
+                                       "serial",   "switches", "no_data",  "settle",
+                                       "identify", "types",    "units",    NULL};
     bool abstract = false;
     *extends = NULL;
     if (!conf_keys(file, keys, loader->error) || !conf_format(file, MAP_FORMAT, loader->error) ||

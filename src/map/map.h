@@ -109,17 +109,19 @@ struct point {
     struct place write_place;
     struct range set_range;
     double step;
-    const struct expr *blind;  /* while true, the reading cannot confirm a write; or NULL */
-    const struct expr *effect; /* becomes true when a command has worked; or NULL */
+    const struct expr *blind;     /* while true, the reading cannot confirm a write; or NULL */
+    const struct expr *effect;    /* becomes true when a command has worked; or NULL */
+    const struct kind *effect_on; /* it must do so on every unit of this kind; NULL for our own */
 };
 
 /* A precaution, judged when one of the points that it is `on` changes. */
 struct rule {
     const char *name;
     const char *say;
-    const struct point **on; /* ends in NULL */
-    const struct expr *when; /* NULL for always */
-    bool refuse;             /* otherwise it warns */
+    const struct point **on;   /* ends in NULL */
+    const struct expr *when;   /* NULL for always */
+    bool refuse;               /* otherwise it warns */
+    bool unless_heat_recovery; /* lifted where the site file says so of the unit's system */
 };
 
 /* One step of the order in which an edit's writes go out. */
@@ -241,6 +243,7 @@ struct map {
     struct serial serial;
     struct switches switches;
     const char *no_data_label, *no_data_hint; /* what exception 04 means here; may be NULL */
+    int settle_ms; /* how long a change must show before it is confirmed */
     struct probe *probes;
     size_t probe_count;
     int rank;              /* lower ranks are tried first */

@@ -35,55 +35,73 @@ void errand_claim(const struct errand *errand, const struct change *change, bool
         device->units[change->unit].cells[change->point->cell].ours = ours;
 }
 
+struct reading {
+    struct agent *agent;
+    struct wants fresh, needed;
+};
+
 static void need_cell(void *context, const struct unit *unit, size_t cell)
 {
-    struct errand *errand = context;
-    struct want want = want_of(errand->agent->device, unit, cell);
-    for (size_t i = 0; i < errand->fresh.count; i++) {
-        if (address_compare(errand->fresh.items[i].address, want.address) == 0)
+    struct reading *reading = context;
+    const struct device *device = reading->agent->device;
+    uintptr_t offset = (uintptr_t)unit - (uintptr_t)device->units;
+    if (offset >= device->unit_count * sizeof *unit)
+        return; /* another device's */
+    struct want want = want_of(device, unit, cell);
+    for (size_t i = 0; i < reading->fresh.count; i++) {
+        if (address_compare(reading->fresh.items[i].address, want.address) == 0)
             return;
     }
     if (unit->present || unit->type->cells[cell].presence)
-        wants_add(&errand->needed, want);
+        wants_add(&reading->needed, want);
 }
 
 /* Stops early, with FETCH_REPLAN, when a refusal has been learned. */
-static enum fetch_result read_needed(struct errand *errand)
+static enum fetch_result read_needed(struct reading *reading)
 {
     struct link_shape shapes[SPACE_COUNT];
     size_t count;
-    agent_shapes(errand->agent, shapes);
-    struct cover *covers = planner_cover(&errand->needed, shapes, &count);
+    agent_shapes(reading->agent, shapes);
+    struct cover *covers = planner_cover(&reading->needed, shapes, &count);
     enum fetch_result result = FETCH_DONE;
     for (size_t i = 0; result == FETCH_DONE && i < count; i++) {
-        const struct want *wants = &errand->needed.items[covers[i].first];
-        result = agent_fetch(errand->agent, wants, covers[i].count);
+        const struct want *wants = &reading->needed.items[covers[i].first];
+        result = agent_fetch(reading->agent, wants, covers[i].count);
         for (size_t k = 0; result == FETCH_DONE && k < covers[i].count; k++)
-            wants_add(&errand->fresh, wants[k]);
+            wants_add(&reading->fresh, wants[k]);
     }
     free(covers);
     return result;
 }
 
-bool errand_read(struct errand *errand, errand_question *question)
+static bool read_rounds(struct errand *errand, struct reading *reading, errand_question *question)
 {
-    struct agent *agent = errand->agent;
+    struct agent *agent = reading->agent;
     for (int round = 0; round < MOST_ROUNDS; round++) {
         if (!agent->verified)
             return error_set(&agent->worker->error, "the device has to be identified again");
-        free(errand->needed.items);
-        errand->needed = (struct wants){0};
+        free(reading->needed.items);
+        reading->needed = (struct wants){0};
         poller_lock(errand->poller);
-        question(errand, &(struct review_hook){need_cell, errand});
-        wants_sort(&errand->needed);
-        refusals_apply(&agent->refusals, agent->device, &errand->needed, false);
+        question(errand, &(struct review_hook){need_cell, reading});
+        wants_sort(&reading->needed);
+        refusals_apply(&agent->refusals, agent->device, &reading->needed, false);
         poller_unlock(errand->poller);
-        if (!errand->needed.count)
+        if (!reading->needed.count)
             return true;
-        if (read_needed(errand) == FETCH_FAILED)
+        if (read_needed(reading) == FETCH_FAILED)
             return false;
     }
     return false;
+}
+
+bool errand_read(struct errand *errand, struct agent *reader, errand_question *question)
+{
+    struct reading reading = {.agent = reader};
+    bool read = read_rounds(errand, &reading, question);
+    free(reading.fresh.items);
+    free(reading.needed.items);
+    return read;
 }
 
 /* Whether the journal holds the change as under way, and it has now ended. */
@@ -126,14 +144,14 @@ static void end_errand(struct errand *errand)
     for (size_t i = 0; i < errand->edit.count; i++) {
         const struct change *ours = &errand->edit.changes[i];
         struct change *shared = &errand->poller->edit.changes[i];
+        if (concerns(errand, ours))
+            shared->held = ours->held;
         if (concerns(errand, ours) && ours->outcome != shared->outcome) {
             change_settle(shared, ours->outcome, ours->detail);
             shared->old = ours->old;
         }
     }
     edit_free(&errand->edit);
-    free(errand->fresh.items);
-    free(errand->needed.items);
 }
 
 /* Returns whether there was anything to do; otherwise lowers *wake_ms to when there will be. */
@@ -189,7 +207,7 @@ void poller_abandon(struct poller *poller)
     edit_copy(&errand.edit, &poller->edit);
     errand_settle_all(&errand, OUTCOME_WAITING, OUTCOME_FAILED, "vrftop was ended first");
     errand_settle_all(&errand, OUTCOME_WATCHING, OUTCOME_UNKNOWN,
-                      "vrftop was ended before the unit showed it");
+                      "vrftop was ended before the unit had shown it for long enough");
     end_errand(&errand);
     poller_unlock(poller);
 }

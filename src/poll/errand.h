@@ -14,9 +14,7 @@ struct errand {
     struct poller *poller;
     struct agent *agent; /* NULL, once the threads have ended, for every device */
     struct edit edit;
-    size_t first, end;  /* the changes to the unit being sent */
-    struct wants fresh; /* read during this errand */
-    struct wants needed;
+    size_t first, end; /* the changes to the unit being sent */
 };
 
 /* Whether the change is to the errand's device, and stands at this outcome. */
@@ -29,14 +27,25 @@ void errand_settle_all(struct errand *errand, enum outcome from, enum outcome to
 /* Asked with the lock held; tells the hook which cells its answer rests on. */
 typedef void errand_question(struct errand *errand, const struct review_hook *hook);
 
-/* Asks the question and reads what it rested on, until all of that has been read in this errand.
- * On failure the reason is the worker's error. */
-bool errand_read(struct errand *errand, errand_question *question);
+/* Asks the question and reads what it rested on of the reader's device, until all of that has been
+ * read afresh. On failure the reason is the worker's error. */
+bool errand_read(struct errand *errand, struct agent *reader, errand_question *question);
 
 /* While a change is claimed, its effect is not reported as someone else's doing. With the lock. */
 void errand_claim(const struct errand *errand, const struct change *change, bool ours);
 
-/* writer.c: deals with the next unit that has changes waiting. False if it has to wait longer. */
+/* priority.c: reads the object's priority array, if it has one, before the change is sent. A
+ * release that has nothing to release ends here. */
+void errand_note_priorities(struct errand *errand, size_t index);
+
+/* After the write: if a higher priority holds another value, takes ours back, ends the change and
+ * returns true. Otherwise our value would take effect, unasked, whenever the other party let go. */
+bool errand_take_back(struct errand *errand, size_t index);
+
+/* Ends a release that was sent, by what the priority array now holds. */
+void errand_confirm_release(struct errand *errand, size_t index);
+
+/* writer.c: deals with the next unit that has changes to send. False if they all have to wait. */
 bool errand_send(struct errand *errand);
 
 /* watcher.c: reads the status of what was sent, and ends what has shown or is overdue. */

@@ -127,6 +127,7 @@ static void add_worker(struct poller *poller, size_t index)
                               .link = link_new(&options),
                               .agent_count = line->device_count};
     text_clean(site->lines[index].target, sizeof site->lines[index].target, options.target.text);
+    site->lines[index].priority = link_priority(worker->link);
     site->lines[index].traffic = *link_traffic(worker->link);
 
     worker->agents = memory_new(line->device_count, sizeof *worker->agents);

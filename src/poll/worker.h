@@ -61,8 +61,18 @@ struct worker {
 /* What the poller keeps beside each change of an edit. */
 struct delivery_note {
     struct journal_entry entry; /* has an id while the journal awaits the change's end */
-    bool acknowledged;
-    int64_t deadline_ms;
+    struct address address;
+    uint32_t raw[MAP_POINT_CELLS];
+    bool visible;
+    struct error unacknowledged; /* what came in place of the acknowledgement; empty if it came */
+    int64_t deadline_ms;         /* by which it must begin to show */
+    int64_t shown_ms;            /* since when it has shown; 0 while it does not */
+    bool reverted;               /* it has shown, and then no longer */
+
+    /* The object's priority array, before the write. */
+    enum truth commandable;
+    bool had_value; /* at our priority */
+    uint32_t earlier_raw;
 };
 
 struct poller {

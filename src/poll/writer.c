@@ -2,18 +2,11 @@
 #include "poll/errand.h"
 
 #include "base/text.h"
+#include "edit/effect.h"
 
 #include <stdlib.h>
 
 #define FIRST_LOOK_MS 100
-
-/* What is to be sent for one change, settled before the first byte of any. */
-struct write {
-    size_t index; /* in the edit */
-    struct address address;
-    uint32_t raw[MAP_POINT_CELLS];
-    bool visible;
-};
 
 /* Ends whatever of the unit has yet to be sent. */
 static void settle_unit(struct errand *errand, enum outcome outcome, const char *detail)
@@ -32,7 +25,25 @@ static void give_up_device(struct errand *errand, const char *why)
 
 static void review_unit(struct errand *errand, const struct review_hook *hook)
 {
-    edit_review_unit(&errand->edit, errand->first, &errand->poller->site, hook);
+    const struct site *site = &errand->poller->site;
+    edit_review_unit(&errand->edit, errand->first, site, hook);
+    for (size_t i = errand->first; i < errand->end; i++)
+        change_prerequisite(&errand->edit, &errand->edit.changes[i], site, hook);
+}
+
+/* Says why a waiting change is refused now. */
+static void describe_refusal(const struct errand *errand, const struct change *refused, char *out,
+                             size_t size)
+{
+    text_copy(out, size, "");
+    for (const struct change *change = errand->edit.changes; change < refused; change++) {
+        if (!out[0] && change_was_sent(change) && change->unit == refused->unit &&
+            change->device == refused->device &&
+            (change->outcome == OUTCOME_NOT_APPLIED || change->outcome == OUTCOME_UNKNOWN))
+            text_format(out, size, "%s did not take effect, and without it ", change->point->key);
+    }
+    text_append(out, size, "%s%s%s", refused->point->key, out[0] ? " is refused: " : ": ",
+                refused->reason);
 }
 
 /* Whether the fresh review allows just what was agreed to. With the lock held. */
@@ -40,15 +51,24 @@ static bool still_stands(struct errand *errand)
 {
     struct change *fresh = errand->edit.changes;
     char why[sizeof fresh->detail];
+    bool begun = false;
     for (size_t i = errand->first; i < errand->end; i++) {
-        if (fresh[i].ruling != RULING_REFUSED)
+        begun |= change_was_sent(&fresh[i]);
+        if (fresh[i].outcome != OUTCOME_WAITING || fresh[i].ruling != RULING_REFUSED)
             continue;
-        text_format(why, sizeof why, "%s: %s", fresh[i].point->key, fresh[i].reason);
+        describe_refusal(errand, &fresh[i], why, sizeof why);
         settle_unit(errand, OUTCOME_REFUSED, why);
         return false;
     }
     for (size_t i = errand->first; i < errand->end; i++) {
-        if (!change_overtaken(&errand->poller->edit.changes[i], &fresh[i], why, sizeof why))
+        struct change agreed = errand->poller->edit.changes[i];
+        /* The unit's earlier changes may have moved this setting, as a mode moves the setpoint. */
+        if (begun) {
+            fresh[i].old = agreed.old;
+            agreed.ruling = fresh[i].ruling;
+        }
+        if (fresh[i].outcome != OUTCOME_WAITING ||
+            !change_overtaken(&agreed, &fresh[i], why, sizeof why))
             continue;
         settle_unit(errand, OUTCOME_OVERTAKEN, why);
         return false;
@@ -56,81 +76,106 @@ static bool still_stands(struct errand *errand)
     return true;
 }
 
-/* With the lock held. */
-static struct write encode(const struct errand *errand, size_t index)
+/* Settles what is to be sent for one change, before the first byte of any. With the lock held. */
+static void encode(const struct errand *errand, size_t index)
 {
     const struct site *site = &errand->poller->site;
     const struct change *change = &errand->edit.changes[index];
     const struct unit *unit = &errand->agent->device->units[change->unit];
-    struct write write = {.index = index,
-                          .address =
-                              place_address(change->point->write_place, unit->slot, unit->outer),
-                          .visible = change_can_be_seen(&errand->edit, change, site)};
+    struct delivery_note *note = &errand->poller->notes[index];
+    note->address = place_address(change->point->write_place, unit->slot, unit->outer);
+    if (change_is_release(change))
+        return;
     struct limits limits;
     unit_limits(site, errand->agent->device, unit, change->point, &limits);
-    codec_encode(change->point, &limits, AS_WRITTEN, &change->wanted, write.raw, unit->slot);
-    return write;
+    codec_encode(change->point, &limits, AS_WRITTEN, &change->wanted, note->raw, unit->slot);
+    note->visible = change_can_be_seen(&errand->edit, change, site);
 }
 
-/* A device that says "busy" may have taken the write all the same, so only these are a no. */
-static bool is_rejection(enum link_result result)
-{
-    return result == LINK_REFUSED || result == LINK_NO_DATA;
-}
-
-static void start_watching(struct errand *errand, size_t index, bool acknowledged)
+/* With the lock held. */
+static void start_watching(struct errand *errand, size_t index)
 {
     struct poller *poller = errand->poller;
-    poller->notes[index].acknowledged = acknowledged;
     poller->notes[index].deadline_ms = poller->site.now_ms + poller->plan.wait_ms;
     errand->agent->watch_ms = poller->site.now_ms + (poller->plan.wait_ms ? FIRST_LOOK_MS : 0);
     errand_claim(errand, &errand->edit.changes[index], true);
     change_settle(&errand->edit.changes[index], OUTCOME_WATCHING, "");
 }
 
-static enum link_result send_write(struct errand *errand, const struct write *write)
+/* Only a refusal is a no. After "busy", "no data" or silence the write may have been taken. */
+static void settle_sent(struct errand *errand, size_t index, enum link_result result)
 {
-    struct agent *agent = errand->agent;
-    struct worker *worker = agent->worker;
-    struct change *change = &errand->edit.changes[write->index];
-    struct link_receipt receipt;
-    agent_take_link(agent);
-    enum link_result result =
-        link_write(worker->link, agent->plan->address, write->address, write->raw,
-                   change->point->cell_count, &receipt, &worker->error);
-    if (result == LINK_DOWN)
-        worker_note_drop(worker);
-    worker_check_link(worker, result);
-
+    struct site *site = &errand->poller->site;
+    struct change *change = &errand->edit.changes[index];
+    const struct delivery_note *note = &errand->poller->notes[index];
+    char doubt[sizeof change->detail];
+    text_format(doubt, sizeof doubt, "%s, and there is no read-back", note->unacknowledged.text);
     poller_lock(errand->poller);
-    if (!receipt.sent)
-        change_settle(change, OUTCOME_FAILED, worker->error.text);
-    else if (is_rejection(result))
-        change_settle(change, OUTCOME_NOT_APPLIED, worker->error.text);
-    else if (write->visible)
-        start_watching(errand, write->index, result == LINK_OK);
+    if (result == LINK_REFUSED)
+        change_settle(change, OUTCOME_NOT_APPLIED, note->unacknowledged.text);
+    else if (note->visible)
+        start_watching(errand, index);
     else if (result == LINK_OK)
         change_settle(change, OUTCOME_ACCEPTED, "");
     else
-        change_settle(change, OUTCOME_UNKNOWN,
-                      "no acknowledgement came, and there is no read-back");
-    if (change->point->reaches_all && receipt.sent && !is_rejection(result))
-        agent->device->commanded_ms = errand->poller->site.now_ms;
+        change_settle(change, OUTCOME_UNKNOWN, doubt);
+    if (change->point->reaches_all && result != LINK_REFUSED)
+        errand->agent->device->commanded_ms = site->now_ms;
     poller_unlock(errand->poller);
+}
+
+/* Sends one change. Unless all went well, `trouble` says what did not, as in "was rejected". */
+static enum link_result send_change(struct errand *errand, size_t index, struct error *trouble)
+{
+    struct worker *worker = errand->agent->worker;
+    struct change *change = &errand->edit.changes[index];
+    struct delivery_note *note = &errand->poller->notes[index];
+    struct link_receipt receipt;
+    agent_take_link(errand->agent);
+    enum link_result result =
+        change_is_release(change)
+            ? link_release(worker->link, note->address, &receipt, &worker->error)
+            : link_write(worker->link, errand->agent->plan->address, note->address, note->raw,
+                         change->point->cell_count, &receipt, &worker->error);
+    if (result == LINK_DOWN)
+        worker_note_drop(worker);
+    if (!worker_check_link(worker, result) && result != LINK_CANCELLED)
+        result = LINK_FOREIGN;
+    if (result != LINK_OK) {
+        error_set(&note->unacknowledged, "%s",
+                  receipt.answered ? worker->error.text : "no acknowledgement came");
+        error_set(trouble, "was %s%s",
+                  result == LINK_REFUSED ? "rejected"
+                  : receipt.answered     ? "answered with "
+                                         : "not acknowledged",
+                  result != LINK_REFUSED && receipt.answered ? worker->error.text : "");
+    }
+
+    if (!receipt.sent) {
+        change_settle(change, OUTCOME_FAILED, worker->error.text);
+        return result;
+    }
+    settle_sent(errand, index, result);
+    if (result != LINK_REFUSED && change_is_release(change))
+        errand_confirm_release(errand, index);
+    else if (result != LINK_REFUSED && errand_take_back(errand, index))
+        error_set(trouble, "was outranked");
     return result;
 }
 
 /* A later write may be safe only after an earlier one, so the first doubt stops the rest. */
-static void send_writes(struct errand *errand, const struct write *writes, size_t count)
+static void send_changes(struct errand *errand, size_t end)
 {
-    for (size_t i = 0; i < count; i++) {
-        enum link_result result = send_write(errand, &writes[i]);
-        if (result == LINK_OK)
+    for (size_t i = errand->first; i < end; i++) {
+        struct error trouble = {""};
+        if (errand->edit.changes[i].outcome != OUTCOME_WAITING)
+            continue;
+        enum link_result result = send_change(errand, i, &trouble);
+        if (!trouble.text[0])
             continue;
         char why[sizeof errand->edit.changes->detail];
-        text_format(why, sizeof why, "the write of %s before it was %s",
-                    errand->edit.changes[writes[i].index].point->key,
-                    is_rejection(result) ? "rejected" : "not acknowledged");
+        text_format(why, sizeof why, "the write of %s before it %s",
+                    errand->edit.changes[i].point->key, trouble.text);
         settle_unit(errand, OUTCOME_FAILED, why);
         if (result == LINK_DOWN || result == LINK_FOREIGN)
             give_up_device(errand, errand->agent->worker->error.text);
@@ -138,71 +183,113 @@ static void send_writes(struct errand *errand, const struct write *writes, size_
     }
 }
 
+/* The end of the unit's changes that can go now. Those from there on keep their order, and wait.
+ * All of them wait for another unit, so that they still stand or fall together. */
+static size_t end_of_ready(const struct errand *errand)
+{
+    size_t end = errand->end;
+    for (size_t i = errand->end; i-- > errand->first;) {
+        enum prerequisite prerequisite = change_prerequisite(
+            &errand->edit, &errand->edit.changes[i], &errand->poller->site, NULL);
+        if (prerequisite == PREREQUISITE_OTHER)
+            return errand->first;
+        end = prerequisite == PREREQUISITE_OWN ? i : end;
+    }
+    return end;
+}
+
+/* Returns the end of what is to be sent. */
+static size_t prepare_changes(struct errand *errand)
+{
+    struct change *changes = errand->edit.changes;
+    poller_lock(errand->poller);
+    bool stands = still_stands(errand);
+    for (size_t i = errand->first; stands && i < errand->end; i++) {
+        if (changes[i].outcome == OUTCOME_WAITING && changes[i].ruling == RULING_UNCHANGED)
+            change_settle(&changes[i], OUTCOME_SKIPPED, "it has this value already");
+    }
+    size_t end = end_of_ready(errand);
+    for (size_t i = errand->first; i < end; i++) {
+        if (changes[i].outcome == OUTCOME_WAITING)
+            encode(errand, i);
+    }
+    poller_unlock(errand->poller);
+
+    for (size_t i = errand->first; i < end; i++) {
+        if (changes[i].outcome != OUTCOME_WAITING)
+            continue;
+        errand_note_priorities(errand, i);
+        if (changes[i].outcome == OUTCOME_REFUSED || changes[i].outcome == OUTCOME_FAILED)
+            settle_unit(errand, changes[i].outcome, changes[i].detail);
+    }
+    return end;
+}
+
 static void record_and_send(struct errand *errand)
 {
     struct poller *poller = errand->poller;
-    struct write *writes = memory_new(errand->end - errand->first, sizeof *writes);
-    struct journal_entry *entries = memory_new(errand->end - errand->first, sizeof *entries);
-    size_t count = 0;
+    size_t end = prepare_changes(errand), count = 0;
+    struct journal_entry *entries = memory_new(end - errand->first, sizeof *entries);
     poller_lock(poller);
-    bool stands = still_stands(errand);
-    for (size_t i = errand->first; stands && i < errand->end; i++) {
-        if (errand->edit.changes[i].ruling == RULING_UNCHANGED)
-            change_settle(&errand->edit.changes[i], OUTCOME_SKIPPED, "it has this value already");
-        if (errand->edit.changes[i].outcome != OUTCOME_WAITING)
-            continue;
-        writes[count] = encode(errand, i);
-        journal_describe(&entries[count++], &poller->site, &errand->edit.changes[i],
-                         ++poller->journal_serial);
+    for (size_t i = errand->first; i < end; i++) {
+        if (errand->edit.changes[i].outcome == OUTCOME_WAITING)
+            journal_describe(&entries[count++], &poller->site, &errand->edit.changes[i],
+                             ++poller->journal_serial);
     }
     poller_unlock(poller);
 
     struct error error;
-    if (count && !journal_append(poller->plan.journal, entries, count, &error)) {
+    if (count && !journal_append(poller->plan.journal, entries, count, &error))
         settle_unit(errand, OUTCOME_REFUSED, error.text);
-    } else {
-        for (size_t i = 0; i < count; i++)
-            poller->notes[writes[i].index].entry = entries[i];
-        send_writes(errand, writes, count);
+    for (size_t i = errand->first, n = 0; i < end; i++) {
+        if (errand->edit.changes[i].outcome == OUTCOME_WAITING)
+            poller->notes[i].entry = entries[n++];
     }
-    free(writes);
     free(entries);
+    send_changes(errand, end);
 }
 
 /* Another device may have answered after a drop, so the edit ends there. */
 static bool read_unbroken(struct errand *errand)
 {
     struct agent *agent = errand->agent;
-    if (!errand_read(errand, review_unit) || !worker_drain(agent->worker))
+    if (!errand_read(errand, agent, review_unit) || !worker_drain(agent->worker))
         return false;
     agent->verified &= !agent->dropped;
     return !agent->dropped ||
            error_set(&agent->worker->error, "the line was down for a moment; try again");
 }
 
+/* Makes the errand's unit the first that has a change to send now. With the lock held. */
+static bool choose_unit(struct errand *errand)
+{
+    for (errand->first = 0; errand->first < errand->edit.count; errand->first = errand->end) {
+        errand->end = edit_unit_end(&errand->edit, errand->first);
+        if (errand->edit.changes[errand->first].device != errand->agent->index)
+            continue;
+        for (size_t i = errand->first, end = end_of_ready(errand); i < end; i++) {
+            if (errand->edit.changes[i].outcome == OUTCOME_WAITING)
+                return true;
+        }
+    }
+    return false;
+}
+
 bool errand_send(struct errand *errand)
 {
     struct poller *poller = errand->poller;
     struct agent *agent = errand->agent;
-    size_t next = 0;
-    while (!errand_has(errand, &errand->edit.changes[next], OUTCOME_WAITING))
-        next++;
-    while (errand->end <= next) {
-        errand->first = errand->end;
-        errand->end = edit_unit_end(&errand->edit, errand->first);
-    }
-
     if (agent->verified && agent->dropped)
         agent_identify(agent);
     poller_lock(poller);
     bool reachable = agent->verified && !device_lost(agent->device);
-    bool early = edit_awaits_another(&errand->edit, errand->first, &poller->site);
+    bool ready = reachable && choose_unit(errand);
     bool rehearsal = poller->rehearsal;
     poller_unlock(poller);
 
     if (!reachable)
         give_up_device(errand, "the device cannot be reached");
-    else if (early)
+    else if (!ready)
         return false;
     else if (!read_unbroken(errand))
         give_up_device(errand, agent->worker->error.text);

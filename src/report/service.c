@@ -106,10 +106,12 @@ static void put_changes(FILE *out, const struct site *site, const struct journal
         const struct journal_entry *entry = &journal->entries[i];
         if (entry->time < since || !is_on_site(site, entry))
             continue;
+        char new[128];
+        journal_describe_new(entry, new, sizeof new);
         put_time(out, entry->time);
         fprintf(out, "%s (#%d) %s: %s -> %s, %s, by %s%s%s\n", entry->unit, entry->address,
-                entry->point, entry->old[0] ? entry->old : "?", entry->new, entry->outcome,
-                entry->user, entry->detail[0] ? "; " : "", entry->detail);
+                entry->point, entry->old[0] ? entry->old : "?", new, entry->outcome, entry->user,
+                entry->detail[0] ? "; " : "", entry->detail);
         any = true;
     }
     fputs(any ? "" : "  none\n", out);

@@ -11,7 +11,7 @@ static struct value ask(const struct inquiry *inquiry, const struct unit *unit,
                         const struct point *point, bool old)
 {
     struct value value;
-    if (!old && inquiry->overlay && inquiry->overlay(inquiry->context, unit, point, &value))
+    if (inquiry->overlay && inquiry->overlay(inquiry->context, unit, point, old, &value))
         return value;
     if (inquiry->depends)
         inquiry->depends(inquiry->context, unit, point);
@@ -35,6 +35,26 @@ static const struct unit *find_numbered(const struct inquiry *inquiry, const str
     return NULL;
 }
 
+static void ask_reference(void *context, const struct reference *reference)
+{
+    const struct question *question = context;
+    ask(question->inquiry, unit_holder(question->inquiry->device, question->unit, reference),
+        reference->point, true);
+}
+
+/* The first unit with the flag is the one. So the result also rests on every earlier slot, which
+ * may have got a unit or the flag since it was read. */
+static void depend_on_passed(const struct inquiry *inquiry, const struct unit *other,
+                             const struct relation *relation)
+{
+    if (!inquiry->depends)
+        return;
+    if (other->present)
+        ask(inquiry, other, relation->flag, true);
+    else
+        expr_visit(other->type->present, ask_reference, &(struct question){inquiry, other});
+}
+
 static const struct unit *find_flagged(const struct inquiry *inquiry, const struct unit *unit,
                                        const struct relation *relation, enum quality *doubt)
 {
@@ -45,19 +65,24 @@ static const struct unit *find_flagged(const struct inquiry *inquiry, const stru
     struct value ours = ask(inquiry, unit, relation->same, false);
     *doubt = value_known(&ours) ? QUALITY_GOOD : ours.quality;
 
-    /* The others are looked at, but only those that could be the one become dependencies. */
     for (const struct unit *other = units;
          value_known(&ours) && other < units + type_slots(unit->type); other++) {
+        if (!other->present && !found)
+            depend_on_passed(inquiry, other, relation);
         if (other == unit || !other->present ||
             (other->kind_known && other->kind != relation->target))
             continue;
         struct value flag = unit_face_value(inquiry->site, device, other, relation->flag);
         struct value theirs = unit_face_value(inquiry->site, device, other, relation->same);
-        bool raised =
-            inquiry->overlay && inquiry->overlay(inquiry->context, other, relation->flag, &flag);
-        if ((flag.quality != QUALITY_UNREAD && !codec_is_on(&flag)) ||
-            (theirs.quality != QUALITY_UNREAD && !codec_same(&ours, &theirs)))
+        if (theirs.quality != QUALITY_UNREAD && !codec_same(&ours, &theirs))
             continue;
+        bool raised = inquiry->overlay &&
+                      inquiry->overlay(inquiry->context, other, relation->flag, false, &flag);
+        if (flag.quality != QUALITY_UNREAD && !codec_is_on(&flag)) {
+            if (!found)
+                depend_on_passed(inquiry, other, relation);
+            continue;
+        }
         ask(inquiry, other, relation->flag, true);
         if (flag.quality != QUALITY_UNREAD)
             ask(inquiry, other, relation->same, true);
@@ -69,6 +94,19 @@ static const struct unit *find_flagged(const struct inquiry *inquiry, const stru
     return found;
 }
 
+static const struct unit *find_related(const struct inquiry *inquiry, const struct unit *unit,
+                                       const struct relation *relation, enum quality *doubt)
+{
+    return (relation->number ? find_numbered : find_flagged)(inquiry, unit, relation, doubt);
+}
+
+const struct unit *inquiry_related(const struct inquiry *inquiry, const struct unit *unit,
+                                   const struct relation *relation)
+{
+    enum quality doubt;
+    return find_related(inquiry, unit, relation, &doubt);
+}
+
 static bool fetch(void *context, const struct reference *reference, struct value *out)
 {
     const struct question *question = context;
@@ -77,7 +115,7 @@ static bool fetch(void *context, const struct reference *reference, struct value
     const struct unit *unit = unit_holder(inquiry->device, question->unit, reference);
     enum quality doubt = QUALITY_GOOD;
     if (relation)
-        unit = (relation->number ? find_numbered : find_flagged)(inquiry, unit, relation, &doubt);
+        unit = find_related(inquiry, unit, relation, &doubt);
     if (!unit) {
         *out = (struct value){.quality = doubt};
         return doubt != QUALITY_GOOD;

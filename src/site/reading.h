@@ -55,8 +55,10 @@ struct inquiry {
     const struct site *site;
     const struct device *device;
 
-    /* Returns true after putting a value that is about to be written in place of the reading. */
-    bool (*overlay)(void *context, const struct unit *, const struct point *, struct value *);
+    /* Returns true after putting another value in place of the reading: one that is about to be
+     * written or, with `old`, the one from before a write. */
+    bool (*overlay)(void *context, const struct unit *, const struct point *, bool old,
+                    struct value *);
 
     /* Told of each point that the result depends on, or would once it was read. */
     void (*depends)(void *context, const struct unit *, const struct point *);
@@ -67,5 +69,9 @@ struct inquiry {
 /* Stale values count as unknown. */
 enum truth inquiry_test(const struct inquiry *inquiry, const struct unit *unit,
                         const struct expr *expr);
+
+/* The unit that a relation leads to from `unit`, or NULL. */
+const struct unit *inquiry_related(const struct inquiry *inquiry, const struct unit *unit,
+                                   const struct relation *relation);
 
 #endif

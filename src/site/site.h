@@ -122,6 +122,7 @@ struct device {
 
 struct line {
     char target[256];
+    int priority; /* of our writes, from 1 to 16; 0 where the protocol has none */
     struct traffic traffic;
 };
 

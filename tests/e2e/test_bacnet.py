@@ -146,9 +146,9 @@ def test_each_alarm_alone_names_its_unit(site, prefix, numbers, status, alarms):
 ])
 def test_a_change_is_one_exact_write(site, words, frame):
     site.objects[of(2, "BV", 131103)] = 1
-    result = run("set", site.target, "--yes", *words.split())
+    result = run("set", site.target, "--yes", "--wait", 0, *words.split())
     assert site.writes == [frame], result.stdout + result.stderr
-    assert result.returncode == 0
+    assert result.returncode == 2 * ("all_off" in words)  # this device's units do not follow
 
 
 @pytest.mark.parametrize("state, words, reason", [

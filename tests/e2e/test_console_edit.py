@@ -7,7 +7,7 @@ import pytest
 
 from support.screen import (BACKSPACE, DELETE, DOWN, END, ENTER, ESCAPE, LEFT, RIGHT, TAB, UP,
                             Console)
-from support.shop import FAN, MODE, POWER, SETPOINT, select, word
+from support.shop import FAN, MODE, OFF, POWER, SETPOINT, select, word
 from support.wire import with_crc
 
 TO_SETPOINT = DOWN * 2
@@ -208,8 +208,10 @@ def test_a_command_to_all_units_says_how_many(shop):
     console.send(DOWN, RIGHT, ENTER)
     console.wait("Switch all off +→ yes", "HAZARD(.|\n)* 4 ")
     console.confirm()
+    shop.gateway.on_write = lambda request: shop.gateway.holding.update(
+        {word(POWER, unit): OFF for unit in (1, 3, 7)})
     console.answer("gw")
-    console.wait("Finished")
+    console.wait("Finished: 1 confirmed")
     assert shop.writes() == [("coil", 281, [1])]
 
 

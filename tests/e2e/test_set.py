@@ -233,7 +233,8 @@ def test_a_hazard_needs_the_units_id(keep, site, unit, change, write):
     assert result.returncode == 1 and f"--confirm {unit}" in result.stderr
     assert plant.set(f"{unit} {change} --confirm idu1").returncode == 1
     assert plant.sent == ""
-    assert plant.set(f"{unit} {change} --confirm {unit}").returncode == 0
+    ignored = change in ("all_off=yes", "stop=yes")  # which these devices are seen to do
+    assert plant.set(f"{unit} {change} --confirm {unit}").returncode == 2 * ignored
     assert plant.sent == write
 
 

@@ -65,7 +65,7 @@ static void write_summary(const struct console *console, struct page *page)
     size_t held = edit_count_ruling(edit, RULING_HELD);
     size_t warned = 0;
     for (size_t i = 0; i < edit->count; i++)
-        warned += edit->changes[i].ruling == RULING_ALLOWED && edit->changes[i].warnings[0];
+        warned += edit->changes[i].ruling == RULING_ALLOWED && edit->changes[i].warnings;
 
     char text[256] = "Nothing can be sent";
     if (allowed)
@@ -119,7 +119,7 @@ static void write_change(struct console *console, struct page *page, size_t inde
         page_text(page, CHANGES_INDENT, ROLE_FAULT, change->reason);
     if (change->ruling != RULING_ALLOWED)
         return;
-    if (change->warnings[0])
+    if (change->warnings)
         write_remark(page, ROLE_NOTICE, "Warning: ", change->warnings);
     if (change->hazard[0])
         write_remark(page, ROLE_FAULT, "HAZARD: ", change->hazard);

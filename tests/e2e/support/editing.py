@@ -67,10 +67,13 @@ class Plant:
                         for write in self.wire.writes)
 
     def set(self, words, yes=True):
-        """Runs to the end. For speed it names the map and looks only once for the effect, unless
-        `words` say otherwise."""
+        """Runs to the end. For speed it names the map, without its settling time, and looks only
+        once for the effect, unless `words` say otherwise."""
+        quick = Path("quick", self.map + ".cfg")
+        quick.parent.mkdir(exist_ok=True)
+        quick.write_text(f'format = 1; extends = "{self.map}"; settle = 0;')
         return run("set", self.wire.target, *["--yes"] * yes,
-                   *["--map", self.map] * ("--map" not in words),
+                   *["--map", quick] * ("--map" not in words),
                    *["--wait", 0] * ("--wait" not in words), *words.split())
 
     def start(self, words):

@@ -1,0 +1,161 @@
+#include "edit/judgement.h"
+
+#include "site/update.h"
+
+#include <string.h>
+
+const struct unit *change_unit(const struct change *change, const struct site *site)
+{
+    const struct device *device = &site->devices[change->device];
+    char id[SITE_ID_SIZE];
+    if (device->map != change->map || !device->units[change->unit].present)
+        return NULL;
+    unit_full_id(device, &device->units[change->unit], id, sizeof id);
+    return strcmp(id, change->unit_id) == 0 ? &device->units[change->unit] : NULL;
+}
+
+struct judgement judgement_of(const struct edit *edit, const struct change *change,
+                              const struct site *site, const struct review_hook *hook)
+{
+    return (struct judgement){.edit = edit,
+                              .change = change,
+                              .site = site,
+                              .device = &site->devices[change->device],
+                              .unit = change_unit(change, site),
+                              .hook = hook};
+}
+
+const struct change *judgement_find(const struct judgement *judgement, const struct unit *unit,
+                                    const struct point *point)
+{
+    for (size_t i = 0; judgement->edit && i < judgement->edit->count; i++) {
+        const struct change *change = &judgement->edit->changes[i];
+        if (change->point == point && change->device == judgement->change->device &&
+            &judgement->device->units[change->unit] == unit)
+            return change;
+    }
+    return NULL;
+}
+
+static bool is_ignored(const struct judgement *judgement, const struct change *change)
+{
+    for (const struct change **ignored = judgement->ignored; ignored && *ignored; ignored++) {
+        if (*ignored == change)
+            return true;
+    }
+    return false;
+}
+
+/* A change stands in for the reading only while its effect is expected and cannot be read. */
+static bool is_expected(const struct change *change, bool own)
+{
+    return (own || change->ruling == RULING_ALLOWED) &&
+           (change_is_pending(change) || change->outcome == OUTCOME_ACCEPTED);
+}
+
+static bool overlay(void *context, const struct unit *unit, const struct point *point, bool old,
+                    struct value *out)
+{
+    struct judgement *judgement = context;
+    const struct change *change = judgement_find(judgement, unit, point);
+    bool own = unit == judgement->unit;
+    if (!change)
+        return false;
+    /* Until a change is sent, the reading is the old value. */
+    bool before = old || is_ignored(judgement, change);
+    if (before ? !own || !change_was_sent(change) : !is_expected(change, own))
+        return false;
+    judgement->early |= !own && change < judgement->change && change_is_pending(change);
+    *out = before ? change->old : change->wanted;
+    return true;
+}
+
+void judgement_needs(const struct judgement *judgement, const struct unit *unit,
+                     const struct point *point)
+{
+    const struct review_hook *hook = judgement->hook;
+    if (hook && point)
+        unit_visit_cells(judgement->device, unit, point, hook->visit, hook->context);
+}
+
+static void depends(void *context, const struct unit *unit, const struct point *point)
+{
+    const struct judgement *judgement = context;
+    judgement_needs(judgement, unit, point);
+    judgement_needs(judgement, unit, unit->kind->link_fault); /* which would make the value stale */
+    /* A zero means "off" or "no value", whatever the kind. */
+    if (judgement->hook && !unit->kind_known && point->kind &&
+        unit_face_value(judgement->site, judgement->device, unit, point).raw)
+        unit_kind_needs(judgement->site, judgement->device, unit, judgement->hook->visit,
+                        judgement->hook->context);
+}
+
+static struct inquiry inquiry_of(struct judgement *judgement)
+{
+    return (struct inquiry){.site = judgement->site,
+                            .device = judgement->device,
+                            .overlay = overlay,
+                            .depends = depends,
+                            .context = judgement};
+}
+
+enum truth judgement_test(struct judgement *judgement, const struct expr *expr)
+{
+    struct inquiry inquiry = inquiry_of(judgement);
+    return inquiry_test(&inquiry, judgement->unit, expr);
+}
+
+const struct unit *judgement_related(struct judgement *judgement, const struct relation *relation)
+{
+    struct inquiry inquiry = inquiry_of(judgement);
+    return inquiry_related(&inquiry, judgement->unit, relation);
+}
+
+static void need_reference(void *context, const struct reference *reference)
+{
+    const struct judgement *judgement = context;
+    if (!reference->relation)
+        judgement_needs(judgement, unit_holder(judgement->device, judgement->unit, reference),
+                        reference->point);
+}
+
+void judgement_needs_all(struct judgement *judgement, const struct expr *expr)
+{
+    expr_visit(expr, need_reference, judgement);
+}
+
+void judgement_needs_contact(struct judgement *judgement)
+{
+    const struct unit *unit = judgement->unit;
+    const struct review_hook *hook = judgement->hook;
+    judgement_needs_all(judgement, unit->type->present);
+    if (hook && !unit->type->present && unit->type->cell_count)
+        hook->visit(hook->context, unit, 0); /* any cell will do for a sign of life */
+    judgement_needs(judgement, unit, unit->kind->link_fault);
+    if (unit->parent != SITE_NO_UNIT) {
+        const struct unit *parent = &judgement->device->units[unit->parent];
+        judgement_needs(judgement, parent, parent->kind->link_fault);
+    }
+}
+
+const char *judgement_obstacle(const struct judgement *judgement)
+{
+    const struct unit *unit = judgement->unit;
+    const struct point *point = judgement->change->point;
+    if (judgement->site->saved)
+        return "this is a saved dump, not a live site";
+    if (judgement->device->contradicted)
+        return "the device does not answer as its map says, so nothing is written to it; leave out "
+               "--map";
+    if (judgement->device->state == DEVICE_PAUSED)
+        return "another master is on the bus, so nothing is sent and the unit's values are stale";
+    if (device_lost(judgement->device))
+        return "the device cannot be reached, so the unit's values are stale";
+    if (unit_cut_off(judgement->device, unit))
+        return "the device has lost contact with this unit, so its values are stale";
+    if (!unit->kind_known)
+        return "this unit has to be read first, to know its kind; then review the edit again";
+    if (!point->writable || (point->kind && point->kind != unit->kind))
+        return "this unit has no such setting";
+    return NULL;
+}

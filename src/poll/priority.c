@@ -1,0 +1,174 @@
+/* Writes to a BACnet object that has a priority array. Such an object keeps a value for each of
+ * sixteen priorities and obeys the highest, so a write that shows no effect is still stored. */
+#include "poll/errand.h"
+
+#include "base/text.h"
+
+static int our_slot(const struct errand *errand)
+{
+    return link_priority(errand->agent->worker->link) - 1;
+}
+
+static enum link_result read_array(const struct errand *errand, size_t index,
+                                   struct link_priorities *array)
+{
+    struct worker *worker = errand->agent->worker;
+    struct address address = errand->poller->notes[index].address;
+    enum link_result result = link_read_priorities(worker->link, address, array, &worker->error);
+    if (result == LINK_TIMEOUT || result == LINK_DAMAGED || result == LINK_BUSY)
+        result = link_read_priorities(worker->link, address, array, &worker->error);
+    worker_check_link(worker, result);
+    return result;
+}
+
+void errand_note_priorities(struct errand *errand, size_t index)
+{
+    struct delivery_note *note = &errand->poller->notes[index];
+    struct change *change = &errand->edit.changes[index];
+    struct link_priorities array;
+    enum link_result result = read_array(errand, index, &array);
+    note->commandable = result == LINK_OK        ? TRUTH_YES
+                        : result == LINK_REFUSED ? TRUTH_NO
+                                                 : TRUTH_UNKNOWN;
+    note->had_value = result == LINK_OK && array.held[our_slot(errand)];
+    note->earlier_raw = note->had_value ? array.raw[our_slot(errand)] : CELL_NO_VALUE;
+    if (!change_is_release(change) || note->had_value)
+        return;
+
+    char words[64];
+    text_format(words, sizeof words, "priority %d holds nothing", our_slot(errand) + 1);
+    if (result == LINK_OK)
+        change_settle(change, OUTCOME_SKIPPED, words);
+    else if (result == LINK_REFUSED)
+        change_settle(change, OUTCOME_REFUSED, "this object has no priorities to release");
+    else
+        change_settle(change, OUTCOME_FAILED, errand->agent->worker->error.text);
+}
+
+/* The slot that is in force, or -1 for none. */
+static int highest_held(const struct link_priorities *array)
+{
+    for (int slot = 0; slot < LINK_PRIORITIES; slot++) {
+        if (array->held[slot])
+            return slot;
+    }
+    return -1;
+}
+
+static struct value value_of(const struct change *change, uint32_t raw)
+{
+    struct limits limits = codec_limits(change->point, AS_READ);
+    return codec_decode(change->point, &limits, AS_WRITTEN, &raw, 0);
+}
+
+/* "priority 8 (manual operator) holds it at 24 °C" */
+static void describe_holder(const struct change *change, const struct link_priorities *array,
+                            char *out, size_t size)
+{
+    static const char *const uses[LINK_PRIORITIES] = {[0] = " (manual life safety)",
+                                                      [1] = " (automatic life safety)",
+                                                      [4] = " (critical equipment control)",
+                                                      [5] = " (minimum on and off times)",
+                                                      [7] = " (manual operator)"};
+    int slot = highest_held(array);
+    if (slot < 0) {
+        text_copy(out, size, "no priority holds it now");
+        return;
+    }
+    struct value value = value_of(change, array->raw[slot]);
+    char words[VALUE_TEXT_SIZE];
+    codec_format(change->point, &value, FORMAT_UNIT, words, sizeof words);
+    text_format(out, size, "priority %d%s holds it at %s", slot + 1, uses[slot] ? uses[slot] : "",
+                value_known(&value) ? words : "another value");
+}
+
+/* Puts our priority back as it was before the write, and returns whether it is seen to be. */
+static enum outcome restore(struct errand *errand, size_t index, bool release)
+{
+    struct worker *worker = errand->agent->worker;
+    const struct delivery_note *note = &errand->poller->notes[index];
+    struct link_receipt receipt;
+    struct link_priorities array;
+    if (release)
+        link_release(worker->link, note->address, &receipt, &worker->error);
+    else
+        link_write(worker->link, errand->agent->plan->address, note->address, &note->earlier_raw, 1,
+                   &receipt, &worker->error);
+    if (!receipt.sent)
+        return OUTCOME_FAILED;
+    if (read_array(errand, index, &array) != LINK_OK)
+        return OUTCOME_UNKNOWN;
+    int slot = our_slot(errand);
+    return !array.held[slot] || array.raw[slot] != note->raw[0] ? OUTCOME_CONFIRMED
+                                                                : OUTCOME_NOT_APPLIED;
+}
+
+/* It is a write like any other, so the journal hears of it first. */
+static bool record_and_restore(struct errand *errand, size_t index, const char *why)
+{
+    struct poller *poller = errand->poller;
+    const struct delivery_note *note = &poller->notes[index];
+    struct change undo = errand->edit.changes[index];
+    struct value earlier = value_of(&undo, note->earlier_raw);
+    struct journal_entry entry;
+    struct error error;
+    undo.old = undo.wanted;
+    undo.wanted =
+        value_known(&earlier) && note->earlier_raw != note->raw[0] ? earlier : edit_release;
+    poller_lock(poller);
+    journal_describe(&entry, &poller->site, &undo, ++poller->journal_serial);
+    poller_unlock(poller);
+    entry.take_back = true;
+    if (!journal_append(poller->plan.journal, &entry, 1, &error))
+        return false;
+    change_settle(&undo, restore(errand, index, change_is_release(&undo)), why);
+    journal_conclude(&entry, &undo);
+    journal_append(poller->plan.journal, &entry, 1, &error); /* or it stays "unknown" */
+    return undo.outcome == OUTCOME_CONFIRMED;
+}
+
+bool errand_take_back(struct errand *errand, size_t index)
+{
+    const struct delivery_note *note = &errand->poller->notes[index];
+    struct change *change = &errand->edit.changes[index];
+    struct link_priorities array;
+    int ours = our_slot(errand);
+    if (note->commandable == TRUTH_NO || change_is_release(change) ||
+        read_array(errand, index, &array) != LINK_OK)
+        return false;
+    int top = highest_held(&array);
+    if (top < 0 || top > ours || array.raw[top] == note->raw[0])
+        return false;
+
+    char detail[sizeof change->detail];
+    describe_holder(change, &array, detail, sizeof detail);
+    bool stored = array.held[ours] && array.raw[ours] == note->raw[0];
+    bool gone = !stored || record_and_restore(errand, index, detail);
+    if (stored && gone)
+        text_append(detail, sizeof detail, "; our value was taken back");
+    else if (stored)
+        text_append(
+            detail, sizeof detail,
+            "; our value could not be taken back, and may take effect later: release it with "
+            "%s=" EDIT_RELEASE_WORD " --priority %d",
+            change->point->key, ours + 1);
+    change_settle(change, gone ? OUTCOME_NOT_APPLIED : OUTCOME_UNKNOWN, detail);
+    poller_lock(errand->poller);
+    errand_claim(errand, change, false);
+    poller_unlock(errand->poller);
+    return true;
+}
+
+void errand_confirm_release(struct errand *errand, size_t index)
+{
+    struct change *change = &errand->edit.changes[index];
+    struct link_priorities array;
+    char detail[sizeof change->detail];
+    if (read_array(errand, index, &array) != LINK_OK) {
+        change_settle(change, OUTCOME_UNKNOWN, "the priorities could not be read afterwards");
+        return;
+    }
+    describe_holder(change, &array, detail, sizeof detail);
+    change_settle(change, array.held[our_slot(errand)] ? OUTCOME_NOT_APPLIED : OUTCOME_CONFIRMED,
+                  detail);
+}
