@@ -38,7 +38,7 @@ static struct bacnet_value locate(const struct station *station, const struct ba
     if (!bacnet_address_of(item->object, address) ||
         replica_read(station->device, *address, raw) != REPLICA_CELL_LIVE)
         return failure(BACNET_CLASS_OBJECT, BACNET_ERROR_UNKNOWN_OBJECT);
-    if (item->property != BACNET_PRESENT_VALUE)
+    if (item->property != BACNET_PRESENT_VALUE && item->property != BACNET_STATUS_FLAGS)
         return failure(BACNET_CLASS_PROPERTY, BACNET_ERROR_UNKNOWN_PROPERTY);
     return (struct bacnet_value){0};
 }
@@ -54,7 +54,10 @@ static struct bacnet_value read_item(const struct station *station, struct bacne
     struct address address;
     uint32_t raw;
     struct bacnet_value why = locate(station, item, &address, &raw);
-    return why.type == BACNET_FAILURE ? why : bacnet_value_of(address.space, raw);
+    if (why.type == BACNET_FAILURE)
+        return why;
+    return item->property == BACNET_STATUS_FLAGS ? (struct bacnet_value){.type = BACNET_FLAGS}
+                                                 : bacnet_value_of(address.space, raw);
 }
 
 static struct bacnet_value write_item(const struct station *station, struct bacnet_item *item)
@@ -64,6 +67,8 @@ static struct bacnet_value write_item(const struct station *station, struct bacn
     struct bacnet_value why = locate(station, item, &address, &raw);
     if (why.type == BACNET_FAILURE)
         return why;
+    if (item->property != BACNET_PRESENT_VALUE)
+        return failure(BACNET_CLASS_PROPERTY, BACNET_ERROR_WRITE_DENIED);
     raw = bacnet_cell_of(address.space, item->value);
     if (raw == CELL_NO_VALUE)
         return failure(BACNET_CLASS_PROPERTY, BACNET_ERROR_DATA_TYPE);

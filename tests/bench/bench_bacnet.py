@@ -4,8 +4,16 @@ import contextlib
 import time
 
 from harness import Figure
-from support.bacnet import READ_MULTIPLE, Device, of, pro_objects
+from support.bacnet import READ_MULTIPLE, UNKNOWN_PROPERTY, Device, of, pro_objects
 from support.program import run
+
+DEVICES = {
+    "APDU of 1476 bytes": {},
+    "APDU size not told": {"tells": ()},
+    "no object has status flags": {"usual_flags": UNKNOWN_PROPERTY},
+    "requests for flags are refused": {"script": lambda request, answer: [
+        request.error(UNKNOWN_PROPERTY) if request.flags_of else answer]},
+}
 
 
 def check(**options):
@@ -23,7 +31,7 @@ def measure():
     alone, seconds = check(script=lambda request, answer: [
         request.reject(9) if request.service == READ_MULTIPLE else answer])
     yield Figure("each object alone", alone, "requests", note=f"{seconds:.2f} s")
-    for name, options in ("APDU of 1476 bytes", {}), ("APDU size not told", {"tells": ()}):
+    for name, options in DEVICES.items():
         requests, seconds = check(**options)
         yield Figure(name, requests / alone, "x alone", 0.1,
                      f"{requests} requests, {seconds:.2f} s")

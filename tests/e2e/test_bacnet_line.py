@@ -156,7 +156,8 @@ def test_without_read_multiple_objects_are_read_singly(device, refusal):
     gateway = device(script=lambda request, answer: [
         refusal(request) if request.service == READ_MULTIPLE else answer])
     assert_all_right(dump(gateway.target, *PATIENT))
-    assert [request.service for request in gateway.requests].count(READ_MULTIPLE) == 1
+    # Twice with status flags, and once without.
+    assert [request.service for request in gateway.requests].count(READ_MULTIPLE) == 3
 
 
 def test_a_device_that_fails_a_whole_request_for_one_unknown_object(device):
@@ -170,7 +171,7 @@ def test_a_device_that_fails_a_whole_request_for_one_unknown_object(device):
 
 
 @pytest.mark.parametrize("tells", ["i-am", "property"])
-@pytest.mark.parametrize("max_apdu, most", [(206, 12), (1024, 63)])
+@pytest.mark.parametrize("max_apdu, most", [(206, 8), (1024, 42)])
 def test_requests_are_packed_to_the_size_that_the_device_tells(device, tells, max_apdu, most):
     gateway = device(max_apdu=max_apdu, tells=[tells])
     assert_all_right(dump(gateway.target, *PATIENT))
@@ -188,7 +189,7 @@ def test_a_size_that_is_told_late_is_still_used_to_the_full(device):
     gateway.answers = with_the_first_answer
     assert_all_right(dump(gateway.target, *PATIENT))
     first, *later = [len(request.names) for request in gateway.requests]
-    assert first > max(later) == 12
+    assert first > max(later) == 8
 
 
 def test_a_size_that_is_not_told_is_learnt_from_aborts(device):
@@ -205,16 +206,16 @@ def test_a_size_that_is_not_told_is_learnt_from_aborts(device):
                          ids=["out of resources", "buffer overflow"])
 def test_a_device_may_take_less_than_it_tells(device, refusal):
     gateway = device(script=lambda request, answer: [
-        refusal(request) if len(request.names) > 30 else answer])
+        refusal(request) if len(request.names) > 20 else answer])
     assert_all_right(dump(gateway.target, *PATIENT))
-    assert [len(request.names) > 30 for request in gateway.requests].count(True) == 2
+    assert [len(request.names) > 20 for request in gateway.requests].count(True) == 2
 
 
 def test_one_odd_abort_does_not_shrink_later_requests(device):
     gateway = device(script=lambda request, answer: [
         request.abort(0) if request.invoke_id == 2 else answer])
     assert_all_right(dump(gateway.target))
-    assert max(len(request.names) for request in gateway.requests[2:]) == 91
+    assert max(len(request.names) for request in gateway.requests[2:]) == 60
 
 
 def test_another_program_may_hold_the_usual_port(device, keep):

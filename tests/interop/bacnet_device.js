@@ -2,7 +2,8 @@
 //
 //   node bacnet_device.js OBJECTS.json [single]
 //
-// OBJECTS.json is a list of [type, instance, value]. With `single` it has no ReadPropertyMultiple.
+// OBJECTS.json is a list of [type, instance, value, flags], where bit 0 of the flags is in-alarm.
+// With `single` it has no ReadPropertyMultiple.
 // It prints its port, then one line of JSON for each write, and ends when its input closes.
 'use strict';
 
@@ -12,12 +13,17 @@ const bacnet = require('@bacnet-js/client');
 
 const { ApplicationTag, ErrorClass, ErrorCode, PropertyIdentifier, Segmentation } = bacnet;
 
-const objects = new Map(JSON.parse(fs.readFileSync(process.argv[2], 'utf8'))
-    .map(([type, instance, value]) => [`${type}:${instance}`, value]));
+const rows = JSON.parse(fs.readFileSync(process.argv[2], 'utf8'));
+const objects = new Map(rows.map(([type, instance, value]) => [`${type}:${instance}`, value]));
+const flags = new Map(rows.map(([type, instance, , bits]) => [`${type}:${instance}`, bits]));
 const keyOf = (id) => `${id.type}:${id.instance}`;
 const unknown = { errorClass: ErrorClass.OBJECT, errorCode: ErrorCode.UNKNOWN_OBJECT };
 
-function presentValue(id, property) {
+function valueOf(id, property) {
+    if (flags.has(keyOf(id)) && property.id === PropertyIdentifier.STATUS_FLAGS) {
+        const value = { bitsUsed: 4, value: [flags.get(keyOf(id))] };
+        return { type: ApplicationTag.BIT_STRING, value };
+    }
     if (!objects.has(keyOf(id)) || property.id !== PropertyIdentifier.PRESENT_VALUE)
         return null;
     const name = bacnet.ObjectType[id.type];
@@ -41,7 +47,7 @@ device.on('whoIs', ({ header }) =>
     device.iAmResponse(header.sender, 7, Segmentation.NO_SEGMENTATION, 555));
 
 device.on('readProperty', ({ header, service, invokeId, payload: { objectId, property } }) => {
-    const value = presentValue(objectId, property);
+    const value = valueOf(objectId, property);
     if (value)
         device.readPropertyResponse(header.sender, invokeId, objectId, property, value);
     else
@@ -55,7 +61,7 @@ if (process.argv[3] !== 'single') {
                 objectId,
                 values: properties.map((property) => ({
                     property,
-                    value: [presentValue(objectId, property)
+                    value: [valueOf(objectId, property)
                         ?? { value: { type: 'BacnetError', ...unknown } }],
                 })),
             }))));

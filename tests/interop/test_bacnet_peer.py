@@ -9,6 +9,10 @@ import pytest
 from support.bacnet import TYPES, of, pro_objects
 from support.program import PATIENCE, PATIENT, dump, run
 
+# In the order of the standard: in alarm, fault, overridden, out of service.
+FLAGS = {of(1, "AI", 131072): 1, of(1, "AV", 131072): 2, of(1, "BV", 131072): 4,
+         of(1, "MV", 131072): 8}
+
 
 @pytest.fixture(params=["multiple", "single"])
 def peer(request, tmp_path):
@@ -16,7 +20,8 @@ def peer(request, tmp_path):
     objects[of(255, "BI", 131078)] = 1
     del objects[of(128, "AI", 131104)]
     path = tmp_path / "objects.json"
-    path.write_text(json.dumps([[TYPES[kind], n, value] for (kind, n), value in objects.items()]))
+    path.write_text(json.dumps([[TYPES[kind], n, value, FLAGS.get((kind, n), 0)]
+                                for (kind, n), value in objects.items()]))
     script = Path(__file__).with_name("bacnet_device.js")
     with subprocess.Popen(["node", script, path, request.param], encoding="utf-8",
                           stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
@@ -32,6 +37,12 @@ def test_values_and_faults_are_read(peer):
     assert units["fau2"]["points"]["control_mode"]["value"] == "manual"
     assert [alarm["point"] for alarm in units["idu255"]["alarms"]] == ["condensate_full"]
     assert run("check", peer.target).returncode == 2
+
+
+def test_status_flags_are_read(peer):
+    points = dump(peer.target)["idu1"]["points"]
+    assert [points[key]["quality"] for key in ("room_temp", "setpoint", "power", "mode")] == [
+        "good", "invalid", "good", "invalid"]
 
 
 def test_writes_arrive_and_are_confirmed(peer, tmp_path):

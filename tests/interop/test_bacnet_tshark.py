@@ -62,3 +62,13 @@ def test_frames_mean_what_they_should(datagrams, tmp_path):
     writes = tshark(path, "bacapp.type == 0 and bacapp.confirmed_service == 15",
                     "bacapp.objectType", "bacapp.instance_number", "bacapp.property_identifier")
     assert sorted(writes) == [("19", "131077", "85"), ("2", "131072", "85"), ("5", "131078", "85")]
+
+
+def test_values_are_read_with_their_status_flags(datagrams, tmp_path):
+    path = tmp_path / "pcap"
+    write_capture(path, datagrams)
+    reads = tshark(path, "bacapp.confirmed_service == 14", "bacapp.instance_number",
+                   "bacapp.property_identifier")
+    assert reads
+    for objects, properties in reads:
+        assert properties.split(",") == ["85", "111"] * len(objects.split(","))

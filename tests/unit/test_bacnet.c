@@ -63,6 +63,18 @@ static const struct example {
     {"81 0A 00 15 01 00 30 04 0C 0C 00 80 00 01 19 57 29 10 3E 00 3F",
      "reply AV:1 priority array [16] = null",
      {BACNET_ACK, 12, 4, .index = 16, .count = 1, .items = {{AV(1), 87, {BACNET_NULL, 0, 0}}}}},
+    {"81 0A 00 1E 01 04 00 05 02 0E 0C 00 00 00 05 1E 09 55 09 6F 1F 0C 00 00 00 32 1E 09 55 1F",
+     "read AI:5 and 1 more with flags",
+     {BACNET_REQUEST, 14, 2, 1476, .count = 3,
+      .items = {{AI(5), 85, {0}}, {AI(5), 111, {0}}, {AI(50), 85, {0}}}}},
+    {"81 0A 00 20 01 00 30 02 0E 0C 00 00 00 05 1E 29 55 4E 44 42 90 99 9A 4F "
+     "29 6F 4E 82 04 50 4F 1F",
+     "reply AI:5 = 72.3, 1 flagged (AI:5 fault, out of service)",
+     {BACNET_ACK, 14, 2, .count = 2,
+      .items = {{AI(5), 85, {BACNET_REAL, 0x4290999A, 0}}, {AI(5), 111, {BACNET_FLAGS, 0x50, 0}}}}},
+    {"81 0A 00 15 01 00 30 01 0C 0C 00 00 00 05 19 6F 3E 82 04 A0 3F",
+     "reply AI:5 status flags = in alarm, overridden",
+     {BACNET_ACK, 12, 1, .count = 1, .items = {{AI(5), 111, {BACNET_FLAGS, 0xA0, 0}}}}},
     {"81 0A 00 09 01 00 20 59 0F", "acknowledged", {BACNET_ACK, 15, 89, .count = 0}},
     {"81 0A 00 0D 01 00 50 07 0F 91 02 91 28",
      "error: write access denied",
@@ -138,6 +150,7 @@ static void values_of_other_types_are_no_value(void **state)
     (void)state;
     static const char *const answers[] = {
         "01 00 30 01 0C 0C 00 00 00 05 19 55 3E 11 3F",                   /* boolean */
+        "01 00 30 01 0C 0C 00 00 00 05 19 6F 3E 81 00 3F",                /* no bits */
         "01 00 30 01 0C 0C 00 00 00 05 19 55 3E 3F",                      /* empty */
         "01 00 30 01 0C 0C 00 00 00 05 19 55 3E 91 00 91 01 3F",          /* a list */
         "01 00 30 01 0C 0C 00 00 00 05 19 55 3E 75 05 00 3F 3F 3F 3F 3F", /* "????" */

@@ -170,6 +170,24 @@ static bool hear_greeting(struct channel *channel, const struct bacnet_message *
     return true;
 }
 
+static bool is_same_item(const struct bacnet_item *a, const struct bacnet_item *b)
+{
+    return a->object == b->object && a->property == b->property;
+}
+
+static bool has_items_asked(const struct bacnet_message *answer,
+                            const struct bacnet_message *request)
+{
+    size_t found = 0;
+    for (size_t i = 0; i < request->count; i++) {
+        if (found < answer->count && is_same_item(&answer->items[found], &request->items[i]))
+            found++;
+        else if (i == 0 || request->items[i].property != BACNET_STATUS_FLAGS)
+            return false;
+    }
+    return found == answer->count;
+}
+
 static bool fits_request(const struct bacnet_message *answer, const struct bacnet_message *request)
 {
     if (answer->kind == BACNET_REJECT || answer->kind == BACNET_ABORT)
@@ -178,16 +196,11 @@ static bool fits_request(const struct bacnet_message *answer, const struct bacne
         return false;
     if (answer->kind == BACNET_ERROR || request->service == BACNET_WRITE)
         return true;
-    bool whole_array = request->items[0].property == BACNET_PRIORITY_ARRAY && !request->index;
-    if (answer->count != (whole_array ? LINK_PRIORITIES : request->count) ||
-        answer->index != request->index)
+    if (answer->index != request->index)
         return false;
-    for (size_t i = 0; i < request->count; i++) {
-        if (answer->items[i].object != request->items[i].object ||
-            answer->items[i].property != request->items[i].property)
-            return false;
-    }
-    return true;
+    if (request->items[0].property == BACNET_PRIORITY_ARRAY && !request->index)
+        return answer->count == LINK_PRIORITIES && is_same_item(answer->items, request->items);
+    return has_items_asked(answer, request);
 }
 
 static void hear(struct channel *channel, struct hearing *hearing, const uint8_t *datagram,

@@ -21,7 +21,8 @@ enum link_result channel_open(struct channel *channel, struct error *error);
 uint32_t channel_max_apdu(const struct channel *channel);
 
 /* Gives `request` its invoke id and sends it on an open channel, setting *sent if it left.
- * With LINK_OK, `answer` is an Error, a Reject, an Abort, or an ack for the very items asked. */
+ * With LINK_OK, `answer` is an Error, a Reject, an Abort, or an ack for the very items asked,
+ * except that status flags which follow a value may be left out. */
 enum link_result channel_ask(struct channel *channel, struct bacnet_message *request,
                              struct bacnet_message *answer, bool *sent, struct error *error);
 

@@ -39,6 +39,8 @@ static struct bacnet_value get_value(struct tag_reader *in)
         return (struct bacnet_value){BACNET_UNSIGNED, tag_get_number(in, TAG_UNSIGNED), 0};
     if (tag_at(in, TAG_ENUMERATED))
         return (struct bacnet_value){BACNET_ENUMERATED, tag_get_number(in, TAG_ENUMERATED), 0};
+    if (tag_at_flags(in))
+        return (struct bacnet_value){BACNET_FLAGS, tag_get_flags(in), 0};
     struct bacnet_value value = {.type = tag_at_null(in) ? BACNET_NULL : BACNET_NOTHING};
     tag_skip_value(in);
     return value;

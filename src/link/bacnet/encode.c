@@ -18,6 +18,8 @@ static void put_value(struct tag_writer *out, struct bacnet_value value)
         tag_put_number(out, TAG_ENUMERATED, value.error_class);
     if (value.type == BACNET_REAL)
         tag_put_fixed(out, TAG_REAL, value.number);
+    else if (value.type == BACNET_FLAGS)
+        tag_put_flags(out, value.number);
     else if (value.type == BACNET_NULL)
         put_byte(out, TAG_NULL);
     else if (value.type == BACNET_UNSIGNED)
@@ -49,19 +51,23 @@ static void put_single(struct tag_writer *out, const struct bacnet_message *mess
         tag_put_number(out, TAG_CONTEXT(4), message->priority);
 }
 
+/* Properties of one object that follow each other share its identifier. */
 static void put_multiple(struct tag_writer *out, const struct bacnet_message *message)
 {
     for (size_t i = 0; i < message->count; i++) {
         const struct bacnet_item *item = &message->items[i];
-        tag_put_fixed(out, TAG_CONTEXT(0), item->object);
-        tag_put_open(out, 1);
+        if (i == 0 || item[-1].object != item->object) {
+            tag_put_fixed(out, TAG_CONTEXT(0), item->object);
+            tag_put_open(out, 1);
+        }
         if (message->kind == BACNET_REQUEST) {
             tag_put_number(out, TAG_CONTEXT(0), item->property);
         } else {
             tag_put_number(out, TAG_CONTEXT(2), item->property);
             put_enclosed(out, item->value.type == BACNET_FAILURE ? 5 : 4, item->value);
         }
-        tag_put_close(out, 1);
+        if (i + 1 == message->count || item[1].object != item->object)
+            tag_put_close(out, 1);
     }
 }
 

@@ -1,4 +1,4 @@
-/* The few BACnet/IP messages that reading and writing present values takes, and their datagrams
+/* The few BACnet/IP messages that reading and commanding objects takes, and their datagrams
  * (ASHRAE 135, clauses 6, 20 and 21, and annex J). The client and the simulator share it.
  *
  * There is no broadcast, routing or segmentation. Pure functions on plain data; any thread. */
@@ -13,7 +13,7 @@
 #define BACNET_MAX_APDU 1476
 #define BACNET_HEADER_SIZE 6 /* of the datagrams that we send, before the APDU */
 #define BACNET_MAX_DATAGRAM 1536
-#define BACNET_MAX_ITEMS 164 /* more objects than the longest request can name */
+#define BACNET_MAX_ITEMS 164 /* more than the longest answer can hold */
 
 #define BACNET_OBJECT(type, instance) ((uint32_t)(type) << 22 | (instance))
 #define BACNET_TYPE_OF(object) ((object) >> 22)
@@ -42,6 +42,15 @@ enum bacnet_property {
     BACNET_MAX_APDU_ACCEPTED = 62,
     BACNET_PRESENT_VALUE = 85,
     BACNET_PRIORITY_ARRAY = 87,
+    BACNET_STATUS_FLAGS = 111,
+};
+
+/* The status flags, as they lie in the first byte of their bit string. */
+enum {
+    BACNET_FLAG_IN_ALARM = 0x80,
+    BACNET_FLAG_FAULT = 0x40,
+    BACNET_FLAG_OVERRIDDEN = 0x20,
+    BACNET_FLAG_OUT_OF_SERVICE = 0x10,
 };
 
 /* The classes and codes of an Error, and the reasons of a Reject or Abort, that code acts on. */
@@ -80,6 +89,7 @@ enum bacnet_type {
     BACNET_UNSIGNED,
     BACNET_REAL,
     BACNET_ENUMERATED,
+    BACNET_FLAGS,   /* the first four bits of a bit string */
     BACNET_FAILURE, /* an error code in place of the value */
 };
 

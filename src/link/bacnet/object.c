@@ -55,3 +55,9 @@ uint32_t bacnet_cell_of(enum space space, struct bacnet_value value)
     bool fits = value.type == forms[form].type && value.number <= forms[form].most;
     return fits ? value.number : CELL_NO_VALUE;
 }
+
+bool bacnet_is_flagged(struct bacnet_value value)
+{
+    return value.type == BACNET_FLAGS &&
+           (value.number & (BACNET_FLAG_FAULT | BACNET_FLAG_OUT_OF_SERVICE));
+}

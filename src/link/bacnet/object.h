@@ -14,4 +14,7 @@ struct bacnet_value bacnet_value_of(enum space space, uint32_t cell);
 /* CELL_NO_VALUE unless the value has the type and the range of this space. */
 uint32_t bacnet_cell_of(enum space space, struct bacnet_value value);
 
+/* Whether these are status flags that say that the present value is not the real one. */
+bool bacnet_is_flagged(struct bacnet_value value);
+
 #endif

@@ -75,6 +75,24 @@ uint32_t tag_get_fixed(struct tag_reader *in, int tag)
     return tag_get_bytes(in, 4);
 }
 
+/* The content of a bit string begins with the number of unused bits in its last byte. */
+void tag_put_flags(struct tag_writer *out, uint32_t flags)
+{
+    put_tagged(out, TAG_BITS, 4 << 8 | flags, 2);
+}
+
+uint32_t tag_get_flags(struct tag_reader *in)
+{
+    if (!tag_at_flags(in)) {
+        in->bad = true;
+        return 0;
+    }
+    uint32_t size = tag_get_bytes(in, 1) & LENGTH_BITS;
+    uint32_t flags = tag_get_bytes(in, 2) & 0xF0u;
+    tag_skip_bytes(in, size - 2);
+    return flags;
+}
+
 void tag_put_open(struct tag_writer *out, int number)
 {
     tag_put_bytes(out, (uint32_t)(number << 4 | OPENING), 1);
@@ -103,6 +121,11 @@ bool tag_more(const struct tag_reader *in)
 bool tag_at(const struct tag_reader *in, int tag)
 {
     return tag_more(in) && *in->at > tag && *in->at <= tag + 4;
+}
+
+bool tag_at_flags(const struct tag_reader *in)
+{
+    return tag_at(in, TAG_BITS) && (*in->at & LENGTH_BITS) > 1;
 }
 
 bool tag_at_null(const struct tag_reader *in)

@@ -14,6 +14,7 @@ enum {
     TAG_NULL = 0x00,
     TAG_UNSIGNED = 0x20,
     TAG_REAL = 0x40,
+    TAG_BITS = 0x80,
     TAG_ENUMERATED = 0x90,
     TAG_OBJECT = 0xC0,
 };
@@ -43,6 +44,10 @@ uint32_t tag_get_number(struct tag_reader *in, int tag);
 void tag_put_fixed(struct tag_writer *out, int tag, uint32_t value);
 uint32_t tag_get_fixed(struct tag_reader *in, int tag);
 
+/* The first four bits of a bit string, in the high half of a byte. */
+void tag_put_flags(struct tag_writer *out, uint32_t flags);
+uint32_t tag_get_flags(struct tag_reader *in);
+
 /* The brackets around a constructed value, by their context number. */
 void tag_put_open(struct tag_writer *out, int number);
 void tag_put_close(struct tag_writer *out, int number);
@@ -52,6 +57,7 @@ void tag_get_close(struct tag_reader *in, int number);
 /* What comes next. All are false on a bad or finished cursor. */
 bool tag_more(const struct tag_reader *in);
 bool tag_at(const struct tag_reader *in, int tag); /* with one to four bytes of content */
+bool tag_at_flags(const struct tag_reader *in);
 bool tag_at_null(const struct tag_reader *in);
 bool tag_at_open(const struct tag_reader *in, int number);
 bool tag_at_close(const struct tag_reader *in, int number);

@@ -73,23 +73,52 @@ void bacnet_describe_failure(enum bacnet_kind kind, struct bacnet_value failure,
         text_format(out, size, "%s: code %u", lists[kind].title, (unsigned)code);
 }
 
-static void append_name(const struct bacnet_item *item, char *out, size_t size)
+static void append_object(uint32_t object, char *out, size_t size)
 {
     char name[32];
     struct address address;
-    if (bacnet_address_of(item->object, &address))
+    if (bacnet_address_of(object, &address))
         address_format(address, name, sizeof name);
     else
         text_copy(name, sizeof name,
-                  BACNET_TYPE_OF(item->object) == BACNET_DEVICE ? "device" : "another object");
-    text_append(out, size, " %s", name);
+                  BACNET_TYPE_OF(object) == BACNET_DEVICE ? "device" : "another object");
+    text_append(out, size, "%s", name);
+}
 
+static void append_name(const struct bacnet_item *item, char *out, size_t size)
+{
+    text_append(out, size, " ");
+    append_object(item->object, out, size);
     if (item->property == BACNET_MAX_APDU_ACCEPTED)
         text_append(out, size, " APDU size");
     else if (item->property == BACNET_PRIORITY_ARRAY)
         text_append(out, size, " priority array");
+    else if (item->property == BACNET_STATUS_FLAGS)
+        text_append(out, size, " status flags");
     else if (item->property != BACNET_PRESENT_VALUE)
         text_append(out, size, " property %u", (unsigned)item->property);
+}
+
+static void append_flags(uint32_t flags, char *out, size_t size)
+{
+    static const struct {
+        uint32_t bit;
+        const char *name;
+    } names[] = {
+        {BACNET_FLAG_FAULT, "fault"},
+        {BACNET_FLAG_OUT_OF_SERVICE, "out of service"},
+        {BACNET_FLAG_IN_ALARM, "in alarm"},
+        {BACNET_FLAG_OVERRIDDEN, "overridden"},
+    };
+    const char *separator = " ";
+    for (size_t i = 0; i < COUNT_OF(names); i++) {
+        if (flags & names[i].bit) {
+            text_append(out, size, "%s%s", separator, names[i].name);
+            separator = ", ";
+        }
+    }
+    if (!flags)
+        text_append(out, size, " clear");
 }
 
 static void append_value(struct bacnet_value value, char *out, size_t size)
@@ -100,6 +129,10 @@ static void append_value(struct bacnet_value value, char *out, size_t size)
         text_append(out, size, " = %u", (unsigned)value.number);
     else if (value.type == BACNET_NULL)
         text_append(out, size, " = null");
+    else if (value.type == BACNET_FLAGS) {
+        text_append(out, size, " =");
+        append_flags(value.number, out, size);
+    }
 }
 
 static void append_priorities(const struct bacnet_message *message, char *out, size_t size)
@@ -116,13 +149,41 @@ static void append_priorities(const struct bacnet_message *message, char *out, s
         text_append(out, size, ", empty");
 }
 
+/* The other objects of a ReadPropertyMultiple, and what it says of status flags. */
+static void append_others(const struct bacnet_message *message, char *out, size_t size)
+{
+    size_t others = 0, flags = 0, flagged = 0;
+    const struct bacnet_item *first = NULL;
+    for (size_t i = 1; i < message->count; i++) {
+        const struct bacnet_item *item = &message->items[i];
+        if (item->property != BACNET_STATUS_FLAGS) {
+            others++;
+            continue;
+        }
+        flags++;
+        if (bacnet_is_flagged(item->value) && flagged++ == 0)
+            first = item;
+    }
+    if (others)
+        text_append(out, size, " and %zu more", others);
+    if (flags && message->kind == BACNET_REQUEST)
+        text_append(out, size, " with flags");
+    if (first) {
+        text_append(out, size, ", %zu flagged (", flagged);
+        append_object(first->object, out, size);
+        append_flags(first->value.number, out, size);
+        text_append(out, size, ")");
+    }
+}
+
 static void append_failures(const struct bacnet_message *message, char *out, size_t size)
 {
     size_t failed = 0;
     char first[48] = "";
     for (size_t i = 0; i < message->count; i++) {
         struct bacnet_value value = message->items[i].value;
-        if (value.type == BACNET_FAILURE && failed++ == 0)
+        if (value.type == BACNET_FAILURE && message->items[i].property != BACNET_STATUS_FLAGS &&
+            failed++ == 0)
             bacnet_describe_failure(BACNET_ERROR, value, first, sizeof first);
     }
     if (failed)
@@ -148,8 +209,7 @@ static void describe_items(const struct bacnet_message *message, char *out, size
         return;
     }
     append_value(message->items[0].value, out, size);
-    if (message->count > 1)
-        text_append(out, size, " and %zu more", message->count - 1);
+    append_others(message, out, size);
     if (message->priority)
         text_append(out, size, " at priority %u", (unsigned)message->priority);
     append_failures(message, out, size);

@@ -12,7 +12,8 @@ import threading
 
 TYPES = {"AI": 0, "AV": 2, "BI": 3, "BO": 4, "BV": 5, "device": 8, "MI": 13, "MV": 19}
 READ, READ_MULTIPLE, WRITE = 12, 14, 15
-PRESENT_VALUE, PRIORITY_ARRAY = 85, 87
+PRESENT_VALUE, PRIORITY_ARRAY, STATUS_FLAGS = 85, 87, 111
+IN_ALARM, FAULT, OVERRIDDEN, OUT_OF_SERVICE = 0x80, 0x40, 0x20, 0x10
 UNKNOWN_OBJECT, UNKNOWN_PROPERTY, INVALID_TYPE = (1, 31), (2, 32), (2, 9)
 
 INDOOR, SYSTEM = 131072, 262144
@@ -85,7 +86,8 @@ def failure(error):
 
 
 class Request:
-    """A confirmed request. `body` is what follows its service number."""
+    """A confirmed request. `body` is what follows its service number. `asked` holds each object's
+    name with its properties, and `flags_of` the names whose status flags are asked for."""
 
     def __init__(self, datagram, sender):
         assert datagram[:8] == b"\x81\x0a%s\x01\x04\x00\x05" % struct.pack(">H", len(datagram))
@@ -93,11 +95,15 @@ class Request:
         self.size = len(datagram) - 6
         self.invoke_id, self.service, self.body = datagram[8], datagram[9], datagram[10:]
         if self.service == READ_MULTIPLE:
-            assert re.fullmatch(rb"(\x0c.{4}\x1e\x09\x55\x1f)+", self.body, re.S)
-            self.names = [name_of(self.body[i + 1:i + 5]) for i in range(0, len(self.body), 9)]
+            specifier = rb"\x0c(.{4})\x1e(\x09\x55(?:\x09\x6f)?)\x1f"
+            assert re.fullmatch(b"(?:%s)+" % specifier, self.body, re.S)
+            self.asked = [(name_of(name), properties[1::2])
+                          for name, properties in re.findall(specifier, self.body, re.S)]
         else:
-            self.names = [name_of(self.body[1:5])]
-        self.property = PRESENT_VALUE if self.service == READ_MULTIPLE else self.body[6]
+            self.asked = [(name_of(self.body[1:5]), self.body[6:7])]
+        self.names = [name for name, _ in self.asked]
+        self.flags_of = [name for name, properties in self.asked if STATUS_FLAGS in properties]
+        self.property = self.asked[0][1][0]
 
     def ack(self, data):
         return frame(bytes([0x30, self.invoke_id, self.service]) + data)
@@ -126,13 +132,16 @@ class Commandable:
 
 class Device:
     """Serves `objects`, whose values are numbers, encoded bytes, or (error class, error code).
-    An object has a priority array only after `commandable()`.
+    An object has a priority array only after `commandable()`. Its status flags are `flags[name]`,
+    or else `usual_flags`: bits, encoded bytes, an error, or None to leave them out of the answer.
 
     `tells` holds the ways in which it gives away `max_apdu`. `script(request, answer)` returns the
     datagrams to send in place of each answer about those objects.
     """
 
-    def __init__(self, objects, max_apdu=1476, tells=("i-am", "property"), script=None):
+    def __init__(self, objects, max_apdu=1476, tells=("i-am", "property"), script=None,
+                 usual_flags=0):
+        self.flags, self.usual_flags = {}, usual_flags
         self.objects, self.max_apdu, self.tells = objects, max_apdu, tells
         self.script = script or (lambda request, answer: [answer])
         self.requests = []
@@ -164,6 +173,14 @@ class Device:
     def value(self, name):
         value = self.objects.get(name, UNKNOWN_OBJECT)
         return value.value if isinstance(value, Commandable) else value
+
+    def result(self, name, wanted):
+        """A present value or status flags, encoded; or an error, or None."""
+        value = self.value(name)
+        if wanted == PRESENT_VALUE or name not in self.objects:
+            return value if isinstance(value, tuple) else tagged(name[0], value)
+        flags = self.flags.get(name, self.usual_flags)
+        return bytes([0x82, 4, flags]) if isinstance(flags, int) else flags
 
     def serve(self):
         try:
@@ -202,20 +219,23 @@ class Device:
     def read(self, request):
         if request.property == PRIORITY_ARRAY:
             return self.read_priorities(request)
-        assert re.fullmatch(rb"\x0c.{4}\x19\x55", request.body, re.S)
-        name = request.names[0]
-        value = self.value(name)
-        if isinstance(value, tuple):
-            return request.error(value)
-        return request.ack(request.body + b"\x3e" + tagged(name[0], value) + b"\x3f")
+        assert re.fullmatch(rb"\x0c.{4}\x19[\x55\x6f]", request.body, re.S)
+        result = self.result(request.names[0], request.property)
+        if isinstance(result, tuple):
+            return request.error(result)
+        return request.ack(request.body + b"\x3e" + (result or b"") + b"\x3f")
 
     def read_multiple(self, request):
         data = b""
-        for name in request.names:
-            value = self.value(name)
-            result = (b"\x5e" + failure(value) + b"\x5f" if isinstance(value, tuple)
-                      else b"\x4e" + tagged(name[0], value) + b"\x4f")
-            data += b"\x0c" + identifier(name) + b"\x1e\x29\x55" + result + b"\x1f"
+        for name, properties in request.asked:
+            data += b"\x0c" + identifier(name) + b"\x1e"
+            for wanted in properties:
+                result = self.result(name, wanted)
+                if isinstance(result, tuple):
+                    data += bytes([0x29, wanted, 0x5e]) + failure(result) + b"\x5f"
+                elif result is not None:
+                    data += bytes([0x29, wanted, 0x4e]) + result + b"\x4f"
+            data += b"\x1f"
         return request.ack(data)
 
     def write(self, request):
