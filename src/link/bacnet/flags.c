@@ -51,7 +51,7 @@ struct flags {
     uint64_t asked, skipped; /* values that were read with and without asking for flags */
     struct type_record types[SPACE_COUNT];
     struct group_record groups[2];
-    struct object_record *objects; /* a hash table */
+    struct object_record *objects; /* a hash table; its capacity is a power of two */
     size_t count, capacity;
 };
 
@@ -77,9 +77,9 @@ static uint32_t key_of(struct address address)
 /* The record with this key, or the free place for it. */
 static struct object_record *find(const struct flags *flags, uint32_t key)
 {
-    size_t at = (size_t)(key * UINT64_C(0x9E3779B97F4A7C15) >> 32) % flags->capacity;
+    size_t at = (size_t)(key * UINT64_C(0x9E3779B97F4A7C15) >> 32) & (flags->capacity - 1);
     while (flags->objects[at].key && flags->objects[at].key != key)
-        at = (at + 1) % flags->capacity;
+        at = (at + 1) & (flags->capacity - 1);
     return &flags->objects[at];
 }
 
