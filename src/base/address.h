@@ -33,6 +33,15 @@ enum cell_form {
 /* What a link reports for a cell that exists but holds nothing usable. No point decodes it. */
 #define CELL_NO_VALUE 0xFFFFFFFFu
 
+/* A bit that reads 1 but is marked as faulty, as many devices mark an active alarm. It raises an
+ * alarm, and otherwise counts as CELL_NO_VALUE. */
+#define CELL_FAULTY_ON 0xFFFFFFFEu
+
+static inline bool cell_has_value(uint32_t cell)
+{
+    return cell != CELL_NO_VALUE && cell != CELL_FAULTY_ON;
+}
+
 struct space_info {
     const char *name; /* as in "holding:266" */
     enum cell_form form;

@@ -140,7 +140,12 @@ struct value codec_decode(const struct point *point, const struct limits *limits
                           enum direction direction, const uint32_t *cells, int slot)
 {
     struct value value = {.quality = QUALITY_GOOD};
-    if (cells[0] == CELL_NO_VALUE)
+    if (cells[0] == CELL_FAULTY_ON && point->cell_count == 1 && !in_float_cell(point)) {
+        struct value on = codec_decode(point, limits, direction, &(uint32_t){1}, slot);
+        if (codec_is_alarm(point, &on))
+            return on;
+    }
+    if (!cell_has_value(cells[0]))
         return invalid(value, "no value");
     if (point->encoding == ENCODING_TEXT)
         return decode_text(point, cells, value);

@@ -36,7 +36,7 @@ static struct value decode(const struct site *site, const struct unit *unit,
             return (struct value){.quality = QUALITY_UNSUPPORTED};
         /* Taken for "no", a cell that the link could not get would make a unit vanish. */
         if (cells[i].state != CELL_READ || unit_omits(unit, point) ||
-            (cells[i].raw == CELL_NO_VALUE && unit->type->cells[point->cell + i].deciding))
+            (!cell_has_value(cells[i].raw) && unit->type->cells[point->cell + i].deciding))
             return (struct value){.quality = QUALITY_UNREAD};
         raw[i] = cells[i].raw;
     }

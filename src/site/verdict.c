@@ -31,7 +31,7 @@ static enum quality point_quality(const struct site *site, const struct device *
     bool foreign = unit->kind_known && point->kind && point->kind != unit->kind;
     if (cell_lacking(cell) && (foreign || !point->required))
         return QUALITY_UNSUPPORTED;
-    if (cell->state != CELL_READ || cell->raw == CELL_NO_VALUE || unit_omits(unit, point) ||
+    if (cell->state != CELL_READ || !cell_has_value(cell->raw) || unit_omits(unit, point) ||
         (!foreign && holds_unknown_code(unit, point)) ||
         (point->fitted && unit_face_value(site, device, unit, point).quality == QUALITY_UNREAD))
         return QUALITY_UNREAD;

@@ -80,13 +80,13 @@ def test_a_flagged_object_is_not_good(device, options):
     assert [units[name]["state"] for name in ("idu2", "idu3")] == ["unknown", "ok"]
 
 
-@pytest.mark.parametrize("value, flags, statuses", [
-    (0, OUT_OF_SERVICE, {3}), (0, FAULT, {3}), (1, FAULT | IN_ALARM, {2, 3}),
-    (1, IN_ALARM, {2}), (0, OVERRIDDEN, {0})])
-def test_a_flagged_alarm_is_never_ok(device, value, flags, statuses):
+@pytest.mark.parametrize("value, flags, status", [
+    (0, OUT_OF_SERVICE, 3), (0, FAULT, 3), (1, FAULT | IN_ALARM, 2), (1, OUT_OF_SERVICE, 3),
+    (1, IN_ALARM, 2), (0, OVERRIDDEN, 0)])
+def test_a_flagged_alarm_is_never_ok(device, value, flags, status):
     gateway = device()
     gateway.objects[ALARM], gateway.flags[ALARM] = value, flags
-    assert run("check", gateway.target).returncode in statuses
+    assert run("check", gateway.target).returncode == status
 
 
 def test_a_flagged_binary_status_is_not_shown_as_on(device):

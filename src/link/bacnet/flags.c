@@ -145,7 +145,9 @@ static enum flags_verdict note_served(struct flags *flags, struct address addres
     struct object_record *object = find_or_add(flags, address);
     *object = (struct object_record){.key = object->key, .served = true};
     flags->served = flags->types[address.space].served = true;
-    return bacnet_is_flagged(value) ? FLAGS_BAD : FLAGS_GOOD;
+    if (value.number & BACNET_FLAG_OUT_OF_SERVICE)
+        return FLAGS_BAD;
+    return value.number & BACNET_FLAG_FAULT ? FLAGS_FAULT : FLAGS_GOOD;
 }
 
 /* An object that has served flags must deny them twice in a row to be believed. */

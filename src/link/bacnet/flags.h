@@ -12,7 +12,8 @@
 
 enum flags_verdict {
     FLAGS_GOOD,    /* clear, or the object has none */
-    FLAGS_BAD,     /* fault or out of service, or the object's flags could not be read */
+    FLAGS_FAULT,   /* fault, but in service */
+    FLAGS_BAD,     /* out of service, or the object's flags could not be read */
     FLAGS_UNCLEAR, /* this answer does not tell */
 };
 

@@ -171,7 +171,10 @@ static enum link_result take_answer(struct reader *reader, struct link_cell *cel
         if (reader->verdicts[i] == FLAGS_UNCLEAR &&
             flags_ask_alone(reader->flags, cells[i].address, reader->most == 1))
             result = read_flags_alone(reader, cells[i].address, &reader->verdicts[i], error);
-        if (reader->verdicts[i] == FLAGS_BAD)
+        bool on = space_info(cells[i].address.space)->form == CELL_BIT && cells[i].raw == 1;
+        if (reader->verdicts[i] == FLAGS_FAULT)
+            cells[i].raw = on ? CELL_FAULTY_ON : CELL_NO_VALUE;
+        else if (reader->verdicts[i] == FLAGS_BAD)
             cells[i].raw = CELL_NO_VALUE;
     }
     return result;

@@ -1,5 +1,5 @@
 /* Reads the present values of objects, with their status flags, in as few requests as the device
- * allows. A flagged object reads as CELL_NO_VALUE. The link's thread only. */
+ * allows. A flagged object reads as CELL_NO_VALUE or CELL_FAULTY_ON. The link's thread only. */
 #ifndef LINK_BACNET_READER_H
 #define LINK_BACNET_READER_H
 
