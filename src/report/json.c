@@ -150,14 +150,26 @@ static json_t *count_json(long count)
     return count == REPORT_UNKNOWN ? json_null() : json_integer(count);
 }
 
+static json_t *named_absent_json(const struct site *site)
+{
+    size_t count;
+    struct unit_id_text *ids = missing_merely_named(site, &count);
+    json_t *list = count ? json_array() : NULL;
+    for (size_t i = 0; i < count; i++)
+        json_array_append_new(list, json_string(ids[i].text));
+    free(ids);
+    return list;
+}
+
 static json_t *verdict_json(const struct site *site)
 {
     struct verdict verdict = site_verdict(site);
     struct report_counts counts = report_counts(&verdict);
-    return json_pack("{ss so so so so so}", "health", report_health_name(verdict.health), "faults",
-                     count_json(counts.faults), "notices", count_json(counts.notices), "units",
-                     count_json(counts.units), "unread", count_json(counts.unread), "unsupported",
-                     count_json(counts.unsupported));
+    return json_pack("{ss so so so so so so*}", "health", report_health_name(verdict.health),
+                     "faults", count_json(counts.faults), "notices", count_json(counts.notices),
+                     "units", count_json(counts.units), "unread", count_json(counts.unread),
+                     "unsupported", count_json(counts.unsupported), "named_absent",
+                     named_absent_json(site));
 }
 
 void report_json(const struct report *report)

@@ -6,7 +6,6 @@
 
 #include <ctype.h>
 #include <stdlib.h>
-#include <string.h>
 
 #define MOST_NAMED_ABSENT 10 /* in the verdict line; the rest are counted */
 
@@ -107,17 +106,10 @@ static void append_doubts(const struct site *site, const struct verdict *verdict
 
 static void append_named_absent(const struct site *site, char *out, size_t size)
 {
-    char(*ids)[SITE_ID_SIZE] = NULL;
-    size_t count = 0;
-    for (size_t i = 0; site->names && i < site->names->count; i++) {
-        ids = memory_extend(ids, count, sizeof *ids);
-        bool wanted = missing_is_merely_named(site, &site->names->list[i], ids[count], sizeof *ids);
-        for (size_t k = 0; wanted && k < count; k++)
-            wanted = strcmp(ids[k], ids[count]) != 0;
-        count += wanted;
-    }
+    size_t count;
+    struct unit_id_text *ids = missing_merely_named(site, &count);
     for (size_t i = 0; i < count && i < MOST_NAMED_ABSENT; i++)
-        text_append(out, size, "%s%s", i ? ", " : "; named but absent: ", ids[i]);
+        text_append(out, size, "%s%s", i ? ", " : "; named but absent: ", ids[i].text);
     if (count > MOST_NAMED_ABSENT)
         text_append(out, size, " and %zu more", count - MOST_NAMED_ABSENT);
     free(ids);

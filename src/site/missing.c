@@ -218,15 +218,28 @@ const struct missing_unit *alarm_missing_unit(const struct alarm *alarm)
     return alarm->missing ? (const struct missing_unit *)alarm : NULL;
 }
 
-bool missing_is_merely_named(const struct site *site, const struct name *entry, char *id,
-                             size_t size)
+struct unit_id_text *missing_merely_named(const struct site *site, size_t *count)
 {
-    const struct missing_unit *missing = find(site, entry);
-    const struct device *device = absent_from(site, entry);
-    if (!device || (missing && missing->alarm.active))
-        return false;
-    bool for_one = entry->address || entry->id.device[0];
-    text_copy(id, size, for_one ? device->prefix : "");
-    spell_id(device, entry, id + strlen(id), size - strlen(id));
-    return true;
+    struct unit_id_text *ids = NULL;
+    *count = 0;
+    for (size_t i = 0; site->names && i < site->names->count; i++) {
+        const struct name *entry = &site->names->list[i];
+        const struct missing_unit *missing = find(site, entry);
+        const struct device *device = absent_from(site, entry);
+        if (!device || (missing && missing->alarm.active))
+            continue;
+        struct unit_id_text id;
+        char own[sizeof missing->id];
+        spell_id(device, entry, own, sizeof own);
+        text_format(id.text, sizeof id.text, "%s%s",
+                    entry->address || entry->id.device[0] ? device->prefix : "", own);
+        size_t at = 0;
+        while (at < *count && strcmp(ids[at].text, id.text) != 0)
+            at++;
+        if (at == *count) {
+            ids = memory_extend(ids, *count, sizeof id);
+            ids[(*count)++] = id;
+        }
+    }
+    return ids;
 }

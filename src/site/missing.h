@@ -33,8 +33,11 @@ void missing_forget(struct site *site, const struct device *device);
 /* The missing unit that the alarm is about; NULL for any other alarm. */
 const struct missing_unit *alarm_missing_unit(const struct alarm *alarm);
 
-/* Whether the entry names a unit that is absent, and is no fault for that; if so, gives its id. */
-bool missing_is_merely_named(const struct site *site, const struct name *entry, char *id,
-                             size_t size);
+struct unit_id_text {
+    char text[SITE_ID_SIZE];
+};
+
+/* The units that have a name and are absent, and are no fault for that. The caller frees them. */
+struct unit_id_text *missing_merely_named(const struct site *site, size_t *count);
 
 #endif

@@ -97,7 +97,8 @@ def test_there_is_nothing_to_release_without_priorities(gateway, keep):
 def test_life_safety_priorities_are_hazardous(gateway, priority):
     result = set_idu1(gateway, "setpoint=22", "--priority", priority)
     assert (result.returncode, gateway.writes) == (1, []) and "life safety" in result.stdout
-    assert set_idu1(gateway, "setpoint=22", "--priority", priority, "--confirm=idu1").returncode == 0
+    result = set_idu1(gateway, "setpoint=22", "--priority", priority, "--confirm=idu1")
+    assert result.returncode == 0
 
 
 def test_priority_6_is_refused_for_writes_only(gateway):

@@ -102,6 +102,8 @@ def test_a_named_unit_that_is_absent_is_only_mentioned(check, tmp_path):
     result = check(sites.mini_2_1(), '{ id = "idu9"; name = "Loft"; }', "--names", "names.csv")
     assert result.returncode == 0
     assert re.fullmatch(r"VRF OK - .*; named but absent: idu9, idu10 \|.*\n", result.stdout)
+    result = check(sites.mini_2_1(), "", "--names", "names.csv", "--format", "json")
+    assert json.loads(result.stdout)["verdict"]["named_absent"] == ["idu9", "idu10"]
 
 
 def test_nothing_is_missing_from_a_device_that_cannot_be_read(check):
@@ -121,7 +123,8 @@ def test_a_missing_unit_is_in_every_format_and_in_a_saved_dump(check, tmp_path):
     row, = (row for row in csv.DictReader(io.StringIO(report("csv").stdout)) if row["point"])
     assert (row["unit"], row["point"], row["severity"]) == ("idu9", "missing", "fault")
     samples = report("prometheus").stdout
-    assert re.search(r'^vrftop_alarm{.*unit="idu9",name="Attic",point="missing".* 1$', samples, re.M)
+    assert re.search(r'^vrftop_alarm{.*unit="idu9",name="Attic",point="missing".* 1$', samples,
+                     re.M)
     assert re.search(r'^vrftop_unit_severity{.*unit="idu9".* 2$', samples, re.M)
     assert "# FAULT idu9 Attic: Unit is missing" in report("text", "dump").stdout
 
@@ -137,7 +140,8 @@ def test_a_unit_of_the_site_may_be_on_any_device(keep, tmp_path):
     (tmp_path / "site.conf").write_text(f"""format = 1;
         units = ({{ id = "idu130"; expected = true; }}, {{ id = "idu131"; expected = true; }});
         lines = ({{ target = "{wire.target}"; devices = (
-          {{ address = 1; }}, {{ address = 2; units = ({{ id = "idu7"; expected = true; }}); }}); }});
+          {{ address = 1; }},
+          {{ address = 2; units = ({{ id = "idu7"; expected = true; }}); }}); }});
         """)
     result = run("check", "-c", "site.conf")
     assert sorted(re.findall(r"FAULT (\S+): Unit is missing", result.stdout)) == [

@@ -169,6 +169,7 @@ def test_no_warning_is_cut(keep, tmp_path):
     says = [f"warning {n} " + "is long " * 90 + "and ends here" for n in range(30)]
     rules = " ".join(f'r{n} = {{ on = "lock"; say = "{say}"; }};' for n, say in enumerate(says))
     (tmp_path / "wordy.cfg").write_text(
-        f'format = 1; extends = "gree-mini-2.1"; units = {{ idu = {{ rules = {{ {rules} }}; }}; }};')
+        'format = 1; extends = "gree-mini-2.1";'
+        f'units = {{ idu = {{ rules = {{ {rules} }}; }}; }};')
     result = Plant(keep, mini_2_1).set("idu1 lock=on --map ./wordy.cfg --dry-run")
     assert [line[13:] for line in result.stdout.splitlines() if "warning: " in line] == says

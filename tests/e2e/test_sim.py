@@ -369,6 +369,7 @@ def test_each_shipped_site_is_identified(sim, name, map_name, verdict):
     # Only what the site does not have may lack a value: air boxes, trackers, and the chiller's
     # compressors 3 and 4, tank and other parts.
     lacking = {key for unit in units_of(result).values() for key, point in unit["points"].items()
-               if point["quality"] != "good" and (name, point.get("why")) != ("chiller", "not fitted")}
+               if point["quality"] != "good"
+               and (name, point.get("why")) != ("chiller", "not fitted")}
     assert {key for key in lacking
             if not re.match("box[2-5]|mppt|grid_total", key)} == set()
