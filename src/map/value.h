@@ -26,11 +26,15 @@ struct value {
     int decimals;
     const struct choice *choice; /* the named value, if any; also set for a named "no value" */
     char text[VALUE_TEXT_SIZE];  /* of a text, a time or a mask */
-    const char *why;             /* QUALITY_INVALID: "no value", "not fitted", "out of range" */
+    bool not_fitted; /* QUALITY_INVALID: the device has no such part, so nothing is in doubt */
+    const char *why; /* QUALITY_INVALID: "no value", "not fitted", "out of range" */
 };
 
 /* Good or stale: there is something to show. */
 bool value_known(const struct value *value);
+
+/* Unsupported or not fitted: there is no such thing. */
+bool value_absent(const struct value *value);
 
 /* "good", "stale", ...: the names of the public formats. */
 const char *quality_name(enum quality quality);

@@ -44,7 +44,7 @@ static void describe_column(const struct site *site, const struct device *device
             if (codec_is_on(&value))
                 text_join(out, size, "+", column->tags[i]);
             if (value.quality == QUALITY_UNREAD ||
-                (value.quality != QUALITY_UNSUPPORTED && quality == QUALITY_GOOD))
+                (!value_absent(&value) && quality == QUALITY_GOOD))
                 quality = value.quality;
         } else if (i == 0 || value_known(&value)) {
             codec_format(column->points[i], &value, FORMAT_UNIT | FORMAT_LABEL, out, size);

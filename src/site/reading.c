@@ -140,7 +140,8 @@ struct value unit_face_value(const struct site *site, const struct device *devic
             expr_test(point->fitted, &(struct expr_scope){fetch_bare, &fitting, unit->slot});
         if (fitted == TRUTH_UNKNOWN && fitting.unread)
             return (struct value){.quality = QUALITY_UNREAD};
-        if (fitted == TRUTH_NO)
+        value.not_fitted = fitted == TRUTH_NO;
+        if (value.not_fitted)
             return without_value(value, "not fitted");
     }
     return value.quality == QUALITY_GOOD ? within_limits(site, unit, point, value) : value;

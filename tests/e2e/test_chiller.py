@@ -61,6 +61,11 @@ def test_what_is_not_fitted_has_no_value(chiller):
         high_pressure4_input fan1_overload_input fan3_overload_input air_pressure_input""".split())
 
 
+def test_what_is_not_fitted_puts_no_doubt_on_the_rest(chiller, keep):
+    console = keep(Console(chiller({0x502: 2, 0x70B: 1})))
+    console.wait("No faults", "mod0 +#1,#2 ", without="reading")
+
+
 @pytest.mark.parametrize("count, words", [(17, "has"), (32, "has"), (40, "may have")])
 def test_modules_that_cannot_be_read_are_not_ok(chiller, tmp_path, count, words):
     target = chiller({0x501: count})

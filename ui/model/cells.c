@@ -38,6 +38,8 @@ static struct shown flags(const struct display *display, struct subject subject,
         struct value value = subject_value(subject, column->points[i]);
         if (value.quality == QUALITY_UNREAD)
             return display_brief(display, column->points[i], &value);
+        if (value_absent(&value))
+            continue;
         shown.stale |= value.quality == QUALITY_STALE || value.quality == QUALITY_INVALID;
         shown.absent &= value.quality != QUALITY_INVALID;
         if (codec_is_on(&value)) {
