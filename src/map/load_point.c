@@ -210,6 +210,7 @@ static bool load_traits(struct loader *loader, const struct draft *draft, struct
     int access = conf_child(settings, "setting") ? 1 : 0, alarm = 0, number = draft->number;
     bool common = false;
     point->readback = true;
+    point->pair_tolerance = -1;
     if (!conf_require(settings, "label", error) ||
         !loader_text(loader, settings, "label", number, &point->label) ||
         !loader_text(loader, settings, "unit", 0, &point->unit) ||
@@ -231,7 +232,6 @@ static bool load_traits(struct loader *loader, const struct draft *draft, struct
         !conf_bool(settings, "reaches_all", &point->reaches_all, error) ||
         !conf_real(settings, "pair_tolerance", 0, 1e9, &point->pair_tolerance, error))
         return false;
-    point->pair_compared = conf_child(settings, "pair_tolerance");
     point->kind = common ? NULL : draft->kind;
     point->readable = access != 2;
     point->writable = access != 0;

@@ -88,8 +88,8 @@ struct point {
     size_t choice_count;
     const struct expr *fitted; /* when false, there is no value; NULL for always */
     const struct point *decimals_from, *min_from, *max_from; /* reported by the device itself */
-    bool pair_compared;    /* two gateways are a pair only while they agree on this point, */
-    double pair_tolerance; /* give or take this much */
+    double
+        pair_tolerance; /* how far a pair of gateways may differ on it; negative if not compared */
 
     /* Alarms. */
     enum severity severity;

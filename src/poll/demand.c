@@ -141,7 +141,7 @@ static void want_comparison(struct collector *collector, const struct unit *unit
 {
     for (size_t i = 0; i < unit->kind->point_count; i++) {
         const struct point *point = unit->kind->points[i];
-        if (point->pair_compared && point->readable &&
+        if (point->pair_tolerance >= 0 && point->readable &&
             unit->cells[point->cell].state == CELL_UNREAD)
             want_point(collector, unit, point, TIER_SURVEY);
     }

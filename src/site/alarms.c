@@ -185,11 +185,10 @@ static void merge(struct site *site, struct device *device, const struct alarm_l
         int order = o == device->alarm_count ? 1
                     : n == found->count      ? -1
                                              : compare(&device->alarms[o], &found->items[n]);
-        const struct alarm *old = order <= 0 ? &device->alarms[o++] : NULL;
-        const struct alarm *now = order >= 0 ? &found->items[n++] : NULL;
-        struct alarm alarm = old ? *old : *now;
-        alarm.active &= old != NULL;
-        if (now ? update_found(site, device, &alarm, now) : update_not_found(site, device, &alarm))
+        struct alarm alarm = order <= 0 ? device->alarms[o++] : found->items[n];
+        alarm.active &= order <= 0; /* a new one begins as not active */
+        if (order >= 0 ? update_found(site, device, &alarm, &found->items[n++])
+                       : update_not_found(site, device, &alarm))
             append(&merged, &alarm);
     }
     free(device->alarms);

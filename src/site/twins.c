@@ -73,7 +73,7 @@ static enum agreement compare_values(const struct site *site, const struct devic
              i++) {
             const struct point *point = unit->kind->points[i];
             enum agreement agreement =
-                point->pair_compared ? compare_point(site, one, two, unit, point) : AGREE;
+                point->pair_tolerance >= 0 ? compare_point(site, one, two, unit, point) : AGREE;
             worst = agreement > worst ? agreement : worst;
         }
     }
