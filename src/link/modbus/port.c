@@ -64,17 +64,33 @@ static long find_holder(const char *path, bool locking)
     return holder;
 }
 
+/* "minicom (pid 812)" */
+static void describe_process(long pid, char *out, size_t size)
+{
+    char raw[32];
+    char name[32];
+    read_proc(pid, "comm", raw, sizeof raw);
+    text_clean(name, sizeof name, raw);
+    text_format(out, size, "%s (pid %ld)", *name ? name : "another program", pid);
+}
+
 static bool in_use(const char *path, long holder, struct error *error)
 {
     if (!holder)
         return error_set(error, "%s is in use by another program: stop it first (sudo fuser -v %s)",
                          path, path);
-    char raw[32];
-    char name[32];
-    read_proc(holder, "comm", raw, sizeof raw);
-    text_clean(name, sizeof name, raw);
-    return error_set(error, "%s is in use by %s (pid %ld): stop that program first", path, name,
-                     holder);
+    char process[64];
+    describe_process(holder, process, sizeof process);
+    return error_set(error, "%s is in use by %s: stop that program first", path, process);
+}
+
+static bool locked(const char *path, const struct lockfile *lock, struct error *error)
+{
+    char process[64] = "another program";
+    if (lock->pid)
+        describe_process(lock->pid, process, sizeof process);
+    return error_set(error, "%s is in use by %s, says %s: stop that program first", path, process,
+                     lock->path);
 }
 
 static bool not_allowed(const char *path, struct error *error)
@@ -116,8 +132,9 @@ static bool cannot_open(const char *path, int cause, struct error *error)
     }
 }
 
-static bool take_lock(int fd, const char *path, struct error *error)
+static bool take_locks(struct port *port, const char *path, struct error *error)
 {
+    int fd = port->fd;
     int exclusive = 0;
     if (!isatty(fd))
         return cannot_open(path, ENOTTY, error);
@@ -126,7 +143,7 @@ static bool take_lock(int fd, const char *path, struct error *error)
     /* The kernel lets root open a port that another program has made exclusive. */
     if (ioctl(fd, TIOCGEXCL, &exclusive) == 0 && exclusive)
         return in_use(path, 0, error);
-    return true;
+    return lockfile_take(path, &port->lockfile) || locked(path, &port->lockfile, error);
 }
 
 static bool looks_free(const char *path, struct error *error)
@@ -136,6 +153,9 @@ static bool looks_free(const char *path, struct error *error)
         return cannot_open(path, errno, error);
     if (!S_ISCHR(status.st_mode))
         return cannot_open(path, ENOTTY, error);
+    struct lockfile lock;
+    if (lockfile_find(path, &lock))
+        return locked(path, &lock, error);
     /* Whoever serves a pseudo-terminal usually keeps it open, so there only a lock counts. The
      * memory devices, such as /dev/null, are open everywhere and are no ports at all. */
     if (is_pty(&status) || major(status.st_rdev) == MEM_MAJOR)
@@ -144,40 +164,41 @@ static bool looks_free(const char *path, struct error *error)
     return !holder || in_use(path, holder, error);
 }
 
-int port_claim(const char *path, struct error *error)
+bool port_claim(const char *path, struct port *port, struct error *error)
 {
     if (!looks_free(path, error))
-        return -1;
-    int fd = open(path, O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
-    if (fd < 0) {
-        cannot_open(path, errno, error);
-    } else if (!take_lock(fd, path, error)) {
-        close(fd);
-        fd = -1;
-    }
-    return fd;
+        return false;
+    port->fd = open(path, O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
+    if (port->fd < 0)
+        return cannot_open(path, errno, error);
+    if (take_locks(port, path, error))
+        return true;
+    close(port->fd);
+    return false;
 }
 
-void port_release(int lock)
+void port_release(const struct port *port)
 {
-    ioctl(lock, TIOCNXCL);
-    tcflush(lock, TCOFLUSH); /* or closing waits for bytes that may never leave */
-    close(lock);
+    ioctl(port->fd, TIOCNXCL);
+    tcflush(port->fd, TCOFLUSH); /* or closing waits for bytes that may never leave */
+    lockfile_release(&port->lockfile);
+    close(port->fd);
 }
 
-modbus_t *port_configure(int lock, const char *path, struct serial serial, struct error *error)
+modbus_t *port_configure(const struct port *port, const char *path, struct serial serial,
+                         struct error *error)
 {
     if (!link_check_baud(serial.baud, error))
         return NULL;
     /* A pseudo-terminal refuses parity, and would stay exclusive after we were killed. */
     struct stat status;
-    bool pty = fstat(lock, &status) == 0 && is_pty(&status);
+    bool pty = fstat(port->fd, &status) == 0 && is_pty(&status);
     if (pty)
         serial.parity = 'N';
 
     char settings[32];
     serial_format(serial, settings, sizeof settings);
-    ioctl(lock, TIOCNXCL); /* it would shut out libmodbus too */
+    ioctl(port->fd, TIOCNXCL); /* it would shut out libmodbus too */
     modbus_t *context = modbus_new_rtu(path, serial.baud, serial.parity, 8, serial.stop_bits);
     if (!context || modbus_connect(context) != 0) {
         error_set(error, "cannot set %s to %s (%s): check that the adapter can do that", path,
@@ -186,7 +207,7 @@ modbus_t *port_configure(int lock, const char *path, struct serial serial, struc
         return NULL;
     }
     if (!pty)
-        ioctl(lock, TIOCEXCL);
-    tcflush(lock, TCIFLUSH);
+        ioctl(port->fd, TIOCEXCL);
+    tcflush(port->fd, TCIFLUSH);
     return context;
 }

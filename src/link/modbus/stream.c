@@ -2,7 +2,6 @@
 
 #include "link/io.h"
 #include "link/modbus/connection.h"
-#include "link/modbus/port.h"
 
 #include <errno.h>
 #include <poll.h>
@@ -25,8 +24,7 @@ static enum link_result open_port(struct stream *stream, struct error *error)
     const char *path = stream->options->target.where;
     struct serial wanted = stream->options->serial;
     if (!stream->context) {
-        stream->lock = port_claim(path, error);
-        if (stream->lock < 0)
+        if (!port_claim(path, &stream->port, error))
             return LINK_DOWN;
     } else if (serial_same(wanted, stream->serial)) {
         return LINK_OK;
@@ -34,10 +32,10 @@ static enum link_result open_port(struct stream *stream, struct error *error)
         drop_context(stream);
     }
     stream->serial = wanted;
-    stream->context = port_configure(stream->lock, path, wanted, error);
+    stream->context = port_configure(&stream->port, path, wanted, error);
     if (stream->context)
         return LINK_OK;
-    port_release(stream->lock);
+    port_release(&stream->port);
     return LINK_DOWN;
 }
 
@@ -54,7 +52,7 @@ void stream_close(struct stream *stream)
         return;
     drop_context(stream);
     if (is_serial(stream))
-        port_release(stream->lock);
+        port_release(&stream->port);
 }
 
 static enum link_result lost(struct stream *stream, struct error *error)

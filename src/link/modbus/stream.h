@@ -6,12 +6,13 @@
 #define LINK_MODBUS_STREAM_H
 
 #include "link/modbus/message.h"
+#include "link/modbus/port.h"
 
 /* Start with `options` set and the rest zeroed. */
 struct stream {
     const struct link_options *options;
     modbus_t *context;    /* NULL while closed */
-    int lock;             /* of an open serial port */
+    struct port port;     /* while a serial port is open */
     struct serial serial; /* as that port is set */
 };
 
