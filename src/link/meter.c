@@ -109,13 +109,15 @@ static const char *hint(const struct meter *meter)
     bool rs485 = transport == LINK_SERIAL || transport == LINK_RTU_TCP;
 
     if (meter->history[0] == LINK_FOREIGN)
-        return "Another master is polling this bus: disconnect it, or agree to share the bus.";
+        return "Another master is polling this bus: stop it, or agree to share the bus.";
     if (meter->history[0] == LINK_DOWN)
         return transport == LINK_SERIAL
                    ? "The port is not available: check the adapter and its USB cable."
                    : "No connection: check the network cable, the host's address and the port.";
     if (meter->history[0] == LINK_NO_DATA || recently(meter, LINK_NO_DATA) >= PATTERN)
         return meter->no_data;
+    if (meter->sharing)
+        return meter->sharing;
     if (recently(meter, LINK_DAMAGED) >= (meter->traffic.replies ? PATTERN : 1))
         return rs485 ? "Noise on the line: check the baud rate and parity, the termination and "
                        "the shield."

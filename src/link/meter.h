@@ -24,6 +24,7 @@ struct meter {
     int64_t ended_us;                        /* when the last call ended */
     enum link_result history[METER_HISTORY]; /* of calls, the latest first */
     char no_data[160];                       /* the hint for the device that last had none */
+    const char *sharing;                     /* the transport's hint about other masters, or NULL */
 };
 
 /* The words describe the frame: "#1 read holding 102-225". */

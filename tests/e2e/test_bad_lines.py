@@ -8,8 +8,9 @@ import pytest
 
 from support import mini
 from support.program import BRISK, PATIENT, run
-from support.trouble import (OTHER_MASTER, assert_finds_the_fault, assert_reads_everything, dump,
-                             flip_a_bit, on_requests, touches)
+from support.trouble import (OTHER_MASTER, assert_finds_the_fault, assert_reads_everything,
+                             assert_stops_for_another_master, dump, flip_a_bit, on_requests,
+                             touches)
 from support.wire import Wire, with_crc
 
 
@@ -104,13 +105,14 @@ def test_stray_bytes_around_replies(line):
     assert_reads_everything(wire)
 
 
-def test_replies_from_another_address_are_dropped(line):
+def test_replies_from_another_address_are_another_masters(line):
     wire = line()
 
     def deliver(request, reply):
         wire.send(with_crc(b"\2" + reply[1:3] + b"\x55" * (len(reply) - 5)) + reply)
     wire.deliver = deliver
-    assert_reads_everything(wire)
+    assert_stops_for_another_master(wire)
+    assert_reads_everything(wire, "--shared-bus")
 
 
 @pytest.mark.parametrize("damage", [flip_a_bit, lambda reply: reply[:-2]], ids=["flip", "cut"])

@@ -35,9 +35,8 @@ static void check(const struct framing *framing, const struct frame *frame, cons
 {
     char words[64];
     uint8_t again[FRAME_MOST];
-    require(framing->wrap(&frame->message, again) == frame->size);
-    if (framing == &frame_rtu || frame->kind == FRAME_ANSWER)
-        require(memcmp(again, bytes, frame->size) == 0);
+    require(framing->wrap(&frame->message, frame->id, again) == frame->size);
+    require(memcmp(again, bytes, frame->size) == 0);
     if (frame->kind == FRAME_ECHO)
         require(request && message_equal(request, &frame->message));
     if (frame->kind == FRAME_ECHO || frame->kind == FRAME_REQUEST)

@@ -23,21 +23,40 @@
 
 /* A script has one step a string, in hex: "> ..." must come from the link and "< ..." goes to it.
  * "close" ends the connection and accepts the next; "cancel" makes the link's cancel_fd readable.
- */
+ * A step may begin with "ID" in place of two bytes: the transaction id of the last request, which
+ * must be new and not 0. "OLD" is the one before. */
 #define SCRIPT(...) ((const char *const[]){__VA_ARGS__, NULL})
 
 struct peer {
     const char *const *script;
     int listener, fd, slave, cancel[2];
+    uint8_t id[2], old_id[2];
     pthread_t thread;
     char failure[200];
     struct link *link;
     struct error error;
+    struct link_receipt receipt; /* of the last write */
 };
 
 static bool readable(int fd, int ms)
 {
     return poll(&(struct pollfd){.fd = fd, .events = POLLIN}, 1, ms) == 1;
+}
+
+static bool read_bytes(struct peer *peer, uint8_t *bytes, size_t size)
+{
+    for (size_t i = 0; i < size; i++) {
+        if (!readable(peer->fd, PATIENCE_MS) || read(peer->fd, bytes + i, 1) != 1)
+            return false;
+    }
+    return true;
+}
+
+static bool read_id(struct peer *peer)
+{
+    memcpy(peer->old_id, peer->id, sizeof peer->id);
+    return read_bytes(peer, peer->id, sizeof peer->id) && (peer->id[0] || peer->id[1]) &&
+           memcmp(peer->id, peer->old_id, sizeof peer->id) != 0;
 }
 
 static bool follow(struct peer *peer, const char *step)
@@ -52,15 +71,17 @@ static bool follow(struct peer *peer, const char *step)
         return true;
     }
     uint8_t bytes[300];
-    size_t size = parse_hex(step + 1, bytes);
-    if (*step == '<')
-        return write(peer->fd, bytes, size) == (ssize_t)size;
-    for (size_t i = 0; i < size; i++) {
-        uint8_t byte = 0;
-        if (!readable(peer->fd, PATIENCE_MS) || read(peer->fd, &byte, 1) != 1 || byte != bytes[i])
-            return false;
+    bool old = strncmp(step + 1, " OLD", 4) == 0;
+    bool has_id = old || strncmp(step + 1, " ID", 3) == 0;
+    size_t start = has_id ? sizeof peer->id : 0;
+    size_t size = parse_hex(has_id ? strchr(step + 2, ' ') : step + 1, bytes + start);
+    if (*step == '<') {
+        memcpy(bytes, old ? peer->old_id : peer->id, start);
+        return write(peer->fd, bytes, start + size) == (ssize_t)(start + size);
     }
-    return true;
+    uint8_t got[sizeof bytes];
+    return (!has_id || read_id(peer)) && read_bytes(peer, got, size) &&
+           memcmp(got, bytes + start, size) == 0;
 }
 
 static void *play(void *argument)
@@ -116,6 +137,14 @@ static void await_script(struct peer *peer)
     assert_string_equal(peer->failure, "");
 }
 
+/* Once the script has run, goes on with another. */
+static void play_next(struct peer *peer, const char *const *script)
+{
+    await_script(peer);
+    peer->script = script;
+    assert_int_equal(pthread_create(&peer->thread, NULL, play, peer), 0);
+}
+
 /* The whole script must have run, and the link must have sent nothing more. */
 static void finish(struct peer *peer)
 {
@@ -148,10 +177,9 @@ static void reads(struct peer *peer, int address, struct address first, enum lin
 static bool writes(struct peer *peer, int address, struct address first, enum link_result result,
                    const uint32_t *raw, size_t count)
 {
-    struct link_receipt receipt;
-    assert_int_equal(link_write(peer->link, address, first, raw, count, &receipt, &peer->error),
-                     result);
-    return receipt.sent;
+    assert_int_equal(
+        link_write(peer->link, address, first, raw, count, &peer->receipt, &peer->error), result);
+    return peer->receipt.sent;
 }
 
 #endif

@@ -63,6 +63,16 @@ static void other_replies_are_not_the_answer(void **state)
         finds(&frame_rtu, READ_WORD, others[i], FRAME_REPLY, 0);
 }
 
+static void replies_of_functions_that_we_do_not_use_are_found(void **state)
+{
+    (void)state;
+    struct message request = message_of(READ_WORD);
+    uint8_t bytes[16];
+    size_t size = parse_hex("01 17 02 00 0A * 01 03 02 00 0A *", bytes);
+    assert_int_equal(frame_rtu.find(bytes, size, &request, false).kind, FRAME_REPLY);
+    assert_int_equal(frame_rtu.find(bytes, size / 2, NULL, true).kind, FRAME_REPLY);
+}
+
 static void no_flipped_bit_gets_through(void **state)
 {
     (void)state;
@@ -77,6 +87,16 @@ static void no_flipped_bit_gets_through(void **state)
         assert_true(frame.spoilt || bit / 8 <= AT_LENGTH);
         bytes[bit / 8] ^= (uint8_t)(1 << bit % 8);
     }
+}
+
+static void a_damaged_answer_hides_no_other_reply(void **state)
+{
+    (void)state;
+    struct message request = message_of("01 03 00 0A 00 03");
+    uint8_t bytes[16];
+    size_t size = parse_hex("01 03 06 01 81 02 C1 91 00 00 00", bytes);
+    assert_true(crc_holds(bytes + 3, 5));
+    assert_int_equal(frame_rtu.find(bytes, size, &request, true).kind, FRAME_NONE);
 }
 
 static void echo_is_never_the_answer(void **state)
@@ -101,7 +121,7 @@ static void write_whose_start_is_its_acknowledgement_is_an_echo(void **state)
     } while (frame[AT_WRITTEN] != request.bytes[AT_WRITTEN]);
     request.bytes[AT_WRITTEN + 1] = frame[AT_WRITTEN + 1];
 
-    size_t size = frame_rtu.wrap(&request, frame);
+    size_t size = frame_rtu.wrap(&request, 0, frame);
     size_t start = AT_WRITTEN + CRC_SIZE;
     assert_int_equal(frame_rtu.find(frame, start, &request, false).kind, FRAME_NONE);
     assert_int_equal(frame_rtu.find(frame, size, &request, false).kind, FRAME_ECHO);
@@ -124,7 +144,7 @@ static void tcp_frames_are_checked(void **state)
 {
     (void)state;
     finds(&frame_tcp, READ_WORD, "00 00 00 00 00 05 01 03 02 00 0A", FRAME_ANSWER, 0);
-    finds(&frame_tcp, READ_WORD, "00 01 00 00 00 05 01 03 02 00 0A", FRAME_REPLY, 0);
+    finds(&frame_tcp, READ_WORD, "12 34 00 00 00 05 01 03 02 00 0A", FRAME_ANSWER, 0);
     finds(&frame_tcp, READ_WORD, "00 00 00 00 00 05 02 03 02 00 0A", FRAME_REPLY, 0);
     finds(&frame_tcp, READ_WORD, "00 00 00 00 00 04 01 03 02 00", FRAME_REPLY, 0);
     finds(&frame_tcp, READ_WORD, "00 00 00 01 00 05 01 03 02 00 0A", FRAME_NONE, 11);
@@ -137,7 +157,9 @@ int main(void)
         cmocka_unit_test(answer_is_found_among_stray_bytes),
         cmocka_unit_test(data_that_looks_like_a_frame_is_data),
         cmocka_unit_test(other_replies_are_not_the_answer),
+        cmocka_unit_test(replies_of_functions_that_we_do_not_use_are_found),
         cmocka_unit_test(no_flipped_bit_gets_through),
+        cmocka_unit_test(a_damaged_answer_hides_no_other_reply),
         cmocka_unit_test(echo_is_never_the_answer),
         cmocka_unit_test(write_whose_start_is_its_acknowledgement_is_an_echo),
         cmocka_unit_test(requests_of_others_are_known),

@@ -37,13 +37,12 @@ static void gree_manual_tcp_frames(void **state)
     /* The manual misprints the length of the second write as 09. */
     run_gree_examples(start(
         "tcp", PATIENCE_MS,
-        SCRIPT("> 00 00 00 00 00 06 0A 01 00 05 00 0A", "< 00 00 00 00 00 05 0A 01 02 AA 02",
-               "> 00 00 00 00 00 09 0A 0F 00 06 00 0B 02 FF 07",
-               "< 00 00 00 00 00 06 0A 0F 00 06 00 0B", "> 00 00 00 00 00 06 0A 03 00 01 00 02",
-               "< 00 00 00 00 00 07 0A 03 04 AA 55 55 AA",
-               "> 00 00 00 00 00 0D 0A 10 00 02 00 03 06 00 12 00 23 00 34",
-               "< 00 00 00 00 00 06 0A 10 00 02 00 03", "> 00 00 00 00 00 06 0A 03 00 01 00 02",
-               "< 00 00 00 00 00 03 0A 83 03")));
+        SCRIPT("> ID 00 00 00 06 0A 01 00 05 00 0A", "< ID 00 00 00 05 0A 01 02 AA 02",
+               "> ID 00 00 00 09 0A 0F 00 06 00 0B 02 FF 07", "< ID 00 00 00 06 0A 0F 00 06 00 0B",
+               "> ID 00 00 00 06 0A 03 00 01 00 02", "< ID 00 00 00 07 0A 03 04 AA 55 55 AA",
+               "> ID 00 00 00 0D 0A 10 00 02 00 03 06 00 12 00 23 00 34",
+               "< ID 00 00 00 06 0A 10 00 02 00 03", "> ID 00 00 00 06 0A 03 00 01 00 02",
+               "< ID 00 00 00 03 0A 83 03")));
 }
 
 static void chiller_manual_frames(void **state)
@@ -156,6 +155,7 @@ static void neither_an_echo_nor_a_wrong_acknowledgement_confirms_a_write(void **
                                      "< 01 10 00 05 00 01 02 00 01 * 01 10 00 06 00 01 * "
                                      "02 10 00 05 00 01 * 01 10 00 05 00 02 *"));
     assert_true(writes(peer, 1, WORD(5), LINK_TIMEOUT, CELLS(1)));
+    assert_false(peer->receipt.answered);
     finish(peer);
 }
 
@@ -207,10 +207,8 @@ static void write_notices_a_connection_closed_while_idle(void **state)
 {
     (void)state;
     struct peer *peer = start("tcp", PATIENCE_MS, SCRIPT("close"));
-    await_script(peer);
-    peer->script = SCRIPT("> 00 00 00 00 00 09 01 10 00 05 00 01 02 00 01",
-                          "< 00 00 00 00 00 06 01 10 00 05 00 01");
-    assert_int_equal(pthread_create(&peer->thread, NULL, play, peer), 0);
+    play_next(peer, SCRIPT("> ID 00 00 00 09 01 10 00 05 00 01 02 00 01",
+                           "< ID 00 00 00 06 01 10 00 05 00 01"));
     assert_true(writes(peer, 1, WORD(5), LINK_OK, CELLS(1)));
     finish(peer);
 }
@@ -220,7 +218,7 @@ static void cancelling_ends_a_wait_for_the_rest_of_a_reply(void **state)
     (void)state;
     struct peer *peer =
         start("tcp", PATIENCE_MS,
-              SCRIPT("> 00 00 00 00 00 06 01 03 00 0A 00 01", "< 00 00 00 00 00 05 01", "cancel"));
+              SCRIPT("> ID 00 00 00 06 01 03 00 0A 00 01", "< ID 00 00 00 05 01", "cancel"));
     reads(peer, 1, WORD(10), LINK_CANCELLED, CELLS(0));
     assert_false(writes(peer, 1, WORD(5), LINK_CANCELLED, CELLS(1)));
     finish(peer);

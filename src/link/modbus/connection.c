@@ -7,7 +7,6 @@
 #include <netinet/in.h>
 #include <netinet/tcp.h>
 #include <poll.h>
-#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -17,6 +16,8 @@
 /* Returns 0 or an errno value. */
 static int reach(int fd, const struct addrinfo *host, const struct link_options *options)
 {
+    int on = 1;
+    setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
     if (connect(fd, host->ai_addr, host->ai_addrlen) != 0 && errno != EINPROGRESS)
         return errno;
     int64_t wait_ms = options->timeout_ms > LEAST_WAIT_MS ? options->timeout_ms : LEAST_WAIT_MS;
@@ -28,20 +29,7 @@ static int reach(int fd, const struct addrinfo *host, const struct link_options 
     return getsockopt(fd, SOL_SOCKET, SO_ERROR, &cause, &size) == 0 ? cause : errno;
 }
 
-/* The context only frames requests, so where it thinks that it leads does not matter. */
-static modbus_t *adopt(int fd, enum link_transport transport)
-{
-    int on = 1;
-    setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
-    modbus_t *context = transport == LINK_TCP ? modbus_new_tcp(NULL, MODBUS_TCP_DEFAULT_PORT)
-                                              : modbus_new_rtu("socket", 9600, 'N', 8, 1);
-    if (!context)
-        abort(); /* out of memory */
-    modbus_set_socket(context, fd);
-    return context;
-}
-
-enum link_result connection_open(const struct link_options *options, modbus_t **context,
+enum link_result connection_open(const struct link_options *options, int *socket_fd,
                                  struct error *error)
 {
     const struct link_target *target = &options->target;
@@ -53,7 +41,7 @@ enum link_result connection_open(const struct link_options *options, modbus_t **
         int fd = socket(host->ai_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
         cause = fd < 0 ? errno : reach(fd, host, options);
         if (!cause)
-            *context = adopt(fd, target->transport);
+            *socket_fd = fd;
         else if (fd >= 0)
             close(fd);
     }

@@ -6,10 +6,8 @@
 
 #include "link/link.h"
 
-#include <modbus.h>
-
-/* On LINK_OK the caller closes and frees *context, whose socket does not block. */
-enum link_result connection_open(const struct link_options *options, modbus_t **context,
+/* On LINK_OK the caller closes *socket_fd, which does not block. */
+enum link_result connection_open(const struct link_options *options, int *socket_fd,
                                  struct error *error);
 
 #endif

@@ -20,8 +20,9 @@ enum fit {
     FIT_YES,
 };
 
-static size_t wrap_rtu(const struct message *request, uint8_t out[FRAME_MOST])
+static size_t wrap_rtu(const struct message *request, uint16_t id, uint8_t out[FRAME_MOST])
 {
+    (void)id;
     memcpy(out, request->bytes, request->size);
     return crc_append(out, request->size);
 }
@@ -116,18 +117,34 @@ static enum fit fit_other(struct view view, struct frame *frame)
     return reply == FIT_SO_FAR ? reply : request;
 }
 
+/* The size of a frame of a function that we do not use is unknown, so it is found only when it is
+ * all that lies between two others. */
+static bool is_other_function(const uint8_t *bytes, size_t size)
+{
+    if (size < SHORTEST_MESSAGE + CRC_SIZE || size > MESSAGE_MOST + CRC_SIZE)
+        return false;
+    uint8_t function = bytes[AT_FUNCTION] & (MESSAGE_EXCEPTION - 1);
+    return bytes[AT_ADDRESS] && function && message_space(function) == SPACE_COUNT &&
+           crc_holds(bytes, size);
+}
+
 static struct frame find_rtu(const uint8_t *bytes, size_t size, const struct message *request,
                              bool ended)
 {
     struct frame frame = {.noise = size};
+    size_t damaged_end = 0;
     for (size_t at = 0; at < size; at++) {
         struct view view = {bytes + at, size - at, ended};
         enum fit fit = ended ? FIT_NO : FIT_SO_FAR;
         bool awaited = true;
         if (view.size >= SHORTEST_MESSAGE) {
+            bool spoilt = frame.spoilt;
             fit = request ? fit_awaited(view, request, &frame) : FIT_NO;
             awaited = fit != FIT_NO;
-            if (!awaited)
+            if (frame.spoilt && !spoilt)
+                damaged_end = at + reply_size(view.bytes);
+            /* Among the data of a damaged answer, a CRC holds by chance too often. */
+            if (!awaited && at >= damaged_end)
                 fit = fit_other(view, &frame);
         }
         if (fit == FIT_YES) {
@@ -142,12 +159,18 @@ static struct frame find_rtu(const uint8_t *bytes, size_t size, const struct mes
         if (fit == FIT_SO_FAR && awaited)
             break;
     }
+    if ((ended || frame.kind != FRAME_NONE) && is_other_function(bytes, frame.noise)) {
+        frame = (struct frame){.size = frame.noise};
+        found(&frame, FRAME_REPLY, bytes, frame.size - CRC_SIZE);
+    }
     return frame;
 }
 
-static size_t wrap_tcp(const struct message *request, uint8_t out[FRAME_MOST])
+static size_t wrap_tcp(const struct message *request, uint16_t id, uint8_t out[FRAME_MOST])
 {
     memset(out, 0, TCP_HEADER);
+    out[0] = (uint8_t)(id >> 8);
+    out[1] = (uint8_t)id;
     out[TCP_HEADER - 1] = (uint8_t)request->size;
     memcpy(out + TCP_HEADER, request->bytes, request->size);
     return TCP_HEADER + request->size;
@@ -166,11 +189,11 @@ static struct frame find_tcp(const uint8_t *bytes, size_t size, const struct mes
     if (size < TCP_HEADER + length)
         return frame;
 
-    frame = (struct frame){.size = TCP_HEADER + length};
+    frame = (struct frame){.size = TCP_HEADER + length, .id = (uint16_t)message_word(bytes)};
     found(&frame, FRAME_REPLY, bytes + TCP_HEADER, length);
     if (request && message_equal(request, &frame.message))
         frame.kind = FRAME_ECHO;
-    else if (request && !message_word(bytes) && message_answers(request, &frame.message))
+    else if (request && message_answers(request, &frame.message))
         frame.kind = FRAME_ANSWER;
     return frame;
 }

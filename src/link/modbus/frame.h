@@ -11,7 +11,7 @@
 
 enum frame_kind {
     FRAME_NONE,    /* so far; what follows the noise may yet become one */
-    FRAME_ANSWER,  /* has the address, function and length that answer the request */
+    FRAME_ANSWER,  /* has the address, function and length that answer the request; any id */
     FRAME_REPLY,   /* any other reply */
     FRAME_ECHO,    /* a copy of the request */
     FRAME_REQUEST, /* any other request */
@@ -22,12 +22,13 @@ struct frame {
     size_t noise; /* the bytes before it, which belong to no frame */
     size_t size;  /* with its envelope */
     bool spoilt;  /* the noise includes what would be the answer, but for its CRC */
+    uint16_t id;  /* the transaction id of Modbus TCP; otherwise 0 */
     struct message message;
 };
 
 struct framing {
-    /* Puts a request in the envelope that libmodbus sends it in; returns the size. */
-    size_t (*wrap)(const struct message *request, uint8_t out[FRAME_MOST]);
+    /* Puts a request in its envelope, which on RTU has no id; returns the size. */
+    size_t (*wrap)(const struct message *request, uint16_t id, uint8_t out[FRAME_MOST]);
 
     /* The first frame in `bytes`. `request` is NULL if none is waiting for its answer. With
      * `ended`, no more bytes will come, so an unfinished frame is noise. Unless a frame is found,

@@ -1,7 +1,7 @@
 /* Which replies one device may still send, and so which reply can be believed. No I/O.
  *
- * A reply does not say what it answers: RTU has no identifier, libmodbus sends the same one with
- * every raw TCP request, and a bridge may put the current one on a late reply. Only its function
+ * A reply does not say what it answers: RTU has no identifier, some TCP servers answer everything
+ * with id 0, and a bridge may put the current id on a late reply. Only its function
  * and length tell it from others, and an exception has only its function. But a device answers in
  * order, so a reply that fits nothing older proves that nothing older is still to come.
  *

@@ -4,46 +4,36 @@
 #include "base/memory.h"
 #include "base/number.h"
 #include "base/text.h"
-#include "link/modbus/frame.h"
+#include "link/modbus/inbox.h"
 #include "link/modbus/stream.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 #define SILENCE_CHARACTERS 3.5
 #define LEAST_SILENCE_US 1750 /* the standard's figure above 19200 baud */
 #define LISTEN_US 50000       /* for another master, before the first request on a port */
 #define PIECE_US 40000        /* more than a USB adapter holds bytes back */
-#define TROUBLE_REQUESTS 32   /* for how long trouble is remembered */
-#define OWN_REQUESTS 8        /* how late an echo may be */
+
+/* A second reply to a request is expected within twice the slowest recent wait for a reply to
+ * begin, and a margin. */
+#define SECOND_REPLY_MARGIN_US 50000
+#define SECOND_REPLY_LEAST_US 100000
+#define SLOWEST_MEMORY 32 /* in answers */
 
 struct line {
     const struct link_options *options;
     struct meter *meter;
-    const struct framing *framing;
     struct stream stream;
+    struct inbox inbox;
 
-    uint8_t input[4 * FRAME_MOST];
-    size_t input_size;
-    int64_t active_us; /* when the line last carried a byte, as far as we know */
-    int64_t listen_us; /* until when to listen first */
-    unsigned silences; /* requests in a row to which nothing at all came */
-    uint64_t calm_at;  /* the count of requests at which the last trouble is forgotten */
-    uint64_t answers;  /* on this connection */
-    uint64_t lasted;   /* answers on the last connection that the server ended */
-
-    struct message own[OWN_REQUESTS]; /* the latest requests */
-    bool foreign;                     /* another master has been heard */
-    struct message rival;             /* its last request, until that is answered */
-};
-
-/* What has come since a request was sent. */
-struct wait {
-    const struct message *request;
-    bool answered;
-    struct message reply;
-    bool garbled; /* something that may have been the answer was unusable */
-    bool spoilt;  /* and it surely was, so there is no point in waiting on */
+    int64_t active_us;   /* when the line last carried a byte, as far as we know */
+    int64_t listen_us;   /* until when to listen first */
+    int64_t sent_us;     /* when the last request was sent */
+    int64_t answered_us; /* when the last answer ended */
+    int64_t slowest_us;  /* the longest recent wait for an answer to begin */
+    unsigned silences;   /* requests in a row to which nothing at all came */
+    uint64_t answers;    /* on this connection */
+    uint64_t lasted;     /* answers on the last connection that the server ended */
 };
 
 static bool is(const struct line *line, enum link_transport transport)
@@ -66,7 +56,7 @@ struct line *line_new(const struct link_options *options, struct meter *meter)
     struct line *line = memory_new(1, sizeof *line);
     line->options = line->stream.options = options;
     line->meter = meter;
-    line->framing = is(line, LINK_TCP) ? &frame_tcp : &frame_rtu;
+    inbox_start(&line->inbox, meter);
     show_settings(line);
     return line;
 }
@@ -105,16 +95,21 @@ static int64_t timeout_us(const struct line *line)
 
 bool line_troubled(const struct line *line)
 {
-    return line->meter->traffic.requests < line->calm_at;
+    return line->meter->traffic.requests < line->inbox.calm_at;
+}
+
+struct others *line_others(struct line *line)
+{
+    return &line->inbox.others;
 }
 
 enum link_result line_open(struct line *line, struct error *error)
 {
-    bool was_open = line->stream.context;
+    bool was_open = line->stream.open;
     show_settings(line);
     enum link_result result = stream_open(&line->stream, error);
     if (result == LINK_OK && !was_open) {
-        line->input_size = 0;
+        line->inbox.size = 0;
         line->answers = 0;
         if (is(line, LINK_SERIAL))
             line->listen_us = clock_us() + LISTEN_US;
@@ -122,91 +117,15 @@ enum link_result line_open(struct line *line, struct error *error)
     return result;
 }
 
-/* Records the first `size` bytes of the input, and removes them. */
-static void take(struct line *line, size_t size, enum heard what, const char *prefix,
-                 const char *words)
-{
-    meter_heard(line->meter, what, line->input, size, "%s%s", prefix, words);
-    line->input_size -= size;
-    memmove(line->input, line->input + size, line->input_size);
-    if (what == HEARD_NOTHING || what == HEARD_DAMAGE || what == HEARD_STRAY)
-        line->calm_at = line->meter->traffic.requests + TROUBLE_REQUESTS;
-}
-
-static bool is_own(const struct line *line, const struct message *request)
-{
-    for (size_t i = 0; i < OWN_REQUESTS; i++) {
-        if (message_equal(request, &line->own[i]))
-            return true;
-    }
-    return false;
-}
-
-static void take_request(struct line *line, const struct frame *frame)
-{
-    char words[64];
-    message_describe_request(&frame->message, words, sizeof words);
-    if (is_own(line, &frame->message)) {
-        take(line, frame->size, HEARD_ECHO, "echo: ", words);
-        return;
-    }
-    take(line, frame->size, HEARD_STRAY, "another master: ", words);
-    line->foreign = true;
-    line->rival = frame->message;
-}
-
-static void take_reply(struct line *line, const struct frame *frame, struct wait *wait)
-{
-    char words[64];
-    message_describe_reply(&frame->message, words, sizeof words);
-    bool rivals = line->rival.size && message_answers(&line->rival, &frame->message);
-    if (rivals)
-        line->rival.size = 0;
-    if (frame->kind != FRAME_ANSWER || rivals) {
-        take(line, frame->size, HEARD_STRAY, "dropped: ", words);
-        /* It may be ours or the other master's, and so may the next one like it. */
-        if (frame->kind == FRAME_ANSWER)
-            wait->garbled = wait->spoilt = true;
-        return;
-    }
-    bool refusal = message_exception(&frame->message) >= 0;
-    take(line, frame->size, refusal ? HEARD_REFUSAL : HEARD_REPLY, "", words);
-    wait->reply = frame->message;
-    wait->answered = true;
-}
-
-/* Takes frames from the input up to the answer; with `ended`, noise and unfinished frames too.
- * Returns the size of what may be an unfinished frame. */
-static size_t sift(struct line *line, struct wait *wait, bool ended)
-{
-    while (!wait->answered) {
-        struct frame frame =
-            line->framing->find(line->input, line->input_size, wait->request, ended);
-        size_t unfinished = line->input_size - frame.noise;
-        /* Noise is left to gather, so that one burst counts once. */
-        bool flush = frame.kind != FRAME_NONE || ended || frame.noise > FRAME_MOST;
-        if (frame.noise && flush) {
-            take(line, frame.noise, HEARD_DAMAGE, "", frame.spoilt ? "damaged frame" : "noise");
-            wait->garbled = true;
-        }
-        wait->spoilt |= frame.spoilt && frame.kind == FRAME_NONE;
-        if (frame.kind == FRAME_NONE)
-            return unfinished;
-        if (frame.kind == FRAME_ECHO || frame.kind == FRAME_REQUEST) {
-            take_request(line, &frame);
-        } else {
-            take_reply(line, &frame, wait);
-            if (frame.kind == FRAME_ANSWER)
-                wait->request = NULL;
-        }
-    }
-    return 0;
-}
-
 static enum link_result receive(struct line *line, int64_t deadline_us, struct error *error)
 {
-    enum link_result result = stream_receive(&line->stream, line->input, &line->input_size,
-                                             sizeof line->input, deadline_us, error);
+    struct inbox *inbox = &line->inbox;
+    enum link_result result = stream_receive(&line->stream, inbox->bytes, &inbox->size,
+                                             sizeof inbox->bytes, deadline_us, error);
+    if (result == LINK_FOREIGN) {
+        others_took_bytes(&inbox->others);
+        result = LINK_OK;
+    }
     if (result == LINK_OK)
         line->active_us = clock_us();
     return result;
@@ -214,17 +133,22 @@ static enum link_result receive(struct line *line, int64_t deadline_us, struct e
 
 static bool must_yield(const struct line *line, struct error *error)
 {
-    if (!line->foreign || line->options->shared_bus)
+    const struct others *others = &line->inbox.others;
+    if (!others->heard || line->options->shared_bus)
         return false;
     error_set(error,
-              "another master is polling on %s: disconnect it, or pass --shared-bus to send "
-              "all the same",
-              line->options->target.text);
+              "another master is polling on %s%s: %s it, or pass --shared-bus to send all the same",
+              line->options->target.text,
+              others->shares_port ? " (a program here has the port open)"
+              : others->hidden    ? " (replies come that we did not ask for)"
+                                  : "",
+              others->hidden ? "stop" : "disconnect");
     return true;
 }
 
-/* Examines what came while we were idle, and waits for the silence before a frame. */
-static enum link_result await_silence(struct line *line, struct error *error)
+/* Examines what came while we were idle, and waits for the silence before a frame. An unfinished
+ * frame may pause for `piece_us`. */
+static enum link_result await_silence(struct line *line, int64_t piece_us, struct error *error)
 {
     struct wait idle = {0};
     int64_t silence = (int64_t)number_ceil(line_silence_us(line));
@@ -233,12 +157,12 @@ static enum link_result await_silence(struct line *line, struct error *error)
     enum link_result result = LINK_OK;
     while (result == LINK_OK && clock_us() < limit) {
         /* A single stray byte is common, and not worth waiting on. */
-        bool in_frame = sift(line, &idle, false) > 1;
-        int64_t until = line->active_us + larger(silence, in_frame ? PIECE_US : 0);
+        bool in_frame = inbox_sift(&line->inbox, &idle, false) > 1;
+        int64_t until = line->active_us + larger(silence, in_frame ? piece_us : 0);
         result = receive(line, larger(until, line->listen_us), error);
     }
-    bool torn = is(line, LINK_TCP) && (sift(line, &idle, false) || idle.spoilt);
-    sift(line, &idle, true);
+    bool torn = is(line, LINK_TCP) && (inbox_sift(&line->inbox, &idle, false) || idle.spoilt);
+    inbox_sift(&line->inbox, &idle, true);
 
     if (result == LINK_DOWN || result == LINK_CANCELLED)
         return result;
@@ -254,32 +178,72 @@ static enum link_result await_silence(struct line *line, struct error *error)
     return LINK_DOWN;
 }
 
-/* The timeout is for the answer to begin; each further piece of it may take as long again. */
+int64_t line_listen_us(const struct line *line)
+{
+    if (line->inbox.echoes_ids)
+        return 0;
+    int64_t wait = 2 * line->slowest_us + SECOND_REPLY_MARGIN_US;
+    return larger(wait < timeout_us(line) ? wait : timeout_us(line), SECOND_REPLY_LEAST_US);
+}
+
+enum link_result line_listen(struct line *line, struct error *error)
+{
+    int64_t wait = line_listen_us(line);
+    enum link_result result = LINK_OK;
+    if (line->stream.open && wait) {
+        line->listen_us = larger(line->listen_us, line->answered_us + wait);
+        result = await_silence(line, wait, error);
+    }
+    if (result == LINK_DOWN && !is(line, LINK_SERIAL))
+        line->lasted = line->answers;
+    else if (result == LINK_DOWN || result == LINK_CANCELLED)
+        return result;
+    return must_yield(line, error) ? LINK_FOREIGN : LINK_OK;
+}
+
+static void note_answer(struct line *line, int64_t begun_us)
+{
+    line->answered_us = line->active_us;
+    line->slowest_us =
+        larger(begun_us - line->sent_us, line->slowest_us - line->slowest_us / SLOWEST_MEMORY);
+    line->silences = 0;
+    line->answers++;
+}
+
+/* The timeout is for the answer to begin; each further piece of it may take as long again.
+ * A write cannot be repeated, so its answer is awaited even if another master is heard. */
 static enum link_result await_answer(struct line *line, struct wait *wait, struct error *error)
 {
+    bool write = message_writes(wait->request);
     int64_t deadline = line->active_us + timeout_us(line);
     int64_t piece = PIECE_US + characters_us(line, 4);
+    int64_t begun = line->sent_us;
     size_t unfinished = 0;
     size_t grace = FRAME_MOST; /* bytes past the deadline, or a babbling line would hold us */
     enum link_result result = LINK_OK;
-    while (result == LINK_OK && grace && !wait->answered && !must_yield(line, error)) {
+    while (result == LINK_OK && grace && !wait->answered && (write || !must_yield(line, error))) {
         int64_t until = deadline;
         if (wait->spoilt)
             until = line->active_us + piece;
         else if (unfinished)
             until = larger(deadline, line->active_us + larger(timeout_us(line), piece));
 
-        size_t before = line->input_size;
+        size_t before = line->inbox.size;
         result = receive(line, until, error);
-        size_t got = line->input_size - before;
+        size_t got = line->inbox.size - before;
         size_t earlier = unfinished;
-        unfinished = sift(line, wait, false);
+        unfinished = inbox_sift(&line->inbox, wait, false);
+        if (!earlier)
+            begun = line->active_us;
         /* Past the deadline, only the frame that had begun by then may go on. */
         if (line->active_us > deadline)
-            grace = got < grace && (!earlier || unfinished == earlier + got) ? grace - got : 0;
+            grace =
+                got && got < grace && (!earlier || unfinished == earlier + got) ? grace - got : 0;
     }
-    sift(line, wait, true);
-    if (must_yield(line, error))
+    inbox_sift(&line->inbox, wait, true);
+    if (wait->answered)
+        note_answer(line, begun);
+    if (!(write && wait->answered) && must_yield(line, error))
         return LINK_FOREIGN;
     if (wait->answered)
         return LINK_OK;
@@ -306,9 +270,7 @@ static enum link_result unanswered(struct line *line, const struct message *requ
                                      : "the baud rate, the parity and the termination");
         return LINK_DAMAGED;
     }
-    char device[8];
-    text_format(device, sizeof device, "#%d", address);
-    take(line, 0, HEARD_NOTHING, device, " no reply");
+    inbox_timed_out(&line->inbox, request);
     error_set(error, "no reply from address %d within %g s: check %s", address,
               line->options->timeout_ms / 1e3,
               is(line, LINK_TCP) ? "the address, and that this port speaks Modbus TCP"
@@ -319,16 +281,18 @@ static enum link_result unanswered(struct line *line, const struct message *requ
 static enum link_result transmit(struct line *line, const struct message *request, bool *sent,
                                  struct error *error)
 {
-    enum link_result result = stream_send(&line->stream, request, sent, error);
+    if (message_writes(request) && line->inbox.others.withdrawn) {
+        error_set(error, "what was read before the write may have been another master's replies");
+        return LINK_DAMAGED;
+    }
+    uint8_t frame[FRAME_MOST];
+    size_t size = inbox_wrap(&line->inbox, request, frame);
+    enum link_result result = stream_send(&line->stream, frame, size, sent, error);
     if (result != LINK_OK)
         return result;
-    uint8_t frame[FRAME_MOST];
-    size_t size = line->framing->wrap(request, frame);
-    char words[64];
-    message_describe_request(request, words, sizeof words);
-    line->own[line->meter->traffic.requests % OWN_REQUESTS] = *request;
-    meter_sent(line->meter, frame, size, "%s", words);
-    line->active_us = clock_us() + characters_us(line, size);
+    inbox_sent(&line->inbox, request, frame, size);
+    line->sent_us = clock_us();
+    line->active_us = line->sent_us + characters_us(line, size);
     return LINK_OK;
 }
 
@@ -338,16 +302,13 @@ static enum link_result attempt(struct line *line, const struct message *request
     struct wait wait = {.request = request};
     enum link_result result = line_open(line, error);
     if (result == LINK_OK)
-        result = await_silence(line, error);
+        result = await_silence(line, PIECE_US, error);
     if (result == LINK_OK)
         result = transmit(line, request, sent, error);
     if (result == LINK_OK)
         result = await_answer(line, &wait, error);
-    if (result == LINK_OK) {
-        line->silences = 0;
-        line->answers++;
+    if (result == LINK_OK)
         *reply = wait.reply;
-    }
     return result == LINK_TIMEOUT ? unanswered(line, request, wait.garbled, error) : result;
 }
 
@@ -358,7 +319,7 @@ enum link_result line_exchange(struct line *line, const struct message *request,
      * to find that out. */
     if (message_writes(request) && line->lasted && line->answers == line->lasted)
         stream_close(&line->stream);
-    bool was_open = line->stream.context;
+    bool was_open = line->stream.open;
     enum link_result result = attempt(line, request, reply, sent, error);
     if (result != LINK_DOWN || !was_open || is(line, LINK_SERIAL))
         return result;

@@ -1,11 +1,11 @@
-/* One request and its answer on a Modbus line: keeps the silences, sorts out what comes back, and
- * notices another master. Whether an answer can be believed is the ledger's business.
+/* One request and its answer on a Modbus line: keeps the silences, waits for what comes back, and
+ * stops for another master. The ledger and confirm.h decide whether an answer can be believed.
  * The link's thread only. */
 #ifndef LINK_MODBUS_LINE_H
 #define LINK_MODBUS_LINE_H
 
 #include "link/meter.h"
-#include "link/modbus/message.h"
+#include "link/modbus/others.h"
 
 struct line;
 
@@ -19,6 +19,14 @@ enum link_result line_open(struct line *line, struct error *error);
  * Sets *sent if any byte of the request left. */
 enum link_result line_exchange(struct line *line, const struct message *request,
                                struct message *reply, bool *sent, struct error *error);
+
+/* Sends nothing, and listens for long enough after the last answer to hear the true one, if that
+ * was not it. It does not wait on a server that echoes transaction ids. */
+enum link_result line_listen(struct line *line, struct error *error);
+int64_t line_listen_us(const struct line *line);
+
+/* The line owns the result. */
+struct others *line_others(struct line *line);
 
 /* Whether anything has lately been lost, damaged or dropped. */
 bool line_troubled(const struct line *line);

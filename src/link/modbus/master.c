@@ -2,8 +2,7 @@
 
 #include "base/clock.h"
 #include "base/memory.h"
-#include "link/modbus/ledger.h"
-#include "link/modbus/line.h"
+#include "link/modbus/confirm.h"
 
 #include <stdlib.h>
 
@@ -16,31 +15,18 @@
 #define LATEST_MS 60000
 #define LATEST_TIMEOUTS 10
 
-/* Padded reads in a row that may go unanswered before padding gets the blame. */
-#define PAD_STRIKES 3
-
-struct device {
-    struct ledger ledger;
-    int pad_strikes;
-};
-
 struct master {
     const struct link_options *options;
+    struct meter *meter;
     struct line *line;
-    struct device *devices[UINT8_MAX + 1]; /* by address, once used */
-};
-
-/* One request, and what became of it. */
-struct exchange {
-    struct message request, reply;
-    bool sent;
-    enum ledger_proof proof;
+    struct station *stations[UINT8_MAX + 1]; /* by address, once used */
 };
 
 static void *create(const struct link_options *options, struct meter *meter)
 {
     struct master *master = memory_new(1, sizeof *master);
     master->options = options;
+    master->meter = meter;
     master->line = line_new(options, meter);
     return master;
 }
@@ -48,8 +34,8 @@ static void *create(const struct link_options *options, struct meter *meter)
 static void destroy(void *state)
 {
     struct master *master = state;
-    for (size_t i = 0; i < COUNT_OF(master->devices); i++)
-        free(master->devices[i]);
+    for (size_t i = 0; i < COUNT_OF(master->stations); i++)
+        free(master->stations[i]);
     line_free(master->line);
     free(master);
 }
@@ -66,134 +52,111 @@ static uint32_t padding(enum space space)
     return space_info(space)->form == CELL_BIT ? 8 : 1;
 }
 
-static struct link_shape shape(const void *state, enum space space)
+static struct link_shape shape_of(const void *state, enum space space)
 {
     const struct master *master = state;
     bool bits = space_info(space)->form == CELL_BIT;
     bool tcp = master->options->target.transport == LINK_TCP;
     double byte_us = tcp ? TCP_BYTE_US : line_character_us(master->line);
-    return (struct link_shape){
+    struct link_shape shape = {
         .most = (bits ? MODBUS_MAX_READ_BITS : MODBUS_MAX_READ_REGISTERS) - padding(space),
         .request_us = READ_OVERHEAD * byte_us + line_silence_us(master->line) +
                       (tcp ? TCP_REQUEST_US : TURNAROUND_US),
         .cell_us = bits ? byte_us / 8 : byte_us * 2,
     };
-}
-
-static struct device *device_at(struct master *master, int address)
-{
-    if (!master->devices[address])
-        master->devices[address] = memory_new(1, sizeof(struct device));
-    struct device *device = master->devices[address];
-    int64_t latest_ms = LATEST_MS + LATEST_TIMEOUTS * (int64_t)master->options->timeout_ms;
-    ledger_forget(&device->ledger, clock_ms() - latest_ms);
-    return device;
-}
-
-/* What the reply means, with the words for an exception. */
-static enum link_result outcome(const struct master *master, const struct exchange *exchange,
-                                struct error *error)
-{
-    enum link_result result = message_result(&exchange->reply);
-    if (result != LINK_OK) {
-        char words[128];
-        message_describe_refusal(&exchange->request, &exchange->reply, words, sizeof words);
-        const char *hint = result == LINK_NO_DATA ? master->options->no_data_hint
-                           : result == LINK_TIMEOUT
-                               ? "check the address, and the wiring behind the bridge"
-                               : NULL;
-        error_set(error, "%s%s%s", words, hint ? ": " : "", hint ? hint : "");
+    if (others_need_care(line_others(master->line))) {
+        shape.request_us = 2 * shape.request_us + (double)line_listen_us(master->line);
+        shape.cell_us *= 2;
     }
+    return shape;
+}
+
+static struct station *station_at(struct master *master, int address)
+{
+    if (!master->stations[address])
+        master->stations[address] = memory_new(1, sizeof(struct station));
+    struct station *station = master->stations[address];
+    station->options = master->options;
+    station->line = master->line;
+    int64_t latest_ms = LATEST_MS + LATEST_TIMEOUTS * (int64_t)master->options->timeout_ms;
+    ledger_forget(&station->ledger, clock_ms() - latest_ms);
+    return station;
+}
+
+/* Ends a call that used the line. */
+static enum link_result finish(struct master *master, enum link_result result)
+{
+    master->meter->sharing = others_hint(line_others(master->line));
     return result;
 }
 
-/* LINK_OK means that the device replied, if only with an exception. */
-static enum link_result ask(struct master *master, struct device *device, struct exchange *exchange,
-                            struct error *error)
+/* Asks until the ledger knows that the reply is not a late or doubled one. */
+static enum link_result read_surely(struct station *station, struct exchange *exchange,
+                                    struct error *error)
 {
-    exchange->sent = false;
-    enum link_result result =
-        line_exchange(master->line, &exchange->request, &exchange->reply, &exchange->sent, error);
-    if (exchange->sent)
-        ledger_sent(&device->ledger, &exchange->request, clock_ms());
-    if (result != LINK_OK)
-        return result;
-    /* A bridge that has given up may yet pass on the device's late reply. */
-    if (message_result(&exchange->reply) == LINK_TIMEOUT)
-        return outcome(master, exchange, error);
-    exchange->proof = ledger_answered(&device->ledger, &exchange->request, &exchange->reply);
-    return LINK_OK;
-}
-
-static enum link_result probe(struct master *master, struct device *device, int address,
-                              struct error *error)
-{
-    struct exchange exchange = {.request = ledger_probe(&device->ledger, address)};
-    return ask(master, device, &exchange, error);
-}
-
-static enum link_result ask_in_step(struct master *master, struct device *device,
-                                    struct exchange *exchange, struct error *error)
-{
-    enum link_result result = LINK_OK;
-    while (result == LINK_OK && !ledger_admits(&device->ledger, &exchange->request))
-        result = probe(master, device, exchange->request.bytes[AT_ADDRESS], error);
-    return result == LINK_OK ? ask(master, device, exchange, error) : result;
-}
-
-/* Asks until the reply is known to be this read's own. */
-static enum link_result read_surely(struct master *master, struct device *device,
-                                    struct exchange *exchange, struct error *error)
-{
-    enum link_result result = ask_in_step(master, device, exchange, error);
+    enum link_result result = exchange_ask(station, exchange, error);
     if (result != LINK_OK)
         return result;
     /* "Busy" and "no data" are true of the device, whichever request they answer. */
     enum link_result meaning = message_result(&exchange->reply);
     if (exchange->proof != LEDGER_SURE && (meaning == LINK_OK || meaning == LINK_REFUSED)) {
         /* If that was a double, the real answer turns up before the probe's and is trouble. */
-        result = probe(master, device, exchange->request.bytes[AT_ADDRESS], error);
+        result = exchange_probe(station, exchange->request.bytes[AT_ADDRESS], error);
         if (result == LINK_OK &&
-            (exchange->proof == LEDGER_MAYBE_LATE || line_troubled(master->line)))
-            result = ask_in_step(master, device, exchange, error);
+            (exchange->proof == LEDGER_MAYBE_LATE || line_troubled(station->line)))
+            result = exchange_ask(station, exchange, error);
     }
-    return result == LINK_OK ? outcome(master, exchange, error) : result;
+    return result == LINK_OK ? exchange_outcome(station, exchange, error) : result;
 }
 
-/* Reading a little more than was asked gives the reply a length of its own, which tells it from a
- * double or a late reply at far less cost than a probe. */
-static bool worth_padding(const struct device *device, const struct message *plain,
-                          const struct message *padded)
+static enum link_result read_once(struct station *station, const struct read *read,
+                                  struct exchange *exchange, struct error *error)
 {
-    const struct ledger *ledger = &device->ledger;
-    return device->pad_strikes < PAD_STRIKES && message_exception(&ledger->last) < 0 &&
-           (ledger_resembles(ledger, plain) || !ledger_admits(ledger, plain)) &&
-           !ledger_resembles(ledger, padded) && ledger_admits(ledger, padded);
-}
-
-static enum link_result read_range(struct master *master, int address, struct address first,
-                                   size_t count, struct exchange *exchange, struct error *error)
-{
-    struct device *device = device_at(master, address);
-    struct message plain = message_read(address, first, count);
-    size_t more = count + padding(first.space);
-    exchange->request = message_read(address, first, more);
-    bool padded =
-        message_fits(first, more, NULL) && worth_padding(device, &plain, &exchange->request);
+    bool padded = exchange_worth_padding(station, read);
     if (padded) {
-        bool in_step = !device->ledger.owing;
-        enum link_result result = read_surely(master, device, exchange, error);
+        bool in_step = !station->ledger.owing;
+        exchange->request = read->padded;
+        enum link_result result = read_surely(station, exchange, error);
         if (result == LINK_OK)
-            device->pad_strikes = 0;
+            station->pad_strikes = 0;
         if (result == LINK_TIMEOUT && in_step)
-            device->pad_strikes++;
+            station->pad_strikes++;
         if (result != LINK_REFUSED && result != LINK_NO_DATA)
             return result;
     }
-    exchange->request = plain;
-    enum link_result result = read_surely(master, device, exchange, error);
-    if (padded && result == LINK_OK)
-        device->pad_strikes = PAD_STRIKES;
+    exchange->request = read->plain;
+    enum link_result result = read_surely(station, exchange, error);
+    if (padded && result == LINK_OK && !others_need_care(line_others(station->line)))
+        station->pad_strikes = PAD_STRIKES;
+    return result;
+}
+
+/* Whether the poller draws conclusions from a read that ends so. */
+static bool is_conclusive(enum link_result result)
+{
+    return result == LINK_OK || result == LINK_REFUSED || result == LINK_NO_DATA;
+}
+
+/* A bridge may send an old reply in place of the answer, so one that was another block's is read
+ * again. */
+static bool is_suspect(const struct station *station, const struct exchange *exchange)
+{
+    const struct others *others = line_others(station->line);
+    const struct history_entry *entry = exchange_entry(station, exchange);
+    return others_need_care(others) || entry->contested ||
+           (message_is_distinctive(&exchange->reply) && history_borrowed(&others->history, entry));
+}
+
+static enum link_result read_range(struct station *station, const struct read *read,
+                                   struct exchange *exchange, struct error *error)
+{
+    struct others *others = line_others(station->line);
+    bool careful = others_need_care(others);
+    enum link_result result = careful ? LINK_OK : read_once(station, read, exchange, error);
+    if (careful || (is_conclusive(result) && is_suspect(station, exchange)))
+        result = confirm_read(station, read, exchange, error);
+    if (is_conclusive(result))
+        others_passed_on(others, &exchange->request);
     return result;
 }
 
@@ -208,11 +171,15 @@ static enum link_result read_cells(void *state, int address, struct link_cell *c
         error_set(error, "these %zu addresses do not fit in one Modbus read", count);
         return LINK_REFUSED;
     }
+    struct read read = {.plain = message_read(address, first, count), .count = count};
+    size_t more = count + padding(first.space);
+    if (message_fits(first, more, NULL))
+        read.padded = message_read(address, first, more);
     struct exchange exchange = {0};
-    enum link_result result = read_range(state, address, first, count, &exchange, error);
+    enum link_result result = read_range(station_at(state, address), &read, &exchange, error);
     for (size_t i = 0; result == LINK_OK && i < count; i++)
         cells[i].raw = message_cell(&exchange.reply, i);
-    return result;
+    return finish(state, result);
 }
 
 static enum link_result write_cells(void *state, int address, struct address first,
@@ -224,16 +191,38 @@ static enum link_result write_cells(void *state, int address, struct address fir
         return LINK_REFUSED;
     }
     struct exchange exchange = {.request = message_write(address, first, count, raw)};
-    enum link_result result = ask_in_step(state, device_at(state, address), &exchange, error);
-    *receipt = (struct link_receipt){.sent = exchange.sent, .answered = exchange.reply.size > 0};
-    return result == LINK_OK ? outcome(state, &exchange, error) : result;
+    struct station *station = station_at(state, address);
+    enum link_result result = exchange_ask(station, &exchange, error);
+    receipt->sent = exchange.sent;
+    if (exchange.reply.size) {
+        receipt->answered = confirm_write(station, &exchange, error);
+        result = receipt->answered ? exchange_outcome(station, &exchange, error) : LINK_DAMAGED;
+    }
+    return finish(state, result);
+}
+
+static enum link_result drain(void *state, struct error *error)
+{
+    struct master *master = state;
+    return finish(master, line_listen(master->line, error));
+}
+
+static bool take_doubt(void *state)
+{
+    struct master *master = state;
+    struct others *others = line_others(master->line);
+    bool doubt = others->doubt;
+    others->doubt = false;
+    return doubt;
 }
 
 const struct transport transport_modbus = {
     .create = create,
     .destroy = destroy,
     .open = open_line,
-    .shape = shape,
+    .shape = shape_of,
     .read = read_cells,
     .write = write_cells,
+    .drain = drain,
+    .take_doubt = take_doubt,
 };

@@ -159,6 +159,17 @@ enum link_result message_result(const struct message *reply)
     return code < 0 ? LINK_OK : exception_of(code).result;
 }
 
+bool message_is_distinctive(const struct message *reply)
+{
+    if (reply->size <= AT_DATA + 2 * sizeof(uint16_t))
+        return false;
+    for (size_t i = AT_DATA; i < reply->size; i++) {
+        if (reply->bytes[i])
+            return true;
+    }
+    return false;
+}
+
 uint32_t message_cell(const struct message *reply, size_t n)
 {
     const uint8_t *data = reply->bytes + AT_DATA;

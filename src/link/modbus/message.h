@@ -57,6 +57,10 @@ int message_exception(const struct message *reply);
 /* What an answer means to the caller of a link. */
 enum link_result message_result(const struct message *reply);
 
+/* Whether the answer to a read has more than two words of data, and not only zeros. Other
+ * answers are often equal by chance. */
+bool message_is_distinctive(const struct message *reply);
+
 /* Cell `n` of the answer to a read. */
 uint32_t message_cell(const struct message *reply, size_t n);
 

@@ -16,14 +16,13 @@ static void drop_context(struct stream *stream)
 {
     modbus_close(stream->context);
     modbus_free(stream->context);
-    stream->context = NULL;
 }
 
 static enum link_result open_port(struct stream *stream, struct error *error)
 {
     const char *path = stream->options->target.where;
     struct serial wanted = stream->options->serial;
-    if (!stream->context) {
+    if (!stream->open) {
         if (!port_claim(path, &stream->port, error))
             return LINK_DOWN;
     } else if (serial_same(wanted, stream->serial)) {
@@ -33,26 +32,36 @@ static enum link_result open_port(struct stream *stream, struct error *error)
     }
     stream->serial = wanted;
     stream->context = port_configure(&stream->port, path, wanted, error);
-    if (stream->context)
-        return LINK_OK;
-    port_release(&stream->port);
-    return LINK_DOWN;
+    if (!stream->context) {
+        port_release(&stream->port);
+        return LINK_DOWN;
+    }
+    stream->fd = modbus_get_socket(stream->context);
+    return LINK_OK;
 }
 
 enum link_result stream_open(struct stream *stream, struct error *error)
 {
+    enum link_result result = LINK_OK;
     if (is_serial(stream))
-        return open_port(stream, error);
-    return stream->context ? LINK_OK : connection_open(stream->options, &stream->context, error);
+        result = open_port(stream, error);
+    else if (!stream->open)
+        result = connection_open(stream->options, &stream->fd, error);
+    stream->open = result == LINK_OK;
+    return result;
 }
 
 void stream_close(struct stream *stream)
 {
-    if (!stream->context)
+    if (!stream->open)
         return;
-    drop_context(stream);
-    if (is_serial(stream))
+    stream->open = false;
+    if (is_serial(stream)) {
+        drop_context(stream);
         port_release(&stream->port);
+    } else {
+        close(stream->fd);
+    }
 }
 
 static enum link_result lost(struct stream *stream, struct error *error)
@@ -68,28 +77,33 @@ static enum link_result lost(struct stream *stream, struct error *error)
     return LINK_DOWN;
 }
 
-enum link_result stream_send(struct stream *stream, const struct message *request, bool *sent,
+enum link_result stream_send(struct stream *stream, const uint8_t *frame, size_t size, bool *sent,
                              struct error *error)
 {
-    /* Unlike the typed calls, a raw request reaches addresses 248-255. */
-    struct message copy = *request; /* older versions of libmodbus lack the const */
-    bool whole = modbus_send_raw_request(stream->context, copy.bytes, (int)copy.size) > 0;
-    if (whole || errno == EMBBADDATA) /* a part of it */
+    ssize_t written = write(stream->fd, frame, size);
+    if (written > 0)
         *sent = true;
-    return whole ? LINK_OK : lost(stream, error);
+    return written == (ssize_t)size ? LINK_OK : lost(stream, error);
+}
+
+static bool has_hung_up(const struct stream *stream)
+{
+    return io_wait(stream->fd, 0, 0, -1) == LINK_OK;
 }
 
 enum link_result stream_receive(struct stream *stream, uint8_t *buffer, size_t *size,
                                 size_t capacity, int64_t deadline_us, struct error *error)
 {
-    int fd = modbus_get_socket(stream->context);
-    enum link_result result = io_wait(fd, POLLIN, deadline_us, stream->options->cancel_fd);
+    enum link_result result = io_wait(stream->fd, POLLIN, deadline_us, stream->options->cancel_fd);
     if (result != LINK_OK)
         return result;
-    ssize_t got = read(fd, buffer + *size, capacity - *size);
-    if (got > 0)
+    ssize_t got = read(stream->fd, buffer + *size, capacity - *size);
+    if (got > 0) {
         *size += (size_t)got;
-    else if (got == 0 || (errno != EAGAIN && errno != EINTR))
-        return lost(stream, error);
-    return LINK_OK;
+        return LINK_OK;
+    }
+    int cause = got < 0 ? errno : 0;
+    if (is_serial(stream) && (!cause || cause == EAGAIN) && !has_hung_up(stream))
+        return LINK_FOREIGN;
+    return cause == EAGAIN || cause == EINTR ? LINK_OK : lost(stream, error);
 }

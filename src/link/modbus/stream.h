@@ -5,14 +5,15 @@
 #ifndef LINK_MODBUS_STREAM_H
 #define LINK_MODBUS_STREAM_H
 
-#include "link/modbus/message.h"
 #include "link/modbus/port.h"
 
 /* Start with `options` set and the rest zeroed. */
 struct stream {
     const struct link_options *options;
-    modbus_t *context;    /* NULL while closed */
-    struct port port;     /* while a serial port is open */
+    bool open;
+    int fd;
+    modbus_t *context;    /* of a serial port: it owns `fd`, and restores the settings */
+    struct port port;     /* likewise */
     struct serial serial; /* as that port is set */
 };
 
@@ -21,10 +22,11 @@ enum link_result stream_open(struct stream *stream, struct error *error);
 void stream_close(struct stream *stream);
 
 /* Sets *sent if any byte left. */
-enum link_result stream_send(struct stream *stream, const struct message *request, bool *sent,
+enum link_result stream_send(struct stream *stream, const uint8_t *frame, size_t size, bool *sent,
                              struct error *error);
 
-/* Waits for bytes, and appends them to the *size that are already in `buffer`. */
+/* Waits for bytes, and appends them to the *size that are already in `buffer`.
+ * LINK_FOREIGN, without an error, means that they came and another program read them. */
 enum link_result stream_receive(struct stream *stream, uint8_t *buffer, size_t *size,
                                 size_t capacity, int64_t deadline_us, struct error *error);
 

@@ -1,13 +1,27 @@
 """Trouble to make on a line to the gateway of mini.py, and what must be read in spite of it."""
 
+import dataclasses
 import json
 import re
+import threading
 
 from support import mini
 from support.program import run, units_of
 from support.wire import with_crc
 
 OTHER_MASTER = with_crc(bytes([7, 3, 0, 99, 0, 2]))
+
+
+class Later(threading.Timer):
+    """Does something after a delay, while the wire goes on serving."""
+
+    def __init__(self, seconds, action, *args):
+        super().__init__(seconds, action, args)
+        self.start()
+
+    def close(self):
+        self.cancel()
+        self.join()
 
 
 def dump(wire, *options):
@@ -31,6 +45,21 @@ def assert_finds_the_fault(wire, *options):
     result = run("check", wire.target, *options)
     assert result.returncode == 2, result.stdout + result.stderr
     assert re.findall(r"(?:idu|sys)\d+", result.stdout) == ["idu64"]
+
+
+def assert_stops_for_another_master(wire, *options):
+    result = dump(wire, *options)
+    assert result.returncode == 3
+    assert "another master" in result.stderr and "--shared-bus" in result.stderr
+    assert '"good"' not in result.stdout
+
+
+def neighbours_reply(wire, request, transaction=b"\0\0"):
+    """The reply to another master that reads as many cells, one indoor unit further on."""
+    step = 25 if request.table == "holding" else 64
+    other = dataclasses.replace(request, first=request.first + step)
+    message = bytes([request.address]) + wire.devices[request.address].answer(other)
+    return wire.wrap(message, transaction)
 
 
 def on_requests(wire, numbers, misbehave):

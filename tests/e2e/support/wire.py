@@ -118,6 +118,7 @@ class Wire:
         self.requests = []
         self.connections = 0
         self.deliver = lambda request, reply: self.send(reply)  # b"" from an absent device
+        self.echoes_ids = True  # or else every reply over TCP has transaction id 0
         self._path = path
         self._reserved = None if kind == "pty" else reserve_port()
         self._failure = None
@@ -226,7 +227,7 @@ class Wire:
             reply = b""
             if device := self.devices.get(request.address):
                 message = bytes([request.address]) + device.answer(request)
-                reply = self.wrap(message, request.frame[:2])
+                reply = self.wrap(message, request.frame[:2] if self.echoes_ids else b"\0\0")
             self.deliver(request, reply)
 
     def _next_request(self, stream):
