@@ -21,6 +21,7 @@ struct scan {
     struct address door; /* the cell to ask for */
     struct link *link;   /* NULL while closed */
     int link_timeout_ms;
+    uint64_t strays;           /* how many of the link's have been acted on */
     struct device_plan device; /* for the poller, which may outlast a call */
     struct line_plan line;
 
@@ -30,6 +31,7 @@ struct scan {
     size_t found_count;
     bool noise;
     int64_t silence_ms; /* how long the last unanswered knock took */
+    int64_t late_ms;    /* until when a slow device may answer a short knock on this link */
 
     bool surveyed;
     struct answer background; /* what an address with no device gives */
@@ -67,6 +69,8 @@ static void hang_up(struct scan *scan)
 {
     link_free(scan->link);
     scan->link = NULL;
+    scan->strays = 0;
+    scan->late_ms = 0;
 }
 
 void scan_free(struct scan *scan)
@@ -97,14 +101,19 @@ static int address_at(const struct scan *scan, size_t n)
     return scan->plan.addresses[n % scan->plan.address_count];
 }
 
+static int next_timeout_ms(const struct scan *scan)
+{
+    /* After the last knock nobody would hear a slow device. */
+    bool last_chance = scan->next + 1 == scan->total && !scan->found_count;
+    return scan->next < scan->careful_end || last_chance ? scan->plan.link.timeout_ms
+                                                         : scan->plan.knock_ms;
+}
+
 static void prepare_link(struct scan *scan)
 {
     struct link_options options = scan->plan.link;
     options.serial = serial_at(scan, scan->next);
-    /* After the last knock nobody would hear a slow device. */
-    bool last_chance = scan->next + 1 == scan->total && !scan->found_count;
-    if (scan->next >= scan->careful_end && !last_chance)
-        options.timeout_ms = scan->plan.knock_ms;
+    options.timeout_ms = next_timeout_ms(scan);
     if (options.timeout_ms != scan->link_timeout_ms)
         hang_up(scan);
     if (!scan->link)
@@ -198,14 +207,30 @@ static enum scan_step finish(struct scan *scan, struct scan_find *find, struct e
 }
 
 /* A reply that fits no knock comes from a device slower than the knock: go back for it. */
-static void go_back(struct scan *scan)
+static void go_back_for_strays(struct scan *scan)
 {
+    uint64_t known = scan->strays;
+    scan->strays = link_traffic(scan->link)->strays;
     size_t reach = (size_t)(scan->plan.link.timeout_ms / scan->plan.knock_ms);
-    if (reach < 2 || scan->next <= scan->careful_end)
+    if (scan->strays == known || reach < 2 || scan->next <= scan->careful_end)
         return;
     size_t from = scan->next - scan->careful_end > reach ? scan->next - reach : scan->careful_end;
     scan->careful_end = scan->next;
     scan->next = from;
+}
+
+/* Call it before the link is given up: the next would take a late reply for another master's. */
+static void await_slow_devices(struct scan *scan)
+{
+    int64_t left_ms = scan->late_ms - clock_ms();
+    scan->late_ms = 0;
+    if (left_ms > 0) {
+        struct pollfd cancel = {.fd = scan->plan.link.cancel_fd, .events = POLLIN};
+        struct error ignored;
+        poll(&cancel, 1, (int)left_ms);
+        link_drain(scan->link, &ignored);
+    }
+    go_back_for_strays(scan);
 }
 
 enum scan_step scan_next(struct scan *scan, struct scan_find *find, struct error *error)
@@ -215,9 +240,12 @@ enum scan_step scan_next(struct scan *scan, struct scan_find *find, struct error
     if (scan->next == scan->total)
         return finish(scan, find, error);
 
+    if (scan->late_ms && next_timeout_ms(scan) != scan->link_timeout_ms) {
+        await_slow_devices(scan);
+        return SCAN_NOBODY;
+    }
     prepare_link(scan);
     size_t n = scan->next++;
-    uint64_t strays = link_traffic(scan->link)->strays;
     int64_t began = clock_ms();
     struct answer answer = knock(scan, address_at(scan, n), error);
     if (answer.result == LINK_CANCELLED) {
@@ -228,13 +256,15 @@ enum scan_step scan_next(struct scan *scan, struct scan_find *find, struct error
         return SCAN_FAILED;
     if (answer.result == LINK_TIMEOUT && n >= scan->careful_end)
         scan->silence_ms = clock_ms() - began;
-    if (link_traffic(scan->link)->strays > strays)
-        go_back(scan);
+    if (answer.result == LINK_TIMEOUT && scan->link_timeout_ms < scan->plan.link.timeout_ms)
+        scan->late_ms = began + scan->plan.link.timeout_ms;
+    go_back_for_strays(scan);
 
     if (alive(answer) && !scan->surveyed)
         survey(scan);
     if (!alive(answer) || alike(answer, scan->background))
         return SCAN_NOBODY;
+    await_slow_devices(scan);
     return identify(scan, n, find, error);
 }
 

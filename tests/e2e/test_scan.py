@@ -10,6 +10,7 @@ import pytest
 from support import mini, sites
 from support.program import BINARY, PATIENCE, PATIENT, run, wait_for
 from support.screen import Console
+from support.trouble import Later
 from support.wire import Device, Wire, with_crc
 
 # By itself a scan waits too briefly at each address for a device that may stall.
@@ -85,6 +86,20 @@ def test_a_slow_device_is_found_at_its_own_address(keep):
             held.clear()
     wire.deliver = deliver
     assert found(run("scan", wire.target, "-a", "1-2").stdout) == [1]
+
+
+@pytest.mark.parametrize("delay", [0, 0.3], ids=["during a knock", "after the last"])
+def test_a_slow_device_is_found_beside_a_fast_one(keep, delay):
+    wire = keep(Wire({1: mini.gateway([1]), 2: mini.gateway([1])}, "rtu-tcp"))
+    held = []
+
+    def deliver(request, reply):
+        (held.append if len(wire.requests) == 1 else wire.send)(reply)
+        if not reply and held:  # scan tries an unlikely address before it identifies a device
+            keep(Later(delay, wire.send, held.pop()))
+    wire.deliver = deliver
+    result = run("scan", wire.target, "-a", "1-3")
+    assert (result.returncode, sorted(found(result.stdout))) == (0, [1, 2]), result.stderr
 
 
 def test_a_device_that_answers_every_address_is_listed_once(keep):
