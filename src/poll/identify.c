@@ -4,6 +4,7 @@
 #include "base/clock.h"
 #include "base/number.h"
 #include "base/text.h"
+#include "site/missing.h"
 #include "site/update.h"
 
 #include <stdlib.h>
@@ -119,6 +120,7 @@ static void adopt(const struct examination *exam, const struct finding *finding,
     struct device *device = agent->device;
     poller_lock(agent->worker->poller);
     if (device->map != finding->map) {
+        missing_remember_units(site, device);
         device_set_map(device, finding->map);
         refusals_free(&agent->refusals);
         agent->has_heartbeat = false;

@@ -110,7 +110,7 @@ void unit_appear(const struct site *site, const struct device *device, struct un
 
 static void vanish(struct site *site, const struct device *device, struct unit *unit)
 {
-    unit->present = unit->suspect = false;
+    unit->present = unit->suspect = unit->read_twice = false;
     unit_release_changes(site, device, unit);
     unit->severity = SEVERITY_NONE;
     free(unit->trend);
@@ -130,7 +130,7 @@ static void report_leaving(struct site *site, const struct device *device, struc
     bool fault = type_affects_health(unit->type);
     if (unit->present && own_news)
         site_add_event(site, device, unit, EVENT_LOST, fault ? SEVERITY_FAULT : SEVERITY_NOTICE,
-                       "No longer listed by the device");
+                       MISSING_EVENT);
     unit->left = own_news && presence == TRUTH_UNKNOWN;
     if (own_news && fault && presence == TRUTH_NO)
         missing_add_unit(site, device, unit);

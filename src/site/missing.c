@@ -140,6 +140,14 @@ void missing_add_unit(struct site *site, const struct device *device, const stru
     missing_add(site, device, unit->id, unit->name, hint);
 }
 
+static void announce(struct site *site, const struct missing_unit *missing, const char *text)
+{
+    struct unit stand_in = {0};
+    text_copy(stand_in.id, sizeof stand_in.id, missing->id);
+    site_add_event(site, &site->devices[missing->alarm.device], &stand_in, EVENT_LOST,
+                   SEVERITY_FAULT, text);
+}
+
 static void add_expected(struct site *site, const struct device *device, struct name who)
 {
     struct missing_unit *missing = add(
@@ -149,10 +157,7 @@ static void add_expected(struct site *site, const struct device *device, struct 
         if (entry->text[0] && is_same_unit(site, missing, entry))
             text_copy(missing->who.text, sizeof missing->who.text, entry->text);
     }
-    struct unit stand_in = {0};
-    text_copy(stand_in.id, sizeof stand_in.id, missing->id);
-    site_add_event(site, device, &stand_in, EVENT_LOST, SEVERITY_FAULT,
-                   "Expected, but not listed by the device");
+    announce(site, missing, "Expected, but not listed by the device");
 }
 
 static bool is_back(const struct site *site, const struct missing_unit *missing)
@@ -177,6 +182,11 @@ void missing_update(struct site *site)
 {
     for (size_t i = site->missing_count; i-- > 0;) {
         struct missing_unit *missing = &site->missing[i];
+        if (missing->undecided && absent_from(site, &missing->who)) {
+            missing->undecided = missing->alarm.hidden = false;
+            missing->alarm.active = true;
+            announce(site, missing, MISSING_EVENT);
+        }
         if (!is_gone(missing) || !is_back(site, missing))
             continue;
         missing->alarm.active = false;
@@ -205,11 +215,19 @@ void missing_acknowledge(struct site *site)
     }
 }
 
-void missing_forget(struct site *site, const struct device *device)
+void missing_remember_units(struct site *site, const struct device *device)
 {
-    for (size_t i = site->missing_count; i-- > 0;) {
-        if (&site->devices[site->missing[i].alarm.device] == device)
-            drop(site, i);
+    for (size_t u = 0; u < device->unit_count; u++) {
+        const struct unit *unit = &device->units[u];
+        if (unit->present && unit->read_twice && !unit->twin && type_affects_health(unit->type))
+            missing_add_unit(site, device, unit);
+    }
+    for (struct missing_unit *missing = site->missing;
+         missing && missing < site->missing + site->missing_count; missing++) {
+        if (missing->alarm.active && &site->devices[missing->alarm.device] == device) {
+            missing->alarm.active = false;
+            missing->undecided = missing->alarm.hidden = true;
+        }
     }
 }
 

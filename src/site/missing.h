@@ -9,12 +9,14 @@
 #include "site/names.h"
 
 #define MISSING_KEY "missing" /* stands for the point in the public formats */
+#define MISSING_EVENT "No longer listed by the device"
 
 struct missing_unit {
     struct alarm alarm; /* hidden once acknowledged; first, for alarm_missing_unit() */
     struct name who;    /* which unit, with its name */
     char id[24];        /* "idu7" */
     char hint[256];
+    bool undecided; /* hidden until the device's units have been discovered again */
 };
 
 /* Raises the fault for a unit of the device. The id must be one that unit_id_parse() takes. */
@@ -28,7 +30,10 @@ void missing_add_unit(struct site *site, const struct device *device, const stru
 void missing_update(struct site *site);
 
 void missing_acknowledge(struct site *site);
-void missing_forget(struct site *site, const struct device *device);
+
+/* Call it before the device's units are thrown away to be discovered again. Those that are missing,
+ * and those that have been read twice, are faults if that discovery does not find them. */
+void missing_remember_units(struct site *site, const struct device *device);
 
 /* The missing unit that the alarm is about; NULL for any other alarm. */
 const struct missing_unit *alarm_missing_unit(const struct alarm *alarm);

@@ -48,6 +48,7 @@ struct unit {
     bool left;              /* it was present, and whether it still is cannot be read */
     bool newcomer;          /* it came after the first look, and has yet to be announced */
     bool twin;              /* another gateway lists this unit too: do not show or count it */
+    bool read_twice;        /* a cell has been read again, so one wrong reply did not make it up */
     bool seen_since;        /* its presence has been read since the last of `held` */
     enum severity severity; /* of its worst active alarm */
     int number;

@@ -98,6 +98,7 @@ static void store_cell(struct site *site, const struct device *device, struct un
     if (cell->state == CELL_READ && delivery->state == CELL_READ && cell->raw != raw)
         change_cell(site, device, unit, index, raw);
     unit->seen_since |= unit->type->cells[index].presence;
+    unit->read_twice |= unit->present && cell->state == CELL_READ;
     cell->raw = raw;
     cell->state = delivery->state & 3u;
     cell->tick = (uint32_t)(delivery->asked_ms / CELL_TICK_MS) & ((1u << CELL_TICK_BITS) - 1);
@@ -157,7 +158,7 @@ void device_withdraw(struct site *site, struct device *device)
         site_add_event(
             site, device, NULL, EVENT_CHANGED, SEVERITY_NOTICE,
             "All values and alarms withdrawn: they may have been another master's replies");
-    missing_forget(site, device);
+    missing_remember_units(site, device);
     if (device->map)
         device_set_map(device, device->map);
     if (!device_lost(device))

@@ -10,7 +10,7 @@ import pytest
 
 from support import sites
 from support.program import run, wait_for
-from support.screen import Console
+from support.screen import ESCAPE, Console
 from support.shop import OUTLET_SENSOR_FAULT, bit
 from support.wire import Wire
 
@@ -67,6 +67,40 @@ def test_a_fault_does_not_clear_before_its_units_presence_is_read(keep):
     wait_for(lambda: len(wire.requests) > start)
     console.wait("Unit is missing")
     assert b"No faults" not in console.output
+
+
+def test_missing_units_are_not_forgotten_when_the_values_are_withdrawn(shop):
+    console = shop.open()
+    shop.gateway.coil[121] = 0
+    console.wait("1 FAULT", "idu2 .*Unit is missing")
+    unasked = shop.wire.wrap(bytes([9, 3, 2, 0, 1]))
+    shop.wire.deliver = lambda request, reply: shop.wire.send(reply + unasked)
+    console.wait("another master", without="idu")
+    shop.wire.deliver = lambda request, reply: shop.wire.send(reply)
+    shop.gateway.coil[126] = 0
+    console.press("C")
+    console.wait("2 FAULTS", "2 indoor", "idu2 .*Unit is missing", "idu7 .*Unit is missing")
+
+
+def test_a_unit_that_only_a_foreign_reply_listed_is_not_missing(shop):
+    console = shop.open("--shared-bus")
+    held = []
+
+    def deliver(request, reply):
+        if held:
+            shop.wire.deliver = lambda request, reply: shop.wire.send(reply)
+            reply = held[0] + reply
+        elif request.table == "coil" and 128 in request.cells:
+            held.append(reply)
+            shop.gateway.coil[128] = 1
+            reply = shop.wire.wrap(b"\1" + shop.gateway.answer(request))
+            shop.gateway.coil[128] = 0
+        shop.wire.send(reply)
+    shop.wire.deliver = deliver
+    console.send("v")
+    console.wait("withdrawn")
+    console.send(ESCAPE)
+    console.wait("No faults", "4 indoor", without="missing|reading")
 
 
 def test_units_that_are_renumbered_are_missing(shop):
