@@ -73,7 +73,7 @@ static bool leads(const struct edit *edit, const struct change *change, const st
     return false;
 }
 
-/* By device; leading units first; by unit; in the order of writing; as they were added. */
+/* Leading units first; by device; by unit; in the order of writing; as they were added. */
 struct sort_entry {
     size_t keys[5];
 };
@@ -96,7 +96,7 @@ static void sort_changes(struct edit *edit, const struct site *site)
         const struct device *device = &site->devices[change->device];
         bool valid = device->map == change->map;
         entries[i] = (struct sort_entry){
-            {change->device, !leads(edit, change, site), change->unit,
+            {!leads(edit, change, site), change->device, change->unit,
              valid ? write_rank(device->units[change->unit].kind, change) : 0, i}};
     }
     qsort(entries, edit->count, sizeof *entries, compare_entries);
@@ -138,7 +138,7 @@ bool edit_forbids(const struct edit *edit, const struct site *site, size_t devic
     struct edit trial = {.changes = memory_new(edit->count, sizeof *edit->changes)};
     for (size_t i = 0; i < edit->count; i++) {
         const struct change *other = &edit->changes[i];
-        if (other->device == device && (other->unit == unit || leads(edit, other, site)))
+        if ((other->device == device && other->unit == unit) || leads(edit, other, site))
             trial.changes[trial.count++] = copy_of(other);
     }
     edit_add(&trial, site, device, unit, point, wanted);
@@ -157,6 +157,11 @@ static void reverse(const struct change *change, const struct site *site, struct
     const struct point *point = change->point;
     struct value setting;
     char was[VALUE_TEXT_SIZE];
+    /* Writing the old reading would leave our priority in force over whoever had the object. */
+    if (change->has_priorities && point->readback) {
+        edit_add(undo, site, change->device, change->unit, point, &change->our_earlier);
+        return;
+    }
     codec_format(point, &change->old, FORMAT_UNIT, was, sizeof was);
     /* To send the same again would repeat a command, not undo it. */
     bool known = point->readable && codec_setting_for(point, &change->old, &setting) &&

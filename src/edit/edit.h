@@ -47,6 +47,8 @@ struct change {
     enum outcome outcome;
     bool held; /* while it is watched: it has shown for the map's settling time */
     char detail[EDIT_DETAIL_SIZE];
+    bool has_priorities;      /* the BACnet object has a priority array */
+    struct value our_earlier; /* what our priority held there before; edit_release for nothing */
 };
 
 /* Start from a zeroed struct. */

@@ -113,6 +113,15 @@ enum truth change_shows(const struct change *change, const struct site *site,
     return codec_shows(&change->wanted, &now) ? TRUTH_YES : TRUTH_NO;
 }
 
+static bool has_units(const struct device *device, const struct unit_type *type)
+{
+    for (size_t u = 0; u < device->unit_count; u++) {
+        if (device->units[u].present && device->units[u].type == type)
+            return true;
+    }
+    return false;
+}
+
 bool change_can_be_seen(const struct edit *edit, const struct change *change,
                         const struct site *site)
 {
@@ -121,7 +130,7 @@ bool change_can_be_seen(const struct edit *edit, const struct change *change,
     struct judgement judgement = judgement_of(edit, change, site, NULL);
     /* Reading every unit beforehand would hold up a command that may be urgent. */
     if (point->effect_on)
-        return true;
+        return has_units(judgement.device, point->effect_on->type);
     if (!point->effect && (!point->readback || (choice && !choice->shows[0]) ||
                            (point->blind && judgement_test(&judgement, point->blind) == TRUTH_YES)))
         return false;
@@ -151,7 +160,7 @@ void change_describe_end(const struct change *change, const struct site *site, e
     } else if (shows == TRUTH_UNKNOWN || !judgement.unit) {
         text_copy(out, size, "the unit could not be read afterwards");
     } else if (change->point->effect) {
-        text_copy(out, size, shows == TRUTH_YES ? "" : "the unit shows no effect");
+        text_copy(out, size, shows == TRUTH_YES ? "" : "the unit's state does not show it");
     } else {
         struct value now = unit_value(site, judgement.device, judgement.unit, change->point);
         char words[VALUE_TEXT_SIZE];

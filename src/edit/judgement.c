@@ -30,8 +30,9 @@ const struct change *judgement_find(const struct judgement *judgement, const str
 {
     for (size_t i = 0; judgement->edit && i < judgement->edit->count; i++) {
         const struct change *change = &judgement->edit->changes[i];
-        if (change->point == point && change->device == judgement->change->device &&
-            &judgement->device->units[change->unit] == unit)
+        const struct device *device = &judgement->site->devices[change->device];
+        if (change->point == point && change->map == device->map &&
+            &device->units[change->unit] == unit)
             return change;
     }
     return NULL;
@@ -75,18 +76,20 @@ void judgement_needs(const struct judgement *judgement, const struct unit *unit,
 {
     const struct review_hook *hook = judgement->hook;
     if (hook && point)
-        unit_visit_cells(judgement->device, unit, point, hook->visit, hook->context);
+        unit_visit_cells(site_device_of(judgement->site, unit), unit, point, hook->visit,
+                         hook->context);
 }
 
 static void depends(void *context, const struct unit *unit, const struct point *point)
 {
     const struct judgement *judgement = context;
+    const struct device *device = site_device_of(judgement->site, unit);
     judgement_needs(judgement, unit, point);
     judgement_needs(judgement, unit, unit->kind->link_fault); /* which would make the value stale */
     /* A zero means "off" or "no value", whatever the kind. */
     if (judgement->hook && !unit->kind_known && point->kind &&
-        unit_face_value(judgement->site, judgement->device, unit, point).raw)
-        unit_kind_needs(judgement->site, judgement->device, unit, judgement->hook->visit,
+        unit_face_value(judgement->site, device, unit, point).raw)
+        unit_kind_needs(judgement->site, device, unit, judgement->hook->visit,
                         judgement->hook->context);
 }
 
@@ -96,7 +99,8 @@ static struct inquiry inquiry_of(struct judgement *judgement)
                             .device = judgement->device,
                             .overlay = overlay,
                             .depends = depends,
-                            .context = judgement};
+                            .context = judgement,
+                            .both_gateways = true};
 }
 
 enum truth judgement_test(struct judgement *judgement, const struct expr *expr)

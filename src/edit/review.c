@@ -8,6 +8,7 @@
 /* BACnet sets these priorities aside (ASHRAE 135, clause 19.2.2). */
 #define LAST_LIFE_SAFETY_PRIORITY 2
 #define MINIMUM_TIME_PRIORITY 6
+#define LOWEST_PRIORITY 16
 
 static void need_setting(struct judgement *judgement)
 {
@@ -89,13 +90,16 @@ static bool check_rivals(const struct judgement *judgement, struct error *error)
     for (size_t i = 0; group && codec_is_on(&change->wanted) && i < judgement->edit->count; i++) {
         const struct change *other = &judgement->edit->changes[i];
         const struct unit *rival = change_unit(other, judgement->site);
-        if (!rival || rival == judgement->unit || other->device != change->device ||
-            other->point != change->point || !codec_is_on(&other->wanted))
+        bool same_site = other->device == change->device ||
+                         (judgement->device->paired && other->device == judgement->device->partner);
+        if (!rival || rival == judgement->unit || !same_site || other->point != change->point ||
+            !codec_is_on(&other->wanted))
             continue;
         judgement_needs(judgement, judgement->unit, group);
         judgement_needs(judgement, rival, group);
         struct value ours = unit_value(judgement->site, judgement->device, judgement->unit, group);
-        struct value theirs = unit_value(judgement->site, judgement->device, rival, group);
+        struct value theirs =
+            unit_value(judgement->site, &judgement->site->devices[other->device], rival, group);
         if (!value_known(&ours) || !value_known(&theirs) || codec_same(&ours, &theirs))
             return error_set(error, "%s is given this too, and only one unit of a %s can have it",
                              other->unit_id, group->key);
@@ -148,6 +152,18 @@ static void describe_release(const struct judgement *judgement, struct change *c
     change_warn(change, warning);
 }
 
+static enum ruling judge_unchanged(struct judgement *judgement, struct change *change,
+                                   struct error *error)
+{
+    int priority = priority_of(judgement);
+    char warning[128];
+    text_format(warning, sizeof warning, "nothing is written, so priority %d is not taken",
+                priority);
+    if (priority && priority < LOWEST_PRIORITY)
+        change_warn(change, warning);
+    return rules_allow_unchanged(judgement, error) ? RULING_UNCHANGED : RULING_REFUSED;
+}
+
 static enum ruling judge(struct judgement *judgement, struct change *change, struct error *error)
 {
     if (!judgement->unit) {
@@ -167,7 +183,7 @@ static enum ruling judge(struct judgement *judgement, struct change *change, str
     if (change_is_release(change))
         describe_release(judgement, change);
     else if (is_unchanged(change))
-        return rules_allow_unchanged(judgement, error) ? RULING_UNCHANGED : RULING_REFUSED;
+        return judge_unchanged(judgement, change, error);
     else if (!check_limits(judgement, change, error) || !rules_apply(judgement, change, error))
         return RULING_REFUSED;
     describe_hazard(judgement, change);

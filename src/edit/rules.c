@@ -49,7 +49,7 @@ static char *words_of(struct judgement *judgement, const struct rule *rule, cons
         const struct unit *unit = relation ? judgement_related(judgement, relation) : NULL;
         size_t length = relation ? strlen(relation->name) + 2 : 1 + strcspn(at + 1, "{");
         if (unit)
-            text_grow(&words, "%s%s%s%s", judgement->device->prefix, unit->id,
+            text_grow(&words, "%s%s%s%s", site_device_of(judgement->site, unit)->prefix, unit->id,
                       unit->name[0] ? " " : "", unit->name);
         else if (relation)
             text_grow(&words, "not identified");
@@ -138,6 +138,11 @@ static bool rests_on_earlier(struct judgement *judgement, const struct rule *rul
     if (mentions.count > MOST_MENTIONED)
         return true;
     enum truth expected = judgement_test(judgement, rule->when);
+    /* What a release leads to is known only once it can be read. */
+    for (size_t i = 0; expected == TRUTH_UNKNOWN && i < mentions.count; i++) {
+        if (change_is_release(mentions.list[i]))
+            return true;
+    }
     for (unsigned subset = 1; subset < 1u << mentions.count; subset++) {
         const struct change *ignored[MOST_MENTIONED + 1] = {0};
         struct judgement trial = *judgement;

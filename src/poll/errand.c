@@ -35,18 +35,22 @@ void errand_claim(const struct errand *errand, const struct change *change, bool
         device->units[change->unit].cells[change->point->cell].ours = ours;
 }
 
+/* What a question needs of one device on the line. */
 struct reading {
     struct agent *agent;
     struct wants fresh, needed;
+    bool failed;
 };
 
+/* The context is the readings of the line's devices, which end with one that has no agent. */
 static void need_cell(void *context, const struct unit *unit, size_t cell)
 {
     struct reading *reading = context;
-    const struct device *device = reading->agent->device;
-    uintptr_t offset = (uintptr_t)unit - (uintptr_t)device->units;
-    if (offset >= device->unit_count * sizeof *unit)
-        return; /* another device's */
+    const struct device *device = site_device_of(&reading->agent->worker->poller->site, unit);
+    while (reading->agent && reading->agent->device != device)
+        reading++;
+    if (!reading->agent || reading->failed)
+        return;
     struct want want = want_of(device, unit, cell);
     for (size_t i = 0; i < reading->fresh.count; i++) {
         if (address_compare(reading->fresh.items[i].address, want.address) == 0)
@@ -56,8 +60,16 @@ static void need_cell(void *context, const struct unit *unit, size_t cell)
         wants_add(&reading->needed, want);
 }
 
+bool errand_must_give_way(const struct errand *errand)
+{
+    poller_lock(errand->poller);
+    bool give_way = errand->poller->give_way;
+    poller_unlock(errand->poller);
+    return give_way;
+}
+
 /* Stops early, with FETCH_REPLAN, when a refusal has been learned. */
-static enum fetch_result read_needed(struct reading *reading)
+static enum fetch_result read_needed(const struct errand *errand, struct reading *reading)
 {
     struct link_shape shapes[SPACE_COUNT];
     size_t count;
@@ -66,7 +78,8 @@ static enum fetch_result read_needed(struct reading *reading)
     enum fetch_result result = FETCH_DONE;
     for (size_t i = 0; result == FETCH_DONE && i < count; i++) {
         const struct want *wants = &reading->needed.items[covers[i].first];
-        result = agent_fetch(reading->agent, wants, covers[i].count);
+        result = errand_must_give_way(errand) ? FETCH_FAILED
+                                              : agent_fetch(reading->agent, wants, covers[i].count);
         for (size_t k = 0; result == FETCH_DONE && k < covers[i].count; k++)
             wants_add(&reading->fresh, wants[k]);
     }
@@ -74,33 +87,58 @@ static enum fetch_result read_needed(struct reading *reading)
     return result;
 }
 
-static bool read_rounds(struct errand *errand, struct reading *reading, errand_question *question)
+/* Returns the first reading that has something to read, or NULL. */
+static struct reading *ask_question(struct errand *errand, struct reading *readings,
+                                    errand_question *question)
 {
-    struct agent *agent = reading->agent;
+    struct reading *first = NULL;
+    for (struct reading *reading = readings; reading->agent; reading++) {
+        free(reading->needed.items);
+        reading->needed = (struct wants){0};
+        reading->failed |= !reading->agent->verified;
+    }
+    poller_lock(errand->poller);
+    question(errand, &(struct review_hook){need_cell, readings});
+    for (struct reading *reading = readings; reading->agent && !first; reading++) {
+        wants_sort(&reading->needed);
+        refusals_apply(&reading->agent->refusals, reading->agent->device, &reading->needed, false);
+        first = reading->needed.count ? reading : NULL;
+    }
+    poller_unlock(errand->poller);
+    return first;
+}
+
+static bool read_rounds(struct errand *errand, struct reading *readings, errand_question *question)
+{
+    struct agent *agent = errand->agent;
     for (int round = 0; round < MOST_ROUNDS; round++) {
         if (!agent->verified)
             return error_set(&agent->worker->error, "the device has to be identified again");
-        free(reading->needed.items);
-        reading->needed = (struct wants){0};
-        poller_lock(errand->poller);
-        question(errand, &(struct review_hook){need_cell, reading});
-        wants_sort(&reading->needed);
-        refusals_apply(&agent->refusals, agent->device, &reading->needed, false);
-        poller_unlock(errand->poller);
-        if (!reading->needed.count)
+        struct reading *reading = ask_question(errand, readings, question);
+        if (!reading)
             return true;
-        if (read_needed(reading) == FETCH_FAILED)
+        reading->failed = read_needed(errand, reading) == FETCH_FAILED;
+        /* A device that is lost has stale values, on which nothing can be decided. After any other
+         * failure the question would be answered from values that are not fresh. */
+        if (reading->failed &&
+            (reading->agent == agent || reading->agent->verified || !agent->verified))
             return false;
     }
     return false;
 }
 
-bool errand_read(struct errand *errand, struct agent *reader, errand_question *question)
+bool errand_read(struct errand *errand, errand_question *question)
 {
-    struct reading reading = {.agent = reader};
-    bool read = read_rounds(errand, &reading, question);
-    free(reading.fresh.items);
-    free(reading.needed.items);
+    const struct worker *worker = errand->agent->worker;
+    struct reading *readings = memory_new(worker->agent_count + 1, sizeof *readings);
+    for (size_t i = 0; i < worker->agent_count; i++)
+        readings[i].agent = &worker->agents[i];
+    bool read = read_rounds(errand, readings, question);
+    for (size_t i = 0; i < worker->agent_count; i++) {
+        free(readings[i].fresh.items);
+        free(readings[i].needed.items);
+    }
+    free(readings);
     return read;
 }
 
@@ -144,13 +182,18 @@ static void end_errand(struct errand *errand)
     for (size_t i = 0; i < errand->edit.count; i++) {
         const struct change *ours = &errand->edit.changes[i];
         struct change *shared = &errand->poller->edit.changes[i];
-        if (concerns(errand, ours))
-            shared->held = ours->held;
-        if (concerns(errand, ours) && ours->outcome != shared->outcome) {
+        if (!concerns(errand, ours))
+            continue;
+        shared->held = ours->held;
+        shared->has_priorities = ours->has_priorities;
+        shared->our_earlier = ours->our_earlier;
+        if (ours->outcome != shared->outcome) {
             change_settle(shared, ours->outcome, ours->detail);
             shared->old = ours->old;
         }
     }
+    if (errand->poller->give_way)
+        pthread_cond_broadcast(&errand->poller->stirred);
     edit_free(&errand->edit);
 }
 
@@ -165,7 +208,7 @@ static bool run_errand(struct agent *agent, int64_t *wake_ms)
         waiting |= errand_has(&errand, &poller->edit.changes[i], OUTCOME_WAITING);
         watching |= errand_has(&errand, &poller->edit.changes[i], OUTCOME_WATCHING);
     }
-    bool due = watching && poller->site.now_ms >= agent->watch_ms;
+    bool due = watching && (poller->give_way || poller->site.now_ms >= agent->watch_ms);
     if (waiting || due)
         edit_copy(&errand.edit, &poller->edit);
     poller_unlock(poller);

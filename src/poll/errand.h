@@ -27,9 +27,12 @@ void errand_settle_all(struct errand *errand, enum outcome from, enum outcome to
 /* Asked with the lock held; tells the hook which cells its answer rests on. */
 typedef void errand_question(struct errand *errand, const struct review_hook *hook);
 
-/* Asks the question and reads what it rested on of the reader's device, until all of that has been
- * read afresh. On failure the reason is the worker's error. */
-bool errand_read(struct errand *errand, struct agent *reader, errand_question *question);
+/* Asks the question and reads what it rested on, of any device on the line, until all of that has
+ * been read afresh. On failure the reason is the worker's error. */
+bool errand_read(struct errand *errand, errand_question *question);
+
+/* Whether a new edit is waiting for this one's watch to end. Without the lock. */
+bool errand_must_give_way(const struct errand *errand);
 
 /* While a change is claimed, its effect is not reported as someone else's doing. With the lock. */
 void errand_claim(const struct errand *errand, const struct change *change, bool ours);
@@ -42,8 +45,11 @@ void errand_note_priorities(struct errand *errand, size_t index);
  * returns true. Otherwise our value would take effect, unasked, whenever the other party let go. */
 bool errand_take_back(struct errand *errand, size_t index);
 
-/* Ends a release that was sent, by what the priority array now holds. */
-void errand_confirm_release(struct errand *errand, size_t index);
+/* For a change that has ended without showing: says so if our priority may still hold its value. */
+void errand_warn_of_leftover(struct errand *errand, size_t index);
+
+/* Reads whether a release that was sent shows in the priority array, into the change's note. */
+void errand_look_at_release(struct errand *errand, size_t index);
 
 /* writer.c: deals with the next unit that has changes to send. False if they all have to wait. */
 bool errand_send(struct errand *errand);

@@ -13,6 +13,7 @@
 #include <unistd.h>
 
 #define STOP_PATIENCE_MS 2000 /* a busy machine must not pass for a thread that is stuck */
+#define GIVE_WAY_MS 2000      /* enough for the read that is under way */
 #define WORKER_STACK_BYTES ((size_t)1 << 20) /* the default would fill a 32-bit address space */
 
 void poller_lock(struct poller *poller)
@@ -337,12 +338,33 @@ static void queue_unit(struct edit *edit, size_t first, bool rehearsal)
                       edit->changes[i].reason);
 }
 
+/* Watching every unit of a large site takes a minute, and must not hold up an emergency stop. With
+ * the lock held, waits a moment for such a watch to end. */
+static void end_long_watch(struct poller *poller)
+{
+    for (size_t i = 0; i < poller->edit.count; i++) {
+        const struct change *change = &poller->edit.changes[i];
+        if (change->outcome == OUTCOME_WAITING ||
+            (change->outcome == OUTCOME_WATCHING && !change->point->effect_on))
+            return;
+    }
+    int64_t until_ms = clock_ms() + GIVE_WAY_MS;
+    poller->give_way = true;
+    poller->edit_count++;
+    pthread_cond_broadcast(&poller->stirred);
+    while (!edit_finished(&poller->edit) && clock_ms() < until_ms)
+        poller_wait(poller, until_ms);
+    poller->give_way = false;
+}
+
 static bool take_edit(struct poller *poller, const struct edit *edit, bool rehearsal,
                       struct error *error)
 {
     if (!poller->worker_count || (!rehearsal && !poller->plan.journal))
         return error_set(error, "this session is read-only");
     poller_lock(poller);
+    if (!edit_finished(&poller->edit))
+        end_long_watch(poller);
     if (!edit_finished(&poller->edit)) {
         poller_unlock(poller);
         return error_set(error, "the last edit is still being watched; wait for its outcome");

@@ -21,6 +21,12 @@ static enum link_result read_array(const struct errand *errand, size_t index,
     return result;
 }
 
+static struct value value_of(const struct change *change, uint32_t raw)
+{
+    struct limits limits = codec_limits(change->point, AS_READ);
+    return codec_decode(change->point, &limits, AS_WRITTEN, &raw, 0);
+}
+
 void errand_note_priorities(struct errand *errand, size_t index)
 {
     struct delivery_note *note = &errand->poller->notes[index];
@@ -32,6 +38,9 @@ void errand_note_priorities(struct errand *errand, size_t index)
                                                  : TRUTH_UNKNOWN;
     note->had_value = result == LINK_OK && array.held[our_slot(errand)];
     note->earlier_raw = note->had_value ? array.raw[our_slot(errand)] : CELL_NO_VALUE;
+    struct value earlier = value_of(change, note->earlier_raw);
+    change->has_priorities = result == LINK_OK;
+    change->our_earlier = note->had_value && value_known(&earlier) ? earlier : edit_release;
     if (!change_is_release(change) || note->had_value)
         return;
 
@@ -53,12 +62,6 @@ static int highest_held(const struct link_priorities *array)
             return slot;
     }
     return -1;
-}
-
-static struct value value_of(const struct change *change, uint32_t raw)
-{
-    struct limits limits = codec_limits(change->point, AS_READ);
-    return codec_decode(change->point, &limits, AS_WRITTEN, &raw, 0);
 }
 
 /* "priority 8 (manual operator) holds it at 24 °C" */
@@ -109,12 +112,11 @@ static bool record_and_restore(struct errand *errand, size_t index, const char *
     struct poller *poller = errand->poller;
     const struct delivery_note *note = &poller->notes[index];
     struct change undo = errand->edit.changes[index];
-    struct value earlier = value_of(&undo, note->earlier_raw);
     struct journal_entry entry;
     struct error error;
     undo.old = undo.wanted;
     undo.wanted =
-        value_known(&earlier) && note->earlier_raw != note->raw[0] ? earlier : edit_release;
+        undo.has_priorities && note->earlier_raw != note->raw[0] ? undo.our_earlier : edit_release;
     poller_lock(poller);
     journal_describe(&entry, &poller->site, &undo, ++poller->journal_serial);
     poller_unlock(poller);
@@ -125,6 +127,15 @@ static bool record_and_restore(struct errand *errand, size_t index, const char *
     journal_conclude(&entry, &undo);
     journal_append(poller->plan.journal, &entry, 1, &error); /* or it stays "unknown" */
     return undo.outcome == OUTCOME_CONFIRMED;
+}
+
+static void append_release_advice(const struct errand *errand, const struct change *change,
+                                  char *out, size_t size)
+{
+    text_append(out, size,
+                ", and may take effect later: release it with %s=" EDIT_RELEASE_WORD
+                " --priority %d",
+                change->point->key, our_slot(errand) + 1);
 }
 
 bool errand_take_back(struct errand *errand, size_t index)
@@ -144,14 +155,11 @@ bool errand_take_back(struct errand *errand, size_t index)
     describe_holder(change, &array, detail, sizeof detail);
     bool stored = array.held[ours] && array.raw[ours] == note->raw[0];
     bool gone = !stored || record_and_restore(errand, index, detail);
-    if (stored && gone)
-        text_append(detail, sizeof detail, "; our value was taken back");
-    else if (stored)
-        text_append(
-            detail, sizeof detail,
-            "; our value could not be taken back, and may take effect later: release it with "
-            "%s=" EDIT_RELEASE_WORD " --priority %d",
-            change->point->key, ours + 1);
+    if (stored)
+        text_append(detail, sizeof detail, "; our value %s taken back",
+                    gone ? "was" : "could not be");
+    if (!gone)
+        append_release_advice(errand, change, detail, sizeof detail);
     change_settle(change, gone ? OUTCOME_NOT_APPLIED : OUTCOME_UNKNOWN, detail);
     poller_lock(errand->poller);
     errand_claim(errand, change, false);
@@ -159,16 +167,35 @@ bool errand_take_back(struct errand *errand, size_t index)
     return true;
 }
 
-void errand_confirm_release(struct errand *errand, size_t index)
+void errand_warn_of_leftover(struct errand *errand, size_t index)
 {
+    const struct delivery_note *note = &errand->poller->notes[index];
     struct change *change = &errand->edit.changes[index];
     struct link_priorities array;
-    char detail[sizeof change->detail];
-    if (read_array(errand, index, &array) != LINK_OK) {
-        change_settle(change, OUTCOME_UNKNOWN, "the priorities could not be read afterwards");
+    int ours = our_slot(errand);
+    if (note->commandable == TRUTH_NO || change_is_release(change))
         return;
-    }
-    describe_holder(change, &array, detail, sizeof detail);
-    change_settle(change, array.held[our_slot(errand)] ? OUTCOME_NOT_APPLIED : OUTCOME_CONFIRMED,
-                  detail);
+    enum link_result result = read_array(errand, index, &array);
+    if (result == LINK_REFUSED ||
+        (result == LINK_OK && !(array.held[ours] && array.raw[ours] == note->raw[0])))
+        return;
+    if (result != LINK_OK)
+        change->outcome = OUTCOME_UNKNOWN;
+    text_join(change->detail, sizeof change->detail, "; ",
+              result == LINK_OK ? "our value is still stored"
+                                : "the priorities could not be read, so our value may be stored");
+    append_release_advice(errand, change, change->detail, sizeof change->detail);
+}
+
+void errand_look_at_release(struct errand *errand, size_t index)
+{
+    struct delivery_note *note = &errand->poller->notes[index];
+    struct link_priorities array;
+    note->released = TRUTH_UNKNOWN;
+    error_set(&note->holder, "the priorities could not be read afterwards");
+    if (read_array(errand, index, &array) != LINK_OK)
+        return;
+    note->released = array.held[our_slot(errand)] ? TRUTH_NO : TRUTH_YES;
+    describe_holder(&errand->edit.changes[index], &array, note->holder.text,
+                    sizeof note->holder.text);
 }

@@ -23,30 +23,14 @@ static void ask_for_status(struct errand *errand, const struct review_hook *hook
     }
 }
 
-/* The other gateway of a pair on this line, if a command to all units is being watched; or NULL. */
-static struct agent *second_agent(const struct errand *errand)
-{
-    const struct worker *worker = errand->agent->worker;
-    const struct device *second = NULL;
-    poller_lock(errand->poller);
-    for (size_t i = 0; !second && i < errand->edit.count; i++) {
-        if (errand_has(errand, &errand->edit.changes[i], OUTCOME_WATCHING))
-            second = change_second_gateway(&errand->edit.changes[i], &errand->poller->site);
-    }
-    poller_unlock(errand->poller);
-    for (size_t i = 0; i < worker->agent_count; i++) {
-        if (worker->agents[i].device == second)
-            return &worker->agents[i];
-    }
-    return NULL;
-}
-
 static bool read_status(struct errand *errand)
 {
-    struct agent *second = second_agent(errand);
-    return errand_read(errand, errand->agent, ask_for_status) &&
-           (!second || errand_read(errand, second, ask_for_status)) &&
-           worker_drain(errand->agent->worker);
+    for (size_t i = 0; i < errand->edit.count; i++) {
+        const struct change *change = &errand->edit.changes[i];
+        if (errand_has(errand, change, OUTCOME_WATCHING) && change_is_release(change))
+            errand_look_at_release(errand, i);
+    }
+    return errand_read(errand, ask_for_status) && worker_drain(errand->agent->worker);
 }
 
 /* With the lock held, as are the next two. */
@@ -60,7 +44,9 @@ static void conclude(struct errand *errand, size_t index, const struct look *loo
     enum outcome outcome = shows == TRUTH_YES  ? OUTCOME_CONFIRMED
                            : shows == TRUTH_NO ? OUTCOME_NOT_APPLIED
                                                : OUTCOME_UNKNOWN;
-    if (look->read)
+    if (change_is_release(change))
+        text_copy(detail, sizeof detail, note->holder.text);
+    else if (look->read)
         change_describe_end(change, site, shows, detail, sizeof detail);
     if (shows != TRUTH_UNKNOWN)
         errand_claim(errand, change, false);
@@ -82,8 +68,9 @@ static void follow(struct errand *errand, size_t index, const struct look *look)
     struct change *change = &errand->edit.changes[index];
     struct delivery_note *note = &errand->poller->notes[index];
     int settle_ms = change->map->settle_ms;
-    enum truth shows =
-        look->read ? change_shows(change, &errand->poller->site, NULL) : TRUTH_UNKNOWN;
+    enum truth shows = change_is_release(change) ? note->released
+                       : look->read              ? change_shows(change, &errand->poller->site, NULL)
+                                                 : TRUTH_UNKNOWN;
     if (shows == TRUTH_NO) {
         note->reverted |= note->shown_ms != 0;
         note->shown_ms = 0;
@@ -128,9 +115,9 @@ static int64_t next_look_ms(const struct errand *errand, const struct look *look
         if (due_ms > look->began_ms && due_ms < next_ms)
             next_ms = due_ms;
     }
-    /* Watching many units must leave half of the line's time for alarms. */
+    /* In a console, watching many units must leave half of the line's time for alarms. */
     int64_t rested_ms = look->ended_ms + (look->ended_ms - look->began_ms);
-    return next_ms > rested_ms ? next_ms : rested_ms;
+    return errand->poller->plan.once || next_ms > rested_ms ? next_ms : rested_ms;
 }
 
 void errand_watch(struct errand *errand)
@@ -140,6 +127,11 @@ void errand_watch(struct errand *errand)
     look.ended_ms = clock_ms();
     if (errand->agent->worker->cancelled)
         return;
+    if (errand_must_give_way(errand)) {
+        errand_settle_all(errand, OUTCOME_WATCHING, OUTCOME_UNKNOWN,
+                          "another edit was sent before every unit had been watched");
+        return;
+    }
     poller_lock(errand->poller);
     for (size_t first = 0; first < errand->edit.count; first = edit_unit_end(&errand->edit, first))
         follow_unit(errand, first, &look);
@@ -150,8 +142,8 @@ void errand_watch(struct errand *errand)
         const struct change *change = &errand->edit.changes[i];
         if ((errand_has(errand, change, OUTCOME_NOT_APPLIED) ||
              errand_has(errand, change, OUTCOME_UNKNOWN)) &&
-            errand->poller->notes[i].entry.id[0])
-            errand_take_back(errand, i);
+            errand->poller->notes[i].entry.id[0] && !errand_take_back(errand, i))
+            errand_warn_of_leftover(errand, i);
     }
     errand->agent->watch_ms = next_look_ms(errand, &look);
 }

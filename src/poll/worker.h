@@ -73,6 +73,10 @@ struct delivery_note {
     enum truth commandable;
     bool had_value; /* at our priority */
     uint32_t earlier_raw;
+
+    /* The same at the last look, for a release. */
+    enum truth released;
+    struct error holder; /* words for what the array held */
 };
 
 struct poller {
@@ -97,6 +101,7 @@ struct poller {
     struct edit edit;
     struct delivery_note *notes;
     bool rehearsal;
+    bool give_way; /* a new edit is waiting, so the watch on a command to all units must end */
     unsigned journal_serial;
 };
 

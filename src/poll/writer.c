@@ -84,22 +84,26 @@ static void encode(const struct errand *errand, size_t index)
     const struct unit *unit = &errand->agent->device->units[change->unit];
     struct delivery_note *note = &errand->poller->notes[index];
     note->address = place_address(change->point->write_place, unit->slot, unit->outer);
+    note->visible = change_is_release(change) || change_can_be_seen(&errand->edit, change, site);
     if (change_is_release(change))
         return;
     struct limits limits;
     unit_limits(site, errand->agent->device, unit, change->point, &limits);
     codec_encode(change->point, &limits, AS_WRITTEN, &change->wanted, note->raw, unit->slot);
-    note->visible = change_can_be_seen(&errand->edit, change, site);
 }
 
 /* With the lock held. */
 static void start_watching(struct errand *errand, size_t index)
 {
     struct poller *poller = errand->poller;
+    struct change *change = &errand->edit.changes[index];
+    /* A look at every unit is dear, and dearer for each that has yet to follow. */
+    int first_ms = change->point->effect_on ? change->map->settle_ms : FIRST_LOOK_MS;
     poller->notes[index].deadline_ms = poller->site.now_ms + poller->plan.wait_ms;
-    errand->agent->watch_ms = poller->site.now_ms + (poller->plan.wait_ms ? FIRST_LOOK_MS : 0);
-    errand_claim(errand, &errand->edit.changes[index], true);
-    change_settle(&errand->edit.changes[index], OUTCOME_WATCHING, "");
+    errand->agent->watch_ms =
+        poller->site.now_ms + (first_ms < poller->plan.wait_ms ? first_ms : poller->plan.wait_ms);
+    errand_claim(errand, change, true);
+    change_settle(change, OUTCOME_WATCHING, "");
 }
 
 /* Only a refusal is a no. After "busy", "no data" or silence the write may have been taken. */
@@ -156,9 +160,7 @@ static enum link_result send_change(struct errand *errand, size_t index, struct 
         return result;
     }
     settle_sent(errand, index, result);
-    if (result != LINK_REFUSED && change_is_release(change))
-        errand_confirm_release(errand, index);
-    else if (result != LINK_REFUSED && errand_take_back(errand, index))
+    if (result != LINK_REFUSED && errand_take_back(errand, index))
         error_set(trouble, "was outranked");
     return result;
 }
@@ -253,7 +255,7 @@ static void record_and_send(struct errand *errand)
 static bool read_unbroken(struct errand *errand)
 {
     struct agent *agent = errand->agent;
-    if (!errand_read(errand, agent, review_unit) || !worker_drain(agent->worker))
+    if (!errand_read(errand, review_unit) || !worker_drain(agent->worker))
         return false;
     agent->verified &= !agent->dropped;
     return !agent->dropped ||

@@ -1,4 +1,5 @@
-/* Judges a map's conditions on a device, following relations from unit to unit. */
+/* Judges a map's conditions on a device, following relations from unit to unit, and if asked to the
+ * other gateway of a pair. */
 #include "site/reading.h"
 
 /* One test of a condition, on one unit. */
@@ -15,8 +16,16 @@ static struct value ask(const struct inquiry *inquiry, const struct unit *unit,
         return value;
     if (inquiry->depends)
         inquiry->depends(inquiry->context, unit, point);
-    return (inquiry->face_value ? unit_face_value : unit_value)(inquiry->site, inquiry->device,
-                                                                unit, point);
+    return (inquiry->face_value ? unit_face_value : unit_value)(
+        inquiry->site, site_device_of(inquiry->site, unit), unit, point);
+}
+
+/* The other gateway of a pair if the inquiry covers it, or NULL. */
+static const struct device *second_gateway(const struct inquiry *inquiry)
+{
+    const struct device *device = inquiry->device;
+    return inquiry->both_gateways && device->paired ? &inquiry->site->devices[device->partner]
+                                                    : NULL;
 }
 
 /* These two return the related unit. Without one, *doubt says why that is not certain, if so. */
@@ -38,8 +47,8 @@ static const struct unit *find_numbered(const struct inquiry *inquiry, const str
 static void ask_reference(void *context, const struct reference *reference)
 {
     const struct question *question = context;
-    ask(question->inquiry, unit_holder(question->inquiry->device, question->unit, reference),
-        reference->point, true);
+    const struct device *device = site_device_of(question->inquiry->site, question->unit);
+    ask(question->inquiry, unit_holder(device, question->unit, reference), reference->point, true);
 }
 
 /* The first unit with the flag is the one. So the result also rests on every earlier slot, which
@@ -55,31 +64,36 @@ static void depend_on_passed(const struct inquiry *inquiry, const struct unit *o
         expr_visit(other->type->present, ask_reference, &(struct question){inquiry, other});
 }
 
-static const struct unit *find_flagged(const struct inquiry *inquiry, const struct unit *unit,
-                                       const struct relation *relation, enum quality *doubt)
+/* A search for the unit that has a relation's flag, in the same group as `unit`. */
+struct search {
+    const struct unit *unit;
+    const struct relation *relation;
+    struct value group;
+    const struct unit *found;
+    enum quality doubt;
+};
+
+static void search_device(const struct inquiry *inquiry, const struct device *device,
+                          struct search *search)
 {
-    const struct device *device = inquiry->device;
+    const struct relation *relation = search->relation;
+    const struct unit *unit = search->unit;
     const struct unit *units =
         &device->units[device_unit_index(device, unit->type, 0, unit->outer)];
-    const struct unit *found = NULL;
-    struct value ours = ask(inquiry, unit, relation->same, false);
-    *doubt = value_known(&ours) ? QUALITY_GOOD : ours.quality;
-
-    for (const struct unit *other = units;
-         value_known(&ours) && other < units + type_slots(unit->type); other++) {
-        if (!other->present && !found)
+    for (const struct unit *other = units; other < units + type_slots(unit->type); other++) {
+        if (!other->present && !search->found)
             depend_on_passed(inquiry, other, relation);
         if (other == unit || !other->present ||
             (other->kind_known && other->kind != relation->target))
             continue;
         struct value flag = unit_face_value(inquiry->site, device, other, relation->flag);
         struct value theirs = unit_face_value(inquiry->site, device, other, relation->same);
-        if (theirs.quality != QUALITY_UNREAD && !codec_same(&ours, &theirs))
+        if (theirs.quality != QUALITY_UNREAD && !codec_same(&search->group, &theirs))
             continue;
         bool raised = inquiry->overlay &&
                       inquiry->overlay(inquiry->context, other, relation->flag, false, &flag);
         if (flag.quality != QUALITY_UNREAD && !codec_is_on(&flag)) {
-            if (!found)
+            if (!search->found)
                 depend_on_passed(inquiry, other, relation);
             continue;
         }
@@ -87,11 +101,28 @@ static const struct unit *find_flagged(const struct inquiry *inquiry, const stru
         if (flag.quality != QUALITY_UNREAD)
             ask(inquiry, other, relation->same, true);
         if (flag.quality == QUALITY_UNREAD || theirs.quality == QUALITY_UNREAD)
-            *doubt = QUALITY_UNREAD;
-        else if (raised || !found)
-            found = other;
+            search->doubt = QUALITY_UNREAD;
+        else if (raised || !search->found)
+            search->found = other;
     }
-    return found;
+}
+
+static const struct unit *find_flagged(const struct inquiry *inquiry, const struct unit *unit,
+                                       const struct relation *relation, enum quality *doubt)
+{
+    struct search search = {unit, relation, ask(inquiry, unit, relation->same, false),
+                            .doubt = QUALITY_GOOD};
+    if (!value_known(&search.group)) {
+        *doubt = search.group.quality;
+        return NULL;
+    }
+    search_device(inquiry, inquiry->device, &search);
+    const struct device *second = second_gateway(inquiry);
+    bool comparable = second && second->map == inquiry->device->map;
+    if (comparable)
+        search_device(inquiry, second, &search);
+    *doubt = second && (!comparable || device_lost(second)) ? QUALITY_UNREAD : search.doubt;
+    return search.found;
 }
 
 static const struct unit *find_related(const struct inquiry *inquiry, const struct unit *unit,
@@ -105,6 +136,20 @@ const struct unit *inquiry_related(const struct inquiry *inquiry, const struct u
 {
     enum quality doubt;
     return find_related(inquiry, unit, relation, &doubt);
+}
+
+/* An alarm of one gateway, such as its fire input, holds for the whole site of a pair. */
+static void add_second_alarm(const struct inquiry *inquiry, const struct unit *unit,
+                             const struct point *point, struct value *value)
+{
+    const struct device *second = second_gateway(inquiry);
+    if (!second || !point->severity || unit->type->count || codec_is_alarm(point, value))
+        return;
+    struct value theirs = {.quality = QUALITY_UNREAD};
+    if (second->map == inquiry->device->map)
+        theirs = ask(inquiry, &second->units[unit - inquiry->device->units], point, false);
+    if (codec_is_alarm(point, &theirs) || theirs.quality != QUALITY_GOOD)
+        *value = theirs;
 }
 
 static bool fetch(void *context, const struct reference *reference, struct value *out)
@@ -121,6 +166,7 @@ static bool fetch(void *context, const struct reference *reference, struct value
         return doubt != QUALITY_GOOD;
     }
     *out = ask(inquiry, unit, reference->point, reference->old);
+    add_second_alarm(inquiry, unit, reference->point, out);
     return reference->point->readable || out->quality == QUALITY_GOOD;
 }
 

@@ -63,7 +63,8 @@ struct inquiry {
     /* Told of each point that the result depends on, or would once it was read. */
     void (*depends)(void *context, const struct unit *, const struct point *);
     void *context;
-    bool face_value; /* uses unit_face_value() */
+    bool face_value;    /* uses unit_face_value() */
+    bool both_gateways; /* of a pair: the other's own alarms and its flagged units count too */
 };
 
 /* Stale values count as unknown. */

@@ -43,6 +43,14 @@ static void copy_unit(struct unit *copy, const struct unit *unit)
     trend_copy(&copy->trend, unit->trend);
 }
 
+const struct device *site_device_of(const struct site *site, const struct unit *unit)
+{
+    const struct device *device = site->devices;
+    while ((uintptr_t)unit - (uintptr_t)device->units >= device->unit_count * sizeof *unit)
+        device++;
+    return device;
+}
+
 void device_clear(struct device *device)
 {
     for (size_t i = 0; i < device->unit_count; i++) {

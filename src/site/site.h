@@ -172,6 +172,9 @@ void site_free(struct site *site);
 /* Drops the device's map, with its units and alarms. */
 void device_clear(struct device *device);
 
+/* The device that holds a unit, which must be one of this site's. */
+const struct device *site_device_of(const struct site *site, const struct unit *unit);
+
 /* Whether a unit belongs in lists and counts: present, and not a twin. */
 bool unit_listed(const struct unit *unit);
 
