@@ -3,7 +3,7 @@
 # Debian's Python modules belong to Debian's Python, which may not be the first on PATH.
 PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
 # The tests mostly wait, so more of them run at once than there are processors.
-PYTEST = VRFTOP=$(BUILD)/vrftop $(PYTHON) -B -m pytest -q -p no:cacheprovider -n $$((3 * $(JOBS) < 12 ? 3 * $(JOBS) : 12))
+PYTEST = VRFTOP=$(BUILD)/vrftop $(PYTHON) -B -m pytest -q -p no:cacheprovider -n $$((6 * $(JOBS) < 12 ? 6 * $(JOBS) : 12))
 E2E ?= tests/e2e
 FUZZ_SECONDS ?= 120
 

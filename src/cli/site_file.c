@@ -3,6 +3,7 @@
 #include "base/assets.h"
 #include "base/text.h"
 
+#include <ctype.h>
 #include <string.h>
 #include <strings.h>
 #include <sys/stat.h>
@@ -174,6 +175,42 @@ static bool check_pairs(struct reader *reader, const struct conf *lines)
     return true;
 }
 
+/* Ties a unit whose prefix is a device's id to that device, as if it were listed within it. */
+static bool tie_to_device(const struct site_file *file, struct name *unit)
+{
+    for (size_t l = 0; l < file->line_count; l++) {
+        const struct line_plan *line = &file->lines[l];
+        for (size_t d = 0; d < line->device_count; d++) {
+            char prefix[sizeof unit->id.device];
+            text_format(prefix, sizeof prefix, "%s/", line->devices[d].id);
+            if (strcmp(prefix, unit->id.device) == 0) {
+                unit->line = l;
+                unit->address = line->devices[d].address;
+                unit->id.device[0] = '\0';
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+/* A unit that is expected on a device that does not exist would never be found missing. */
+static bool check_expected(const struct reader *reader)
+{
+    const struct names *units = &reader->file->units;
+    for (size_t i = 0; i < units->count; i++) {
+        struct name *unit = &units->list[i];
+        const char *prefix = unit->id.device;
+        if (unit->expected && isalpha((unsigned char)prefix[0]) &&
+            !tie_to_device(reader->file, unit))
+            return error_set(reader->error,
+                             "%s:%d: no device has the id '%.*s'; correct this unit's prefix, or "
+                             "give its device that id",
+                             unit->source, unit->source_line, (int)strlen(prefix) - 1, prefix);
+    }
+    return true;
+}
+
 static bool read_device(struct reader *reader, const struct conf *group, struct line_plan *line)
 {
     struct device_plan device = {.address = 1};
@@ -275,5 +312,5 @@ bool site_file_read(struct site_file *file, const struct conf *root, struct aren
         if (!read_line(&reader, line))
             return false;
     }
-    return check_pairs(&reader, lines);
+    return check_pairs(&reader, lines) && check_expected(&reader);
 }

@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "edit/rules.h"
+#include "site/twins.h"
 
 #include <stdlib.h>
 
@@ -63,13 +64,27 @@ static bool check_limits(const struct judgement *judgement, struct change *chang
                      limits.range.max);
 }
 
-static bool is_unchanged(const struct change *change)
+static bool reads_as_wanted(const struct change *change, const struct value *reading)
 {
     struct value setting;
-    return change->point->readback && !change->point->ambiguous &&
-           change->old.quality == QUALITY_GOOD &&
-           codec_setting_for(change->point, &change->old, &setting) &&
+    return reading->quality == QUALITY_GOOD &&
+           codec_setting_for(change->point, reading, &setting) &&
            codec_same(&setting, &change->wanted);
+}
+
+/* A system that both gateways of a pair list has the value already only if both say so. */
+static bool is_unchanged(const struct judgement *judgement, const struct change *change)
+{
+    const struct point *point = change->point;
+    if (!point->readback || point->ambiguous || !reads_as_wanted(change, &change->old))
+        return false;
+    const struct unit *twin = partner_unit(judgement->site, judgement->device, judgement->unit);
+    if (!twin || twin->type != judgement->unit->type)
+        return true;
+    judgement_needs(judgement, twin, point);
+    struct value theirs =
+        unit_value(judgement->site, site_device_of(judgement->site, twin), twin, point);
+    return theirs.quality != QUALITY_GOOD || reads_as_wanted(change, &theirs);
 }
 
 /* The point that groups units of which only one can have this flag; NULL for any other point. */
@@ -182,7 +197,7 @@ static enum ruling judge(struct judgement *judgement, struct change *change, str
         return RULING_REFUSED;
     if (change_is_release(change))
         describe_release(judgement, change);
-    else if (is_unchanged(change))
+    else if (is_unchanged(judgement, change))
         return judge_unchanged(judgement, change, error);
     else if (!check_limits(judgement, change, error) || !rules_apply(judgement, change, error))
         return RULING_REFUSED;

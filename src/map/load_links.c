@@ -141,6 +141,7 @@ static bool load_point_links(struct loader *loader, const struct draft *draft)
             kind->type->kinds[k].link_fault = point;
     }
     if (!load_expr(loader, kind, settings, "fitted", draft, &point->fitted) ||
+        !load_expr(loader, kind, settings, "invalid_when", draft, &point->invalid_when) ||
         !load_expr(loader, kind, settings, "blind", draft, &point->blind) ||
         !load_effect(loader, draft, point) ||
         !load_reference(loader, kind, settings, "decimals_from", draft->number,

@@ -86,7 +86,8 @@ struct point {
     struct range range; /* of a believable reading */
     const struct choice *choices;
     size_t choice_count;
-    const struct expr *fitted; /* when false, there is no value; NULL for always */
+    const struct expr *fitted;       /* when false, there is no value; NULL for always */
+    const struct expr *invalid_when; /* when true, the reading is out of range; NULL for never */
     const struct point *decimals_from, *min_from, *max_from; /* reported by the device itself */
     double
         pair_tolerance; /* how far a pair of gateways may differ on it; negative if not compared */

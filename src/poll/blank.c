@@ -7,6 +7,7 @@
  * before it has shown any other. */
 #define IMPLAUSIBLE_BITS 512
 #define IMPLAUSIBLE_WORDS 3
+#define IMPOSSIBLE_WORDS 8 /* in a row, whatever else the device has shown */
 
 static unsigned bits_in(enum space space)
 {
@@ -65,4 +66,9 @@ bool blank_is_implausible(const struct witnesses *witnesses, enum space space, s
 {
     return !witnesses->in[space].count &&
            count >= (bits_in(space) == 1 ? IMPLAUSIBLE_BITS : IMPLAUSIBLE_WORDS);
+}
+
+bool blank_is_impossible(enum space space, size_t count)
+{
+    return count >= (bits_in(space) == 1 ? IMPLAUSIBLE_BITS : IMPOSSIBLE_WORDS);
 }

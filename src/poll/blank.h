@@ -36,4 +36,7 @@ struct witness blank_witness(const struct witnesses *witnesses, const struct map
 /* Whether a blank reply is too long to be believed of a space that has shown nothing else. */
 bool blank_is_implausible(const struct witnesses *witnesses, enum space space, size_t count);
 
+/* Whether it is too long to be believed even if the witness shows the device to be awake. */
+bool blank_is_impossible(enum space space, size_t count);
+
 #endif

@@ -46,7 +46,8 @@ void agent_lose(struct agent *agent, enum device_state state)
     agent->lost = true;
     agent->verified = false; /* another device may answer next */
     agent->failures = agent->timeouts = agent->without_data = 0;
-    agent->witnesses = (struct witnesses){0};
+    if (state != DEVICE_BLANK)
+        agent->witnesses = (struct witnesses){0};
     agent->retry_ms = clock_ms() + retry_delay_ms(agent, state);
     poller_lock(worker->poller);
     device_set_state(&worker->poller->site, agent->device, state, worker->error.text);
@@ -67,7 +68,7 @@ static void pause_line(struct worker *worker)
 /* The probes are in doubt too, so each device starts again from its identification. */
 static void withdraw_line(struct worker *worker)
 {
-    error_set(&worker->error, "another master's replies were heard, so all is being read again");
+    error_set(&worker->error, "what was read may have been another master's replies; try again");
     poller_lock(worker->poller);
     for (struct agent *agent = worker->agents; agent < worker->agents + worker->agent_count;
          agent++) {

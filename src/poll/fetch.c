@@ -100,6 +100,13 @@ static enum link_result try_read(struct agent *agent, const struct want *wants, 
         asked_ms = clock_ms();
         result = (ones ? agent_exchange : agent_read)(agent, request.cells, request.count);
     }
+    /* One part of a device may restart alone, as a chiller's module does. */
+    if (result == LINK_OK && !is_scattered(agent, wants) &&
+        blank_is_impossible(wants->address.space, request.count) &&
+        blank_reply(request.cells, request.count)) {
+        error_set(&agent->worker->error, "a block reads as all ones (FFFF), which is no data");
+        result = LINK_DAMAGED;
+    }
     if (result == LINK_OK) {
         poller_lock(agent->worker->poller);
         agent->replan |= refusals_forget(agent->device, wants, count);

@@ -31,7 +31,7 @@ struct agent {
     int64_t retry_ms, glance_ms;
     struct address heartbeat; /* a cell that it is known to serve, if `has_heartbeat` */
     bool has_heartbeat;
-    struct witnesses witnesses; /* gathered since it was last lost */
+    struct witnesses witnesses; /* gathered since it was last lost, other than as blank */
 
     struct refusals refusals;
     int64_t recheck_ms;  /* when to ask again for a point that it lacks */

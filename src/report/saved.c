@@ -280,13 +280,29 @@ static bool restore_device(struct site *site, const json_t *entry,
     return true;
 }
 
-/* What is left of a dump that was filtered must not pass for the whole site. */
-static void doubt_if_cut(struct site *site, const json_t *saved)
+/* The alarms that the file lists for a device and its units. */
+static size_t count_listed_alarms(const json_t *entry)
 {
+    const json_t *units = json_object_get(entry, "units");
+    size_t count = json_array_size(json_object_get(entry, "alarms"));
+    for (size_t i = 0; i < json_array_size(units); i++)
+        count += json_array_size(json_object_get(json_array_get(units, i), "alarms"));
+    return count;
+}
+
+/* What is left of a dump that was filtered must not pass for the whole site. A whole one may also
+ * give fewer alarms than it counts, once a map has been corrected; but it still lists them all. */
+static void doubt_if_cut(struct site *site, const json_t *root)
+{
+    const json_t *saved = json_object_get(root, "verdict"),
+                 *devices = json_object_get(root, "devices");
+    size_t faults = (size_t)whole_of(saved, "faults"), notices = (size_t)whole_of(saved, "notices");
+    size_t listed = 0;
+    for (size_t i = 0; i < json_array_size(devices); i++)
+        listed += count_listed_alarms(json_array_get(devices, i));
     struct verdict verdict = site_verdict(site);
     if (verdict.units >= (size_t)whole_of(saved, "units") &&
-        verdict.faults >= (size_t)whole_of(saved, "faults") &&
-        verdict.notices >= (size_t)whole_of(saved, "notices"))
+        (listed >= faults + notices || (verdict.faults >= faults && verdict.notices >= notices)))
         return;
     for (struct device *device = site->devices; device < site->devices + site->device_count;
          device++) {
@@ -325,7 +341,7 @@ static bool restore_site(struct site *site, const json_t *root, const struct sav
         site_state_pair(site, i, text_of(json_array_get(devices, i), "paired_with"));
     site_mark_twins(site);
     site_grade_units(site);
-    doubt_if_cut(site, json_object_get(root, "verdict"));
+    doubt_if_cut(site, root);
     return true;
 }
 

@@ -130,19 +130,33 @@ static struct value within_limits(const struct site *site, const struct unit *un
     return value;
 }
 
+/* Tests a point's condition on bare values. Sets *unread if it is undecided for lack of a read. */
+static enum truth test_bare(const struct site *site, const struct device *device,
+                            const struct unit *unit, const struct expr *expr, bool *unread)
+{
+    struct fitting fitting = {site, device, unit, false};
+    enum truth truth = expr_test(expr, &(struct expr_scope){fetch_bare, &fitting, unit->slot});
+    *unread = truth == TRUTH_UNKNOWN && fitting.unread;
+    return truth;
+}
+
 struct value unit_face_value(const struct site *site, const struct device *device,
                              const struct unit *unit, const struct point *point)
 {
     struct value value = bare_value(site, unit, point);
+    bool unread = false;
     if (point->fitted && (value.quality == QUALITY_GOOD || codec_is_alarm(point, &value))) {
-        struct fitting fitting = {site, device, unit, false};
-        enum truth fitted =
-            expr_test(point->fitted, &(struct expr_scope){fetch_bare, &fitting, unit->slot});
-        if (fitted == TRUTH_UNKNOWN && fitting.unread)
+        value.not_fitted = test_bare(site, device, unit, point->fitted, &unread) == TRUTH_NO;
+        if (unread)
             return (struct value){.quality = QUALITY_UNREAD};
-        value.not_fitted = fitted == TRUTH_NO;
         if (value.not_fitted)
             return without_value(value, "not fitted");
+    }
+    if (point->invalid_when && value.quality == QUALITY_GOOD) {
+        if (test_bare(site, device, unit, point->invalid_when, &unread) == TRUTH_YES)
+            return without_value(value, "out of range");
+        if (unread)
+            return (struct value){.quality = QUALITY_UNREAD, .has_raw = true, .raw = value.raw};
     }
     return value.quality == QUALITY_GOOD ? within_limits(site, unit, point, value) : value;
 }
@@ -223,6 +237,7 @@ void unit_visit_cells(const struct device *device, const struct unit *unit,
     visit_reference(&walk, &(struct reference){.point = point->min_from});
     visit_reference(&walk, &(struct reference){.point = point->max_from});
     expr_visit(point->fitted, visit_reference, &walk);
+    expr_visit(point->invalid_when, visit_reference, &walk);
 }
 
 bool unit_limits(const struct site *site, const struct device *device, const struct unit *unit,

@@ -54,9 +54,9 @@ static enum agreement compare_point(const struct site *site, const struct device
     if (!theirs)
         return AGREE;
     struct value a = unit_value(site, one, unit, point), b = unit_value(site, two, other, theirs);
-    if (a.quality == QUALITY_UNREAD || b.quality == QUALITY_UNREAD)
+    if (a.quality == QUALITY_UNREAD || b.quality == QUALITY_UNREAD || a.has_raw != b.has_raw)
         return AGREEMENT_UNREAD;
-    if (!a.has_raw || !b.has_raw || a.quality == QUALITY_STALE || b.quality == QUALITY_STALE ||
+    if (!a.has_raw || a.quality == QUALITY_STALE || b.quality == QUALITY_STALE ||
         codec_same(&a, &b) ||
         (value_known(&a) && value_known(&b) && fabs(a.number - b.number) <= point->pair_tolerance))
         return AGREE;

@@ -184,3 +184,13 @@ def test_the_console_follows_the_flags(device, keep):
     console.wait("1 not read")
     gateway.objects[ALARM], gateway.flags[ALARM] = 1, 0
     console.wait("1 FAULT")
+
+
+def test_flags_that_are_refused_at_first_are_asked_for_again(device, keep):
+    gateway = device(script=refusing(lambda request: request.abort(0)))
+    gateway.objects[ROOM] = 31.5
+    gateway.flags = {ROOM: FAULT}
+    console = keep(Console(gateway.target))
+    console.wait("31.5", without="reading")
+    gateway.script = lambda request, answer: [answer]
+    console.wait("idu2", without="31.5")

@@ -4,7 +4,9 @@ import pytest
 
 from support import bacnet
 from support.editing import journal
-from support.program import run
+from support.program import BRISK, run
+from support.screen import DOWN, ENTER, Console
+from support.shop import select
 from support.sites import pro
 from support.wire import Wire
 
@@ -105,3 +107,56 @@ def test_priority_6_is_refused_for_writes_only(gateway):
     result = set_idu1(gateway, "setpoint=22", "--priority", 6, "--confirm=idu1")
     assert (result.returncode, gateway.writes) == (1, []) and "priority 6" in result.stderr
     assert run("check", gateway.target, "--priority", 6).returncode == 0
+
+
+def test_a_value_that_may_be_stored_is_not_called_not_applied(gateway):
+    gateway.commandable(SETPOINT, {8: 25})
+    gateway.script = lambda request, answer: (
+        [] if gateway.writes and request.property == bacnet.PRIORITY_ARRAY else [answer])
+    result = set_idu1(gateway, "setpoint=22", *BRISK)
+    assert result.returncode == 2 and "setpoint=release --priority 16" in result.stdout
+    assert ends() == [(25, 22, 16, "unknown")]
+
+
+def test_a_release_must_hold(gateway):
+    setpoint = gateway.commandable(SETPOINT, {8: 22})
+    looks = []
+
+    def come_back(request, answer):
+        if gateway.writes and request.property == bacnet.PRIORITY_ARRAY:
+            looks.append(request)
+        if len(looks) == 2:
+            setpoint.slots[8] = 22
+        return [answer]
+    gateway.script = come_back
+    assert set_idu1(gateway, "setpoint=release", "--priority", 8).returncode == 2
+
+
+def test_a_change_that_rests_on_a_release_is_judged_after_it(gateway):
+    gateway.objects.update({bacnet.of(1, "BV", 131073): 1, bacnet.of(1, "AV", 131073): 20})
+    gateway.commandable(bacnet.of(1, "MV", 131072), {8: 5, 12: 2})  # heat over cool
+    result = set_idu1(gateway, "mode=release", "setpoint=18", "--priority", 8)
+    assert result.returncode == 2 and "cooling limit" in result.stdout
+    assert len(gateway.writes) == 1
+
+
+def test_an_unchanged_value_says_that_no_priority_is_taken(gateway):
+    gateway.commandable(SETPOINT, {8: 22})
+    result = set_idu1(gateway, "setpoint=22", "--priority", 5)
+    assert (result.returncode, gateway.writes) == (0, [])
+    assert "priority 5 is not taken" in result.stdout
+
+
+@pytest.mark.parametrize("before", [{12: 25}, {8: 25}])
+def test_an_undo_puts_our_priority_back_as_it_was(gateway, keep, before):
+    setpoint = gateway.commandable(SETPOINT, dict(before))
+    console = keep(Console(gateway.target, "--priority", 8))
+    console.wait("idu1", without="reading")
+    select(console, "idu1")
+    console.unlock()
+    console.send("e", DOWN * 2, "22", ENTER)
+    for slots in {**before, 8: 22}, before:
+        console.confirm()
+        console.wait("Finished: 1 confirmed")
+        assert setpoint.slots == slots
+        console.send("u")

@@ -163,3 +163,34 @@ def test_the_console_withdraws_its_values_and_then_shares(keep):
     console.wait(r"idu1\b.*\b15\.1\b", r"idu2\b.*\b15\.2\b")
     console.press("L")
     console.wait("Another master's replies")
+
+
+def test_a_sound_reply_just_after_a_damaged_one_is_read_again(start):
+    wire = start("pty")
+    spoilt = []
+
+    def deliver(request, reply):
+        if reads_rooms(request) and not spoilt:
+            spoilt.append(request)
+            reply = reply[:9] + b"\xA5" + reply[10:] + neighbours_reply(wire, request)
+        wire.send(reply)
+    wire.deliver = deliver
+    assert_reads_everything(wire)
+    assert spoilt
+
+
+def test_a_slow_line_ends_with_a_probe_that_brings_out_a_held_reply(keep):
+    wire = keep(Wire({1: mini.gateway([1])}, "rtu-tcp"))
+    assert dump(wire, *PATIENT).returncode == 0
+    last = 2 * len(wire.requests)
+    held = []
+
+    def deliver(request, reply):
+        time.sleep(1 if len(wire.requests) == last - 1 else 0.02)  # so listening would be slow
+        if len(wire.requests) == last:
+            held.append(reply)
+            wire.send(wire.wrap(reply[:3] + b"\x55" * (len(reply) - 5)))
+        else:
+            wire.send(b"".join(held) + reply)
+    wire.deliver = deliver
+    assert_stops_for_another_master(wire, *PATIENT)

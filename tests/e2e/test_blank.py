@@ -103,3 +103,21 @@ def test_an_open_console_shows_no_alarm_and_no_event_from_a_restart(shop):
     console.send("v")
     screen = console.wait("lost +gw +Contact", "back +gw +Contact")
     assert "raised" not in screen and "changed" not in screen and "idu" not in screen
+
+
+@pytest.mark.parametrize("block", [range(0x780, 0x800), range(0x1700, 0x1780)])
+def test_one_board_of_a_chiller_that_is_blank_raises_no_alarm(keep, block):
+    device = sites.chiller()
+    device.input.update(dict.fromkeys(block, 0xFFFF))
+    result = run("check", keep(Wire({1: device}, "tcp")).target)
+    assert result.returncode == 3 and "FAULT" not in result.stdout
+
+
+def test_bits_that_are_blank_for_a_while_make_up_no_units(shop):
+    blanks = []
+    console = shop.open()
+    blank_when(shop.gateway, lambda request: request.table == "coil" and len(blanks) < 12
+               and not blanks.append(request))
+    console.wait("NO DATA")
+    console.until(lambda: len(blanks) == 12)
+    console.wait("V2.0", "line ok", "No faults", "4 indoor")

@@ -46,6 +46,21 @@ def test_an_open_sensor_is_one_fault_and_only_where_it_is_fitted(chiller, inputs
     assert alarms(chiller(inputs)) == (2 if expected else 0, expected)
 
 
+def test_an_open_tank_sensor_counts_if_the_chiller_does_not_say_what_it_has(keep):
+    device = sites.chiller()
+    device.input[0x1736] = OPEN
+    device.refuse = lambda request: 2 * (0x600 in request.cells)
+    assert alarms(keep(Wire({1: device}, "tcp")).target) == (2, ["chiller tank_temp"])
+
+
+def test_a_dump_with_a_fault_that_the_map_no_longer_raises_is_whole(chiller, tmp_path):
+    saved = json.loads(run("dump", chiller({0x748: OPEN}), "--format", "json").stdout)
+    assert saved["verdict"]["faults"] == 1
+    saved["devices"][0]["units"][0]["points"]["compressors"]["raw"] = 2
+    (tmp_path / "saved.json").write_text(json.dumps(saved))
+    assert alarms("saved.json") == (0, [])
+
+
 def test_what_is_not_fitted_has_no_value(chiller):
     units = dump(chiller({0x502: 2, 0x1736: 0, 0x507: 0, 0x601: 1, 0x602: 3, 0x603: 0x8001,
                           0x605: 3, 0x606: 2, 0x607: 0x23, 0x608: 0x20}))
@@ -80,6 +95,7 @@ def test_modules_that_cannot_be_read_are_not_ok(chiller, tmp_path, count, words)
 @pytest.mark.parametrize("inputs, holding, key", [
     ({}, {0x2301: 700}, "cool_setpoint"), ({}, {0x2301: 49}, "cool_setpoint"),
     ({0x1904: 5, 0x1906: 20, 0x1907: 0x10}, {}, "cool_setpoint"),
+    ({0x506: 700}, {}, "setpoint"), ({0x506: 450}, {}, "setpoint"), ({0x504: 1}, {}, "setpoint"),
     ({}, {0x2302: 551}, "heat_setpoint"), ({0x1986: 1}, {}, "modules_fitted")])
 def test_a_setting_outside_the_controllers_limits_is_invalid(chiller, inputs, holding, key):
     point = dump(chiller(inputs, holding), "chiller")["chiller"]["points"][key]

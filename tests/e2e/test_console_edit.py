@@ -283,3 +283,20 @@ def test_random_keys_write_nothing(shop, seed, size):
     console.wait("Tab pane", "READ-ONLY")
     settle(console, shop)
     assert b"UNLOCKED" not in console.output and not shop.wire.writes
+
+
+def test_a_new_edit_does_not_wait_for_the_watch_on_all_units(shop, tmp_path):
+    console = shop.open("--wait", 600)
+    console.send("de")
+    console.answer("unlock")
+    console.wait("Edit gw")
+    console.send(DOWN, RIGHT, ENTER)
+    console.confirm()
+    console.answer("gw")
+    console.wait("sent, watching")
+    console.send("qq")
+    select(console, "idu7")
+    console.send("e", TO_SETPOINT, "21", ENTER)
+    console.confirm()
+    console.until(lambda: len(shop.writes()) == 2)
+    assert "another edit was sent" in (tmp_path / "journal.jsonl").read_text()

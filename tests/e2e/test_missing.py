@@ -181,3 +181,28 @@ def test_a_unit_of_the_site_may_be_on_any_device(keep, tmp_path):
     assert sorted(re.findall(r"FAULT (\S+): Unit is missing", result.stdout)) == [
         "2/idu131", "2/idu7"]
     assert run("check", "-c", "site.conf", "-a", 1).returncode == 0
+
+
+@pytest.mark.parametrize("prefix, status, words", [
+    ("plant", 2, "FAULT mod3: Unit is missing"),
+    ("plnt", 3, "site.conf:2: no device has the id 'plnt'")])
+def test_an_expected_unit_may_name_its_device(keep, tmp_path, prefix, status, words):
+    wire = keep(Wire({1: sites.chiller()}, "tcp"))
+    (tmp_path / "site.conf").write_text(f"""format = 1;
+        units = ({{ id = "{prefix}/mod3"; expected = true; }});
+        lines = ({{ target = "{wire.target}"; devices = ({{ id = "plant"; }}); }});""")
+    result = run("check", "-c", "site.conf")
+    assert result.returncode == status and words in result.stdout + result.stderr
+
+
+def test_a_unit_is_missing_although_the_gateway_returns_as_another_variant(keep):
+    wire = keep(Wire({1: sites.mini_2_1(modules=[(16, 1)])}, "pty", path="line"))
+    console = keep(Console("./line", "--interval", 0.1))
+    console.wait("V2.1", "No faults", without="reading")
+    seen = len(wire.requests)
+    wait_for(lambda: len(wire.requests) > seen + 50)
+    wire.unplug()
+    console.wait("LINE DOWN")
+    wire.devices[1] = sites.mini_2_0(indoor=(1, 128))
+    wire.plug()
+    console.wait("V2.0", "idu7 .*Unit is missing")

@@ -2,8 +2,10 @@
 
 import pytest
 
-from support.editing import Plant, journal
+from support.editing import Dialogue, Plant, journal
+from support.program import run
 from support.sites import mini_2_0, mini_2_1, mva, pro
+from support.wire import Wire
 
 FIRE = "b9256=1"
 
@@ -75,3 +77,43 @@ def test_heat_recovery_lifts_the_masters_rule_in_its_own_system(keep, site_file,
 def test_locking_all_warns_where_it_cannot_be_undone_at_once(keep, site, warned):
     result = Plant(keep, site).set("gw all_lock=yes --confirm gw --dry-run")
     assert result.returncode == 0 and ("no unlock-all" in result.stdout) == warned
+
+
+def pair_of(keep, site):
+    """Two gateways on one line, numbered from 1 and 129."""
+    return keep(Wire({1: site(), 2: site(first=129)}, "tcp"))
+
+
+@pytest.mark.parametrize("first, second, edit, reason", [
+    ({248: 1}, {248: 1, 9256: 1}, "sys1 emergency_stop=off --confirm sys1", "fire alarm"),
+    ({}, {9256: 1}, "1/gw all_on=yes --confirm 1/gw", "fire alarm"),
+    ({9256: 1}, {}, "2/gw all_on=yes --confirm 2/gw", "fire alarm"),
+    ({}, {315: 1}, "idu7 mode=heat", "cooling (2/idu129)"),
+    ({315: 1}, {}, "idu135 mode=heat", "cooling (1/idu1)")])
+def test_the_other_gateway_of_a_pair_counts(keep, first, second, edit, reason):
+    wire = pair_of(keep, mva)
+    words = "set", wire.target, "-a", "1,2", "--yes", "--dry-run", *edit.split()
+    healthy = run(*words)
+    assert healthy.returncode == 0 and "cannot rule out" not in healthy.stdout
+    wire.devices[1].coil.update(first)
+    wire.devices[2].coil.update(second)
+    result = run(*words)
+    assert result.returncode == 1 and reason in result.stderr
+
+
+def test_the_other_gateway_of_a_pair_is_read_again_after_the_prompt(keep):
+    wire = pair_of(keep, mva)
+    wire.devices[1].holding[252] = 0x55
+    dialogue = keep(Dialogue("set", wire.target, "-a", "1,2", "idu7", "power=on"))
+    dialogue.wait("Send this?")
+    wire.devices[2].coil[9256] = 1
+    dialogue.type("y\n")
+    assert (dialogue.ended(), wire.writes) == (1, []) and "fire alarm" in dialogue.output
+
+
+def test_a_stop_that_only_the_other_gateway_reports_is_not_taken_for_released(keep):
+    wire = pair_of(keep, mini_2_1)
+    wire.devices[2].coil[248] = 1
+    result = run("set", wire.target, "-a", "1,2", "sys1", "emergency_stop=off", "--yes",
+                 "--confirm", "sys1")
+    assert len(wire.writes) == 1 and "confirmed" not in result.stdout

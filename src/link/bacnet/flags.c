@@ -13,6 +13,9 @@
 #define FIRST_SAMPLES 3
 #define SAMPLE_EVERY 1024
 
+/* However few its reads, one object of such a type is asked again after this long. */
+#define SAMPLE_EVERY_MS 10000
+
 /* This many unanswered requests in a row are not put down to the network. */
 #define MOST_SILENCES 3
 #define IGNORED_FOR_MS 300000
@@ -37,6 +40,7 @@ struct type_record {
     enum joint_state joint;
     bool served;
     unsigned candidates; /* reads that might have been samples */
+    int64_t sample_ms;   /* when to ask again; 0 until it has failed to serve flags */
 };
 
 /* Each silence costs a timeout, so they are counted for two groups of types: analog and others. */
@@ -116,6 +120,11 @@ static bool is_ignored(const struct flags *flags, enum space space)
     return clock_ms() < flags->groups[is_analog(space)].ignored_until_ms;
 }
 
+static bool sample_is_overdue(const struct type_record *type)
+{
+    return !type->served && type->sample_ms && clock_ms() >= type->sample_ms;
+}
+
 /* On a device that has flags, one refusal is not enough to stop asking. */
 static bool is_skipped(const struct flags *flags, const struct object_record *object)
 {
@@ -142,6 +151,10 @@ bool flags_ask_jointly(const struct flags *flags, struct address address)
 static enum flags_verdict note_served(struct flags *flags, struct address address,
                                       struct bacnet_value value)
 {
+    /* What the type's other objects said may have been only while the device was starting. */
+    bool late = sample_is_overdue(&flags->types[address.space]);
+    for (size_t i = 0; late && i < flags->capacity; i++)
+        flags->objects[i].skips = 0;
     struct object_record *object = find_or_add(flags, address);
     *object = (struct object_record){.key = object->key, .served = true};
     flags->served = flags->types[address.space].served = true;
@@ -157,6 +170,7 @@ static enum flags_verdict note_lacking(struct flags *flags, struct address addre
     object->served = object->served && !object->refusals;
     object->refusals = object->refusals ? 2 : 1;
     object->skips = READS_BETWEEN_TRIES;
+    flags->types[address.space].sample_ms = clock_ms() + SAMPLE_EVERY_MS;
     return object->served ? FLAGS_BAD : FLAGS_GOOD;
 }
 
@@ -216,10 +230,13 @@ static bool is_due(struct flags *flags, enum space space, bool singly)
 bool flags_ask_alone(struct flags *flags, struct address address, bool singly)
 {
     struct object_record *object = find(flags, key_of(address));
+    const struct type_record *type = &flags->types[address.space];
     bool ask = false;
-    if (is_skipped(flags, object))
+    if (sample_is_overdue(type) && !is_ignored(flags, address.space))
+        ask = true;
+    else if (is_skipped(flags, object))
         object->skips--;
-    else if (flags->types[address.space].served || !is_ignored(flags, address.space))
+    else if (type->served || !is_ignored(flags, address.space))
         ask = is_due(flags, address.space, singly);
     flags->asked += ask;
     flags->skipped += !ask;

@@ -88,7 +88,7 @@ void history_sent(struct history *history, const struct message *request)
     memcpy(entry->request, request->bytes, sizeof entry->request);
 }
 
-void history_answered(struct history *history, const struct message *reply)
+struct history_entry *history_answered(struct history *history, const struct message *reply)
 {
     struct history_entry *entry = entry_at(history, 0);
     entry->repeated = has_had(history, hash_of(reply), NULL);
@@ -105,6 +105,7 @@ void history_answered(struct history *history, const struct message *reply)
     if (older && !entry->repeated)
         older->open = false;
     entry->open = (older && !entry->repeated) || meaning == LINK_TIMEOUT || meaning == LINK_BUSY;
+    return entry;
 }
 
 /* Marks the recent requests of which this may be the true reply, although they got another.

@@ -38,7 +38,7 @@ struct stray {
 
 /* Records a request, and then the reply that was taken for its answer, if any. */
 void history_sent(struct history *history, const struct message *request);
-void history_answered(struct history *history, const struct message *reply);
+struct history_entry *history_answered(struct history *history, const struct message *reply);
 
 /* Records a sound reply that was not taken for an answer, and says what it is. `pending` is 1
  * while the latest request is waiting for its answer, and otherwise 0. */

@@ -138,7 +138,7 @@ static void take_reply(struct inbox *inbox, const struct frame *frame, struct wa
     } else {
         bool refusal = message_exception(&frame->message) >= 0;
         take(inbox, frame->size, refusal ? HEARD_REFUSAL : HEARD_REPLY, "", words);
-        history_answered(&inbox->others.history, &frame->message);
+        history_answered(&inbox->others.history, &frame->message)->contested |= wait->damaged;
         inbox->answered_id = inbox->id;
         wait->reply = frame->message;
         wait->answered = true;
@@ -149,6 +149,7 @@ static void take_noise(struct inbox *inbox, const struct frame *frame, struct wa
 {
     take(inbox, frame->noise, HEARD_DAMAGE, "", frame->spoilt ? "damaged frame" : "noise");
     wait->garbled = true;
+    wait->damaged |= frame->spoilt;
     /* What is not the awaited answer may be the remains of the true reply to the last request. */
     if (!is_tcp(inbox) && (!wait->request || frame->kind == FRAME_ANSWER))
         others_noise(&inbox->others, frame->noise, wait->request != NULL);

@@ -30,6 +30,7 @@ struct wait {
     struct message reply;
     bool garbled; /* something that may have been the answer was unusable */
     bool spoilt;  /* and it surely was, so there is no point in waiting on */
+    bool damaged; /* it began like the answer, so a sound one after it may be an older reply */
 };
 
 /* The inbox must be zeroed, and the meter must outlive it. */

@@ -18,7 +18,8 @@
  * begin, and a margin. */
 #define SECOND_REPLY_MARGIN_US 50000
 #define SECOND_REPLY_LEAST_US 100000
-#define SLOWEST_MEMORY 32 /* in answers */
+#define SLOWEST_MEMORY 32     /* in answers */
+#define SERIAL_LEAST_US 10000 /* an answer that comes sooner has crossed no slow wire */
 
 struct line {
     const struct link_options *options;
@@ -31,6 +32,7 @@ struct line {
     int64_t sent_us;     /* when the last request was sent */
     int64_t answered_us; /* when the last answer ended */
     int64_t slowest_us;  /* the longest recent wait for an answer to begin */
+    int64_t fastest_us;  /* the shortest of all */
     unsigned silences;   /* requests in a row to which nothing at all came */
     uint64_t answers;    /* on this connection */
     uint64_t lasted;     /* answers on the last connection that the server ended */
@@ -186,6 +188,13 @@ int64_t line_listen_us(const struct line *line)
     return larger(wait < timeout_us(line) ? wait : timeout_us(line), SECOND_REPLY_LEAST_US);
 }
 
+bool line_probe_is_quicker(const struct line *line)
+{
+    int64_t left_us = line->answered_us + line_listen_us(line) - clock_us();
+    return line->stream.open && line->answered_us > line->sent_us &&
+           line->fastest_us >= SERIAL_LEAST_US && left_us > 2 * line->fastest_us;
+}
+
 enum link_result line_listen(struct line *line, struct error *error)
 {
     int64_t wait = line_listen_us(line);
@@ -206,6 +215,8 @@ static void note_answer(struct line *line, int64_t begun_us)
     line->answered_us = line->active_us;
     line->slowest_us =
         larger(begun_us - line->sent_us, line->slowest_us - line->slowest_us / SLOWEST_MEMORY);
+    if (!line->fastest_us || begun_us - line->sent_us < line->fastest_us)
+        line->fastest_us = larger(begun_us - line->sent_us, 1);
     line->silences = 0;
     line->answers++;
 }

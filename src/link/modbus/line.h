@@ -25,6 +25,9 @@ enum link_result line_exchange(struct line *line, const struct message *request,
 enum link_result line_listen(struct line *line, struct error *error);
 int64_t line_listen_us(const struct line *line);
 
+/* Whether the last request was answered, and one more would take less time than that listening. */
+bool line_probe_is_quicker(const struct line *line);
+
 /* The line owns the result. */
 struct others *line_others(struct line *line);
 

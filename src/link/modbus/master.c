@@ -20,6 +20,7 @@ struct master {
     struct meter *meter;
     struct line *line;
     struct station *stations[UINT8_MAX + 1]; /* by address, once used */
+    int last_address;
 };
 
 static void *create(const struct link_options *options, struct meter *meter)
@@ -76,6 +77,7 @@ static struct station *station_at(struct master *master, int address)
     if (!master->stations[address])
         master->stations[address] = memory_new(1, sizeof(struct station));
     struct station *station = master->stations[address];
+    master->last_address = address;
     station->options = master->options;
     station->line = master->line;
     int64_t latest_ms = LATEST_MS + LATEST_TIMEOUTS * (int64_t)master->options->timeout_ms;
@@ -201,10 +203,14 @@ static enum link_result write_cells(void *state, int address, struct address fir
     return finish(state, result);
 }
 
+/* A device answers in order, so a reply that is still to come arrives before that to a probe. */
 static enum link_result drain(void *state, struct error *error)
 {
     struct master *master = state;
-    return finish(master, line_listen(master->line, error));
+    bool probed = line_probe_is_quicker(master->line) &&
+                  exchange_probe(station_at(master, master->last_address), master->last_address,
+                                 error) == LINK_OK;
+    return finish(master, probed ? LINK_OK : line_listen(master->line, error));
 }
 
 static bool take_doubt(void *state)
