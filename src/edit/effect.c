@@ -28,9 +28,18 @@ static void list_unit(struct unit_list *list, const struct device *device, const
     }
 }
 
+struct needs {
+    const struct judgement *judgement;
+    bool unread;
+};
+
 static void note_need(void *context, const struct unit *unit, const struct point *point)
 {
-    judgement_needs(context, unit, point);
+    struct needs *needs = context;
+    const struct judgement *judgement = needs->judgement;
+    judgement_needs(judgement, unit, point);
+    needs->unread |=
+        unit_face_value(judgement->site, judgement->device, unit, point).quality == QUALITY_UNREAD;
 }
 
 /* A unit's kind is read only if the unit seems not to follow: that can cost more than the rest. */
@@ -39,14 +48,15 @@ static enum truth follows(struct judgement *judgement, const struct point *comma
     const struct unit *unit = judgement->unit;
     if (unit->kind_known && unit->kind != command->effect_on)
         return TRUTH_YES;
+    struct needs needs = {.judgement = judgement};
     struct inquiry inquiry = {.site = judgement->site,
                               .device = judgement->device,
                               .depends = note_need,
-                              .context = judgement,
+                              .context = &needs,
                               .face_value = true};
     enum truth truth = inquiry_test(&inquiry, unit, command->effect);
     judgement_needs(judgement, unit, unit->kind->link_fault);
-    if (truth != TRUTH_YES && !unit->kind_known && judgement->hook)
+    if (truth != TRUTH_YES && !needs.unread && !unit->kind_known && judgement->hook)
         unit_kind_needs(judgement->site, judgement->device, unit, judgement->hook->visit,
                         judgement->hook->context);
     return unit_cut_off(judgement->device, unit) || (truth == TRUTH_NO && !unit->kind_known)

@@ -129,6 +129,22 @@ def test_a_command_to_all_is_confirmed_by_each_indoor_unit(keep, site, command, 
         "not applied; 1 unit did not follow: idu7\n" if stubborn else "confirmed\n")
 
 
+def test_the_kinds_of_units_that_follow_are_not_read(keep):
+    plant = Plant(keep, pro)
+    plant.wire.devices[1] = device = pro(fresh=(), hydro=())
+    device.on_write = lambda request: switch(device, OFF, (1, 7, 255))
+    assert plant.set("gw all_off=yes --confirm gw").returncode == 0
+    assert not any(request.table == "holding" and 9018 in request.cells
+                   for request in plant.wire.requests)
+
+
+def test_a_command_to_no_units_is_only_accepted(keep):
+    plant = Plant(keep, pro)
+    plant.wire.devices[1] = pro(indoor=(), fresh=(), hydro=())
+    plant.set("gw all_off=yes --confirm gw")
+    assert outcomes() == [("all_off", "accepted")]
+
+
 def test_every_unit_that_does_not_follow_is_named(keep):
     plant = Plant(keep, mini_2_1)
     plant.wire.devices[1] = mini_2_1(indoor=range(1, 129), fresh=())
