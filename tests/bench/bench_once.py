@@ -91,7 +91,7 @@ def measure():
     with tower(faults) as site:
         check, result = timed(run, "check", site.target)
         assert "3 faults" in result.stdout, result.stdout
-        yield Figure("check", check / CHECK_FLOOR, "x floor", 1.15, f"{check:.2f} s")
+        yield Figure("check", check / CHECK_FLOOR, "x floor", 1.10, f"{check:.2f} s")
 
         for name, job in ("mbpoll", with_mbpoll), ("pymodbus", with_pymodbus):
             seconds, _ = timed(job, site.target)

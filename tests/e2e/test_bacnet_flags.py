@@ -129,7 +129,7 @@ def test_the_console_stops_asking_a_device_without_flags(device, keep):
     gateway = device(usual_flags=UNKNOWN_PROPERTY)
     keep(Console(gateway.target, "--interval", 0.1))
     wait_for(lambda: any(len(request.names) == 91 for request in gateway.requests[:]))
-    wait_for(lambda: not any(request.flags_of for request in gateway.requests[-20:]))
+    wait_for(lambda: not any(request.flags_of for request in gateway.requests[-10:]))
 
 
 @pytest.mark.parametrize("refusal", [REFUSALS[0], REFUSALS[4], pytest.param(None, id="silence")])
@@ -186,11 +186,16 @@ def test_the_console_follows_the_flags(device, keep):
     console.wait("1 FAULT")
 
 
-def test_flags_that_are_refused_at_first_are_asked_for_again(device, keep):
-    gateway = device(script=refusing(lambda request: request.abort(0)))
+@pytest.mark.parametrize("at_first, later", [
+    (refusing(lambda request: request.abort(9)), lambda request, answer: [answer]),
+    (only_read_property(refusing(lambda request: request.error(UNKNOWN_PROPERTY))),
+     only_read_property())], ids=["abort", "unknown property"])
+def test_flags_that_are_refused_at_first_are_asked_for_again(device, keep, at_first, later):
+    gateway = device(script=at_first)
     gateway.objects[ROOM] = 31.5
     gateway.flags = {ROOM: FAULT}
     console = keep(Console(gateway.target))
     console.wait("31.5", without="reading")
-    gateway.script = lambda request, answer: [answer]
-    console.wait("idu2", without="31.5")
+    console.until(lambda: not any(request.flags_of for request in gateway.requests[-10:]))
+    gateway.script = later
+    console.wait(r"idu2 .*°C +- ", without="31.5")

@@ -172,7 +172,7 @@ def test_a_sound_reply_just_after_a_damaged_one_is_read_again(start):
     def deliver(request, reply):
         if reads_rooms(request) and not spoilt:
             spoilt.append(request)
-            reply = reply[:9] + b"\xA5" + reply[10:] + neighbours_reply(wire, request)
+            reply = reply[:7] + neighbours_reply(wire, request)
         wire.send(reply)
     wire.deliver = deliver
     assert_reads_everything(wire)

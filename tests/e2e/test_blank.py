@@ -7,6 +7,7 @@ import pytest
 from support import sites
 from support.editing import Plant, outcomes
 from support.program import PATIENT, dump, run, units_of
+from support.screen import Console
 from support.wire import Device, Wire
 
 
@@ -113,11 +114,16 @@ def test_one_board_of_a_chiller_that_is_blank_raises_no_alarm(keep, block):
     assert result.returncode == 3 and "FAULT" not in result.stdout
 
 
-def test_bits_that_are_blank_for_a_while_make_up_no_units(shop):
+def test_bits_that_are_blank_for_a_while_make_up_no_units(keep):
     blanks = []
-    console = shop.open()
-    blank_when(shop.gateway, lambda request: request.table == "coil" and len(blanks) < 12
-               and not blanks.append(request))
-    console.wait("NO DATA")
-    console.until(lambda: len(blanks) == 12)
-    console.wait("V2.0", "line ok", "No faults", "4 indoor")
+
+    def restarting(request):
+        if request.table == "coil":
+            blanks.append(request)
+        return request.table == "coil" and len(blanks) <= 12
+    device = sites.mini_2_1()
+    console = keep(Console(keep(Wire({1: device}, "tcp")).target))
+    console.wait("No faults", "2 modules", without="reading")
+    blank_when(device, restarting)
+    console.until(lambda: len(blanks) > 12)
+    console.wait("line ok", "No faults", "2 modules", without="reading")

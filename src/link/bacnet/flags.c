@@ -18,7 +18,7 @@
 
 /* This many unanswered requests in a row are not put down to the network. */
 #define MOST_SILENCES 3
-#define IGNORED_FOR_MS 300000
+#define IGNORED_FOR_MS 60000
 
 #define FIRST_CAPACITY 1024
 
@@ -266,7 +266,7 @@ enum flags_verdict flags_judge_alone(struct flags *flags, struct address address
     return type->served || device_trouble ? FLAGS_BAD : note_lacking(flags, address);
 }
 
-bool flags_alone_failed(struct flags *flags, enum space space)
+bool flags_alone_failed(struct flags *flags, enum space space, bool timed_out)
 {
     struct group_record *group = &flags->groups[is_analog(space)];
     /* Once a device has served flags, a new silence is a failure to read them. */
@@ -274,7 +274,7 @@ bool flags_alone_failed(struct flags *flags, enum space space)
         return false;
     if (++group->silences < MOST_SILENCES)
         return false;
-    group->ignored_until_ms = clock_ms() + IGNORED_FOR_MS;
+    group->ignored_until_ms = clock_ms() + (timed_out ? IGNORED_FOR_MS : SAMPLE_EVERY_MS);
 
     /* The other group is probably ignored too. It is spared the joint request and its timeout. */
     struct group_record *other = &flags->groups[!is_analog(space)];

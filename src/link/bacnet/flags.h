@@ -48,7 +48,8 @@ enum flags_verdict flags_judge_alone(struct flags *flags, struct address address
                                      const struct bacnet_message *answer, bool repeated);
 
 /* A request for flags alone drew no definite answer, just after the value was served. Returns
- * whether the device is now taken to ignore such requests, so that the value stands. */
-bool flags_alone_failed(struct flags *flags, enum space space);
+ * whether the device is now taken to ignore such requests, so that the value stands. It is asked
+ * again sooner if that costs no timeout. */
+bool flags_alone_failed(struct flags *flags, enum space space, bool timed_out);
 
 #endif

@@ -141,7 +141,7 @@ static enum link_result read_flags_alone(struct reader *reader, struct address a
             *verdict = flags_judge_alone(reader->flags, address, &exchange->answer, repeated);
         else if (!is_indefinite(reader, result))
             return result;
-        else if (flags_alone_failed(reader->flags, address.space))
+        else if (flags_alone_failed(reader->flags, address.space, result == LINK_TIMEOUT))
             *verdict = FLAGS_GOOD;
         else
             return LINK_BUSY; /* it has just served the value, so it is not silent */
