@@ -186,16 +186,15 @@ def test_the_console_follows_the_flags(device, keep):
     console.wait("1 FAULT")
 
 
-@pytest.mark.parametrize("at_first, later", [
-    (refusing(lambda request: request.abort(9)), lambda request, answer: [answer]),
-    (only_read_property(refusing(lambda request: request.error(UNKNOWN_PROPERTY))),
-     only_read_property())], ids=["abort", "unknown property"])
-def test_flags_that_are_refused_at_first_are_asked_for_again(device, keep, at_first, later):
-    gateway = device(script=at_first)
-    gateway.objects[ROOM] = 31.5
+@pytest.mark.parametrize("refusal", [REFUSALS[0], REFUSALS[-1]])
+def test_flags_that_are_refused_at_first_are_asked_for_again(device, keep, tmp_path, refusal):
+    (tmp_path / "room.cfg").write_text("""format = 1; units = { room = {
+        label = "Room"; pane = "Rooms"; columns = ({ title = "TEMP"; show = "temp"; });
+        points = { temp = { at = "AI:131328"; label = "Temperature"; scale = 0.1; }; }; }; };""")
+    gateway = device(script=refusing(refusal))
+    gateway.objects[ROOM] = 315
     gateway.flags = {ROOM: FAULT}
-    console = keep(Console(gateway.target))
+    console = keep(Console(gateway.target, "--map", "./room.cfg"))
     console.wait("31.5", without="reading")
-    console.until(lambda: not any(request.flags_of for request in gateway.requests[-10:]))
-    gateway.script = later
-    console.wait(r"idu2 .*°C +- ", without="31.5")
+    gateway.script = lambda request, answer: [answer]
+    console.wait("line ok", without="31.5")
