@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "edit/judgement.h"
 #include "site/update.h"
+#include "site/verdict.h"
 
 #include <string.h>
 
@@ -16,6 +17,7 @@ struct unit_list {
 
 struct followers {
     struct unit_list ignoring, unread;
+    bool second_unlisted; /* the other gateway of the pair has not told which units it has */
 };
 
 static void list_unit(struct unit_list *list, const struct device *device, const struct unit *unit)
@@ -93,7 +95,10 @@ static struct followers look_at_all(const struct judgement *judgement)
     struct followers followers = {0};
     const struct device *second = change_second_gateway(judgement->change, judgement->site);
     look_behind(*judgement, judgement->device, &followers);
-    if (second && second->map && second->line == judgement->device->line)
+    if (!second || second->line != judgement->device->line)
+        return followers;
+    followers.second_unlisted = !device_searched(judgement->site, second);
+    if (second->map)
         look_behind(*judgement, second, &followers);
     return followers;
 }
@@ -111,9 +116,9 @@ enum truth change_shows(const struct change *change, const struct site *site,
         return TRUTH_UNKNOWN;
     if (point->effect_on) {
         struct followers followers = look_at_all(&judgement);
-        return followers.ignoring.count ? TRUTH_NO
-               : followers.unread.count ? TRUTH_UNKNOWN
-                                        : TRUTH_YES;
+        return followers.ignoring.count                              ? TRUTH_NO
+               : followers.unread.count || followers.second_unlisted ? TRUTH_UNKNOWN
+                                                                     : TRUTH_YES;
     }
     if (point->effect)
         return judgement_test(&judgement, point->effect);
@@ -167,6 +172,8 @@ void change_describe_end(const struct change *change, const struct site *site, e
         struct followers followers = look_at_all(&judgement);
         describe_list(&followers.ignoring, "did not follow", out, size);
         describe_list(&followers.unread, "could not be read", out, size);
+        if (followers.second_unlisted)
+            text_join(out, size, "; ", "the other gateway of the pair could not be read");
     } else if (shows == TRUTH_UNKNOWN || !judgement.unit) {
         text_copy(out, size, "the unit could not be read afterwards");
     } else if (change->point->effect) {

@@ -95,7 +95,7 @@ static struct reading *ask_question(struct errand *errand, struct reading *readi
     for (struct reading *reading = readings; reading->agent; reading++) {
         free(reading->needed.items);
         reading->needed = (struct wants){0};
-        reading->failed |= !reading->agent->verified;
+        reading->failed |= !reading->agent->verified && reading->agent->lost;
     }
     poller_lock(errand->poller);
     question(errand, &(struct review_hook){need_cell, readings});
@@ -117,6 +117,10 @@ static bool read_rounds(struct errand *errand, struct reading *readings, errand_
         struct reading *reading = ask_question(errand, readings, question);
         if (!reading)
             return true;
+        if (reading->agent != agent && (!reading->agent->verified || reading->agent->dropped)) {
+            agent_identify(reading->agent);
+            continue;
+        }
         reading->failed = read_needed(errand, reading) == FETCH_FAILED;
         /* A device that is lost has stale values, on which nothing can be decided. After any other
          * failure the question would be answered from values that are not fresh. */

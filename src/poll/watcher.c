@@ -127,11 +127,9 @@ void errand_watch(struct errand *errand)
     look.ended_ms = clock_ms();
     if (errand->agent->worker->cancelled)
         return;
-    if (errand_must_give_way(errand)) {
+    if (errand_must_give_way(errand))
         errand_settle_all(errand, OUTCOME_WATCHING, OUTCOME_UNKNOWN,
                           "another edit was sent before every unit had been watched");
-        return;
-    }
     poller_lock(errand->poller);
     for (size_t first = 0; first < errand->edit.count; first = edit_unit_end(&errand->edit, first))
         follow_unit(errand, first, &look);

@@ -117,3 +117,22 @@ def test_a_pair_that_cannot_be(line, tmp_path, devices, message):
         f'format = 1;\nlines = ({{ target = "{line().target}"; devices = ({devices}); }});')
     result = run("check", "-c", "site.conf")
     assert result.returncode == 3 and "site.conf:2: " in result.stdout and message in result.stdout
+
+
+def test_a_fire_behind_the_other_line_of_a_pair_refuses_a_start(site):
+    devices = [sites.mva(), sites.mva(first=129)]
+    devices[0].holding[252] = 0x55
+    devices[0].coil[9257] = devices[1].coil[9256] = 1
+    wires = site(devices, False, 'pair = "west";')
+    result = run("set", "-c", "site.conf", "idu7", "power=on", "--yes")
+    assert (result.returncode, wires[0].writes) == (1, []) and "fire alarm" in result.stderr
+
+
+def test_all_off_is_not_confirmed_while_the_other_gateway_is_silent(site):
+    devices = gateways()
+    devices[0].holding.update({102: 0x55, 127: 0x55})
+    devices[1].refuse = lambda request: 0x0B
+    site(devices, True, 'pair = "west";')
+    result = run("set", "-c", "site.conf", "east/gw", "all_off=yes", "--yes", "--wait", 0,
+                 "--confirm", "east/gw")
+    assert result.returncode == 2 and "unknown; the other gateway" in result.stdout

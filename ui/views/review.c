@@ -156,6 +156,8 @@ static void submit(struct console *console)
         console_say(console, ROLE_FAULT, "Nothing was sent: %s", error.text);
         return;
     }
+    if (!edit_finished(&console->sent)) /* its watch has ended for the sake of this edit */
+        edit_copy(&console->undoable, &console->sent);
     edit_copy(&console->sent, &console->review.edit);
     handles_clear(&console->marks);
     while (console_view(console) == &review_view || console_view(console) == &editor_view)
