@@ -195,7 +195,7 @@ static bool tie_to_device(const struct site_file *file, struct name *unit)
 }
 
 /* A unit that is expected on a device that does not exist would never be found missing. */
-static bool check_expected(const struct reader *reader)
+static bool tie_expected_units(struct reader *reader)
 {
     const struct names *units = &reader->file->units;
     for (size_t i = 0; i < units->count; i++) {
@@ -312,5 +312,5 @@ bool site_file_read(struct site_file *file, const struct conf *root, struct aren
         if (!read_line(&reader, line))
             return false;
     }
-    return check_pairs(&reader, lines) && check_expected(&reader);
+    return check_pairs(&reader, lines) && tie_expected_units(&reader);
 }

@@ -39,6 +39,13 @@ static const struct relation *relation_at(const struct unit_type *type, const ch
     return NULL;
 }
 
+static void append_unit(char **words, const struct site *site, const struct unit *unit)
+{
+    char id[SITE_ID_SIZE];
+    unit_full_id(site_device_of(site, unit), unit, id, sizeof id);
+    text_grow(words, "%s%s%s", id, unit->name[0] ? " " : "", unit->name);
+}
+
 /* The rule's words, with the id and name of each unit that they refer to. The caller frees them. */
 static char *words_of(struct judgement *judgement, const struct rule *rule, const char *prefix)
 {
@@ -49,8 +56,7 @@ static char *words_of(struct judgement *judgement, const struct rule *rule, cons
         const struct unit *unit = relation ? judgement_related(judgement, relation) : NULL;
         size_t length = relation ? strlen(relation->name) + 2 : 1 + strcspn(at + 1, "{");
         if (unit)
-            text_grow(&words, "%s%s%s%s", site_device_of(judgement->site, unit)->prefix, unit->id,
-                      unit->name[0] ? " " : "", unit->name);
+            append_unit(&words, judgement->site, unit);
         else if (relation)
             text_grow(&words, "not identified");
         else

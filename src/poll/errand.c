@@ -39,8 +39,13 @@ void errand_claim(const struct errand *errand, const struct change *change, bool
 struct reading {
     struct agent *agent;
     struct wants fresh, needed;
-    bool failed;
 };
+
+/* Such a device is not read. Its values are stale, so nothing can be decided on them. */
+static bool is_out_of_reach(const struct agent *agent)
+{
+    return agent->lost && !agent->verified;
+}
 
 /* The context is the readings of the line's devices, which end with one that has no agent. */
 static void need_cell(void *context, const struct unit *unit, size_t cell)
@@ -49,7 +54,7 @@ static void need_cell(void *context, const struct unit *unit, size_t cell)
     const struct device *device = site_device_of(&reading->agent->worker->poller->site, unit);
     while (reading->agent && reading->agent->device != device)
         reading++;
-    if (!reading->agent || reading->failed)
+    if (!reading->agent || is_out_of_reach(reading->agent))
         return;
     struct want want = want_of(device, unit, cell);
     for (size_t i = 0; i < reading->fresh.count; i++) {
@@ -95,7 +100,6 @@ static struct reading *ask_question(struct errand *errand, struct reading *readi
     for (struct reading *reading = readings; reading->agent; reading++) {
         free(reading->needed.items);
         reading->needed = (struct wants){0};
-        reading->failed |= !reading->agent->verified && reading->agent->lost;
     }
     poller_lock(errand->poller);
     question(errand, &(struct review_hook){need_cell, readings});
@@ -121,11 +125,10 @@ static bool read_rounds(struct errand *errand, struct reading *readings, errand_
             agent_identify(reading->agent);
             continue;
         }
-        reading->failed = read_needed(errand, reading) == FETCH_FAILED;
-        /* A device that is lost has stale values, on which nothing can be decided. After any other
-         * failure the question would be answered from values that are not fresh. */
-        if (reading->failed &&
-            (reading->agent == agent || reading->agent->verified || !agent->verified))
+        /* Unless another device has been lost by it, a failure would leave the question to values
+         * that look good and are not fresh. */
+        if (read_needed(errand, reading) == FETCH_FAILED &&
+            (!agent->verified || !is_out_of_reach(reading->agent)))
             return false;
     }
     return false;

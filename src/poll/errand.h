@@ -45,8 +45,9 @@ void errand_note_priorities(struct errand *errand, size_t index);
  * returns true. Otherwise our value would take effect, unasked, whenever the other party let go. */
 bool errand_take_back(struct errand *errand, size_t index);
 
-/* For a change that has ended without showing: says so if our priority may still hold its value. */
-void errand_warn_of_leftover(struct errand *errand, size_t index);
+/* For a change that has ended without showing: takes it back if it is outranked, and otherwise says
+ * so if our priority may still hold its value. */
+void errand_check_leftover(struct errand *errand, size_t index);
 
 /* Reads whether a release that was sent shows in the priority array, into the change's note. */
 void errand_look_at_release(struct errand *errand, size_t index);

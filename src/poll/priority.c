@@ -36,12 +36,12 @@ void errand_note_priorities(struct errand *errand, size_t index)
     note->commandable = result == LINK_OK        ? TRUTH_YES
                         : result == LINK_REFUSED ? TRUTH_NO
                                                  : TRUTH_UNKNOWN;
-    note->had_value = result == LINK_OK && array.held[our_slot(errand)];
-    note->earlier_raw = note->had_value ? array.raw[our_slot(errand)] : CELL_NO_VALUE;
+    bool had_value = result == LINK_OK && array.held[our_slot(errand)];
+    note->earlier_raw = had_value ? array.raw[our_slot(errand)] : CELL_NO_VALUE;
     struct value earlier = value_of(change, note->earlier_raw);
     change->has_priorities = result == LINK_OK;
-    change->our_earlier = note->had_value && value_known(&earlier) ? earlier : edit_release;
-    if (!change_is_release(change) || note->had_value)
+    change->our_earlier = had_value && value_known(&earlier) ? earlier : edit_release;
+    if (!change_is_release(change) || had_value)
         return;
 
     char words[64];
@@ -115,8 +115,7 @@ static bool record_and_restore(struct errand *errand, size_t index, const char *
     struct journal_entry entry;
     struct error error;
     undo.old = undo.wanted;
-    undo.wanted =
-        undo.has_priorities && note->earlier_raw != note->raw[0] ? undo.our_earlier : edit_release;
+    undo.wanted = note->earlier_raw != note->raw[0] ? undo.our_earlier : edit_release;
     poller_lock(poller);
     journal_describe(&entry, &poller->site, &undo, ++poller->journal_serial);
     poller_unlock(poller);
@@ -138,22 +137,30 @@ static void append_release_advice(const struct errand *errand, const struct chan
                 change->point->key, our_slot(errand) + 1);
 }
 
-bool errand_take_back(struct errand *errand, size_t index)
+static bool may_be_stored(const struct errand *errand, size_t index)
 {
-    const struct delivery_note *note = &errand->poller->notes[index];
-    struct change *change = &errand->edit.changes[index];
-    struct link_priorities array;
+    return errand->poller->notes[index].commandable != TRUTH_NO &&
+           !change_is_release(&errand->edit.changes[index]);
+}
+
+static bool holds_our_value(const struct errand *errand, size_t index,
+                            const struct link_priorities *array)
+{
     int ours = our_slot(errand);
-    if (note->commandable == TRUTH_NO || change_is_release(change) ||
-        read_array(errand, index, &array) != LINK_OK)
-        return false;
-    int top = highest_held(&array);
-    if (top < 0 || top > ours || array.raw[top] == note->raw[0])
+    return array->held[ours] && array->raw[ours] == errand->poller->notes[index].raw[0];
+}
+
+static bool take_back_if_outranked(struct errand *errand, size_t index,
+                                   const struct link_priorities *array)
+{
+    struct change *change = &errand->edit.changes[index];
+    int top = highest_held(array);
+    if (top < 0 || top > our_slot(errand) || array->raw[top] == errand->poller->notes[index].raw[0])
         return false;
 
     char detail[sizeof change->detail];
-    describe_holder(change, &array, detail, sizeof detail);
-    bool stored = array.held[ours] && array.raw[ours] == note->raw[0];
+    describe_holder(change, array, detail, sizeof detail);
+    bool stored = holds_our_value(errand, index, array);
     bool gone = !stored || record_and_restore(errand, index, detail);
     if (stored)
         text_append(detail, sizeof detail, "; our value %s taken back",
@@ -167,17 +174,23 @@ bool errand_take_back(struct errand *errand, size_t index)
     return true;
 }
 
-void errand_warn_of_leftover(struct errand *errand, size_t index)
+bool errand_take_back(struct errand *errand, size_t index)
 {
-    const struct delivery_note *note = &errand->poller->notes[index];
+    struct link_priorities array;
+    return may_be_stored(errand, index) && read_array(errand, index, &array) == LINK_OK &&
+           take_back_if_outranked(errand, index, &array);
+}
+
+void errand_check_leftover(struct errand *errand, size_t index)
+{
     struct change *change = &errand->edit.changes[index];
     struct link_priorities array;
-    int ours = our_slot(errand);
-    if (note->commandable == TRUTH_NO || change_is_release(change))
+    if (!may_be_stored(errand, index))
         return;
     enum link_result result = read_array(errand, index, &array);
     if (result == LINK_REFUSED ||
-        (result == LINK_OK && !(array.held[ours] && array.raw[ours] == note->raw[0])))
+        (result == LINK_OK && (take_back_if_outranked(errand, index, &array) ||
+                               !holds_our_value(errand, index, &array))))
         return;
     if (result != LINK_OK)
         change->outcome = OUTCOME_UNKNOWN;

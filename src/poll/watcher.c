@@ -140,8 +140,8 @@ void errand_watch(struct errand *errand)
         const struct change *change = &errand->edit.changes[i];
         if ((errand_has(errand, change, OUTCOME_NOT_APPLIED) ||
              errand_has(errand, change, OUTCOME_UNKNOWN)) &&
-            errand->poller->notes[i].entry.id[0] && !errand_take_back(errand, i))
-            errand_warn_of_leftover(errand, i);
+            errand->poller->notes[i].entry.id[0])
+            errand_check_leftover(errand, i);
     }
     errand->agent->watch_ms = next_look_ms(errand, &look);
 }

@@ -71,8 +71,7 @@ struct delivery_note {
 
     /* The object's priority array, before the write. */
     enum truth commandable;
-    bool had_value; /* at our priority */
-    uint32_t earlier_raw;
+    uint32_t earlier_raw; /* at our priority; CELL_NO_VALUE for nothing */
 
     /* The same at the last look, for a release. */
     enum truth released;

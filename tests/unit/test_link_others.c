@@ -114,13 +114,20 @@ static void the_remains_of_a_second_reply_raise_doubt(void **state)
     finish(peer);
 }
 
-static void on_a_shared_line_two_reads_must_agree_and_nothing_may_follow(void **state)
+/* A line that is shared with a master whose reply has been heard. */
+static struct peer *start_shared(void)
 {
-    (void)state;
     struct peer *peer = start(NULL, PATIENCE_MS, SCRIPT(OPENING));
     link_share(peer->link);
     read_opening(peer);
     hears(peer, SCRIPT("< 02 03 02 00 0A *"));
+    return peer;
+}
+
+static void on_a_shared_line_two_reads_must_agree_and_nothing_may_follow(void **state)
+{
+    (void)state;
+    struct peer *peer = start_shared();
     play_next(peer, SCRIPT("> 01 03 00 14 00 02 *", "< 01 03 04 00 63 00 00 *",            //
                            "> 01 03 00 14 00 01 *", "< 01 03 02 00 63 * 01 03 02 00 14 *", //
                            "> 01 03 00 14 00 02 *", "< 01 03 04 00 14 00 15 *",            //
@@ -132,10 +139,7 @@ static void on_a_shared_line_two_reads_must_agree_and_nothing_may_follow(void **
 static void values_that_keep_changing_are_read_on_a_shared_line(void **state)
 {
     (void)state;
-    struct peer *peer = start(NULL, PATIENCE_MS, SCRIPT(OPENING));
-    link_share(peer->link);
-    read_opening(peer);
-    hears(peer, SCRIPT("< 02 03 02 00 0A *"));
+    struct peer *peer = start_shared();
     play_next(peer, SCRIPT("> 01 03 00 14 00 02 *", "< 01 03 04 00 01 00 00 *", //
                            "> 01 03 00 14 00 01 *", "< 01 03 02 00 02 *",       //
                            "> 01 03 00 14 00 02 *", "< 01 03 04 00 03 00 00 *", //

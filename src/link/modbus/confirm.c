@@ -72,10 +72,9 @@ static enum link_result ask_next(struct station *station, const struct tally *ta
     bool in_step = !station->ledger.owing;
     exchange->request = padded ? tally->read->padded : tally->read->plain;
     enum link_result result = exchange_ask(station, exchange, error);
-    if (padded && result == LINK_OK && message_exception(&exchange->reply) < 0)
-        station->pad_strikes = 0;
-    if (padded && result == LINK_TIMEOUT && in_step)
-        station->pad_strikes++;
+    if (padded)
+        exchange_note_padding(
+            station, result == LINK_OK ? message_result(&exchange->reply) : result, in_step);
     return result;
 }
 

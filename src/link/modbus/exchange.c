@@ -64,3 +64,11 @@ bool exchange_worth_padding(const struct station *station, const struct read *re
            (ledger_resembles(ledger, &read->plain) || !ledger_admits(ledger, &read->plain)) &&
            !ledger_resembles(ledger, &read->padded) && ledger_admits(ledger, &read->padded);
 }
+
+void exchange_note_padding(struct station *station, enum link_result meaning, bool in_step)
+{
+    if (meaning == LINK_OK)
+        station->pad_strikes = 0;
+    if (meaning == LINK_TIMEOUT && in_step)
+        station->pad_strikes++;
+}

@@ -50,4 +50,8 @@ const struct history_entry *exchange_entry(const struct station *station,
 /* Whether the padded read should be sent in place of the plain one. */
 bool exchange_worth_padding(const struct station *station, const struct read *read);
 
+/* Records how a padded read ended. A silence counts against padding only if the device was in step
+ * before it. */
+void exchange_note_padding(struct station *station, enum link_result meaning, bool in_step);
+
 #endif

@@ -119,10 +119,7 @@ static enum link_result read_once(struct station *station, const struct read *re
         bool in_step = !station->ledger.owing;
         exchange->request = read->padded;
         enum link_result result = read_surely(station, exchange, error);
-        if (result == LINK_OK)
-            station->pad_strikes = 0;
-        if (result == LINK_TIMEOUT && in_step)
-            station->pad_strikes++;
+        exchange_note_padding(station, result, in_step);
         if (result != LINK_REFUSED && result != LINK_NO_DATA)
             return result;
     }
