@@ -195,6 +195,6 @@ def test_flags_that_are_refused_at_first_are_asked_for_again(device, keep, tmp_p
     gateway.objects[ROOM] = 315
     gateway.flags = {ROOM: FAULT}
     console = keep(Console(gateway.target, "--map", "./room.cfg"))
-    console.wait("31.5", without="reading")
+    console.wait(r"31\.5", without="reading")
     gateway.script = lambda request, answer: [answer]
-    console.wait("line ok", without="31.5")
+    console.wait("line ok", without=r"31\.5")

@@ -298,12 +298,12 @@ static enum link_result transmit(struct line *line, const struct message *reques
     }
     uint8_t frame[FRAME_MOST];
     size_t size = inbox_wrap(&line->inbox, request, frame);
+    line->sent_us = clock_us(); /* beforehand, or a stall would make the answer seem quick */
     enum link_result result = stream_send(&line->stream, frame, size, sent, error);
     if (result != LINK_OK)
         return result;
     inbox_sent(&line->inbox, request, frame, size);
-    line->sent_us = clock_us();
-    line->active_us = line->sent_us + characters_us(line, size);
+    line->active_us = clock_us() + characters_us(line, size);
     return LINK_OK;
 }
 
