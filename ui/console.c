@@ -51,7 +51,7 @@ static uint32_t digest_alarms(const struct site *site, size_t *urgent)
     uint32_t digest = 1;
     *urgent = 0;
     for (size_t i = 0; i < site->device_count; i++)
-        digest = mix(mix(digest, site->devices[i].state), site->devices[i].settled);
+        digest = mix(mix(digest, site->devices[i].state), site->devices[i].first_read_done);
     size_t count;
     const struct alarm **alarms = site_alarms(site, &count);
     for (size_t i = 0; i < count; i++) {

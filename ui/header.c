@@ -132,7 +132,7 @@ static bool first_read(const struct site *site, double *progress)
     *progress = 0;
     for (size_t i = 0; i < site->device_count; i++) {
         const struct device *device = &site->devices[i];
-        bool busy = !site->saved && !device->settled && !in_trouble(device);
+        bool busy = !site->saved && !device->first_read_done && !in_trouble(device);
         *progress += (busy ? device->progress : 1) / (double)site->device_count;
         reading |= busy;
     }

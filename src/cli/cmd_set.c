@@ -292,7 +292,7 @@ static int find_unit(struct setting *setting, const char *id)
             session_warn(&setting->session);
             return EXIT_TROUBLE;
         }
-        if (!device_searched(site, device) && !its_own && !ruled_out) {
+        if (!device_units_known(site, device) && !its_own && !ruled_out) {
             error_set(&setting->error,
                       "nothing was sent: the units of device %d could not all be "
                       "listed; --trace FILE records why",

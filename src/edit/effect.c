@@ -41,7 +41,8 @@ static void note_need(void *context, const struct unit *unit, const struct point
     const struct judgement *judgement = needs->judgement;
     judgement_needs(judgement, unit, point);
     needs->unread |=
-        unit_face_value(judgement->site, judgement->device, unit, point).quality == QUALITY_UNREAD;
+        unit_unchecked_value(judgement->site, judgement->device, unit, point).quality ==
+        QUALITY_UNREAD;
 }
 
 /* A unit's kind is read only if the unit seems not to follow: that can cost more than the rest. */
@@ -51,17 +52,17 @@ static enum truth follows(struct judgement *judgement, const struct point *comma
     if (unit->kind_known && unit->kind != command->effect_on)
         return TRUTH_YES;
     struct needs needs = {.judgement = judgement};
-    struct inquiry inquiry = {.site = judgement->site,
-                              .device = judgement->device,
-                              .depends = note_need,
-                              .context = &needs,
-                              .face_value = true};
-    enum truth truth = inquiry_test(&inquiry, unit, command->effect);
+    struct condition_context inquiry = {.site = judgement->site,
+                                        .device = judgement->device,
+                                        .depends = note_need,
+                                        .context = &needs,
+                                        .unchecked = true};
+    enum truth truth = condition_test(&inquiry, unit, command->effect);
     judgement_needs(judgement, unit, unit->kind->link_fault);
     if (truth != TRUTH_YES && !needs.unread && !unit->kind_known && judgement->hook)
-        unit_kind_needs(judgement->site, judgement->device, unit, judgement->hook->visit,
-                        judgement->hook->context);
-    return unit_cut_off(judgement->device, unit) || (truth == TRUTH_NO && !unit->kind_known)
+        discovery_kind_cells(judgement->site, judgement->device, unit, judgement->hook->visit,
+                             judgement->hook->context);
+    return unit_unreachable(judgement->device, unit) || (truth == TRUTH_NO && !unit->kind_known)
                ? TRUTH_UNKNOWN
                : truth;
 }
@@ -97,7 +98,7 @@ static struct followers look_at_all(const struct judgement *judgement)
     look_behind(*judgement, judgement->device, &followers);
     if (!second || second->line != judgement->device->line)
         return followers;
-    followers.second_unlisted = !device_searched(judgement->site, second);
+    followers.second_unlisted = !device_units_known(judgement->site, second);
     if (second->map)
         look_behind(*judgement, second, &followers);
     return followers;

@@ -88,38 +88,38 @@ static void depends(void *context, const struct unit *unit, const struct point *
     judgement_needs(judgement, unit, unit->kind->link_fault); /* which would make the value stale */
     /* A zero means "off" or "no value", whatever the kind. */
     if (judgement->hook && !unit->kind_known && point->kind &&
-        unit_face_value(judgement->site, device, unit, point).raw)
-        unit_kind_needs(judgement->site, device, unit, judgement->hook->visit,
-                        judgement->hook->context);
+        unit_unchecked_value(judgement->site, device, unit, point).raw)
+        discovery_kind_cells(judgement->site, device, unit, judgement->hook->visit,
+                             judgement->hook->context);
 }
 
-static struct inquiry inquiry_of(struct judgement *judgement)
+static struct condition_context inquiry_of(struct judgement *judgement)
 {
-    return (struct inquiry){.site = judgement->site,
-                            .device = judgement->device,
-                            .overlay = overlay,
-                            .depends = depends,
-                            .context = judgement,
-                            .both_gateways = true};
+    return (struct condition_context){.site = judgement->site,
+                                      .device = judgement->device,
+                                      .overlay = overlay,
+                                      .depends = depends,
+                                      .context = judgement,
+                                      .both_gateways = true};
 }
 
 enum truth judgement_test(struct judgement *judgement, const struct expr *expr)
 {
-    struct inquiry inquiry = inquiry_of(judgement);
-    return inquiry_test(&inquiry, judgement->unit, expr);
+    struct condition_context inquiry = inquiry_of(judgement);
+    return condition_test(&inquiry, judgement->unit, expr);
 }
 
 const struct unit *judgement_related(struct judgement *judgement, const struct relation *relation)
 {
-    struct inquiry inquiry = inquiry_of(judgement);
-    return inquiry_related(&inquiry, judgement->unit, relation);
+    struct condition_context inquiry = inquiry_of(judgement);
+    return condition_related_unit(&inquiry, judgement->unit, relation);
 }
 
 static void need_reference(void *context, const struct reference *reference)
 {
     const struct judgement *judgement = context;
     if (!reference->relation)
-        judgement_needs(judgement, unit_holder(judgement->device, judgement->unit, reference),
+        judgement_needs(judgement, reference_unit(judgement->device, judgement->unit, reference),
                         reference->point);
 }
 
@@ -155,7 +155,7 @@ const char *judgement_obstacle(const struct judgement *judgement)
         return "another master is on the bus, so nothing is sent and the unit's values are stale";
     if (device_lost(judgement->device))
         return "the device cannot be reached, so the unit's values are stale";
-    if (unit_cut_off(judgement->device, unit))
+    if (unit_unreachable(judgement->device, unit))
         return "the device has lost contact with this unit, so its values are stale";
     if (!unit->kind_known)
         return "this unit has to be read first, to know its kind; then review the edit again";

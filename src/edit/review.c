@@ -2,7 +2,7 @@
 
 #include "base/text.h"
 #include "edit/rules.h"
-#include "site/twins.h"
+#include "site/pair.h"
 
 #include <stdlib.h>
 
@@ -18,8 +18,8 @@ static void need_setting(struct judgement *judgement)
     /* The user named a number, and the write goes to a slot. */
     if (type->first_from)
         judgement_needs(judgement,
-                        unit_holder(judgement->device, judgement->unit,
-                                    &(struct reference){.owner = type->first_owner}),
+                        reference_unit(judgement->device, judgement->unit,
+                                       &(struct reference){.owner = type->first_owner}),
                         type->first_from);
     judgement_needs(judgement, judgement->unit, point);
     judgement_needs_all(judgement, point->blind);
@@ -78,7 +78,7 @@ static bool is_unchanged(const struct judgement *judgement, const struct change 
     const struct point *point = change->point;
     if (!point->readback || point->ambiguous || !reads_as_wanted(change, &change->old))
         return false;
-    const struct unit *twin = partner_unit(judgement->site, judgement->device, judgement->unit);
+    const struct unit *twin = pair_other_unit(judgement->site, judgement->device, judgement->unit);
     if (!twin || twin->type != judgement->unit->type)
         return true;
     judgement_needs(judgement, twin, point);

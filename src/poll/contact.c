@@ -52,7 +52,7 @@ void agent_lose(struct agent *agent, enum device_state state)
     poller_lock(worker->poller);
     device_set_state(&worker->poller->site, agent->device, state, worker->error.text);
     if (worker->poller->plan.once) {
-        agent->device->settled = true;
+        agent->device->first_read_done = true;
         agent->device->progress = 1;
     }
     worker_publish(worker);

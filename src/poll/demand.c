@@ -1,7 +1,7 @@
 #include "poll/demand.h"
 
 #include "site/names.h"
-#include "site/twins.h"
+#include "site/pair.h"
 #include "site/update.h"
 #include "site/verdict.h"
 
@@ -53,7 +53,7 @@ static void want_point(struct collector *collector, const struct unit *unit,
 static void want_reference(void *context, const struct reference *reference)
 {
     struct collector *collector = context;
-    want_point(collector, unit_holder(collector->device, collector->unit, reference),
+    want_point(collector, reference_unit(collector->device, collector->unit, reference),
                reference->point, collector->tier);
 }
 
@@ -80,7 +80,7 @@ static void want_presence(struct collector *collector, const struct unit *unit, 
         (matters || plan->depth == POLL_UNITS ||
          (plan->depth == POLL_EVERYTHING && is_asked_for(collector, unit, true)))) {
         collector->tier = matters ? TIER_DISCOVERY : TIER_VALUES;
-        unit_presence_needs(collector->site, collector->device, unit, want_cell, collector);
+        discovery_presence_cells(collector->site, collector->device, unit, want_cell, collector);
     }
     collector->unit = unit;
     if (!unit->slot && !unit->outer) {
@@ -117,7 +117,7 @@ static void want_unit(struct collector *collector, const struct unit *unit)
     bool pressing = unit->suspect || unit->newcomer || unit->severity;
     if (!unit->kind_known && (pressing || depth != POLL_ALARMS || demand->kinds_first)) {
         collector->tier = pressing ? TIER_DISCOVERY : TIER_VALUES;
-        unit_kind_needs(collector->site, collector->device, unit, want_cell, collector);
+        discovery_kind_cells(collector->site, collector->device, unit, want_cell, collector);
     }
     if (depth == POLL_UNITS)
         return;
@@ -129,7 +129,7 @@ static void want_unit(struct collector *collector, const struct unit *unit)
     /* Until its kind is known a unit is read as the default kind, which most units are. */
     for (const struct point *point = unit->type->points;
          point < unit->type->points + unit->type->point_count; point++) {
-        if (unit_heeds(unit, point))
+        if (alarm_applies_to_unit(unit, point))
             want_point(collector, unit, point, alarm_tier(demand, unit, point));
         else if (depth == POLL_EVERYTHING && (!point->kind || point->kind == unit->kind))
             want_point(collector, unit, point, point->constant ? TIER_CONSTANTS : TIER_VALUES);
@@ -162,7 +162,7 @@ static void want_selected(struct collector *collector, const struct unit *unit)
 {
     collector->tier = TIER_SELECTED;
     if (!unit->kind_known)
-        unit_kind_needs(collector->site, collector->device, unit, want_cell, collector);
+        discovery_kind_cells(collector->site, collector->device, unit, want_cell, collector);
     for (size_t i = 0; i < unit->kind->point_count; i++) {
         const struct point *point = unit->kind->points[i];
         /* Internal points lie far from the rest, and would cost a request each. */
@@ -206,7 +206,7 @@ void demand_collect(const struct demand *demand, const struct site *site,
     collector.tiers = memory_new(collector.offsets[device->unit_count], 1);
     memset(collector.tiers, NOT_WANTED, collector.offsets[device->unit_count]);
 
-    bool matters = false, may_pair = device_may_pair(site, device);
+    bool matters = false, may_pair = pair_is_possible(site, device);
     for (size_t u = 0; u < device->unit_count; u++) {
         const struct unit *unit = &device->units[u];
         if (!unit->slot && !unit->outer)

@@ -3,7 +3,7 @@
 #include "base/clock.h"
 #include "base/text.h"
 #include "edit/review.h"
-#include "site/twins.h"
+#include "site/pair.h"
 #include "site/update.h"
 
 #include <fcntl.h>
@@ -283,7 +283,7 @@ bool poller_settled(struct poller *poller, double *progress)
     *progress = 0;
     drain_and_lock(poller);
     for (size_t i = 0; i < poller->site.device_count; i++) {
-        settled &= poller->site.devices[i].settled;
+        settled &= poller->site.devices[i].first_read_done;
         *progress += poller->site.devices[i].progress / (double)poller->site.device_count;
     }
     poller_unlock(poller);

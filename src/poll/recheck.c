@@ -15,7 +15,7 @@ static bool is_of_use(const struct device *device, const struct unit *unit,
                       const struct point *point)
 {
     if (unit->present)
-        return !point->kind || point->kind == unit->kind || unit_heeds(unit, point);
+        return !point->kind || point->kind == unit->kind || alarm_applies_to_unit(unit, point);
     return unit->type->cells[point->cell].presence &&
            (unit->parent == SITE_NO_UNIT || device->units[unit->parent].present);
 }
@@ -28,7 +28,7 @@ static const struct unit *find_lacking(const struct site *site, const struct dev
     const struct unit *oldest = NULL;
     for (int n = 0; point->readable && n < type_slots(type) * type_outers(type); n++) {
         const struct cell *cell = &units[n].cells[point->cell];
-        if (cell_lacking(cell) && is_of_use(device, &units[n], point) &&
+        if (cell_unsupported(cell) && is_of_use(device, &units[n], point) &&
             (!oldest || cell_age_ms(site, cell) > cell_age_ms(site, &oldest->cells[point->cell])))
             oldest = &units[n];
     }

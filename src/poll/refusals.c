@@ -164,7 +164,7 @@ bool refusals_forget(struct device *device, const struct want *served, size_t co
         if (unit->cells[want->cell].state != CELL_REFUSED)
             continue;
         for (struct cell *cell = unit->cells; cell < unit->cells + unit->cell_count; cell++) {
-            if (cell->state == CELL_REFUSED && cell_lacking(cell))
+            if (cell->state == CELL_REFUSED && cell_unsupported(cell))
                 *cell = (struct cell){0};
         }
         forgotten = true;
@@ -177,7 +177,7 @@ void refusals_reset(struct refusals *refusals, struct device *device)
     for (size_t u = 0; u < device->unit_count; u++) {
         const struct unit *unit = &device->units[u];
         for (size_t i = 0; i < unit->cell_count; i++) {
-            if (cell_lacking(&unit->cells[i]) && !unit->type->cells[i].deciding)
+            if (cell_unsupported(&unit->cells[i]) && !unit->type->cells[i].deciding)
                 unit->cells[i] = (struct cell){0};
         }
     }

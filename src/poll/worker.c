@@ -45,12 +45,12 @@ static void note_progress(struct agent *agent)
 {
     struct device *device = agent->device;
     double backlog = schedule_backlog_us(&agent->schedule);
-    device->settled |= backlog == 0 && !must_drain(agent->worker);
+    device->first_read_done |= backlog == 0 && !must_drain(agent->worker);
     /* Until the units are known the backlog is only the search for them. */
     bool searching = agent->schedule.tiers[TIER_DISCOVERY].count && device->progress == 0;
-    if (device->settled || (!searching && backlog > 0))
+    if (device->first_read_done || (!searching && backlog > 0))
         device->progress =
-            device->settled
+            device->first_read_done
                 ? 1
                 : number_max(device->progress, agent->spent_us / (agent->spent_us + backlog));
 }
@@ -92,7 +92,8 @@ static void consider(struct agent *agent, struct errand *best, int64_t *wake_ms,
     const struct poller *poller = agent->worker->poller;
     int64_t now_ms = poller->site.now_ms;
     struct errand errand = {agent, NULL, INFINITY};
-    if (agent->lost && poller->plan.once && agent->device->settled && edit_finished(&poller->edit))
+    if (agent->lost && poller->plan.once && agent->device->first_read_done &&
+        edit_finished(&poller->edit))
         return;
     if (agent->lost && agent->retry_ms > now_ms) {
         *wake_ms = agent->retry_ms < *wake_ms ? agent->retry_ms : *wake_ms;
@@ -120,13 +121,13 @@ static bool keep_house(struct worker *worker)
         load += worker->agents[i].load;
     for (struct agent *agent = worker->agents; agent < worker->agents + worker->agent_count;
          agent++) {
-        bool was_settled = agent->device->settled;
+        bool was_settled = agent->device->first_read_done;
         if (agent->verified && !agent->replan) {
             note_progress(agent);
             agent->device->stale_after_ms = schedule_stale_after_ms(&agent->schedule, load);
             schedule_favour_screen(&agent->schedule, load);
         }
-        news |= agent->device->settled != was_settled;
+        news |= agent->device->first_read_done != was_settled;
         if (sample)
             trend_sample(site, agent->device);
     }

@@ -129,7 +129,7 @@ static void put_device(const struct report *report, const struct device *device)
                           "map_contradicted", device->contradicted, "state",
                           device_state_name(device->state), "problem",
                           device_lost(device) ? device->problem.text : NULL, "all_units_listed",
-                          !report->only && device_searched(site, device) &&
+                          !report->only && device_units_known(site, device) &&
                               !device_overflows(site, device, &(struct error){""}),
                           "alarms", device_alarms_json(report, device)),
                 "units");
@@ -153,7 +153,7 @@ static json_t *count_json(long count)
 static json_t *named_absent_json(const struct site *site)
 {
     size_t count;
-    struct unit_id_text *ids = missing_merely_named(site, &count);
+    struct unit_id_text *ids = missing_named_units(site, &count);
     json_t *list = count ? json_array() : NULL;
     for (size_t i = 0; i < count; i++)
         json_array_append_new(list, json_string(ids[i].text));

@@ -107,7 +107,7 @@ static void append_doubts(const struct site *site, const struct verdict *verdict
 static void append_named_absent(const struct site *site, char *out, size_t size)
 {
     size_t count;
-    struct unit_id_text *ids = missing_merely_named(site, &count);
+    struct unit_id_text *ids = missing_named_units(site, &count);
     for (size_t i = 0; i < count && i < MOST_NAMED_ABSENT; i++)
         text_append(out, size, "%s%s", i ? ", " : "; named but absent: ", ids[i].text);
     if (count > MOST_NAMED_ABSENT)
@@ -146,7 +146,7 @@ void report_alarm_line(const struct site *site, const struct alarm *alarm, char 
     const char *severity = alarm->severity == SEVERITY_FAULT ? "FAULT" : "NOTICE";
     char id[SITE_ID_SIZE], words[256];
     alarm_unit_id(site, alarm, id, sizeof id);
-    alarm_words(site, alarm, words, sizeof words);
+    alarm_label_with_code(site, alarm, words, sizeof words);
     if (!alarm->active)
         severity = "CLEARED";
     else if (alarm_is_device_lost(alarm) && site->devices[alarm->device].state != DEVICE_NO_DATA)

@@ -6,7 +6,7 @@
 #include "base/text.h"
 #include "base/textfile.h"
 #include "report/report.h"
-#include "site/twins.h"
+#include "site/pair.h"
 #include "site/update.h"
 
 #include <float.h>
@@ -124,7 +124,8 @@ static void restore_other_alarms(const struct unit *unit, const json_t *entry)
     for (const struct point *point = unit->type->points;
          point < unit->type->points + unit->type->point_count; point++) {
         bool own = !point->kind || (unit->kind_known && point->kind == unit->kind);
-        if (own || !unit_heeds(unit, point) || point->bit >= 0 || point->encoding != ENCODING_FLAG)
+        if (own || !alarm_applies_to_unit(unit, point) || point->bit >= 0 ||
+            point->encoding != ENCODING_FLAG)
             continue;
         bool raised = false;
         for (size_t i = 0; i < json_array_size(alarms); i++)
@@ -145,7 +146,7 @@ static struct unit *place_unit(const struct site *site, const struct device *dev
         if (type->first_from) {
             const struct unit *owner =
                 &device->units[device_unit_index(device, type->first_owner, 0, 0)];
-            struct value first = unit_face_value(site, device, owner, type->first_from);
+            struct value first = unit_unchecked_value(site, device, owner, type->first_from);
             /* A dump of single units lacks the gateway; its two halves start at 1 and count + 1. */
             int half = id->number >= type->first + type_slots(type) ? type_slots(type) : 0;
             bool told = value_known(&first) && first.number >= 0 && first.number <= UINT16_MAX;
@@ -262,7 +263,7 @@ static bool restore_device(struct site *site, const json_t *entry,
 
     device->address = whole_of(entry, "address") & 0xFF;
     device->guess = json_is_true(json_object_get(entry, "map_guessed"));
-    device->settled = true;
+    device->first_read_done = true;
     device->progress = 1;
     device->answered_ms = site->now_ms;
     device->state = DEVICE_UNKNOWN;

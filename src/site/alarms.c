@@ -2,7 +2,7 @@
 #include "site/update.h"
 
 #include "site/missing.h"
-#include "site/twins.h"
+#include "site/pair.h"
 #include "site/verdict.h"
 
 #include <fnmatch.h>
@@ -31,7 +31,7 @@ static bool kind_is_coming(const struct site *site, const struct device *device,
 {
     bool failed = device_lost(device) || site->saved;
     if (!unit->kind_known)
-        unit_kind_needs(site, device, unit, note_failure, &failed);
+        discovery_kind_cells(site, device, unit, note_failure, &failed);
     return !unit->kind_known && !failed;
 }
 
@@ -43,10 +43,10 @@ static void find_in_unit(const struct site *site, const struct device *device, s
     for (const struct point *point = unit->type->points;
          point < unit->type->points + unit->type->point_count; point++) {
         /* A clear flag is by far the most common case, and needs no decoding. */
-        if (!unit_heeds(unit, point) ||
+        if (!alarm_applies_to_unit(unit, point) ||
             (point->encoding == ENCODING_FLAG && !unit->cells[point->cell].raw))
             continue;
-        struct value value = unit_face_value(site, device, unit, point);
+        struct value value = unit_unchecked_value(site, device, unit, point);
         if (codec_is_alarm(point, &value))
             append(found, &(struct alarm){.device = (size_t)(device - site->devices),
                                           .unit = index,
@@ -103,7 +103,7 @@ static void announce(struct site *site, const struct device *device, struct alar
         return;
     alarm->announced = raised;
     if (unit)
-        alarm_words(site, alarm, words, sizeof words);
+        alarm_label_with_code(site, alarm, words, sizeof words);
     enum event_type begins = unit ? EVENT_RAISED : EVENT_LOST,
                     ends = unit ? EVENT_CLEARED : EVENT_BACK;
     site_add_event(site, device, unit, raised ? begins : ends, alarm->severity, words);
@@ -112,7 +112,7 @@ static void announce(struct site *site, const struct device *device, struct alar
 static bool has_reading(const struct site *site, const struct device *device,
                         const struct unit *unit, const struct point *point)
 {
-    struct value value = unit_face_value(site, device, unit, point);
+    struct value value = unit_unchecked_value(site, device, unit, point);
     return value.has_raw && value.quality != QUALITY_UNREAD;
 }
 
@@ -152,7 +152,7 @@ static bool update_found(struct site *site, const struct device *device, struct 
     if (begins) {
         alarm->count++;
         alarm->since = site->time;
-        announce(site, device, alarm, !partner_reports(site, alarm));
+        announce(site, device, alarm, !pair_other_reports(site, alarm));
     }
     return true;
 }
@@ -162,7 +162,7 @@ static bool update_not_found(struct site *site, const struct device *device, str
     const struct unit *unit = alarm_unit(site, alarm);
     if (unit && !unit->present)
         return hide(alarm);
-    bool applies = !unit || unit_heeds(unit, alarm->point);
+    bool applies = !unit || alarm_applies_to_unit(unit, alarm->point);
     if (!alarm->active && !alarm->announced)
         return applies;
     if (unit && applies && !has_reading(site, device, unit, alarm->point)) {
@@ -249,7 +249,8 @@ void site_grade_units(struct site *site)
                 continue;
             struct unit *unit = &device->units[alarm->unit];
             raise_severity(unit, alarm->severity);
-            raise_severity(unit->twin ? partner_unit(site, device, unit) : NULL, alarm->severity);
+            raise_severity(unit->twin ? pair_other_unit(site, device, unit) : NULL,
+                           alarm->severity);
         }
     }
 }

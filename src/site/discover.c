@@ -17,7 +17,7 @@ struct needs {
 static void note_need(void *context, const struct unit *unit, const struct point *point)
 {
     struct needs *needs = context;
-    if (unit_face_value(needs->site, needs->device, unit, point).quality != QUALITY_UNREAD)
+    if (unit_unchecked_value(needs->site, needs->device, unit, point).quality != QUALITY_UNREAD)
         return;
     needs->unread = true;
     if (needs->visit)
@@ -27,13 +27,13 @@ static void note_need(void *context, const struct unit *unit, const struct point
 /* What is still undecided when everything has been read is not so. */
 static enum truth decide(struct needs *needs, const struct unit *unit, const struct expr *expr)
 {
-    struct inquiry inquiry = {.site = needs->site,
-                              .device = needs->device,
-                              .depends = note_need,
-                              .context = needs,
-                              .face_value = true};
+    struct condition_context inquiry = {.site = needs->site,
+                                        .device = needs->device,
+                                        .depends = note_need,
+                                        .context = needs,
+                                        .unchecked = true};
     needs->unread = false;
-    enum truth truth = expr ? inquiry_test(&inquiry, unit, expr) : TRUTH_YES;
+    enum truth truth = expr ? condition_test(&inquiry, unit, expr) : TRUTH_YES;
     return truth == TRUTH_UNKNOWN && !needs->unread ? TRUTH_NO : truth;
 }
 
@@ -49,7 +49,7 @@ static enum truth decide_presence(struct needs *needs, const struct unit *unit, 
     if (type->first_from && presence != TRUTH_NO) {
         const struct unit *owner =
             &device->units[device_unit_index(device, type->first_owner, 0, 0)];
-        struct value first = unit_face_value(needs->site, device, owner, type->first_from);
+        struct value first = unit_unchecked_value(needs->site, device, owner, type->first_from);
         note_need(needs, owner, type->first_from);
         if (first.quality == QUALITY_UNREAD)
             return TRUTH_UNKNOWN;
@@ -73,15 +73,15 @@ static const struct kind *decide_kind(struct needs *needs, const struct unit *un
     return found;
 }
 
-void unit_presence_needs(const struct site *site, const struct device *device,
-                         const struct unit *unit, cell_visitor *visit, void *context)
+void discovery_presence_cells(const struct site *site, const struct device *device,
+                              const struct unit *unit, cell_visitor *visit, void *context)
 {
     int number;
     decide_presence(&(struct needs){site, device, visit, context, false}, unit, &number);
 }
 
-void unit_kind_needs(const struct site *site, const struct device *device, const struct unit *unit,
-                     cell_visitor *visit, void *context)
+void discovery_kind_cells(const struct site *site, const struct device *device,
+                          const struct unit *unit, cell_visitor *visit, void *context)
 {
     decide_kind(&(struct needs){site, device, visit, context, false}, unit);
 }

@@ -13,7 +13,7 @@ static enum truth device_lists(const struct device *device, const struct name *e
     enum truth listed = device->map ? TRUTH_NO : TRUTH_UNKNOWN;
     for (size_t u = 0; u < device->unit_count; u++) {
         const struct unit *unit = &device->units[u];
-        if (unit->present && name_is_about(entry, device, unit))
+        if (unit->present && name_matches_unit(entry, device, unit))
             return TRUTH_YES;
         if (unit->presence == TRUTH_UNKNOWN && unit_id_fits_type(&entry->id, unit->type))
             listed = TRUTH_UNKNOWN;
@@ -236,7 +236,7 @@ const struct missing_unit *alarm_missing_unit(const struct alarm *alarm)
     return alarm->missing ? (const struct missing_unit *)alarm : NULL;
 }
 
-struct unit_id_text *missing_merely_named(const struct site *site, size_t *count)
+struct unit_id_text *missing_named_units(const struct site *site, size_t *count)
 {
     struct unit_id_text *ids = NULL;
     *count = 0;

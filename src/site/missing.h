@@ -43,6 +43,6 @@ struct unit_id_text {
 };
 
 /* The units that have a name and are absent, and are no fault for that. The caller frees them. */
-struct unit_id_text *missing_merely_named(const struct site *site, size_t *count);
+struct unit_id_text *missing_named_units(const struct site *site, size_t *count);
 
 #endif

@@ -96,7 +96,8 @@ bool name_fits_device(const struct name *entry, const struct device *device)
            names_device(&entry->id, device);
 }
 
-bool name_is_about(const struct name *entry, const struct device *device, const struct unit *unit)
+bool name_matches_unit(const struct name *entry, const struct device *device,
+                       const struct unit *unit)
 {
     return unit_id_matches(&entry->id, device, unit) && name_fits_device(entry, device);
 }
@@ -123,7 +124,7 @@ void names_apply(const struct names *names, const struct device *device, struct 
     bool named_for_device = false;
     for (size_t i = 0; names && i < names->count; i++) {
         const struct name *entry = &names->list[i];
-        if (!name_is_about(entry, device, unit))
+        if (!name_matches_unit(entry, device, unit))
             continue;
         bool for_device = device->prefix[0] && (entry->address || entry->id.device[0]);
         if (entry->text[0] && (for_device || !named_for_device)) {
@@ -144,7 +145,7 @@ bool names_check_kind(const struct names *names, const struct device *device,
 {
     for (size_t i = 0; names && i < names->count; i++) {
         const struct name *entry = &names->list[i];
-        if (entry->kind[0] && name_is_about(entry, device, unit) &&
+        if (entry->kind[0] && name_matches_unit(entry, device, unit) &&
             !stated_kind(entry, device, unit))
             return error_set(error,
                              "the site file's kind '%s' is ignored: in %s this unit cannot be one",

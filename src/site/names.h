@@ -43,7 +43,8 @@ void names_add(struct names *names, struct name entry, const char *text);
 
 /* Whether the entry can be about a unit of this device, and whether it is about this unit. */
 bool name_fits_device(const struct name *entry, const struct device *device);
-bool name_is_about(const struct name *entry, const struct device *device, const struct unit *unit);
+bool name_matches_unit(const struct name *entry, const struct device *device,
+                       const struct unit *unit);
 
 /* Whether the id can name a unit of this type. */
 bool unit_id_fits_type(const struct unit_id *id, const struct unit_type *type);

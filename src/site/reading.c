@@ -9,17 +9,17 @@ int64_t cell_age_ms(const struct site *site, const struct cell *cell)
     return (int64_t)ticks * CELL_TICK_MS + site->now_ms % CELL_TICK_MS;
 }
 
-bool cell_lacking(const struct cell *cell)
+bool cell_unsupported(const struct cell *cell)
 {
     return cell->state >= CELL_REFUSED && !cell->raw;
 }
 
 bool cell_was_served(const struct cell *cell)
 {
-    return cell->state != CELL_UNREAD && !cell_lacking(cell);
+    return cell->state != CELL_UNREAD && !cell_unsupported(cell);
 }
 
-bool unit_omits(const struct unit *unit, const struct point *point)
+bool unit_lacks_bits(const struct unit *unit, const struct point *point)
 {
     return unit->omitted && unit->omitted[point - unit->type->points];
 }
@@ -32,10 +32,10 @@ static struct value decode(const struct site *site, const struct unit *unit,
         return (struct value){.quality = point->readable ? QUALITY_UNREAD : QUALITY_UNSUPPORTED};
     const struct cell *cells = &unit->cells[point->cell];
     for (size_t i = 0; i < point->cell_count; i++) {
-        if (cell_lacking(&cells[i]) && (cells[i].state == CELL_MISSING || !point->required))
+        if (cell_unsupported(&cells[i]) && (cells[i].state == CELL_MISSING || !point->required))
             return (struct value){.quality = QUALITY_UNSUPPORTED};
         /* Taken for "no", a cell that the link could not get would make a unit vanish. */
-        if (cells[i].state != CELL_READ || unit_omits(unit, point) ||
+        if (cells[i].state != CELL_READ || unit_lacks_bits(unit, point) ||
             (!cell_has_value(cells[i].raw) && unit->type->cells[point->cell + i].deciding))
             return (struct value){.quality = QUALITY_UNREAD};
         raw[i] = cells[i].raw;
@@ -76,8 +76,8 @@ static struct value bare_value(const struct site *site, const struct unit *unit,
     return value;
 }
 
-const struct unit *unit_holder(const struct device *device, const struct unit *unit,
-                               const struct reference *reference)
+const struct unit *reference_unit(const struct device *device, const struct unit *unit,
+                                  const struct reference *reference)
 {
     if (!reference->owner)
         return unit;
@@ -98,7 +98,7 @@ static bool fetch_bare(void *context, const struct reference *reference, struct 
     struct fitting *fitting = context;
     if (reference->relation)
         return false;
-    *out = bare_value(fitting->site, unit_holder(fitting->device, fitting->unit, reference),
+    *out = bare_value(fitting->site, reference_unit(fitting->device, fitting->unit, reference),
                       reference->point);
     fitting->unread |= out->quality == QUALITY_UNREAD;
     return true;
@@ -140,8 +140,8 @@ static enum truth test_bare(const struct site *site, const struct device *device
     return truth;
 }
 
-struct value unit_face_value(const struct site *site, const struct device *device,
-                             const struct unit *unit, const struct point *point)
+struct value unit_unchecked_value(const struct site *site, const struct device *device,
+                                  const struct unit *unit, const struct point *point)
 {
     struct value value = bare_value(site, unit, point);
     bool unread = false;
@@ -178,7 +178,7 @@ static bool holder_cut_off(const struct device *device, const struct unit *unit)
            (unit->parent != SITE_NO_UNIT && link_is_faulty(&device->units[unit->parent]));
 }
 
-bool unit_cut_off(const struct device *device, const struct unit *unit)
+bool unit_unreachable(const struct device *device, const struct unit *unit)
 {
     return holder_cut_off(device, unit) || link_is_faulty(unit);
 }
@@ -191,7 +191,7 @@ bool unit_point_stale(const struct site *site, const struct device *device, cons
                          cell_age_ms(site, cell) > device->stale_after_ms))
         return true;
     /* The device itself knows whether it has lost the unit. */
-    return point->link_fault ? holder_cut_off(device, unit) : unit_cut_off(device, unit);
+    return point->link_fault ? holder_cut_off(device, unit) : unit_unreachable(device, unit);
 }
 
 struct value unit_value(const struct site *site, const struct device *device,
@@ -199,7 +199,7 @@ struct value unit_value(const struct site *site, const struct device *device,
 {
     if (!unit->present || (point->kind && (!unit->kind_known || point->kind != unit->kind)))
         return (struct value){.quality = QUALITY_UNREAD};
-    struct value value = unit_face_value(site, device, unit, point);
+    struct value value = unit_unchecked_value(site, device, unit, point);
     if (value.quality == QUALITY_GOOD && unit_point_stale(site, device, unit, point))
         value.quality = QUALITY_STALE;
     return value;
@@ -224,7 +224,7 @@ static void visit_reference(void *context, const struct reference *reference)
     const struct cell_walk *walk = context;
     if (reference->relation || !reference->point)
         return;
-    const struct unit *unit = unit_holder(walk->device, walk->unit, reference);
+    const struct unit *unit = reference_unit(walk->device, walk->unit, reference);
     visit_own(walk, unit, reference->point);
     visit_own(walk, unit, reference->point->decimals_from);
 }

@@ -10,27 +10,27 @@ struct value unit_value(const struct site *site, const struct device *device,
 
 /* The value as the cells hold it, even if the unit is cut off or of another kind. For deciding
  * what a unit is, never for showing. */
-struct value unit_face_value(const struct site *site, const struct device *device,
-                             const struct unit *unit, const struct point *point);
+struct value unit_unchecked_value(const struct site *site, const struct device *device,
+                                  const struct unit *unit, const struct point *point);
 
 /* Whether a face value of the point, had it been read, would be stale. */
 bool unit_point_stale(const struct site *site, const struct device *device, const struct unit *unit,
                       const struct point *point);
 
 /* The unit that a reference means, leaving its relation aside. */
-const struct unit *unit_holder(const struct device *device, const struct unit *unit,
-                               const struct reference *reference);
+const struct unit *reference_unit(const struct device *device, const struct unit *unit,
+                                  const struct reference *reference);
 
 int64_t cell_age_ms(const struct site *site, const struct cell *cell);
 
 /* Whether the device has never had the cell, as with older firmware. */
-bool cell_lacking(const struct cell *cell);
+bool cell_unsupported(const struct cell *cell);
 
 /* Whether it has ever been read. If such a cell is refused, it is unread and not unsupported. */
 bool cell_was_served(const struct cell *cell);
 
 /* Whether the point's word was restored from a saved dump without the point's own bits. */
-bool unit_omits(const struct unit *unit, const struct point *point);
+bool unit_lacks_bits(const struct unit *unit, const struct point *point);
 
 typedef void cell_visitor(void *context, const struct unit *unit, size_t cell);
 
@@ -44,14 +44,14 @@ bool unit_limits(const struct site *site, const struct device *device, const str
 
 /* Whether the unit's values are old: its device is lost, or it or its parent has a link fault,
  * or one that could not be read. */
-bool unit_cut_off(const struct device *device, const struct unit *unit);
+bool unit_unreachable(const struct device *device, const struct unit *unit);
 
 /* The unit that `unit` belongs to: the system of a module or of an indoor unit. Or NULL. */
 const struct unit *unit_owner(const struct site *site, const struct device *device,
                               const struct unit *unit);
 
 /* A condition to be judged on a device, with optional hooks. */
-struct inquiry {
+struct condition_context {
     const struct site *site;
     const struct device *device;
 
@@ -63,16 +63,16 @@ struct inquiry {
     /* Told of each point that the result depends on, or would once it was read. */
     void (*depends)(void *context, const struct unit *, const struct point *);
     void *context;
-    bool face_value;    /* uses unit_face_value() */
+    bool unchecked;     /* uses unit_unchecked_value() */
     bool both_gateways; /* of a pair: the other's own alarms and its flagged units count too */
 };
 
 /* Stale values count as unknown. */
-enum truth inquiry_test(const struct inquiry *inquiry, const struct unit *unit,
-                        const struct expr *expr);
+enum truth condition_test(const struct condition_context *inquiry, const struct unit *unit,
+                          const struct expr *expr);
 
 /* The unit that a relation leads to from `unit`, or NULL. */
-const struct unit *inquiry_related(const struct inquiry *inquiry, const struct unit *unit,
-                                   const struct relation *relation);
+const struct unit *condition_related_unit(const struct condition_context *inquiry,
+                                          const struct unit *unit, const struct relation *relation);
 
 #endif

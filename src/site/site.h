@@ -107,7 +107,7 @@ struct device {
     int64_t answered_ms;    /* clock_ms() of the last good read; 0 for never */
     int64_t stale_after_ms; /* the age at which a changing value goes stale; 0 for never */
     int64_t commanded_ms;   /* when we last sent a command to all its units */
-    bool settled;           /* everything wanted has been read once, or given up */
+    bool first_read_done;   /* everything wanted has been read once, or given up */
     double progress;        /* of that first read, from 0 to 1 */
 
     enum pairing pairing;

@@ -3,7 +3,7 @@
 
 #include "base/text.h"
 #include "site/missing.h"
-#include "site/twins.h"
+#include "site/pair.h"
 
 /* After a command to all units, their changes are ours for this long. */
 #define COMMAND_ECHO_MS 60000
@@ -60,12 +60,12 @@ static void change_cell(struct site *site, const struct device *device, struct u
     const struct point *point = ours || !unit_listed(unit) ? NULL : setting_in(unit, index);
     struct value values[2] = {0}, settings[2];
     if (point)
-        values[0] = unit_face_value(site, device, unit, point);
+        values[0] = unit_unchecked_value(site, device, unit, point);
     cell->raw = raw;
     cell->ours = false;
     if (!point)
         return;
-    values[1] = unit_face_value(site, device, unit, point);
+    values[1] = unit_unchecked_value(site, device, unit, point);
 
     /* From auto-cool to auto-heat nobody has touched anything. */
     if (!value_known(&values[0]) || !value_known(&values[1]) ||
@@ -164,7 +164,7 @@ void device_withdraw(struct site *site, struct device *device)
     if (!device_lost(device))
         device->state = DEVICE_CONNECTING;
     device->answered_ms = 0;
-    device->settled = false;
+    device->first_read_done = false;
     device->progress = 0;
     device_refresh(site, device);
 }

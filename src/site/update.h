@@ -39,10 +39,10 @@ void unit_appear(const struct site *site, const struct device *device, struct un
 void unit_set_kind(const struct device *device, struct unit *unit, const struct kind *kind);
 
 /* Visit the unread cells that would next help to decide. */
-void unit_presence_needs(const struct site *site, const struct device *device,
-                         const struct unit *unit, cell_visitor *visit, void *context);
-void unit_kind_needs(const struct site *site, const struct device *device, const struct unit *unit,
-                     cell_visitor *visit, void *context);
+void discovery_presence_cells(const struct site *site, const struct device *device,
+                              const struct unit *unit, cell_visitor *visit, void *context);
+void discovery_kind_cells(const struct site *site, const struct device *device,
+                          const struct unit *unit, cell_visitor *visit, void *context);
 
 /* The second half: alarms. Returns whether a unit became a suspect. */
 bool device_find_alarms(struct site *site, struct device *device);

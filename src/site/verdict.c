@@ -6,7 +6,7 @@
 
 #include <stdlib.h>
 
-bool unit_heeds(const struct unit *unit, const struct point *point)
+bool alarm_applies_to_unit(const struct unit *unit, const struct point *point)
 {
     return point->severity && (!point->kind || point->kind == unit->kind || !unit->kind_known ||
                                unit->type->any_kind_alarms);
@@ -29,11 +29,12 @@ static enum quality point_quality(const struct site *site, const struct device *
 {
     const struct cell *cell = &unit->cells[point->cell];
     bool foreign = unit->kind_known && point->kind && point->kind != unit->kind;
-    if (cell_lacking(cell) && (foreign || !point->required))
+    if (cell_unsupported(cell) && (foreign || !point->required))
         return QUALITY_UNSUPPORTED;
-    if (cell->state != CELL_READ || !cell_has_value(cell->raw) || unit_omits(unit, point) ||
+    if (cell->state != CELL_READ || !cell_has_value(cell->raw) || unit_lacks_bits(unit, point) ||
         (!foreign && holds_unknown_code(unit, point)) ||
-        (point->fitted && unit_face_value(site, device, unit, point).quality == QUALITY_UNREAD))
+        (point->fitted &&
+         unit_unchecked_value(site, device, unit, point).quality == QUALITY_UNREAD))
         return QUALITY_UNREAD;
     return unit_point_stale(site, device, unit, point) ? QUALITY_STALE : QUALITY_GOOD;
 }
@@ -46,7 +47,7 @@ static enum quality alarm_quality(const struct site *site, const struct device *
     const struct unit_type *type = unit->type;
     for (const struct point *point = type->points; point < type->points + type->point_count;
          point++) {
-        if (!unit_heeds(unit, point))
+        if (!alarm_applies_to_unit(unit, point))
             continue;
         enum quality quality = point_quality(site, device, unit, point);
         if (quality == QUALITY_UNREAD || unit->suspect)
@@ -75,10 +76,10 @@ const char *unit_state_name(const struct site *site, const struct device *device
     enum quality quality = alarm_quality(site, device, unit);
     if (quality == QUALITY_UNREAD)
         return "unknown";
-    return quality == QUALITY_STALE || unit_cut_off(device, unit) ? "stale" : "ok";
+    return quality == QUALITY_STALE || unit_unreachable(device, unit) ? "stale" : "ok";
 }
 
-bool device_searched(const struct site *site, const struct device *device)
+bool device_units_known(const struct site *site, const struct device *device)
 {
     const struct unit_type *passed = NULL;
     for (size_t u = 0; u < device->unit_count; u++) {
@@ -95,12 +96,13 @@ bool device_searched(const struct site *site, const struct device *device)
 
 bool device_overflows(const struct site *site, const struct device *device, struct error *why)
 {
-    struct inquiry inquiry = {.site = site, .device = device, .face_value = true};
+    struct condition_context inquiry = {.site = site, .device = device, .unchecked = true};
     for (size_t t = 0; device->map && t < device->map->type_count; t++) {
         const struct unit_type *type = &device->map->types[t];
         const struct unit *unit = &device->units[device_unit_index(device, type, 0, 0)];
-        enum truth truth = type->overflow ? inquiry_test(&inquiry, unit, type->overflow) : TRUTH_NO;
-        if (truth == TRUTH_YES || (truth == TRUTH_UNKNOWN && device_searched(site, device))) {
+        enum truth truth =
+            type->overflow ? condition_test(&inquiry, unit, type->overflow) : TRUTH_NO;
+        if (truth == TRUTH_YES || (truth == TRUTH_UNKNOWN && device_units_known(site, device))) {
             error_set(why, "device %d %s more than %d %s, and the rest cannot be read",
                       device->address, truth == TRUTH_YES ? "has" : "may have", type_slots(type),
                       type->kinds->nouns);
@@ -115,7 +117,7 @@ static void add_unsupported(struct verdict *verdict, const struct device *device
 {
     for (size_t i = 0; i < unit->kind->point_count; i++) {
         const struct point *point = unit->kind->points[i];
-        if (!point->severity || point->required || !cell_lacking(&unit->cells[point->cell]) ||
+        if (!point->severity || point->required || !cell_unsupported(&unit->cells[point->cell]) ||
             verdict->unsupported++)
             continue;
         verdict->first_unsupported.device = device;
@@ -137,7 +139,7 @@ static void add_device(struct verdict *verdict, const struct site *site,
         verdict->units += unit->type->counted;
         add_unsupported(verdict, device, unit);
     }
-    verdict->devices_unread += device->state != DEVICE_OK || !device_searched(site, device) ||
+    verdict->devices_unread += device->state != DEVICE_OK || !device_units_known(site, device) ||
                                device_overflows(site, device, &(struct error){""});
 
     for (size_t i = 0; i < device->alarm_count; i++) {
@@ -271,7 +273,8 @@ void alarm_label(const struct site *site, const struct alarm *alarm, char *out, 
         text_append(out, size, ": %s", alarm->choice->label);
 }
 
-void alarm_words(const struct site *site, const struct alarm *alarm, char *out, size_t size)
+void alarm_label_with_code(const struct site *site, const struct alarm *alarm, char *out,
+                           size_t size)
 {
     alarm_label(site, alarm, out, size);
     if (alarm->point && alarm->point->code)

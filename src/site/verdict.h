@@ -29,7 +29,7 @@ struct verdict {
 struct verdict site_verdict(const struct site *site);
 
 /* Whether it is known which units the device has, of those that bear on the verdict. */
-bool device_searched(const struct site *site, const struct device *device);
+bool device_units_known(const struct site *site, const struct device *device);
 
 /* Whether the device has, or may have, more units than its map has slots for; then `why` says so.
  */
@@ -40,7 +40,7 @@ const char *unit_state_name(const struct site *site, const struct device *device
                             const struct unit *unit);
 
 /* Whether the point is an alarm that counts for this unit, or may once its kind is known. */
-bool unit_heeds(const struct unit *unit, const struct point *point);
+bool alarm_applies_to_unit(const struct unit *unit, const struct point *point);
 
 /* Whether every alarm of the unit has been read and is fresh. */
 bool unit_alarms_known(const struct site *site, const struct device *device,
@@ -68,7 +68,8 @@ void alarm_unit_id(const struct site *site, const struct alarm *alarm, char *out
 void alarm_label(const struct site *site, const struct alarm *alarm, char *out, size_t size);
 
 /* The label with the wall controller's code: "Outlet air sensor fault (likely dL)". */
-void alarm_words(const struct site *site, const struct alarm *alarm, char *out, size_t size);
+void alarm_label_with_code(const struct site *site, const struct alarm *alarm, char *out,
+                           size_t size);
 
 /* What to look at first; "" when there is nothing to add. Points into the site or its map. */
 const char *alarm_hint(const struct site *site, const struct alarm *alarm);

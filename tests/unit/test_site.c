@@ -99,8 +99,8 @@ static void test_ages_survive_the_wrap_of_the_tick(void **state)
 
 static enum truth rule(const struct fixture *f, size_t index)
 {
-    return inquiry_test(&(struct inquiry){.site = &f->site, .device = f->device}, f->unit,
-                        f->unit->kind->rules[index].when);
+    return condition_test(&(struct condition_context){.site = &f->site, .device = f->device},
+                          f->unit, f->unit->kind->rules[index].when);
 }
 
 static void test_conditions_have_three_values(void **state)

@@ -129,7 +129,7 @@ struct shown display_alarm(const struct site *site, const struct alarm *alarm)
         text_copy(shown.text, sizeof shown.text, alarm->active ? "last seen: " : "cleared: ");
     }
     size_t used = strlen(shown.text);
-    alarm_words(site, alarm, shown.text + used, sizeof shown.text - used);
+    alarm_label_with_code(site, alarm, shown.text + used, sizeof shown.text - used);
     return shown;
 }
 

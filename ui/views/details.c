@@ -1,6 +1,6 @@
 /* One unit: its alarms, its charts and every point, group by group. */
 #include "base/text.h"
-#include "site/twins.h"
+#include "site/pair.h"
 #include "site/verdict.h"
 #include "ui/views/chart.h"
 #include "ui/views/views.h"
@@ -27,7 +27,7 @@ static void write_alarms(struct sheet *sheet)
     for (size_t i = 0; i < count; i++) {
         const struct unit *unit = alarm_unit(subject.site, alarms[i]);
         if (!unit || (unit != subject.unit &&
-                      unit != partner_unit(subject.site, subject.device, subject.unit)))
+                      unit != pair_other_unit(subject.site, subject.device, subject.unit)))
             continue;
         struct shown mark = display_alarm_mark(alarms[i]);
         struct shown words = display_alarm(subject.site, alarms[i]);
@@ -45,7 +45,7 @@ static void write_alarms(struct sheet *sheet)
     }
     free(alarms);
 
-    if (unit_cut_off(subject.device, subject.unit))
+    if (unit_unreachable(subject.device, subject.unit))
         page_text(&sheet->page, 0, ROLE_STALE, MARK_DOUBT " Cut off: these are old values.");
     else if (!unit_alarms_known(subject.site, subject.device, subject.unit))
         page_text(&sheet->page, 0, ROLE_STALE, MARK_DOUBT " Not all of its alarms are known.");

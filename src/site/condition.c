@@ -4,11 +4,11 @@
 
 /* One test of a condition, on one unit. */
 struct question {
-    const struct inquiry *inquiry;
+    const struct condition_context *inquiry;
     const struct unit *unit;
 };
 
-static struct value ask(const struct inquiry *inquiry, const struct unit *unit,
+static struct value ask(const struct condition_context *inquiry, const struct unit *unit,
                         const struct point *point, bool old)
 {
     struct value value;
@@ -16,12 +16,12 @@ static struct value ask(const struct inquiry *inquiry, const struct unit *unit,
         return value;
     if (inquiry->depends)
         inquiry->depends(inquiry->context, unit, point);
-    return (inquiry->face_value ? unit_face_value : unit_value)(
+    return (inquiry->unchecked ? unit_unchecked_value : unit_value)(
         inquiry->site, site_device_of(inquiry->site, unit), unit, point);
 }
 
 /* The other gateway of a pair if the inquiry covers it, or NULL. */
-static const struct device *second_gateway(const struct inquiry *inquiry)
+static const struct device *second_gateway(const struct condition_context *inquiry)
 {
     const struct device *device = inquiry->device;
     return inquiry->both_gateways && device->paired ? &inquiry->site->devices[device->partner]
@@ -29,8 +29,9 @@ static const struct device *second_gateway(const struct inquiry *inquiry)
 }
 
 /* These two return the related unit. Without one, *doubt says why that is not certain, if so. */
-static const struct unit *find_numbered(const struct inquiry *inquiry, const struct unit *unit,
-                                        const struct relation *relation, enum quality *doubt)
+static const struct unit *find_numbered(const struct condition_context *inquiry,
+                                        const struct unit *unit, const struct relation *relation,
+                                        enum quality *doubt)
 {
     const struct unit_type *type = relation->target->type;
     const struct unit *units =
@@ -48,12 +49,13 @@ static void ask_reference(void *context, const struct reference *reference)
 {
     const struct question *question = context;
     const struct device *device = site_device_of(question->inquiry->site, question->unit);
-    ask(question->inquiry, unit_holder(device, question->unit, reference), reference->point, true);
+    ask(question->inquiry, reference_unit(device, question->unit, reference), reference->point,
+        true);
 }
 
 /* The first unit with the flag is the one. So the result also rests on every earlier slot, which
  * may have got a unit or the flag since it was read. */
-static void depend_on_passed(const struct inquiry *inquiry, const struct unit *other,
+static void depend_on_passed(const struct condition_context *inquiry, const struct unit *other,
                              const struct relation *relation)
 {
     if (!inquiry->depends)
@@ -73,7 +75,7 @@ struct search {
     enum quality doubt;
 };
 
-static void search_device(const struct inquiry *inquiry, const struct device *device,
+static void search_device(const struct condition_context *inquiry, const struct device *device,
                           struct search *search)
 {
     const struct relation *relation = search->relation;
@@ -86,8 +88,8 @@ static void search_device(const struct inquiry *inquiry, const struct device *de
         if (other == unit || !other->present ||
             (other->kind_known && other->kind != relation->target))
             continue;
-        struct value flag = unit_face_value(inquiry->site, device, other, relation->flag);
-        struct value theirs = unit_face_value(inquiry->site, device, other, relation->same);
+        struct value flag = unit_unchecked_value(inquiry->site, device, other, relation->flag);
+        struct value theirs = unit_unchecked_value(inquiry->site, device, other, relation->same);
         if (theirs.quality != QUALITY_UNREAD && !codec_same(&search->group, &theirs))
             continue;
         bool raised = inquiry->overlay &&
@@ -107,8 +109,9 @@ static void search_device(const struct inquiry *inquiry, const struct device *de
     }
 }
 
-static const struct unit *find_flagged(const struct inquiry *inquiry, const struct unit *unit,
-                                       const struct relation *relation, enum quality *doubt)
+static const struct unit *find_flagged(const struct condition_context *inquiry,
+                                       const struct unit *unit, const struct relation *relation,
+                                       enum quality *doubt)
 {
     struct search search = {unit, relation, ask(inquiry, unit, relation->same, false),
                             .doubt = QUALITY_GOOD};
@@ -125,21 +128,22 @@ static const struct unit *find_flagged(const struct inquiry *inquiry, const stru
     return search.found;
 }
 
-static const struct unit *find_related(const struct inquiry *inquiry, const struct unit *unit,
-                                       const struct relation *relation, enum quality *doubt)
+static const struct unit *find_related(const struct condition_context *inquiry,
+                                       const struct unit *unit, const struct relation *relation,
+                                       enum quality *doubt)
 {
     return (relation->number ? find_numbered : find_flagged)(inquiry, unit, relation, doubt);
 }
 
-const struct unit *inquiry_related(const struct inquiry *inquiry, const struct unit *unit,
-                                   const struct relation *relation)
+const struct unit *condition_related_unit(const struct condition_context *inquiry,
+                                          const struct unit *unit, const struct relation *relation)
 {
     enum quality doubt;
     return find_related(inquiry, unit, relation, &doubt);
 }
 
 /* An alarm of one gateway, such as its fire input, holds for the whole site of a pair. */
-static void add_second_alarm(const struct inquiry *inquiry, const struct unit *unit,
+static void add_second_alarm(const struct condition_context *inquiry, const struct unit *unit,
                              const struct point *point, struct value *value)
 {
     const struct device *second = second_gateway(inquiry);
@@ -155,9 +159,9 @@ static void add_second_alarm(const struct inquiry *inquiry, const struct unit *u
 static bool fetch(void *context, const struct reference *reference, struct value *out)
 {
     const struct question *question = context;
-    const struct inquiry *inquiry = question->inquiry;
+    const struct condition_context *inquiry = question->inquiry;
     const struct relation *relation = reference->relation;
-    const struct unit *unit = unit_holder(inquiry->device, question->unit, reference);
+    const struct unit *unit = reference_unit(inquiry->device, question->unit, reference);
     enum quality doubt = QUALITY_GOOD;
     if (relation)
         unit = find_related(inquiry, unit, relation, &doubt);
@@ -170,8 +174,8 @@ static bool fetch(void *context, const struct reference *reference, struct value
     return reference->point->readable || out->quality == QUALITY_GOOD;
 }
 
-enum truth inquiry_test(const struct inquiry *inquiry, const struct unit *unit,
-                        const struct expr *expr)
+enum truth condition_test(const struct condition_context *inquiry, const struct unit *unit,
+                          const struct expr *expr)
 {
     struct question question = {inquiry, unit};
     return expr_test(expr, &(struct expr_scope){fetch, &question, unit->slot});
@@ -182,7 +186,7 @@ const struct unit *unit_owner(const struct site *site, const struct device *devi
 {
     if (unit->parent != SITE_NO_UNIT)
         return &device->units[unit->parent];
-    struct inquiry inquiry = {.site = site, .device = device};
+    struct condition_context inquiry = {.site = site, .device = device};
     enum quality doubt;
     for (size_t i = 0; i < unit->type->relation_count; i++) {
         if (unit->type->relations[i].number)

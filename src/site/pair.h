@@ -3,8 +3,8 @@
  *
  * Gateways are a pair if the site file says so, or while they are on one line and their systems
  * agree. Only the site's owner calls the first two functions; the rest change nothing. */
-#ifndef SITE_TWINS_H
-#define SITE_TWINS_H
+#ifndef SITE_PAIR_H
+#define SITE_PAIR_H
 
 #include "site/site.h"
 
@@ -15,13 +15,13 @@ void site_state_pair(struct site *site, size_t device, const char *prefix);
 void site_mark_twins(struct site *site);
 
 /* Whether the device's systems have to be compared with those of another on its line. */
-bool device_may_pair(const struct site *site, const struct device *device);
+bool pair_is_possible(const struct site *site, const struct device *device);
 
 /* The same unit as the other gateway of a pair lists it, or NULL. */
-struct unit *partner_unit(const struct site *site, const struct device *device,
-                          const struct unit *unit);
+struct unit *pair_other_unit(const struct site *site, const struct device *device,
+                             const struct unit *unit);
 
 /* Whether the other gateway of a pair has this alarm active. */
-bool partner_reports(const struct site *site, const struct alarm *alarm);
+bool pair_other_reports(const struct site *site, const struct alarm *alarm);
 
 #endif

@@ -1,4 +1,4 @@
-#include "site/twins.h"
+#include "site/pair.h"
 
 #include "base/number.h"
 #include "site/reading.h"
@@ -86,7 +86,7 @@ static bool are_neighbours(const struct device *one, const struct device *two)
            two->pairing == PAIRING_AUTOMATIC;
 }
 
-bool device_may_pair(const struct site *site, const struct device *device)
+bool pair_is_possible(const struct site *site, const struct device *device)
 {
     for (size_t d = 0; d < site->device_count; d++) {
         if (are_neighbours(device, &site->devices[d]))
@@ -147,20 +147,20 @@ static void update_pair(struct site *site, size_t a, size_t b)
     }
 }
 
-struct unit *partner_unit(const struct site *site, const struct device *device,
-                          const struct unit *unit)
+struct unit *pair_other_unit(const struct site *site, const struct device *device,
+                             const struct unit *unit)
 {
     return device->paired && unit->present && unit->type->shared
                ? find_by_id(&site->devices[device->partner], unit)
                : NULL;
 }
 
-bool partner_reports(const struct site *site, const struct alarm *alarm)
+bool pair_other_reports(const struct site *site, const struct alarm *alarm)
 {
     const struct device *device = &site->devices[alarm->device];
     const struct device *partner = &site->devices[device->partner];
     const struct unit *unit =
-        alarm->point ? partner_unit(site, device, &device->units[alarm->unit]) : NULL;
+        alarm->point ? pair_other_unit(site, device, &device->units[alarm->unit]) : NULL;
     for (size_t i = 0; unit && i < partner->alarm_count; i++) {
         const struct alarm *other = &partner->alarms[i];
         if (other->active && other->point && &partner->units[other->unit] == unit &&
@@ -178,10 +178,10 @@ static void mark(const struct site *site, struct device *device)
     bool twin =
         device_lost(device) == device_lost(partner) ? device > partner : device_lost(device);
     for (size_t u = 0; u < device->unit_count; u++)
-        device->units[u].twin = twin && partner_unit(site, device, &device->units[u]);
+        device->units[u].twin = twin && pair_other_unit(site, device, &device->units[u]);
     for (size_t i = 0; i < device->alarm_count; i++)
         device->alarms[i].twin =
-            twin && device->alarms[i].active && partner_reports(site, &device->alarms[i]);
+            twin && device->alarms[i].active && pair_other_reports(site, &device->alarms[i]);
 }
 
 void site_mark_twins(struct site *site)
