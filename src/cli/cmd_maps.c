@@ -114,7 +114,7 @@ static void print_map(const struct map *map)
     char settings[32];
     serial_format(map->serial, settings, sizeof settings);
     bool serial = !map->types->point_count ||
-                  link_reaches(LINK_SERIAL, map->types->points->write_place.base.space);
+                  link_supports_space(LINK_SERIAL, map->types->points->write_place.base.space);
     printf("%s: %s (%s)%s%s\n", map->name, map->title, map->file, serial ? ", " : "",
            serial ? settings : "");
     for (const struct unit_type *type = map->types; type < map->types + map->type_count; type++) {

@@ -118,7 +118,7 @@ static bool check_reach(const struct line_plan *line, const struct map *map, str
     for (const struct unit_type *type = map->types; type < map->types + map->type_count; type++) {
         for (size_t i = 0; i < type->point_count; i++) {
             enum space space = type->points[i].write_place.base.space;
-            if (!link_reaches(line->link.target.transport, space))
+            if (!link_supports_space(line->link.target.transport, space))
                 return error_set(
                     error,
                     "the map %s has %s addresses, which %s cannot reach; leave out --map, or "

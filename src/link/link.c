@@ -2,7 +2,8 @@
 
 #include "base/clock.h"
 #include "base/memory.h"
-#include "link/io.h"
+#include "link/bacnet/client.h"
+#include "link/common/io.h"
 #include "link/modbus/master.h"
 
 #include <stdlib.h>
@@ -75,7 +76,7 @@ void link_set_no_data_hint(struct link *link, const char *hint)
     link->options.no_data_hint = hint;
 }
 
-void link_share(struct link *link)
+void link_allow_shared_bus(struct link *link)
 {
     link->options.shared_bus = true;
 }
@@ -93,7 +94,7 @@ static enum link_result prepare(struct link *link, int address, enum space space
         error_set(error, "address %d is not within 1-255", address);
     else if (!count)
         error_set(error, "the request is empty");
-    else if (!link_reaches(link->options.target.transport, space))
+    else if (!link_supports_space(link->options.target.transport, space))
         error_set(error, "%s has no %s values: choose a map for its protocol",
                   link->options.target.text, space_info(space)->name);
     else
@@ -171,7 +172,7 @@ enum link_result link_release(struct link *link, struct address at, struct link_
     return finish(link, began, result, error);
 }
 
-enum link_result link_drain(struct link *link, struct error *error)
+enum link_result link_await_late_reply(struct link *link, struct error *error)
 {
     if (!link->transport->drain)
         return LINK_OK;
@@ -180,7 +181,7 @@ enum link_result link_drain(struct link *link, struct error *error)
     return result == LINK_OK ? result : finish(link, began, result, error);
 }
 
-bool link_take_doubt(struct link *link)
+bool link_take_invalidation(struct link *link)
 {
     return link->transport->take_doubt && link->transport->take_doubt(link->state);
 }

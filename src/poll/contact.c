@@ -85,21 +85,21 @@ static void withdraw_line(struct worker *worker)
 bool worker_check_link(struct worker *worker, enum link_result result)
 {
     struct error cause = worker->error;
-    bool doubt = link_take_doubt(worker->link);
+    bool doubt = link_take_invalidation(worker->link);
     if (doubt)
         withdraw_line(worker);
-    if (result == LINK_FOREIGN) {
+    if (result == LINK_OTHER_MASTER) {
         worker->error = cause;
         pause_line(worker);
     }
     worker->cancelled |= result == LINK_CANCELLED;
-    return !doubt && result != LINK_FOREIGN && result != LINK_CANCELLED;
+    return !doubt && result != LINK_OTHER_MASTER && result != LINK_CANCELLED;
 }
 
 bool worker_drain(struct worker *worker)
 {
     worker->drained = true;
-    return !worker->paused && worker_check_link(worker, link_drain(worker->link, &worker->error));
+    return !worker->paused && worker_check_link(worker, link_await_late_reply(worker->link, &worker->error));
 }
 
 static const struct patience *patience_with(const struct agent *agent)
@@ -162,7 +162,7 @@ enum link_result agent_exchange(struct agent *agent, struct link_cell *cells, si
     worker->drained = false;
     if (!worker_check_link(worker, result)) {
         agent->lost = true;
-        return result == LINK_CANCELLED ? result : LINK_FOREIGN;
+        return result == LINK_CANCELLED ? result : LINK_OTHER_MASTER;
     }
     if (result == LINK_OK || result == LINK_REFUSED)
         agent->failures = agent->timeouts = agent->without_data = 0;

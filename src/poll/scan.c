@@ -42,7 +42,7 @@ static const struct map *likeliest(const struct scan_plan *plan)
 {
     for (size_t i = 0; i < plan->catalog->outline_count && !plan->map; i++) {
         const struct map *map = plan->catalog->outlines[i];
-        if (map->probe_count && link_reaches(plan->link.target.transport, map->probes->at.space))
+        if (map->probe_count && link_supports_space(plan->link.target.transport, map->probes->at.space))
             return map;
     }
     return plan->map;
@@ -228,7 +228,7 @@ static void await_slow_devices(struct scan *scan)
         struct pollfd cancel = {.fd = scan->plan.link.cancel_fd, .events = POLLIN};
         struct error ignored;
         poll(&cancel, 1, (int)left_ms);
-        link_drain(scan->link, &ignored);
+        link_await_late_reply(scan->link, &ignored);
     }
     go_back_for_strays(scan);
 }
@@ -252,7 +252,7 @@ enum scan_step scan_next(struct scan *scan, struct scan_find *find, struct error
         scan->next = n;
         return SCAN_CANCELLED;
     }
-    if (answer.result == LINK_DOWN || answer.result == LINK_FOREIGN)
+    if (answer.result == LINK_DOWN || answer.result == LINK_OTHER_MASTER)
         return SCAN_FAILED;
     if (answer.result == LINK_TIMEOUT && n >= scan->careful_end)
         scan->silence_ms = clock_ms() - began;

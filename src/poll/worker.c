@@ -140,7 +140,7 @@ static void resume_if_asked(struct worker *worker)
 {
     if (worker->paused && worker->resume_seen != worker->poller->resume_count) {
         worker->paused = false;
-        link_share(worker->link);
+        link_allow_shared_bus(worker->link);
         for (size_t i = 0; i < worker->agent_count; i++)
             worker->agents[i].retry_ms = 0;
     }

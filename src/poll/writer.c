@@ -144,7 +144,7 @@ static enum link_result send_change(struct errand *errand, size_t index, struct 
     if (result == LINK_DOWN)
         worker_note_drop(worker);
     if (!worker_check_link(worker, result) && result != LINK_CANCELLED)
-        result = LINK_FOREIGN;
+        result = LINK_OTHER_MASTER;
     if (result != LINK_OK) {
         error_set(&note->unacknowledged, "%s",
                   receipt.answered ? worker->error.text : "no acknowledgement came");
@@ -179,7 +179,7 @@ static void send_changes(struct errand *errand, size_t end)
         text_format(why, sizeof why, "the write of %s before it %s",
                     errand->edit.changes[i].point->key, trouble.text);
         settle_unit(errand, OUTCOME_FAILED, why);
-        if (result == LINK_DOWN || result == LINK_FOREIGN)
+        if (result == LINK_DOWN || result == LINK_OTHER_MASTER)
             give_up_device(errand, errand->agent->worker->error.text);
         return;
     }

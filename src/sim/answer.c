@@ -1,7 +1,7 @@
 #include "sim/answer.h"
 
 #include "base/memory.h"
-#include "link/crc.h"
+#include "link/modbus/crc.h"
 
 #include <errno.h>
 #include <stdlib.h>

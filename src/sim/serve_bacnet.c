@@ -35,7 +35,7 @@ static void refuse(struct bacnet_message *message, enum bacnet_kind kind, struct
 static struct bacnet_value locate(const struct station *station, const struct bacnet_item *item,
                                   struct address *address, uint32_t *raw)
 {
-    if (!bacnet_address_of(item->object, address) ||
+    if (!bacnet_object_to_address(item->object, address) ||
         replica_read(station->device, *address, raw) != REPLICA_CELL_LIVE)
         return failure(BACNET_CLASS_OBJECT, BACNET_ERROR_UNKNOWN_OBJECT);
     if (item->property != BACNET_PRESENT_VALUE && item->property != BACNET_STATUS_FLAGS)
@@ -57,7 +57,7 @@ static struct bacnet_value read_item(const struct station *station, struct bacne
     if (why.type == BACNET_FAILURE)
         return why;
     return item->property == BACNET_STATUS_FLAGS ? (struct bacnet_value){.type = BACNET_FLAGS}
-                                                 : bacnet_value_of(address.space, raw);
+                                                 : bacnet_cell_to_value(address.space, raw);
 }
 
 static struct bacnet_value write_item(const struct station *station, struct bacnet_item *item)
@@ -69,7 +69,7 @@ static struct bacnet_value write_item(const struct station *station, struct bacn
         return why;
     if (item->property != BACNET_PRESENT_VALUE)
         return failure(BACNET_CLASS_PROPERTY, BACNET_ERROR_WRITE_DENIED);
-    raw = bacnet_cell_of(address.space, item->value);
+    raw = bacnet_value_to_cell(address.space, item->value);
     if (raw == CELL_NO_VALUE)
         return failure(BACNET_CLASS_PROPERTY, BACNET_ERROR_DATA_TYPE);
     enum replica_verdict verdict = replica_write(station->device, address, &raw, 1);

@@ -3,7 +3,7 @@
 #include "base/clock.h"
 #include "base/memory.h"
 #include "base/text.h"
-#include "link/crc.h"
+#include "link/modbus/crc.h"
 #include "sim/answer.h"
 #include "sim/endpoint.h"
 
@@ -97,7 +97,7 @@ static bool next_rtu(struct frame *received, struct frame *request)
         size_t left = received->size - start;
         size_t pdu = answerer_request_size(bytes + 1, left - 1);
         size_t size = pdu ? 1 + pdu + CRC_SIZE : left;
-        if (size <= left && crc_holds(bytes, size))
+        if (size <= left && crc_is_valid(bytes, size))
             return take(received, start, size, request);
     }
     if (received->size == sizeof received->bytes)

@@ -51,7 +51,7 @@ static bool can_serve(enum link_transport transport, const struct map *map)
 {
     for (const struct unit_type *type = map->types; type < map->types + map->type_count; type++)
         for (size_t i = 0; i < type->cell_count; i++)
-            if (!link_reaches(transport, type->cells[i].place.base.space))
+            if (!link_supports_space(transport, type->cells[i].place.base.space))
                 return false;
     return true;
 }

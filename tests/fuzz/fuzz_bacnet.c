@@ -1,5 +1,5 @@
 /* Any datagram decodes or is refused; what decodes has words, and survives being encoded again. */
-#include "link/bacnet/words.h"
+#include "link/bacnet/describe.h"
 
 #include <stdlib.h>
 #include <string.h>

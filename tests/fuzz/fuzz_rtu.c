@@ -1,5 +1,5 @@
 /* Feeds the Modbus frame readers. The input chooses a request, and the rest is what comes back. */
-#include "link/crc.h"
+#include "link/modbus/crc.h"
 #include "link/modbus/frame.h"
 
 #include <stdlib.h>

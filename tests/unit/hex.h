@@ -1,7 +1,7 @@
 #ifndef TESTS_HEX_H
 #define TESTS_HEX_H
 
-#include "link/crc.h"
+#include "link/modbus/crc.h"
 
 #include <stdlib.h>
 #include <string.h>

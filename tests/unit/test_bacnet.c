@@ -1,8 +1,8 @@
 /* The BACnet codec, against datagrams worked out from the standard's encoding rules. */
 #include "base/memory.h"
 #include "hex.h"
+#include "link/bacnet/describe.h"
 #include "link/bacnet/object.h"
-#include "link/bacnet/words.h"
 
 #include <setjmp.h>
 #include <stdarg.h>
@@ -207,13 +207,13 @@ static void cells_take_only_their_own_type(void **state)
     (void)state;
     struct bacnet_value one = {BACNET_ENUMERATED, 1, 0}, two = {BACNET_ENUMERATED, 2, 0};
     struct bacnet_value state_two = {BACNET_UNSIGNED, 2, 0}, other = {BACNET_FAILURE, 0, 0};
-    assert_int_equal(bacnet_cell_of(SPACE_BI, one), 1);
-    assert_int_equal(bacnet_cell_of(SPACE_MV, state_two), 2);
-    assert_int_equal(bacnet_cell_of(SPACE_BI, two), CELL_NO_VALUE);
-    assert_int_equal(bacnet_cell_of(SPACE_BI, other), CELL_NO_VALUE);
-    assert_int_equal(bacnet_cell_of(SPACE_AI, state_two), CELL_NO_VALUE);
-    assert_int_equal(bacnet_cell_of(SPACE_MV, one), CELL_NO_VALUE);
-    assert_int_equal(bacnet_cell_of(SPACE_BI, (struct bacnet_value){.type = BACNET_NULL}),
+    assert_int_equal(bacnet_value_to_cell(SPACE_BI, one), 1);
+    assert_int_equal(bacnet_value_to_cell(SPACE_MV, state_two), 2);
+    assert_int_equal(bacnet_value_to_cell(SPACE_BI, two), CELL_NO_VALUE);
+    assert_int_equal(bacnet_value_to_cell(SPACE_BI, other), CELL_NO_VALUE);
+    assert_int_equal(bacnet_value_to_cell(SPACE_AI, state_two), CELL_NO_VALUE);
+    assert_int_equal(bacnet_value_to_cell(SPACE_MV, one), CELL_NO_VALUE);
+    assert_int_equal(bacnet_value_to_cell(SPACE_BI, (struct bacnet_value){.type = BACNET_NULL}),
                      CELL_NO_VALUE);
 }
 
@@ -221,10 +221,10 @@ static void an_address_names_one_object_or_none(void **state)
 {
     (void)state;
     uint32_t object;
-    assert_true(bacnet_object_at((struct address){SPACE_MI, 4194302}, &object));
+    assert_true(bacnet_address_to_object((struct address){SPACE_MI, 4194302}, &object));
     assert_int_equal(object, 0x037FFFFE);
-    assert_false(bacnet_object_at((struct address){SPACE_BO, 4194304}, &object));
-    assert_false(bacnet_object_at((struct address){SPACE_COIL, 1}, &object));
+    assert_false(bacnet_address_to_object((struct address){SPACE_BO, 4194304}, &object));
+    assert_false(bacnet_address_to_object((struct address){SPACE_COIL, 1}, &object));
 }
 
 int main(void)

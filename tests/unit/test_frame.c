@@ -95,7 +95,7 @@ static void a_damaged_answer_hides_no_other_reply(void **state)
     struct message request = message_of("01 03 00 0A 00 03");
     uint8_t bytes[16];
     size_t size = parse_hex("01 03 06 01 81 02 C1 91 00 00 00", bytes);
-    assert_true(crc_holds(bytes + 3, 5));
+    assert_true(crc_is_valid(bytes + 3, 5));
     assert_int_equal(frame_rtu.find(bytes, size, &request, true).kind, FRAME_NONE);
 }
 

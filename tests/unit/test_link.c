@@ -183,9 +183,9 @@ static void another_master_stops_us_until_the_bus_is_shared(void **state)
               SCRIPT("> 01 03 00 0A 00 01 *", "< 01 03 00 63 00 01 *", //
                      "> 01 03 00 0A 00 02 *", "< 01 03 02 00 63 * 01 03 04 00 0A 00 0B *",
                      "> 01 03 00 14 00 01 *", "< 01 03 00 63 00 01 * 01 03 02 00 63 *"));
-    reads(peer, 1, WORD(10), LINK_FOREIGN, CELLS(0));
-    assert_false(writes(peer, 2, WORD(5), LINK_FOREIGN, CELLS(1)));
-    link_share(peer->link);
+    reads(peer, 1, WORD(10), LINK_OTHER_MASTER, CELLS(0));
+    assert_false(writes(peer, 2, WORD(5), LINK_OTHER_MASTER, CELLS(1)));
+    link_allow_shared_bus(peer->link);
     reads(peer, 1, WORD(10), LINK_OK, CELLS(10));
     reads(peer, 1, WORD(20), LINK_DAMAGED, CELLS(0));
     finish(peer);

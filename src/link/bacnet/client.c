@@ -1,5 +1,4 @@
-/* The BACnet/IP transport: cells are the present values of objects. */
-#include "link/transport.h"
+#include "link/bacnet/client.h"
 
 #include "base/memory.h"
 #include "base/text.h"
@@ -91,7 +90,7 @@ static enum link_result client_write(void *state, int address, struct address fi
         error_set(error, "BACnet cannot write several objects as one value: check the map");
         return LINK_REFUSED;
     }
-    return write_value(state, first, bacnet_value_of(first.space, *raw), receipt, error);
+    return write_value(state, first, bacnet_cell_to_value(first.space, *raw), receipt, error);
 }
 
 static enum link_result client_release(void *state, struct address at, struct link_receipt *receipt,
@@ -115,7 +114,8 @@ static enum link_result read_array(struct exchange *exchange, struct address at,
     for (size_t i = 0; i < answer->count; i++) {
         size_t slot = index ? index - 1 : i;
         out->held[slot] = answer->items[i].value.type != BACNET_NULL;
-        out->raw[slot] = out->held[slot] ? bacnet_cell_of(at.space, answer->items[i].value) : 0;
+        out->raw[slot] =
+            out->held[slot] ? bacnet_value_to_cell(at.space, answer->items[i].value) : 0;
     }
     return LINK_OK;
 }

@@ -1,8 +1,8 @@
 #include "link/bacnet/message.h"
 
 #include "base/memory.h"
+#include "link/bacnet/header_fields.h"
 #include "link/bacnet/tag.h"
-#include "link/bacnet/wire.h"
 
 static uint8_t get_byte(struct tag_reader *in)
 {

@@ -1,8 +1,8 @@
 #include "link/bacnet/message.h"
 
 #include "base/memory.h"
+#include "link/bacnet/header_fields.h"
 #include "link/bacnet/tag.h"
-#include "link/bacnet/wire.h"
 
 #define NO_SEGMENTATION 3
 #define NO_VENDOR 555 /* set aside by ASHRAE for examples */

@@ -1,7 +1,7 @@
 #include "link/bacnet/exchange.h"
 
+#include "link/bacnet/describe.h"
 #include "link/bacnet/object.h"
-#include "link/bacnet/words.h"
 
 void exchange_begin(struct exchange *exchange, enum bacnet_service service)
 {
@@ -15,7 +15,7 @@ bool exchange_add(struct exchange *exchange, struct address address, enum bacnet
 {
     struct bacnet_item *item = &exchange->request.items[exchange->request.count++];
     item->property = property;
-    return bacnet_object_at(address, &item->object) ||
+    return bacnet_address_to_object(address, &item->object) ||
            error_set(error, "BACnet has no object %s:%u: choose a map for this protocol",
                      space_info(address.space)->name, (unsigned)address.index);
 }

@@ -2,7 +2,7 @@
 #ifndef LINK_BACNET_EXCHANGE_H
 #define LINK_BACNET_EXCHANGE_H
 
-#include "link/bacnet/channel.h"
+#include "link/bacnet/udp_socket.h"
 
 struct exchange {
     struct channel *channel;

@@ -201,7 +201,7 @@ void flags_joint_failed(struct flags *flags, const struct bacnet_message *reques
     for (size_t i = 0; i < request->count; i++) {
         struct address address;
         if (request->items[i].property != BACNET_STATUS_FLAGS ||
-            !bacnet_address_of(request->items[i].object, &address) ||
+            !bacnet_object_to_address(request->items[i].object, &address) ||
             flags->types[address.space].joint != JOINT_UNTRIED)
             continue;
         flags->types[address.space].joint = refused ? JOINT_REFUSED : JOINT_UNANSWERED;

@@ -19,7 +19,7 @@ static const struct {
     [CELL_FLOAT] = {BACNET_REAL, UINT32_MAX},
 };
 
-bool bacnet_object_at(struct address address, uint32_t *object)
+bool bacnet_address_to_object(struct address address, uint32_t *object)
 {
     /* A larger number would spill into the type, and name quite another object. */
     if (address.index > space_info(address.space)->last)
@@ -33,7 +33,7 @@ bool bacnet_object_at(struct address address, uint32_t *object)
     return false;
 }
 
-bool bacnet_address_of(uint32_t object, struct address *address)
+bool bacnet_object_to_address(uint32_t object, struct address *address)
 {
     for (size_t i = 0; i < COUNT_OF(object_types); i++) {
         if (object_types[i].type == BACNET_TYPE_OF(object)) {
@@ -44,12 +44,12 @@ bool bacnet_address_of(uint32_t object, struct address *address)
     return false;
 }
 
-struct bacnet_value bacnet_value_of(enum space space, uint32_t cell)
+struct bacnet_value bacnet_cell_to_value(enum space space, uint32_t cell)
 {
     return (struct bacnet_value){.type = forms[space_info(space)->form].type, .number = cell};
 }
 
-uint32_t bacnet_cell_of(enum space space, struct bacnet_value value)
+uint32_t bacnet_value_to_cell(enum space space, struct bacnet_value value)
 {
     enum cell_form form = space_info(space)->form;
     bool fits = value.type == forms[form].type && value.number <= forms[form].most;

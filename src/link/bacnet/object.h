@@ -6,13 +6,13 @@
 #include "link/bacnet/message.h"
 
 /* Both are false for what the other side has no name for. */
-bool bacnet_object_at(struct address address, uint32_t *object);
-bool bacnet_address_of(uint32_t object, struct address *address);
+bool bacnet_address_to_object(struct address address, uint32_t *object);
+bool bacnet_object_to_address(uint32_t object, struct address *address);
 
-struct bacnet_value bacnet_value_of(enum space space, uint32_t cell);
+struct bacnet_value bacnet_cell_to_value(enum space space, uint32_t cell);
 
 /* CELL_NO_VALUE unless the value has the type and the range of this space. */
-uint32_t bacnet_cell_of(enum space space, struct bacnet_value value);
+uint32_t bacnet_value_to_cell(enum space space, struct bacnet_value value);
 
 /* Whether these are status flags that say that the present value is not the real one. */
 bool bacnet_is_flagged(struct bacnet_value value);

@@ -116,7 +116,7 @@ static enum link_result store(const struct reader *reader, struct link_cell *cel
     if (value.type == BACNET_FAILURE && !is_missing(value) &&
         exchange_refusal(reader->exchange, BACNET_ERROR, value, error) == LINK_BUSY)
         return LINK_BUSY;
-    cell->raw = bacnet_cell_of(cell->address.space, value);
+    cell->raw = bacnet_value_to_cell(cell->address.space, value);
     cell->missing = is_missing(value);
     return LINK_OK;
 }

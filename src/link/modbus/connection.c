@@ -1,7 +1,7 @@
 #include "link/modbus/connection.h"
 
 #include "base/clock.h"
-#include "link/io.h"
+#include "link/common/io.h"
 
 #include <errno.h>
 #include <netinet/in.h>

@@ -4,7 +4,7 @@
 #ifndef LINK_MODBUS_CONNECTION_H
 #define LINK_MODBUS_CONNECTION_H
 
-#include "link/link.h"
+#include "link/common/types.h"
 
 /* On LINK_OK the caller closes *socket_fd, which does not block. */
 enum link_result connection_open(const struct link_options *options, int *socket_fd,

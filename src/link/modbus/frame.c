@@ -1,6 +1,6 @@
 #include "link/modbus/frame.h"
 
-#include "link/crc.h"
+#include "link/modbus/crc.h"
 
 #include <string.h>
 
@@ -64,7 +64,7 @@ static enum fit fit_message(struct view view, size_t size)
         return FIT_NO;
     if (view.size < size + CRC_SIZE)
         return view.ended ? FIT_NO : FIT_SO_FAR;
-    return crc_holds(view.bytes, size + CRC_SIZE) ? FIT_YES : FIT_NO;
+    return crc_is_valid(view.bytes, size + CRC_SIZE) ? FIT_YES : FIT_NO;
 }
 
 static enum fit fit_echo(struct view view, const struct message *request)
@@ -125,7 +125,7 @@ static bool is_other_function(const uint8_t *bytes, size_t size)
         return false;
     uint8_t function = bytes[AT_FUNCTION] & (MESSAGE_EXCEPTION - 1);
     return bytes[AT_ADDRESS] && function && message_space(function) == SPACE_COUNT &&
-           crc_holds(bytes, size);
+           crc_is_valid(bytes, size);
 }
 
 static struct frame find_rtu(const uint8_t *bytes, size_t size, const struct message *request,

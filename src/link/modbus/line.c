@@ -4,7 +4,7 @@
 #include "base/memory.h"
 #include "base/number.h"
 #include "base/text.h"
-#include "link/modbus/inbox.h"
+#include "link/modbus/receiver.h"
 #include "link/modbus/stream.h"
 
 #include <stdlib.h>
@@ -124,7 +124,7 @@ static enum link_result receive(struct line *line, int64_t deadline_us, struct e
     struct inbox *inbox = &line->inbox;
     enum link_result result = stream_receive(&line->stream, inbox->bytes, &inbox->size,
                                              sizeof inbox->bytes, deadline_us, error);
-    if (result == LINK_FOREIGN) {
+    if (result == LINK_OTHER_MASTER) {
         others_took_bytes(&inbox->others);
         result = LINK_OK;
     }
@@ -169,7 +169,7 @@ static enum link_result await_silence(struct line *line, int64_t piece_us, struc
     if (result == LINK_DOWN || result == LINK_CANCELLED)
         return result;
     if (must_yield(line, error))
-        return LINK_FOREIGN;
+        return LINK_OTHER_MASTER;
     if (result == LINK_TIMEOUT && !torn)
         return LINK_OK;
     error_set(error, "%s sends data that nobody asked for: check its settings and the wiring",
@@ -207,7 +207,7 @@ enum link_result line_listen(struct line *line, struct error *error)
         line->lasted = line->answers;
     else if (result == LINK_DOWN || result == LINK_CANCELLED)
         return result;
-    return must_yield(line, error) ? LINK_FOREIGN : LINK_OK;
+    return must_yield(line, error) ? LINK_OTHER_MASTER : LINK_OK;
 }
 
 static void note_answer(struct line *line, int64_t begun_us)
@@ -255,7 +255,7 @@ static enum link_result await_answer(struct line *line, struct wait *wait, struc
     if (wait->answered)
         note_answer(line, begun);
     if (!(write && wait->answered) && must_yield(line, error))
-        return LINK_FOREIGN;
+        return LINK_OTHER_MASTER;
     if (wait->answered)
         return LINK_OK;
     return result == LINK_OK ? LINK_TIMEOUT : result;

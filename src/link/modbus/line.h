@@ -4,8 +4,8 @@
 #ifndef LINK_MODBUS_LINE_H
 #define LINK_MODBUS_LINE_H
 
-#include "link/meter.h"
-#include "link/modbus/others.h"
+#include "link/common/stats.h"
+#include "link/modbus/other_masters.h"
 
 struct line;
 

@@ -2,7 +2,7 @@
 
 #include "base/clock.h"
 #include "base/memory.h"
-#include "link/modbus/confirm.h"
+#include "link/modbus/crosscheck.h"
 
 #include <stdlib.h>
 

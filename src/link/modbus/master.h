@@ -2,7 +2,7 @@
 #ifndef LINK_MODBUS_MASTER_H
 #define LINK_MODBUS_MASTER_H
 
-#include "link/transport.h"
+#include "link/common/transport.h"
 
 extern const struct transport transport_modbus;
 

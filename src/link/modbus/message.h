@@ -3,7 +3,7 @@
 #ifndef LINK_MODBUS_MESSAGE_H
 #define LINK_MODBUS_MESSAGE_H
 
-#include "link/link.h"
+#include "link/common/types.h"
 
 #include <modbus.h>
 

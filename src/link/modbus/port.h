@@ -2,7 +2,7 @@
 #ifndef LINK_MODBUS_PORT_H
 #define LINK_MODBUS_PORT_H
 
-#include "link/link.h"
+#include "link/common/types.h"
 #include "link/modbus/lockfile.h"
 
 #include <modbus.h>

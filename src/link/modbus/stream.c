@@ -1,6 +1,6 @@
 #include "link/modbus/stream.h"
 
-#include "link/io.h"
+#include "link/common/io.h"
 #include "link/modbus/connection.h"
 
 #include <errno.h>
@@ -104,6 +104,6 @@ enum link_result stream_receive(struct stream *stream, uint8_t *buffer, size_t *
     }
     int cause = got < 0 ? errno : 0;
     if (is_serial(stream) && (!cause || cause == EAGAIN) && !has_hung_up(stream))
-        return LINK_FOREIGN;
+        return LINK_OTHER_MASTER;
     return cause == EAGAIN || cause == EINTR ? LINK_OK : lost(stream, error);
 }

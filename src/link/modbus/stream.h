@@ -26,7 +26,7 @@ enum link_result stream_send(struct stream *stream, const uint8_t *frame, size_t
                              struct error *error);
 
 /* Waits for bytes, and appends them to the *size that are already in `buffer`.
- * LINK_FOREIGN, without an error, means that they came and another program read them. */
+ * LINK_OTHER_MASTER, without an error, means that they came and another program read them. */
 enum link_result stream_receive(struct stream *stream, uint8_t *buffer, size_t *size,
                                 size_t capacity, int64_t deadline_us, struct error *error);
 

@@ -1,4 +1,4 @@
-#include "link/modbus/others.h"
+#include "link/modbus/other_masters.h"
 
 #include "base/clock.h"
 

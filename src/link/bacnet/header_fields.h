@@ -1,6 +1,6 @@
 /* The numbers in a datagram's three headers, for the encoder and the decoder alone. */
-#ifndef LINK_BACNET_WIRE_H
-#define LINK_BACNET_WIRE_H
+#ifndef LINK_BACNET_HEADER_FIELDS_H
+#define LINK_BACNET_HEADER_FIELDS_H
 
 /* The virtual link layer (annex J). */
 enum {

@@ -1,4 +1,4 @@
-#include "link/modbus/exchange.h"
+#include "link/modbus/transaction.h"
 
 #include "base/clock.h"
 

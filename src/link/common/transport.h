@@ -3,11 +3,11 @@
  * link.c has checked the address (1-255), the count (at least 1) and that the transport reaches
  * the space, and has looked at `cancel_fd`. Otherwise each function keeps the promises of its
  * namesake in link.h. */
-#ifndef LINK_TRANSPORT_H
-#define LINK_TRANSPORT_H
+#ifndef LINK_COMMON_TRANSPORT_H
+#define LINK_COMMON_TRANSPORT_H
 
-#include "link/link.h"
-#include "link/meter.h"
+#include "link/common/stats.h"
+#include "link/common/types.h"
 
 struct transport {
     /* Does no I/O. Both arguments outlive the state; `serial` and `shared_bus` in the options may
@@ -36,7 +36,5 @@ struct transport {
     enum link_result (*drain)(void *state, struct error *error);
     bool (*take_doubt)(void *state);
 };
-
-extern const struct transport transport_bacnet;
 
 #endif

@@ -1,4 +1,4 @@
-#include "link/link.h"
+#include "link/common/target.h"
 
 #include "base/memory.h"
 #include "base/text.h"
@@ -81,7 +81,7 @@ bool link_check_baud(int baud, struct error *error)
     return error_set(error, "a port cannot run at %d baud; choose from %s", baud, list);
 }
 
-bool link_reaches(enum link_transport transport, enum space space)
+bool link_supports_space(enum link_transport transport, enum space space)
 {
     return (transport == LINK_BACNET) == (space >= SPACE_AI);
 }

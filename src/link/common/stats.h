@@ -1,10 +1,11 @@
 /* Keeps a link's `struct traffic` and its trace file. Private to src/link; the link's thread only.
  *
  * Transports report frames, and link.c reports how each call ended. */
-#ifndef LINK_METER_H
-#define LINK_METER_H
+#ifndef LINK_COMMON_STATS_H
+#define LINK_COMMON_STATS_H
 
-#include "link/link.h"
+#include "base/traffic.h"
+#include "link/common/types.h"
 
 #define METER_HISTORY 16
 

@@ -1,4 +1,4 @@
-#include "link/modbus/inbox.h"
+#include "link/modbus/receiver.h"
 
 #include "base/clock.h"
 #include "base/text.h"

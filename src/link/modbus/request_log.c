@@ -1,6 +1,6 @@
-#include "link/modbus/history.h"
+#include "link/modbus/request_log.h"
 
-#include "link/crc.h"
+#include "link/modbus/crc.h"
 
 #include <string.h>
 

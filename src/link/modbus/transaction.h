@@ -1,6 +1,6 @@
 /* One request to one device, sent when the device's ledger allows it. The link's thread only. */
-#ifndef LINK_MODBUS_EXCHANGE_H
-#define LINK_MODBUS_EXCHANGE_H
+#ifndef LINK_MODBUS_TRANSACTION_H
+#define LINK_MODBUS_TRANSACTION_H
 
 #include "link/modbus/ledger.h"
 #include "link/modbus/line.h"

@@ -1,8 +1,8 @@
 /* Our latest requests on a line and the replies that they drew, to every device. It tells a late or
  * repeated reply from one that we did not ask for, and notices when two replies fit one request.
  * No I/O. */
-#ifndef LINK_MODBUS_HISTORY_H
-#define LINK_MODBUS_HISTORY_H
+#ifndef LINK_MODBUS_REQUEST_LOG_H
+#define LINK_MODBUS_REQUEST_LOG_H
 
 #include "link/modbus/message.h"
 

@@ -1,4 +1,4 @@
-#include "link/modbus/confirm.h"
+#include "link/modbus/crosscheck.h"
 
 #define MOST_READS 8
 

@@ -25,7 +25,7 @@ static enum link_result hears(struct peer *peer, const char *const *script)
     await_script(peer);
     for (int ms = 0; ms < PATIENCE_MS && link_traffic(peer->link)->frame_count == frames; ms++) {
         poll(NULL, 0, 1);
-        result = link_drain(peer->link, &peer->error);
+        result = link_await_late_reply(peer->link, &peer->error);
     }
     return result;
 }
@@ -40,7 +40,7 @@ static void only_our_id_answers_once_the_server_has_echoed_one(void **state)
                      "< 00 00 00 00 00 04 01 01 01 00", "< ID 00 00 00 04 01 01 01 01"));
     reads(peer, 1, WORD(10), LINK_OK, CELLS(10));
     reads(peer, 1, COIL(0), LINK_OK, CELLS(1));
-    assert_false(link_take_doubt(peer->link));
+    assert_false(link_take_invalidation(peer->link));
     assert_memory_equal(link_traffic(peer->link)->frames[2].bytes, peer->id, sizeof peer->id);
     finish(peer);
 }
@@ -53,7 +53,7 @@ static void an_answer_with_id_0_is_doubted_when_our_id_comes_back(void **state)
               SCRIPT("> ID 00 00 00 06 01 03 00 0A 00 01", "< 00 00 00 00 00 05 01 03 02 00 63"));
     reads(peer, 1, WORD(10), LINK_OK, CELLS(0x63));
     assert_int_equal(hears(peer, SCRIPT("< ID 00 00 00 05 01 03 02 00 0A")), LINK_OK);
-    assert_true(link_take_doubt(peer->link));
+    assert_true(link_take_invalidation(peer->link));
     finish(peer);
 }
 
@@ -66,12 +66,12 @@ static void a_reply_left_over_is_another_master_and_stops_writes(void **state)
     for (size_t i = 0; i < COUNT_OF(left_over); i++) {
         struct peer *peer = start(NULL, PATIENCE_MS, SCRIPT(OPENING));
         read_opening(peer);
-        assert_int_equal(hears(peer, SCRIPT(left_over[i])), LINK_FOREIGN);
-        assert_true(link_take_doubt(peer->link));
-        link_share(peer->link);
+        assert_int_equal(hears(peer, SCRIPT(left_over[i])), LINK_OTHER_MASTER);
+        assert_true(link_take_invalidation(peer->link));
+        link_allow_shared_bus(peer->link);
         assert_false(writes(peer, 1, WORD(5), LINK_DAMAGED, CELLS(1)));
         assert_int_equal(hears(peer, SCRIPT("< 01 03 02 00 64 *")), LINK_OK);
-        assert_false(link_take_doubt(peer->link));
+        assert_false(link_take_invalidation(peer->link));
         assert_non_null(strstr(link_traffic(peer->link)->hint, "Another master"));
         finish(peer);
     }
@@ -83,7 +83,7 @@ static void copies_of_our_replies_are_no_other_master(void **state)
     struct peer *peer = start(NULL, PATIENCE_MS, SCRIPT(OPENING));
     read_opening(peer);
     assert_int_equal(hears(peer, SCRIPT("< 01 03 02 00 0A * 01 01 01 01 *")), LINK_OK);
-    assert_false(link_take_doubt(peer->link));
+    assert_false(link_take_invalidation(peer->link));
     finish(peer);
 }
 
@@ -99,7 +99,7 @@ static void true_replies_behind_two_copies_raise_doubt_but_are_ours(void **state
     cell.address = WORD(20);
     link_read(peer->link, 1, &cell, 1, &peer->error);
     assert_int_equal(hears(peer, SCRIPT("< 01 01 01 00 * 01 03 02 00 14 *")), LINK_OK);
-    assert_true(link_take_doubt(peer->link));
+    assert_true(link_take_invalidation(peer->link));
     finish(peer);
 }
 
@@ -110,7 +110,7 @@ static void the_remains_of_a_second_reply_raise_doubt(void **state)
         start(NULL, PATIENCE_MS, SCRIPT("> 01 03 00 0A 00 03 *", "< 01 03 06 00 01 00 02 00 03 *"));
     reads(peer, 1, WORD(10), LINK_OK, CELLS(1, 2, 3));
     assert_int_equal(hears(peer, SCRIPT("< 00 0A 00 0B 00 0C 55 55")), LINK_OK);
-    assert_true(link_take_doubt(peer->link));
+    assert_true(link_take_invalidation(peer->link));
     finish(peer);
 }
 
@@ -118,7 +118,7 @@ static void the_remains_of_a_second_reply_raise_doubt(void **state)
 static struct peer *start_shared(void)
 {
     struct peer *peer = start(NULL, PATIENCE_MS, SCRIPT(OPENING));
-    link_share(peer->link);
+    link_allow_shared_bus(peer->link);
     read_opening(peer);
     hears(peer, SCRIPT("< 02 03 02 00 0A *"));
     return peer;

@@ -4,10 +4,10 @@
  * server, or on a port that another program has open, only replies are heard, and one of the right
  * shape passes for ours. The sign of that is the reply left over. It puts all that was trusted in
  * doubt, and from then on reads must be confirmed (confirm.h). */
-#ifndef LINK_MODBUS_OTHERS_H
-#define LINK_MODBUS_OTHERS_H
+#ifndef LINK_MODBUS_OTHER_MASTERS_H
+#define LINK_MODBUS_OTHER_MASTERS_H
 
-#include "link/modbus/history.h"
+#include "link/modbus/request_log.h"
 
 #define OTHERS_SHAPES 4093 /* a prime, for hashing */
 
@@ -22,7 +22,7 @@ struct others {
     int64_t contested_until_ms; /* reads are confirmed until then, though no master is known */
     bool shapes[OTHERS_SHAPES]; /* of replies that were not ours */
 
-    bool doubt;     /* for link_take_doubt() */
+    bool doubt;     /* for link_take_invalidation() */
     bool withdrawn; /* nothing has been read since the last doubt */
 };
 

@@ -1,6 +1,6 @@
 /* The checksum that ends a Modbus RTU frame; libmodbus keeps its own private. Any thread. */
-#ifndef LINK_CRC_H
-#define LINK_CRC_H
+#ifndef LINK_MODBUS_CRC_H
+#define LINK_MODBUS_CRC_H
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -12,6 +12,6 @@
 size_t crc_append(uint8_t *frame, size_t size);
 
 /* Whether the last two of `size` bytes are the checksum of the others. */
-bool crc_holds(const uint8_t *frame, size_t size);
+bool crc_is_valid(const uint8_t *frame, size_t size);
 
 #endif

@@ -4,10 +4,10 @@
  * A read is believed when two reads of different lengths agree, and no different reply that fits
  * the second follows it. Another master's reply may pass for one of the two, but hardly for both,
  * and our own would then follow. */
-#ifndef LINK_MODBUS_CONFIRM_H
-#define LINK_MODBUS_CONFIRM_H
+#ifndef LINK_MODBUS_CROSSCHECK_H
+#define LINK_MODBUS_CROSSCHECK_H
 
-#include "link/modbus/exchange.h"
+#include "link/modbus/transaction.h"
 
 /* Reads until the reply in `exchange` can be believed, and returns what it means; or gives up with
  * LINK_DAMAGED. A reply that is in `exchange` on entry counts as the first read. */

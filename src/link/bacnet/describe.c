@@ -1,4 +1,4 @@
-#include "link/bacnet/words.h"
+#include "link/bacnet/describe.h"
 
 #include "base/memory.h"
 #include "base/text.h"
@@ -77,7 +77,7 @@ static void append_object(uint32_t object, char *out, size_t size)
 {
     char name[32];
     struct address address;
-    if (bacnet_address_of(object, &address))
+    if (bacnet_object_to_address(object, &address))
         address_format(address, name, sizeof name);
     else
         text_copy(name, sizeof name,

@@ -1,11 +1,11 @@
 /* Sorts the bytes that a Modbus line receives into the awaited answer, echoes, noise and frames
  * that are not for us, and records each. It also numbers the requests of Modbus TCP. No I/O. */
-#ifndef LINK_MODBUS_INBOX_H
-#define LINK_MODBUS_INBOX_H
+#ifndef LINK_MODBUS_RECEIVER_H
+#define LINK_MODBUS_RECEIVER_H
 
-#include "link/meter.h"
+#include "link/common/stats.h"
 #include "link/modbus/frame.h"
-#include "link/modbus/others.h"
+#include "link/modbus/other_masters.h"
 
 #define INBOX_OWN_REQUESTS 8 /* how late an echo may be */
 

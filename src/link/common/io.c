@@ -1,5 +1,5 @@
 #define _GNU_SOURCE /* ppoll: the silence between frames is finer than a millisecond */
-#include "link/io.h"
+#include "link/common/io.h"
 
 #include "base/clock.h"
 #include "base/text.h"

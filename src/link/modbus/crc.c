@@ -1,4 +1,4 @@
-#include "link/crc.h"
+#include "link/modbus/crc.h"
 
 static unsigned checksum(const uint8_t *bytes, size_t size)
 {
@@ -19,7 +19,7 @@ size_t crc_append(uint8_t *frame, size_t size)
     return size + CRC_SIZE;
 }
 
-bool crc_holds(const uint8_t *frame, size_t size)
+bool crc_is_valid(const uint8_t *frame, size_t size)
 {
     /* Running on through its own checksum leaves zero. */
     return size > CRC_SIZE && checksum(frame, size) == 0;

@@ -1,6 +1,6 @@
 /* A BACnet message in words, for the line view, the trace and errors. Any thread. */
-#ifndef LINK_BACNET_WORDS_H
-#define LINK_BACNET_WORDS_H
+#ifndef LINK_BACNET_DESCRIBE_H
+#define LINK_BACNET_DESCRIBE_H
 
 #include "link/bacnet/message.h"
 

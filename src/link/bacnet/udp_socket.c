@@ -1,9 +1,9 @@
-#include "link/bacnet/channel.h"
+#include "link/bacnet/udp_socket.h"
 
 #include "base/clock.h"
 #include "base/memory.h"
-#include "link/bacnet/words.h"
-#include "link/io.h"
+#include "link/bacnet/describe.h"
+#include "link/common/io.h"
 
 #include <errno.h>
 #include <netinet/in.h>

@@ -1,8 +1,8 @@
 /* Waiting and name lookup, as every transport needs them. Private to src/link. */
-#ifndef LINK_IO_H
-#define LINK_IO_H
+#ifndef LINK_COMMON_IO_H
+#define LINK_COMMON_IO_H
 
-#include "link/link.h"
+#include "link/common/types.h"
 
 #include <netdb.h>
 

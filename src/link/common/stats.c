@@ -1,4 +1,4 @@
-#include "link/meter.h"
+#include "link/common/stats.h"
 
 #include "base/clock.h"
 #include "base/text.h"
@@ -108,7 +108,7 @@ static const char *hint(const struct meter *meter)
     enum link_transport transport = meter->options->target.transport;
     bool rs485 = transport == LINK_SERIAL || transport == LINK_RTU_TCP;
 
-    if (meter->history[0] == LINK_FOREIGN)
+    if (meter->history[0] == LINK_OTHER_MASTER)
         return "Another master is polling this bus: stop it, or agree to share the bus.";
     if (meter->history[0] == LINK_DOWN)
         return transport == LINK_SERIAL
@@ -144,7 +144,7 @@ void meter_ended(struct meter *meter, int64_t began_us, enum link_result result)
         return;
     int64_t now = clock_us();
     drift(&meter->traffic.load, 0, began_us - meter->ended_us);
-    bool carried = result != LINK_TIMEOUT && result != LINK_DOWN && result != LINK_FOREIGN;
+    bool carried = result != LINK_TIMEOUT && result != LINK_DOWN && result != LINK_OTHER_MASTER;
     drift(&meter->traffic.load, carried, now - began_us);
     meter->ended_us = now;
 

@@ -2,11 +2,11 @@
  *
  * The socket is connected and has a port of the kernel's choice. So other senders are never heard,
  * nothing can be broadcast, and port 47808 stays with whoever has it. The link's thread only. */
-#ifndef LINK_BACNET_CHANNEL_H
-#define LINK_BACNET_CHANNEL_H
+#ifndef LINK_BACNET_UDP_SOCKET_H
+#define LINK_BACNET_UDP_SOCKET_H
 
 #include "link/bacnet/message.h"
-#include "link/meter.h"
+#include "link/common/stats.h"
 
 struct channel;
 
