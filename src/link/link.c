@@ -17,7 +17,7 @@ static const struct transport *const transports[LINK_BACNET + 1] = {
 
 struct link {
     struct link_options options;
-    struct meter meter;
+    struct link_stats stats;
     const struct transport *transport;
     void *state;
 };
@@ -26,9 +26,9 @@ struct link *link_new(const struct link_options *options)
 {
     struct link *link = memory_new(1, sizeof *link);
     link->options = *options;
-    link->meter.options = &link->options;
+    link->stats.options = &link->options;
     link->transport = transports[options->target.transport];
-    link->state = link->transport->create(&link->options, &link->meter);
+    link->state = link->transport->create(&link->options, &link->stats);
     return link;
 }
 
@@ -39,8 +39,8 @@ void link_free(struct link *link)
     free(link);
 }
 
-/* Words the one result that transports need not. */
-static enum link_result explain(enum link_result result, struct error *error)
+/* Sets the error text for LINK_CANCELLED, so that the transports do not have to. */
+static enum link_result set_cancel_error(enum link_result result, struct error *error)
 {
     if (result == LINK_CANCELLED)
         error_set(error, "interrupted");
@@ -48,22 +48,22 @@ static enum link_result explain(enum link_result result, struct error *error)
 }
 
 /* Records the end of a call that used the line. */
-static enum link_result finish(struct link *link, int64_t began_us, enum link_result result,
-                               struct error *error)
+static enum link_result finish_call(struct link *link, int64_t start_us, enum link_result result,
+                                    struct error *error)
 {
-    meter_ended(&link->meter, began_us, result);
-    return explain(result, error);
+    stats_record_call(&link->stats, start_us, result);
+    return set_cancel_error(result, error);
 }
 
 enum link_result link_open(struct link *link, struct error *error)
 {
-    int64_t began = clock_us();
+    int64_t start_us = clock_us();
     enum link_result result = io_wait(-1, 0, 0, link->options.cancel_fd);
     if (result != LINK_CANCELLED)
         result = link->transport->open(link->state, error);
     if (result != LINK_OK)
-        meter_ended(&link->meter, began, result);
-    return explain(result, error);
+        stats_record_call(&link->stats, start_us, result);
+    return set_cancel_error(result, error);
 }
 
 void link_set_serial(struct link *link, struct serial serial)
@@ -86,9 +86,10 @@ struct link_shape link_shape(const struct link *link, enum space space)
     return link->transport->shape(link->state, space);
 }
 
-/* Address 0 would be a broadcast, which every device on the line obeys. */
-static enum link_result prepare(struct link *link, int address, enum space space, size_t count,
-                                struct error *error)
+/* Checks the arguments of a read or write, and opens the link. Address 0 is refused because it is
+ * the broadcast address, which every device on the line obeys. */
+static enum link_result check_and_open(struct link *link, int address, enum space space,
+                                       size_t count, struct error *error)
 {
     if (address < 1 || address > UINT8_MAX)
         error_set(error, "address %d is not within 1-255", address);
@@ -106,14 +107,14 @@ enum link_result link_read(struct link *link, int address, struct link_cell *cel
                            struct error *error)
 {
     enum space space = count ? cells[0].address.space : SPACE_COIL;
-    enum link_result result = prepare(link, address, space, count, error);
+    enum link_result result = check_and_open(link, address, space, count, error);
     if (result != LINK_OK)
         return result;
     for (size_t i = 0; i < count; i++)
         cells[i].missing = false;
-    int64_t began = clock_us();
+    int64_t start_us = clock_us();
     result = link->transport->read(link->state, address, cells, count, error);
-    return finish(link, began, result, error);
+    return finish_call(link, start_us, result, error);
 }
 
 enum link_result link_write(struct link *link, int address, struct address first,
@@ -125,12 +126,12 @@ enum link_result link_write(struct link *link, int address, struct address first
         error_set(error, "%s values cannot be written", space_info(first.space)->name);
         return LINK_REFUSED;
     }
-    enum link_result result = prepare(link, address, first.space, count, error);
+    enum link_result result = check_and_open(link, address, first.space, count, error);
     if (result != LINK_OK)
         return result;
-    int64_t began = clock_us();
+    int64_t start_us = clock_us();
     result = link->transport->write(link->state, address, first, raw, count, receipt, error);
-    return finish(link, began, result, error);
+    return finish_call(link, start_us, result, error);
 }
 
 int link_priority(const struct link *link)
@@ -140,7 +141,7 @@ int link_priority(const struct link *link)
     return link->options.priority ? link->options.priority : LINK_PRIORITIES;
 }
 
-static enum link_result prepare_priorities(struct link *link, struct error *error)
+static enum link_result open_for_priorities(struct link *link, struct error *error)
 {
     if (link->transport->read_priorities)
         return link_open(link, error);
@@ -152,41 +153,41 @@ enum link_result link_read_priorities(struct link *link, struct address at,
                                       struct link_priorities *out, struct error *error)
 {
     *out = (struct link_priorities){0};
-    enum link_result result = prepare_priorities(link, error);
+    enum link_result result = open_for_priorities(link, error);
     if (result != LINK_OK)
         return result;
-    int64_t began = clock_us();
+    int64_t start_us = clock_us();
     result = link->transport->read_priorities(link->state, at, out, error);
-    return finish(link, began, result, error);
+    return finish_call(link, start_us, result, error);
 }
 
 enum link_result link_release(struct link *link, struct address at, struct link_receipt *receipt,
                               struct error *error)
 {
     *receipt = (struct link_receipt){0};
-    enum link_result result = prepare_priorities(link, error);
+    enum link_result result = open_for_priorities(link, error);
     if (result != LINK_OK)
         return result;
-    int64_t began = clock_us();
+    int64_t start_us = clock_us();
     result = link->transport->release(link->state, at, receipt, error);
-    return finish(link, began, result, error);
+    return finish_call(link, start_us, result, error);
 }
 
 enum link_result link_await_late_reply(struct link *link, struct error *error)
 {
-    if (!link->transport->drain)
+    if (!link->transport->await_late_reply)
         return LINK_OK;
-    int64_t began = clock_us();
-    enum link_result result = link->transport->drain(link->state, error);
-    return result == LINK_OK ? result : finish(link, began, result, error);
+    int64_t start_us = clock_us();
+    enum link_result result = link->transport->await_late_reply(link->state, error);
+    return result == LINK_OK ? result : finish_call(link, start_us, result, error);
 }
 
 bool link_take_invalidation(struct link *link)
 {
-    return link->transport->take_doubt && link->transport->take_doubt(link->state);
+    return link->transport->take_invalidation && link->transport->take_invalidation(link->state);
 }
 
 const struct traffic *link_traffic(const struct link *link)
 {
-    return &link->meter.traffic;
+    return &link->stats.traffic;
 }

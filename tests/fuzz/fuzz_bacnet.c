@@ -1,4 +1,5 @@
-/* Any datagram decodes or is refused; what decodes has words, and survives being encoded again. */
+/* Fuzzes the BACnet decoder. Every datagram must either decode or be rejected. A decoded message
+ * must have a description, and must decode to the same items after it is encoded again. */
 #include "link/bacnet/describe.h"
 
 #include <stdlib.h>
@@ -11,8 +12,8 @@ static void check(const uint8_t *datagram, size_t size)
     struct bacnet_message message, again;
     if (!bacnet_decode(datagram, size, &message))
         return;
-    char words[BACNET_WORDS_SIZE];
-    bacnet_describe(&message, words, sizeof words);
+    char description[BACNET_DESCRIPTION_SIZE];
+    bacnet_describe(&message, description, sizeof description);
 
     uint8_t encoded[BACNET_MAX_DATAGRAM];
     size = bacnet_encode(&message, encoded, sizeof encoded);
@@ -28,7 +29,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     check(data, size);
 
-    /* Few mutations keep the length field right, so also try the input behind a sound header. */
+    /* Few mutations keep the length field correct, so the input is also tried after a valid
+     * header. */
     size_t total = size + 4;
     uint8_t *datagram = malloc(total);
     if (!datagram)

@@ -1,3 +1,4 @@
+/* Lets tests write frames as hex text. */
 #ifndef TESTS_HEX_H
 #define TESTS_HEX_H
 
@@ -6,7 +7,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Reads bytes such as "01 83 02 *", where "*" is the CRC of those since the last one. */
+/* Parses bytes such as "01 83 02 *", and returns their number. "*" stands for the CRC of the bytes
+ * since the previous "*", or since the start. */
 static size_t parse_hex(const char *text, uint8_t *out)
 {
     size_t size = 0;

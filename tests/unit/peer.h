@@ -1,4 +1,5 @@
-/* A peer for the real link that follows a script, byte for byte. */
+/* A fake Modbus device for testing the real link. It runs on its own thread, on a pseudo-terminal
+ * or a loopback socket, and follows a script byte for byte. */
 #ifndef TESTS_PEER_H
 #define TESTS_PEER_H
 
@@ -18,16 +19,18 @@
 
 #include <cmocka.h>
 
-#define PATIENCE_MS 30000
-#define SHORT_MS 1000 /* where a timeout is the subject; the peer must still be heard in time */
+#define LONG_TIMEOUT_MS 30000
+#define SHORT_TIMEOUT_MS 1000 /* for tests of timeouts; long enough for the peer's replies */
 
-/* A script has one step a string, in hex: "> ..." must come from the link and "< ..." goes to it.
- * "close" ends the connection and accepts the next; "cancel" makes the link's cancel_fd readable.
- * A step may begin with "ID" in place of two bytes: the transaction id of the last request, which
- * must be new and not 0. "OLD" is the one before. */
+/* Each string of a script is one step, in hex. The peer expects the bytes of "> ..." from the link,
+ * and sends the bytes of "< ..." to the link. "close" ends the connection and accepts the next one.
+ * "cancel" makes the link's cancel_fd readable.
+ *
+ * A step may begin with "ID" in place of two bytes. That stands for the transaction id of the last
+ * request, which must be new and not 0. "OLD" stands for the id of the request before it. */
 #define SCRIPT(...) ((const char *const[]){__VA_ARGS__, NULL})
 
-struct peer {
+struct scripted_peer {
     const char *const *script;
     int listener, fd, slave, cancel[2];
     uint8_t id[2], old_id[2];
@@ -43,27 +46,27 @@ static bool readable(int fd, int ms)
     return poll(&(struct pollfd){.fd = fd, .events = POLLIN}, 1, ms) == 1;
 }
 
-static bool read_bytes(struct peer *peer, uint8_t *bytes, size_t size)
+static bool read_bytes(struct scripted_peer *peer, uint8_t *bytes, size_t size)
 {
     for (size_t i = 0; i < size; i++) {
-        if (!readable(peer->fd, PATIENCE_MS) || read(peer->fd, bytes + i, 1) != 1)
+        if (!readable(peer->fd, LONG_TIMEOUT_MS) || read(peer->fd, bytes + i, 1) != 1)
             return false;
     }
     return true;
 }
 
-static bool read_id(struct peer *peer)
+static bool read_id(struct scripted_peer *peer)
 {
     memcpy(peer->old_id, peer->id, sizeof peer->id);
     return read_bytes(peer, peer->id, sizeof peer->id) && (peer->id[0] || peer->id[1]) &&
            memcmp(peer->id, peer->old_id, sizeof peer->id) != 0;
 }
 
-static bool follow(struct peer *peer, const char *step)
+static bool run_step(struct scripted_peer *peer, const char *step)
 {
     if (strcmp(step, "cancel") == 0)
         return write(peer->cancel[1], "", 1) == 1;
-    if (peer->fd < 0 && readable(peer->listener, PATIENCE_MS))
+    if (peer->fd < 0 && readable(peer->listener, LONG_TIMEOUT_MS))
         peer->fd = accept(peer->listener, NULL, NULL);
     if (strcmp(step, "close") == 0) {
         close(peer->fd);
@@ -84,17 +87,17 @@ static bool follow(struct peer *peer, const char *step)
            memcmp(got, bytes + start, size) == 0;
 }
 
-static void *play(void *argument)
+static void *run_script(void *argument)
 {
-    struct peer *peer = argument;
+    struct scripted_peer *peer = argument;
     for (size_t i = 0; peer->script[i] && !*peer->failure; i++) {
-        if (!follow(peer, peer->script[i]))
+        if (!run_step(peer, peer->script[i]))
             text_format(peer->failure, sizeof peer->failure, "step %zu: %s", i, peer->script[i]);
     }
     return NULL;
 }
 
-static void listen_on(struct peer *peer, const char *scheme, char *target, size_t size)
+static void listen_on(struct scripted_peer *peer, const char *scheme, char *target, size_t size)
 {
     if (!scheme) {
         peer->fd = posix_openpt(O_RDWR | O_NOCTTY);
@@ -113,10 +116,11 @@ static void listen_on(struct peer *peer, const char *scheme, char *target, size_
 }
 
 /* `scheme` is NULL for a pseudo-terminal. */
-static struct peer *start(const char *scheme, int timeout_ms, const char *const *script)
+static struct scripted_peer *peer_start(const char *scheme, int timeout_ms,
+                                        const char *const *script)
 {
-    struct peer *peer = memory_new(1, sizeof *peer);
-    *peer = (struct peer){.script = script, .listener = -1, .fd = -1, .slave = -1};
+    struct scripted_peer *peer = memory_new(1, sizeof *peer);
+    *peer = (struct scripted_peer){.script = script, .listener = -1, .fd = -1, .slave = -1};
     char target[64];
     listen_on(peer, scheme, target, sizeof target);
     assert_int_equal(pipe(peer->cancel), 0);
@@ -125,11 +129,11 @@ static struct peer *start(const char *scheme, int timeout_ms, const char *const 
     assert_true(link_parse_target(target, &options.target, &peer->error));
     peer->link = link_new(&options);
     assert_int_equal(link_open(peer->link, &peer->error), LINK_OK);
-    assert_int_equal(pthread_create(&peer->thread, NULL, play, peer), 0);
+    assert_int_equal(pthread_create(&peer->thread, NULL, run_script, peer), 0);
     return peer;
 }
 
-static void await_script(struct peer *peer)
+static void peer_await_script(struct scripted_peer *peer)
 {
     if (peer->script)
         pthread_join(peer->thread, NULL);
@@ -137,18 +141,18 @@ static void await_script(struct peer *peer)
     assert_string_equal(peer->failure, "");
 }
 
-/* Once the script has run, goes on with another. */
-static void play_next(struct peer *peer, const char *const *script)
+/* Waits for the current script to end, and starts another script. */
+static void peer_run_script(struct scripted_peer *peer, const char *const *script)
 {
-    await_script(peer);
+    peer_await_script(peer);
     peer->script = script;
-    assert_int_equal(pthread_create(&peer->thread, NULL, play, peer), 0);
+    assert_int_equal(pthread_create(&peer->thread, NULL, run_script, peer), 0);
 }
 
-/* The whole script must have run, and the link must have sent nothing more. */
-static void finish(struct peer *peer)
+/* Checks that the whole script has run and that the link has sent nothing more. Frees the peer. */
+static void peer_finish(struct scripted_peer *peer)
 {
-    await_script(peer);
+    peer_await_script(peer);
     assert_false(readable(peer->fd, 0));
     assert_false(readable(peer->listener, 0));
     link_free(peer->link);
@@ -162,8 +166,8 @@ static void finish(struct peer *peer)
 #define COIL(n) ((struct address){SPACE_COIL, n})
 #define WORD(n) ((struct address){SPACE_HOLDING, n})
 
-static void reads(struct peer *peer, int address, struct address first, enum link_result result,
-                  const uint32_t *expected, size_t count)
+static void expect_read(struct scripted_peer *peer, int address, struct address first,
+                        enum link_result result, const uint32_t *expected, size_t count)
 {
     struct link_cell cells[32];
     for (uint32_t i = 0; i < count; i++)
@@ -173,9 +177,9 @@ static void reads(struct peer *peer, int address, struct address first, enum lin
         assert_int_equal(cells[i].raw, expected[i]);
 }
 
-/* Returns whether it was sent. */
-static bool writes(struct peer *peer, int address, struct address first, enum link_result result,
-                   const uint32_t *raw, size_t count)
+/* Checks the result of a write, and returns whether the write was sent. */
+static bool expect_write(struct scripted_peer *peer, int address, struct address first,
+                         enum link_result result, const uint32_t *raw, size_t count)
 {
     assert_int_equal(
         link_write(peer->link, address, first, raw, count, &peer->receipt, &peer->error), result);

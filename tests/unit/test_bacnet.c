@@ -1,4 +1,4 @@
-/* The BACnet codec, against datagrams worked out from the standard's encoding rules. */
+/* Tests the BACnet codec against datagrams worked out from the standard's encoding rules. */
 #include "base/memory.h"
 #include "hex.h"
 #include "link/bacnet/describe.h"
@@ -14,9 +14,9 @@
 #define BV(n) BACNET_OBJECT(5, n)
 #define MV(n) BACNET_OBJECT(19, n)
 
-static const struct example {
+static const struct codec_example {
     const char *hex;
-    const char *words;
+    const char *description;
     struct bacnet_message message;
 } examples[] = {
     {"81 0A 00 08 01 00 10 08", "Who-Is", {.kind = BACNET_WHO_IS}},
@@ -110,23 +110,23 @@ static void examples_encode_exactly(void **state)
     }
 }
 
-static void examples_decode_to_their_words(void **state)
+static void examples_decode_to_their_descriptions(void **state)
 {
     (void)state;
     for (size_t i = 0; i < COUNT_OF(examples); i++) {
         uint8_t datagram[64], again[64];
-        char words[BACNET_WORDS_SIZE];
+        char description[BACNET_DESCRIPTION_SIZE];
         struct bacnet_message message;
         size_t size = parse_hex(examples[i].hex, datagram);
         assert_true(bacnet_decode(datagram, size, &message));
-        bacnet_describe(&message, words, sizeof words);
-        assert_string_equal(words, examples[i].words);
+        bacnet_describe(&message, description, sizeof description);
+        assert_string_equal(description, examples[i].description);
         assert_int_equal(bacnet_encode(&message, again, sizeof again), size);
         assert_memory_equal(again, datagram, size);
     }
 }
 
-static void a_cut_datagram_never_passes_for_whole(void **state)
+static void a_truncated_datagram_never_decodes_as_complete(void **state)
 {
     (void)state;
     for (size_t i = 0; i < COUNT_OF(examples); i++) {
@@ -148,7 +148,7 @@ static void a_cut_datagram_never_passes_for_whole(void **state)
 static void values_of_other_types_are_no_value(void **state)
 {
     (void)state;
-    static const char *const answers[] = {
+    static const char *const replies[] = {
         "01 00 30 01 0C 0C 00 00 00 05 19 55 3E 11 3F",                   /* boolean */
         "01 00 30 01 0C 0C 00 00 00 05 19 6F 3E 81 00 3F",                /* no bits */
         "01 00 30 01 0C 0C 00 00 00 05 19 55 3E 3F",                      /* empty */
@@ -156,9 +156,9 @@ static void values_of_other_types_are_no_value(void **state)
         "01 00 30 01 0C 0C 00 00 00 05 19 55 3E 75 05 00 3F 3F 3F 3F 3F", /* "????" */
         "01 00 30 01 0C 0C 00 00 00 05 19 55 3E 3E 21 01 3F 3F",          /* nested */
     };
-    for (size_t i = 0; i < COUNT_OF(answers); i++) {
+    for (size_t i = 0; i < COUNT_OF(replies); i++) {
         struct bacnet_message got;
-        assert_true(decode_npdu(answers[i], &got));
+        assert_true(decode_npdu(replies[i], &got));
         assert_int_equal(got.count, 1);
         assert_int_equal(got.items[0].value.type, BACNET_NOTHING);
     }
@@ -173,10 +173,10 @@ static void a_priority_array_has_an_item_for_each_element(void **state)
                             "11 55 08 00 00 00 00 00 00 00 00 0E 00 00 0F "
                             "00 00 00 00 00 00 00 00 00 3F",
                             &got));
-    char words[BACNET_WORDS_SIZE];
-    bacnet_describe(&got, words, sizeof words);
+    char description[BACNET_DESCRIPTION_SIZE];
+    bacnet_describe(&got, description, sizeof description);
     assert_int_equal(got.count, 16);
-    assert_string_equal(words,
+    assert_string_equal(description,
                         "reply AV:1 priority array [2] = 22, [3] = 5, [4] = 1, [5], [6], [7]");
 }
 
@@ -231,8 +231,8 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(examples_encode_exactly),
-        cmocka_unit_test(examples_decode_to_their_words),
-        cmocka_unit_test(a_cut_datagram_never_passes_for_whole),
+        cmocka_unit_test(examples_decode_to_their_descriptions),
+        cmocka_unit_test(a_truncated_datagram_never_decodes_as_complete),
         cmocka_unit_test(values_of_other_types_are_no_value),
         cmocka_unit_test(a_priority_array_has_an_item_for_each_element),
         cmocka_unit_test(headers_decide_whose_message_it_is),

@@ -1,4 +1,4 @@
-/* Reading and releasing priorities through a link, against a device that follows a script. */
+/* Tests reading and releasing priorities through a link, against a device that follows a script. */
 #include "base/memory.h"
 #include "base/text.h"
 #include "hex.h"
@@ -14,8 +14,8 @@
 
 #include <cmocka.h>
 
-#define PATIENT_MS 20000
-#define SERVICE_AT 9 /* in a request's datagram, after the invoke id */
+#define LONG_TIMEOUT_MS 20000
+#define SERVICE_OFFSET 9 /* in a request's datagram, after the invoke id */
 
 #define READ_ARRAY "0C 0C 00 80 00 01 19 57"
 #define RELEASE "0F 0C 00 80 00 01 19 55 3E 00 3F"
@@ -23,60 +23,61 @@
 
 static const struct address av1 = {SPACE_AV, 1};
 
-/* A request from its service on, and the APDU of its answer with 00 for the invoke id. */
-struct step {
-    char request[64], answer[160];
+/* An expected request, starting at its service byte, and the APDU of the reply with 00 in place of
+ * the invoke id. */
+struct script_step {
+    char request[64], reply[160];
 };
 
 static struct {
-    struct step steps[20];
+    struct script_step steps[20];
     size_t count, done, unexpected;
     int fd;
     pthread_t thread;
     struct link *link;
 } device;
 
-static void expect(const char *request, const char *answer)
+static void expect(const char *request, const char *reply)
 {
-    struct step *step = &device.steps[device.count++];
+    struct script_step *step = &device.steps[device.count++];
     text_copy(step->request, sizeof step->request, request);
-    text_copy(step->answer, sizeof step->answer, answer);
+    text_copy(step->reply, sizeof step->reply, reply);
 }
 
-/* Returns the size of the answer's APDU, or 0 for silence. */
-static size_t answer_to(const uint8_t *request, size_t size, uint8_t *apdu)
+/* Returns the size of the reply's APDU, or 0 if the device does not reply. */
+static size_t build_reply(const uint8_t *request, size_t size, uint8_t *apdu)
 {
-    if (size <= SERVICE_AT) /* Who-Is */
+    if (size <= SERVICE_OFFSET) /* Who-Is */
         return parse_hex("10 00 C4 02 00 00 07 21 CE 91 03 21 01", apdu);
-    if (request[size - 1] == 62) /* the other question for the size */
+    if (request[size - 1] == 62) /* the ReadProperty for the maximum APDU size */
         return 0;
     uint8_t expected[32];
-    const struct step *step = &device.steps[device.done];
-    if (parse_hex(step->request, expected) != size - SERVICE_AT ||
-        memcmp(expected, request + SERVICE_AT, size - SERVICE_AT) != 0) {
+    const struct script_step *step = &device.steps[device.done];
+    if (parse_hex(step->request, expected) != size - SERVICE_OFFSET ||
+        memcmp(expected, request + SERVICE_OFFSET, size - SERVICE_OFFSET) != 0) {
         device.unexpected++;
         return 0;
     }
     device.done++;
-    size = parse_hex(step->answer, apdu);
-    apdu[1] = request[SERVICE_AT - 1];
+    size = parse_hex(step->reply, apdu);
+    apdu[1] = request[SERVICE_OFFSET - 1];
     return size;
 }
 
-/* An empty datagram ends it. */
+/* The device's thread. It ends when it receives an empty datagram. */
 static void *serve(void *unused)
 {
     for (;;) {
-        uint8_t request[64], answer[96] = {0x81, 0x0A, 0, 0, 1, 0};
+        uint8_t request[64], reply[96] = {0x81, 0x0A, 0, 0, 1, 0};
         struct sockaddr_in from;
         socklen_t from_size = sizeof from;
         ssize_t got =
             recvfrom(device.fd, request, sizeof request, 0, (struct sockaddr *)&from, &from_size);
         if (got <= 0)
             return unused;
-        answer[3] = (uint8_t)(6 + answer_to(request, (size_t)got, answer + 6));
-        if (answer[3] > 6)
-            sendto(device.fd, answer, answer[3], 0, (struct sockaddr *)&from, from_size);
+        reply[3] = (uint8_t)(6 + build_reply(request, (size_t)got, reply + 6));
+        if (reply[3] > 6)
+            sendto(device.fd, reply, reply[3], 0, (struct sockaddr *)&from, from_size);
     }
 }
 
@@ -140,7 +141,7 @@ static void the_array_is_read_whole(void **state)
     struct link_priorities got;
     expect(READ_ARRAY,
            "30 00 " READ_ARRAY " 3E" SEVEN_NULLS " 44 41 B0 00 00" SEVEN_NULLS " 11 3F");
-    assert_int_equal(read_priorities(&got, PATIENT_MS), LINK_OK);
+    assert_int_equal(read_priorities(&got, LONG_TIMEOUT_MS), LINK_OK);
     assert_held(&got);
 }
 
@@ -149,14 +150,14 @@ static void an_array_that_is_too_long_is_read_by_index(void **state)
     (void)state;
     expect(READ_ARRAY, "71 00 04");
     for (unsigned index = 1; index <= LINK_PRIORITIES; index++) {
-        char request[64], answer[96];
+        char request[64], reply[96];
         const char *held = index == 8 ? "44 41 B0 00 00" : "11";
         text_format(request, sizeof request, READ_ARRAY " 29 %02X", index);
-        text_format(answer, sizeof answer, "30 00 %s 3E %s 3F", request, index % 8 ? "00" : held);
-        expect(request, answer);
+        text_format(reply, sizeof reply, "30 00 %s 3E %s 3F", request, index % 8 ? "00" : held);
+        expect(request, reply);
     }
     struct link_priorities got;
-    assert_int_equal(read_priorities(&got, PATIENT_MS), LINK_OK);
+    assert_int_equal(read_priorities(&got, LONG_TIMEOUT_MS), LINK_OK);
     assert_held(&got);
 }
 
@@ -165,13 +166,13 @@ static void only_a_definite_refusal_means_no_array(void **state)
     (void)state;
     struct link_priorities got;
     expect(READ_ARRAY, "50 00 0C 91 02 91 20");
-    assert_int_equal(read_priorities(&got, PATIENT_MS), LINK_REFUSED);
+    assert_int_equal(read_priorities(&got, LONG_TIMEOUT_MS), LINK_REFUSED);
     expect(READ_ARRAY, "60 00 06");
-    assert_int_equal(read_priorities(&got, PATIENT_MS), LINK_REFUSED);
+    assert_int_equal(read_priorities(&got, LONG_TIMEOUT_MS), LINK_REFUSED);
     expect(READ_ARRAY, "50 00 0C 91 00 91 03");
-    assert_int_equal(read_priorities(&got, PATIENT_MS), LINK_BUSY);
+    assert_int_equal(read_priorities(&got, LONG_TIMEOUT_MS), LINK_BUSY);
 
-    /* Too few elements. On a busy machine the answer may also come too late. */
+    /* This array has too few elements. On a busy machine the reply may also arrive too late. */
     expect(READ_ARRAY, "30 00 " READ_ARRAY " 3E" SEVEN_NULLS " 3F");
     assert_in_range(read_priorities(&got, 100), LINK_TIMEOUT, LINK_DAMAGED);
 }
@@ -180,7 +181,7 @@ static void a_release_is_one_write_of_null(void **state)
 {
     (void)state;
     static const struct {
-        const char *request, *answer;
+        const char *request, *reply;
         int priority;
         enum link_result result;
     } cases[] = {
@@ -194,9 +195,9 @@ static void a_release_is_one_write_of_null(void **state)
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         struct link_receipt receipt;
         struct error error;
-        bool answered = *cases[i].answer;
-        expect(cases[i].request, cases[i].answer);
-        start(cases[i].priority, answered ? PATIENT_MS : 50);
+        bool answered = *cases[i].reply;
+        expect(cases[i].request, cases[i].reply);
+        start(cases[i].priority, answered ? LONG_TIMEOUT_MS : 50);
         enum link_result result = link_release(device.link, av1, &receipt, &error);
         finish();
         assert_int_equal(result, cases[i].result);

@@ -54,7 +54,7 @@ static struct bacnet_value get_enclosed(struct tag_reader *in, int number)
     for (; tag_more(in) && !tag_at_close(in, number); count++)
         value = get_value(in);
     tag_get_close(in, number);
-    /* A member of a list must not pass for the value. */
+    /* An element of a list must not be mistaken for the value of the property. */
     return count == 1 ? value : (struct bacnet_value){0};
 }
 
@@ -97,13 +97,13 @@ static struct bacnet_value get_result(struct tag_reader *in)
 
 static void get_multiple(struct tag_reader *in, struct bacnet_message *out)
 {
-    bool answer = out->kind == BACNET_ACK;
+    bool is_ack = out->kind == BACNET_ACK;
     do {
         struct bacnet_item item = {.object = tag_get_fixed(in, TAG_CONTEXT(0))};
         tag_get_open(in, 1);
         do {
-            item.property = tag_get_number(in, answer ? TAG_CONTEXT(2) : TAG_CONTEXT(0));
-            if (answer)
+            item.property = tag_get_number(in, is_ack ? TAG_CONTEXT(2) : TAG_CONTEXT(0));
+            if (is_ack)
                 item.value = get_result(in);
             add_item(in, out, item);
         } while (tag_more(in) && !tag_at_close(in, 1));
@@ -146,7 +146,7 @@ static void get_unconfirmed(struct tag_reader *in, struct bacnet_message *out)
     tag_get_number(in, TAG_UNSIGNED);   /* vendor */
 }
 
-static void get_answer(struct tag_reader *in, struct bacnet_message *out, uint8_t first)
+static void get_reply(struct tag_reader *in, struct bacnet_message *out, uint8_t first)
 {
     out->invoke_id = get_byte(in);
     out->kind = BACNET_ACK;
@@ -183,14 +183,15 @@ static void get_apdu(struct tag_reader *in, struct bacnet_message *out)
     if ((first & APDU_TYPE_BITS) == APDU_UNCONFIRMED)
         get_unconfirmed(in, out);
     else if ((first & APDU_TYPE_BITS) != APDU_CONFIRMED)
-        get_answer(in, out, first);
+        get_reply(in, out, first);
     else if (first & APDU_SEGMENTED)
         ignore_rest(in, out, BACNET_OTHER);
     else
         get_request(in, out);
 }
 
-/* Whether an APDU follows that is from the sender itself, and for us. */
+/* Reads the network header. Returns true if an APDU follows that is addressed to us, and that comes
+ * from the sender itself and not through a router. */
 static bool get_npdu(struct tag_reader *in)
 {
     if (get_byte(in) != NPDU_VERSION)
@@ -202,7 +203,7 @@ static bool get_npdu(struct tag_reader *in)
         return true;
     /* An I-Am is often addressed to every network, even when it is sent to one host. */
     uint32_t network = tag_get_bytes(in, 2);
-    tag_skip_bytes(in, get_byte(in)); /* the station */
+    tag_skip_bytes(in, get_byte(in)); /* the destination's MAC address */
     tag_skip_bytes(in, 1);            /* the hop count */
     return network == NPDU_EVERY_NETWORK;
 }

@@ -4,7 +4,7 @@
 #include "base/text.h"
 #include "link/bacnet/object.h"
 
-/* ASHRAE 135, clause 18: the codes that reading or writing a property can meet. */
+/* The error codes that reading or writing a property can return (ASHRAE 135, clause 18). */
 static const char *const errors[] = {
     [0] = "no reason given",
     [2] = "configuration in progress",
@@ -149,23 +149,24 @@ static void append_priorities(const struct bacnet_message *message, char *out, s
         text_append(out, size, ", empty");
 }
 
-/* The other objects of a ReadPropertyMultiple, and what it says of status flags. */
-static void append_others(const struct bacnet_message *message, char *out, size_t size)
+/* Appends the number of further objects in a ReadPropertyMultiple, and a summary of its status
+ * flags. */
+static void append_remaining_items(const struct bacnet_message *message, char *out, size_t size)
 {
-    size_t others = 0, flags = 0, flagged = 0;
+    size_t other_objects = 0, flags = 0, flagged = 0;
     const struct bacnet_item *first = NULL;
     for (size_t i = 1; i < message->count; i++) {
         const struct bacnet_item *item = &message->items[i];
         if (item->property != BACNET_STATUS_FLAGS) {
-            others++;
+            other_objects++;
             continue;
         }
         flags++;
         if (bacnet_is_flagged(item->value) && flagged++ == 0)
             first = item;
     }
-    if (others)
-        text_append(out, size, " and %zu more", others);
+    if (other_objects)
+        text_append(out, size, " and %zu more", other_objects);
     if (flags && message->kind == BACNET_REQUEST)
         text_append(out, size, " with flags");
     if (first) {
@@ -209,7 +210,7 @@ static void describe_items(const struct bacnet_message *message, char *out, size
         return;
     }
     append_value(message->items[0].value, out, size);
-    append_others(message, out, size);
+    append_remaining_items(message, out, size);
     if (message->priority)
         text_append(out, size, " at priority %u", (unsigned)message->priority);
     append_failures(message, out, size);

@@ -5,7 +5,7 @@
 #include "link/bacnet/tag.h"
 
 #define NO_SEGMENTATION 3
-#define NO_VENDOR 555 /* set aside by ASHRAE for examples */
+#define NO_VENDOR 555 /* the vendor id that ASHRAE reserves for examples */
 
 static void put_byte(struct tag_writer *out, uint32_t byte)
 {
@@ -35,7 +35,7 @@ static void put_enclosed(struct tag_writer *out, int number, struct bacnet_value
     tag_put_close(out, number);
 }
 
-/* ReadProperty, its answer and WriteProperty begin alike. */
+/* Encodes a ReadProperty, its ack or a WriteProperty, which all start with the same fields. */
 static void put_single(struct tag_writer *out, const struct bacnet_message *message)
 {
     const struct bacnet_item *item = &message->items[0];
@@ -51,7 +51,8 @@ static void put_single(struct tag_writer *out, const struct bacnet_message *mess
         tag_put_number(out, TAG_CONTEXT(4), message->priority);
 }
 
-/* Properties of one object that follow each other share its identifier. */
+/* Encodes a ReadPropertyMultiple or its ack. Consecutive properties of one object share one object
+ * identifier. */
 static void put_multiple(struct tag_writer *out, const struct bacnet_message *message)
 {
     for (size_t i = 0; i < message->count; i++) {
@@ -101,8 +102,9 @@ static void put_i_am(struct tag_writer *out, const struct bacnet_message *messag
     tag_put_number(out, TAG_UNSIGNED, NO_VENDOR);
 }
 
-/* Every answer begins with its type, the invoke id, and a service or a reason. */
-static void put_answer(struct tag_writer *out, uint32_t type, uint8_t invoke_id, uint32_t choice)
+/* Every reply begins with its type, the invoke id, and a service or a reason. */
+static void put_reply_header(struct tag_writer *out, uint32_t type, uint8_t invoke_id,
+                             uint32_t choice)
 {
     put_byte(out, type);
     put_byte(out, invoke_id);
@@ -124,18 +126,19 @@ static void put_apdu(struct tag_writer *out, const struct bacnet_message *messag
         put_request(out, message);
         break;
     case BACNET_ACK:
-        put_answer(out, message->count ? APDU_COMPLEX_ACK : APDU_SIMPLE_ACK, id, message->service);
+        put_reply_header(out, message->count ? APDU_COMPLEX_ACK : APDU_SIMPLE_ACK, id,
+                         message->service);
         put_items(out, message);
         break;
     case BACNET_ERROR:
-        put_answer(out, APDU_ERROR, id, message->service);
+        put_reply_header(out, APDU_ERROR, id, message->service);
         put_value(out, message->failure);
         break;
     case BACNET_REJECT:
-        put_answer(out, APDU_REJECT, id, message->failure.number);
+        put_reply_header(out, APDU_REJECT, id, message->failure.number);
         break;
     case BACNET_ABORT:
-        put_answer(out, APDU_ABORT | APDU_FROM_SERVER, id, message->failure.number);
+        put_reply_header(out, APDU_ABORT | APDU_FROM_SERVER, id, message->failure.number);
         break;
     case BACNET_OTHER:
         out->bad = true;

@@ -3,15 +3,15 @@
 #include "link/bacnet/describe.h"
 #include "link/bacnet/object.h"
 
-void exchange_begin(struct exchange *exchange, enum bacnet_service service)
+void exchange_begin(struct bacnet_exchange *exchange, enum bacnet_service service)
 {
     exchange->request =
         (struct bacnet_message){.kind = BACNET_REQUEST, .service = (uint8_t)service};
-    exchange->answer.kind = BACNET_OTHER;
+    exchange->reply.kind = BACNET_OTHER;
 }
 
-bool exchange_add(struct exchange *exchange, struct address address, enum bacnet_property property,
-                  struct error *error)
+bool exchange_add(struct bacnet_exchange *exchange, struct address address,
+                  enum bacnet_property property, struct error *error)
 {
     struct bacnet_item *item = &exchange->request.items[exchange->request.count++];
     item->property = property;
@@ -20,20 +20,20 @@ bool exchange_add(struct exchange *exchange, struct address address, enum bacnet
                      space_info(address.space)->name, (unsigned)address.index);
 }
 
-enum link_result exchange_read(struct exchange *exchange, struct error *error)
+enum link_result exchange_read(struct bacnet_exchange *exchange, struct error *error)
 {
-    struct bacnet_message *answer = &exchange->answer;
+    struct bacnet_message *reply = &exchange->reply;
     bool sent;
     enum link_result result =
-        channel_ask(exchange->channel, &exchange->request, answer, &sent, error);
+        udp_socket_request(exchange->udp, &exchange->request, reply, &sent, error);
     if (result != LINK_OK)
-        answer->kind = BACNET_OTHER; /* it may hold a stray message */
-    else if (answer->kind != BACNET_ACK)
-        result = exchange_refusal(exchange, answer->kind, answer->failure, error);
+        reply->kind = BACNET_OTHER; /* the buffer may hold an unrelated message */
+    else if (reply->kind != BACNET_ACK)
+        result = exchange_report_refusal(exchange, reply->kind, reply->failure, error);
     return result;
 }
 
-static bool is_passing(enum bacnet_kind kind, struct bacnet_value failure)
+static bool is_temporary(enum bacnet_kind kind, struct bacnet_value failure)
 {
     uint32_t code = failure.number;
     if (kind == BACNET_ABORT)
@@ -43,24 +43,25 @@ static bool is_passing(enum bacnet_kind kind, struct bacnet_value failure)
                                     code == BACNET_ERROR_DEVICE_BUSY || code == BACNET_ERROR_BUSY);
 }
 
-enum link_result exchange_refusal(const struct exchange *exchange, enum bacnet_kind kind,
-                                  struct bacnet_value failure, struct error *error)
+enum link_result exchange_report_refusal(const struct bacnet_exchange *exchange,
+                                         enum bacnet_kind kind, struct bacnet_value failure,
+                                         struct error *error)
 {
-    char asked[BACNET_WORDS_SIZE], answered[BACNET_WORDS_SIZE];
-    bacnet_describe(&exchange->request, asked, sizeof asked);
-    bacnet_describe_failure(kind, failure, answered, sizeof answered);
-    error_set(error, "the device would not %s (%s)", asked, answered);
-    return is_passing(kind, failure) ? LINK_BUSY : LINK_REFUSED;
+    char request_text[BACNET_DESCRIPTION_SIZE], failure_text[BACNET_DESCRIPTION_SIZE];
+    bacnet_describe(&exchange->request, request_text, sizeof request_text);
+    bacnet_describe_failure(kind, failure, failure_text, sizeof failure_text);
+    error_set(error, "the device would not %s (%s)", request_text, failure_text);
+    return is_temporary(kind, failure) ? LINK_BUSY : LINK_REFUSED;
 }
 
-bool exchange_too_long(const struct exchange *exchange)
+bool exchange_was_too_long(const struct bacnet_exchange *exchange)
 {
-    const struct bacnet_message *answer = &exchange->answer;
-    uint32_t code = answer->failure.number;
-    if (answer->kind == BACNET_ABORT)
+    const struct bacnet_message *reply = &exchange->reply;
+    uint32_t code = reply->failure.number;
+    if (reply->kind == BACNET_ABORT)
         return code == BACNET_ABORT_OVERFLOW || code == BACNET_ABORT_SEGMENTATION ||
                code == BACNET_ABORT_RESOURCES || code == BACNET_ABORT_TOO_LONG;
-    if (answer->kind == BACNET_REJECT)
+    if (reply->kind == BACNET_REJECT)
         return code == BACNET_REJECT_OVERFLOW || code == BACNET_REJECT_ARGUMENTS;
-    return answer->kind == BACNET_ERROR && answer->failure.error_class == BACNET_CLASS_RESOURCES;
+    return reply->kind == BACNET_ERROR && reply->failure.error_class == BACNET_CLASS_RESOURCES;
 }

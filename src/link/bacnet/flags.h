@@ -1,9 +1,11 @@
-/* What one device has shown of its objects' Status_Flags: when to ask for them, and whether an
- * answer lets the value stand. No I/O; the link's thread only.
+/* Tracks which objects of one device have Status_Flags. It decides when to ask for the flags, and
+ * whether the reply allows the value to be used. It does no I/O. Only the link's thread may call
+ * these functions.
  *
- * The standard requires the property, but devices lack it for some objects or for all, and show
- * that in many ways. Flags are asked for jointly, in the ReadPropertyMultiple that reads the value,
- * or where that fails alone, by ReadProperty. No lack is taken for permanent. */
+ * The standard requires the property, but some devices lack it for some or all objects, and they
+ * report that in many different ways. A combined read asks for the flags in the
+ * ReadPropertyMultiple that reads the value. Where that fails, a separate read asks for them with
+ * ReadProperty. An object that lacks flags is always asked again later. */
 #ifndef LINK_BACNET_FLAGS_H
 #define LINK_BACNET_FLAGS_H
 
@@ -11,45 +13,50 @@
 #include "link/bacnet/message.h"
 
 enum flags_verdict {
-    FLAGS_GOOD,    /* clear, or the object has none */
-    FLAGS_FAULT,   /* fault, but in service */
+    FLAGS_GOOD,    /* the flags are clear, or the object has no flags */
+    FLAGS_FAULT,   /* the fault flag is set, but the object is in service */
     FLAGS_BAD,     /* out of service, or the object's flags could not be read */
-    FLAGS_UNCLEAR, /* this answer does not tell */
+    FLAGS_UNKNOWN, /* the reply does not say */
 };
 
-struct flags;
+struct flags_tracker;
 
-/* The caller frees it with flags_free(). */
-struct flags *flags_new(void);
-void flags_free(struct flags *flags);
+/* The caller frees the tracker with flags_free(). */
+struct flags_tracker *flags_new(void);
+void flags_free(struct flags_tracker *tracker);
 
 /* Whether reads should leave room for flags. */
-bool flags_expected(const struct flags *flags);
+bool flags_expected(const struct flags_tracker *tracker);
 
-/* Whether a joint request for this type of object has been answered properly. */
-bool flags_joint_works(const struct flags *flags, enum space space);
+/* Whether a combined read of this type of object has been answered properly. */
+bool flags_combined_works(const struct flags_tracker *tracker, enum space space);
 
-bool flags_ask_jointly(const struct flags *flags, struct address address);
+/* Whether the request for this object's value should ask for its flags too. */
+bool flags_should_combine(const struct flags_tracker *tracker, struct address address);
 
-/* `value` is BACNET_NOTHING if the answer left the flags out. */
-enum flags_verdict flags_judge_joint(struct flags *flags, struct address address,
-                                     struct bacnet_value value);
+/* Records the flags from a combined read. `value` is BACNET_NOTHING if the reply omitted them. */
+enum flags_verdict flags_record_combined(struct flags_tracker *tracker, struct address address,
+                                         struct bacnet_value value);
 
-/* A joint request was refused as a whole, or else drew no definite answer. */
-void flags_joint_failed(struct flags *flags, const struct bacnet_message *request, bool refused);
+/* Records that a combined read was refused as a whole or, if `refused` is false, got no conclusive
+ * reply. */
+void flags_record_combined_failure(struct flags_tracker *tracker,
+                                   const struct bacnet_message *request, bool refused);
 
-/* Call it once for each value that has been read and has no verdict. `singly` says that the device
- * has no ReadPropertyMultiple. If it returns false, the value stands. */
-bool flags_ask_alone(struct flags *flags, struct address address, bool singly);
+/* Whether to read the object's flags separately. If not, the value is used as it is. Call this
+ * exactly once for each value that has been read and has no verdict, because it counts the calls.
+ * `no_read_multiple` says that the device does not support ReadPropertyMultiple. */
+bool flags_should_read_separately(struct flags_tracker *tracker, struct address address,
+                                  bool no_read_multiple);
 
-/* `answer` is an ack or a definite refusal. The verdict on a `repeated` request is never unclear.
- */
-enum flags_verdict flags_judge_alone(struct flags *flags, struct address address,
-                                     const struct bacnet_message *answer, bool repeated);
+/* Records the reply to a separate read, which is an ack or a definite refusal. If `is_retry` is
+ * set, the verdict is never FLAGS_UNKNOWN. */
+enum flags_verdict flags_record_separate(struct flags_tracker *tracker, struct address address,
+                                         const struct bacnet_message *reply, bool is_retry);
 
-/* A request for flags alone drew no definite answer, just after the value was served. Returns
- * whether the device is now taken to ignore such requests, so that the value stands. It is asked
- * again sooner if that costs no timeout. */
-bool flags_alone_failed(struct flags *flags, enum space space, bool timed_out);
+/* Records that a separate read got no conclusive reply, just after the device returned the value.
+ * Returns true if the device is assumed from here on to ignore such reads, in which case the value
+ * is used. The device is asked again later, and sooner if the failure was not a timeout. */
+bool flags_record_separate_failure(struct flags_tracker *tracker, enum space space, bool timed_out);
 
 #endif

@@ -1,4 +1,5 @@
-/* The numbers in a datagram's three headers, for the encoder and the decoder alone. */
+/* The constants in the three headers of a BACnet/IP datagram. Only encode.c and decode.c use
+ * them. */
 #ifndef LINK_BACNET_HEADER_FIELDS_H
 #define LINK_BACNET_HEADER_FIELDS_H
 
@@ -36,7 +37,7 @@ enum {
     SERVICE_WHO_IS = 8,
 };
 
-/* A request states the longest answer that it takes as an index into this list. */
+/* A request gives the size of the longest reply that it accepts as an index into this list. */
 static const unsigned apdu_sizes[] = {50, 128, 206, 480, 1024, 1476};
 
 #endif

@@ -1,7 +1,8 @@
-/* The few BACnet/IP messages that reading and commanding objects takes, and their datagrams
- * (ASHRAE 135, clauses 6, 20 and 21, and annex J). The client and the simulator share it.
+/* Encodes and decodes the few BACnet/IP messages that are needed to read and command objects
+ * (ASHRAE 135, clauses 6, 20 and 21, and annex J). The client and the simulator share this code.
  *
- * There is no broadcast, routing or segmentation. Pure functions on plain data; any thread. */
+ * Broadcast, routing and segmentation are not supported. These are pure functions on plain data,
+ * which any thread may call. */
 #ifndef LINK_BACNET_MESSAGE_H
 #define LINK_BACNET_MESSAGE_H
 
@@ -11,23 +12,24 @@
 
 #define BACNET_MIN_APDU 50
 #define BACNET_MAX_APDU 1476
-#define BACNET_HEADER_SIZE 6 /* of the datagrams that we send, before the APDU */
+#define BACNET_HEADER_SIZE 6 /* the bytes before the APDU in the datagrams that we send */
 #define BACNET_MAX_DATAGRAM 1536
-#define BACNET_MAX_ITEMS 164 /* more than the longest answer can hold */
+#define BACNET_MAX_ITEMS 164 /* more than the longest reply can hold */
 
 #define BACNET_OBJECT(type, instance) ((uint32_t)(type) << 22 | (instance))
 #define BACNET_TYPE_OF(object) ((object) >> 22)
 #define BACNET_INSTANCE_OF(object) ((object)&0x3FFFFFu)
 #define BACNET_DEVICE 8
-#define BACNET_THIS_DEVICE BACNET_OBJECT(BACNET_DEVICE, 0x3FFFFFu) /* whoever receives it */
+/* The wildcard instance, which names whichever device receives the request. */
+#define BACNET_THIS_DEVICE BACNET_OBJECT(BACNET_DEVICE, 0x3FFFFFu)
 
 enum bacnet_kind {
-    BACNET_OTHER, /* sound, but nothing that we take part in: routed, forwarded, a notification */
+    BACNET_OTHER, /* valid, but not for us: a routed or forwarded message, or a notification */
     BACNET_WHO_IS,
     BACNET_I_AM,
     BACNET_REQUEST,
-    BACNET_ACK,   /* from here on, answers */
-    BACNET_ERROR, /* from here on, refusals */
+    BACNET_ACK,   /* this kind and those below are replies */
+    BACNET_ERROR, /* this kind and those below are refusals */
     BACNET_REJECT,
     BACNET_ABORT,
 };
@@ -45,7 +47,7 @@ enum bacnet_property {
     BACNET_STATUS_FLAGS = 111,
 };
 
-/* The status flags, as they lie in the first byte of their bit string. */
+/* The status flags, as bits of the first byte of their bit string. */
 enum {
     BACNET_FLAG_IN_ALARM = 0x80,
     BACNET_FLAG_FAULT = 0x40,
@@ -53,7 +55,8 @@ enum {
     BACNET_FLAG_OUT_OF_SERVICE = 0x10,
 };
 
-/* The classes and codes of an Error, and the reasons of a Reject or Abort, that code acts on. */
+/* The classes and codes of an Error, and the reasons of a Reject or Abort. Only those that the
+ * program acts on are listed. */
 enum {
     BACNET_CLASS_DEVICE = 0,
     BACNET_CLASS_OBJECT = 1,
@@ -84,7 +87,7 @@ enum {
 };
 
 enum bacnet_type {
-    BACNET_NOTHING, /* no value, or one of a type that is not listed here */
+    BACNET_NOTHING, /* no value, or a value of a type that is not listed here */
     BACNET_NULL,
     BACNET_UNSIGNED,
     BACNET_REAL,
@@ -95,7 +98,7 @@ enum bacnet_type {
 
 struct bacnet_value {
     enum bacnet_type type;
-    uint32_t number; /* of a real, its bits; of a failure, its code or reason */
+    uint32_t number; /* the value; the bits of a real; or the code or reason of a failure */
     uint32_t error_class;
 };
 
@@ -107,12 +110,12 @@ struct bacnet_item {
 
 struct bacnet_message {
     enum bacnet_kind kind;
-    uint8_t service; /* a Reject and an Abort name none */
+    uint8_t service; /* not set in a Reject or an Abort */
     uint8_t invoke_id;
-    uint32_t max_apdu;           /* request, I-Am: the longest that its sender takes */
+    uint32_t max_apdu;           /* request, I-Am: the longest APDU that the sender accepts */
     uint32_t device;             /* I-Am: the sender's device object */
     uint32_t priority;           /* a write: 1-16, or 0 for none */
-    uint32_t index;              /* ReadProperty: one element of an array, or 0 for all of it */
+    uint32_t index;              /* ReadProperty: an array index, or 0 for the whole array */
     struct bacnet_value failure; /* Error, Reject, Abort */
     size_t count;
     struct bacnet_item items[BACNET_MAX_ITEMS];
@@ -121,9 +124,10 @@ struct bacnet_message {
 /* Returns the size of the datagram, or 0 if it needs more than `size` bytes. */
 size_t bacnet_encode(const struct bacnet_message *message, uint8_t *out, size_t size);
 
-/* False for a datagram that is cut short, overlong or malformed. A request for a service that is
- * not listed above has no items. A segment of an answer reads as the Abort that is due instead.
- * A whole priority array reads as one item for each element; it cannot be encoded. */
+/* Returns false for a datagram that is truncated, too long or malformed. A request for a service
+ * that is not listed above decodes with no items. A segment of a reply decodes as an Abort, which
+ * is what the device should have sent. A whole priority array decodes as one item for each element,
+ * and cannot be encoded. */
 bool bacnet_decode(const uint8_t *datagram, size_t size, struct bacnet_message *out);
 
 #endif

@@ -12,7 +12,7 @@ static const struct {
 
 static const struct {
     enum bacnet_type type;
-    uint32_t most;
+    uint32_t max_value;
 } forms[] = {
     [CELL_BIT] = {BACNET_ENUMERATED, 1},
     [CELL_WORD] = {BACNET_UNSIGNED, UINT16_MAX},
@@ -21,7 +21,7 @@ static const struct {
 
 bool bacnet_address_to_object(struct address address, uint32_t *object)
 {
-    /* A larger number would spill into the type, and name quite another object. */
+    /* A larger instance number would overflow into the type bits, and name a different object. */
     if (address.index > space_info(address.space)->last)
         return false;
     for (size_t i = 0; i < COUNT_OF(object_types); i++) {
@@ -52,7 +52,7 @@ struct bacnet_value bacnet_cell_to_value(enum space space, uint32_t cell)
 uint32_t bacnet_value_to_cell(enum space space, struct bacnet_value value)
 {
     enum cell_form form = space_info(space)->form;
-    bool fits = value.type == forms[form].type && value.number <= forms[form].most;
+    bool fits = value.type == forms[form].type && value.number <= forms[form].max_value;
     return fits ? value.number : CELL_NO_VALUE;
 }
 

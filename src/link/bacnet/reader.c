@@ -6,39 +6,40 @@
 
 #include <stdlib.h>
 
-/* The answer to ReadPropertyMultiple is longer than the request: this much, at most. */
-#define ANSWER_HEADER_SIZE 3
-#define ANSWER_VALUE_SIZE 16u
-#define ANSWER_FLAGS_SIZE 8u
+/* The reply to a ReadPropertyMultiple is longer than the request, so the reply sets the limit.
+ * These are the maximum sizes of its parts. */
+#define REPLY_HEADER_SIZE 3
+#define REPLY_VALUE_SIZE 16u
+#define REPLY_FLAGS_SIZE 8u
 
 /* A longer APDU would not fit an Ethernet frame, and some networks drop IP fragments. */
-#define LONGEST_ANSWER 1466
-#define MOST_OBJECTS ((LONGEST_ANSWER - ANSWER_HEADER_SIZE) / ANSWER_VALUE_SIZE)
+#define MAX_REPLY_SIZE 1466
+#define MAX_OBJECTS ((MAX_REPLY_SIZE - REPLY_HEADER_SIZE) / REPLY_VALUE_SIZE)
 
-struct reader {
-    struct exchange *exchange;
-    struct flags *flags;
+struct object_reader {
+    struct bacnet_exchange *exchange;
+    struct flags_tracker *flags;
 
-    /* Objects in a request, without flags and with them. Both shrink as the device refuses; a
-     * `most` of 1 means ReadProperty. */
-    size_t most, most_joint;
-    bool halving_failed; /* the device calls even one object with flags too long */
+    /* The maximum number of objects in a request without flags, and in a request with flags. Both
+     * shrink when the device refuses a request. If `max_objects` is 1, ReadProperty is used. */
+    size_t max_objects, max_combined;
+    bool halving_failed; /* the device refuses even one object with flags as too long */
 
-    /* For each cell of the request in hand. */
-    bool joint[MOST_OBJECTS];
-    enum flags_verdict verdicts[MOST_OBJECTS];
+    /* For each cell of the current request: whether its flags are requested, and what they say. */
+    bool combined[MAX_OBJECTS];
+    enum flags_verdict verdicts[MAX_OBJECTS];
 };
 
-struct reader *reader_new(struct exchange *exchange)
+struct object_reader *reader_new(struct bacnet_exchange *exchange)
 {
-    struct reader *reader = memory_new(1, sizeof *reader);
+    struct object_reader *reader = memory_new(1, sizeof *reader);
     reader->exchange = exchange;
     reader->flags = flags_new();
-    reader->most = reader->most_joint = MOST_OBJECTS;
+    reader->max_objects = reader->max_combined = MAX_OBJECTS;
     return reader;
 }
 
-void reader_free(struct reader *reader)
+void reader_free(struct object_reader *reader)
 {
     flags_free(reader->flags);
     free(reader);
@@ -49,53 +50,55 @@ static size_t smaller(size_t a, size_t b)
     return a < b ? a : b;
 }
 
-static size_t answer_room(const struct reader *reader)
+static size_t reply_capacity(const struct object_reader *reader)
 {
-    uint32_t told = channel_max_apdu(reader->exchange->channel);
-    return smaller(told, LONGEST_ANSWER) - ANSWER_HEADER_SIZE;
+    uint32_t max_apdu = udp_socket_max_apdu(reader->exchange->udp);
+    return smaller(max_apdu, MAX_REPLY_SIZE) - REPLY_HEADER_SIZE;
 }
 
-static size_t most_plain(const struct reader *reader)
+static size_t max_without_flags(const struct object_reader *reader)
 {
-    return smaller(answer_room(reader) / ANSWER_VALUE_SIZE, reader->most);
+    return smaller(reply_capacity(reader) / REPLY_VALUE_SIZE, reader->max_objects);
 }
 
-size_t reader_most(const struct reader *reader)
+size_t reader_max_objects(const struct object_reader *reader)
 {
     if (!flags_expected(reader->flags))
-        return most_plain(reader);
-    size_t fitting = answer_room(reader) / (ANSWER_VALUE_SIZE + ANSWER_FLAGS_SIZE);
-    return smaller(fitting, smaller(reader->most, reader->most_joint));
+        return max_without_flags(reader);
+    size_t fitting = reply_capacity(reader) / (REPLY_VALUE_SIZE + REPLY_FLAGS_SIZE);
+    return smaller(fitting, smaller(reader->max_objects, reader->max_combined));
 }
 
-/* Sets `joint`, and returns how many of the cells fit one request; 0 if it would name no flags. */
-static size_t plan_joint(struct reader *reader, const struct link_cell *cells, size_t count)
+/* Plans a request for values and flags. Sets reader->combined, and returns how many of the cells
+ * fit in the request. Returns 0 if the request would ask for no flags. */
+static size_t plan_combined(struct object_reader *reader, const struct link_cell *cells,
+                            size_t count)
 {
-    /* For a lone object, ReadProperty is the surer way to hear from the device at all. */
-    if (reader->most == 1 ||
-        (count == 1 && !flags_joint_works(reader->flags, cells->address.space)))
+    /* For a single object, ReadProperty is more likely to get any reply from the device. */
+    if (reader->max_objects == 1 ||
+        (count == 1 && !flags_combined_works(reader->flags, cells->address.space)))
         return 0;
     size_t length = 0, size = 0;
-    bool any = false;
-    for (; length < smaller(count, smaller(reader->most, reader->most_joint)); length++) {
-        reader->joint[length] = flags_ask_jointly(reader->flags, cells[length].address);
-        size += ANSWER_VALUE_SIZE + (reader->joint[length] ? ANSWER_FLAGS_SIZE : 0);
-        if (size > answer_room(reader))
+    bool any_flags = false;
+    for (; length < smaller(count, smaller(reader->max_objects, reader->max_combined)); length++) {
+        reader->combined[length] = flags_should_combine(reader->flags, cells[length].address);
+        size += REPLY_VALUE_SIZE + (reader->combined[length] ? REPLY_FLAGS_SIZE : 0);
+        if (size > reply_capacity(reader))
             break;
-        any |= reader->joint[length];
+        any_flags |= reader->combined[length];
     }
-    return any ? length : 0;
+    return any_flags ? length : 0;
 }
 
-static enum link_result ask(struct reader *reader, const struct link_cell *cells, size_t count,
-                            bool joint, struct error *error)
+static enum link_result request_values(struct object_reader *reader, const struct link_cell *cells,
+                                       size_t count, bool combined, struct error *error)
 {
-    struct exchange *exchange = reader->exchange;
-    exchange_begin(exchange, count > 1 || joint ? BACNET_READ_MULTIPLE : BACNET_READ);
+    struct bacnet_exchange *exchange = reader->exchange;
+    exchange_begin(exchange, count > 1 || combined ? BACNET_READ_MULTIPLE : BACNET_READ);
     for (size_t i = 0; i < count; i++) {
         if (!exchange_add(exchange, cells[i].address, BACNET_PRESENT_VALUE, error))
             return LINK_REFUSED;
-        if (joint && reader->joint[i])
+        if (combined && reader->combined[i])
             exchange_add(exchange, cells[i].address, BACNET_STATUS_FLAGS, error);
     }
     return exchange_read(exchange, error);
@@ -108,69 +111,72 @@ static bool is_missing(struct bacnet_value value)
                                             value.number == BACNET_ERROR_OBJECT_TYPE);
 }
 
-/* An object that cannot be read has no value, but does not fail the read: that would hide the
- * faults that its neighbours in the request report. Only "ask again" fails it. */
-static enum link_result store(const struct reader *reader, struct link_cell *cell,
-                              struct bacnet_value value, struct error *error)
+/* Stores one value in its cell. An object that cannot be read gets no value, but does not fail the
+ * whole read, because that would hide the faults that other objects in the request report. Only an
+ * error that means "retry later" fails the read. */
+static enum link_result store_value(const struct object_reader *reader, struct link_cell *cell,
+                                    struct bacnet_value value, struct error *error)
 {
     if (value.type == BACNET_FAILURE && !is_missing(value) &&
-        exchange_refusal(reader->exchange, BACNET_ERROR, value, error) == LINK_BUSY)
+        exchange_report_refusal(reader->exchange, BACNET_ERROR, value, error) == LINK_BUSY)
         return LINK_BUSY;
     cell->raw = bacnet_value_to_cell(cell->address.space, value);
     cell->missing = is_missing(value);
     return LINK_OK;
 }
 
-/* Whether the result may come from a device that cannot cope with being asked for flags. An Error
- * that says "busy" is a proper answer, and does not count. */
-static bool is_indefinite(const struct reader *reader, enum link_result result)
+/* Whether the result may come from a device that cannot handle a request for flags. An Error that
+ * says "busy" is a proper reply, and does not count. */
+static bool is_inconclusive(const struct object_reader *reader, enum link_result result)
 {
     return result == LINK_TIMEOUT || result == LINK_DAMAGED ||
-           (result == LINK_BUSY && reader->exchange->answer.kind == BACNET_ABORT);
+           (result == LINK_BUSY && reader->exchange->reply.kind == BACNET_ABORT);
 }
 
-static enum link_result read_flags_alone(struct reader *reader, struct address address,
-                                         enum flags_verdict *verdict, struct error *error)
+static enum link_result read_flags_separately(struct object_reader *reader, struct address address,
+                                              enum flags_verdict *verdict, struct error *error)
 {
-    struct exchange *exchange = reader->exchange;
-    for (bool repeated = false; *verdict == FLAGS_UNCLEAR; repeated = true) {
+    struct bacnet_exchange *exchange = reader->exchange;
+    for (bool is_retry = false; *verdict == FLAGS_UNKNOWN; is_retry = true) {
         exchange_begin(exchange, BACNET_READ);
         exchange_add(exchange, address, BACNET_STATUS_FLAGS, error);
         enum link_result result = exchange_read(exchange, error);
         if (result == LINK_OK || result == LINK_REFUSED)
-            *verdict = flags_judge_alone(reader->flags, address, &exchange->answer, repeated);
-        else if (!is_indefinite(reader, result))
+            *verdict = flags_record_separate(reader->flags, address, &exchange->reply, is_retry);
+        else if (!is_inconclusive(reader, result))
             return result;
-        else if (flags_alone_failed(reader->flags, address.space, result == LINK_TIMEOUT))
+        else if (flags_record_separate_failure(reader->flags, address.space,
+                                               result == LINK_TIMEOUT))
             *verdict = FLAGS_GOOD;
         else
-            return LINK_BUSY; /* it has just served the value, so it is not silent */
+            return LINK_BUSY; /* not a timeout: the device has just returned the value */
     }
     return LINK_OK;
 }
 
-/* Fills the cells from the ack in hand, and reads the flags that it leaves open. */
-static enum link_result take_answer(struct reader *reader, struct link_cell *cells, size_t count,
-                                    bool joint, struct error *error)
+/* Fills the cells from the ack in the exchange, and separately reads any flags that are still
+ * unknown. */
+static enum link_result store_reply(struct object_reader *reader, struct link_cell *cells,
+                                    size_t count, bool combined, struct error *error)
 {
-    const struct bacnet_message *answer = &reader->exchange->answer;
+    const struct bacnet_message *reply = &reader->exchange->reply;
     enum link_result result = LINK_OK;
     for (size_t i = 0, at = 0; i < count && result == LINK_OK; i++) {
-        result = store(reader, &cells[i], answer->items[at++].value, error);
+        result = store_value(reader, &cells[i], reply->items[at++].value, error);
         struct bacnet_value flags = {0};
-        if (at < answer->count && answer->items[at].property == BACNET_STATUS_FLAGS)
-            flags = answer->items[at++].value;
+        if (at < reply->count && reply->items[at].property == BACNET_STATUS_FLAGS)
+            flags = reply->items[at++].value;
         if (result != LINK_OK || cells[i].raw == CELL_NO_VALUE)
             reader->verdicts[i] = FLAGS_BAD;
-        else if (joint && reader->joint[i])
-            reader->verdicts[i] = flags_judge_joint(reader->flags, cells[i].address, flags);
+        else if (combined && reader->combined[i])
+            reader->verdicts[i] = flags_record_combined(reader->flags, cells[i].address, flags);
         else
-            reader->verdicts[i] = FLAGS_UNCLEAR;
+            reader->verdicts[i] = FLAGS_UNKNOWN;
     }
     for (size_t i = 0; i < count && result == LINK_OK; i++) {
-        if (reader->verdicts[i] == FLAGS_UNCLEAR &&
-            flags_ask_alone(reader->flags, cells[i].address, reader->most == 1))
-            result = read_flags_alone(reader, cells[i].address, &reader->verdicts[i], error);
+        if (reader->verdicts[i] == FLAGS_UNKNOWN &&
+            flags_should_read_separately(reader->flags, cells[i].address, reader->max_objects == 1))
+            result = read_flags_separately(reader, cells[i].address, &reader->verdicts[i], error);
         bool on = space_info(cells[i].address.space)->form == CELL_BIT && cells[i].raw == 1;
         if (reader->verdicts[i] == FLAGS_FAULT)
             cells[i].raw = on ? CELL_FAULTY_ON : CELL_NO_VALUE;
@@ -180,92 +186,97 @@ static enum link_result take_answer(struct reader *reader, struct link_cell *cel
     return result;
 }
 
-/* Reads values and flags in one request, and lowers *count if the device needs a shorter one.
- * LINK_REFUSED means that the cells are to be read without flags instead. */
-static enum link_result read_joint(struct reader *reader, struct link_cell *cells, size_t *count,
-                                   struct error *error)
+/* Reads values and flags in one request, and lowers *count if the device needs a shorter request.
+ * LINK_REFUSED means that the caller should read the cells without flags instead. */
+static enum link_result read_combined(struct object_reader *reader, struct link_cell *cells,
+                                      size_t *count, struct error *error)
 {
     size_t length = *count;
     bool halved = false;
-    enum link_result result = ask(reader, cells, length, true, error);
-    /* One odd refusal must not be taken for the device's way with flags. */
-    if (result == LINK_REFUSED && !exchange_too_long(reader->exchange))
-        result = ask(reader, cells, length, true, error);
-    while (length > 1 && !reader->halving_failed && exchange_too_long(reader->exchange)) {
-        /* The size may have been told since, and explain the refusal. */
-        size_t fitting = plan_joint(reader, cells, length);
+    enum link_result result = request_values(reader, cells, length, true, error);
+    /* Retry once, so that an isolated refusal is not mistaken for a lack of support for flags. */
+    if (result == LINK_REFUSED && !exchange_was_too_long(reader->exchange))
+        result = request_values(reader, cells, length, true, error);
+    while (length > 1 && !reader->halving_failed && exchange_was_too_long(reader->exchange)) {
+        /* The device may have reported its maximum APDU size in the meantime, which would explain
+         * the refusal. */
+        size_t fitting = plan_combined(reader, cells, length);
         halved = fitting == length || fitting == 0;
         length = halved ? length / 2 : fitting;
-        result = ask(reader, cells, length, true, error);
+        result = request_values(reader, cells, length, true, error);
     }
     if (result == LINK_OK) {
-        /* Only now is it known that the length was the cause, and not the flags. */
+        /* This success proves that the refusal was caused by the length, and not by the flags. */
         if (halved)
-            reader->most_joint = length;
+            reader->max_combined = length;
         reader->halving_failed = false;
         *count = length;
-        return take_answer(reader, cells, length, true, error);
+        return store_reply(reader, cells, length, true, error);
     }
-    if (exchange_too_long(reader->exchange)) {
+    if (exchange_was_too_long(reader->exchange)) {
         reader->halving_failed |= halved;
         result = LINK_REFUSED;
     }
-    if (result == LINK_REFUSED || is_indefinite(reader, result))
-        flags_joint_failed(reader->flags, &reader->exchange->request, result == LINK_REFUSED);
+    if (result == LINK_REFUSED || is_inconclusive(reader, result))
+        flags_record_combined_failure(reader->flags, &reader->exchange->request,
+                                      result == LINK_REFUSED);
     return result;
 }
 
-/* Reads values in one request. After LINK_REFUSED, the exchange holds the device's refusal, if it
- * was the device's. */
-static enum link_result read_plain(struct reader *reader, struct link_cell *cells, size_t count,
-                                   struct error *error)
+/* Reads values in one request. After LINK_REFUSED, the exchange holds the device's refusal, unless
+ * the request was rejected here before it was sent. */
+static enum link_result read_without_flags(struct object_reader *reader, struct link_cell *cells,
+                                           size_t count, struct error *error)
 {
-    const struct bacnet_message *answer = &reader->exchange->answer;
-    enum link_result result = ask(reader, cells, count, false, error);
+    const struct bacnet_message *reply = &reader->exchange->reply;
+    enum link_result result = request_values(reader, cells, count, false, error);
     if (result == LINK_OK)
-        return take_answer(reader, cells, count, false, error);
-    if (count == 1 && answer->kind == BACNET_ERROR)
-        return store(reader, cells, answer->failure, error);
-    return count > 1 && exchange_too_long(reader->exchange) ? LINK_REFUSED : result;
+        return store_reply(reader, cells, count, false, error);
+    if (count == 1 && reply->kind == BACNET_ERROR)
+        return store_value(reader, cells, reply->failure, error);
+    return count > 1 && exchange_was_too_long(reader->exchange) ? LINK_REFUSED : result;
 }
 
-/* Learns from a failed ReadPropertyMultiple of `count` values. False if the answer says nothing
- * about the device's limits: they are kept for good, so one odd refusal must not lower them. */
-static bool learn_limit(struct reader *reader, size_t count)
+/* Lowers the limits after a failed ReadPropertyMultiple of `count` values. Returns false if the
+ * reply says nothing about the device's limits. A lowered limit is permanent, so an isolated
+ * refusal must not lower it. */
+static bool learn_limit(struct object_reader *reader, size_t count)
 {
-    enum bacnet_kind kind = reader->exchange->answer.kind;
-    struct bacnet_value failure = reader->exchange->answer.failure;
+    enum bacnet_kind kind = reader->exchange->reply.kind;
+    struct bacnet_value failure = reader->exchange->reply.failure;
     if ((kind == BACNET_REJECT && failure.number == BACNET_REJECT_SERVICE) ||
         (kind == BACNET_ERROR && failure.error_class == BACNET_CLASS_SERVICES))
-        reader->most = 1;
-    else if (!exchange_too_long(reader->exchange))
+        reader->max_objects = 1;
+    else if (!exchange_was_too_long(reader->exchange))
         return false;
-    else if (count <= most_plain(reader)) /* or the size has been told since, and explains it */
-        reader->most = count / 2;
+    /* Otherwise a newly reported maximum APDU size explains the refusal. */
+    else if (count <= max_without_flags(reader))
+        reader->max_objects = count / 2;
     return true;
 }
 
-enum link_result reader_read(struct reader *reader, struct link_cell *cells, size_t count,
+enum link_result reader_read(struct object_reader *reader, struct link_cell *cells, size_t count,
                              struct error *error)
 {
-    size_t singly_until = 0, plain_until = 0;
+    size_t one_by_one_until = 0, without_flags_until = 0;
     for (size_t done = 0; done < count;) {
-        size_t left = done < singly_until ? 1 : count - done;
-        size_t pack = done < plain_until ? 0 : plan_joint(reader, cells + done, left);
-        bool joint = pack > 0;
-        if (!joint)
-            pack = smaller(left, most_plain(reader));
-        enum link_result result = joint ? read_joint(reader, cells + done, &pack, error)
-                                        : read_plain(reader, cells + done, pack, error);
+        size_t left = done < one_by_one_until ? 1 : count - done;
+        size_t batch = done < without_flags_until ? 0 : plan_combined(reader, cells + done, left);
+        bool combined = batch > 0;
+        if (!combined)
+            batch = smaller(left, max_without_flags(reader));
+        enum link_result result = combined ? read_combined(reader, cells + done, &batch, error)
+                                           : read_without_flags(reader, cells + done, batch, error);
         if (result == LINK_OK) {
-            done += pack;
-        } else if (result != LINK_REFUSED || (!joint && pack == 1)) {
+            done += batch;
+        } else if (result != LINK_REFUSED || (!combined && batch == 1)) {
             return result;
-        } else if (joint) {
-            plain_until = done + pack;
-        } else if (!learn_limit(reader, pack)) {
-            singly_until = done + pack; /* some devices refuse them all for one's sake */
-            plain_until = 0;
+        } else if (combined) {
+            without_flags_until = done + batch;
+        } else if (!learn_limit(reader, batch)) {
+            /* Some devices refuse a whole request because of one object. */
+            one_by_one_until = done + batch;
+            without_flags_until = 0;
         }
     }
     return LINK_OK;

@@ -2,13 +2,13 @@
 
 /* The parts of a tag's first byte. */
 enum {
-    NUMBER_BITS = 0xF0, /* all set: the number is in the next byte */
+    NUMBER_BITS = 0xF0, /* if all are set, the tag number is in the next byte */
     CONTEXT_BIT = 0x08,
     LENGTH_BITS = 0x07,
     LENGTH_FOLLOWS = 5,
     OPENING = CONTEXT_BIT | 6,
     CLOSING = CONTEXT_BIT | 7,
-    BOOLEAN = 0x10, /* keeps its value where other tags keep their length */
+    BOOLEAN = 0x10, /* this tag has its value in the length bits */
 };
 
 void tag_put_bytes(struct tag_writer *out, uint32_t value, size_t size)

@@ -1,7 +1,8 @@
-/* BACnet's tagged encoding (ASHRAE 135, clause 20.2), on a cursor over a buffer.
+/* Reads and writes BACnet's tagged encoding (ASHRAE 135, clause 20.2) through a cursor over the
+ * caller's buffer. Any thread may call these functions.
  *
- * A cursor that runs off its end or meets the wrong tag is `bad` from then on and yields zeros, so
- * callers check once, when they have finished. Pure functions; any thread. */
+ * A cursor that passes the end of its buffer or meets the wrong tag is marked `bad`, and returns
+ * zeros from then on. Callers therefore check for errors once, when they have finished. */
 #ifndef LINK_BACNET_TAG_H
 #define LINK_BACNET_TAG_H
 
@@ -9,7 +10,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* A tag is its number in the high four bits, and its class. These are the application tags. */
+/* A tag is a byte with the tag number in the high four bits, followed by the class bit. These are
+ * the application tags. */
 enum {
     TAG_NULL = 0x00,
     TAG_UNSIGNED = 0x20,
@@ -31,7 +33,7 @@ struct tag_reader {
     bool bad;
 };
 
-/* Untagged, high byte first; `size` is at most 4. */
+/* Untagged bytes, most significant first. For a value, `size` is at most 4. */
 void tag_put_bytes(struct tag_writer *out, uint32_t value, size_t size);
 uint32_t tag_get_bytes(struct tag_reader *in, size_t size);
 void tag_skip_bytes(struct tag_reader *in, size_t size);
@@ -48,13 +50,14 @@ uint32_t tag_get_fixed(struct tag_reader *in, int tag);
 void tag_put_flags(struct tag_writer *out, uint32_t flags);
 uint32_t tag_get_flags(struct tag_reader *in);
 
-/* The brackets around a constructed value, by their context number. */
+/* The opening and closing tags around a constructed value, given by their context number. */
 void tag_put_open(struct tag_writer *out, int number);
 void tag_put_close(struct tag_writer *out, int number);
 void tag_get_open(struct tag_reader *in, int number);
 void tag_get_close(struct tag_reader *in, int number);
 
-/* What comes next. All are false on a bad or finished cursor. */
+/* These test the next tag without consuming it. All return false if the cursor is bad or at the
+ * end. */
 bool tag_more(const struct tag_reader *in);
 bool tag_at(const struct tag_reader *in, int tag); /* with one to four bytes of content */
 bool tag_at_flags(const struct tag_reader *in);
@@ -62,7 +65,7 @@ bool tag_at_null(const struct tag_reader *in);
 bool tag_at_open(const struct tag_reader *in, int number);
 bool tag_at_close(const struct tag_reader *in, int number);
 
-/* Steps over one value of any type and depth. */
+/* Skips one value of any type and any depth of nesting. */
 void tag_skip_value(struct tag_reader *in);
 
 #endif

@@ -13,65 +13,66 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-/* What a device on MS/TP takes. One on BACnet/IP rarely takes less, and says so if it does. */
-#define CAUTIOUS_APDU 480
+/* The size that a device on MS/TP accepts. A device on BACnet/IP rarely accepts less, and reports
+ * its size if it does. */
+#define DEFAULT_MAX_APDU 480
 
-/* A device that will not tell its size delays the start by no more than this. */
-#define GREETING_WAIT_MS 200
+/* A device that does not report its maximum APDU size delays the start by at most this long. */
+#define SIZE_QUERY_WAIT_MS 200
 
 #define INVOKE_IDS 256
 #define NO_ID (-1)
 
-struct channel {
+struct udp_socket {
     const struct link_options *options;
-    struct meter *meter;
+    struct link_stats *stats;
     struct sockaddr_in peer;
     int fd;
     int next_id;
     int64_t resume_us; /* when the pause between frames ends */
 
-    uint32_t max_apdu; /* 0 until the device has told */
-    bool greeting_lost;
-    bool i_am_due;
-    int greeting_id; /* of the unanswered question for the size, or NO_ID */
+    uint32_t max_apdu;    /* 0 until the device has reported it */
+    bool size_query_lost; /* the query must be sent again before the next request */
+    bool expects_i_am;
+    int size_query_id; /* the invoke id of the unanswered size query, or NO_ID */
 };
 
-/* One wait for datagrams. */
-struct hearing {
-    const struct bacnet_message *request; /* NULL when only the size is awaited */
-    struct bacnet_message *answer;
+/* The state of one wait for a reply. */
+struct datagram_wait {
+    const struct bacnet_message *request; /* NULL if we wait only for the maximum APDU size */
+    struct bacnet_message *reply;
     bool answered, damaged;
 };
 
-struct channel *channel_new(const struct link_options *options, struct meter *meter)
+struct udp_socket *udp_socket_new(const struct link_options *options, struct link_stats *stats)
 {
-    struct channel *channel = memory_new(1, sizeof *channel);
-    *channel = (struct channel){.options = options, .meter = meter, .fd = -1};
-    return channel;
+    struct udp_socket *udp = memory_new(1, sizeof *udp);
+    *udp = (struct udp_socket){.options = options, .stats = stats, .fd = -1};
+    return udp;
 }
 
-static void close_socket(struct channel *channel)
+static void close_socket(struct udp_socket *udp)
 {
-    if (channel->fd >= 0)
-        close(channel->fd);
-    channel->fd = -1;
+    if (udp->fd >= 0)
+        close(udp->fd);
+    udp->fd = -1;
 }
 
-void channel_free(struct channel *channel)
+void udp_socket_free(struct udp_socket *udp)
 {
-    close_socket(channel);
-    free(channel);
+    close_socket(udp);
+    free(udp);
 }
 
-uint32_t channel_max_apdu(const struct channel *channel)
+uint32_t udp_socket_max_apdu(const struct udp_socket *udp)
 {
-    return channel->max_apdu ? channel->max_apdu : CAUTIOUS_APDU;
+    return udp->max_apdu ? udp->max_apdu : DEFAULT_MAX_APDU;
 }
 
-static enum link_result go_down(struct channel *channel, int cause, struct error *error)
+static enum link_result close_with_error(struct udp_socket *udp, int cause, struct error *error)
 {
-    const struct link_target *target = &channel->options->target;
-    close_socket(channel);
+    const struct link_target *target = &udp->options->target;
+    close_socket(udp);
     if (cause == ECONNREFUSED)
         error_set(error, "nothing listens on UDP port %d of %s: check that BACnet/IP is on there",
                   target->port, target->where);
@@ -84,52 +85,54 @@ static enum link_result go_down(struct channel *channel, int cause, struct error
     return LINK_DOWN;
 }
 
-/* An answer to a write names no object, so only its invoke id tells it from an older one. Each
- * port therefore uses each id once. The old socket is still open here, so the port does change. */
-static enum link_result take_new_port(struct channel *channel, struct error *error)
+/* Replaces the socket with one on a new local port. The reply to a write names no object, so only
+ * its invoke id distinguishes it from an older reply. Each id is therefore used only once on each
+ * port. The new socket is opened before the old socket is closed, which guarantees a different
+ * port. */
+static enum link_result open_new_port(struct udp_socket *udp, struct error *error)
 {
-    if (IN_MULTICAST(ntohl(channel->peer.sin_addr.s_addr)))
-        return go_down(channel, EACCES, error);
+    if (IN_MULTICAST(ntohl(udp->peer.sin_addr.s_addr)))
+        return close_with_error(udp, EACCES, error);
     int fd = socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
-    bool connected =
-        fd >= 0 && connect(fd, (struct sockaddr *)&channel->peer, sizeof channel->peer) == 0;
+    bool connected = fd >= 0 && connect(fd, (struct sockaddr *)&udp->peer, sizeof udp->peer) == 0;
     int cause = errno;
-    close_socket(channel);
-    channel->fd = fd;
-    channel->next_id = 0;
-    channel->greeting_id = NO_ID;
-    return connected ? LINK_OK : go_down(channel, cause, error);
+    close_socket(udp);
+    udp->fd = fd;
+    udp->next_id = 0;
+    udp->size_query_id = NO_ID;
+    return connected ? LINK_OK : close_with_error(udp, cause, error);
 }
 
-static enum link_result send_message(struct channel *channel, struct bacnet_message *message,
+static enum link_result send_message(struct udp_socket *udp, struct bacnet_message *message,
                                      struct error *error)
 {
-    if (io_wait(-1, 0, channel->resume_us, channel->options->cancel_fd) == LINK_CANCELLED)
+    if (io_wait(-1, 0, udp->resume_us, udp->options->cancel_fd) == LINK_CANCELLED)
         return LINK_CANCELLED;
     if (message->kind == BACNET_REQUEST) {
-        if (channel->next_id == INVOKE_IDS && take_new_port(channel, error) != LINK_OK)
+        if (udp->next_id == INVOKE_IDS && open_new_port(udp, error) != LINK_OK)
             return LINK_DOWN;
-        message->invoke_id = (uint8_t)channel->next_id++;
+        message->invoke_id = (uint8_t)udp->next_id++;
         message->max_apdu = BACNET_MAX_APDU;
     }
     uint8_t datagram[BACNET_MAX_DATAGRAM];
     size_t size = bacnet_encode(message, datagram, sizeof datagram);
-    if (send(channel->fd, datagram, size, 0) < 0)
-        return go_down(channel, errno, error);
+    if (send(udp->fd, datagram, size, 0) < 0)
+        return close_with_error(udp, errno, error);
 
-    char words[BACNET_WORDS_SIZE];
-    bacnet_describe(message, words, sizeof words);
-    meter_sent(channel->meter, datagram, size, "%s", words);
-    channel->resume_us = clock_us() + channel->options->pause_ms * INT64_C(1000);
+    char description[BACNET_DESCRIPTION_SIZE];
+    bacnet_describe(message, description, sizeof description);
+    stats_record_sent(udp->stats, datagram, size, "%s", description);
+    udp->resume_us = clock_us() + udp->options->pause_ms * INT64_C(1000);
     return LINK_OK;
 }
 
-/* Asks for the size in two ways. Many devices broadcast their I-Am, which we cannot hear; older
- * ones do not know the name that stands for any device. */
-static enum link_result greet(struct channel *channel, struct error *error)
+/* Asks for the maximum APDU size in two ways, because either may fail. Many devices answer Who-Is
+ * with a broadcast I-Am, which we cannot receive. Older devices do not know the wildcard instance
+ * that the ReadProperty uses. */
+static enum link_result send_size_query(struct udp_socket *udp, struct error *error)
 {
     struct bacnet_message message = {.kind = BACNET_WHO_IS};
-    enum link_result result = send_message(channel, &message, error);
+    enum link_result result = send_message(udp, &message, error);
     if (result != LINK_OK)
         return result;
     message = (struct bacnet_message){
@@ -138,35 +141,36 @@ static enum link_result greet(struct channel *channel, struct error *error)
         .count = 1,
         .items = {{.object = BACNET_THIS_DEVICE, .property = BACNET_MAX_APDU_ACCEPTED}},
     };
-    result = send_message(channel, &message, error);
-    channel->i_am_due = true;
-    channel->greeting_id = message.invoke_id;
-    channel->greeting_lost = false;
+    result = send_message(udp, &message, error);
+    udp->expects_i_am = true;
+    udp->size_query_id = message.invoke_id;
+    udp->size_query_lost = false;
     return result;
 }
 
-static bool is_answer(const struct bacnet_message *message, int invoke_id)
+static bool is_reply_to(const struct bacnet_message *message, int invoke_id)
 {
     return message->kind >= BACNET_ACK && message->invoke_id == invoke_id;
 }
 
-/* Whether the message answers the greeting, which it may do at any time. */
-static bool hear_greeting(struct channel *channel, const struct bacnet_message *message)
+/* If the message is a reply to the size query, records the size and returns true. Such a reply may
+ * arrive at any time. */
+static bool handle_size_reply(struct udp_socket *udp, const struct bacnet_message *message)
 {
     uint32_t size = 0;
-    if (message->kind == BACNET_I_AM && channel->i_am_due) {
-        channel->i_am_due = false;
+    if (message->kind == BACNET_I_AM && udp->expects_i_am) {
+        udp->expects_i_am = false;
         size = message->max_apdu;
-    } else if (is_answer(message, channel->greeting_id)) {
+    } else if (is_reply_to(message, udp->size_query_id)) {
         const struct bacnet_item *item = &message->items[0];
-        channel->greeting_id = NO_ID;
+        udp->size_query_id = NO_ID;
         if (item->property == BACNET_MAX_APDU_ACCEPTED && item->value.type == BACNET_UNSIGNED)
             size = item->value.number;
     } else {
         return false;
     }
     if (size >= BACNET_MIN_APDU)
-        channel->max_apdu = size;
+        udp->max_apdu = size;
     return true;
 }
 
@@ -175,128 +179,130 @@ static bool is_same_item(const struct bacnet_item *a, const struct bacnet_item *
     return a->object == b->object && a->property == b->property;
 }
 
-static bool has_items_asked(const struct bacnet_message *answer,
-                            const struct bacnet_message *request)
+static bool has_requested_items(const struct bacnet_message *reply,
+                                const struct bacnet_message *request)
 {
     size_t found = 0;
     for (size_t i = 0; i < request->count; i++) {
-        if (found < answer->count && is_same_item(&answer->items[found], &request->items[i]))
+        if (found < reply->count && is_same_item(&reply->items[found], &request->items[i]))
             found++;
         else if (i == 0 || request->items[i].property != BACNET_STATUS_FLAGS)
             return false;
     }
-    return found == answer->count;
+    return found == reply->count;
 }
 
-static bool fits_request(const struct bacnet_message *answer, const struct bacnet_message *request)
+static bool matches_request(const struct bacnet_message *reply,
+                            const struct bacnet_message *request)
 {
-    if (answer->kind == BACNET_REJECT || answer->kind == BACNET_ABORT)
+    if (reply->kind == BACNET_REJECT || reply->kind == BACNET_ABORT)
         return true;
-    if (answer->service != request->service)
+    if (reply->service != request->service)
         return false;
-    if (answer->kind == BACNET_ERROR || request->service == BACNET_WRITE)
+    if (reply->kind == BACNET_ERROR || request->service == BACNET_WRITE)
         return true;
-    if (answer->index != request->index)
+    if (reply->index != request->index)
         return false;
     if (request->items[0].property == BACNET_PRIORITY_ARRAY && !request->index)
-        return answer->count == LINK_PRIORITIES && is_same_item(answer->items, request->items);
-    return has_items_asked(answer, request);
+        return reply->count == LINK_PRIORITIES && is_same_item(reply->items, request->items);
+    return has_requested_items(reply, request);
 }
 
-static void hear(struct channel *channel, struct hearing *hearing, const uint8_t *datagram,
-                 size_t size)
+static void handle_datagram(struct udp_socket *udp, struct datagram_wait *wait,
+                            const uint8_t *datagram, size_t size)
 {
-    struct bacnet_message *message = hearing->answer;
+    struct bacnet_message *message = wait->reply;
     if (!bacnet_decode(datagram, size, message)) {
-        hearing->damaged = true;
-        meter_heard(channel->meter, HEARD_DAMAGE, datagram, size, "malformed");
+        wait->damaged = true;
+        stats_record_received(udp->stats, RECEIVED_DAMAGED, datagram, size, "malformed");
         return;
     }
-    char words[BACNET_WORDS_SIZE];
-    bacnet_describe(message, words, sizeof words);
-    enum heard sort = message->kind >= BACNET_ERROR ? HEARD_REFUSAL : HEARD_REPLY;
+    char description[BACNET_DESCRIPTION_SIZE];
+    bacnet_describe(message, description, sizeof description);
+    enum received_kind kind = message->kind >= BACNET_ERROR ? RECEIVED_REFUSAL : RECEIVED_REPLY;
 
-    if (hear_greeting(channel, message)) {
-        meter_heard(channel->meter, sort, datagram, size, "%s", words);
-    } else if (!hearing->request || !is_answer(message, hearing->request->invoke_id)) {
-        meter_heard(channel->meter, HEARD_STRAY, datagram, size, "dropped: %s", words);
-    } else if (!fits_request(message, hearing->request)) {
-        hearing->damaged = true;
-        meter_heard(channel->meter, HEARD_DAMAGE, datagram, size, "not what was asked: %s", words);
+    if (handle_size_reply(udp, message)) {
+        stats_record_received(udp->stats, kind, datagram, size, "%s", description);
+    } else if (!wait->request || !is_reply_to(message, wait->request->invoke_id)) {
+        stats_record_received(udp->stats, RECEIVED_STRAY, datagram, size, "dropped: %s",
+                              description);
+    } else if (!matches_request(message, wait->request)) {
+        wait->damaged = true;
+        stats_record_received(udp->stats, RECEIVED_DAMAGED, datagram, size,
+                              "not what was asked: %s", description);
     } else {
-        hearing->answered = true;
-        meter_heard(channel->meter, sort, datagram, size, "%s", words);
-        channel->resume_us = clock_us() + channel->options->pause_ms * INT64_C(1000);
+        wait->answered = true;
+        stats_record_received(udp->stats, kind, datagram, size, "%s", description);
+        udp->resume_us = clock_us() + udp->options->pause_ms * INT64_C(1000);
     }
 }
 
-static enum link_result listen_for(struct channel *channel, struct hearing *hearing, int wait_ms,
-                                   struct error *error)
+static enum link_result receive_reply(struct udp_socket *udp, struct datagram_wait *wait,
+                                      int wait_ms, struct error *error)
 {
     int64_t deadline = clock_us() + wait_ms * INT64_C(1000);
     do {
-        enum link_result result =
-            io_wait(channel->fd, POLLIN, deadline, channel->options->cancel_fd);
+        enum link_result result = io_wait(udp->fd, POLLIN, deadline, udp->options->cancel_fd);
         if (result != LINK_OK)
             return result;
         uint8_t datagram[BACNET_MAX_DATAGRAM];
-        ssize_t size = recv(channel->fd, datagram, sizeof datagram, 0);
+        ssize_t size = recv(udp->fd, datagram, sizeof datagram, 0);
         if (size >= 0)
-            hear(channel, hearing, datagram, (size_t)size);
+            handle_datagram(udp, wait, datagram, (size_t)size);
         else if (errno != EAGAIN && errno != EINTR)
-            return go_down(channel, errno, error);
-        if (hearing->request ? hearing->answered : channel->max_apdu != 0)
+            return close_with_error(udp, errno, error);
+        if (wait->request ? wait->answered : udp->max_apdu != 0)
             return LINK_OK;
     } while (clock_us() < deadline);
     return LINK_TIMEOUT;
 }
 
-enum link_result channel_open(struct channel *channel, struct error *error)
+enum link_result udp_socket_open(struct udp_socket *udp, struct error *error)
 {
-    if (channel->fd >= 0)
+    if (udp->fd >= 0)
         return LINK_OK;
-    struct addrinfo *found = io_resolve(&channel->options->target, AF_INET, SOCK_DGRAM, error);
+    struct addrinfo *found = io_resolve(&udp->options->target, AF_INET, SOCK_DGRAM, error);
     if (!found)
         return LINK_DOWN;
-    memcpy(&channel->peer, found->ai_addr, sizeof channel->peer);
+    memcpy(&udp->peer, found->ai_addr, sizeof udp->peer);
     freeaddrinfo(found);
 
-    struct bacnet_message answer;
-    struct hearing hearing = {.answer = &answer};
-    channel->max_apdu = 0;
-    enum link_result result = take_new_port(channel, error);
+    struct bacnet_message reply;
+    struct datagram_wait wait = {.reply = &reply};
+    udp->max_apdu = 0;
+    enum link_result result = open_new_port(udp, error);
     if (result == LINK_OK)
-        result = greet(channel, error);
+        result = send_size_query(udp, error);
     if (result == LINK_OK)
-        result = listen_for(channel, &hearing, GREETING_WAIT_MS, error);
+        result = receive_reply(udp, &wait, SIZE_QUERY_WAIT_MS, error);
     return result == LINK_TIMEOUT ? LINK_OK : result;
 }
 
-static enum link_result give_up(struct channel *channel, bool damaged, struct error *error)
+static enum link_result report_no_reply(struct udp_socket *udp, bool damaged, struct error *error)
 {
-    const struct link_target *target = &channel->options->target;
+    const struct link_target *target = &udp->options->target;
     if (damaged) {
         error_set(error, "the answer from %s was cut short or made no sense", target->where);
         return LINK_DAMAGED;
     }
-    channel->greeting_lost = !channel->max_apdu && channel->greeting_id != NO_ID;
-    meter_heard(channel->meter, HEARD_NOTHING, NULL, 0, "no answer");
+    udp->size_query_lost = !udp->max_apdu && udp->size_query_id != NO_ID;
+    stats_record_received(udp->stats, RECEIVED_NOTHING, NULL, 0, "no answer");
     error_set(error, "no answer from UDP port %d of %s: check the address and that BACnet/IP is on",
               target->port, target->where);
     return LINK_TIMEOUT;
 }
 
-enum link_result channel_ask(struct channel *channel, struct bacnet_message *request,
-                             struct bacnet_message *answer, bool *sent, struct error *error)
+enum link_result udp_socket_request(struct udp_socket *udp, struct bacnet_message *request,
+                                    struct bacnet_message *reply, bool *sent, struct error *error)
 {
-    enum link_result result = channel->greeting_lost ? greet(channel, error) : LINK_OK;
+    enum link_result result = udp->size_query_lost ? send_size_query(udp, error) : LINK_OK;
     if (result == LINK_OK)
-        result = send_message(channel, request, error);
+        result = send_message(udp, request, error);
     if (result != LINK_OK)
         return result;
     *sent = true;
 
-    struct hearing hearing = {.request = request, .answer = answer};
-    result = listen_for(channel, &hearing, channel->options->timeout_ms, error);
-    return result == LINK_TIMEOUT ? give_up(channel, hearing.damaged, error) : result;
+    struct datagram_wait wait = {.request = request, .reply = reply};
+    result = receive_reply(udp, &wait, udp->options->timeout_ms, error);
+    return result == LINK_TIMEOUT ? report_no_reply(udp, wait.damaged, error) : result;
 }

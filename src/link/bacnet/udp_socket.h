@@ -1,29 +1,33 @@
-/* A UDP conversation with one BACnet device: sends a request once, and waits for its answer alone.
+/* The UDP socket to one BACnet device. It sends each request once, and accepts only the reply to
+ * that request. Only the link's thread may call these functions.
  *
- * The socket is connected and has a port of the kernel's choice. So other senders are never heard,
- * nothing can be broadcast, and port 47808 stays with whoever has it. The link's thread only. */
+ * The socket is connected, and the kernel chooses its local port. As a result, datagrams from other
+ * senders are never received, nothing can be broadcast, and local port 47808 stays free for other
+ * programs. */
 #ifndef LINK_BACNET_UDP_SOCKET_H
 #define LINK_BACNET_UDP_SOCKET_H
 
 #include "link/bacnet/message.h"
 #include "link/common/stats.h"
 
-struct channel;
+struct udp_socket;
 
-/* Does no I/O. Both arguments outlive the channel; the caller frees it with channel_free(). */
-struct channel *channel_new(const struct link_options *options, struct meter *meter);
-void channel_free(struct channel *channel);
+/* Does no I/O. Both arguments must outlive the result, which the caller frees with
+ * udp_socket_free(). */
+struct udp_socket *udp_socket_new(const struct link_options *options, struct link_stats *stats);
+void udp_socket_free(struct udp_socket *udp);
 
-/* Unless it is open, opens the socket and asks the device how long a message may be. */
-enum link_result channel_open(struct channel *channel, struct error *error);
+/* If the socket is closed, opens it and asks the device for its maximum APDU size. */
+enum link_result udp_socket_open(struct udp_socket *udp, struct error *error);
 
-/* The longest APDU that the device takes; a cautious guess until it has told. */
-uint32_t channel_max_apdu(const struct channel *channel);
+/* The longest APDU that the device accepts, or a cautious default until the device has reported
+ * it. */
+uint32_t udp_socket_max_apdu(const struct udp_socket *udp);
 
-/* Gives `request` its invoke id and sends it on an open channel, setting *sent if it left.
- * With LINK_OK, `answer` is an Error, a Reject, an Abort, or an ack for the very items asked,
- * except that status flags which follow a value may be left out. */
-enum link_result channel_ask(struct channel *channel, struct bacnet_message *request,
-                             struct bacnet_message *answer, bool *sent, struct error *error);
+/* Gives `request` its invoke id, sends it on the open socket, and waits for the reply. Sets *sent
+ * if the request was sent. With LINK_OK, `reply` is an Error, a Reject, an Abort, or an ack for
+ * exactly the requested items, except that status flags which follow a value may be missing. */
+enum link_result udp_socket_request(struct udp_socket *udp, struct bacnet_message *request,
+                                    struct bacnet_message *reply, bool *sent, struct error *error);
 
 #endif

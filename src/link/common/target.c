@@ -6,17 +6,17 @@
 #include <string.h>
 #include <strings.h>
 
-static const struct scheme {
+static const struct target_scheme {
     const char *prefix;
     enum link_transport transport;
-    int port; /* 0 where there is no usual one */
+    int port; /* the default port, or 0 if the scheme has no default */
 } schemes[] = {
     {"tcp://", LINK_TCP, 502},
     {"rtu-tcp://", LINK_RTU_TCP, 0},
     {"bacnet://", LINK_BACNET, 47808},
 };
 
-/* Parses "HOST", "HOST:PORT" or "[IPV6]:PORT", with or without a last slash. */
+/* Parses "HOST", "HOST:PORT" or "[IPV6]:PORT", with or without a trailing slash. */
 static bool parse_host(const char *text, struct link_target *out, struct error *error)
 {
     char copy[sizeof out->where];
@@ -70,13 +70,13 @@ bool link_parse_target(const char *text, struct link_target *out, struct error *
 
 bool link_check_baud(int baud, struct error *error)
 {
-    static const int possible[] = {300,   600,   1200,  2400,   4800,  9600,
-                                   19200, 38400, 57600, 115200, 230400};
+    static const int supported[] = {300,   600,   1200,  2400,   4800,  9600,
+                                    19200, 38400, 57600, 115200, 230400};
     char list[128] = "";
-    for (size_t i = 0; i < COUNT_OF(possible); i++) {
-        if (possible[i] == baud)
+    for (size_t i = 0; i < COUNT_OF(supported); i++) {
+        if (supported[i] == baud)
             return true;
-        text_append(list, sizeof list, "%s%d", i ? ", " : "", possible[i]);
+        text_append(list, sizeof list, "%s%d", i ? ", " : "", supported[i]);
     }
     return error_set(error, "a port cannot run at %d baud; choose from %s", baud, list);
 }

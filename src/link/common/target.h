@@ -21,10 +21,11 @@ struct link_target {
     int port;
 };
 
-/* Parses a TARGET. Anything without "://" is a serial device path. */
+/* Parses the TARGET argument of a command. Any text without "://" is a serial device path. */
 bool link_parse_target(const char *text, struct link_target *out, struct error *error);
 
-/* Refuses, listing the possible ones, a baud rate that the port would silently replace. */
+/* Fails for a baud rate that the port would silently replace with another rate. The error lists the
+ * supported rates. */
 bool link_check_baud(int baud, struct error *error);
 
 /* Whether this transport can address the space at all. */

@@ -1,8 +1,9 @@
-/* What a protocol provides to link.c. Private to src/link.
+/* The table of functions that each protocol provides to link.c. It is private to src/link, and only
+ * the link's thread calls the functions.
  *
- * link.c has checked the address (1-255), the count (at least 1) and that the transport reaches
- * the space, and has looked at `cancel_fd`. Otherwise each function keeps the promises of its
- * namesake in link.h. */
+ * Before each call, link.c has checked that the address is 1-255, that the count is at least 1,
+ * that the transport supports the space, and that `cancel_fd` is not readable. In other respects
+ * each function behaves as link.h describes for the function of the same name. */
 #ifndef LINK_COMMON_TRANSPORT_H
 #define LINK_COMMON_TRANSPORT_H
 
@@ -10,12 +11,12 @@
 #include "link/common/types.h"
 
 struct transport {
-    /* Does no I/O. Both arguments outlive the state; `serial` and `shared_bus` in the options may
-     * change between calls. */
-    void *(*create)(const struct link_options *options, struct meter *meter);
+    /* Creates the transport's state without any I/O. Both arguments outlive the state. `serial` and
+     * `shared_bus` in the options may change between calls. */
+    void *(*create)(const struct link_options *options, struct link_stats *stats);
     void (*destroy)(void *state);
 
-    /* Called before every read and write, so it is cheap when already open. */
+    /* link.c calls this before every read and write, so it must be cheap when already open. */
     enum link_result (*open)(void *state, struct error *error);
 
     struct link_shape (*shape)(const void *state, enum space space);
@@ -26,15 +27,15 @@ struct transport {
     enum link_result (*write)(void *state, int address, struct address first, const uint32_t *raw,
                               size_t count, struct link_receipt *receipt, struct error *error);
 
-    /* NULL where the protocol has no priorities. */
+    /* These two are NULL if the protocol has no priorities. */
     enum link_result (*read_priorities)(void *state, struct address at, struct link_priorities *out,
                                         struct error *error);
     enum link_result (*release)(void *state, struct address at, struct link_receipt *receipt,
                                 struct error *error);
 
-    /* NULL where a reply cannot be taken for another's. */
-    enum link_result (*drain)(void *state, struct error *error);
-    bool (*take_doubt)(void *state);
+    /* These two are NULL if a reply to another master cannot be mistaken for ours. */
+    enum link_result (*await_late_reply)(void *state, struct error *error);
+    bool (*take_invalidation)(void *state);
 };
 
 #endif

@@ -10,17 +10,18 @@
 #include <string.h>
 #include <unistd.h>
 
-/* Long enough for a lost first packet to be sent again. */
-#define LEAST_WAIT_MS 2000
+/* This is long enough for TCP to retransmit a lost first packet. */
+#define MIN_CONNECT_TIMEOUT_MS 2000
 
 /* Returns 0 or an errno value. */
-static int reach(int fd, const struct addrinfo *host, const struct link_options *options)
+static int connect_to_host(int fd, const struct addrinfo *host, const struct link_options *options)
 {
     int on = 1;
     setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
     if (connect(fd, host->ai_addr, host->ai_addrlen) != 0 && errno != EINPROGRESS)
         return errno;
-    int64_t wait_ms = options->timeout_ms > LEAST_WAIT_MS ? options->timeout_ms : LEAST_WAIT_MS;
+    int64_t wait_ms =
+        options->timeout_ms > MIN_CONNECT_TIMEOUT_MS ? options->timeout_ms : MIN_CONNECT_TIMEOUT_MS;
     enum link_result result = io_wait(fd, POLLOUT, clock_us() + wait_ms * 1000, options->cancel_fd);
     if (result != LINK_OK)
         return result == LINK_CANCELLED ? ECANCELED : ETIMEDOUT;
@@ -39,7 +40,7 @@ enum link_result connection_open(const struct link_options *options, int *socket
     int cause = EHOSTUNREACH;
     for (struct addrinfo *host = hosts; host && cause && cause != ECANCELED; host = host->ai_next) {
         int fd = socket(host->ai_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
-        cause = fd < 0 ? errno : reach(fd, host, options);
+        cause = fd < 0 ? errno : connect_to_host(fd, host, options);
         if (!cause)
             *socket_fd = fd;
         else if (fd >= 0)

@@ -21,6 +21,6 @@ size_t crc_append(uint8_t *frame, size_t size)
 
 bool crc_is_valid(const uint8_t *frame, size_t size)
 {
-    /* Running on through its own checksum leaves zero. */
+    /* The CRC of a frame that includes its own correct CRC is zero. */
     return size > CRC_SIZE && checksum(frame, size) == 0;
 }

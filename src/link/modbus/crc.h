@@ -1,4 +1,5 @@
-/* The checksum that ends a Modbus RTU frame; libmodbus keeps its own private. Any thread. */
+/* The CRC that ends a Modbus RTU frame. libmodbus does not export its own CRC function. Any thread
+ * may call these functions. */
 #ifndef LINK_MODBUS_CRC_H
 #define LINK_MODBUS_CRC_H
 
@@ -8,10 +9,10 @@
 
 #define CRC_SIZE 2
 
-/* Puts the checksum after the first `size` bytes, and returns the new size. */
+/* Appends the CRC to the first `size` bytes, and returns the new size. */
 size_t crc_append(uint8_t *frame, size_t size);
 
-/* Whether the last two of `size` bytes are the checksum of the others. */
+/* Whether the last two of the `size` bytes are the CRC of the bytes before them. */
 bool crc_is_valid(const uint8_t *frame, size_t size);
 
 #endif

@@ -1,20 +1,21 @@
 #include "link/modbus/crosscheck.h"
 
-#define MOST_READS 8
+#define MAX_READS 8
 
-/* After this many replies of which no two agree, the values are taken to be changing. */
+/* After this many replies of which no two agree, we assume that the values are really changing. */
 #define CHANGING_READS 4
 
 /* The replies to one read so far. */
-struct tally {
-    const struct read *read;
-    struct message replies[MOST_READS + 1];
+struct reply_set {
+    const struct read_request *read;
+    struct message replies[MAX_READS + 1];
     size_t count;
     bool can_pad;
-    bool steady; /* two of them have agreed, or one was an exception or a copy of an older reply */
+    /* two replies agreed, or a reply was an exception or a copy of an older reply */
+    bool values_stable;
 };
 
-static bool agree(const struct message *a, const struct message *b, size_t cells)
+static bool replies_agree(const struct message *a, const struct message *b, size_t cells)
 {
     if (message_exception(a) >= 0 || message_exception(b) >= 0)
         return message_equal(a, b);
@@ -25,115 +26,127 @@ static bool agree(const struct message *a, const struct message *b, size_t cells
     return true;
 }
 
-/* Whether two reads of this one length will do. They must where the device allows no other length,
- * or where another master's replies keep taking the place of the other. */
-static bool one_length_will_do(const struct tally *tally, const struct others *others,
-                               const struct message *reply)
+/* Whether two agreeing reads of the same length are enough. They have to be enough if the device
+ * allows no other length, or if another master's replies keep being mistaken for the replies of the
+ * other length. */
+static bool same_length_is_enough(const struct reply_set *seen, const struct other_masters *masters,
+                                  const struct message *reply)
 {
-    bool other_is_taken = false;
-    for (size_t i = 0; i < tally->count; i++)
-        other_is_taken |= others_use_shape(others, &tally->replies[i]);
-    return !others_use_shape(others, reply) && (!tally->can_pad || other_is_taken);
+    bool other_length_in_use = false;
+    for (size_t i = 0; i < seen->count; i++)
+        other_length_in_use |= other_masters_use_signature(masters, &seen->replies[i]);
+    return !other_masters_use_signature(masters, reply) && (!seen->can_pad || other_length_in_use);
 }
 
-/* Whether the earlier replies bear this one out. */
-static bool is_supported(const struct tally *tally, const struct others *others,
-                         const struct message *reply)
+/* Whether the earlier replies justify accepting this reply: either an earlier reply agrees with it,
+ * or the values change with every read. */
+static bool is_corroborated(const struct reply_set *seen, const struct other_masters *masters,
+                            const struct message *reply)
 {
     bool refusal = message_exception(reply) >= 0;
-    bool changing = !tally->steady && !refusal && tally->count + 1 >= CHANGING_READS &&
-                    !others_use_shape(others, reply);
-    for (size_t i = 0; i < tally->count; i++) {
-        const struct message *earlier = &tally->replies[i];
-        bool same = agree(earlier, reply, tally->read->count);
-        if (same &&
-            (refusal || earlier->size != reply->size || one_length_will_do(tally, others, reply)))
+    bool changing = !seen->values_stable && !refusal && seen->count + 1 >= CHANGING_READS &&
+                    !other_masters_use_signature(masters, reply);
+    for (size_t i = 0; i < seen->count; i++) {
+        const struct message *earlier = &seen->replies[i];
+        bool same = replies_agree(earlier, reply, seen->read->count);
+        if (same && (refusal || earlier->size != reply->size ||
+                     same_length_is_enough(seen, masters, reply)))
             return true;
-        changing &= !same && !others_use_shape(others, earlier);
+        changing &= !same && !other_masters_use_signature(masters, earlier);
     }
     return changing;
 }
 
-static void add_reply(struct tally *tally, const struct station *station,
-                      const struct exchange *exchange)
+static void add_reply(struct reply_set *seen, const struct remote_device *device,
+                      const struct modbus_transaction *transaction)
 {
-    const struct message *reply = &exchange->reply;
-    tally->steady |= message_exception(reply) >= 0 || exchange_entry(station, exchange)->repeated;
-    for (size_t i = 0; i < tally->count; i++)
-        tally->steady |= agree(&tally->replies[i], reply, tally->read->count);
-    tally->replies[tally->count++] = *reply;
+    const struct message *reply = &transaction->reply;
+    seen->values_stable |=
+        message_exception(reply) >= 0 || transaction_log_entry(device, transaction)->repeated;
+    for (size_t i = 0; i < seen->count; i++)
+        seen->values_stable |= replies_agree(&seen->replies[i], reply, seen->read->count);
+    seen->replies[seen->count++] = *reply;
 }
 
-/* Sends whichever of the two reads has another length than the last reply. */
-static enum link_result ask_next(struct station *station, const struct tally *tally,
-                                 struct exchange *exchange, struct error *error)
+/* Sends the plain or the padded read, whichever gets a reply of a different length from the last
+ * reply. */
+static enum link_result send_next_read(struct remote_device *device, const struct reply_set *seen,
+                                       struct modbus_transaction *transaction, struct error *error)
 {
-    bool padded = tally->can_pad && exchange_worth_padding(station, tally->read);
-    bool in_step = !station->ledger.owing;
-    exchange->request = padded ? tally->read->padded : tally->read->plain;
-    enum link_result result = exchange_ask(station, exchange, error);
+    bool padded = seen->can_pad && transaction_should_pad(device, seen->read);
+    bool was_synchronized = !device->ledger.has_unanswered;
+    transaction->request = padded ? seen->read->padded : seen->read->plain;
+    enum link_result result = transaction_run(device, transaction, error);
     if (padded)
-        exchange_note_padding(
-            station, result == LINK_OK ? message_result(&exchange->reply) : result, in_step);
+        transaction_record_padding(device,
+                                   result == LINK_OK ? message_result(&transaction->reply) : result,
+                                   was_synchronized);
     return result;
 }
 
-enum link_result confirm_read(struct station *station, const struct read *read,
-                              struct exchange *exchange, struct error *error)
+enum link_result crosscheck_read(struct remote_device *device, const struct read_request *read,
+                                 struct modbus_transaction *transaction, struct error *error)
 {
-    const struct others *others = line_others(station->line);
-    struct tally tally = {read, .can_pad = read->padded.size && station->pad_strikes < PAD_STRIKES};
-    if (exchange->reply.size)
-        add_reply(&tally, station, exchange);
+    const struct other_masters *masters = line_other_masters(device->line);
+    struct reply_set seen = {read, .can_pad = read->padded.size &&
+                                              device->padding_failures < MAX_PADDING_FAILURES};
+    if (transaction->reply.size)
+        add_reply(&seen, device, transaction);
 
-    for (int i = 0; i < MOST_READS; i++) {
-        enum link_result result = ask_next(station, &tally, exchange, error);
+    for (int i = 0; i < MAX_READS; i++) {
+        enum link_result result = send_next_read(device, &seen, transaction, error);
         if (result != LINK_OK)
             return result;
-        enum link_result meaning = message_result(&exchange->reply);
-        if (meaning == LINK_BUSY || meaning == LINK_DAMAGED) /* nothing is concluded from these */
-            return exchange_outcome(station, exchange, error);
-        if (exchange->proof == LEDGER_MAYBE_LATE)
+        enum link_result reply_result = message_result(&transaction->reply);
+        /* The poller draws no conclusion from these results, so they need no check. */
+        if (reply_result == LINK_BUSY || reply_result == LINK_DAMAGED)
+            return transaction_result(device, transaction, error);
+        if (transaction->certainty == LEDGER_MAYBE_LATE)
             continue;
 
-        bool pad_refused = meaning != LINK_OK && !message_equal(&exchange->request, &read->plain);
-        bool decisive = pad_refused || is_supported(&tally, others, &exchange->reply);
-        /* On a line with no sign of trouble, two reads that agree at once are enough. */
-        if (decisive && (others_need_care(others) || tally.count > 1))
-            result = line_listen(station->line, error);
+        bool padding_refused =
+            reply_result != LINK_OK && !message_equal(&transaction->request, &read->plain);
+        bool accepted = padding_refused || is_corroborated(&seen, masters, &transaction->reply);
+        /* If there is no evidence of another master, and the first two reads agree, there is no
+         * need to wait for a further reply. */
+        if (accepted && (other_masters_need_crosscheck(masters) || seen.count > 1))
+            result = line_listen(device->line, error);
         if (result != LINK_OK)
             return result;
-        decisive &= !exchange_entry(station, exchange)->contested;
-        if (decisive && !pad_refused)
-            return exchange_outcome(station, exchange, error);
-        if (!pad_refused) {
-            add_reply(&tally, station, exchange);
-        } else if (decisive) {
-            tally.can_pad = false;
-            station->pad_strikes++;
+        accepted &= !transaction_log_entry(device, transaction)->ambiguous;
+        if (accepted && !padding_refused)
+            return transaction_result(device, transaction, error);
+        if (!padding_refused) {
+            add_reply(&seen, device, transaction);
+        } else if (accepted) {
+            seen.can_pad = false;
+            device->padding_failures++;
         }
     }
     error_set(error,
               "the replies from address %d cannot be told from another master's: stop the other "
               "program that polls %s",
-              read->plain.bytes[AT_ADDRESS], station->options->target.text);
+              read->plain.bytes[OFFSET_ADDRESS], device->options->target.text);
     return LINK_DAMAGED;
 }
 
-bool confirm_write(struct station *station, const struct exchange *exchange, struct error *error)
+bool crosscheck_write(struct remote_device *device, const struct modbus_transaction *transaction,
+                      struct error *error)
 {
-    const struct others *others = line_others(station->line);
-    const struct history_entry *entry = exchange_entry(station, exchange);
-    /* These leave the outcome open, whoever they were meant for. */
-    enum link_result meaning = message_result(&exchange->reply);
-    if (meaning == LINK_BUSY || meaning == LINK_TIMEOUT)
+    const struct other_masters *masters = line_other_masters(device->line);
+    const struct request_log_entry *entry = transaction_log_entry(device, transaction);
+    /* These results leave the outcome of the write unknown, whichever master the reply was for. */
+    enum link_result reply_result = message_result(&transaction->reply);
+    if (reply_result == LINK_BUSY || reply_result == LINK_TIMEOUT)
         return true;
 
-    /* An acknowledgement names what was written, but an exception names only the function. */
-    bool refusal = meaning != LINK_OK;
-    if (refusal || entry->repeated || others_need_care(others))
-        line_listen(station->line, error);
-    if (!entry->contested && !(refusal && others_use_shape(others, &exchange->reply)))
+    /* An acknowledgement identifies the cells that were written, but an exception identifies only
+     * the function, so an exception is always checked. */
+    bool refusal = reply_result != LINK_OK;
+    if (refusal || entry->repeated || other_masters_need_crosscheck(masters))
+        line_listen(device->line, error);
+    if (!entry->ambiguous &&
+        !(refusal && other_masters_use_signature(masters, &transaction->reply)))
         return true;
     return error_set(error, "the reply to the write cannot be told from another master's");
 }

@@ -1,21 +1,23 @@
-/* Makes sure of a reply that may have been meant for another master, or for an earlier request.
- * The link's thread only.
+/* Cross-checks a reply that may have been meant for another master or for an earlier request. Only
+ * the link's thread may call these functions.
  *
- * A read is believed when two reads of different lengths agree, and no different reply that fits
- * the second follows it. Another master's reply may pass for one of the two, but hardly for both,
- * and our own would then follow. */
+ * A read is accepted when two reads of different lengths return the same values, and no different
+ * reply that matches the second read follows. A reply to another master may be mistaken for one of
+ * the two, but hardly for both, and in that case our own reply would follow it. */
 #ifndef LINK_MODBUS_CROSSCHECK_H
 #define LINK_MODBUS_CROSSCHECK_H
 
 #include "link/modbus/transaction.h"
 
-/* Reads until the reply in `exchange` can be believed, and returns what it means; or gives up with
- * LINK_DAMAGED. A reply that is in `exchange` on entry counts as the first read. */
-enum link_result confirm_read(struct station *station, const struct read *read,
-                              struct exchange *exchange, struct error *error);
+/* Repeats the read until the reply in `transaction` can be accepted, and returns that reply's
+ * result. Returns LINK_DAMAGED if no reply can be accepted. A reply that is already in
+ * `transaction` counts as the first read. */
+enum link_result crosscheck_read(struct remote_device *device, const struct read_request *read,
+                                 struct modbus_transaction *transaction, struct error *error);
 
-/* Whether the reply to a write is that write's own. It listens if there is cause, and sends
- * nothing. */
-bool confirm_write(struct station *station, const struct exchange *exchange, struct error *error);
+/* Whether the reply to a write really belongs to that write. If the reply is suspect, this function
+ * waits for a second reply. It sends nothing. */
+bool crosscheck_write(struct remote_device *device, const struct modbus_transaction *transaction,
+                      struct error *error);
 
 #endif

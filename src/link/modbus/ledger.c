@@ -2,79 +2,80 @@
 
 #include <string.h>
 
-static uint32_t bit(uint8_t function)
+static uint32_t function_bit(uint8_t function)
 {
     return function ? UINT32_C(1) << function : 0;
 }
 
-bool ledger_admits(const struct ledger *ledger, const struct message *request)
+bool ledger_allows(const struct ledger *ledger, const struct message *request)
 {
-    uint8_t function = request->bytes[AT_FUNCTION];
-    /* A write cannot be repeated, so its answer must be beyond doubt the first time. */
-    if (message_writes(request))
-        return !ledger->older && !ledger->owing && function != ledger->function;
+    uint8_t function = request->bytes[OFFSET_FUNCTION];
+    /* A write cannot be retried, so its first answer must be unambiguous. */
+    if (message_is_write(request))
+        return !ledger->older_functions && !ledger->has_unanswered && function != ledger->function;
     if (function == ledger->function)
-        return !ledger->owed[message_answer_size(request)];
-    return !(ledger->older & bit(function));
+        return !ledger->unanswered_sizes[message_answer_size(request)];
+    return !(ledger->older_functions & function_bit(function));
 }
 
-bool ledger_resembles(const struct ledger *ledger, const struct message *request)
+bool ledger_last_reply_matches(const struct ledger *ledger, const struct message *request)
 {
-    return message_exception(&ledger->last) < 0 && message_answers(request, &ledger->last);
+    return message_exception(&ledger->last_reply) < 0 &&
+           message_answers(request, &ledger->last_reply);
 }
 
-struct message ledger_probe(const struct ledger *ledger, int address)
+struct message ledger_build_sync_read(const struct ledger *ledger, int address)
 {
-    uint32_t taken = ledger->older | bit(ledger->function);
+    uint32_t in_use = ledger->older_functions | function_bit(ledger->function);
     enum space space = message_space(ledger->function);
-    if (!(taken & bit(MODBUS_FC_READ_HOLDING_REGISTERS)))
+    if (!(in_use & function_bit(MODBUS_FC_READ_HOLDING_REGISTERS)))
         space = SPACE_HOLDING;
-    else if (!(taken & bit(MODBUS_FC_READ_COILS)))
+    else if (!(in_use & function_bit(MODBUS_FC_READ_COILS)))
         space = SPACE_COIL;
-    return message_read(address, (struct address){space, ledger->served[space]}, 1);
+    return message_build_read(address, (struct address){space, ledger->readable_address[space]}, 1);
 }
 
 static void clear_run(struct ledger *ledger)
 {
-    ledger->owing = false;
-    memset(ledger->owed, 0, sizeof ledger->owed);
+    ledger->has_unanswered = false;
+    memset(ledger->unanswered_sizes, 0, sizeof ledger->unanswered_sizes);
 }
 
-void ledger_sent(struct ledger *ledger, const struct message *request, int64_t now_ms)
+void ledger_record_request(struct ledger *ledger, const struct message *request, int64_t now_ms)
 {
-    if (request->bytes[AT_FUNCTION] != ledger->function) {
-        ledger->older |= bit(ledger->function);
-        ledger->older_ms = now_ms;
-        ledger->function = request->bytes[AT_FUNCTION];
+    if (request->bytes[OFFSET_FUNCTION] != ledger->function) {
+        ledger->older_functions |= function_bit(ledger->function);
+        ledger->older_ended_ms = now_ms;
+        ledger->function = request->bytes[OFFSET_FUNCTION];
         clear_run(ledger);
     }
     size_t size = message_answer_size(request);
-    ledger->was_owing = ledger->owing;
-    ledger->was_owed = ledger->owed[size];
-    ledger->owing = ledger->owed[size] = true;
+    ledger->had_unanswered = ledger->has_unanswered;
+    ledger->had_same_size_unanswered = ledger->unanswered_sizes[size];
+    ledger->has_unanswered = ledger->unanswered_sizes[size] = true;
 }
 
-enum ledger_proof ledger_answered(struct ledger *ledger, const struct message *request,
-                                  const struct message *reply)
+enum ledger_certainty ledger_record_answer(struct ledger *ledger, const struct message *request,
+                                           const struct message *reply)
 {
     bool exception = message_exception(reply) >= 0;
-    bool same = message_equal(reply, &ledger->last);
-    ledger->older = 0;
-    ledger->last = *reply;
-    if (exception ? ledger->was_owing : ledger->was_owed)
+    bool same = message_equal(reply, &ledger->last_reply);
+    ledger->older_functions = 0;
+    ledger->last_reply = *reply;
+    if (exception ? ledger->had_unanswered : ledger->had_same_size_unanswered)
         return LEDGER_MAYBE_LATE;
     if (same)
-        return LEDGER_MAYBE_DOUBLE;
+        return LEDGER_MAYBE_DUPLICATE;
 
     clear_run(ledger);
-    if (!exception && !message_writes(request))
-        ledger->served[message_space(ledger->function)] =
-            (uint16_t)message_word(request->bytes + AT_FIRST);
-    return LEDGER_SURE;
+    if (!exception && !message_is_write(request))
+        ledger->readable_address[message_space(ledger->function)] =
+            (uint16_t)message_word(request->bytes + OFFSET_START);
+    return LEDGER_CERTAIN;
 }
 
-void ledger_forget(struct ledger *ledger, int64_t when_ms)
+void ledger_expire(struct ledger *ledger, int64_t cutoff_ms)
 {
-    if (ledger->older_ms < when_ms)
-        ledger->older = 0;
+    if (ledger->older_ended_ms < cutoff_ms)
+        ledger->older_functions = 0;
 }

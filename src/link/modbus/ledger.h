@@ -1,13 +1,16 @@
-/* Which replies one device may still send, and so which reply can be believed. No I/O.
+/* Tracks the requests that one device has not answered yet, to decide whether a reply certainly
+ * belongs to the latest request. It does no I/O. Only the link's thread may use a ledger.
  *
- * A reply does not say what it answers: RTU has no identifier, some TCP servers answer everything
- * with id 0, and a bridge may put the current id on a late reply. Only its function
- * and length tell it from others, and an exception has only its function. But a device answers in
- * order, so a reply that fits nothing older proves that nothing older is still to come.
+ * A reply does not identify its request: RTU has no transaction id, some TCP servers reply to
+ * everything with id 0, and a bridge may put the current id on a late reply. Only the function code
+ * and the length distinguish replies, and an exception has only the function code. But a device
+ * replies in order, so a reply that matches no older request proves that no older reply can still
+ * arrive. A device with no replies outstanding is called synchronized.
  *
- * The ledger keeps requests in runs of one function, and lets no function begin a second run while
- * its first is in doubt. A probe, the smallest read of another function, then brings the device
- * back in step whether it is served or refused, and however many probes went unanswered. */
+ * The ledger groups consecutive requests with the same function code into a run. A function may not
+ * start a second run while replies to its first run may still arrive. A sync read, which is a read
+ * of one cell with another function, then synchronizes the device. That works whether the device
+ * serves or refuses the sync read, and however many sync reads went unanswered before. */
 #ifndef LINK_MODBUS_LEDGER_H
 #define LINK_MODBUS_LEDGER_H
 
@@ -15,36 +18,44 @@
 
 /* Start from a zeroed struct. */
 struct ledger {
-    uint32_t older;                   /* a bit for each function of an earlier run still in doubt */
-    int64_t older_ms;                 /* when the last of those runs ended */
-    uint8_t function;                 /* of the current run */
-    bool owing;                       /* the current run has unanswered requests */
-    bool owed[MESSAGE_MOST + 1];      /* the sizes of their answers */
-    bool was_owing, was_owed;         /* the same, just before the last request and for its size */
-    struct message last;              /* the last reply, which may come twice */
-    uint16_t served[SPACE_INPUT + 1]; /* in each space, an address that a probe can read */
+    /* a bit for the function of each earlier run that may still get replies */
+    uint32_t older_functions;
+    int64_t older_ended_ms; /* when the last of those runs ended */
+    uint8_t function;       /* of the current run */
+    bool has_unanswered;    /* the current run has unanswered requests */
+    /* indexed by the size of the answers that those requests expect */
+    bool unanswered_sizes[MESSAGE_MAX_SIZE + 1];
+    /* The two fields above as they were just before the latest request; the second is for the
+     * answer size of that request. */
+    bool had_unanswered, had_same_size_unanswered;
+    struct message last_reply; /* kept because the device may send it twice */
+    /* for each space, the address that a sync read uses */
+    uint16_t readable_address[SPACE_INPUT + 1];
 };
 
-enum ledger_proof {
-    LEDGER_SURE,
-    LEDGER_MAYBE_DOUBLE, /* it is byte for byte the reply before */
-    LEDGER_MAYBE_LATE,   /* it fits an earlier request as well */
+enum ledger_certainty {
+    LEDGER_CERTAIN,
+    LEDGER_MAYBE_DUPLICATE, /* the reply is identical to the previous reply */
+    LEDGER_MAYBE_LATE,      /* the reply also matches an earlier request */
 };
 
-/* Whether the request may be sent now. If not, two answered probes at most will make it so. */
-bool ledger_admits(const struct ledger *ledger, const struct message *request);
+/* Whether the request may be sent now. If it may not, it will be allowed after at most two sync
+ * reads have been answered. */
+bool ledger_allows(const struct ledger *ledger, const struct message *request);
 
-/* Whether a second copy of the last reply would pass for this request's data. */
-bool ledger_resembles(const struct ledger *ledger, const struct message *request);
+/* Whether a duplicate of the last reply would be mistaken for the data that this request asks
+ * for. */
+bool ledger_last_reply_matches(const struct ledger *ledger, const struct message *request);
 
-struct message ledger_probe(const struct ledger *ledger, int address);
+struct message ledger_build_sync_read(const struct ledger *ledger, int address);
 
-/* Records an admitted request or a probe, and then the answer that came, if any. */
-void ledger_sent(struct ledger *ledger, const struct message *request, int64_t now_ms);
-enum ledger_proof ledger_answered(struct ledger *ledger, const struct message *request,
-                                  const struct message *reply);
+/* These record an allowed request or a sync read, and then its answer if one arrived. */
+void ledger_record_request(struct ledger *ledger, const struct message *request, int64_t now_ms);
+enum ledger_certainty ledger_record_answer(struct ledger *ledger, const struct message *request,
+                                           const struct message *reply);
 
-/* Gives up on runs that ended before `when_ms`, for a device that ignores probes altogether. */
-void ledger_forget(struct ledger *ledger, int64_t when_ms);
+/* Stops expecting replies to runs that ended before `cutoff_ms`. Without this, a device that
+ * ignores all sync reads would never be sent a request again. */
+void ledger_expire(struct ledger *ledger, int64_t cutoff_ms);
 
 #endif

@@ -13,30 +13,32 @@
 #include <time.h>
 #include <unistd.h>
 
-#define FOLDER "/var/lock"
-#define DEVICES "/dev/"
+#define LOCK_FOLDER "/var/lock"
+#define DEVICE_PREFIX "/dev/"
 
-/* A file without a pid counts as a lock for this long, because its maker may be about to write. */
+/* A file without a pid counts as a lock for this long, because its creator may be about to write
+ * the pid. */
 #define UNFINISHED_SECONDS 5
 
-/* What programs put for the slash in a name such as pts/3. The first, minicom's, is ours too.
- * With '\0' only the last part of the name is used. */
+/* The characters that programs substitute for the slash in a name such as pts/3. We use the first,
+ * as minicom does. '\0' means that only the last part of the name is used. */
 static const char separators[] = {'_', '\0', '/', ':', '.'};
 
-static void name_lock(const char *port, char separator, struct lockfile *lock)
+static void set_lock_path(const char *port, char separator, struct lockfile *lock)
 {
     const char *slash = strrchr(port, '/');
     const char *name = slash ? slash + 1 : port;
-    if (separator && strncmp(port, DEVICES, strlen(DEVICES)) == 0)
-        name = port + strlen(DEVICES);
-    text_format(lock->path, sizeof lock->path, FOLDER "/LCK..%s", name);
-    for (char *at = lock->path + strlen(FOLDER "/"); *at; at++) {
+    if (separator && strncmp(port, DEVICE_PREFIX, strlen(DEVICE_PREFIX)) == 0)
+        name = port + strlen(DEVICE_PREFIX);
+    text_format(lock->path, sizeof lock->path, LOCK_FOLDER "/LCK..%s", name);
+    for (char *at = lock->path + strlen(LOCK_FOLDER "/"); *at; at++) {
         if (*at == '/')
             *at = separator;
     }
 }
 
-/* The pid is in decimal, perhaps followed by more words, or in the old form a binary int. */
+/* Parses a lock file. The pid is in decimal, possibly followed by more text, or in the old format
+ * is a binary int. */
 static long parse_pid(const char *text, size_t size)
 {
     int binary = 0;
@@ -48,7 +50,7 @@ static long parse_pid(const char *text, size_t size)
     return pid > 0 && pid <= INT_MAX ? (long)pid : 0;
 }
 
-/* Anybody may put a link or a pipe in the folder, so only a plain file is read. */
+/* Any user can put a symbolic link or a pipe in the folder, so only a regular file is read. */
 static long read_pid(const char *path)
 {
     int fd = open(path, O_RDONLY | O_NOFOLLOW | O_NONBLOCK | O_NOCTTY | O_CLOEXEC);
@@ -56,13 +58,13 @@ static long read_pid(const char *path)
         return 0;
     char text[32] = "";
     struct stat status;
-    bool plain = fstat(fd, &status) == 0 && S_ISREG(status.st_mode);
-    ssize_t got = plain ? read(fd, text, sizeof text - 1) : 0;
+    bool regular = fstat(fd, &status) == 0 && S_ISREG(status.st_mode);
+    ssize_t got = regular ? read(fd, text, sizeof text - 1) : 0;
     close(fd);
     return got > 0 ? parse_pid(text, (size_t)got) : 0;
 }
 
-/* A killed process keeps its pid until its parent asks after it, but holds no port. */
+/* A killed process keeps its pid until its parent waits for it, but it has no port open. */
 static bool is_zombie(long pid)
 {
     char text[128];
@@ -75,7 +77,7 @@ static bool is_zombie(long pid)
     return name_end && strncmp(name_end, ") Z", 3) == 0;
 }
 
-/* Whether the file is another living process's lock. Sets lock->pid. */
+/* Whether the file is the lock of another running process. Sets lock->pid. */
 static bool is_held(struct lockfile *lock)
 {
     struct stat status;
@@ -90,10 +92,10 @@ static bool is_held(struct lockfile *lock)
     return alive && lock->pid != getpid() && !is_zombie(lock->pid);
 }
 
-static bool find_under(const char *name, struct lockfile *found)
+static bool find_by_name(const char *name, struct lockfile *found)
 {
     for (size_t i = 0; i < sizeof separators; i++) {
-        name_lock(name, separators[i], found);
+        set_lock_path(name, separators[i], found);
         if (is_held(found))
             return true;
     }
@@ -103,11 +105,11 @@ static bool find_under(const char *name, struct lockfile *found)
 bool lockfile_find(const char *port, struct lockfile *found)
 {
     char device[PATH_MAX];
-    return (realpath(port, device) && find_under(device, found)) || find_under(port, found);
+    return (realpath(port, device) && find_by_name(device, found)) || find_by_name(port, found);
 }
 
 /* Writes our pid to a new file, whose name replaces the X's of `path`. */
-static bool write_draft(char *path)
+static bool write_temporary_file(char *path)
 {
     int fd = mkstemp(path);
     if (fd < 0)
@@ -119,22 +121,23 @@ static bool write_draft(char *path)
     return false;
 }
 
-/* link() makes the file appear whole, fails if the name is taken, and follows no symbolic link. */
+/* The file is created with link(), which makes it appear complete, fails if the name exists, and
+ * follows no symbolic link. */
 bool lockfile_take(const char *port, struct lockfile *lock)
 {
     char device[PATH_MAX];
-    char draft[] = FOLDER "/LTMP.XXXXXX";
+    char temporary[] = LOCK_FOLDER "/LTMP.XXXXXX";
     *lock = (struct lockfile){0};
-    if (!realpath(port, device) || !write_draft(draft))
+    if (!realpath(port, device) || !write_temporary_file(temporary))
         return true;
-    name_lock(device, separators[0], lock);
-    bool made = link(draft, lock->path) == 0;
-    if (!made && !is_held(lock) && unlink(lock->path) == 0)
-        made = link(draft, lock->path) == 0;
-    unlink(draft);
-    if (!made && is_held(lock))
+    set_lock_path(device, separators[0], lock);
+    bool created = link(temporary, lock->path) == 0;
+    if (!created && !is_held(lock) && unlink(lock->path) == 0)
+        created = link(temporary, lock->path) == 0;
+    unlink(temporary);
+    if (!created && is_held(lock))
         return false;
-    if (!made)
+    if (!created)
         lock->path[0] = '\0';
     return true;
 }

@@ -6,156 +6,168 @@
 
 #include <stdlib.h>
 
-#define READ_OVERHEAD 13 /* characters: the request, and the reply without its data */
+/* Estimates of what a read costs, for link_shape(). */
+#define READ_OVERHEAD_BYTES 13 /* the request, and the reply without its data */
 #define TURNAROUND_US 20000
 #define TCP_REQUEST_US 10000
 #define TCP_BYTE_US 1
 
 /* No reply is expected to be later than a minute and ten timeouts. */
-#define LATEST_MS 60000
-#define LATEST_TIMEOUTS 10
+#define MAX_LATENESS_MS 60000
+#define MAX_LATENESS_TIMEOUTS 10
 
-struct master {
+struct modbus_master {
     const struct link_options *options;
-    struct meter *meter;
-    struct line *line;
-    struct station *stations[UINT8_MAX + 1]; /* by address, once used */
+    struct link_stats *stats;
+    struct modbus_line *line;
+    struct remote_device *devices[UINT8_MAX + 1]; /* indexed by address; allocated on first use */
     int last_address;
 };
 
-static void *create(const struct link_options *options, struct meter *meter)
+static void *create(const struct link_options *options, struct link_stats *stats)
 {
-    struct master *master = memory_new(1, sizeof *master);
+    struct modbus_master *master = memory_new(1, sizeof *master);
     master->options = options;
-    master->meter = meter;
-    master->line = line_new(options, meter);
+    master->stats = stats;
+    master->line = line_new(options, stats);
     return master;
 }
 
 static void destroy(void *state)
 {
-    struct master *master = state;
-    for (size_t i = 0; i < COUNT_OF(master->stations); i++)
-        free(master->stations[i]);
+    struct modbus_master *master = state;
+    for (size_t i = 0; i < COUNT_OF(master->devices); i++)
+        free(master->devices[i]);
     line_free(master->line);
     free(master);
 }
 
 static enum link_result open_line(void *state, struct error *error)
 {
-    struct master *master = state;
+    struct modbus_master *master = state;
     return line_open(master->line, error);
 }
 
-/* The cells that make a reply longer. */
-static uint32_t padding(enum space space)
+/* The number of extra cells that is sure to make a reply longer. */
+static uint32_t padding_cells(enum space space)
 {
     return space_info(space)->form == CELL_BIT ? 8 : 1;
 }
 
-static struct link_shape shape_of(const void *state, enum space space)
+static struct link_shape read_shape(const void *state, enum space space)
 {
-    const struct master *master = state;
+    const struct modbus_master *master = state;
     bool bits = space_info(space)->form == CELL_BIT;
     bool tcp = master->options->target.transport == LINK_TCP;
     double byte_us = tcp ? TCP_BYTE_US : line_character_us(master->line);
     struct link_shape shape = {
-        .most = (bits ? MODBUS_MAX_READ_BITS : MODBUS_MAX_READ_REGISTERS) - padding(space),
-        .request_us = READ_OVERHEAD * byte_us + line_silence_us(master->line) +
+        .most = (bits ? MODBUS_MAX_READ_BITS : MODBUS_MAX_READ_REGISTERS) - padding_cells(space),
+        .request_us = READ_OVERHEAD_BYTES * byte_us + line_silence_us(master->line) +
                       (tcp ? TCP_REQUEST_US : TURNAROUND_US),
         .cell_us = bits ? byte_us / 8 : byte_us * 2,
     };
-    if (others_need_care(line_others(master->line))) {
+    if (other_masters_need_crosscheck(line_other_masters(master->line))) {
         shape.request_us = 2 * shape.request_us + (double)line_listen_us(master->line);
         shape.cell_us *= 2;
     }
     return shape;
 }
 
-static struct station *station_at(struct master *master, int address)
+static struct remote_device *select_device(struct modbus_master *master, int address)
 {
-    if (!master->stations[address])
-        master->stations[address] = memory_new(1, sizeof(struct station));
-    struct station *station = master->stations[address];
+    if (!master->devices[address])
+        master->devices[address] = memory_new(1, sizeof(struct remote_device));
+    struct remote_device *device = master->devices[address];
     master->last_address = address;
-    station->options = master->options;
-    station->line = master->line;
-    int64_t latest_ms = LATEST_MS + LATEST_TIMEOUTS * (int64_t)master->options->timeout_ms;
-    ledger_forget(&station->ledger, clock_ms() - latest_ms);
-    return station;
+    device->options = master->options;
+    device->line = master->line;
+    int64_t max_lateness_ms =
+        MAX_LATENESS_MS + MAX_LATENESS_TIMEOUTS * (int64_t)master->options->timeout_ms;
+    ledger_expire(&device->ledger, clock_ms() - max_lateness_ms);
+    return device;
 }
 
-/* Ends a call that used the line. */
-static enum link_result finish(struct master *master, enum link_result result)
+/* Updates the hint about other masters at the end of a call that used the line. */
+static enum link_result finish_call(struct modbus_master *master, enum link_result result)
 {
-    master->meter->sharing = others_hint(line_others(master->line));
+    master->stats->other_master_hint = other_masters_hint(line_other_masters(master->line));
     return result;
 }
 
-/* Asks until the ledger knows that the reply is not a late or doubled one. */
-static enum link_result read_surely(struct station *station, struct exchange *exchange,
-                                    struct error *error)
+/* Performs the read. If the ledger finds that the reply may be late or a duplicate, this
+ * synchronizes the device, and reads again where necessary. */
+static enum link_result read_unambiguously(struct remote_device *device,
+                                           struct modbus_transaction *transaction,
+                                           struct error *error)
 {
-    enum link_result result = exchange_ask(station, exchange, error);
+    enum link_result result = transaction_run(device, transaction, error);
     if (result != LINK_OK)
         return result;
-    /* "Busy" and "no data" are true of the device, whichever request they answer. */
-    enum link_result meaning = message_result(&exchange->reply);
-    if (exchange->proof != LEDGER_SURE && (meaning == LINK_OK || meaning == LINK_REFUSED)) {
-        /* If that was a double, the real answer turns up before the probe's and is trouble. */
-        result = exchange_probe(station, exchange->request.bytes[AT_ADDRESS], error);
+    /* "Busy" and "no data" describe the device, so they hold whichever request they answer. */
+    enum link_result reply_result = message_result(&transaction->reply);
+    if (transaction->certainty != LEDGER_CERTAIN &&
+        (reply_result == LINK_OK || reply_result == LINK_REFUSED)) {
+        /* If the reply was a duplicate, the real reply arrives before the answer to the sync read,
+         * and is counted as a recent error. */
+        result = transaction_sync(device, transaction->request.bytes[OFFSET_ADDRESS], error);
         if (result == LINK_OK &&
-            (exchange->proof == LEDGER_MAYBE_LATE || line_troubled(station->line)))
-            result = exchange_ask(station, exchange, error);
+            (transaction->certainty == LEDGER_MAYBE_LATE || line_has_recent_errors(device->line)))
+            result = transaction_run(device, transaction, error);
     }
-    return result == LINK_OK ? exchange_outcome(station, exchange, error) : result;
+    return result == LINK_OK ? transaction_result(device, transaction, error) : result;
 }
 
-static enum link_result read_once(struct station *station, const struct read *read,
-                                  struct exchange *exchange, struct error *error)
+/* Performs the read without a cross-check. If the device refuses the padded form, the plain form is
+ * tried. */
+static enum link_result read_once(struct remote_device *device, const struct read_request *read,
+                                  struct modbus_transaction *transaction, struct error *error)
 {
-    bool padded = exchange_worth_padding(station, read);
+    bool padded = transaction_should_pad(device, read);
     if (padded) {
-        bool in_step = !station->ledger.owing;
-        exchange->request = read->padded;
-        enum link_result result = read_surely(station, exchange, error);
-        exchange_note_padding(station, result, in_step);
+        bool was_synchronized = !device->ledger.has_unanswered;
+        transaction->request = read->padded;
+        enum link_result result = read_unambiguously(device, transaction, error);
+        transaction_record_padding(device, result, was_synchronized);
         if (result != LINK_REFUSED && result != LINK_NO_DATA)
             return result;
     }
-    exchange->request = read->plain;
-    enum link_result result = read_surely(station, exchange, error);
-    if (padded && result == LINK_OK && !others_need_care(line_others(station->line)))
-        station->pad_strikes = PAD_STRIKES;
+    transaction->request = read->plain;
+    enum link_result result = read_unambiguously(device, transaction, error);
+    if (padded && result == LINK_OK &&
+        !other_masters_need_crosscheck(line_other_masters(device->line)))
+        device->padding_failures = MAX_PADDING_FAILURES;
     return result;
 }
 
-/* Whether the poller draws conclusions from a read that ends so. */
+/* Whether the poller draws conclusions from a read with this result. */
 static bool is_conclusive(enum link_result result)
 {
     return result == LINK_OK || result == LINK_REFUSED || result == LINK_NO_DATA;
 }
 
-/* A bridge may send an old reply in place of the answer, so one that was another block's is read
- * again. */
-static bool is_suspect(const struct station *station, const struct exchange *exchange)
+/* Whether the answer needs a cross-check. One reason is that it equals the reply to a read of other
+ * cells, because a bridge may send an old reply in place of the answer. */
+static bool is_suspect(const struct remote_device *device,
+                       const struct modbus_transaction *transaction)
 {
-    const struct others *others = line_others(station->line);
-    const struct history_entry *entry = exchange_entry(station, exchange);
-    return others_need_care(others) || entry->contested ||
-           (message_is_distinctive(&exchange->reply) && history_borrowed(&others->history, entry));
+    const struct other_masters *masters = line_other_masters(device->line);
+    const struct request_log_entry *entry = transaction_log_entry(device, transaction);
+    return other_masters_need_crosscheck(masters) || entry->ambiguous ||
+           (message_is_distinctive(&transaction->reply) &&
+            request_log_answer_is_reused(&masters->log, entry));
 }
 
-static enum link_result read_range(struct station *station, const struct read *read,
-                                   struct exchange *exchange, struct error *error)
+static enum link_result read_range(struct remote_device *device, const struct read_request *read,
+                                   struct modbus_transaction *transaction, struct error *error)
 {
-    struct others *others = line_others(station->line);
-    bool careful = others_need_care(others);
-    enum link_result result = careful ? LINK_OK : read_once(station, read, exchange, error);
-    if (careful || (is_conclusive(result) && is_suspect(station, exchange)))
-        result = confirm_read(station, read, exchange, error);
+    struct other_masters *masters = line_other_masters(device->line);
+    bool must_crosscheck = other_masters_need_crosscheck(masters);
+    enum link_result result =
+        must_crosscheck ? LINK_OK : read_once(device, read, transaction, error);
+    if (must_crosscheck || (is_conclusive(result) && is_suspect(device, transaction)))
+        result = crosscheck_read(device, read, transaction, error);
     if (is_conclusive(result))
-        others_passed_on(others, &exchange->request);
+        other_masters_record_used_answer(masters, &transaction->request);
     return result;
 }
 
@@ -163,69 +175,71 @@ static enum link_result read_cells(void *state, int address, struct link_cell *c
                                    struct error *error)
 {
     struct address first = cells[0].address;
-    bool fits = message_fits(first, count, NULL);
+    bool fits = message_can_hold(first, count, NULL);
     for (size_t i = 0; fits && i < count; i++)
         fits = cells[i].address.space == first.space && cells[i].address.index == first.index + i;
     if (!fits) {
         error_set(error, "these %zu addresses do not fit in one Modbus read", count);
         return LINK_REFUSED;
     }
-    struct read read = {.plain = message_read(address, first, count), .count = count};
-    size_t more = count + padding(first.space);
-    if (message_fits(first, more, NULL))
-        read.padded = message_read(address, first, more);
-    struct exchange exchange = {0};
-    enum link_result result = read_range(station_at(state, address), &read, &exchange, error);
+    struct read_request read = {.plain = message_build_read(address, first, count), .count = count};
+    size_t padded_count = count + padding_cells(first.space);
+    if (message_can_hold(first, padded_count, NULL))
+        read.padded = message_build_read(address, first, padded_count);
+    struct modbus_transaction transaction = {0};
+    enum link_result result = read_range(select_device(state, address), &read, &transaction, error);
     for (size_t i = 0; result == LINK_OK && i < count; i++)
-        cells[i].raw = message_cell(&exchange.reply, i);
-    return finish(state, result);
+        cells[i].raw = message_cell(&transaction.reply, i);
+    return finish_call(state, result);
 }
 
 static enum link_result write_cells(void *state, int address, struct address first,
                                     const uint32_t *raw, size_t count, struct link_receipt *receipt,
                                     struct error *error)
 {
-    if (!message_fits(first, count, raw)) {
+    if (!message_can_hold(first, count, raw)) {
         error_set(error, "these %zu values do not fit in one Modbus write", count);
         return LINK_REFUSED;
     }
-    struct exchange exchange = {.request = message_write(address, first, count, raw)};
-    struct station *station = station_at(state, address);
-    enum link_result result = exchange_ask(station, &exchange, error);
-    receipt->sent = exchange.sent;
-    if (exchange.reply.size) {
-        receipt->answered = confirm_write(station, &exchange, error);
-        result = receipt->answered ? exchange_outcome(station, &exchange, error) : LINK_DAMAGED;
+    struct modbus_transaction transaction = {.request =
+                                                 message_build_write(address, first, count, raw)};
+    struct remote_device *device = select_device(state, address);
+    enum link_result result = transaction_run(device, &transaction, error);
+    receipt->sent = transaction.sent;
+    if (transaction.reply.size) {
+        receipt->answered = crosscheck_write(device, &transaction, error);
+        result = receipt->answered ? transaction_result(device, &transaction, error) : LINK_DAMAGED;
     }
-    return finish(state, result);
+    return finish_call(state, result);
 }
 
-/* A device answers in order, so a reply that is still to come arrives before that to a probe. */
-static enum link_result drain(void *state, struct error *error)
+/* A device replies in order, so any outstanding reply arrives before the answer to a sync read. A
+ * sync read therefore replaces the wait where it is faster. */
+static enum link_result await_late_reply(void *state, struct error *error)
 {
-    struct master *master = state;
-    bool probed = line_probe_is_quicker(master->line) &&
-                  exchange_probe(station_at(master, master->last_address), master->last_address,
-                                 error) == LINK_OK;
-    return finish(master, probed ? LINK_OK : line_listen(master->line, error));
+    struct modbus_master *master = state;
+    bool synchronized = line_sync_read_is_faster(master->line) &&
+                        transaction_sync(select_device(master, master->last_address),
+                                         master->last_address, error) == LINK_OK;
+    return finish_call(master, synchronized ? LINK_OK : line_listen(master->line, error));
 }
 
-static bool take_doubt(void *state)
+static bool take_invalidation(void *state)
 {
-    struct master *master = state;
-    struct others *others = line_others(master->line);
-    bool doubt = others->doubt;
-    others->doubt = false;
-    return doubt;
+    struct modbus_master *master = state;
+    struct other_masters *masters = line_other_masters(master->line);
+    bool invalidation_pending = masters->invalidation_pending;
+    masters->invalidation_pending = false;
+    return invalidation_pending;
 }
 
 const struct transport transport_modbus = {
     .create = create,
     .destroy = destroy,
     .open = open_line,
-    .shape = shape_of,
+    .shape = read_shape,
     .read = read_cells,
     .write = write_cells,
-    .drain = drain,
-    .take_doubt = take_doubt,
+    .await_late_reply = await_late_reply,
+    .take_invalidation = take_invalidation,
 };

@@ -1,4 +1,5 @@
-/* Modbus on a serial port, over TCP, and as RTU over TCP. Private to src/link. */
+/* The Modbus transport: RTU on a serial port, Modbus TCP, and RTU over TCP. Only link.c uses it, on
+ * the link's thread. */
 #ifndef LINK_MODBUS_MASTER_H
 #define LINK_MODBUS_MASTER_H
 

@@ -6,9 +6,9 @@
 #include <string.h>
 
 #define EXCEPTION_SIZE 3
-#define AT_DATA 3
+#define OFFSET_DATA 3
 
-static const struct functions {
+static const struct function_codes {
     uint8_t read, write;
 } functions[] = {
     [SPACE_COIL] = {MODBUS_FC_READ_COILS, MODBUS_FC_WRITE_MULTIPLE_COILS},
@@ -17,8 +17,8 @@ static const struct functions {
     [SPACE_INPUT] = {MODBUS_FC_READ_INPUT_REGISTERS, 0},
 };
 
-static const struct exception {
-    const char *words;
+static const struct exception_info {
+    const char *description;
     enum link_result result;
 } exceptions[] = {
     [MODBUS_EXCEPTION_ILLEGAL_FUNCTION] = {"unknown function", LINK_REFUSED},
@@ -31,12 +31,13 @@ static const struct exception {
     [MODBUS_EXCEPTION_GATEWAY_TARGET] = {"the bridge got no reply", LINK_TIMEOUT},
 };
 
-/* An unknown code is not taken for a refusal, from which the poller would learn false limits. */
-static struct exception exception_of(int code)
+/* An unknown code is not treated as a refusal, because the poller would learn false limits from
+ * it. */
+static struct exception_info exception_of(int code)
 {
-    if ((size_t)code < COUNT_OF(exceptions) && exceptions[code].words)
+    if ((size_t)code < COUNT_OF(exceptions) && exceptions[code].description)
         return exceptions[code];
-    return (struct exception){"not a standard code", LINK_DAMAGED};
+    return (struct exception_info){"not a standard code", LINK_DAMAGED};
 }
 
 unsigned message_word(const uint8_t *bytes)
@@ -60,13 +61,13 @@ static bool holds_bits(enum space space)
     return space != SPACE_COUNT && space_info(space)->form == CELL_BIT;
 }
 
-bool message_fits(struct address first, size_t count, const uint32_t *raw)
+bool message_can_hold(struct address first, size_t count, const uint32_t *raw)
 {
     bool bits = holds_bits(first.space);
-    size_t most = bits ? MODBUS_MAX_READ_BITS : MODBUS_MAX_READ_REGISTERS;
+    size_t max_count = bits ? MODBUS_MAX_READ_BITS : MODBUS_MAX_READ_REGISTERS;
     if (raw)
-        most = bits ? MODBUS_MAX_WRITE_BITS : MODBUS_MAX_WRITE_REGISTERS;
-    if (!count || count > most || first.index > UINT16_MAX - (count - 1))
+        max_count = bits ? MODBUS_MAX_WRITE_BITS : MODBUS_MAX_WRITE_REGISTERS;
+    if (!count || count > max_count || first.index > UINT16_MAX - (count - 1))
         return false;
     for (size_t i = 0; raw && i < count; i++) {
         if (raw[i] > (bits ? 1 : UINT16_MAX))
@@ -75,19 +76,20 @@ bool message_fits(struct address first, size_t count, const uint32_t *raw)
     return true;
 }
 
-struct message message_read(int address, struct address first, size_t count)
+struct message message_build_read(int address, struct address first, size_t count)
 {
-    struct message request = {{(uint8_t)address, functions[first.space].read}, AT_WRITTEN};
-    put_word(request.bytes + AT_FIRST, first.index);
-    put_word(request.bytes + AT_COUNT, count);
+    struct message request = {{(uint8_t)address, functions[first.space].read}, REQUEST_HEADER_SIZE};
+    put_word(request.bytes + OFFSET_START, first.index);
+    put_word(request.bytes + OFFSET_QUANTITY, count);
     return request;
 }
 
-struct message message_write(int address, struct address first, size_t count, const uint32_t *raw)
+struct message message_build_write(int address, struct address first, size_t count,
+                                   const uint32_t *raw)
 {
-    struct message request = message_read(address, first, count);
-    request.bytes[AT_FUNCTION] = functions[first.space].write;
-    size_t length = message_data_size(request.bytes[AT_FUNCTION], count);
+    struct message request = message_build_read(address, first, count);
+    request.bytes[OFFSET_FUNCTION] = functions[first.space].write;
+    size_t length = message_data_size(request.bytes[OFFSET_FUNCTION], count);
     request.bytes[request.size++] = (uint8_t)length;
     uint8_t *data = request.bytes + request.size;
     for (size_t i = 0; i < count; i++) {
@@ -109,9 +111,9 @@ enum space message_space(uint8_t function)
     return SPACE_COUNT;
 }
 
-bool message_writes(const struct message *request)
+bool message_is_write(const struct message *request)
 {
-    return request->bytes[AT_FUNCTION] > MODBUS_FC_READ_INPUT_REGISTERS;
+    return request->bytes[OFFSET_FUNCTION] > MODBUS_FC_READ_INPUT_REGISTERS;
 }
 
 size_t message_data_size(uint8_t function, size_t count)
@@ -121,25 +123,25 @@ size_t message_data_size(uint8_t function, size_t count)
 
 size_t message_answer_size(const struct message *request)
 {
-    if (message_writes(request))
-        return AT_WRITTEN;
-    return AT_DATA +
-           message_data_size(request->bytes[AT_FUNCTION], message_word(request->bytes + AT_COUNT));
+    if (message_is_write(request))
+        return REQUEST_HEADER_SIZE;
+    return OFFSET_DATA + message_data_size(request->bytes[OFFSET_FUNCTION],
+                                           message_word(request->bytes + OFFSET_QUANTITY));
 }
 
 bool message_begins_answer(const struct message *request, const uint8_t *bytes, size_t size)
 {
-    uint8_t start[AT_WRITTEN];
-    size_t known = sizeof start;
+    uint8_t start[REQUEST_HEADER_SIZE];
+    size_t known_size = sizeof start;
     memcpy(start, request->bytes, sizeof start);
-    if (size > AT_FUNCTION && bytes[AT_FUNCTION] & MESSAGE_EXCEPTION) {
-        start[AT_FUNCTION] |= MESSAGE_EXCEPTION;
-        known = AT_CODE;
-    } else if (!message_writes(request)) {
-        start[AT_LENGTH] = (uint8_t)(message_answer_size(request) - AT_DATA);
-        known = AT_DATA;
+    if (size > OFFSET_FUNCTION && bytes[OFFSET_FUNCTION] & MESSAGE_EXCEPTION) {
+        start[OFFSET_FUNCTION] |= MESSAGE_EXCEPTION;
+        known_size = OFFSET_EXCEPTION_CODE;
+    } else if (!message_is_write(request)) {
+        start[OFFSET_BYTE_COUNT] = (uint8_t)(message_answer_size(request) - OFFSET_DATA);
+        known_size = OFFSET_DATA;
     }
-    return memcmp(bytes, start, size < known ? size : known) == 0;
+    return memcmp(bytes, start, size < known_size ? size : known_size) == 0;
 }
 
 bool message_answers(const struct message *request, const struct message *reply)
@@ -150,7 +152,8 @@ bool message_answers(const struct message *request, const struct message *reply)
 
 int message_exception(const struct message *reply)
 {
-    return reply->bytes[AT_FUNCTION] & MESSAGE_EXCEPTION ? reply->bytes[AT_CODE] : -1;
+    return reply->bytes[OFFSET_FUNCTION] & MESSAGE_EXCEPTION ? reply->bytes[OFFSET_EXCEPTION_CODE]
+                                                             : -1;
 }
 
 enum link_result message_result(const struct message *reply)
@@ -161,9 +164,9 @@ enum link_result message_result(const struct message *reply)
 
 bool message_is_distinctive(const struct message *reply)
 {
-    if (reply->size <= AT_DATA + 2 * sizeof(uint16_t))
+    if (reply->size <= OFFSET_DATA + 2 * sizeof(uint16_t))
         return false;
-    for (size_t i = AT_DATA; i < reply->size; i++) {
+    for (size_t i = OFFSET_DATA; i < reply->size; i++) {
         if (reply->bytes[i])
             return true;
     }
@@ -172,8 +175,8 @@ bool message_is_distinctive(const struct message *reply)
 
 uint32_t message_cell(const struct message *reply, size_t n)
 {
-    const uint8_t *data = reply->bytes + AT_DATA;
-    if (holds_bits(message_space(reply->bytes[AT_FUNCTION])))
+    const uint8_t *data = reply->bytes + OFFSET_DATA;
+    if (holds_bits(message_space(reply->bytes[OFFSET_FUNCTION])))
         return (uint32_t)(data[n / 8] >> n % 8) & 1;
     return message_word(data + 2 * n);
 }
@@ -182,13 +185,13 @@ uint32_t message_cell(const struct message *reply, size_t n)
 static void describe_range(const struct message *message, const char *verb, char *out, size_t size)
 {
     const uint8_t *bytes = message->bytes;
-    enum space space = message_space(bytes[AT_FUNCTION]);
+    enum space space = message_space(bytes[OFFSET_FUNCTION]);
     if (space == SPACE_COUNT) {
-        text_append(out, size, "function %02X", bytes[AT_FUNCTION]);
+        text_append(out, size, "function %02X", bytes[OFFSET_FUNCTION]);
         return;
     }
-    unsigned first = message_word(bytes + AT_FIRST);
-    unsigned count = message_word(bytes + AT_COUNT);
+    unsigned first = message_word(bytes + OFFSET_START);
+    unsigned count = message_word(bytes + OFFSET_QUANTITY);
     text_append(out, size, "%s %s %u", verb, space_info(space)->name, first);
     if (count > 1)
         text_append(out, size, "-%u", first + count - 1);
@@ -196,24 +199,25 @@ static void describe_range(const struct message *message, const char *verb, char
 
 static const char *verb_of(const struct message *request)
 {
-    return message_writes(request) ? "write" : "read";
+    return message_is_write(request) ? "write" : "read";
 }
 
 void message_describe_request(const struct message *request, char *out, size_t size)
 {
-    text_format(out, size, "#%d ", request->bytes[AT_ADDRESS]);
+    text_format(out, size, "#%d ", request->bytes[OFFSET_ADDRESS]);
     describe_range(request, verb_of(request), out, size);
 }
 
 void message_describe_reply(const struct message *reply, char *out, size_t size)
 {
     int code = message_exception(reply);
-    size_t length = reply->bytes[AT_LENGTH];
-    enum space space = message_space(reply->bytes[AT_FUNCTION]);
-    text_format(out, size, "#%d ", reply->bytes[AT_ADDRESS]);
+    size_t length = reply->bytes[OFFSET_BYTE_COUNT];
+    enum space space = message_space(reply->bytes[OFFSET_FUNCTION]);
+    text_format(out, size, "#%d ", reply->bytes[OFFSET_ADDRESS]);
     if (code >= 0)
-        text_append(out, size, "exception %02X, %s", (unsigned)code, exception_of(code).words);
-    else if (space == SPACE_COUNT || message_writes(reply))
+        text_append(out, size, "exception %02X, %s", (unsigned)code,
+                    exception_of(code).description);
+    else if (space == SPACE_COUNT || message_is_write(reply))
         describe_range(reply, "wrote", out, size);
     else if (holds_bits(space))
         text_append(out, size, "%zu bits", length * 8);

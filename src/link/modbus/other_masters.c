@@ -4,120 +4,123 @@
 
 #include <string.h>
 
-/* As many requests as an earlier run sends to a silent device before it gives up. */
-#define MOST_LEFTOVERS 10
+/* The number of leftover replies that are tolerated. It is the number of requests that an earlier
+ * run of vrftop sends to a silent device before it gives up. */
+#define MAX_LEFTOVERS 10
 
-/* How long reads are confirmed after the last contested answer. */
-#define CONTESTED_MS 300000
+/* How long reads are cross-checked after the last ambiguous answer. */
+#define CROSSCHECK_PERIOD_MS 300000
 
-static size_t shape_of(const struct message *reply)
+static size_t signature_bucket(const struct message *reply)
 {
-    size_t head = (size_t)reply->bytes[AT_ADDRESS] << 8 | reply->bytes[AT_FUNCTION];
-    return (head << 8 | reply->size) % OTHERS_SHAPES;
+    size_t head = (size_t)reply->bytes[OFFSET_ADDRESS] << 8 | reply->bytes[OFFSET_FUNCTION];
+    return (head << 8 | reply->size) % SIGNATURE_BUCKETS;
 }
 
-static void raise_doubt(struct others *others)
+static void invalidate_values(struct other_masters *masters)
 {
-    others->doubt = others->withdrawn = true;
-    for (size_t i = 0; i < HISTORY_SIZE; i++)
-        others->history.entries[i].trusted = false;
+    masters->invalidation_pending = masters->writes_blocked = true;
+    for (size_t i = 0; i < REQUEST_LOG_SIZE; i++)
+        masters->log.entries[i].used_unchecked = false;
 }
 
-static void note_hidden(struct others *others)
+static void record_hidden_master(struct other_masters *masters)
 {
-    if (!others->hidden)
-        raise_doubt(others);
-    others->heard = others->hidden = true;
+    if (!masters->requests_hidden)
+        invalidate_values(masters);
+    masters->detected = masters->requests_hidden = true;
 }
 
-static void note_contested(struct others *others)
+static void record_ambiguous_answer(struct other_masters *masters)
 {
-    raise_doubt(others);
-    others->contested_until_ms = clock_ms() + CONTESTED_MS;
+    invalidate_values(masters);
+    masters->crosscheck_until_ms = clock_ms() + CROSSCHECK_PERIOD_MS;
 }
 
-void others_request(struct others *others, const struct message *request)
+void other_masters_record_request(struct other_masters *masters, const struct message *request)
 {
-    others->heard = true;
-    others->request = *request;
-    /* These are acknowledged by a copy of the request, so this may be a reply. */
-    uint8_t function = request->bytes[AT_FUNCTION];
+    masters->detected = true;
+    masters->request = *request;
+    /* Functions 05 and 06 are acknowledged by a copy of the request, so this frame may be the reply
+     * to a request that we did not receive. */
+    uint8_t function = request->bytes[OFFSET_FUNCTION];
     if (function == MODBUS_FC_WRITE_SINGLE_COIL || function == MODBUS_FC_WRITE_SINGLE_REGISTER)
-        note_hidden(others);
+        record_hidden_master(masters);
 }
 
-bool others_claim(struct others *others, const struct message *reply)
+bool other_masters_match_reply(struct other_masters *masters, const struct message *reply)
 {
-    if (!others->request.size || !message_answers(&others->request, reply))
+    if (!masters->request.size || !message_answers(&masters->request, reply))
         return false;
-    others->request.size = 0;
+    masters->request.size = 0;
     return true;
 }
 
-bool others_stray(struct others *others, const struct message *reply, size_t pending,
-                  bool may_be_foreign)
+bool other_masters_record_stray(struct other_masters *masters, const struct message *reply,
+                                size_t pending, bool may_be_other_master)
 {
-    struct stray stray = history_stray(&others->history, reply, pending);
-    bool excused = stray.kind == STRAY_OURS || !may_be_foreign ||
-                   (stray.kind == STRAY_LEFTOVER && others->leftovers++ < MOST_LEFTOVERS);
-    if (stray.contests_trusted)
-        note_contested(others);
-    else if (others_need_care(others))
-        others->contested_until_ms = clock_ms() + CONTESTED_MS;
-    if (!excused)
-        note_hidden(others);
-    /* Even our own reply is left over only because another of its shape was taken. */
-    if (others->hidden)
-        others->shapes[shape_of(reply)] = true;
-    return !excused;
+    struct stray_verdict stray = request_log_add_stray(&masters->log, reply, pending);
+    bool explained = stray.kind == STRAY_OURS || !may_be_other_master ||
+                     (stray.kind == STRAY_LEFTOVER && masters->leftovers++ < MAX_LEFTOVERS);
+    if (stray.invalidates_used_answer)
+        record_ambiguous_answer(masters);
+    else if (other_masters_need_crosscheck(masters))
+        masters->crosscheck_until_ms = clock_ms() + CROSSCHECK_PERIOD_MS;
+    if (!explained)
+        record_hidden_master(masters);
+    /* The signature is recorded even if the stray is our own reply, because our reply is a stray
+     * only when another reply with the same signature was accepted in its place. */
+    if (masters->requests_hidden)
+        masters->signatures[signature_bucket(reply)] = true;
+    return !explained;
 }
 
-void others_noise(struct others *others, size_t size, size_t pending)
+void other_masters_record_noise(struct other_masters *masters, size_t size, size_t pending)
 {
-    if (history_noise(&others->history, size, pending))
-        note_contested(others);
+    if (request_log_add_noise(&masters->log, size, pending))
+        record_ambiguous_answer(masters);
 }
 
-void others_took_bytes(struct others *others)
+void other_masters_record_lost_bytes(struct other_masters *masters)
 {
-    others->shares_port = true;
-    note_hidden(others);
+    masters->shares_port = true;
+    record_hidden_master(masters);
 }
 
-void others_reset(struct others *others)
+void other_masters_reset(struct other_masters *masters)
 {
-    if (others->history.answers)
-        raise_doubt(others);
-    others->heard = others->hidden = false;
-    others->contested_until_ms = 0;
-    memset(others->shapes, 0, sizeof others->shapes);
+    if (masters->log.answers)
+        invalidate_values(masters);
+    masters->detected = masters->requests_hidden = false;
+    masters->crosscheck_until_ms = 0;
+    memset(masters->signatures, 0, sizeof masters->signatures);
 }
 
-bool others_need_care(const struct others *others)
+bool other_masters_need_crosscheck(const struct other_masters *masters)
 {
-    return others->hidden || clock_ms() < others->contested_until_ms;
+    return masters->requests_hidden || clock_ms() < masters->crosscheck_until_ms;
 }
 
-bool others_use_shape(const struct others *others, const struct message *reply)
+bool other_masters_use_signature(const struct other_masters *masters, const struct message *reply)
 {
-    return others->shapes[shape_of(reply)];
+    return masters->signatures[signature_bucket(reply)];
 }
 
-void others_passed_on(struct others *others, const struct message *request)
+void other_masters_record_used_answer(struct other_masters *masters, const struct message *request)
 {
-    others->withdrawn = others->doubt;
-    if (!others_need_care(others))
-        history_find(&others->history, request)->trusted = true;
+    masters->writes_blocked = masters->invalidation_pending;
+    if (!other_masters_need_crosscheck(masters))
+        request_log_find(&masters->log, request)->used_unchecked = true;
 }
 
-const char *others_hint(const struct others *others)
+const char *other_masters_hint(const struct other_masters *masters)
 {
-    if (others->hidden)
+    if (masters->requests_hidden)
         return "Another master's replies arrive here too, so a value is shown only when two reads "
                "agree.";
-    if (others_need_care(others))
+    if (other_masters_need_crosscheck(masters))
         return "Requests draw more than one reply (a repeating bridge, or another master), so a "
                "value is shown only when two reads agree.";
-    return others->heard ? "Another master is polling this bus too, so requests may collide."
-                         : NULL;
+    return masters->detected ? "Another master is polling this bus too, so requests may collide."
+                             : NULL;
 }

@@ -22,7 +22,7 @@ static bool is_pty(const struct stat *status)
     return major(status->st_rdev) - UNIX98_PTY_SLAVE_MAJOR < UNIX98_PTY_MAJOR_COUNT;
 }
 
-/* Reads the start of a file below /proc/PID; empty if it cannot be read. */
+/* Reads the start of a file below /proc/PID. `out` is empty if the file cannot be read. */
 static void read_proc(long pid, const char *name, char *out, size_t size)
 {
     char path[64];
@@ -43,8 +43,9 @@ static bool holds_lock(long pid, const char *fd)
     return strstr(info, "lock:");
 }
 
-/* A process that we may see and that has the port open, and if asked has locked it; or 0. */
-static long find_holder(const char *path, bool locking)
+/* Returns the pid of a process that has the port open, or 0 if we can see no such process. With
+ * `must_hold_lock`, only a process that has also locked the port counts. */
+static long find_holder(const char *path, bool must_hold_lock)
 {
     char port[PATH_MAX];
     glob_t links;
@@ -57,14 +58,14 @@ static long find_holder(const char *path, bool locking)
         if (readlink(link, file, sizeof file - 1) < 0 || strcmp(file, port) != 0)
             continue;
         long pid = strtol(link + strlen("/proc/"), NULL, 10);
-        if (!locking || holds_lock(pid, strrchr(link, '/') + 1))
+        if (!must_hold_lock || holds_lock(pid, strrchr(link, '/') + 1))
             holder = pid;
     }
     globfree(&links);
     return holder;
 }
 
-/* "minicom (pid 812)" */
+/* Describes a process, as in "minicom (pid 812)". */
 static void describe_process(long pid, char *out, size_t size)
 {
     char raw[32];
@@ -74,7 +75,7 @@ static void describe_process(long pid, char *out, size_t size)
     text_format(out, size, "%s (pid %ld)", *name ? name : "another program", pid);
 }
 
-static bool in_use(const char *path, long holder, struct error *error)
+static bool fail_in_use(const char *path, long holder, struct error *error)
 {
     if (!holder)
         return error_set(error, "%s is in use by another program: stop it first (sudo fuser -v %s)",
@@ -84,7 +85,7 @@ static bool in_use(const char *path, long holder, struct error *error)
     return error_set(error, "%s is in use by %s: stop that program first", path, process);
 }
 
-static bool locked(const char *path, const struct lockfile *lock, struct error *error)
+static bool fail_locked(const char *path, const struct lockfile *lock, struct error *error)
 {
     char process[64] = "another program";
     if (lock->pid)
@@ -93,7 +94,7 @@ static bool locked(const char *path, const struct lockfile *lock, struct error *
                      lock->path);
 }
 
-static bool not_allowed(const char *path, struct error *error)
+static bool fail_no_permission(const char *path, struct error *error)
 {
     const char *name = "dialout";
     struct stat status;
@@ -110,7 +111,7 @@ static bool not_allowed(const char *path, struct error *error)
                      path, name, name);
 }
 
-static bool cannot_open(const char *path, int cause, struct error *error)
+static bool fail_to_open(const char *path, int cause, struct error *error)
 {
     switch (cause) {
     case ENOENT:
@@ -122,9 +123,9 @@ static bool cannot_open(const char *path, int cause, struct error *error)
                          path);
     case EACCES:
     case EPERM:
-        return not_allowed(path, error);
+        return fail_no_permission(path, error);
     case EBUSY:
-        return in_use(path, find_holder(path, false), error);
+        return fail_in_use(path, find_holder(path, false), error);
     case ENOTTY:
         return error_set(error, "%s is not a serial port: name one such as /dev/ttyUSB0", path);
     default:
@@ -132,65 +133,67 @@ static bool cannot_open(const char *path, int cause, struct error *error)
     }
 }
 
-static bool take_locks(struct port *port, const char *path, struct error *error)
+static bool take_locks(struct claimed_port *port, const char *path, struct error *error)
 {
     int fd = port->fd;
     int exclusive = 0;
     if (!isatty(fd))
-        return cannot_open(path, ENOTTY, error);
+        return fail_to_open(path, ENOTTY, error);
     if (flock(fd, LOCK_EX | LOCK_NB) != 0)
-        return in_use(path, find_holder(path, true), error);
+        return fail_in_use(path, find_holder(path, true), error);
     /* The kernel lets root open a port that another program has made exclusive. */
     if (ioctl(fd, TIOCGEXCL, &exclusive) == 0 && exclusive)
-        return in_use(path, 0, error);
-    return lockfile_take(path, &port->lockfile) || locked(path, &port->lockfile, error);
+        return fail_in_use(path, 0, error);
+    return lockfile_take(path, &port->lockfile) || fail_locked(path, &port->lockfile, error);
 }
 
-static bool looks_free(const char *path, struct error *error)
+static bool check_port_is_free(const char *path, struct error *error)
 {
     struct stat status;
     if (stat(path, &status) != 0 || faccessat(AT_FDCWD, path, R_OK | W_OK, AT_EACCESS) != 0)
-        return cannot_open(path, errno, error);
+        return fail_to_open(path, errno, error);
     if (!S_ISCHR(status.st_mode))
-        return cannot_open(path, ENOTTY, error);
+        return fail_to_open(path, ENOTTY, error);
     struct lockfile lock;
     if (lockfile_find(path, &lock))
-        return locked(path, &lock, error);
-    /* Whoever serves a pseudo-terminal usually keeps it open, so there only a lock counts. The
-     * memory devices, such as /dev/null, are open everywhere and are no ports at all. */
+        return fail_locked(path, &lock, error);
+    /* The program that serves a pseudo-terminal usually keeps it open, so only a lock shows that a
+     * pseudo-terminal is in use. Memory devices such as /dev/null are open in many processes, and
+     * are rejected later because they are not ports. */
     if (is_pty(&status) || major(status.st_rdev) == MEM_MAJOR)
         return true;
     long holder = find_holder(path, false);
-    return !holder || in_use(path, holder, error);
+    return !holder || fail_in_use(path, holder, error);
 }
 
-bool port_claim(const char *path, struct port *port, struct error *error)
+bool port_claim(const char *path, struct claimed_port *port, struct error *error)
 {
-    if (!looks_free(path, error))
+    if (!check_port_is_free(path, error))
         return false;
     port->fd = open(path, O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
     if (port->fd < 0)
-        return cannot_open(path, errno, error);
+        return fail_to_open(path, errno, error);
     if (take_locks(port, path, error))
         return true;
     close(port->fd);
     return false;
 }
 
-void port_release(const struct port *port)
+void port_release(const struct claimed_port *port)
 {
     ioctl(port->fd, TIOCNXCL);
-    tcflush(port->fd, TCOFLUSH); /* or closing waits for bytes that may never leave */
+    tcflush(port->fd, TCOFLUSH); /* otherwise close() waits for bytes that may never be sent */
     lockfile_release(&port->lockfile);
     close(port->fd);
 }
 
-modbus_t *port_configure(const struct port *port, const char *path, struct serial serial,
+modbus_t *port_configure(const struct claimed_port *port, const char *path, struct serial serial,
                          struct error *error)
 {
     if (!link_check_baud(serial.baud, error))
         return NULL;
-    /* A pseudo-terminal refuses parity, and would stay exclusive after we were killed. */
+    /* A pseudo-terminal rejects parity. It is also not made exclusive, because it would stay
+     * exclusive if this process were killed. */
     struct stat status;
     bool pty = fstat(port->fd, &status) == 0 && is_pty(&status);
     if (pty)
@@ -198,7 +201,7 @@ modbus_t *port_configure(const struct port *port, const char *path, struct seria
 
     char settings[32];
     serial_format(serial, settings, sizeof settings);
-    ioctl(port->fd, TIOCNXCL); /* it would shut out libmodbus too */
+    ioctl(port->fd, TIOCNXCL); /* exclusive mode would also keep libmodbus from opening the port */
     modbus_t *context = modbus_new_rtu(path, serial.baud, serial.parity, 8, serial.stop_bits);
     if (!context || modbus_connect(context) != 0) {
         error_set(error, "cannot set %s to %s (%s): check that the adapter can do that", path,

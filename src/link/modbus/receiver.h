@@ -1,5 +1,8 @@
-/* Sorts the bytes that a Modbus line receives into the awaited answer, echoes, noise and frames
- * that are not for us, and records each. It also numbers the requests of Modbus TCP. No I/O. */
+/* Buffers the bytes that a Modbus line receives, and parses them into the expected answer, echoes,
+ * noise and frames that are not meant for us. It records each of these in the statistics and the
+ * request log. It also assigns the transaction ids of Modbus TCP.
+ *
+ * It does no I/O. Only the link's thread may call these functions. */
 #ifndef LINK_MODBUS_RECEIVER_H
 #define LINK_MODBUS_RECEIVER_H
 
@@ -7,46 +10,49 @@
 #include "link/modbus/frame.h"
 #include "link/modbus/other_masters.h"
 
-#define INBOX_OWN_REQUESTS 8 /* how late an echo may be */
+#define RECEIVER_OWN_REQUESTS 8 /* an echo is recognized for this many of our latest requests */
 
-struct inbox {
-    struct meter *meter;
+struct receiver {
+    struct link_stats *stats;
     const struct framing *framing;
-    uint8_t bytes[4 * FRAME_MOST];
+    uint8_t bytes[4 * FRAME_MAX_SIZE];
     size_t size;
 
-    struct message own[INBOX_OWN_REQUESTS]; /* the latest requests */
-    uint16_t id;                            /* the transaction id of the latest; never 0 */
-    uint16_t answered_id;                   /* of the latest that was answered */
-    bool echoes_ids;                        /* the server has returned one of our ids */
-    uint64_t calm_at; /* the count of requests at which the last trouble is forgotten */
-    struct others others;
+    struct message own_requests[RECEIVER_OWN_REQUESTS]; /* a ring buffer */
+    uint16_t id;          /* the transaction id of the latest request; never 0 */
+    uint16_t answered_id; /* the id of the latest request that was answered */
+    bool echoes_ids;      /* the server has returned one of our ids */
+    /* the request count at which the last error stops counting as recent */
+    uint64_t errors_expire_at;
+    struct other_masters masters;
 };
 
-/* What has come since a request was sent. */
-struct wait {
-    const struct message *request; /* NULL if no answer is awaited */
+/* What has been received since a request was sent. */
+struct answer_wait {
+    const struct message *request; /* NULL if no answer is expected */
     bool answered;
     struct message reply;
-    bool garbled; /* something that may have been the answer was unusable */
-    bool spoilt;  /* and it surely was, so there is no point in waiting on */
-    bool damaged; /* it began like the answer, so a sound one after it may be an older reply */
+    bool got_noise; /* unusable bytes arrived, which may have been the answer */
+    /* they certainly were the answer, so there is no point in waiting longer */
+    bool answer_damaged;
+    /* Some noise started like the answer, so a valid answer after it may be an older reply. */
+    bool saw_damaged_answer;
 };
 
-/* The inbox must be zeroed, and the meter must outlive it. */
-void inbox_start(struct inbox *inbox, struct meter *meter);
+/* The receiver must be zeroed, and `stats` must outlive it. */
+void receiver_init(struct receiver *receiver, struct link_stats *stats);
 
-/* Puts the next request in its envelope, and returns the size. */
-size_t inbox_wrap(const struct inbox *inbox, const struct message *request,
-                  uint8_t frame[FRAME_MOST]);
+/* Encodes the next request as a frame, and returns the size. */
+size_t receiver_encode_request(const struct receiver *receiver, const struct message *request,
+                               uint8_t frame[FRAME_MAX_SIZE]);
 
-/* Records that this frame from inbox_wrap() was sent, or that nothing came back for it. */
-void inbox_sent(struct inbox *inbox, const struct message *request, const uint8_t *frame,
-                size_t size);
-void inbox_timed_out(struct inbox *inbox, const struct message *request);
+/* These record that a frame from receiver_encode_request() was sent, and that it got no reply. */
+void receiver_record_sent(struct receiver *receiver, const struct message *request,
+                          const uint8_t *frame, size_t size);
+void receiver_record_timeout(struct receiver *receiver, const struct message *request);
 
-/* Takes all whole frames from the bytes; with `ended`, noise and unfinished frames too. Returns
- * the size of what may be an unfinished frame. */
-size_t inbox_sift(struct inbox *inbox, struct wait *wait, bool ended);
+/* Removes and records all complete frames in the buffer. With `at_end`, it also removes noise and
+ * incomplete frames. Returns the number of bytes that may be the start of a frame. */
+size_t receiver_parse(struct receiver *receiver, struct answer_wait *wait, bool at_end);
 
 #endif

@@ -4,13 +4,14 @@
 
 #include <string.h>
 
-/* A true reply is not expected after this many later requests of another shape were answered. */
-#define MOST_OVERTAKEN 3
+/* The real reply to a request is not expected once this many later requests with a different
+ * function, device or reply length have been answered. */
+#define MAX_OVERTAKING_REQUESTS 3
 
-/* Fewer bytes than this are common around a frame, and are not the remains of another. */
-#define LEAST_REMAINS 8
+/* Noise shorter than this is common around a frame, and is not treated as a fragment of a reply. */
+#define MIN_FRAGMENT_SIZE 8
 
-/* FNV-1a. Never 0, which stands for no reply. */
+/* Returns the FNV-1a hash, but never 0, which stands for no reply. */
 static uint64_t hash_of(const struct message *reply)
 {
     uint64_t hash = UINT64_C(0xCBF29CE484222325);
@@ -19,205 +20,224 @@ static uint64_t hash_of(const struct message *reply)
     return hash ? hash : 1;
 }
 
-static size_t kept(const struct history *history)
+static size_t entry_count(const struct request_log *log)
 {
-    return history->requests < HISTORY_SIZE ? (size_t)history->requests : HISTORY_SIZE;
+    return log->requests < REQUEST_LOG_SIZE ? (size_t)log->requests : REQUEST_LOG_SIZE;
 }
 
-static size_t index_of(const struct history *history, size_t back)
+static size_t index_of(const struct request_log *log, size_t age)
 {
-    return (size_t)((history->requests - 1 - back) % HISTORY_SIZE);
+    return (size_t)((log->requests - 1 - age) % REQUEST_LOG_SIZE);
 }
 
-static struct history_entry *entry_at(struct history *history, size_t back)
+static struct request_log_entry *entry_at(struct request_log *log, size_t age)
 {
-    return &history->entries[index_of(history, back)];
+    return &log->entries[index_of(log, age)];
 }
 
-static bool fits(const struct history_entry *entry, const struct message *reply)
+static bool matches(const struct request_log_entry *entry, const struct message *reply)
 {
     struct message request = {.size = sizeof entry->request};
     memcpy(request.bytes, entry->request, sizeof entry->request);
     return message_answers(&request, reply);
 }
 
-static bool drew(const struct history_entry *entry, uint64_t hash)
+static bool received_reply(const struct request_log_entry *entry, uint64_t hash)
 {
-    return entry->answer == hash || entry->later == hash;
+    return entry->answer_hash == hash || entry->late_reply_hash == hash;
 }
 
-static bool same_request(const struct history_entry *a, const struct history_entry *b)
+static bool same_request(const struct request_log_entry *a, const struct request_log_entry *b)
 {
     return memcmp(a->request, b->request, sizeof a->request) == 0;
 }
 
-/* Whether any request, or with `like` the same request as that one, drew this reply. */
-static bool has_had(const struct history *history, uint64_t hash, const struct history_entry *like)
+/* Whether any logged request received the reply with this hash. If `same_as` is not NULL, only
+ * requests equal to that entry's request count. */
+static bool any_received(const struct request_log *log, uint64_t hash,
+                         const struct request_log_entry *same_as)
 {
-    for (size_t i = 0; i < kept(history); i++) {
-        if (drew(&history->entries[i], hash) && (!like || same_request(like, &history->entries[i])))
+    for (size_t i = 0; i < entry_count(log); i++) {
+        if (received_reply(&log->entries[i], hash) &&
+            (!same_as || same_request(same_as, &log->entries[i])))
             return true;
     }
     return false;
 }
 
-static struct history_entry *latest_open(struct history *history, const struct message *reply)
+static struct request_log_entry *latest_expecting(struct request_log *log,
+                                                  const struct message *reply)
 {
-    for (size_t back = 0; back < kept(history); back++) {
-        struct history_entry *entry = entry_at(history, back);
-        if (entry->open && fits(entry, reply))
+    for (size_t age = 0; age < entry_count(log); age++) {
+        struct request_log_entry *entry = entry_at(log, age);
+        if (entry->expects_reply && matches(entry, reply))
             return entry;
     }
     return NULL;
 }
 
-static struct history_entry *latest_answered(struct history *history)
+static struct request_log_entry *latest_answered(struct request_log *log)
 {
-    for (size_t back = 0; back < kept(history); back++) {
-        if (entry_at(history, back)->answer)
-            return entry_at(history, back);
+    for (size_t age = 0; age < entry_count(log); age++) {
+        if (entry_at(log, age)->answer_hash)
+            return entry_at(log, age);
     }
     return NULL;
 }
 
-void history_sent(struct history *history, const struct message *request)
+void request_log_add(struct request_log *log, const struct message *request)
 {
-    history->requests++;
-    struct history_entry *entry = entry_at(history, 0);
-    *entry = (struct history_entry){.open = true};
+    log->requests++;
+    struct request_log_entry *entry = entry_at(log, 0);
+    *entry = (struct request_log_entry){.expects_reply = true};
     memcpy(entry->request, request->bytes, sizeof entry->request);
 }
 
-struct history_entry *history_answered(struct history *history, const struct message *reply)
+struct request_log_entry *request_log_set_answer(struct request_log *log,
+                                                 const struct message *reply)
 {
-    struct history_entry *entry = entry_at(history, 0);
-    entry->repeated = has_had(history, hash_of(reply), NULL);
-    entry->misplaced = entry->repeated && !has_had(history, hash_of(reply), entry);
-    entry->answer = hash_of(reply);
+    struct request_log_entry *entry = entry_at(log, 0);
+    entry->repeated = any_received(log, hash_of(reply), NULL);
+    entry->copied_from_other = entry->repeated && !any_received(log, hash_of(reply), entry);
+    entry->answer_hash = hash_of(reply);
     entry->answer_size = (uint8_t)reply->size;
-    entry->open = false;
-    history->answers++;
+    entry->expects_reply = false;
+    log->answers++;
 
-    /* If this may be an older request's late reply, the true one may follow. So may one after a
-     * bridge has given up, or a device has asked for time. */
-    struct history_entry *older = latest_open(history, reply);
-    enum link_result meaning = message_result(reply);
+    /* If this answer may be the late reply to an older request, the real reply may still follow. A
+     * reply may also follow when a bridge has reported a timeout or the device has reported that it
+     * is busy. */
+    struct request_log_entry *older = latest_expecting(log, reply);
+    enum link_result reply_result = message_result(reply);
     if (older && !entry->repeated)
-        older->open = false;
-    entry->open = (older && !entry->repeated) || meaning == LINK_TIMEOUT || meaning == LINK_BUSY;
+        older->expects_reply = false;
+    entry->expects_reply =
+        (older && !entry->repeated) || reply_result == LINK_TIMEOUT || reply_result == LINK_BUSY;
     return entry;
 }
 
-/* Marks the recent requests of which this may be the true reply, although they got another.
- * Returns whether the answer of any of them was trusted. */
-static bool contest(struct history *history, const struct message *reply, size_t pending)
+/* Marks as ambiguous each recent request that got a different answer, although this stray may be
+ * its real reply. Returns true if the answer to any of those requests was used unchecked. */
+static bool mark_ambiguous(struct request_log *log, const struct message *reply, size_t pending)
 {
     uint64_t hash = hash_of(reply);
-    bool trusted = false;
-    bool copy = false; /* of a later answer, which itself may belong to a request before it */
-    for (size_t back = pending, others = 0; back < kept(history) && others < MOST_OVERTAKEN;
-         back++) {
-        struct history_entry *entry = entry_at(history, back);
-        if (!entry->answer) {
-            if (entry->open && fits(entry, reply))
+    bool used_unchecked = false;
+    /* Set if the stray is a copy of the answer to a later request. That answer may itself belong to
+     * an earlier request. */
+    bool is_copy = false;
+    for (size_t age = pending, overtaking = 0;
+         age < entry_count(log) && overtaking < MAX_OVERTAKING_REQUESTS; age++) {
+        struct request_log_entry *entry = entry_at(log, age);
+        if (!entry->answer_hash) {
+            if (entry->expects_reply && matches(entry, reply))
                 break;
-        } else if (copy && (entry->answer_size != reply->size || !fits(entry, reply))) {
+        } else if (is_copy && (entry->answer_size != reply->size || !matches(entry, reply))) {
             break;
-        } else if (!fits(entry, reply)) {
-            others++;
-        } else if (entry->answer == hash) {
-            copy = true;
+        } else if (!matches(entry, reply)) {
+            overtaking++;
+        } else if (entry->answer_hash == hash) {
+            is_copy = true;
         } else {
-            /* An answer that doubled the one before it explains one such reply. */
-            bool doubled = !entry->contested && back + 1 < kept(history) &&
-                           entry_at(history, back + 1)->answer == entry->answer;
-            entry->contested = true;
-            trusted |= entry->trusted;
-            if (doubled)
+            /* If this entry's answer duplicated the answer before it, that accounts for one stray,
+             * and the search ends. */
+            bool was_duplicate = !entry->ambiguous && age + 1 < entry_count(log) &&
+                                 entry_at(log, age + 1)->answer_hash == entry->answer_hash;
+            entry->ambiguous = true;
+            used_unchecked |= entry->used_unchecked;
+            if (was_duplicate)
                 break;
-            others += entry->answer_size != reply->size;
+            overtaking += entry->answer_size != reply->size;
         }
     }
-    return trusted;
+    return used_unchecked;
 }
 
-/* A recent request that this reply fits, and whose answer may have been a bridge's repeat. A device
- * answers in order, so the search ends at an answer that was new. */
-static struct history_entry *answered_by_copy(struct history *history, const struct message *reply)
+/* Returns a recent request that this reply matches, and whose answer may have been an old reply
+ * that a bridge repeated; or NULL. A device replies in order, so the search ends at the first
+ * answer that was not a repeat. */
+static struct request_log_entry *answered_by_copy(struct request_log *log,
+                                                  const struct message *reply)
 {
-    for (size_t back = 0, passed = 0; back < kept(history) && passed <= MOST_OVERTAKEN; back++) {
-        struct history_entry *entry = entry_at(history, back);
-        if (!entry->answer)
+    for (size_t age = 0, passed = 0; age < entry_count(log) && passed <= MAX_OVERTAKING_REQUESTS;
+         age++) {
+        struct request_log_entry *entry = entry_at(log, age);
+        if (!entry->answer_hash)
             continue;
         if (!entry->repeated)
             break;
-        if (fits(entry, reply) && !entry->later && (!passed || entry->misplaced))
+        if (matches(entry, reply) && !entry->late_reply_hash &&
+            (!passed || entry->copied_from_other))
             return entry;
         passed++;
     }
     return NULL;
 }
 
-static enum stray_kind explain(struct history *history, const struct message *reply)
+static enum stray_kind classify_stray(struct request_log *log, const struct message *reply)
 {
     uint64_t hash = hash_of(reply);
-    struct history_entry *last = latest_answered(history);
-    bool fits_last = last && fits(last, reply);
-    if (has_had(history, hash, NULL)) {
-        /* The last request's usual reply, just after a new one: the new one was not ours. */
-        bool displaced = fits_last && last->trusted && !last->repeated && last->answer != hash &&
-                         has_had(history, hash, last);
-        return displaced ? STRAY_UNASKED : STRAY_OURS;
+    struct request_log_entry *last = latest_answered(log);
+    bool matches_last = last && matches(last, reply);
+    if (any_received(log, hash, NULL)) {
+        /* If the last request has just got a new answer, and its usual reply arrives afterwards,
+         * then the new answer was not meant for us. */
+        bool displaced = matches_last && last->used_unchecked && !last->repeated &&
+                         last->answer_hash != hash && any_received(log, hash, last);
+        return displaced ? STRAY_UNSOLICITED : STRAY_OURS;
     }
-    struct history_entry *owner = latest_open(history, reply);
+    struct request_log_entry *owner = latest_expecting(log, reply);
     if (!owner)
-        owner = answered_by_copy(history, reply);
+        owner = answered_by_copy(log, reply);
     if (owner) {
-        owner->open = false;
-        owner->later = hash;
+        owner->expects_reply = false;
+        owner->late_reply_hash = hash;
         return STRAY_OURS;
     }
-    /* A leftover comes before our first answer, unless it was taken for that. */
-    return !last || (history->answers == 1 && fits_last) ? STRAY_LEFTOVER : STRAY_UNASKED;
+    /* A leftover reply arrives before our first answer. If a leftover was accepted as our first
+     * answer, the real reply arrives just after it. */
+    return !last || (log->answers == 1 && matches_last) ? STRAY_LEFTOVER : STRAY_UNSOLICITED;
 }
 
-struct stray history_stray(struct history *history, const struct message *reply, size_t pending)
+struct stray_verdict request_log_add_stray(struct request_log *log, const struct message *reply,
+                                           size_t pending)
 {
-    bool contests_trusted = contest(history, reply, pending);
-    return (struct stray){explain(history, reply), contests_trusted};
+    bool invalidates_used_answer = mark_ambiguous(log, reply, pending);
+    return (struct stray_verdict){classify_stray(log, reply), invalidates_used_answer};
 }
 
-bool history_noise(struct history *history, size_t size, size_t pending)
+bool request_log_add_noise(struct request_log *log, size_t size, size_t pending)
 {
-    if (kept(history) <= pending)
+    if (entry_count(log) <= pending)
         return false;
-    struct history_entry *entry = entry_at(history, pending);
-    if (!entry->answer || size < LEAST_REMAINS || 2 * size < (size_t)entry->answer_size + CRC_SIZE)
+    struct request_log_entry *entry = entry_at(log, pending);
+    if (!entry->answer_hash || size < MIN_FRAGMENT_SIZE ||
+        2 * size < (size_t)entry->answer_size + CRC_SIZE)
         return false;
-    entry->contested = true;
-    return entry->trusted;
+    entry->ambiguous = true;
+    return entry->used_unchecked;
 }
 
-struct history_entry *history_find(struct history *history, const struct message *request)
+struct request_log_entry *request_log_find(struct request_log *log, const struct message *request)
 {
-    size_t back = 0;
-    while (back + 1 < kept(history) &&
-           memcmp(entry_at(history, back)->request, request->bytes, AT_WRITTEN) != 0)
-        back++;
-    return entry_at(history, back);
+    size_t age = 0;
+    while (age + 1 < entry_count(log) &&
+           memcmp(entry_at(log, age)->request, request->bytes, REQUEST_HEADER_SIZE) != 0)
+        age++;
+    return entry_at(log, age);
 }
 
-bool history_fits(const struct history *history, size_t back, const struct message *reply)
+bool request_log_matches(const struct request_log *log, size_t age, const struct message *reply)
 {
-    return back < kept(history) && fits(&history->entries[index_of(history, back)], reply);
+    return age < entry_count(log) && matches(&log->entries[index_of(log, age)], reply);
 }
 
-bool history_borrowed(const struct history *history, const struct history_entry *entry)
+bool request_log_answer_is_reused(const struct request_log *log,
+                                  const struct request_log_entry *entry)
 {
-    const struct history_entry *other = NULL;
-    for (size_t i = 0; i < kept(history); i++) {
-        const struct history_entry *earlier = &history->entries[i];
-        if (earlier == entry || !drew(earlier, entry->answer))
+    const struct request_log_entry *other = NULL;
+    for (size_t i = 0; i < entry_count(log); i++) {
+        const struct request_log_entry *earlier = &log->entries[i];
+        if (earlier == entry || !received_reply(earlier, entry->answer_hash))
             continue;
         if (same_request(earlier, entry) || (other && !same_request(earlier, other)))
             return false;

@@ -1,61 +1,70 @@
-/* Our latest requests on a line and the replies that they drew, to every device. It tells a late or
- * repeated reply from one that we did not ask for, and notices when two replies fit one request.
- * No I/O. */
+/* A log of our latest requests to all devices on a line, with the replies that they received. It
+ * distinguishes a late or duplicated reply from a reply that we did not ask for, and detects when
+ * two different replies match one request. A stray is a valid reply that was not accepted as an
+ * answer.
+ *
+ * It does no I/O. Only the link's thread may use a log. Returned entries belong to the log. */
 #ifndef LINK_MODBUS_REQUEST_LOG_H
 #define LINK_MODBUS_REQUEST_LOG_H
 
 #include "link/modbus/message.h"
 
-#define HISTORY_SIZE 256
+#define REQUEST_LOG_SIZE 256
 
-struct history_entry {
-    uint8_t request[AT_WRITTEN]; /* without the data of a write */
-    uint8_t answer_size;         /* 0 if no reply was taken for the answer */
-    uint64_t answer, later;      /* hashes of the answer, and of a reply that came afterwards */
-    bool open;                   /* its reply may still come */
-    bool repeated;               /* the answer was a copy of an earlier reply */
-    bool misplaced;              /* and one that this request had never drawn */
-    bool contested;              /* a different reply that fits it came as well */
-    bool trusted;                /* the answer was passed on without a second read */
+struct request_log_entry {
+    uint8_t request[REQUEST_HEADER_SIZE]; /* without the data of a write */
+    uint8_t answer_size;                  /* 0 if no reply was accepted as the answer */
+    /* of the answer and of a reply that came after it; 0 for none */
+    uint64_t answer_hash, late_reply_hash;
+    bool expects_reply;     /* a reply to this request may still arrive */
+    bool repeated;          /* the answer was a copy of an earlier reply */
+    bool copied_from_other; /* `repeated`, but this same request had never received that reply */
+    bool ambiguous;         /* a different reply that also matches the request arrived */
+    bool used_unchecked;    /* the answer was returned to the caller without a second read */
 };
 
 /* Start from a zeroed struct. */
-struct history {
-    struct history_entry entries[HISTORY_SIZE];
+struct request_log {
+    struct request_log_entry entries[REQUEST_LOG_SIZE];
     uint64_t requests, answers;
 };
 
 enum stray_kind {
-    STRAY_OURS,     /* late, or a copy of a reply that we have had */
-    STRAY_LEFTOVER, /* not ours, but it may answer what was asked before the line was opened */
-    STRAY_UNASKED,
+    STRAY_OURS,     /* a late reply to us, or a copy of a reply that we have received */
+    STRAY_LEFTOVER, /* not ours, but perhaps for a request from before we opened the line */
+    STRAY_UNSOLICITED,
 };
 
-struct stray {
+struct stray_verdict {
     enum stray_kind kind;
-    bool contests_trusted; /* it may be the true answer to a request whose answer was trusted */
+    /* The stray may be the real reply to a request whose answer was used unchecked. */
+    bool invalidates_used_answer;
 };
 
-/* Records a request, and then the reply that was taken for its answer, if any. */
-void history_sent(struct history *history, const struct message *request);
-struct history_entry *history_answered(struct history *history, const struct message *reply);
+/* These record a request, and then the reply that was accepted as its answer, if there is one. */
+void request_log_add(struct request_log *log, const struct message *request);
+struct request_log_entry *request_log_set_answer(struct request_log *log,
+                                                 const struct message *reply);
 
-/* Records a sound reply that was not taken for an answer, and says what it is. `pending` is 1
- * while the latest request is waiting for its answer, and otherwise 0. */
-struct stray history_stray(struct history *history, const struct message *reply, size_t pending);
+/* Records a stray reply and classifies it. `pending` is 1 while the latest request is waiting for
+ * its answer, and 0 otherwise. */
+struct stray_verdict request_log_add_stray(struct request_log *log, const struct message *reply,
+                                           size_t pending);
 
-/* Records `size` unusable bytes that were no part of a pending answer. Returns whether they contest
- * a trusted answer. */
-bool history_noise(struct history *history, size_t size, size_t pending);
+/* Records `size` bytes of noise that were not part of a pending answer. Returns true if they may be
+ * a fragment of the real reply to a request whose answer was used unchecked. */
+bool request_log_add_noise(struct request_log *log, size_t size, size_t pending);
 
-/* The entry of the latest request like this one, which must be among those recorded. */
-struct history_entry *history_find(struct history *history, const struct message *request);
+/* Returns the latest entry with the same request. The request must be in the log. */
+struct request_log_entry *request_log_find(struct request_log *log, const struct message *request);
 
-/* Whether the reply fits the request that was sent `back` requests before the latest. */
-bool history_fits(const struct history *history, size_t back, const struct message *reply);
+/* Whether the reply matches the request that was sent `age` requests before the latest one. */
+bool request_log_matches(const struct request_log *log, size_t age, const struct message *reply);
 
-/* Whether the entry's answer has also been the reply to exactly one other request, and never
- * before to this one. Once two requests have shared a reply, more of them are no surprise. */
-bool history_borrowed(const struct history *history, const struct history_entry *entry);
+/* Whether the entry's answer was also the reply to exactly one different request, and never before
+ * the reply to this request. If two other requests have already received the same reply, a third is
+ * not suspicious. */
+bool request_log_answer_is_reused(const struct request_log *log,
+                                  const struct request_log_entry *entry);
 
 #endif

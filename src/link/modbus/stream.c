@@ -12,7 +12,7 @@ static bool is_serial(const struct stream *stream)
     return stream->options->target.transport == LINK_SERIAL;
 }
 
-static void drop_context(struct stream *stream)
+static void close_context(struct stream *stream)
 {
     modbus_close(stream->context);
     modbus_free(stream->context);
@@ -28,7 +28,7 @@ static enum link_result open_port(struct stream *stream, struct error *error)
     } else if (serial_same(wanted, stream->serial)) {
         return LINK_OK;
     } else {
-        drop_context(stream);
+        close_context(stream);
     }
     stream->serial = wanted;
     stream->context = port_configure(&stream->port, path, wanted, error);
@@ -57,14 +57,14 @@ void stream_close(struct stream *stream)
         return;
     stream->open = false;
     if (is_serial(stream)) {
-        drop_context(stream);
+        close_context(stream);
         port_release(&stream->port);
     } else {
         close(stream->fd);
     }
 }
 
-static enum link_result lost(struct stream *stream, struct error *error)
+static enum link_result close_with_error(struct stream *stream, struct error *error)
 {
     const struct link_target *target = &stream->options->target;
     stream_close(stream);
@@ -83,7 +83,7 @@ enum link_result stream_send(struct stream *stream, const uint8_t *frame, size_t
     ssize_t written = write(stream->fd, frame, size);
     if (written > 0)
         *sent = true;
-    return written == (ssize_t)size ? LINK_OK : lost(stream, error);
+    return written == (ssize_t)size ? LINK_OK : close_with_error(stream, error);
 }
 
 static bool has_hung_up(const struct stream *stream)
@@ -105,5 +105,5 @@ enum link_result stream_receive(struct stream *stream, uint8_t *buffer, size_t *
     int cause = got < 0 ? errno : 0;
     if (is_serial(stream) && (!cause || cause == EAGAIN) && !has_hung_up(stream))
         return LINK_OTHER_MASTER;
-    return cause == EAGAIN || cause == EINTR ? LINK_OK : lost(stream, error);
+    return cause == EAGAIN || cause == EINTR ? LINK_OK : close_with_error(stream, error);
 }

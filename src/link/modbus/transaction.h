@@ -1,57 +1,62 @@
-/* One request to one device, sent when the device's ledger allows it. The link's thread only. */
+/* Runs one request to one device, once the device's ledger allows the request. It also decides when
+ * to pad a read. Only the link's thread may call these functions. */
 #ifndef LINK_MODBUS_TRANSACTION_H
 #define LINK_MODBUS_TRANSACTION_H
 
 #include "link/modbus/ledger.h"
 #include "link/modbus/line.h"
 
-/* Padded reads in a row that may fail before padding gets the blame. */
-#define PAD_STRIKES 3
+/* After this many consecutive padded reads have failed, reads of the device are not padded. */
+#define MAX_PADDING_FAILURES 3
 
-/* A device on a line. Start with the first two set and the rest zeroed. */
-struct station {
+/* The state of one device on a line. Set `options` and `line`, and zero the other fields. */
+struct remote_device {
     const struct link_options *options;
-    struct line *line;
+    struct modbus_line *line;
     struct ledger ledger;
-    int pad_strikes;
+    int padding_failures;
 };
 
-/* One request, and what became of it. */
-struct exchange {
+/* One request and its outcome. */
+struct modbus_transaction {
     struct message request;
-    struct message reply; /* of size 0 if none came */
+    struct message reply; /* has size 0 if no reply arrived */
     bool sent;
-    enum ledger_proof proof;
+    enum ledger_certainty certainty;
 };
 
-/* A read, and the same with a few more cells. That gives its reply a length of its own, which
- * tells it from a double or a late reply at far less cost than a probe. */
-struct read {
+/* A read in two forms. The padded form asks for a few extra cells, so that its reply has a
+ * different length. The length distinguishes that reply from a duplicate or a late reply, which
+ * costs far less than a sync read. */
+struct read_request {
     struct message plain;
-    struct message padded; /* of size 0 if there is no room for more */
-    size_t count;          /* of the cells that are wanted */
+    struct message padded; /* has size 0 if the extra cells do not fit in a request */
+    size_t count;          /* the number of cells that the caller wants */
 };
 
-/* Sends the request, after probes if the device is out of step. LINK_OK means that the device
- * replied, if only with an exception. */
-enum link_result exchange_ask(struct station *station, struct exchange *exchange,
-                              struct error *error);
+/* Sends the request, after as many sync reads as the ledger requires. LINK_OK means that the device
+ * replied, possibly with an exception. */
+enum link_result transaction_run(struct remote_device *device,
+                                 struct modbus_transaction *transaction, struct error *error);
 
-enum link_result exchange_probe(struct station *station, int address, struct error *error);
+/* Sends one sync read (see ledger.h), and waits for its answer. */
+enum link_result transaction_sync(struct remote_device *device, int address, struct error *error);
 
-/* What the reply means, with the words for an exception. */
-enum link_result exchange_outcome(const struct station *station, const struct exchange *exchange,
-                                  struct error *error);
+/* Translates the reply to a result, and sets the error text if the reply is an exception. */
+enum link_result transaction_result(const struct remote_device *device,
+                                    const struct modbus_transaction *transaction,
+                                    struct error *error);
 
-/* What the line's history knows of an exchange that was answered. */
-const struct history_entry *exchange_entry(const struct station *station,
-                                           const struct exchange *exchange);
+/* Returns the request log's entry for a transaction that was answered. The line owns the entry. */
+const struct request_log_entry *transaction_log_entry(const struct remote_device *device,
+                                                      const struct modbus_transaction *transaction);
 
 /* Whether the padded read should be sent in place of the plain one. */
-bool exchange_worth_padding(const struct station *station, const struct read *read);
+bool transaction_should_pad(const struct remote_device *device, const struct read_request *read);
 
-/* Records how a padded read ended. A silence counts against padding only if the device was in step
- * before it. */
-void exchange_note_padding(struct station *station, enum link_result meaning, bool in_step);
+/* Records how a padded read ended. A timeout counts as a padding failure only if the device was
+ * synchronized before the read. */
+void transaction_record_padding(struct remote_device *device, enum link_result reply_result,
+                                bool was_synchronized);
 
 #endif
