@@ -25,8 +25,8 @@
 #define FIRST_CAPACITY 1024
 
 struct object_record {
-    uint32_t key; /* 0 in an empty slot */
-    bool has_flags;
+    uint32_t key;          /* 0 in an empty slot */
+    bool has_flags;        /* the object has returned flags */
     uint8_t refusals;      /* consecutive replies without flags, counted up to 2 */
     uint8_t reads_to_skip; /* reads until the object is asked for its flags again */
 };
@@ -40,7 +40,7 @@ enum combined_state {
 
 struct type_record {
     enum combined_state combined;
-    bool has_flags;
+    bool has_flags;          /* some object of the type has returned flags */
     unsigned sample_counter; /* the number of reads that could have been samples */
     int64_t next_sample_ms;  /* when to ask again; 0 until an object of the type has lacked flags */
 };

@@ -249,8 +249,7 @@ static bool learn_limit(struct object_reader *reader, size_t count)
         reader->max_objects = 1;
     else if (!exchange_was_too_long(reader->exchange))
         return false;
-    /* Otherwise a newly reported maximum APDU size explains the refusal. */
-    else if (count <= max_without_flags(reader))
+    else if (count <= max_without_flags(reader)) /* if not, a new APDU size explains the refusal */
         reader->max_objects = count / 2;
     return true;
 }

@@ -27,7 +27,7 @@ struct link_options {
 enum link_result {
     LINK_OK,
     LINK_REFUSED, /* the device rejects this function, address, length or value */
-    LINK_NO_DATA, /* the device replies, but has lost contact with its units (exception 04) */
+    LINK_NO_DATA, /* the device replies, but has lost its source of data (exception 04) */
     LINK_BUSY,    /* the device replies, and asks us to retry later */
     LINK_TIMEOUT, /* no reply arrived, or a bridge reports that it got no reply */
     LINK_DAMAGED, /* bytes arrived, but no valid reply */
@@ -65,7 +65,7 @@ struct link_receipt {
 /* The priority array of a BACnet object. Index 0 is priority 1, which outranks all others. */
 struct link_priorities {
     bool held[LINK_PRIORITIES];
-    /* valid where `held`; CELL_NO_VALUE for a value of another type */
+    /* The value at each priority that is held, or CELL_NO_VALUE for a value of another type. */
     uint32_t raw[LINK_PRIORITIES];
 };
 

@@ -11,7 +11,7 @@ struct reply_set {
     struct message replies[MAX_READS + 1];
     size_t count;
     bool can_pad;
-    /* two replies agreed, or a reply was an exception or a copy of an older reply */
+    /* Set once two replies have agreed, or a reply was an exception or a copy of an older reply. */
     bool values_stable;
 };
 

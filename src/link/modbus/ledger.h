@@ -18,18 +18,18 @@
 
 /* Start from a zeroed struct. */
 struct ledger {
-    /* a bit for the function of each earlier run that may still get replies */
+    /* Has a bit set for the function of each earlier run that may still get replies. */
     uint32_t older_functions;
     int64_t older_ended_ms; /* when the last of those runs ended */
     uint8_t function;       /* of the current run */
     bool has_unanswered;    /* the current run has unanswered requests */
-    /* indexed by the size of the answers that those requests expect */
+    /* Has an element set for the answer size of each of those unanswered requests. */
     bool unanswered_sizes[MESSAGE_MAX_SIZE + 1];
     /* The two fields above as they were just before the latest request; the second is for the
      * answer size of that request. */
     bool had_unanswered, had_same_size_unanswered;
     struct message last_reply; /* kept because the device may send it twice */
-    /* for each space, the address that a sync read uses */
+    /* The address that a sync read uses in each space: the last that the device served. */
     uint16_t readable_address[SPACE_INPUT + 1];
 };
 
@@ -47,6 +47,7 @@ bool ledger_allows(const struct ledger *ledger, const struct message *request);
  * for. */
 bool ledger_last_reply_matches(const struct ledger *ledger, const struct message *request);
 
+/* Returns the next sync read for the device at `address`. */
 struct message ledger_build_sync_read(const struct ledger *ledger, int address);
 
 /* These record an allowed request or a sync read, and then its answer if one arrived. */

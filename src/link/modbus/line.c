@@ -76,8 +76,9 @@ double line_character_us(const struct modbus_line *line)
 
 double line_silence_us(const struct modbus_line *line)
 {
-    double least = number_max(SILENCE_CHARACTERS * line_character_us(line), MIN_SILENCE_US);
-    return number_max(uses_transport(line, LINK_TCP) ? 0 : least, line->options->pause_ms * 1e3);
+    double standard_us = number_max(SILENCE_CHARACTERS * line_character_us(line), MIN_SILENCE_US);
+    return number_max(uses_transport(line, LINK_TCP) ? 0 : standard_us,
+                      line->options->pause_ms * 1e3);
 }
 
 static int64_t characters_us(const struct modbus_line *line, size_t count)
@@ -256,12 +257,11 @@ static enum link_result await_answer(struct modbus_line *line, struct answer_wai
         if (!previous_partial)
             begun_us = line->last_activity_us;
         /* After the deadline, only a frame that had already begun may continue. */
-        if (line->last_activity_us > deadline)
-            extra_bytes_allowed =
-                got && got < extra_bytes_allowed &&
-                        (!previous_partial || partial_size == previous_partial + got)
-                    ? extra_bytes_allowed - got
-                    : 0;
+        if (line->last_activity_us > deadline) {
+            bool same_frame = !previous_partial || partial_size == previous_partial + got;
+            bool may_continue = got && got < extra_bytes_allowed && same_frame;
+            extra_bytes_allowed = may_continue ? extra_bytes_allowed - got : 0;
+        }
     }
     receiver_parse(&line->receiver, wait, true);
     if (wait->answered)

@@ -26,6 +26,7 @@ enum link_result line_transact(struct modbus_line *line, const struct message *r
  * the accepted answer was not the real reply. It does not wait if the server echoes transaction
  * ids. */
 enum link_result line_listen(struct modbus_line *line, struct error *error);
+
 /* How long after an answer line_listen() keeps receiving. */
 int64_t line_listen_us(const struct modbus_line *line);
 

@@ -201,8 +201,9 @@ static enum link_result write_cells(void *state, int address, struct address fir
         error_set(error, "these %zu values do not fit in one Modbus write", count);
         return LINK_REFUSED;
     }
-    struct modbus_transaction transaction = {.request =
-                                                 message_build_write(address, first, count, raw)};
+    struct modbus_transaction transaction = {
+        .request = message_build_write(address, first, count, raw),
+    };
     struct remote_device *device = select_device(state, address);
     enum link_result result = transaction_run(device, &transaction, error);
     receipt->sent = transaction.sent;

@@ -35,6 +35,7 @@ struct message {
 
 /* Reads a big-endian 16-bit number. */
 unsigned message_word(const uint8_t *bytes);
+
 bool message_equal(const struct message *a, const struct message *b);
 
 /* Whether one Modbus request can read these cells, or, if `raw` is not NULL, write these values. */
@@ -49,6 +50,7 @@ struct message message_build_write(int address, struct address first, size_t cou
 
 /* The space that a function reads or writes, or SPACE_COUNT. */
 enum space message_space(uint8_t function);
+
 bool message_is_write(const struct message *request);
 
 /* The number of data bytes that carry `count` cells for this function. */
@@ -59,6 +61,7 @@ size_t message_answer_size(const struct message *request);
 
 /* Whether `size` bytes could be the answer to a request, or the start of that answer. */
 bool message_begins_answer(const struct message *request, const uint8_t *bytes, size_t size);
+
 /* Whether a complete reply matches the request. */
 bool message_answers(const struct message *request, const struct message *reply);
 
@@ -75,9 +78,10 @@ bool message_is_distinctive(const struct message *reply);
 /* Returns cell `n` of the reply to a read. */
 uint32_t message_cell(const struct message *reply, size_t n);
 
-/* These describe a message: "#1 read holding 102-225" for a request, and "#1 124 words" or "#1
- * exception 02, bad address" for a reply. */
+/* Describes a request, as in "#1 read holding 102-225". */
 void message_describe_request(const struct message *request, char *out, size_t size);
+
+/* Describes a reply, as in "#1 124 words" or "#1 exception 02, bad address". */
 void message_describe_reply(const struct message *reply, char *out, size_t size);
 
 /* Describes an exception with its request: "#1 exception 02, bad address (to read holding 92)". */

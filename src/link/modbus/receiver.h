@@ -22,7 +22,7 @@ struct receiver {
     uint16_t id;          /* the transaction id of the latest request; never 0 */
     uint16_t answered_id; /* the id of the latest request that was answered */
     bool echoes_ids;      /* the server has returned one of our ids */
-    /* the request count at which the last error stops counting as recent */
+    /* The last error counts as recent until this many requests have been sent. */
     uint64_t errors_expire_at;
     struct other_masters masters;
 };
@@ -33,7 +33,7 @@ struct answer_wait {
     bool answered;
     struct message reply;
     bool got_noise; /* unusable bytes arrived, which may have been the answer */
-    /* they certainly were the answer, so there is no point in waiting longer */
+    /* The unusable bytes certainly were the answer, so there is no point in waiting longer. */
     bool answer_damaged;
     /* Some noise started like the answer, so a valid answer after it may be an older reply. */
     bool saw_damaged_answer;
@@ -46,9 +46,11 @@ void receiver_init(struct receiver *receiver, struct link_stats *stats);
 size_t receiver_encode_request(const struct receiver *receiver, const struct message *request,
                                uint8_t frame[FRAME_MAX_SIZE]);
 
-/* These record that a frame from receiver_encode_request() was sent, and that it got no reply. */
+/* Records that a frame from receiver_encode_request() was sent. */
 void receiver_record_sent(struct receiver *receiver, const struct message *request,
                           const uint8_t *frame, size_t size);
+
+/* Records that nothing was received in reply to the request. */
 void receiver_record_timeout(struct receiver *receiver, const struct message *request);
 
 /* Removes and records all complete frames in the buffer. With `at_end`, it also removes noise and

@@ -14,7 +14,7 @@
 struct request_log_entry {
     uint8_t request[REQUEST_HEADER_SIZE]; /* without the data of a write */
     uint8_t answer_size;                  /* 0 if no reply was accepted as the answer */
-    /* of the answer and of a reply that came after it; 0 for none */
+    /* The hashes of the answer, and of a reply that came after the answer. 0 means none. */
     uint64_t answer_hash, late_reply_hash;
     bool expects_reply;     /* a reply to this request may still arrive */
     bool repeated;          /* the answer was a copy of an earlier reply */
