@@ -2,7 +2,7 @@
 #include "cli/commands.h"
 
 #include "base/text.h"
-#include "map/catalog.h"
+#include "map/load/catalog.h"
 #include "map/codec.h"
 
 /* "holding:3480+10n+40m": n counts the unit's slot and m its parent's, both from 0. */

@@ -105,6 +105,16 @@ const char *severity_name(enum severity severity)
     return severity == SEVERITY_FAULT ? "fault" : severity == SEVERITY_NOTICE ? "notice" : "ok";
 }
 
+const char *encoding_name(enum encoding encoding)
+{
+    static const char *const names[] = {
+        [ENCODING_FLAG] = "flag", [ENCODING_ENUM] = "enum",   [ENCODING_U16] = "u16",
+        [ENCODING_S16] = "s16",   [ENCODING_FIXED] = "fixed", [ENCODING_FLOAT] = "float",
+        [ENCODING_TIME] = "time", [ENCODING_MASK] = "mask",   [ENCODING_TEXT] = "text",
+    };
+    return names[encoding];
+}
+
 const char *kind_nearest_key(const struct kind *kind, const char *key)
 {
     const char *best = "";

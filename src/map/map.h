@@ -255,14 +255,6 @@ struct map {
     struct arena arena;
 };
 
-/* Loads a map by name or path; the caller frees it. */
-struct map *map_load(const char *name, struct error *error);
-
-/* Loads all but a map's types. One that is only a base for others gives true and NULL. */
-bool map_load_outline(const char *name, struct map **out, struct error *error);
-
-/* Loads a map from text in memory; `file` is for messages. */
-struct map *map_parse(const char *file, const char *text, struct error *error);
 void map_free(struct map *map);
 
 /* Look-ups ignore case and return NULL for no match. */

@@ -7,7 +7,7 @@
 
 #include "edit/edit.h"
 #include "link/link.h"
-#include "map/catalog.h"
+#include "map/load/catalog.h"
 
 struct device_plan {
     int address;

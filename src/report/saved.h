@@ -3,7 +3,7 @@
 #ifndef REPORT_SAVED_H
 #define REPORT_SAVED_H
 
-#include "map/catalog.h"
+#include "map/load/catalog.h"
 #include "site/site.h"
 
 #define SAVED_SIZE_LIMIT ((size_t)64 << 20)

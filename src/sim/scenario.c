@@ -2,6 +2,7 @@
 
 #include "base/assets.h"
 #include "base/text.h"
+#include "map/load/load.h"
 #include "sim/sim.h"
 
 #include <stdlib.h>

@@ -1,6 +1,7 @@
 /* Any text is refused with a message, or gives a map on which a device can be read and edited. */
 #include "edit/edit.h"
 #include "fuzz.h"
+#include "map/load/load.h"
 #include "site/trend.h"
 #include "site/update.h"
 #include "site/verdict.h"

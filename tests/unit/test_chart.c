@@ -8,6 +8,7 @@
 
 #include "base/text.h"
 #include "lone_device.h"
+#include "map/load/load.h"
 #include "site/trend.h"
 #include "site/update.h"
 #include "ui/model/history.h"

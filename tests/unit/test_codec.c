@@ -6,8 +6,8 @@
 
 #include <cmocka.h>
 
-#include "map/catalog.h"
 #include "map/codec.h"
+#include "map/load/catalog.h"
 #include "random.h"
 
 #include <stdlib.h>

@@ -7,6 +7,7 @@
 #include <cmocka.h>
 
 #include "lone_device.h"
+#include "map/load/load.h"
 #include "poll/schedule.h"
 #include "site/update.h"
 

@@ -1,6 +1,4 @@
-/* What a map says of its device as a whole: title, serial settings, switches, the meaning
- * of a failure, the settling time, and probes. */
-#include "map/loader.h"
+#include "map/load/outline.h"
 
 #define DEFAULT_SETTLE_MS 3000
 
@@ -28,7 +26,7 @@ static bool load_switches(struct loader *loader)
     *switches = (struct switches){.size = 8, .note = ""};
     return !group ||
            (conf_keys(group, keys, loader->error) && conf_require(group, "banks", loader->error) &&
-            loader_texts(loader, group, "banks", 0, &switches->banks) &&
+            loader_text_list(loader, group, "banks", 0, &switches->banks) &&
             conf_int(group, "size", 1, 8, &switches->size, loader->error) &&
             loader_text(loader, group, "note", 0, &switches->note));
 }
@@ -114,7 +112,7 @@ static bool load_probes(struct loader *loader)
     return true;
 }
 
-bool load_identity(struct loader *loader)
+bool outline_load(struct loader *loader)
 {
     struct map *map = loader->map;
     const struct conf *units = conf_child(loader->root, "units");

@@ -8,7 +8,7 @@
  *   list    = "(" operand { "," operand } ")"
  *   operand = number | "slot" | a key of the left side's values | ["old."] [unit "."] point
  */
-#include "map/loader.h"
+#include "map/load/expr_parser.h"
 
 #include "base/text.h"
 #include "map/expr_tree.h"
@@ -93,7 +93,7 @@ static bool parse_point(struct parser *parser, struct operand *operand)
         kind = parse_prefix(parser, key, reference);
         key = dot + 1;
     }
-    if (!kind || !loader_point(parser->loader, kind, parser->at, key, &reference->point))
+    if (!kind || !loader_find_point(parser->loader, kind, parser->at, key, &reference->point))
         return false;
     operand->type = reference->point ? OPERAND_POINT : OPERAND_ABSENT;
     return true;
@@ -104,7 +104,7 @@ static bool parse_key(struct parser *parser, const struct point *point, struct o
 {
     operand->choice = point ? point_choice(point, parser->token) : NULL;
     operand->type = operand->choice ? OPERAND_CHOICE : OPERAND_ABSENT;
-    return operand->choice || !point || loader_in_base(parser->loader, parser->at) ||
+    return operand->choice || !point || loader_in_abstract_base(parser->loader, parser->at) ||
            conf_fail(parser->at, parser->loader->error, "'%s' is no value of '%s'", parser->token,
                      point->key);
 }
@@ -228,8 +228,8 @@ static const struct expr *parse_chain(struct parser *parser, enum expr_op op)
     return expr->right ? expr : NULL;
 }
 
-bool load_expr(struct loader *loader, const struct kind *kind, const struct conf *group,
-               const char *name, const struct draft *draft, const struct expr **out)
+bool expr_parse(struct loader *loader, const struct kind *kind, const struct conf *group,
+                const char *name, const struct point_draft *draft, const struct expr **out)
 {
     struct parser parser = {.loader = loader,
                             .kind = kind,

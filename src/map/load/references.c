@@ -1,8 +1,10 @@
-/* Resolves the settings of types and points that name other points. */
-#include "map/loader.h"
+#include "map/load/references.h"
 
 #include "base/text.h"
 #include "map/expr.h"
+#include "map/load/display.h"
+#include "map/load/expr_parser.h"
+#include "map/load/rules.h"
 
 #include <string.h>
 
@@ -12,7 +14,7 @@ static bool load_reference(struct loader *loader, const struct kind *kind, const
 {
     const char *key = NULL;
     if (!loader_text(loader, group, name, number, &key) ||
-        (key && !loader_point(loader, kind, conf_child(group, name), key, out)))
+        (key && !loader_find_point(loader, kind, conf_child(group, name), key, out)))
         return false;
     return !key || !*out || (*out)->readable ||
            conf_fail(conf_child(group, name), loader->error, "'%s' cannot be read", key);
@@ -72,7 +74,7 @@ static bool load_first_from(struct loader *loader, struct unit_type *type, const
             at, loader->error,
             "'first_from' must name a point of an earlier lone unit, as \"gw.first_unit\"");
     type->first_owner = owner->type;
-    if (!loader_point(loader, owner, at, dot + 1, &type->first_from))
+    if (!loader_find_point(loader, owner, at, dot + 1, &type->first_from))
         return false;
     if (type->first_from && !type->first_from->readable)
         return conf_fail(at, loader->error, "'%s' cannot be read", path);
@@ -107,7 +109,7 @@ static bool load_deciding(struct loader *loader, const struct kind *kind, const 
 {
     const struct conf *entry = loader_kind_settings(loader, kind);
     struct deciding deciding = {kind->type, kind == kind->type->kinds, true};
-    if (!load_expr(loader, kind, entry, name, NULL, out))
+    if (!expr_parse(loader, kind, entry, name, NULL, out))
         return false;
     expr_visit(*out, mark_deciding, &deciding);
     return deciding.plain ||
@@ -115,23 +117,23 @@ static bool load_deciding(struct loader *loader, const struct kind *kind, const 
                      "'%s' may use only the unit's own points and those of earlier units", name);
 }
 
-static bool load_effect(struct loader *loader, const struct draft *draft, struct point *point)
+static bool load_effect(struct loader *loader, const struct point_draft *draft, struct point *point)
 {
     const char *id = NULL;
     if (!conf_string(draft->settings, "effect_on", &id, loader->error))
         return false;
     if (!id)
-        return load_expr(loader, draft->kind, draft->settings, "effect", draft, &point->effect);
+        return expr_parse(loader, draft->kind, draft->settings, "effect", draft, &point->effect);
     const struct conf *at = conf_child(draft->settings, "effect_on");
     point->effect_on = map_kind(loader->map, id);
     if (!point->effect_on)
-        return loader_in_base(loader, at) ||
+        return loader_in_abstract_base(loader, at) ||
                conf_fail(at, loader->error, "this map has no units called '%s'", id);
     return conf_require(draft->settings, "effect", loader->error) &&
-           load_expr(loader, point->effect_on, draft->settings, "effect", draft, &point->effect);
+           expr_parse(loader, point->effect_on, draft->settings, "effect", draft, &point->effect);
 }
 
-static bool load_point_links(struct loader *loader, const struct draft *draft)
+static bool load_point_links(struct loader *loader, const struct point_draft *draft)
 {
     const struct kind *kind = draft->kind;
     const struct conf *settings = draft->settings;
@@ -140,9 +142,9 @@ static bool load_point_links(struct loader *loader, const struct draft *draft)
         if (!point->kind || point->kind == &kind->type->kinds[k])
             kind->type->kinds[k].link_fault = point;
     }
-    if (!load_expr(loader, kind, settings, "fitted", draft, &point->fitted) ||
-        !load_expr(loader, kind, settings, "invalid_when", draft, &point->invalid_when) ||
-        !load_expr(loader, kind, settings, "blind", draft, &point->blind) ||
+    if (!expr_parse(loader, kind, settings, "fitted", draft, &point->fitted) ||
+        !expr_parse(loader, kind, settings, "invalid_when", draft, &point->invalid_when) ||
+        !expr_parse(loader, kind, settings, "blind", draft, &point->blind) ||
         !load_effect(loader, draft, point) ||
         !load_reference(loader, kind, settings, "decimals_from", draft->number,
                         &point->decimals_from) ||
@@ -154,19 +156,19 @@ static bool load_point_links(struct loader *loader, const struct draft *draft)
                      point->key);
 }
 
-bool load_links(struct loader *loader)
+bool references_resolve(struct loader *loader)
 {
     struct map *map = loader->map;
     for (struct unit_type *type = map->types; type < map->types + map->type_count; type++) {
         if (!load_relations(loader, type) ||
             !load_first_from(loader, type, loader_kind_settings(loader, type->kinds)) ||
             !load_deciding(loader, type->kinds, "present", &type->present) ||
-            !load_expr(loader, type->kinds, loader_kind_settings(loader, type->kinds), "overflow",
-                       NULL, &type->overflow))
+            !expr_parse(loader, type->kinds, loader_kind_settings(loader, type->kinds), "overflow",
+                        NULL, &type->overflow))
             return false;
         for (struct kind *kind = type->kinds; kind < type->kinds + type->kind_count; kind++) {
-            if (!load_deciding(loader, kind, "when", &kind->when) || !load_views(loader, kind) ||
-                !load_rules(loader, kind))
+            if (!load_deciding(loader, kind, "when", &kind->when) || !display_load(loader, kind) ||
+                !rules_load(loader, kind))
                 return false;
         }
     }

@@ -1,19 +1,26 @@
-/* How a point's cells turn into a value: its encoding, scale and ranges. */
-#include "map/loader.h"
+#include "map/load/encoding.h"
 
 #include "base/number.h"
 #include "map/codec.h"
+#include "map/load/choices.h"
 
 #include <float.h>
 
-/* In the order of enum encoding; "switch" is an enumeration of off and on. */
-static const char *const encodings[] = {"flag", "enum", "u16",  "s16",    "fixed", "float",
-                                        "time", "mask", "text", "switch", NULL};
-#define ENCODING_SWITCH (ENCODING_TEXT + 1)
+/* A point's `type` may also be "switch", which is an enumeration of off and on. */
+#define TYPE_SWITCH (ENCODING_TEXT + 1)
 
-const char *encoding_name(enum encoding encoding)
+static const char *type_name(int type)
 {
-    return encodings[encoding];
+    return type == TYPE_SWITCH ? "switch" : encoding_name((enum encoding)type);
+}
+
+/* Reads the optional `type` setting, as an enum encoding or TYPE_SWITCH. */
+static bool load_type(struct loader *loader, const struct conf *settings, int *out)
+{
+    const char *names[TYPE_SWITCH + 2] = {NULL};
+    for (int type = 0; type <= TYPE_SWITCH; type++)
+        names[type] = type_name(type);
+    return conf_word(settings, "type", names, out, loader->error);
 }
 
 static bool load_range(struct loader *loader, const struct conf *settings, const char *name,
@@ -107,29 +114,29 @@ static bool fits(const struct point *point, enum cell_form form)
     return point->bit < 0 && (form == CELL_WORD || encoding == ENCODING_FLOAT);
 }
 
-bool load_encoding(struct loader *loader, const struct conf *settings, struct point *point)
+bool encoding_load(struct loader *loader, const struct conf *settings, struct point *point)
 {
     const struct space_info *space = space_info(point->write_place.base.space);
     int encoding = default_encoding(settings, point, space->form), length = 1;
     point->width = point->bit >= 0 || space->form == CELL_BIT ? 1 : 16;
     point->first = 1;
-    if (!conf_word(settings, "type", encodings, &encoding, loader->error) ||
+    if (!load_type(loader, settings, &encoding) ||
         !conf_int(settings, "width", 1, 16, &point->width, loader->error) ||
         !conf_int(settings, "first", 0, 99, &point->first, loader->error) ||
         !conf_int(settings, "length", 1, MAP_POINT_CELLS, &length, loader->error))
         return false;
 
-    point->encoding = encoding == ENCODING_SWITCH ? ENCODING_ENUM : (enum encoding)encoding;
+    point->encoding = encoding == TYPE_SWITCH ? ENCODING_ENUM : (enum encoding)encoding;
     point->cell_count = point->encoding == ENCODING_TEXT ? (size_t)length : 1;
     if (point->encoding == ENCODING_FLOAT && space->form == CELL_WORD)
         point->cell_count = 2;
     if (!fits(point, space->form))
         return conf_fail(conf_child(settings, "at"), loader->error,
                          "'%s' is of type %s, which does not fit this address", point->key,
-                         encodings[encoding]);
+                         type_name(encoding));
     if (!load_scale(loader, settings, point))
         return false;
-    if (encoding == ENCODING_SWITCH && !conf_child(settings, "values"))
-        return load_switch(loader, settings, point);
-    return load_choices(loader, settings, point);
+    if (encoding == TYPE_SWITCH && !conf_child(settings, "values"))
+        return choices_load_switch(loader, settings, point);
+    return choices_load(loader, settings, point);
 }

@@ -1,7 +1,7 @@
-/* Builds points: their words, their alarms, and the cells that they occupy. */
-#include "map/loader.h"
+#include "map/load/points.h"
 
 #include "base/text.h"
+#include "map/load/encoding.h"
 
 #include <string.h>
 
@@ -79,7 +79,7 @@ static bool is_stride(const struct conf *number)
     return number && number->type == CONF_INTEGER && number->number >= 0 && number->number <= 65535;
 }
 
-static bool load_stride(struct loader *loader, const struct draft *draft, struct place *place)
+static bool load_stride(struct loader *loader, const struct point_draft *draft, struct place *place)
 {
     const struct unit_type *type = draft->kind->type;
     const char *space = space_info(place->base.space)->name;
@@ -105,7 +105,7 @@ static bool load_stride(struct loader *loader, const struct draft *draft, struct
 }
 
 /* Reads the address called `name`, and moves it to this member of a repeated group. */
-static bool load_place(struct loader *loader, const struct draft *draft, const char *name,
+static bool load_place(struct loader *loader, const struct point_draft *draft, const char *name,
                        struct place *place, int *bit)
 {
     int stride = 1, bits = 0, steps = draft->number ? draft->number - 1 : 0;
@@ -120,7 +120,7 @@ static bool load_place(struct loader *loader, const struct draft *draft, const c
     return load_stride(loader, draft, place);
 }
 
-static bool check_place(struct loader *loader, const struct draft *draft, const char *name,
+static bool check_place(struct loader *loader, const struct point_draft *draft, const char *name,
                         const struct point *point)
 {
     const struct unit_type *type = draft->kind->type;
@@ -164,7 +164,7 @@ static void assign_cells(struct unit_type *type, struct point *point)
     }
 }
 
-static bool load_traits(struct loader *loader, const struct draft *draft, struct point *point)
+static bool load_traits(struct loader *loader, const struct point_draft *draft, struct point *point)
 {
     static const char *const accesses[] = {"r", "rw", "w", NULL};
     static const char *const alarms[] = {"none", "notice", "fault", NULL};
@@ -181,7 +181,7 @@ static bool load_traits(struct loader *loader, const struct draft *draft, struct
         !loader_text(loader, settings, "hint", number, &point->hint) ||
         !loader_text(loader, settings, "code", 0, &point->code) ||
         !loader_text(loader, settings, "hazard", number, &point->hazard) ||
-        !loader_texts(loader, settings, "folds_into", number, &point->folds_into) ||
+        !loader_text_list(loader, settings, "folds_into", number, &point->folds_into) ||
         !conf_word(settings, "access", accesses, &access, error) ||
         !conf_word(settings, "alarm", alarms, &alarm, error) ||
         !conf_bool(settings, "common", &common, error) ||
@@ -207,13 +207,13 @@ static bool load_traits(struct loader *loader, const struct draft *draft, struct
     return true;
 }
 
-static void add_draft(struct loader *loader, const struct draft *draft)
+static void add_draft(struct loader *loader, const struct point_draft *draft)
 {
     loader->drafts = memory_extend(loader->drafts, loader->draft_count, sizeof *draft);
     loader->drafts[loader->draft_count++] = *draft;
 }
 
-static bool add_point(struct loader *loader, struct unit_type *type, struct draft draft,
+static bool add_point(struct loader *loader, struct unit_type *type, struct point_draft draft,
                       struct point point)
 {
     for (size_t i = 0; i < type->point_count; i++) {
@@ -237,7 +237,7 @@ static bool add_point(struct loader *loader, struct unit_type *type, struct draf
 
 /* The point just added shows a status; it is written at another address, which reads back what
  * was written and becomes a point of its own. */
-static bool add_setting(struct loader *loader, struct unit_type *type, struct draft draft)
+static bool add_setting(struct loader *loader, struct unit_type *type, struct point_draft draft)
 {
     struct point *status = &type->points[type->point_count - 1];
     struct point stored = *status;
@@ -261,7 +261,7 @@ static bool add_setting(struct loader *loader, struct unit_type *type, struct dr
     return add_point(loader, type, draft, stored);
 }
 
-static bool load_point(struct loader *loader, struct unit_type *type, struct draft draft,
+static bool load_point(struct loader *loader, struct unit_type *type, struct point_draft draft,
                        const struct conf *heading)
 {
     const struct conf *settings = draft.settings;
@@ -273,7 +273,7 @@ static bool load_point(struct loader *loader, struct unit_type *type, struct dra
         !conf_bool(settings, "alias", &draft.alias, loader->error) ||
         !conf_int(settings, "bit_stride", 0, 15, &point.bit_stride, loader->error) ||
         !load_place(loader, &draft, "at", &point.write_place, &point.bit) ||
-        !load_encoding(loader, settings, &point))
+        !encoding_load(loader, settings, &point))
         return false;
     struct point status = point;
     status.writable &= !paired;
@@ -285,14 +285,14 @@ static bool load_point(struct loader *loader, struct unit_type *type, struct dra
 static bool load_entry(struct loader *loader, struct unit_type *type, const struct kind *kind,
                        const struct conf *entry, const struct conf **heading)
 {
-    struct draft draft = {.kind = kind, .settings = apply_types(loader, entry)};
+    struct point_draft draft = {.kind = kind, .settings = apply_types(loader, entry)};
     int repeat = 0;
     if (!draft.settings || !conf_int(draft.settings, "repeat", 1, 64, &repeat, loader->error))
         return false;
     if (conf_child(draft.settings, "group"))
         *heading = draft.settings;
     draft.placed = conf_child(draft.settings, "at");
-    if (!draft.placed && !loader_in_base(loader, entry))
+    if (!draft.placed && !loader_in_abstract_base(loader, entry))
         return conf_fail(entry, loader->error, "'%s' has no address; add at = \"holding:N\";",
                          entry->name);
     const char *star = strchr(entry->name, '*');
@@ -316,7 +316,7 @@ static bool load_entry(struct loader *loader, struct unit_type *type, const stru
     return true;
 }
 
-bool load_points(struct loader *loader, struct unit_type *type, const struct kind *kind)
+bool points_load(struct loader *loader, struct unit_type *type, const struct kind *kind)
 {
     const struct conf *points;
     const struct conf *heading = NULL; /* the last point that named a group */

@@ -1,7 +1,7 @@
 /* The maps in use, and outlines of all that can be chosen by name. A site needs one or two maps,
  * and identification only the outlines of the rest, which take a fraction of the memory. */
-#ifndef MAP_CATALOG_H
-#define MAP_CATALOG_H
+#ifndef MAP_LOAD_CATALOG_H
+#define MAP_LOAD_CATALOG_H
 
 #include "map/map.h"
 

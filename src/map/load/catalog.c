@@ -1,7 +1,8 @@
-#include "map/catalog.h"
+#include "map/load/catalog.h"
 
 #include "base/assets.h"
 #include "base/text.h"
+#include "map/load/load.h"
 
 #include <stdlib.h>
 #include <string.h>

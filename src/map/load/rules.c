@@ -1,7 +1,7 @@
-/* How a kind is edited: its rules, and the order of its writes. */
-#include "map/loader.h"
+#include "map/load/rules.h"
 
 #include "base/text.h"
+#include "map/load/expr_parser.h"
 
 #include <string.h>
 
@@ -11,20 +11,21 @@ static bool load_rule(struct loader *loader, struct kind *kind, const struct con
     struct rule rule = {.refuse = conf_child(entry, "refuse")};
     const char **on = NULL;
     if (!conf_keys(entry, keys, loader->error) || !conf_require(entry, "on", loader->error) ||
-        !conf_require(entry, "say", loader->error) || !loader_texts(loader, entry, "on", 0, &on) ||
+        !conf_require(entry, "say", loader->error) ||
+        !loader_text_list(loader, entry, "on", 0, &on) ||
         !loader_text(loader, entry, "say", 0, &rule.say) ||
         !conf_bool(entry, "unless_heat_recovery", &rule.unless_heat_recovery, loader->error))
         return false;
     if (rule.refuse && conf_child(entry, "warn"))
         return conf_fail(entry, loader->error, "a rule has either 'refuse' or 'warn', not both");
-    if (!load_expr(loader, kind, entry, rule.refuse ? "refuse" : "warn", NULL, &rule.when))
+    if (!expr_parse(loader, kind, entry, rule.refuse ? "refuse" : "warn", NULL, &rule.when))
         return false;
 
     const struct conf *at = conf_child(entry, "on");
     const struct point **next = rule.on =
         arena_new(&loader->map->arena, conf_length(at) + 2, sizeof(struct point *));
     for (; *on; on++) {
-        if (!loader_point(loader, kind, at, *on, next))
+        if (!loader_find_point(loader, kind, at, *on, next))
             return false;
         next += *next != NULL;
     }
@@ -46,7 +47,7 @@ static bool load_step(struct loader *loader, struct kind *kind, const struct con
         char *value = strchr(key, '=');
         if (value)
             *value++ = '\0';
-        if (!loader_point(loader, kind, entry, key, &step.point))
+        if (!loader_find_point(loader, kind, entry, key, &step.point))
             return false;
         if (!step.point)
             return true;
@@ -58,7 +59,7 @@ static bool load_step(struct loader *loader, struct kind *kind, const struct con
     return true;
 }
 
-bool load_rules(struct loader *loader, struct kind *kind)
+bool rules_load(struct loader *loader, struct kind *kind)
 {
     const struct conf *entry = loader_kind_settings(loader, kind), *rules, *order;
     if (!conf_nested(entry, "rules", CONF_GROUP, &rules, loader->error) ||

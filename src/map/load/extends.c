@@ -1,9 +1,10 @@
-/* Merges a map over the maps that it extends. Groups merge key by key; anything else replaces. */
-#include "map/loader.h"
+#include "map/load/extends.h"
 
 #include "base/assets.h"
 
 #include <string.h>
+
+#define MAP_FORMAT 1
 
 static struct conf **find_link(struct conf *group, const char *name)
 {
@@ -66,9 +67,9 @@ static bool check_file(struct loader *loader, const struct conf *file, const cha
     return true;
 }
 
-bool load_source(struct loader *loader, struct conf *top)
+bool extends_merge(struct loader *loader, struct conf *top)
 {
-    struct conf *chain[MAP_DEEPEST_EXTENDS] = {top};
+    struct conf *chain[MAP_MAX_EXTENDS_DEPTH] = {top};
     size_t last = 0;
     for (const char *extends;; last++) {
         if (!check_file(loader, chain[last], &extends))
@@ -78,26 +79,17 @@ bool load_source(struct loader *loader, struct conf *top)
         struct conf *base = load_base(loader, chain[last], extends);
         if (!base)
             return false;
-        bool loop = last + 1 == MAP_DEEPEST_EXTENDS;
+        bool loop = last + 1 == MAP_MAX_EXTENDS_DEPTH;
         for (size_t i = 0; i <= last; i++)
             loop |= strcmp(chain[i]->file, base->file) == 0;
         if (loop)
             return conf_fail(conf_child(chain[last], "extends"), loader->error,
                              "extending '%s' makes a loop, or a chain of more than %d maps",
-                             extends, MAP_DEEPEST_EXTENDS);
+                             extends, MAP_MAX_EXTENDS_DEPTH);
         chain[last + 1] = base;
     }
     for (size_t i = last; i-- > 0;)
         merge(chain[last], chain[i]);
     loader->root = chain[last];
     return true;
-}
-
-bool loader_in_base(const struct loader *loader, const struct conf *setting)
-{
-    for (size_t i = 0; i < loader->abstract_count; i++) {
-        if (setting->file == loader->abstract_files[i])
-            return true;
-    }
-    return false;
 }

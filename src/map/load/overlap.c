@@ -1,12 +1,11 @@
-/* Refuses a map in which two points claim the same bit of the same address. */
-#include "map/loader.h"
+#include "map/load/overlap.h"
 
 #include <stdlib.h>
 
 /* Returns false to stop the walk. */
 typedef bool claim_visitor(void *context, uint32_t index, uint16_t bits);
 
-static bool walk_claims(const struct draft *draft, enum space space, claim_visitor *visit,
+static bool walk_claims(const struct point_draft *draft, enum space space, claim_visitor *visit,
                         void *context)
 {
     const struct unit_type *type = draft->kind->type;
@@ -61,10 +60,10 @@ static bool misses_clash(void *context, uint32_t index, uint16_t bits)
     return index != claims->index || !(bits & claims->bits);
 }
 
-static bool report(struct loader *loader, const struct draft *later, enum space space,
+static bool report(struct loader *loader, const struct point_draft *later, enum space space,
                    struct claims *claims)
 {
-    const struct draft *earlier = loader->drafts;
+    const struct point_draft *earlier = loader->drafts;
     while (walk_claims(earlier, space, misses_clash, claims))
         earlier++;
     const struct conf *here = conf_child(later->settings, "at");
@@ -77,7 +76,7 @@ static bool report(struct loader *loader, const struct draft *later, enum space 
 
 static bool check_space(struct loader *loader, enum space space)
 {
-    const struct draft *end = loader->drafts + loader->draft_count, *draft;
+    const struct point_draft *end = loader->drafts + loader->draft_count, *draft;
     struct claims claims = {.lowest = UINT32_MAX};
     for (draft = loader->drafts; draft < end; draft++)
         walk_claims(draft, space, widen, &claims);
@@ -91,7 +90,7 @@ static bool check_space(struct loader *loader, enum space space)
     return draft == end || report(loader, draft, space, &claims);
 }
 
-bool load_check_overlaps(struct loader *loader)
+bool overlap_check(struct loader *loader)
 {
     for (enum space space = 0; space < SPACE_COUNT; space++) {
         if (!check_space(loader, space))

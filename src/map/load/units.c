@@ -1,5 +1,6 @@
-/* Builds the unit types and their kinds from the `units` group. */
-#include "map/loader.h"
+#include "map/load/units.h"
+
+#include "map/load/points.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -23,7 +24,7 @@ static bool is_left_out(const struct loader *loader, const struct conf *entry)
         if (conf_child(point, "at"))
             return false;
     }
-    return loader_in_base(loader, entry);
+    return loader_in_abstract_base(loader, entry);
 }
 
 static bool shares_with(const struct conf *entry, const struct conf *first)
@@ -47,7 +48,7 @@ static bool load_kind(struct loader *loader, struct unit_type *type, const struc
         !loader_text(loader, entry, "noun", 0, &kind->noun))
         return false;
     kind->nouns = kind->noun;
-    return loader_text(loader, entry, "nouns", 0, &kind->nouns) && load_points(loader, type, kind);
+    return loader_text(loader, entry, "nouns", 0, &kind->nouns) && points_load(loader, type, kind);
 }
 
 static bool load_slots(struct loader *loader, struct unit_type *type, const struct conf *entry)
@@ -125,7 +126,7 @@ static bool load_type(struct loader *loader, const struct conf *units, const str
     return loaded;
 }
 
-bool load_units(struct loader *loader)
+bool units_load(struct loader *loader)
 {
     struct map *map = loader->map;
     const struct conf *units;

@@ -1,5 +1,4 @@
-/* How a kind is shown: its columns, its trends and what counts as running. */
-#include "map/loader.h"
+#include "map/load/display.h"
 
 #include "map/codec.h"
 
@@ -8,15 +7,15 @@ static bool load_point_list(struct loader *loader, const struct kind *kind,
                             const struct conf *group, const char *name, struct column *out)
 {
     const char **keys = NULL, **tags = NULL;
-    if (!loader_texts(loader, group, name, 0, &keys) ||
-        !loader_texts(loader, group, "tags", 0, &tags))
+    if (!loader_text_list(loader, group, name, 0, &keys) ||
+        !loader_text_list(loader, group, "tags", 0, &tags))
         return false;
     const struct conf *at = conf_child(group, name);
     out->points = arena_new(&loader->map->arena, conf_length(at) + 1, sizeof(struct point *));
     out->tags = tags;
     for (size_t i = 0; keys && keys[i]; i++) {
         const struct point *point;
-        if (!loader_point(loader, kind, at, keys[i], &point))
+        if (!loader_find_point(loader, kind, at, keys[i], &point))
             return false;
         if (tags && !tags[i])
             return conf_fail(at, loader->error, "'tags' needs a word for each point");
@@ -48,7 +47,7 @@ static bool load_column(struct loader *loader, struct kind *kind, const struct c
     return true;
 }
 
-bool load_views(struct loader *loader, struct kind *kind)
+bool display_load(struct loader *loader, struct kind *kind)
 {
     const struct conf *entry = loader_kind_settings(loader, kind), *columns;
     struct column running = {0}, trend = {0};

@@ -1,5 +1,4 @@
-/* A point's named values: `values`, the "no value" codes in `none`, and the readings in `also`. */
-#include "map/loader.h"
+#include "map/load/choices.h"
 
 #include "base/number.h"
 
@@ -52,7 +51,7 @@ static bool load_value(struct loader *loader, const struct conf *entry, struct c
     if (!loader_text(loader, entry, "label", 0, &choice->label) ||
         !conf_bool(entry, "invalid", &choice->invalid, loader->error) ||
         !load_codes(loader, entry, choice, next) ||
-        !loader_texts(loader, entry, "shows", 0, &choice->shows))
+        !loader_text_list(loader, entry, "shows", 0, &choice->shows))
         return false;
     if (!choice->shows) {
         choice->shows = arena_new(arena, 2, sizeof *choice->shows);
@@ -96,7 +95,7 @@ static bool mark_values(struct loader *loader, const struct conf *settings, cons
                         const struct point *point, struct choice *choices)
 {
     const char **keys = NULL;
-    if (!loader_texts(loader, settings, name, 0, &keys))
+    if (!loader_text_list(loader, settings, name, 0, &keys))
         return false;
     for (; keys && *keys; keys++) {
         const struct choice *choice = point_choice(point, *keys);
@@ -145,7 +144,7 @@ static bool finish_choices(struct loader *loader, const struct conf *settings, s
            mark_values(loader, settings, "never_set", point, choices);
 }
 
-bool load_choices(struct loader *loader, const struct conf *settings, struct point *point)
+bool choices_load(struct loader *loader, const struct conf *settings, struct point *point)
 {
     const struct conf *values, *none, *also;
     if (!conf_nested(settings, "values", CONF_LIST, &values, loader->error) ||
@@ -173,7 +172,7 @@ bool load_choices(struct loader *loader, const struct conf *settings, struct poi
     return finish_choices(loader, settings, point, choices);
 }
 
-bool load_switch(struct loader *loader, const struct conf *settings, struct point *point)
+bool choices_load_switch(struct loader *loader, const struct conf *settings, struct point *point)
 {
     static const char *const off[] = {"off", NULL}, *const on[] = {"on", NULL};
     static const struct choice positions[] = {

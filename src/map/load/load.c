@@ -1,0 +1,84 @@
+#include "map/load/load.h"
+
+#include "base/assets.h"
+#include "base/text.h"
+#include "map/load/extends.h"
+#include "map/load/outline.h"
+#include "map/load/overlap.h"
+#include "map/load/references.h"
+#include "map/load/units.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* A map is named after its file. */
+static void name_map(struct map *map, const char *file)
+{
+    const char *slash = strrchr(file, '/');
+    char *name = arena_text(&map->arena, slash ? slash + 1 : file);
+    char *suffix = strrchr(name, '.');
+    if (suffix && strcmp(suffix, ".cfg") == 0)
+        *suffix = '\0';
+    text_clean(name, strlen(name) + 1, arena_text(&map->arena, name));
+    map->name = map->title = name;
+    map->file = arena_text(&map->arena, file);
+}
+
+static bool is_abstract(const struct conf *top)
+{
+    const struct conf *abstract = conf_child(top, "abstract");
+    return abstract && abstract->type == CONF_BOOL && abstract->number != 0;
+}
+
+static bool run_passes(struct loader *loader, struct conf *top, bool with_units)
+{
+    name_map(loader->map, top->file);
+    if (is_abstract(top))
+        return conf_fail(conf_child(top, "abstract"), loader->error,
+                         "this map is only a base for others to extend");
+    if (!extends_merge(loader, top) || !outline_load(loader))
+        return false;
+    return !with_units ||
+           (units_load(loader) && overlap_check(loader) && references_resolve(loader));
+}
+
+/* Builds the map and frees the loader's temporary memory, whether or not loading succeeds. `top` is
+ * NULL if the file could not be read or parsed. */
+static struct map *build(struct loader *loader, struct conf *top, bool with_units)
+{
+    struct map *map = loader->map = memory_new(1, sizeof *map);
+    bool loaded = top && run_passes(loader, top, with_units);
+    free(loader->drafts);
+    arena_free(&loader->scratch);
+    if (!loaded)
+        map_free(map);
+    return loaded ? map : NULL;
+}
+
+bool map_load_outline(const char *name, struct map **out, struct error *error)
+{
+    struct loader loader = {.error = error};
+    struct conf *top = assets_load(&loader.scratch, "maps", name, error);
+    *out = NULL;
+    if (top && is_abstract(top)) {
+        arena_free(&loader.scratch);
+        return true;
+    }
+    *out = build(&loader, top, false);
+    return *out != NULL;
+}
+
+struct map *map_load(const char *name, struct error *error)
+{
+    struct loader loader = {.error = error};
+    struct map *map = build(&loader, assets_load(&loader.scratch, "maps", name, error), true);
+    if (map)
+        map->by_path = assets_is_path(name);
+    return map;
+}
+
+struct map *map_parse(const char *file, const char *text, struct error *error)
+{
+    struct loader loader = {.error = error};
+    return build(&loader, conf_parse(&loader.scratch, file, text, error), true);
+}

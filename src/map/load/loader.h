@@ -1,0 +1,61 @@
+/* The state of one map while it is being loaded, and the functions that every pass uses to read
+ * settings. This header is private to src/map/load, and a loader is used only by the thread that
+ * created it.
+ *
+ * A function in this folder that returns false has set loader->error. What the functions give back
+ * is allocated in the map's arena, unless stated otherwise. */
+#ifndef MAP_LOAD_LOADER_H
+#define MAP_LOAD_LOADER_H
+
+#include "base/conf.h"
+#include "map/map.h"
+
+#define MAP_MAX_EXTENDS_DEPTH 8
+
+/* Ties a point to its settings in the map file, for the passes that follow units_load(). */
+struct point_draft {
+    const struct kind *kind; /* the kind that declares the point */
+    const struct conf *settings;
+    const char *key;
+    int number;   /* the point's number in a repeated group, or 0 */
+    bool placed;  /* false if an abstract base declares the point and no map gives it an address */
+    bool alias;   /* the point may overlap other points */
+    size_t index; /* into the points of the unit type */
+};
+
+struct loader {
+    struct map *map;
+    struct error *error;
+    struct arena scratch;    /* freed when loading ends */
+    const struct conf *root; /* the map's settings, merged over those of its bases */
+    const char *abstract_files[MAP_MAX_EXTENDS_DEPTH];
+    size_t abstract_count;
+    struct point_draft *drafts;
+    size_t draft_count;
+};
+
+/* Whether a setting comes from an abstract map, which only serves as a base for other maps. */
+bool loader_in_abstract_base(const struct loader *loader, const struct conf *setting);
+
+/* Copies an optional string setting into the map. Unless `number` is 0, it replaces each '#' in the
+ * string. If the setting is absent, *out is left unchanged. */
+bool loader_text(struct loader *loader, const struct conf *group, const char *name, int number,
+                 const char **out);
+
+/* Like loader_text(), for a string or a list of strings. The resulting array ends in NULL. */
+bool loader_text_list(struct loader *loader, const struct conf *group, const char *name, int number,
+                      const char ***out);
+
+/* Reads an optional address. Pass NULL for `bit` where a bit of a word is not allowed. */
+bool loader_address(struct loader *loader, const struct conf *group, const char *name,
+                    struct address *out, int *bit);
+
+/* Finds the point `key` of a kind; an unknown key is reported at the setting `at`. If the point is
+ * declared but has no address, the function succeeds and *out is NULL. */
+bool loader_find_point(struct loader *loader, const struct kind *kind, const struct conf *at,
+                       const char *key, const struct point **out);
+
+/* Returns the entry of `units` that describes a kind. */
+const struct conf *loader_kind_settings(const struct loader *loader, const struct kind *kind);
+
+#endif
