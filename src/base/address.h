@@ -1,7 +1,8 @@
-/* How a raw value is addressed on a device: the one notion that maps and links share.
+/* The address of a raw value on a device, which is the one concept that maps and links share.
  *
- * An address holds one cell, carried as a uint32_t: a bit, a 16-bit word, the bits of a 32-bit
- * float (analog objects) or a state number (multi-state objects). Any thread. */
+ * Each address holds one cell. A cell is carried in a uint32_t, and is a bit, a 16-bit word, the
+ * bits of a 32-bit float (analog objects) or a state number (multi-state objects). Any thread may
+ * call these functions. */
 #ifndef BASE_ADDRESS_H
 #define BASE_ADDRESS_H
 
@@ -9,6 +10,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+/* The address spaces: the four Modbus tables, then the BACnet object types (analog, binary and
+ * multi-state inputs, outputs and values). */
 enum space {
     SPACE_COIL,
     SPACE_DISCRETE,
@@ -30,11 +33,12 @@ enum cell_form {
     CELL_FLOAT,
 };
 
-/* What a link reports for a cell that exists but holds nothing usable. No point decodes it. */
+/* A link reports this for a cell that exists but holds nothing usable. Every point decodes it as
+ * "no value". */
 #define CELL_NO_VALUE 0xFFFFFFFFu
 
-/* A bit that reads 1 but is marked as faulty, as many devices mark an active alarm. It raises an
- * alarm, and otherwise counts as CELL_NO_VALUE. */
+/* A bit that reads 1 but is flagged as faulty, which is how many devices report an active alarm.
+ * Such a cell raises the point's alarm; for every other purpose it counts as CELL_NO_VALUE. */
 #define CELL_FAULTY_ON 0xFFFFFFFEu
 
 static inline bool cell_has_value(uint32_t cell)
@@ -62,6 +66,7 @@ bool address_parse(const char *text, struct address *out, int *bit);
 void address_format(struct address address, char *out, size_t size);
 int address_compare(struct address a, struct address b);
 
+/* Reinterpret the 32 bits of a cell as a float, and the reverse. */
 float cell_to_float(uint32_t cell);
 uint32_t cell_from_float(float number);
 

@@ -11,7 +11,7 @@
 
 #define SUFFIX ".cfg"
 
-enum root {
+enum config_root {
     ROOT_USER,
     ROOT_SYSTEM,
     ROOT_COUNT,
@@ -56,11 +56,12 @@ const char *assets_resolve_path(struct arena *arena, const char *file, const cha
     const char *slash = strrchr(file, '/');
     if (!slash || path[0] == '/')
         return path;
-    /* Without "./" a file keeps one name, by which a loop of `extends` is noticed. */
-    char whole[PATH_MAX];
-    text_format(whole, sizeof whole, "%.*s/%s", (int)(slash - file), file,
+    /* A leading "./" is dropped so that a file always gets the same path. Loops of `extends` are
+     * detected by comparing paths. */
+    char joined[PATH_MAX];
+    text_format(joined, sizeof joined, "%.*s/%s", (int)(slash - file), file,
                 strncmp(path, "./", 2) == 0 ? path + 2 : path);
-    return arena_text(arena, whole);
+    return arena_strdup(arena, joined);
 }
 
 const char *assets_resolve(struct arena *arena, const char *file, const char *name)
@@ -91,7 +92,7 @@ static void add_folder(struct name_set *set, struct arena *arena, const char *pa
     for (const struct dirent *entry; (entry = readdir(folder));) {
         if (entry->d_name[0] == '.' || !has_suffix(entry->d_name))
             continue;
-        char *name = arena_text(arena, entry->d_name);
+        char *name = arena_strdup(arena, entry->d_name);
         name[strlen(name) - strlen(SUFFIX)] = '\0';
         add_name(set, name);
     }
@@ -123,7 +124,8 @@ const char **assets_list(struct arena *arena, const char *folder)
     return list;
 }
 
-void assets_unknown(const char *folder, const char *name, const char *choices, struct error *error)
+void assets_set_unknown_error(const char *folder, const char *name, const char *choices,
+                              struct error *error)
 {
     error_set(error, "'%s' is not among the %s (%s); for a file, give its path, as ./%s", name,
               folder, choices, name);
@@ -147,6 +149,6 @@ struct conf *assets_load(struct arena *arena, const char *folder, const char *na
     char known[400] = "";
     for (const char **each = assets_list(arena, folder); *each; each++)
         text_join(known, sizeof known, ", ", *each);
-    assets_unknown(folder, name, known, error);
+    assets_set_unknown_error(folder, name, known, error);
     return NULL;
 }

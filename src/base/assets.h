@@ -1,32 +1,36 @@
-/* Maps, themes and scenarios by name. Shipped ones are compiled in; NAME.cfg in the user's or the
- * system's configuration folder adds to them or replaces them. Any thread. */
+/* Finds maps, themes and scenarios by name. The shipped files are compiled in. A file NAME.cfg in
+ * the user's or the system's configuration folder adds to them, or replaces the shipped file of
+ * that name. Results are allocated in the caller's arena. Any thread may call these functions. */
 #ifndef BASE_ASSETS_H
 #define BASE_ASSETS_H
 
 #include "base/conf.h"
 
-/* `folder` is "maps", "themes" or "scenarios". A `name` with a slash or ending in .cfg is a path.
- * An unknown name is an error that lists the known ones. */
+/* Loads and parses an asset. `folder` is "maps", "themes" or "scenarios". A `name` that contains a
+ * slash or ends in .cfg is a path. For an unknown name, the error lists the known names. */
 struct conf *assets_load(struct arena *arena, const char *folder, const char *name,
                          struct error *error);
 bool assets_is_path(const char *name);
 
-/* That error, with a list of the caller's. */
-void assets_unknown(const char *folder, const char *name, const char *choices, struct error *error);
+/* Sets the error for an unknown name, with `choices` as the list of known names. */
+void assets_set_unknown_error(const char *folder, const char *name, const char *choices,
+                              struct error *error);
 
-/* What a name in `file` stands for: a relative path starts from that file's folder. */
+/* Resolves an asset name or path that appears in `file`. A relative path is taken from the folder
+ * of `file`; a name or an absolute path is returned as it is. */
 const char *assets_resolve(struct arena *arena, const char *file, const char *name);
 
-/* The same for what can only be a path. */
+/* Like assets_resolve(), for a setting that is always a path and never an asset name. */
 const char *assets_resolve_path(struct arena *arena, const char *file, const char *path);
 
-/* Every name in the folder, sorted, ending in NULL. */
+/* Returns the names of all assets in the folder, sorted. The array ends in NULL. */
 const char **assets_list(struct arena *arena, const char *folder);
 
-/* The path of vrftop/`relative` in the XDG configuration folder or else in /etc, if it exists. */
+/* Looks for vrftop/`relative` in the XDG configuration folder and then in /etc, and gives the path
+ * of the first that exists. */
 bool assets_locate(const char *relative, char *out, size_t size);
 
-/* The compiled-in files, ending with a NULL folder; the build generates this table. */
+/* The compiled-in files. The build generates this table, whose last entry has a NULL folder. */
 struct asset {
     const char *folder;
     const char *name;

@@ -6,7 +6,8 @@
 
 int64_t clock_us(void)
 {
-    /* Unlike CLOCK_MONOTONIC this counts time asleep, so values age while a laptop is closed. */
+    /* Unlike CLOCK_MONOTONIC, this clock runs during suspend, so values age while a laptop
+     * sleeps. */
     struct timespec now;
     clock_gettime(CLOCK_BOOTTIME, &now);
     return ((int64_t)now.tv_sec + 1) * 1000000 + now.tv_nsec / 1000;
@@ -34,8 +35,8 @@ bool clock_parse_utc(const char *text, time_t *when)
     at = at ? strptime(at, "%z", &parts) : NULL;
     if (!at || *at)
         return false;
-    long east = parts.tm_gmtoff; /* which timegm() clears */
-    *when = timegm(&parts) - east;
+    long utc_offset = parts.tm_gmtoff; /* timegm() clears tm_gmtoff */
+    *when = timegm(&parts) - utc_offset;
     return true;
 }
 

@@ -1,6 +1,6 @@
 #include "base/conf.h"
 
-#include "base/conf_mend.h"
+#include "base/conf_preprocess.h"
 #include "base/number.h"
 #include "base/text.h"
 #include "base/textfile.h"
@@ -11,12 +11,12 @@
 #include <string.h>
 #include <strings.h>
 
-static const char *safe_string(struct arena *arena, const char *text)
+static const char *copy_sanitized(struct arena *arena, const char *text)
 {
-    char *copy = arena_text(arena, text);
+    char *copy = arena_strdup(arena, text);
     for (const char *at = text; *at;) {
-        uint32_t code = text_next(&at);
-        if (code == TEXT_BAD || code < ' ' || (code >= 0x7F && code < 0xA0)) {
+        uint32_t code = text_next_char(&at);
+        if (code == TEXT_INVALID || code < ' ' || (code >= 0x7F && code < 0xA0)) {
             text_clean(copy, strlen(text) + 1, text);
             break;
         }
@@ -29,7 +29,7 @@ static void convert_value(struct arena *arena, const config_setting_t *setting, 
     switch (config_setting_type(setting)) {
     case CONFIG_TYPE_STRING:
         node->type = CONF_STRING;
-        node->string = safe_string(arena, config_setting_get_string(setting));
+        node->string = copy_sanitized(arena, config_setting_get_string(setting));
         break;
     case CONFIG_TYPE_INT:
     case CONFIG_TYPE_INT64:
@@ -54,7 +54,7 @@ static struct conf *convert(struct arena *arena, const char *file, const config_
 {
     struct conf *node = arena_new(arena, 1, sizeof *node);
     char *name =
-        arena_text(arena, config_setting_name(setting) ? config_setting_name(setting) : "");
+        arena_strdup(arena, config_setting_name(setting) ? config_setting_name(setting) : "");
     for (char *at = name; *at; at++)
         *at = (char)tolower((unsigned char)*at);
     node->name = name;
@@ -78,8 +78,8 @@ static struct conf *convert(struct arena *arena, const char *file, const config_
     return node;
 }
 
-static void explain_syntax(const config_t *config, const char *file, const char *text,
-                           struct error *error)
+static void set_syntax_error(const config_t *config, const char *file, const char *text,
+                             struct error *error)
 {
     int line = config_error_line(config);
     for (int i = 1; i < line && *text; text++)
@@ -100,18 +100,18 @@ static void explain_syntax(const config_t *config, const char *file, const char 
 struct conf *conf_parse(struct arena *arena, const char *file, const char *text,
                         struct error *error)
 {
-    char *mended = conf_mend(file, text, error);
-    if (!mended)
+    char *preprocessed = conf_preprocess(file, text, error);
+    if (!preprocessed)
         return NULL;
     config_t config;
     config_init(&config);
     struct conf *root = NULL;
-    if (config_read_string(&config, mended))
-        root = convert(arena, arena_text(arena, file), config_root_setting(&config), error);
+    if (config_read_string(&config, preprocessed))
+        root = convert(arena, arena_strdup(arena, file), config_root_setting(&config), error);
     else
-        explain_syntax(&config, file, text, error);
+        set_syntax_error(&config, file, text, error);
     config_destroy(&config);
-    free(mended);
+    free(preprocessed);
     return root;
 }
 
@@ -169,23 +169,23 @@ bool conf_expect(const struct conf *setting, enum conf_type type, struct error *
     return conf_fail(setting, error, "'%s' must be %s", setting->name, names[type]);
 }
 
-bool conf_keys(const struct conf *group, const char *const *keys, struct error *error)
+bool conf_check_keys(const struct conf *group, const char *const *keys, struct error *error)
 {
     if (!conf_expect(group, CONF_GROUP, error))
         return false;
     CONF_EACH (child, group) {
-        if (text_is_among(child->name, keys))
+        if (text_in_list(child->name, keys))
             continue;
         const char *nearest = keys[0];
         for (size_t i = 0; keys[i]; i++)
-            nearest = text_nearer(child->name, nearest, keys[i]);
+            nearest = text_closer_match(child->name, nearest, keys[i]);
         return conf_fail(child, error, "unknown key '%s'; did you mean '%s'?", child->name,
                          nearest);
     }
     return true;
 }
 
-bool conf_format(const struct conf *root, int newest, struct error *error)
+bool conf_check_format(const struct conf *root, int newest, struct error *error)
 {
     int format = 0;
     if (!conf_int(root, "format", 1, INT32_MAX, &format, error))

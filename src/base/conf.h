@@ -1,5 +1,6 @@
-/* libconfig files as a tree that remembers where each setting came from. The loader mends or
- * names what libconfig would misread. A tree lives in the caller's arena. Any thread. */
+/* Loads a libconfig file into a tree in which every setting records its file and line. Text that
+ * libconfig would misread is corrected or reported first (see conf_preprocess.h). A tree is
+ * allocated in the caller's arena. Any thread may call these functions. */
 #ifndef BASE_CONF_H
 #define BASE_CONF_H
 
@@ -35,29 +36,34 @@ struct conf {
 
 struct conf *conf_load(struct arena *arena, const char *path, struct error *error);
 
-/* `text` is UTF-8, as textfile_decode() returns it. */
+/* Like conf_load(), for text in memory. `text` must be UTF-8, as textfile_decode() returns it. */
 struct conf *conf_parse(struct arena *arena, const char *file, const char *text,
                         struct error *error);
 
-/* These three accept NULL, as an absent setting. */
+/* These three functions accept NULL, which they treat as a setting with no children. */
 const struct conf *conf_first(const struct conf *parent);
 const struct conf *conf_child(const struct conf *group, const char *name);
 size_t conf_length(const struct conf *parent);
 
-/* Sets "FILE:LINE: message" and returns false. */
+/* Sets the error to "FILE:LINE: message" for the setting `at`, and returns false. */
 bool conf_fail(const struct conf *at, struct error *error, const char *format, ...)
     PRINTF_LIKE(3, 4);
 
-/* Checks that `group` is a group with no keys but `keys` (ending in NULL); names the nearest. */
-bool conf_keys(const struct conf *group, const char *const *keys, struct error *error);
+/* Checks that `group` is a group and that each of its keys is in `keys`, which ends in NULL. For an
+ * unknown key, the error suggests the most similar valid key. */
+bool conf_check_keys(const struct conf *group, const char *const *keys, struct error *error);
 
 /* Checks that the root says `format = N`, with N from 1 to `newest`. */
-bool conf_format(const struct conf *root, int newest, struct error *error);
+bool conf_check_format(const struct conf *root, int newest, struct error *error);
 
+/* Checks that `group` has a setting called `name`. */
 bool conf_require(const struct conf *group, const char *name, struct error *error);
+
+/* Checks the type of a setting. An integer is accepted as CONF_REAL. */
 bool conf_expect(const struct conf *setting, enum conf_type type, struct error *error);
 
-/* Typed look-ups. An absent setting leaves *out alone; a wrong type or range is an error. */
+/* Typed look-ups. If the setting is absent, they succeed and leave *out unchanged. A setting of the
+ * wrong type or out of range is an error. */
 bool conf_string(const struct conf *group, const char *name, const char **out, struct error *error);
 bool conf_bool(const struct conf *group, const char *name, bool *out, struct error *error);
 bool conf_int(const struct conf *group, const char *name, int min, int max, int *out,
@@ -65,15 +71,16 @@ bool conf_int(const struct conf *group, const char *name, int min, int max, int 
 bool conf_real(const struct conf *group, const char *name, double min, double max, double *out,
                struct error *error);
 
-/* A number of seconds from `min` to `max`, given in milliseconds. */
+/* Reads a number of seconds from `min` to `max`, and stores it in *ms as milliseconds. */
 bool conf_seconds(const struct conf *group, const char *name, double min, double max, int *ms,
                   struct error *error);
 
-/* A string that must be one of `words` (ending in NULL), in any case; gives its index. */
+/* Reads a string that must be one of `words` (ending in NULL), ignoring case. *out receives the
+ * index of the word. */
 bool conf_word(const struct conf *group, const char *name, const char *const *words, int *out,
                struct error *error);
 
-/* A group or a list; *out is NULL when it is absent. */
+/* Finds the setting `name` and checks its type. *out is NULL if the setting is absent. */
 bool conf_nested(const struct conf *group, const char *name, enum conf_type type,
                  const struct conf **out, struct error *error);
 

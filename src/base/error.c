@@ -4,12 +4,12 @@
 
 bool error_set(struct error *error, const char *format, ...)
 {
-    struct error fresh; /* an argument may be the old message */
+    struct error formatted; /* an argument may be the old message */
     va_list args;
     va_start(args, format);
-    text_vformat(fresh.text, sizeof fresh.text, format, args);
+    text_vformat(formatted.text, sizeof formatted.text, format, args);
     va_end(args);
-    text_copy(error->text, sizeof error->text, fresh.text);
+    text_copy(error->text, sizeof error->text, formatted.text);
     return false;
 }
 

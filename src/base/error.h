@@ -1,4 +1,5 @@
-/* A failure, worded for a technician. Errors travel up; only cli and ui print them. */
+/* An error message, worded for a technician. Functions pass errors up to their callers, and only
+ * cli and ui print them. The caller owns the struct. Any thread may call these functions. */
 #ifndef BASE_ERROR_H
 #define BASE_ERROR_H
 
@@ -12,10 +13,10 @@ struct error {
     char text[ERROR_SIZE];
 };
 
-/* Both return false, so that a failing function can end with `return error_set(...)`. */
+/* Sets the message. Returns false, so that a failing function can `return error_set(...)`. */
 bool error_set(struct error *error, const char *format, ...) PRINTF_LIKE(2, 3);
 
-/* Puts "CONTEXT: " before the message. */
+/* Puts "CONTEXT: " before the existing message. Returns false. */
 bool error_wrap(struct error *error, const char *format, ...) PRINTF_LIKE(2, 3);
 
 #endif

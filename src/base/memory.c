@@ -13,7 +13,8 @@ struct arena_block {
     alignas(max_align_t) unsigned char bytes[];
 };
 
-static size_t product(size_t count, size_t size)
+/* Returns count * size, but at least 1. Aborts if the product is too large. */
+static size_t checked_size(size_t count, size_t size)
 {
     if (size && count > SIZE_MAX / 2 / size)
         abort();
@@ -22,7 +23,7 @@ static size_t product(size_t count, size_t size)
 
 void *memory_new(size_t count, size_t size)
 {
-    void *block = calloc(1, product(count, size));
+    void *block = calloc(1, checked_size(count, size));
     if (!block)
         abort();
     return block;
@@ -30,7 +31,7 @@ void *memory_new(size_t count, size_t size)
 
 void *memory_resize(void *block, size_t count, size_t size)
 {
-    block = realloc(block, product(count, size));
+    block = realloc(block, checked_size(count, size));
     if (!block)
         abort();
     return block;
@@ -38,7 +39,7 @@ void *memory_resize(void *block, size_t count, size_t size)
 
 void *memory_extend(void *array, size_t count, size_t size)
 {
-    /* The capacity is implied: it doubles whenever the count reaches a power of two. */
+    /* The capacity is not stored: it doubles whenever the count reaches a power of two. */
     if ((count & (count - 1)) == 0)
         array = memory_resize(array, count ? 2 * count : 1, size);
     memset((char *)array + count * size, 0, size);
@@ -47,20 +48,20 @@ void *memory_extend(void *array, size_t count, size_t size)
 
 void *arena_new(struct arena *arena, size_t count, size_t size)
 {
-    size_t need = (product(count, size) + 7) & ~(size_t)7;
+    size_t needed = (checked_size(count, size) + 7) & ~(size_t)7;
     struct arena_block *block = arena->blocks;
-    if (!block || block->size - block->used < need) {
-        size_t room = need > ARENA_BLOCK_SIZE ? need : ARENA_BLOCK_SIZE;
-        block = memory_new(1, sizeof *block + room);
-        block->size = room;
+    if (!block || block->size - block->used < needed) {
+        size_t capacity = needed > ARENA_BLOCK_SIZE ? needed : ARENA_BLOCK_SIZE;
+        block = memory_new(1, sizeof *block + capacity);
+        block->size = capacity;
         block->next = arena->blocks;
         arena->blocks = block;
     }
-    block->used += need;
-    return block->bytes + block->used - need;
+    block->used += needed;
+    return block->bytes + block->used - needed;
 }
 
-char *arena_text(struct arena *arena, const char *text)
+char *arena_strdup(struct arena *arena, const char *text)
 {
     size_t size = strlen(text) + 1;
     return memcpy(arena_new(arena, size, 1), text, size);

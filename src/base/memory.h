@@ -1,5 +1,6 @@
-/* Allocation that cannot fail: out of memory aborts, and the console's handler restores the
- * terminal. Any thread may call these; an arena belongs to one thread at a time. */
+/* Allocation that never returns NULL. When memory runs out the program aborts, and the console's
+ * signal handler restores the terminal. Any thread may call these functions, but only one thread at
+ * a time may use a given arena. */
 #ifndef BASE_MEMORY_H
 #define BASE_MEMORY_H
 
@@ -7,21 +8,21 @@
 
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 
-/* Zeroed, never NULL; the caller frees. */
+/* Like calloc() and realloc(). The caller frees the result with free(). */
 void *memory_new(size_t count, size_t size);
 void *memory_resize(void *block, size_t count, size_t size);
 
-/* Makes room for element `count` of an array that only ever grew through this function, and
- * zeroes that element: `list = memory_extend(list, n, sizeof *list); list[n++] = ...`. */
+/* Makes room for element `count` of an array, and zeroes that element. The array must have been
+ * grown only by this function: `list = memory_extend(list, n, sizeof *list); list[n++] = ...`. */
 void *memory_extend(void *array, size_t count, size_t size);
 
-/* Many allocations with one lifetime. Start from a zeroed struct. */
+/* A pool of zero-filled allocations that are freed together. A zeroed struct is an empty arena. */
 struct arena {
     struct arena_block *blocks;
 };
 
 void *arena_new(struct arena *arena, size_t count, size_t size);
-char *arena_text(struct arena *arena, const char *text);
+char *arena_strdup(struct arena *arena, const char *text);
 void arena_free(struct arena *arena);
 
 #endif

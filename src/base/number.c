@@ -12,7 +12,7 @@ double number_max(double a, double b)
     return a > b || isnan(b) ? a : b;
 }
 
-/* Towards zero. From 2^52 up every double is whole. */
+/* Rounds towards zero. Every double of magnitude 2^52 or more is already a whole number. */
 static double whole_part(double number)
 {
     return fabs(number) < 0x1p52 ? (double)(int64_t)number : number;

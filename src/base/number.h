@@ -1,20 +1,21 @@
-/* The little that we need of <math.h> beyond its macros and fabs(). Linking libm for it would keep
- * 400 KiB resident, a twelfth of the console's memory. Pure functions; any thread. */
+/* Replacements for the few functions of libm that vrftop needs. Linking libm would keep 400 KiB
+ * resident, a twelfth of the console's memory. The macros of <math.h> and fabs() need no libm.
+ * These functions are pure, so any thread may call them. */
 #ifndef BASE_NUMBER_H
 #define BASE_NUMBER_H
 
 #include <math.h>
 
-/* As fmin() and fmax(): a NaN loses to a number. */
+/* Like fmin() and fmax(): if only one argument is NaN, the result is the other argument. */
 double number_min(double a, double b);
 double number_max(double a, double b);
 
-/* As floor(), ceil() and round(), but never -0. */
+/* Like floor(), ceil() and round(), except that the result is never -0. */
 double number_floor(double number);
 double number_ceil(double number);
 double number_round(double number);
 
-/* For an exponent from 0 up. */
+/* The exponent must not be negative. */
 double number_power_of_ten(int exponent);
 
 #endif

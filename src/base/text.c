@@ -14,14 +14,14 @@ static bool is_continuation(char byte)
     return ((unsigned char)byte & 0xC0) == 0x80;
 }
 
-/* After truncation, drops a last character that lost its tail. */
-static void trim_broken_end(char *text)
+/* Removes the last character of a truncated string if some of its bytes were cut off. */
+static void trim_partial_character(char *text)
 {
     char *last = text + strlen(text);
     while (last > text && is_continuation(*--last))
         continue;
-    const char *probe = last;
-    if (*last && text_next(&probe) == TEXT_BAD)
+    const char *cursor = last;
+    if (*last && text_next_char(&cursor) == TEXT_INVALID)
         *last = '\0';
 }
 
@@ -31,7 +31,7 @@ void text_vformat(char *out, size_t size, const char *format, va_list args)
     if (size && length < 0)
         out[0] = '\0';
     else if (size && (size_t)length >= size)
-        trim_broken_end(out);
+        trim_partial_character(out);
 }
 
 void text_format(char *out, size_t size, const char *format, ...)
@@ -56,17 +56,17 @@ void text_append(char *out, size_t size, const char *format, ...)
     va_end(args);
 }
 
-void text_grow(char **text, const char *format, ...)
+void text_append_alloc(char **text, const char *format, ...)
 {
     size_t used = *text ? strlen(*text) : 0;
     va_list args;
     va_start(args, format);
     int length = vsnprintf(NULL, 0, format, args);
     va_end(args);
-    size_t room = length > 0 ? (size_t)length + 1 : 1;
-    *text = memory_resize(*text, used + room, 1);
+    size_t capacity = length > 0 ? (size_t)length + 1 : 1;
+    *text = memory_resize(*text, used + capacity, 1);
     va_start(args, format);
-    text_vformat(*text + used, room, format, args);
+    text_vformat(*text + used, capacity, format, args);
     va_end(args);
 }
 
@@ -75,7 +75,7 @@ void text_join(char *out, size_t size, const char *separator, const char *item)
     text_append(out, size, "%s%s", out[0] ? separator : "", item);
 }
 
-uint32_t text_next(const char **text)
+uint32_t text_next_char(const char **text)
 {
     static const uint32_t smallest[] = {0, 0x80, 0x800, 0x10000};
     const char *at = *text;
@@ -84,17 +84,17 @@ uint32_t text_next(const char **text)
     if (code < 0x80)
         return code;
     if (code < 0xC0 || code > 0xF4)
-        return TEXT_BAD;
+        return TEXT_INVALID;
 
-    int tail = code >= 0xF0 ? 3 : code >= 0xE0 ? 2 : 1;
-    code &= 0x3Fu >> tail;
-    for (int i = 0; i < tail; i++) {
+    int continuation_bytes = code >= 0xF0 ? 3 : code >= 0xE0 ? 2 : 1;
+    code &= 0x3Fu >> continuation_bytes;
+    for (int i = 0; i < continuation_bytes; i++) {
         if (!is_continuation(*at))
-            return TEXT_BAD;
+            return TEXT_INVALID;
         code = code << 6 | ((unsigned char)*at++ & 0x3Fu);
     }
-    if (code < smallest[tail] || code > 0x10FFFF || (code >= 0xD800 && code < 0xE000))
-        return TEXT_BAD;
+    if (code < smallest[continuation_bytes] || code > 0x10FFFF || (code >= 0xD800 && code < 0xE000))
+        return TEXT_INVALID;
     *text = at;
     return code;
 }
@@ -110,36 +110,36 @@ static bool is_invisible(uint32_t code)
     return code == 0xFEFF || code == 0x200B;
 }
 
-/* Controls, and the marks that reorder the text around them. */
+/* Invalid bytes, control characters, and the bidirectional marks that reorder nearby text. */
 static bool is_unsafe(uint32_t code)
 {
-    return code == TEXT_BAD || code < 0x20 || (code >= 0x7F && code < 0xA0) ||
+    return code == TEXT_INVALID || code < 0x20 || (code >= 0x7F && code < 0xA0) ||
            (code >= 0x202A && code <= 0x202E) || (code >= 0x2066 && code <= 0x2069);
 }
 
 void text_clean(char *out, size_t size, const char *text)
 {
     size_t used = 0;
-    bool gap = false;
+    bool pending_space = false;
     while (*text) {
         const char *start = text;
-        uint32_t code = text_next(&text);
+        uint32_t code = text_next_char(&text);
         size_t length = (size_t)(text - start);
         if (is_invisible(code))
             continue;
         if (is_blank(code)) {
-            gap = used > 0;
+            pending_space = used > 0;
             continue;
         }
         if (is_unsafe(code)) {
             start = "?";
             length = 1;
         }
-        if (used + gap + length >= size)
+        if (used + pending_space + length >= size)
             break;
-        if (gap)
+        if (pending_space)
             out[used++] = ' ';
-        gap = false;
+        pending_space = false;
         memcpy(out + used, start, length);
         used += length;
     }
@@ -182,8 +182,8 @@ bool text_to_number(const char *text, double *out, const char **rest)
     return true;
 }
 
-/* The number of single-letter slips between two words. */
-static size_t distance(const char *a, const char *b)
+/* Returns the Levenshtein distance between two words, ignoring case. */
+static size_t edit_distance(const char *a, const char *b)
 {
     size_t row[65];
     size_t width = strnlen(b, 64);
@@ -204,16 +204,16 @@ static size_t distance(const char *a, const char *b)
     return row[width];
 }
 
-bool text_is_among(const char *word, const char *const *words)
+bool text_in_list(const char *word, const char *const *words)
 {
     while (*words && strcasecmp(word, *words) != 0)
         words++;
     return *words != NULL;
 }
 
-const char *text_nearer(const char *typed, const char *best, const char *other)
+const char *text_closer_match(const char *typed, const char *best, const char *other)
 {
-    return !best || distance(typed, other) < distance(typed, best) ? other : best;
+    return !best || edit_distance(typed, other) < edit_distance(typed, best) ? other : best;
 }
 
 const char *text_plural(size_t count)

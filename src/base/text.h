@@ -1,5 +1,6 @@
-/* UTF-8 strings in fixed buffers. Output is always terminated and never cut inside a character.
- * The program never sets LC_NUMERIC, so numbers always have a decimal point. Any thread. */
+/* UTF-8 strings in buffers that the caller provides. Output is always NUL-terminated, and is never
+ * truncated inside a character. The program never sets LC_NUMERIC, so numbers always have a decimal
+ * point. Any thread may call these functions. */
 #ifndef BASE_TEXT_H
 #define BASE_TEXT_H
 
@@ -14,32 +15,36 @@ void text_format(char *out, size_t size, const char *format, ...) PRINTF_LIKE(3,
 void text_vformat(char *out, size_t size, const char *format, va_list args) PRINTF_LIKE(3, 0);
 void text_append(char *out, size_t size, const char *format, ...) PRINTF_LIKE(3, 4);
 
-/* Appends to a string on the heap, or makes one if *text is NULL. The caller frees it. */
-void text_grow(char **text, const char *format, ...) PRINTF_LIKE(2, 3);
+/* Appends to a string on the heap, or allocates the string if *text is NULL. The caller frees
+ * it. */
+void text_append_alloc(char **text, const char *format, ...) PRINTF_LIKE(2, 3);
 
-/* Appends `item`, after `separator` unless `out` is empty. */
+/* Appends `item` to `out`, with `separator` before it unless `out` is empty. */
 void text_join(char *out, size_t size, const char *separator, const char *item);
 
-/* Decodes the character at *text and steps past it. A bad byte gives TEXT_BAD. */
-#define TEXT_BAD 0xFFFFFFFFu
-uint32_t text_next(const char **text);
+/* Decodes the character at *text and advances past it. An invalid byte gives TEXT_INVALID. */
+#define TEXT_INVALID 0xFFFFFFFFu
+uint32_t text_next_char(const char **text);
 
-/* Copies text from outside so that it is safe on a terminal and on one line: white space becomes
- * single spaces and is trimmed; control characters and bad bytes become '?'. */
+/* Copies untrusted text so that it is safe to print on one line of a terminal. Runs of white space
+ * become single spaces and are trimmed from both ends. Control characters and invalid bytes become
+ * '?'. */
 void text_clean(char *out, size_t size, const char *text);
 
-/* Whole-string parsers. An integer is decimal, or hexadecimal after 0x. A number may have a
- * decimal comma; `rest`, unless NULL, receives what follows it. */
+/* These two parse a whole string. An integer is decimal, or hexadecimal after 0x. A number may have
+ * a decimal comma. If `rest` is not NULL, other text may follow the number, and *rest points to
+ * that text. */
 bool text_to_integer(const char *text, int64_t min, int64_t max, int64_t *out);
 bool text_to_number(const char *text, double *out, const char **rest);
 
-/* Whether `words`, which ends in NULL, has this one in any letter case. */
-bool text_is_among(const char *word, const char *const *words);
+/* Whether `word` is in `words`, ignoring case. The array ends in NULL. */
+bool text_in_list(const char *word, const char *const *words);
 
-/* For "did you mean": whichever of `best` (may be NULL) and `other` is more like `typed`. */
-const char *text_nearer(const char *typed, const char *best, const char *other);
+/* Returns whichever of `best` and `other` is more similar to `typed`, for "did you mean" messages.
+ * `best` may be NULL. */
+const char *text_closer_match(const char *typed, const char *best, const char *other);
 
-/* "" for one, else "s". */
+/* Returns "" if the count is 1, and "s" otherwise. */
 const char *text_plural(size_t count);
 
 #endif

@@ -11,11 +11,11 @@
 #include <string.h>
 #include <unistd.h>
 
-static const struct mark {
+static const struct byte_order_mark {
     const char *bytes;
     size_t size;
     const char *encoding;
-} marks[] = {
+} byte_order_marks[] = {
     {"\xEF\xBB\xBF", 3, "UTF-8"}, {"\xFF\xFE\0\0", 4, "UTF-32LE"}, {"\0\0\xFE\xFF", 4, "UTF-32BE"},
     {"\xFF\xFE", 2, "UTF-16LE"},  {"\xFE\xFF", 2, "UTF-16BE"},
 };
@@ -28,12 +28,12 @@ static char *convert(const char *name, const char *bytes, size_t size, const cha
         error_set(error, "unknown encoding '%s'; `iconv -l` lists them", encoding);
         return NULL;
     }
-    size_t room = 4 * size;
-    char *text = memory_new(room + 1, 1);
+    size_t capacity = 4 * size;
+    char *text = memory_new(capacity + 1, 1);
     char *in = (char *)bytes, *out = text;
-    bool whole = iconv(converter, &in, &size, &out, &room) != (size_t)-1;
+    bool converted = iconv(converter, &in, &size, &out, &capacity) != (size_t)-1;
     iconv_close(converter);
-    if (whole && strlen(text) == (size_t)(out - text))
+    if (converted && strlen(text) == (size_t)(out - text))
         return text;
 
     int line = 1;
@@ -44,8 +44,9 @@ static char *convert(const char *name, const char *bytes, size_t size, const cha
     return NULL;
 }
 
-/* Western text has its accented letters among plain ones. East Asian encodings, and Cyrillic,
- * have whole words of high bytes, and would come out as nonsense. */
+/* Whether the bytes can be Windows-1252. In Western text, accented letters stand among ASCII
+ * letters. East Asian and Cyrillic encodings have whole words of bytes above 0x7F, and would turn
+ * into nonsense if they were converted as Windows-1252. */
 static bool looks_western(const unsigned char *bytes, size_t size)
 {
     for (size_t start = 0; start < size; start++) {
@@ -61,8 +62,9 @@ static bool looks_western(const unsigned char *bytes, size_t size)
     return true;
 }
 
-/* Without a mark, UTF-16 shows in the zero bytes of its ASCII characters. */
-static const char *guess_wide(const char *bytes, size_t size)
+/* Detects UTF-16 without a byte-order mark by the zero bytes of its ASCII characters. Returns the
+ * name of the encoding, or NULL. */
+static const char *detect_utf16(const char *bytes, size_t size)
 {
     size_t zeros[2] = {0, 0};
     for (size_t i = 0; i < size; i++)
@@ -75,13 +77,13 @@ static const char *guess_wide(const char *bytes, size_t size)
 static char *to_utf8(const char *name, const char *bytes, size_t size, const char *encoding,
                      struct error *error)
 {
-    for (size_t i = 0; i < COUNT_OF(marks); i++) {
-        const struct mark *mark = &marks[i];
+    for (size_t i = 0; i < COUNT_OF(byte_order_marks); i++) {
+        const struct byte_order_mark *mark = &byte_order_marks[i];
         if (size >= mark->size && memcmp(bytes, mark->bytes, mark->size) == 0)
             return convert(name, bytes + mark->size, size - mark->size, mark->encoding, error);
     }
     if (!encoding)
-        encoding = guess_wide(bytes, size);
+        encoding = detect_utf16(bytes, size);
     if (encoding)
         return convert(name, bytes, size, encoding, error);
     if (memchr(bytes, '\0', size)) {
@@ -94,13 +96,14 @@ static char *to_utf8(const char *name, const char *bytes, size_t size, const cha
     bool valid = true, multibyte = false;
     for (const char *at = text; *at;) {
         const char *start = at;
-        valid &= text_next(&at) != TEXT_BAD;
+        valid &= text_next_char(&at) != TEXT_INVALID;
         multibyte |= at - start > 1;
     }
     if (valid)
         return text;
     free(text);
-    /* UTF-8 with a stray byte is refused by its line: Windows-1252 would garble its accents. */
+    /* Text that is UTF-8 but for a stray byte is converted as UTF-8, which fails and reports the
+     * line. Converting such text as Windows-1252 would garble its accented letters. */
     if (looks_western((const unsigned char *)bytes, size))
         return convert(name, bytes, size, multibyte ? "UTF-8" : "WINDOWS-1252", error);
     error_set(error, "%s: the encoding is not UTF-8, UTF-16 or Windows-1252; save it as UTF-8",
@@ -136,14 +139,14 @@ char *textfile_read(const char *path, size_t limit, const char *encoding, struct
         return NULL;
     }
     char *bytes = NULL;
-    size_t size = 0, room = 0;
+    size_t size = 0, capacity = 0;
     ssize_t got = 1;
     while (got > 0 && size <= limit) {
-        if (size == room) {
-            room = room ? 2 * room : 16384;
-            bytes = memory_resize(bytes, room, 1);
+        if (size == capacity) {
+            capacity = capacity ? 2 * capacity : 16384;
+            bytes = memory_resize(bytes, capacity, 1);
         }
-        got = read(fd, bytes + size, room - size);
+        got = read(fd, bytes + size, capacity - size);
         size += got > 0 ? (size_t)got : 0;
     }
 

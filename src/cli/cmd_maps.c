@@ -11,8 +11,8 @@ static void describe_place(struct place place, const struct point *point, char *
     address_format(place.base, out, size);
     if (place.stride)
         text_append(out, size, "+%un", (unsigned)place.stride);
-    if (place.outer_stride)
-        text_append(out, size, "+%um", (unsigned)place.outer_stride);
+    if (place.parent_stride)
+        text_append(out, size, "+%um", (unsigned)place.parent_stride);
     if (point->bit >= 0)
         text_append(out, size, ".%d", point->bit);
     if (point->bit >= 0 && point->width > 1)
@@ -144,7 +144,7 @@ int cmd_maps(const struct options *options)
     struct error error;
     const char *name = options->words[0];
     const struct map *map = name ? catalog_get(&catalog, name, &error) : NULL;
-    bool shown = name ? map != NULL : catalog_load(&catalog, &error) && list_maps(&catalog, &error);
+    bool shown = name ? map != NULL : catalog_load_outlines(&catalog, &error) && list_maps(&catalog, &error);
     if (map)
         print_map(map);
     catalog_free(&catalog);

@@ -244,7 +244,7 @@ static bool make_plan(struct session *session, const struct options *options,
     if (plan->link.timeout_ms < usual_ms)
         plan->link.timeout_ms = usual_ms;
 
-    if (!plan->map && !catalog_load(&session->catalog, error))
+    if (!plan->map && !catalog_load_outlines(&session->catalog, error))
         return false;
     plan->link.cancel_fd = catch_interrupt(error);
     return plan->link.cancel_fd >= 0;

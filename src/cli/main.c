@@ -65,7 +65,7 @@ static bool check_usage(const struct command *command, const struct options *opt
     if (command == commands && first && !strpbrk(first, "/.") && access(first, F_OK) != 0) {
         const char *nearest = NULL;
         for (size_t i = 1; i < COUNT_OF(commands); i++)
-            nearest = text_nearer(first, nearest, commands[i].name);
+            nearest = text_closer_match(first, nearest, commands[i].name);
         if (strcmp(first, nearest) == 0)
             return error_set(error, "put the command before the options: vrftop %s ...", first);
         return error_set(error,

@@ -206,7 +206,7 @@ static const struct option *find_option(const char *word, const char **attached,
     for (const struct option *option = table; option < table + COUNT_OF(table); option++) {
         if (is_long ? strcmp(name, option->name) == 0 : word[1] == option->letter)
             return option;
-        nearest = text_nearer(name, nearest, option->name);
+        nearest = text_closer_match(name, nearest, option->name);
     }
     error_set(error, "unknown option '%s'; did you mean --%s? `vrftop --help` lists them", word,
               nearest);

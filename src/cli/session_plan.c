@@ -143,7 +143,7 @@ static bool finish_line(struct session *session, const struct options *options,
          device++) {
         device->map = session->map ? session->map : device->map;
         if (device->map ? !check_reach(line, device->map, error)
-                        : !catalog_load(&session->catalog, error))
+                        : !catalog_load_outlines(&session->catalog, error))
             return false;
     }
     return true;
@@ -170,7 +170,7 @@ static bool check_names(struct session *session, struct error *error)
         for (size_t k = 0; entry->source && k < COUNT_OF(kinds); k++) {
             if (!kinds[k][0] || has_kind(catalog->maps, catalog->map_count, kinds[k]))
                 continue;
-            if (!catalog_load(catalog, error))
+            if (!catalog_load_outlines(catalog, error))
                 return false;
             if (!has_kind(catalog->outlines, catalog->outline_count, kinds[k]))
                 return error_set(error,

@@ -39,18 +39,18 @@ bool site_file_same_target(const struct link_target *a, const struct link_target
             one.st_ino == two.st_ino);
 }
 
-/* Like conf_keys(), but a key that stands too far out is told its place, not the nearest key. */
+/* Like conf_check_keys(), but a key that stands too far out is told its place, not the nearest key. */
 static bool check_keys(const struct conf *group, const char *const *keys, struct error *error)
 {
-    if (conf_keys(group, keys, error))
+    if (conf_check_keys(group, keys, error))
         return true;
     CONF_EACH (child, group) {
-        if (text_is_among(child->name, keys))
+        if (text_in_list(child->name, keys))
             continue;
-        if (text_is_among(child->name, line_keys))
+        if (text_in_list(child->name, line_keys))
             return conf_fail(child, error, "'%s' belongs in a line: lines = ( { %s = ...; } );",
                              child->name, child->name);
-        if (text_is_among(child->name, device_keys))
+        if (text_in_list(child->name, device_keys))
             return conf_fail(child, error,
                              "'%s' belongs in a device of a line: devices = ( { %s = ...; } );",
                              child->name, child->name);
@@ -80,7 +80,7 @@ static bool read_units(struct reader *reader, const struct conf *group, struct n
     CONF_EACH (unit, list) {
         const char *id = NULL, *name = "", *kind = "";
         struct name entry = scope;
-        if (!conf_keys(unit, keys, reader->error) || !conf_require(unit, "id", reader->error) ||
+        if (!conf_check_keys(unit, keys, reader->error) || !conf_require(unit, "id", reader->error) ||
             !conf_string(unit, "id", &id, reader->error) ||
             !conf_string(unit, "name", &name, reader->error) ||
             !conf_string(unit, "kind", &kind, reader->error) ||
@@ -215,7 +215,7 @@ static bool read_device(struct reader *reader, const struct conf *group, struct 
 {
     struct device_plan device = {.address = 1};
     const char *map = NULL, *id = "";
-    if (!conf_keys(group, device_keys, reader->error) ||
+    if (!conf_check_keys(group, device_keys, reader->error) ||
         !conf_int(group, "address", 1, 255, &device.address, reader->error) ||
         !read_path(reader, group, "map", true, &map) ||
         !conf_string(group, "id", &id, reader->error) || !read_pair(reader, group, &device))
@@ -292,7 +292,7 @@ bool site_file_read(struct site_file *file, const struct conf *root, struct aren
     struct reader reader = {file, arena, catalog, error};
     const struct conf *lines;
     *file = (struct site_file){.path = root->file};
-    if (!check_keys(root, keys, error) || !conf_format(root, SITE_FORMAT, error) ||
+    if (!check_keys(root, keys, error) || !conf_check_format(root, SITE_FORMAT, error) ||
         !conf_string(root, "name", &file->name, error) ||
         !conf_bool(root, "read_only", &file->read_only, error) ||
         !conf_bool(root, "fahrenheit", &file->fahrenheit, error) ||

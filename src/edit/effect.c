@@ -126,7 +126,7 @@ enum truth change_shows(const struct change *change, const struct site *site,
     struct value now = unit_value(site, judgement.device, judgement.unit, point);
     if (now.quality != QUALITY_GOOD && now.quality != QUALITY_INVALID)
         return TRUTH_UNKNOWN;
-    return codec_shows(&change->wanted, &now) ? TRUTH_YES : TRUTH_NO;
+    return codec_confirms(&change->wanted, &now) ? TRUTH_YES : TRUTH_NO;
 }
 
 static bool has_units(const struct device *device, const struct unit_type *type)

@@ -49,7 +49,7 @@ void change_settle(struct change *change, enum outcome outcome, const char *deta
 
 void change_warn(struct change *change, const char *warning)
 {
-    text_grow(&change->warnings, "%s%s", change->warnings ? "\n" : "", warning);
+    text_append_alloc(&change->warnings, "%s%s", change->warnings ? "\n" : "", warning);
 }
 
 static bool has_line(const char *lines, const char *line, size_t length)

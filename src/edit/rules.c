@@ -43,14 +43,14 @@ static void append_unit(char **words, const struct site *site, const struct unit
 {
     char id[SITE_ID_SIZE];
     unit_full_id(site_device_of(site, unit), unit, id, sizeof id);
-    text_grow(words, "%s%s%s", id, unit->name[0] ? " " : "", unit->name);
+    text_append_alloc(words, "%s%s%s", id, unit->name[0] ? " " : "", unit->name);
 }
 
 /* The rule's words, with the id and name of each unit that they refer to. The caller frees them. */
 static char *words_of(struct judgement *judgement, const struct rule *rule, const char *prefix)
 {
     char *words = NULL;
-    text_grow(&words, "%s", prefix);
+    text_append_alloc(&words, "%s", prefix);
     for (const char *at = rule->say; *at;) {
         const struct relation *relation = relation_at(judgement->unit->type, at);
         const struct unit *unit = relation ? judgement_related(judgement, relation) : NULL;
@@ -58,9 +58,9 @@ static char *words_of(struct judgement *judgement, const struct rule *rule, cons
         if (unit)
             append_unit(&words, judgement->site, unit);
         else if (relation)
-            text_grow(&words, "not identified");
+            text_append_alloc(&words, "not identified");
         else
-            text_grow(&words, "%.*s", (int)length, at);
+            text_append_alloc(&words, "%.*s", (int)length, at);
         at += length;
     }
     return words;

@@ -14,12 +14,12 @@ static double round_to(double number, int decimals)
     return number_round(number * power) / power;
 }
 
-int codec_decimals(double number, int fewest)
+int codec_decimals(double number, int min_decimals)
 {
-    while (fewest < CODEC_MOST_DECIMALS &&
-           fabs(round_to(number, fewest) - number) > 1e-9 * number_max(1, fabs(number)))
-        fewest++;
-    return fewest;
+    while (min_decimals < CODEC_MAX_DECIMALS &&
+           fabs(round_to(number, min_decimals) - number) > 1e-9 * number_max(1, fabs(number)))
+        min_decimals++;
+    return min_decimals;
 }
 
 struct limits codec_limits(const struct point *point, enum direction direction)
@@ -81,8 +81,8 @@ void codec_mask_text(const struct point *point, uint32_t bits, char *out, size_t
     }
 }
 
-static const struct choice *find_code(const struct point *point, enum direction direction,
-                                      double code)
+static const struct choice *find_choice_by_code(const struct point *point, enum direction direction,
+                                                double code)
 {
     bool written = direction == AS_WRITTEN || point->as_written;
     for (size_t i = 0; code == number_floor(code) && i < point->choice_count; i++) {
@@ -98,14 +98,14 @@ static const struct choice *find_code(const struct point *point, enum direction 
 static struct value decode_number(const struct point *point, const struct limits *limits,
                                   double code, struct value value)
 {
-    int most = codec_decimals(limits->scale, 0);
+    int max_decimals = codec_decimals(limits->scale, 0);
     if (point->encoding == ENCODING_FIXED) {
         code /= 256;
-        most += FIXED_DECIMALS;
+        max_decimals += FIXED_DECIMALS;
     } else if (point->encoding == ENCODING_FLOAT) {
-        most = FLOAT_DECIMALS;
+        max_decimals = FLOAT_DECIMALS;
     }
-    value.number = round_to((code + point->offset) * limits->scale, most);
+    value.number = round_to((code + point->offset) * limits->scale, max_decimals);
     value.decimals = codec_decimals(value.number, limits->decimals);
     if (value.choice && !value.choice->key[0])
         value.choice = NULL;
@@ -115,7 +115,7 @@ static struct value decode_number(const struct point *point, const struct limits
     return value;
 }
 
-/* Everything that is not a number is a whole code. */
+/* Decodes a flag, an enumeration, a time or a mask. Their codes must be 16-bit whole numbers. */
 static struct value decode_code(const struct point *point, double code, struct value value)
 {
     if (code < 0 || code > UINT16_MAX || code != number_floor(code))
@@ -163,7 +163,7 @@ struct value codec_decode(const struct point *point, const struct limits *limits
     if (!isfinite(code))
         return invalid(value, "no value");
 
-    value.choice = find_code(point, direction, code);
+    value.choice = find_choice_by_code(point, direction, code);
     if (value.choice && value.choice->invalid)
         return invalid(value, value.choice->label);
     return codec_is_number(point) ? decode_number(point, limits, code, value)
@@ -244,7 +244,7 @@ bool codec_same(const struct value *a, const struct value *b)
     return fabs(a->number - b->number) < 1e-6 && strcmp(a->text, b->text) == 0;
 }
 
-static bool choice_shows(const struct choice *written, const struct choice *reading)
+static bool choice_confirmed_by(const struct choice *written, const struct choice *reading)
 {
     for (const char **key = written->shows; *key; key++) {
         if (strcmp(*key, reading->key) == 0)
@@ -253,12 +253,12 @@ static bool choice_shows(const struct choice *written, const struct choice *read
     return false;
 }
 
-bool codec_shows(const struct value *written, const struct value *reading)
+bool codec_confirms(const struct value *written, const struct value *reading)
 {
     if (!value_known(reading))
         return false;
     if (written->choice && reading->choice)
-        return choice_shows(written->choice, reading->choice);
+        return choice_confirmed_by(written->choice, reading->choice);
     return codec_same(written, reading);
 }
 
@@ -273,7 +273,7 @@ bool codec_setting_for(const struct point *point, const struct value *reading, s
                (reading->number >= point->set_range.min && reading->number <= point->set_range.max);
 
     for (size_t i = 0; !out->choice->writable && i < point->choice_count; i++) {
-        if (point->choices[i].writable && choice_shows(&point->choices[i], reading->choice))
+        if (point->choices[i].writable && choice_confirmed_by(&point->choices[i], reading->choice))
             out->choice = &point->choices[i];
     }
     if (point->encoding == ENCODING_ENUM)

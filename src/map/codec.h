@@ -1,17 +1,18 @@
-/* Raw cells to values and back, and values to words and back. Pure functions; any thread. */
+/* Converts between a point's raw cells, its value, and the text that users read and type. A
+ * returned value may point into the map. The functions are pure, so any thread may call them. */
 #ifndef MAP_CODEC_H
 #define MAP_CODEC_H
 
 #include "map/map.h"
 #include "map/value.h"
 
-/* Some points are written in other codes than they are read in. */
+/* Selects a point's read codes or its write codes. For some points the two differ. */
 enum direction {
     AS_READ,
     AS_WRITTEN,
 };
 
-/* The bounds of a setting. They are the map's, unless the device reports its own. */
+/* The range and resolution of a point. They come from the map, unless the device reports them. */
 struct limits {
     struct range range;
     double step;
@@ -21,29 +22,32 @@ struct limits {
 
 struct limits codec_limits(const struct point *point, enum direction direction);
 
-/* The same for a point whose device says how many decimals it has. */
+/* Like codec_limits(), for a point whose number of decimals is reported by the device. */
 struct limits codec_limits_scaled(const struct point *point, enum direction direction,
                                   int decimals);
 
-/* `cells` are the point's own; the result is good or invalid. `slot` places a bit field. */
+/* Decodes the point's cells, which start at `cells`. The quality of the result is good or invalid.
+ * `slot` gives the position of a bit field that moves with the slot. */
 struct value codec_decode(const struct point *point, const struct limits *limits,
                           enum direction direction, const uint32_t *cells, int slot);
 
-/* Stores a value in the point's cells. A bit field changes only its own bits. */
+/* Stores a value in the point's cells. For a bit field, the other bits are left unchanged. */
 void codec_encode(const struct point *point, const struct limits *limits, enum direction direction,
                   const struct value *value, uint32_t *cells, int slot);
 
-/* Reads what a person typed: a key in any case; a number, with a decimal comma or its unit (a
- * temperature also in Fahrenheit, as "72F"); "06:30"; members, as "1,3" or "none". A value out of
- * range or off its step is refused, and the message says what is valid. */
+/* Parses what a user typed. That may be a choice's key in any letter case; a number, optionally
+ * with a decimal comma or its unit (a temperature may be in Fahrenheit, as "72F"); a time, as
+ * "06:30"; or the members of a mask, as "1,3" or "none". A number that is out of range or not a
+ * multiple of the step is rejected, and the error says what is valid. */
 bool codec_parse(const struct point *point, const struct limits *limits, enum direction direction,
                  const char *text, struct value *out, struct error *error);
 
-/* Sets that error and returns false, for a caller that knows the point by another name. */
-bool codec_refuse(const struct point *point, const struct limits *limits, enum direction direction,
-                  const char *name, const char *text, struct error *error);
+/* Sets the error that codec_parse() would set, but calls the point `name`. Returns false. */
+bool codec_parse_error(const struct point *point, const struct limits *limits,
+                       enum direction direction, const char *name, const char *text,
+                       struct error *error);
 
-/* What may be typed: "16 to 30 °C", "on, off". */
+/* Describes the values that may be typed: "16 to 30 °C", "on, off". */
 void codec_describe(const struct point *point, const struct limits *limits,
                     enum direction direction, char *out, size_t size);
 
@@ -53,24 +57,24 @@ enum {
     FORMAT_FAHRENHEIT = 4, /* converts temperatures */
 };
 
-/* A value that is not known gives the reason instead: "unread", "sensor open". With no flags,
- * codec_parse() reads the result back. */
+/* Formats a value. If the value is not known, the text is the reason: "unread", "sensor open". With
+ * no flags, codec_parse() can parse the text of a known value. */
 void codec_format(const struct point *point, const struct value *value, unsigned flags, char *out,
                   size_t size);
 
-/* The decimals that show a number exactly, from `fewest` up to CODEC_MOST_DECIMALS. */
-#define CODEC_MOST_DECIMALS 6
-int codec_decimals(double number, int fewest);
+/* Returns how many decimals show a number exactly, from `fewest` up to CODEC_MAX_DECIMALS. */
+#define CODEC_MAX_DECIMALS 6
+int codec_decimals(double number, int min_decimals);
 
-/* The members of a mask: "1,3", or "none". */
+/* Formats the members of a mask: "1,3", or "none". */
 void codec_mask_text(const struct point *point, uint32_t bits, char *out, size_t size);
 
 bool codec_is_number(const struct point *point);
 bool codec_is_temperature(const struct point *point);
 double codec_to_fahrenheit(double celsius);
 
-/* Whether a known value is "on": a set flag, a choice other than `off` or `no`, a number other than
- * 0. */
+/* Whether a value is known and "on": a flag that is set, a choice other than `off` or `no`, or a
+ * number other than 0. */
 bool codec_is_on(const struct value *value);
 
 /* Whether the point's alarm is raised by this value. */
@@ -80,9 +84,9 @@ bool codec_is_alarm(const struct point *point, const struct value *value);
 bool codec_same(const struct value *a, const struct value *b);
 
 /* Whether `reading` is what the device shows once `written` has taken effect. */
-bool codec_shows(const struct value *written, const struct value *reading);
+bool codec_confirms(const struct value *written, const struct value *reading);
 
-/* The value to write in order to get `reading` back; false if there is none. */
+/* Finds the value to write so that the point reads as `reading`. Returns false if there is none. */
 bool codec_setting_for(const struct point *point, const struct value *reading, struct value *out);
 
 #endif

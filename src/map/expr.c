@@ -3,9 +3,9 @@
 
 #include <math.h>
 
-struct evaluation {
+struct expr_evaluation {
     const struct expr_scope *scope;
-    bool unread; /* something unread was met, so nothing more is fetched */
+    bool unread; /* an unread point was fetched, so evaluation stops */
 };
 
 static enum truth truth_of(bool condition)
@@ -13,38 +13,39 @@ static enum truth truth_of(bool condition)
     return condition ? TRUTH_YES : TRUTH_NO;
 }
 
-/* Returns false for what does not exist. */
-static bool fetch(struct evaluation *run, const struct operand *operand, struct value *out)
+/* Gets the value of an operand. Returns false if its point, choice or unit does not exist. */
+static bool fetch(struct expr_evaluation *evaluation, const struct operand *operand,
+                  struct value *out)
 {
     *out = (struct value){
         .quality = QUALITY_GOOD,
         .choice = operand->choice,
-        .number = operand->type == OPERAND_SLOT ? run->scope->slot : operand->number,
+        .number = operand->type == OPERAND_SLOT ? evaluation->scope->slot : operand->number,
     };
     if (operand->type != OPERAND_POINT)
         return operand->type != OPERAND_ABSENT;
-    if (!run->scope->fetch(run->scope->context, &operand->reference, out))
+    if (!evaluation->scope->fetch(evaluation->scope->context, &operand->reference, out))
         return false;
-    run->unread |= out->quality == QUALITY_UNREAD;
+    evaluation->unread |= out->quality == QUALITY_UNREAD;
     return true;
 }
 
-static enum truth test_any(struct evaluation *run, const struct operand *operand)
+static enum truth test_any(struct expr_evaluation *evaluation, const struct operand *operand)
 {
     bool unread = false;
     for (; operand; operand = operand->next) {
         struct value value;
-        struct evaluation part = {.scope = run->scope};
+        struct expr_evaluation part = {.scope = evaluation->scope};
         if (fetch(&part, operand, &value) && value.has_raw && value.raw)
             return TRUTH_YES;
         unread |= part.unread;
     }
-    run->unread |= unread;
+    evaluation->unread |= unread;
     return unread ? TRUTH_UNKNOWN : TRUTH_NO;
 }
 
-static bool holds(enum expr_op op, const struct value *left, const struct operand *operand,
-                  const struct value *right)
+static bool comparison_holds(enum expr_op op, const struct value *left,
+                             const struct operand *operand, const struct value *right)
 {
     if (operand->type == OPERAND_CHOICE)
         return left->choice == right->choice;
@@ -58,14 +59,15 @@ static bool holds(enum expr_op op, const struct value *left, const struct operan
     return op == EXPR_MORE || op == EXPR_AT_LEAST;
 }
 
-static enum truth test_operands(struct evaluation *run, const struct expr *expr)
+static enum truth test_operands(struct expr_evaluation *evaluation, const struct expr *expr)
 {
     struct value left, right;
-    if (!fetch(run, expr->operands, &left))
+    if (!fetch(evaluation, expr->operands, &left))
         return TRUTH_NO;
-    if (expr->op == EXPR_KNOWN && !run->unread)
+    if (expr->op == EXPR_KNOWN && !evaluation->unread)
         return truth_of(value_known(&left));
-    /* A named "no value" can be tested for, though it says nothing about any other value. */
+    /* A condition may compare a point with a named "no value". If the point holds that very code,
+     * the result is known; comparing the invalid value with anything else gives unknown. */
     const struct operand *named = expr->operands->next;
     if (left.quality == QUALITY_INVALID && left.choice && named && named->choice == left.choice)
         return truth_of(expr->op == EXPR_IN);
@@ -75,37 +77,37 @@ static enum truth test_operands(struct evaluation *run, const struct expr *expr)
         return truth_of(codec_is_on(&left));
 
     for (const struct operand *other = expr->operands->next; other; other = other->next) {
-        if (!fetch(run, other, &right))
+        if (!fetch(evaluation, other, &right))
             continue;
         if (right.quality != QUALITY_GOOD)
             return TRUTH_UNKNOWN;
-        if (holds(expr->op, &left, other, &right))
+        if (comparison_holds(expr->op, &left, other, &right))
             return truth_of(expr->op != EXPR_NOT_IN);
     }
     return truth_of(expr->op == EXPR_NOT_IN);
 }
 
-static enum truth test(struct evaluation *run, const struct expr *expr)
+static enum truth evaluate(struct expr_evaluation *evaluation, const struct expr *expr)
 {
     if (expr->op == EXPR_ANY)
-        return test_any(run, expr->operands);
+        return test_any(evaluation, expr->operands);
     if (expr->operands)
-        return test_operands(run, expr);
+        return test_operands(evaluation, expr);
 
-    enum truth left = test(run, expr->left);
+    enum truth left = evaluate(evaluation, expr->left);
     if (expr->op == EXPR_NOT)
         return left == TRUTH_UNKNOWN ? left : truth_of(left == TRUTH_NO);
     enum truth decisive = truth_of(expr->op == EXPR_OR);
-    if (left == decisive || run->unread)
+    if (left == decisive || evaluation->unread)
         return left;
-    enum truth right = test(run, expr->right);
+    enum truth right = evaluate(evaluation, expr->right);
     return right == decisive || left != TRUTH_UNKNOWN ? right : TRUTH_UNKNOWN;
 }
 
 enum truth expr_test(const struct expr *expr, const struct expr_scope *scope)
 {
-    struct evaluation run = {.scope = scope};
-    return test(&run, expr);
+    struct expr_evaluation evaluation = {.scope = scope};
+    return evaluate(&evaluation, expr);
 }
 
 void expr_visit(const struct expr *expr, void (*visit)(void *, const struct reference *),

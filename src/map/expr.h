@@ -1,7 +1,7 @@
-/* The conditions that maps are written in: "mode == dry and system.capability != cool-only".
+/* Evaluates the conditions in maps, such as "mode == dry and system.capability != cool-only".
  *
- * Logic has three values, so that a condition on something unread is unknown and never passes for
- * false. A compiled expression lives in its map; any thread may evaluate it. */
+ * The logic has three values, so that a condition on an unread point is unknown and is never
+ * mistaken for false. A parsed expression belongs to its map, and any thread may evaluate it. */
 #ifndef MAP_EXPR_H
 #define MAP_EXPR_H
 
@@ -14,23 +14,25 @@ enum truth {
     TRUTH_YES,
 };
 
-/* A point, as an expression names it. */
+/* A point that an expression names. If `relation` and `owner` are both NULL, the point is on the
+ * unit for which the expression is evaluated. */
 struct reference {
     const struct point *point;
-    const struct relation *relation; /* on a related unit, or */
-    const struct unit_type *owner;   /* on the parent or a lone unit; both NULL for our own */
-    bool old;                        /* as it is before the edit */
+    const struct relation *relation; /* the point is on this related unit */
+    const struct unit_type *owner;   /* the point is on the parent or lone unit of this type */
+    bool old;                        /* use the value from before the edit */
 };
 
 struct expr_scope {
-    /* Returns false if there is no such unit, which makes every test of the point false. */
+    /* Gets the value of a point. Returns false if the unit does not exist, which makes every test
+     * of the point false. */
     bool (*fetch)(void *context, const struct reference *reference, struct value *out);
     void *context;
     int slot;
 };
 
-/* Evaluates left to right, and stops at the first point that is unread, so that a caller who reads
- * what was fetched and asks again reads no more than the result needs. */
+/* Evaluates from left to right, and stops at the first unread point. A caller can read the points
+ * that were fetched and evaluate again, and so never reads more than the result needs. */
 enum truth expr_test(const struct expr *expr, const struct expr_scope *scope);
 
 /* Calls `visit` for every point that the expression names. */

@@ -1,4 +1,5 @@
-/* The compiled form of an expression. Private to src/map. */
+/* The parsed form of an expression. This header is private to expr.c, which evaluates the tree, and
+ * load/expr_parser.c, which builds it in the map's arena. */
 #ifndef MAP_EXPR_TREE_H
 #define MAP_EXPR_TREE_H
 
@@ -24,7 +25,7 @@ enum expr_op {
     EXPR_OR,
     EXPR_AND,
     EXPR_NOT,
-    EXPR_ON,    /* a bare point */
+    EXPR_ON,    /* a point on its own, which is true when the point is on */
     EXPR_ANY,   /* some operand's raw value is not zero */
     EXPR_KNOWN, /* the operand has a valid value */
     EXPR_IN,    /* the first operand equals one of the others */
@@ -33,7 +34,7 @@ enum expr_op {
     EXPR_AT_MOST,
     EXPR_MORE,
     EXPR_AT_LEAST,
-    EXPR_HAS, /* the first operand has one of the bits that the others number */
+    EXPR_HAS, /* one of the bits whose numbers follow is set in the first operand */
 };
 
 struct expr {

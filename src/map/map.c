@@ -41,9 +41,9 @@ const struct choice *point_choice(const struct point *point, const char *key)
     return NULL;
 }
 
-struct address place_address(struct place place, int slot, int outer)
+struct address place_address(struct place place, int slot, int parent_slot)
 {
-    place.base.index += place.stride * (uint32_t)slot + place.outer_stride * (uint32_t)outer;
+    place.base.index += place.stride * (uint32_t)slot + place.parent_stride * (uint32_t)parent_slot;
     return place.base;
 }
 
@@ -52,7 +52,7 @@ int type_slots(const struct unit_type *type)
     return type->count ? type->count : 1;
 }
 
-int type_outers(const struct unit_type *type)
+int type_parent_slots(const struct unit_type *type)
 {
     return type->parent ? type_slots(type->parent) : 1;
 }
@@ -81,21 +81,21 @@ int point_bit(const struct point *point, int slot)
     return point->bit + point->bit_stride * slot;
 }
 
-void point_source(const struct unit_type *type, const struct point *point, int slot, int outer,
-                  char *out, size_t size)
+void point_format_address(const struct unit_type *type, const struct point *point, int slot,
+                          int parent_slot, char *out, size_t size)
 {
-    address_format(place_address(point_place(type, point), slot, outer), out, size);
+    address_format(place_address(point_place(type, point), slot, parent_slot), out, size);
     if (point->bit >= 0)
         text_append(out, size, ".%d", point_bit(point, slot));
 }
 
-void kind_unit_id(const struct kind *kind, int number, int outer_number, char *out, size_t size)
+void kind_unit_id(const struct kind *kind, int number, int parent_number, char *out, size_t size)
 {
     const struct unit_type *parent = kind->type->parent;
     if (!kind->type->count)
         text_copy(out, size, kind->id);
     else if (parent && parent->count)
-        text_format(out, size, "%s%d.%d", parent->kinds[0].id, outer_number, number);
+        text_format(out, size, "%s%d.%d", parent->kinds[0].id, parent_number, number);
     else
         text_format(out, size, "%s%d", kind->id, number);
 }
@@ -119,6 +119,6 @@ const char *kind_nearest_key(const struct kind *kind, const char *key)
 {
     const char *best = "";
     for (size_t i = 0; i < kind->point_count; i++)
-        best = text_nearer(key, i ? best : NULL, kind->points[i]->key);
+        best = text_closer_match(key, i ? best : NULL, kind->points[i]->key);
     return best;
 }

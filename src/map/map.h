@@ -1,8 +1,13 @@
-/* The model of a device, as a map file describes it (see vrftop-map(5)).
+/* The model of a device, as a map file describes it. Most fields are named after the file's keys,
+ * which vrftop-map(5) explains. map/load/load.h loads a map.
  *
- * A map has unit types. A type is a run of slots in the device's address space, and a slot holds
- * a unit of one of the type's kinds. A loaded map never changes, so any thread may read it; it
- * owns everything that it points to. */
+ * A map has unit types. A unit type is an array of slots in the device's address space. Each slot
+ * is empty or holds one unit, and that unit is of one of the type's kinds. A "lone" unit is the
+ * only unit of its type and has no number, such as the gateway itself. A point is one named value
+ * of a unit, stored in one or more cells (see base/address.h).
+ *
+ * A loaded map never changes, so any thread may read it. The map owns everything that it points to,
+ * including whatever these functions return. */
 #ifndef MAP_MAP_H
 #define MAP_MAP_H
 
@@ -32,31 +37,35 @@ enum encoding {
     ENCODING_TEXT,
 };
 
-/* A named value: a member of an enumeration, or a special code of a number. A code that is merely
- * valid outside its number's range has an empty key. */
+/* A named value of a point: a member of an enumeration, or a special code of a number. The codes
+ * that a map lists in `also` (valid although out of range) and in `none` ("no value") are choices
+ * with an empty key. */
 struct choice {
     const char *key;
     const char *label;
-    const char **shows; /* the readings that confirm it once written; ends in NULL, may be empty */
-    int32_t read, read_last; /* the codes that read as it */
+    /* The keys of the readings that confirm a write of this choice. Ends in NULL; may be empty. */
+    const char **shows;
+    int32_t read, read_last; /* the range of codes that are decoded as this choice */
     int32_t write;
     bool readable, writable;
-    bool invalid; /* it stands for "no value" */
-    bool alarm;   /* it raises the point's alarm */
+    bool invalid; /* the choice means "no value" */
+    bool alarm;   /* the choice raises the point's alarm */
 };
 
-/* An address in every slot: base + slot * stride + the parent's slot * outer_stride. */
+/* The address of a cell or a point in every slot of a type. For a given slot, the address is base +
+ * slot * stride + parent_slot * parent_stride. */
 struct place {
     struct address base;
-    uint32_t stride, outer_stride;
+    uint32_t stride, parent_stride;
 };
 
-/* One cell that each unit of a type keeps. Points that are bits of a word share it. */
+/* Describes a cell that every unit of a type has. Points that are bits of the same word share one
+ * cell. */
 struct cell_place {
     struct place place;
-    bool joined;   /* must come in the same read as the cell before it */
-    bool presence; /* decides whether the unit exists, so it is kept for empty slots too */
-    bool deciding; /* decides the presence, the number or the kind of some unit */
+    bool joined;        /* must be read in the same request as the previous cell */
+    bool presence;      /* tells whether the unit exists, so it is kept for empty slots too */
+    bool for_discovery; /* the presence, number or kind of some unit depends on the cell */
 };
 
 struct range {
@@ -66,68 +75,75 @@ struct range {
 struct point {
     const char *key;
     const char *label;
-    const char *group;       /* the heading that it stands under in details and forms */
+    const char *group;       /* the point's heading in the detail view and in forms */
     const char *unit;        /* "°C"; "" for none */
-    const struct kind *kind; /* NULL when every kind of the type has it */
+    const struct kind *kind; /* NULL if every kind of the type has this point */
 
     /* Decoding: number = (raw + offset) * scale. */
     enum encoding encoding;
     bool readable;
-    bool constant;   /* read rarely */
-    bool required;   /* a refusal counts as unread, not as unsupported */
-    bool internal;   /* serves discovery or other points: dumped, but not shown by default */
-    bool as_written; /* the stored half of a setting/status pair: it reads in write codes */
-    size_t cell, cell_count; /* in the type's cells */
-    int bit, bit_stride;     /* of a bit field; bit is -1 for a whole cell */
-    int width;               /* bits of a field or a mask */
+    bool constant; /* the value seldom changes, so it is read rarely */
+    bool required; /* if the device refuses the point, it is unread and not unsupported */
+    bool internal; /* used by discovery or other points; dumped, but not shown by default */
+    /* The point reads back what was last written to another point's `setting` address, so its cells
+     * hold write codes. */
+    bool as_written;
+    size_t cell, cell_count; /* the point's range in the type's `cells` */
+    int bit, bit_stride;     /* the position of a bit field; bit is -1 for a whole cell */
+    int width;               /* the number of bits in a bit field or a mask */
     int first;               /* the number of a mask's lowest member */
     double scale, offset;
     int decimals;
-    struct range range; /* of a believable reading */
+    struct range range; /* a reading outside this range is invalid */
     const struct choice *choices;
     size_t choice_count;
-    const struct expr *fitted;       /* when false, there is no value; NULL for always */
-    const struct expr *invalid_when; /* when true, the reading is out of range; NULL for never */
-    const struct point *decimals_from, *min_from, *max_from; /* reported by the device itself */
-    double
-        pair_tolerance; /* how far a pair of gateways may differ on it; negative if not compared */
+    const struct expr *fitted; /* while false, the point has no value; NULL means always fitted */
+    const struct expr *invalid_when; /* while true, the reading is out of range; may be NULL */
+    /* The points in which the device reports this point's decimals and limits; each may be NULL. */
+    const struct point *decimals_from, *min_from, *max_from;
+    /* The most by which two paired gateways' readings may differ; negative if not compared. */
+    double pair_tolerance;
 
     /* Alarms. */
     enum severity severity;
-    bool link_fault; /* while set, the unit's other values are stale */
-    bool urgent;     /* life safety: stands above every other alarm */
+    bool link_fault; /* while this point is set, the unit's other values are stale */
+    bool urgent;     /* a life-safety alarm, which ranks above every other alarm */
     const char *alarm_label;
-    const char *hint;        /* what to look at first, or NULL */
-    const char *code;        /* what the wall controller likely shows, or NULL */
-    const char **folds_into; /* key patterns of the alarms that make this one redundant, or NULL */
+    const char *hint; /* what a technician should check first, or NULL */
+    const char *code; /* the error code that the wall controller probably shows, or NULL */
+    /* Key patterns of the alarms that hide this alarm while they are active, or NULL. */
+    const char **folds_into;
 
     /* Writing. */
     bool writable;
-    bool readback;      /* the reading shows whether a write took effect */
-    bool ambiguous;     /* the reading does not tell what was set */
-    const char *hazard; /* why the unit's id must be typed to change it, or NULL */
-    bool reaches_all;   /* a command to every unit behind the device */
+    bool readback;  /* the reading shows whether a write took effect */
+    bool ambiguous; /* the reading shows what the unit is doing, not what was set */
+    /* If not NULL, the user must type the unit's id to change the point, and this text says why. */
+    const char *hazard;
+    bool reaches_all; /* a write is a command to every unit behind the device */
     struct place write_place;
     struct range set_range;
     double step;
-    const struct expr *blind;     /* while true, the reading cannot confirm a write; or NULL */
-    const struct expr *effect;    /* becomes true when a command has worked; or NULL */
-    const struct kind *effect_on; /* it must do so on every unit of this kind; NULL for our own */
+    const struct expr *blind;  /* while true, the reading cannot confirm a write; or NULL */
+    const struct expr *effect; /* becomes true when a command has worked; or NULL */
+    /* The kind on every unit of which `effect` must become true; NULL for the written unit only. */
+    const struct kind *effect_on;
 };
 
-/* A precaution, judged when one of the points that it is `on` changes. */
+/* A check on an edit, which is evaluated when one of the points in `on` changes. */
 struct rule {
     const char *name;
-    const char *say;
-    const struct point **on;   /* ends in NULL */
-    const struct expr *when;   /* NULL for always */
-    bool refuse;               /* otherwise it warns */
-    bool unless_heat_recovery; /* lifted where the site file says so of the unit's system */
+    const char *say;         /* the message for the user */
+    const struct point **on; /* ends in NULL */
+    const struct expr *when; /* NULL for always */
+    bool refuse;             /* true refuses the edit; false only warns */
+    /* The rule is skipped if the site file marks the unit's system as heat recovery. */
+    bool unless_heat_recovery;
 };
 
-/* One step of the order in which an edit's writes go out. */
+/* One entry in the order in which an edit's points are written. */
 struct write_step {
-    const struct point *point;   /* NULL stands for every point that is not named */
+    const struct point *point;   /* NULL stands for every point that no other entry names */
     const struct choice *choice; /* NULL for any value */
 };
 
@@ -140,7 +156,7 @@ enum column_style {
 struct column {
     const char *title;
     enum column_style style;
-    int priority; /* 1 is kept longest as the screen narrows, 9 goes first */
+    int priority; /* as the screen narrows, 9 is dropped first and 1 last */
     size_t count;
     const struct point **points;
     const char **tags;
@@ -149,16 +165,19 @@ struct column {
 struct kind {
     const char *id;    /* "idu": the prefix of unit ids */
     const char *label; /* "Indoor unit" */
-    const char *pane;  /* "Indoor units", or NULL for a kind that is in no list */
-    const char *noun;  /* "indoor", "system": for counts */
-    const char *nouns; /* "indoor", "systems" */
+    const char *pane;  /* the title of the list, "Indoor units"; NULL if the kind is not listed */
+    const char *noun;  /* "indoor", "system": the word after a count of one */
+    const char *nouns; /* "indoor", "systems": the word after any other count */
     const struct unit_type *type;
-    const struct expr *when; /* NULL for the type's first kind, which is the default */
+    /* When a slot holds this kind. NULL for the type's first kind, which is the default. */
+    const struct expr *when;
 
-    const struct point **points; /* its own and the type's, in display order: group by group */
+    /* The kind's own points and the type's common points, in display order, group by group. */
+    const struct point **points;
     size_t point_count;
-    const struct point *link_fault; /* the one that says so, or NULL */
-    const struct point *running; /* counts as "on" in summaries while non-zero or `on`; or NULL */
+    const struct point *link_fault; /* the point that has `link_fault` set, or NULL */
+    /* Summaries count a unit as running while this point is non-zero or `on`. May be NULL. */
+    const struct point *running;
     struct column *columns;
     size_t column_count;
     const struct point *trend[MAP_TREND_SERIES];
@@ -169,26 +188,29 @@ struct kind {
     size_t order_count;
 };
 
-/* How an expression gets from one unit to another. */
+/* A name by which a condition refers to another unit. Either `number` is set, or both `same` and
+ * `flag` are. */
 struct relation {
     const char *name;
     const struct kind *target;
-    const struct point *number; /* our point that holds the target's number; or else: */
-    const struct point *same;   /* another unit of our type that agrees with us on this point */
-    const struct point *flag;   /* and has this one on */
+    const struct point *number; /* the point of this unit that holds the other unit's number */
+    const struct point *same;   /* the other unit has the same type, and the same value here */
+    const struct point *flag;   /* the other unit has this point on */
 };
 
+/* An array of slots that share a layout, and the kinds of unit that a slot can hold. */
 struct unit_type {
-    size_t index;                   /* in the map's types; parents come first */
-    const struct unit_type *parent; /* NULL at the top */
-    int count;                      /* slots (in each parent); 0 for a lone, unnumbered unit */
-    int first;                      /* the number of slot 0 ... */
-    const struct point *first_from; /* ... unless this point of a lone unit gives it */
-    const struct unit_type *first_owner;
-    const struct expr *present;  /* NULL for always */
-    const struct expr *overflow; /* the device has more of them than there are slots; or NULL */
-    bool counted;                /* these are the "24 units" of the verdict */
-    bool shared;                 /* two gateways of one site both list these units */
+    size_t index;                   /* into the map's types; parents come first */
+    const struct unit_type *parent; /* NULL for a top-level type */
+    int count;                      /* the number of slots in each parent; 0 for a lone unit */
+    int first;                      /* the unit number of slot 0 */
+    /* If not NULL, this point of a lone unit gives the number of slot 0, in place of `first`. */
+    const struct point *first_from;
+    const struct unit_type *first_from_type; /* the type of that lone unit */
+    const struct expr *present;              /* NULL for always */
+    const struct expr *overflow; /* true if the device has more units than slots; may be NULL */
+    bool counted;                /* the verdict counts these units, as in "24 units" */
+    bool shared;                 /* both gateways of a pair list these units */
     bool any_kind_alarms;        /* an alarm counts even if it belongs to another kind */
 
     struct kind *kinds;
@@ -202,23 +224,26 @@ struct unit_type {
 };
 
 enum probe_expect {
-    PROBE_IS,      /* every cell is one of `codes` */
-    PROBE_IS_NOT,  /* no cell is one of `codes` */
-    PROBE_ANY,     /* some cell is not zero */
-    PROBE_NONE,    /* every cell is zero or refused */
-    PROBE_ANSWER,  /* some cell is answered */
-    PROBE_REFUSAL, /* every cell is refused */
+    PROBE_ONE_OF,   /* every cell is one of `codes` */
+    PROBE_NONE_OF,  /* no cell is one of `codes` */
+    PROBE_NON_ZERO, /* some cell is not zero */
+    PROBE_ZERO,     /* every cell is zero or refused */
+    PROBE_ANSWER,   /* some cell is answered */
+    PROBE_REFUSAL,  /* every cell is refused */
 };
 
 enum probe_role {
-    PROBE_REQUIRED, /* it must hold, or the map is contradicted */
-    PROBE_SIGN,     /* it speaks for this variant */
-    PROBE_RIVAL,    /* it speaks for another, and contradicts a named map that shows no sign */
-    PROBE_ROLES,
+    PROBE_REQUIRED, /* the probe must hold, or else the device does not match the map */
+    PROBE_SIGN,     /* if the probe holds, that is evidence for this variant of the device */
+    /* If the probe holds, that is evidence for another variant. It contradicts a map that the user
+     * named, unless one of that map's signs holds too. */
+    PROBE_RIVAL,
+    PROBE_ROLE_COUNT,
 };
 
-/* A read that tells devices apart: `count` cells, `stride` apart. With `sampled`, only a few of
- * them are read, from those whose bit is set in the run of `count` bits at `among`. */
+/* A read that helps to identify a device: `count` cells from `at`, `stride` apart. If `sampled` is
+ * set, only a few of those cells are read, chosen from those whose bit is set in the `count` bits
+ * that start at `among`. */
 struct probe {
     struct address at, among;
     int count, stride;
@@ -231,7 +256,7 @@ struct probe {
 
 /* The DIP switches that set the device's address, lowest bit first. */
 struct switches {
-    const char **banks; /* ends in NULL; NULL when the device has none */
+    const char **banks; /* names, ending in NULL; NULL if the device has no switches */
     int size;
     const char *note; /* may be empty */
 };
@@ -240,16 +265,16 @@ struct map {
     const char *name;  /* "gree-mini-2.1" */
     const char *title; /* "Gree Mini V2.1" */
     const char *file;
-    bool by_path; /* it was asked for as a file, so another map may have the same name */
+    bool by_path; /* loaded from a path, so another map may have the same name */
     struct serial serial;
     struct switches switches;
-    const char *no_data_label, *no_data_hint; /* what exception 04 means here; may be NULL */
-    int settle_ms; /* how long a change must show before it is confirmed */
+    const char *no_data_label, *no_data_hint; /* what exception 04 means; each may be NULL */
+    int settle_ms; /* how long a written value must read back before it is confirmed */
     struct probe *probes;
     size_t probe_count;
     int rank;              /* lower ranks are tried first */
-    bool guess;            /* even its signs leave the variant in doubt */
-    const char **kind_ids; /* all that it or its bases describe; ends in NULL */
+    bool guess;            /* the variant is uncertain even when one of the map's signs holds */
+    const char **kind_ids; /* every kind that the map or its bases describe; ends in NULL */
     struct unit_type *types;
     size_t type_count;
     struct arena arena;
@@ -262,40 +287,40 @@ const struct kind *map_kind(const struct map *map, const char *id);
 const struct point *kind_point(const struct kind *kind, const char *key);
 const struct choice *point_choice(const struct point *point, const char *key);
 
-/* For "did you mean": the key that is most like a mistyped one. */
+/* Returns the kind's point key that is most similar to `key`, for "did you mean" messages. */
 const char *kind_nearest_key(const struct kind *kind, const char *key);
 
-/* Slots count from 0; `outer` is the parent's slot, or 0. */
-struct address place_address(struct place place, int slot, int outer);
+/* Returns the address in one slot. Slots count from 0; `parent_slot` is 0 if there is no parent. */
+struct address place_address(struct place place, int slot, int parent_slot);
 
-/* The number of slots: at least 1. */
+/* Returns the number of slots in each parent, which is 1 for a lone unit. */
 int type_slots(const struct unit_type *type);
 
-/* The number of the parent's slots, or 1. */
-int type_outers(const struct unit_type *type);
+/* Returns the number of slots of the parent type, or 1 if there is no parent. */
+int type_parent_slots(const struct unit_type *type);
 
 bool type_has_alarms(const struct unit_type *type);
 
-/* Whether it matters to the verdict which of the type's units there are. */
+/* Whether the site's verdict depends on which units of this type are present. */
 bool type_affects_health(const struct unit_type *type);
 
-/* Where a point is read, or written if it cannot be read. */
+/* Returns where a point is read, or where it is written if it is write-only. */
 struct place point_place(const struct unit_type *type, const struct point *point);
 
-/* The lowest bit of a bit field. */
+/* Returns the lowest bit of a bit field in the given slot. */
 int point_bit(const struct point *point, int slot);
 
-/* A point's place in one slot, in words: "holding:266", "input:5923.8". */
-void point_source(const struct unit_type *type, const struct point *point, int slot, int outer,
-                  char *out, size_t size);
+/* Formats a point's address in one slot: "holding:266", "input:5923.8". */
+void point_format_address(const struct unit_type *type, const struct point *point, int slot,
+                          int parent_slot, char *out, size_t size);
 
-/* A unit's id: "gw", "idu7", "sys3.2". `outer_number` is the number of its parent. */
-void kind_unit_id(const struct kind *kind, int number, int outer_number, char *out, size_t size);
+/* Formats a unit's id: "gw", "idu7", "sys3.2". */
+void kind_unit_id(const struct kind *kind, int number, int parent_number, char *out, size_t size);
 
-/* "fault", "notice", "ok". */
+/* Returns "fault", "notice" or "ok". */
 const char *severity_name(enum severity severity);
 
-/* As a map spells it: "u16". */
+/* Returns the name that map files use, such as "u16". */
 const char *encoding_name(enum encoding encoding);
 
 #endif

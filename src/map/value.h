@@ -1,4 +1,6 @@
-/* A point's value in engineering terms, with how far it can be trusted. Plain data. */
+/* A point's decoded value, together with its quality: how far the value can be trusted. The struct
+ * owns nothing; `choice` and `why` point into the map or to constant text. Any thread may call
+ * these functions. */
 #ifndef MAP_VALUE_H
 #define MAP_VALUE_H
 
@@ -8,8 +10,8 @@
 enum quality {
     QUALITY_UNREAD,
     QUALITY_GOOD,
-    QUALITY_STALE,       /* was good; the link, the unit or the clock says it may be no longer */
-    QUALITY_UNSUPPORTED, /* the device refuses this point for good */
+    QUALITY_STALE,       /* was good, but is too old, or the link or the unit has since failed */
+    QUALITY_UNSUPPORTED, /* the device permanently refuses to serve this point */
     QUALITY_INVALID,     /* the device's own "no value", or outside the documented range */
 };
 
@@ -17,26 +19,26 @@ enum quality {
 
 struct value {
     enum quality quality;
-    bool has_raw; /* the cells were read, even if they make no sense; never for a text */
+    bool has_raw; /* `raw` is set, even if the value is invalid; always false for a text */
     uint32_t raw; /* the word, both words, or the bit field */
     int64_t age_ms;
 
-    /* The rest means something only while value_known(), except as noted. */
+    /* The fields below are meaningful only if value_known(), except where noted. */
     double number; /* a number; 0 or 1 for a flag; the code of a choice; the bits of a mask */
     int decimals;
     const struct choice *choice; /* the named value, if any; also set for a named "no value" */
-    char text[VALUE_TEXT_SIZE];  /* of a text, a time or a mask */
-    bool not_fitted; /* QUALITY_INVALID: the device has no such part, so nothing is in doubt */
-    const char *why; /* QUALITY_INVALID: "no value", "not fitted", "out of range" */
+    char text[VALUE_TEXT_SIZE];  /* the value of a text, a time or a mask */
+    bool not_fitted; /* with QUALITY_INVALID: the device has no such part, which is normal */
+    const char *why; /* with QUALITY_INVALID: "no value", "not fitted", "out of range" */
 };
 
-/* Good or stale: there is something to show. */
+/* Whether the value is good or stale, so that there is something to show. */
 bool value_known(const struct value *value);
 
-/* Unsupported or not fitted: there is no such thing. */
+/* Whether the point is unsupported or not fitted, so that it does not exist on this device. */
 bool value_absent(const struct value *value);
 
-/* "good", "stale", ...: the names of the public formats. */
+/* Returns the name used in reports and dumps: "good", "stale", and so on. */
 const char *quality_name(enum quality quality);
 
 #endif

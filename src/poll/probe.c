@@ -46,7 +46,7 @@ static void try_other_serial(struct agent *agent)
 static bool silence_refuses(const struct probe *probe)
 {
     return probe->role == PROBE_REQUIRED &&
-           (probe->expect == PROBE_IS || probe->expect == PROBE_ANY ||
+           (probe->expect == PROBE_ONE_OF || probe->expect == PROBE_NON_ZERO ||
             probe->expect == PROBE_ANSWER);
 }
 
@@ -162,12 +162,12 @@ static bool decides(const struct probe *probe, const struct link_cell *cell)
     for (size_t i = 0; !cell->missing && i < probe->code_count; i++)
         listed |= cell->raw == probe->codes[i];
     switch (probe->expect) {
-    case PROBE_IS:
+    case PROBE_ONE_OF:
         return !listed;
-    case PROBE_IS_NOT:
+    case PROBE_NONE_OF:
         return listed;
-    case PROBE_ANY:
-    case PROBE_NONE:
+    case PROBE_NON_ZERO:
+    case PROBE_ZERO:
         return !cell->missing && cell->raw != 0;
     default:
         return !cell->missing;
@@ -189,7 +189,7 @@ bool probe_holds(struct examination *exam, const struct probe *probe)
             break; /* what one unit lacks, all do */
     }
     free(addresses);
-    return decided == (probe->expect == PROBE_ANY || probe->expect == PROBE_ANSWER);
+    return decided == (probe->expect == PROBE_NON_ZERO || probe->expect == PROBE_ANSWER);
 }
 
 bool probe_saw_only_blanks(const struct examination *exam)

@@ -26,7 +26,7 @@ static const struct unit *find_lacking(const struct site *site, const struct dev
 {
     const struct unit *units = &device->units[device_unit_index(device, type, 0, 0)];
     const struct unit *oldest = NULL;
-    for (int n = 0; point->readable && n < type_slots(type) * type_outers(type); n++) {
+    for (int n = 0; point->readable && n < type_slots(type) * type_parent_slots(type); n++) {
         const struct cell *cell = &units[n].cells[point->cell];
         if (cell_unsupported(cell) && is_of_use(device, &units[n], point) &&
             (!oldest || cell_age_ms(site, cell) > cell_age_ms(site, &oldest->cells[point->cell])))

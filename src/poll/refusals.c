@@ -124,7 +124,7 @@ static bool always_refused(const struct refusals *refusals, const struct device 
 {
     const struct lesson *lesson =
         find(refusals, &(struct lesson){.cell = &unit->type->cells[cell], .kind = unit->kind});
-    if (!lesson || lesson->count < PRESUME_AFTER || unit->type->cells[cell].deciding ||
+    if (!lesson || lesson->count < PRESUME_AFTER || unit->type->cells[cell].for_discovery ||
         use_of(unit, cell).required)
         return false;
     for (size_t u = 0; u < device->unit_count; u++) {
@@ -177,7 +177,7 @@ void refusals_reset(struct refusals *refusals, struct device *device)
     for (size_t u = 0; u < device->unit_count; u++) {
         const struct unit *unit = &device->units[u];
         for (size_t i = 0; i < unit->cell_count; i++) {
-            if (cell_unsupported(&unit->cells[i]) && !unit->type->cells[i].deciding)
+            if (cell_lacking(&unit->cells[i]) && !unit->type->cells[i].for_discovery)
                 unit->cells[i] = (struct cell){0};
         }
     }

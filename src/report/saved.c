@@ -145,8 +145,8 @@ static struct unit *place_unit(const struct site *site, const struct device *dev
         trial.number = type->first + unit->slot;
         if (type->first_from) {
             const struct unit *owner =
-                &device->units[device_unit_index(device, type->first_owner, 0, 0)];
-            struct value first = unit_unchecked_value(site, device, owner, type->first_from);
+                &device->units[device_unit_index(device, type->first_from_type, 0, 0)];
+            struct value first = unit_face_value(site, device, owner, type->first_from);
             /* A dump of single units lacks the gateway; its two halves start at 1 and count + 1. */
             int half = id->number >= type->first + type_slots(type) ? type_slots(type) : 0;
             bool told = value_known(&first) && first.number >= 0 && first.number <= UINT16_MAX;
@@ -166,7 +166,7 @@ static bool is_from_same_address(const struct unit *unit, const struct point *po
                                  const json_t *entry)
 {
     char source[48];
-    point_source(unit->type, point, unit->slot, unit->outer, source, sizeof source);
+    point_format_address(unit->type, point, unit->slot, unit->outer, source, sizeof source);
     return strcmp(source, text_of(entry, "source")) == 0;
 }
 

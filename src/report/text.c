@@ -57,7 +57,7 @@ static void put_check(const struct report *report)
 static void put_padded(FILE *out, const char *text, int width)
 {
     for (const char *at = text; *at; width--)
-        text_next(&at);
+        text_next_char(&at);
     fprintf(out, "%s%*s", text, width > 1 ? width : 1, "");
 }
 
@@ -68,7 +68,7 @@ static void put_point(const struct report *report, const char *id, const struct 
     codec_format(point, value, FORMAT_UNIT, words, sizeof words);
     if (value->quality == QUALITY_STALE || (value->quality == QUALITY_INVALID && value->why))
         text_append(words, sizeof words, " (%s)", quality_name(value->quality));
-    point_source(unit->type, point, unit->slot, unit->outer, source, sizeof source);
+    point_format_address(unit->type, point, unit->slot, unit->outer, source, sizeof source);
     if (value->has_raw)
         text_append(source, sizeof source, "=%.10g", report_raw(point, value));
     put_padded(report->out, id, 8);

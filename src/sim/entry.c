@@ -29,8 +29,8 @@ bool entry_each(struct entry context, const char *name, const char *const *keys,
         CONF_EACH (element, list) {
             bool concerns;
             context.conf = element;
-            if (!conf_keys(element, keys, context.error) || !concerns_device(&context, &concerns) ||
-                (concerns && !visit(&context)))
+            if (!conf_check_keys(element, keys, context.error) ||
+                !concerns_device(&context, &concerns) || (concerns && !visit(&context)))
                 return false;
         }
     }

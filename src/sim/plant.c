@@ -8,11 +8,11 @@ static void build_slots(struct plant *plant, struct arena *arena)
     const struct map *map = plant->map;
     size_t count = 0;
     for (size_t t = 0; t < map->type_count; t++)
-        count += (size_t)type_outers(&map->types[t]) * (size_t)type_slots(&map->types[t]);
+        count += (size_t)type_parent_slots(&map->types[t]) * (size_t)type_slots(&map->types[t]);
     plant->slots = arena_new(arena, count, sizeof *plant->slots);
 
     for (const struct unit_type *type = map->types; type < map->types + map->type_count; type++)
-        for (int outer = 0; outer < type_outers(type); outer++)
+        for (int outer = 0; outer < type_parent_slots(type); outer++)
             for (int index = 0; index < type_slots(type); index++)
                 plant->slots[plant->slot_count++] =
                     (struct slot){.type = type, .index = index, .outer = outer};
@@ -81,7 +81,8 @@ void plant_number(struct plant *plant, uint32_t *image)
         const struct unit_type *type = slot->type;
         int first = type->first;
         if (type->first_from) {
-            struct plant_view owner = {plant, plant_owner(plant, slot, type->first_owner), image};
+            struct plant_view owner = {plant, plant_owner(plant, slot, type->first_from_type),
+                                       image};
             struct value value = plant_get(owner, type->first_from);
             if (value_known(&value))
                 first = (int)value.number;

@@ -24,7 +24,7 @@ static bool blame(const struct conf *setting, struct error *error)
 static bool gather(struct scenario *scenario, const struct conf *root, struct error *error)
 {
     for (;;) {
-        if (!conf_format(root, 1, error) || !conf_keys(root, file_keys, error))
+        if (!conf_check_format(root, 1, error) || !conf_check_keys(root, file_keys, error))
             return false;
         memmove(scenario->files + 1, scenario->files,
                 scenario->file_count++ * sizeof *scenario->files);

@@ -44,7 +44,7 @@ static void take_field(void *bytes, size_t size, void *context)
     if (!table->field_count)
         table->row_line = table->line;
     if (table->field_count < MOST_COLUMNS)
-        table->fields[table->field_count++] = size ? arena_text(&table->arena, bytes) : "";
+        table->fields[table->field_count++] = size ? arena_strdup(&table->arena, bytes) : "";
 }
 
 static void take_row(int terminator, void *context)

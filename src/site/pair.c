@@ -20,7 +20,7 @@ static struct unit *find_by_id(const struct device *device, const struct unit *l
 {
     const struct kind *kind = device->map ? map_kind(device->map, like->kind->id) : NULL;
     if (!kind || !kind->type->shared || like->slot >= type_slots(kind->type) ||
-        like->outer >= type_outers(kind->type))
+        like->outer >= type_parent_slots(kind->type))
         return NULL;
     struct unit *unit =
         &device->units[device_unit_index(device, kind->type, like->slot, like->outer)];

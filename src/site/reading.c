@@ -35,8 +35,8 @@ static struct value decode(const struct site *site, const struct unit *unit,
         if (cell_unsupported(&cells[i]) && (cells[i].state == CELL_MISSING || !point->required))
             return (struct value){.quality = QUALITY_UNSUPPORTED};
         /* Taken for "no", a cell that the link could not get would make a unit vanish. */
-        if (cells[i].state != CELL_READ || unit_lacks_bits(unit, point) ||
-            (!cell_has_value(cells[i].raw) && unit->type->cells[point->cell + i].deciding))
+        if (cells[i].state != CELL_READ || unit_omits(unit, point) ||
+            (!cell_has_value(cells[i].raw) && unit->type->cells[point->cell + i].for_discovery))
             return (struct value){.quality = QUALITY_UNREAD};
         raw[i] = cells[i].raw;
     }
@@ -57,7 +57,7 @@ static enum quality scaled_limits(const struct site *site, const struct unit *un
     struct value decimals = decode(site, unit, point->decimals_from, &plain);
     if (decimals.quality != QUALITY_GOOD)
         return decimals.quality;
-    if (decimals.number < 0 || decimals.number > CODEC_MOST_DECIMALS)
+    if (decimals.number < 0 || decimals.number > CODEC_MAX_DECIMALS)
         return QUALITY_INVALID;
     *out = codec_limits_scaled(point, direction, (int)decimals.number);
     return QUALITY_GOOD;

@@ -160,7 +160,7 @@ size_t device_unit_index(const struct device *device, const struct unit_type *ty
 {
     size_t index = (size_t)outer * (size_t)type_slots(type) + (size_t)slot;
     for (const struct unit_type *before = device->map->types; before < type; before++)
-        index += (size_t)type_slots(before) * (size_t)type_outers(before);
+        index += (size_t)type_slots(before) * (size_t)type_parent_slots(before);
     return index;
 }
 

@@ -13,10 +13,10 @@ void device_set_map(struct device *device, const struct map *map)
     device_clear(device);
     device->map = map;
     device->unit_count = device_unit_index(device, &map->types[map->type_count - 1], 0,
-                                           type_outers(&map->types[map->type_count - 1]));
+                                           type_parent_slots(&map->types[map->type_count - 1]));
     struct unit *unit = device->units = memory_new(device->unit_count, sizeof *unit);
     for (const struct unit_type *type = map->types; type < map->types + map->type_count; type++) {
-        for (int n = 0; n < type_outers(type) * type_slots(type); n++, unit++) {
+        for (int n = 0; n < type_parent_slots(type) * type_slots(type); n++, unit++) {
             unit->type = type;
             unit->kind = type->kinds;
             unit->slot = n % type_slots(type);
@@ -130,7 +130,7 @@ void device_store(struct site *site, struct device *device, const struct deliver
         for (size_t index = 0; index < type->cell_count; index++) {
             if (type->cells[index].place.base.space != delivery->first.space)
                 continue;
-            for (int outer = 0; outer < type_outers(type); outer++)
+            for (int outer = 0; outer < type_parent_slots(type); outer++)
                 store_column(site, device, units + (size_t)outer * (size_t)type_slots(type), index,
                              delivery);
         }

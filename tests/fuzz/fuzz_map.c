@@ -1,4 +1,5 @@
-/* Any text is refused with a message, or gives a map on which a device can be read and edited. */
+/* Checks that any text is either rejected with a message, or gives a map with which a device can be
+ * read and edited. */
 #include "edit/edit.h"
 #include "fuzz.h"
 #include "map/load/load.h"
@@ -6,9 +7,9 @@
 #include "site/update.h"
 #include "site/verdict.h"
 
-#define MOST_CELLS 20000 /* larger sites are only slower */
+#define MAX_CELLS 20000 /* a larger site only slows the fuzzer down */
 
-static void fill(struct site *site, struct device *device, uint32_t seed)
+static void fill_cells(struct site *site, struct device *device, uint32_t seed)
 {
     for (struct unit *unit = device->units; unit < device->units + device->unit_count; unit++) {
         for (size_t i = 0; i < unit->cell_count; i++) {
@@ -36,18 +37,18 @@ static void edit_unit(const struct site *site, size_t index)
     edit_free(&edit);
 }
 
-static void use(const struct map *map, uint32_t seed)
+static void read_and_edit(const struct map *map, uint32_t seed)
 {
     size_t cells = 0;
     for (const struct unit_type *type = map->types; type < map->types + map->type_count; type++)
-        cells += type->point_count * (size_t)type_slots(type) * (size_t)type_outers(type);
-    if (cells > MOST_CELLS)
+        cells += type->point_count * (size_t)type_slots(type) * (size_t)type_parent_slots(type);
+    if (cells > MAX_CELLS)
         return;
     struct site site = {.devices = memory_new(1, sizeof *site.devices), .device_count = 1},
                 copy = {0};
     site.devices->state = DEVICE_OK;
     device_set_map(site.devices, map);
-    fill(&site, site.devices, seed);
+    fill_cells(&site, site.devices, seed);
     site_copy(&copy, &site);
     for (size_t u = 0; u < site.devices->unit_count; u += 1 + u / 2)
         edit_unit(&copy, u);
@@ -62,7 +63,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     struct map *map = text ? map_parse("fuzz", text, &error) : NULL;
     fuzz_check(map || !text, &error);
     if (map)
-        use(map, (uint32_t)size);
+        read_and_edit(map, (uint32_t)size);
     map_free(map);
     free(text);
     return 0;

@@ -11,8 +11,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     fuzz_check(text && names_parse_csv(&names, "fuzz", text, &error), &error);
     for (size_t i = 0; i < names.count; i++) {
         for (const char *at = names.list[i].text; *at;) {
-            uint32_t code = text_next(&at);
-            if (code == TEXT_BAD || code < ' ' || (code >= 0x7F && code < 0xA0))
+            uint32_t code = text_next_char(&at);
+            if (code == TEXT_INVALID || code < ' ' || (code >= 0x7F && code < 0xA0))
                 abort();
         }
     }

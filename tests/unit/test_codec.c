@@ -1,4 +1,5 @@
-/* The codec: the manuals' examples, what people type, and round trips over every shipped point. */
+/* Tests the codec with the examples in the manuals, with values that users type, and with round
+ * trips over every point of the shipped maps. */
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stddef.h>
@@ -20,7 +21,7 @@ static int load_maps(void **state)
 {
     struct error error;
     struct catalog *catalog = *state = memory_new(1, sizeof *catalog);
-    bool loaded = catalog_load(catalog, &error);
+    bool loaded = catalog_load_outlines(catalog, &error);
     for (size_t i = 0; loaded && i < catalog->outline_count; i++)
         loaded = catalog_get(catalog, catalog->outlines[i]->name, &error);
     return loaded ? 0 : -1;
@@ -33,7 +34,8 @@ static int free_maps(void **state)
     return 0;
 }
 
-static const struct point *find(void **state, const char *map, const char *kind, const char *key)
+static const struct point *find_point(void **state, const char *map, const char *kind,
+                                      const char *key)
 {
     struct error error;
     const struct point *point = kind_point(map_kind(catalog_get(*state, map, &error), kind), key);
@@ -46,7 +48,7 @@ static void test_readings_from_the_manuals(void **state)
     static const struct {
         const char *map, *kind, *key;
         uint32_t cells[2];
-        const char *words;
+        const char *text;
     } cases[] = {
         {"gree-mini-2.1", "module", "grid_current", {10 << 8 | 204}, "10.8 A"},
         {"gree-mini-2.1", "module", "grid_power", {32768 - 150}, "-1500 W"},
@@ -68,12 +70,12 @@ static void test_readings_from_the_manuals(void **state)
         {"chiller-ly516a", "chiller", "outdoor_temp", {65536 - 32702}, "sensor open"},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
-        const struct point *point = find(state, cases[i].map, cases[i].kind, cases[i].key);
+        const struct point *point = find_point(state, cases[i].map, cases[i].kind, cases[i].key);
         struct limits limits = codec_limits(point, AS_READ);
         struct value value = codec_decode(point, &limits, AS_READ, cases[i].cells, 0);
-        char words[64];
-        codec_format(point, &value, FORMAT_UNIT, words, sizeof words);
-        assert_string_equal(words, cases[i].words);
+        char text[64];
+        codec_format(point, &value, FORMAT_UNIT, text, sizeof text);
+        assert_string_equal(text, cases[i].text);
     }
 }
 
@@ -115,7 +117,7 @@ static void test_typed_values(void **state)
         {"fau", "boxes_enabled", "1,", REFUSED},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
-        const struct point *point = find(state, "gree-pro", cases[i].kind, cases[i].key);
+        const struct point *point = find_point(state, "gree-pro", cases[i].kind, cases[i].key);
         struct limits limits = codec_limits(point, AS_WRITTEN);
         struct value value;
         struct error error;
@@ -128,7 +130,7 @@ static void test_typed_values(void **state)
     }
 }
 
-/* Mostly small numbers, since those are the ones that mean something. */
+/* Fills the cells mostly with small numbers, because most valid codes are small. */
 static void random_cells(uint64_t *seed, const struct point *point, uint32_t *cells)
 {
     static const uint32_t limits[] = {2, 16, 400, 65536};
@@ -142,19 +144,19 @@ static void random_cells(uint64_t *seed, const struct point *point, uint32_t *ce
         cells[0] = cell_from_float((float)cells[0]);
 }
 
-/* From cells to a value, to words, and back to a value and to cells. Returns whether the cells were
- * valid, and so whether anything was checked. */
+/* Converts cells to a value and then to text, and converts that text back to a value and cells.
+ * Returns false if the cells held no valid value, in which case nothing was checked. */
 static bool round_trip(const struct point *point, enum direction direction, const uint32_t *cells)
 {
     struct limits limits = codec_limits(point, direction);
     struct value value = codec_decode(point, &limits, direction, cells, 0), parsed;
     if (value.quality != QUALITY_GOOD)
         return false;
-    char words[VALUE_TEXT_SIZE];
+    char text[VALUE_TEXT_SIZE];
     struct error error;
     limits.step = 0;
-    codec_format(point, &value, 0, words, sizeof words);
-    if (!codec_parse(point, &limits, direction, words, &parsed, &error))
+    codec_format(point, &value, 0, text, sizeof text);
+    if (!codec_parse(point, &limits, direction, text, &parsed, &error))
         fail_msg("%s", error.text);
     assert_true(codec_same(&value, &parsed));
 
@@ -163,12 +165,13 @@ static bool round_trip(const struct point *point, enum direction direction, cons
     again[0] ^= point->bit < 0 ? 1 : 1u << point->bit;
     codec_encode(point, &limits, direction, &parsed, again, 0);
     struct value back = codec_decode(point, &limits, direction, again, 0);
-    /* Only these encodings are rounded for display, and a run of codes has one name. */
+    /* The cells may differ for fixed-point and float values, which are rounded for display, and for
+     * a choice that covers a range of codes. */
     bool exact = point->encoding != ENCODING_FIXED && point->encoding != ENCODING_FLOAT &&
                  (!value.choice || value.choice->read_last == value.choice->read);
     if (exact ? memcmp(again, cells, point->cell_count * sizeof *cells) != 0
               : !codec_same(&back, &value))
-        fail_msg("%s: %#x came back as %#x by way of '%s'", point->key, cells[0], again[0], words);
+        fail_msg("%s: %#x came back as %#x by way of '%s'", point->key, cells[0], again[0], text);
     return true;
 }
 

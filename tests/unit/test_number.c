@@ -1,4 +1,4 @@
-/* Our few functions of numbers, against libm's. */
+/* Compares the functions of base/number.h with those of libm. */
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stddef.h>

@@ -98,7 +98,7 @@ static const struct point *parse_on(const struct form *form, size_t unit, const 
                   field->text, codec_to_fahrenheit(limits.range.min),
                   codec_to_fahrenheit(limits.range.max));
     else /* a form shows labels, not keys */
-        codec_refuse(point, &limits, AS_WRITTEN, point->label, text, error);
+        codec_parse_error(point, &limits, AS_WRITTEN, point->label, text, error);
     return NULL;
 }
 

@@ -49,7 +49,7 @@ uint32_t glyph_plain(uint32_t code)
 static wint_t next_letter(const char **text)
 {
     while (**text) {
-        uint32_t code = glyph_plain(text_next(text));
+        uint32_t code = glyph_plain(text_next_char(text));
         if (code && code != ' ')
             return towlower((wint_t)code);
     }

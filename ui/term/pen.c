@@ -10,12 +10,12 @@
 /* Steps past one character and gives what to show for it: 0 for nothing. */
 static wchar_t next_shown(const struct canvas *canvas, const char **text, int *width)
 {
-    uint32_t code = text_next(text);
+    uint32_t code = text_next_char(text);
     if (code && !canvas->utf8 && !(code = glyph_plain(code))) {
         *width = 0;
         return 0;
     }
-    bool showable = code >= ' ' && code != TEXT_BAD && (canvas->utf8 || code < 0x7F);
+    bool showable = code >= ' ' && code != TEXT_INVALID && (canvas->utf8 || code < 0x7F);
     *width = showable ? wcwidth((wchar_t)code) : -1;
     if (*width >= 0)
         return (wchar_t)code;

@@ -33,7 +33,7 @@ static bool read_look(const struct conf *group, struct look *look, struct error 
     static const char *const keys[] = {"bold",  "dim", "reverse", "underline", "fg",
                                        "fg256", "bg",  "bg256",   NULL};
     static const attr_t styles[] = {A_BOLD, A_DIM, A_REVERSE, A_UNDERLINE};
-    if (!conf_keys(group, keys, error))
+    if (!conf_check_keys(group, keys, error))
         return false;
     for (size_t i = 0; i < COUNT_OF(styles); i++) {
         bool on = false;
@@ -48,11 +48,11 @@ static bool read_look(const struct conf *group, struct look *look, struct error 
 static bool read_theme(const struct conf *root, struct theme *theme, struct error *error)
 {
     static const char *const keys[] = {"format", "roles", NULL};
-    if (!conf_format(root, 1, error) || !conf_keys(root, keys, error) ||
+    if (!conf_check_format(root, 1, error) || !conf_check_keys(root, keys, error) ||
         !conf_require(root, "roles", error))
         return false;
     const struct conf *roles = conf_child(root, "roles");
-    if (!conf_keys(roles, role_names, error))
+    if (!conf_check_keys(roles, role_names, error))
         return false;
 
     theme->looks[ROLE_TEXT] = (struct look){.fg = {-1, -1}, .bg = {-1, -1}};

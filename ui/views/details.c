@@ -69,7 +69,7 @@ static void write_raw(const struct sheet *sheet, struct pen *pen, const struct p
     const struct unit *unit = sheet->subject.unit;
     struct value value = subject_value(sheet->subject, point);
     char source[48];
-    point_source(unit->type, point, unit->slot, unit->outer, source, sizeof source);
+    point_format_address(unit->type, point, unit->slot, unit->outer, source, sizeof source);
     pen_column(pen, ROLE_DIM, source, SOURCE_WIDTH);
     char raw[32] = "";
     if (point->readable && value.has_raw)

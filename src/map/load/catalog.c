@@ -18,7 +18,7 @@ static void add_outline(struct catalog *catalog, struct map *outline)
     catalog->outlines[at] = outline;
 }
 
-bool catalog_load(struct catalog *catalog, struct error *error)
+bool catalog_load_outlines(struct catalog *catalog, struct error *error)
 {
     if (catalog->outline_count)
         return true;
@@ -34,8 +34,9 @@ bool catalog_load(struct catalog *catalog, struct error *error)
     return loaded;
 }
 
-/* The loader's list of names has the abstract maps too, which only `extends` can use. */
-static void list_choices(const char *name, struct error *error)
+/* If no map is called `name`, replaces the error with one that lists the usable maps. The list in
+ * the error from map_load() includes abstract maps, which only `extends` can use. */
+static void explain_unknown_name(const char *name, struct error *error)
 {
     struct arena arena = {0};
     bool exists = false;
@@ -50,26 +51,26 @@ static void list_choices(const char *name, struct error *error)
     }
     arena_free(&arena);
     if (!exists)
-        assets_unknown("maps", name, choices, error);
+        assets_set_unknown_error("maps", name, choices, error);
 }
 
 const struct map *catalog_get(struct catalog *catalog, const char *name, struct error *error)
 {
     bool path = assets_is_path(name);
-    const struct map *namesake = NULL;
+    const struct map *same_name_by_path = NULL;
     for (size_t i = 0; i < catalog->map_count; i++) {
         const struct map *map = catalog->maps[i];
         if (path ? strcmp(map->file, name) != 0 : strcasecmp(map->name, name) != 0)
             continue;
         if (path || !map->by_path)
             return map;
-        namesake = map;
+        same_name_by_path = map;
     }
     struct map *map = map_load(name, error);
-    if (!map && !path && !namesake)
-        list_choices(name, error);
+    if (!map && !path && !same_name_by_path)
+        explain_unknown_name(name, error);
     if (!map)
-        return namesake;
+        return same_name_by_path;
     catalog->maps = memory_extend(catalog->maps, catalog->map_count, sizeof(struct map *));
     catalog->maps[catalog->map_count++] = map;
     return map;

@@ -1,11 +1,13 @@
-/* The maps in use, and outlines of all that can be chosen by name. A site needs one or two maps,
- * and identification only the outlines of the rest, which take a fraction of the memory. */
+/* A cache of the maps in use, and of the outlines of all maps that can be chosen by name. An
+ * outline is a map without its unit types, and takes a fraction of the memory. A site needs only
+ * one or two whole maps; identification needs only the outlines of the others. */
 #ifndef MAP_LOAD_CATALOG_H
 #define MAP_LOAD_CATALOG_H
 
 #include "map/map.h"
 
-/* Start from a zeroed struct. It owns its maps and outlines, which any thread may read. */
+/* A zeroed struct is an empty catalog. The catalog owns its maps and outlines, which any thread may
+ * read. */
 struct catalog {
     struct map **outlines; /* in the order in which identification tries them */
     size_t outline_count;
@@ -13,11 +15,13 @@ struct catalog {
     size_t map_count;
 };
 
-/* Outlines the shipped maps and those in the configuration folders, unless that has been done. */
-bool catalog_load(struct catalog *catalog, struct error *error);
+/* Loads the outlines of the shipped maps and of the maps in the configuration folders. Does nothing
+ * if the outlines are already loaded. */
+bool catalog_load_outlines(struct catalog *catalog, struct error *error);
 
-/* Finds a whole map by name or path, loading it if need be. One that was loaded by its path answers
- * to its name only if no other map does. One thread at a time. */
+/* Returns a whole map by name or path, and loads it if necessary. A map that was loaded from a path
+ * is found by its name only if no other map has that name. Only one thread at a time may call this
+ * function. */
 const struct map *catalog_get(struct catalog *catalog, const char *name, struct error *error);
 void catalog_free(struct catalog *catalog);
 

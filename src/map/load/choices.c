@@ -6,9 +6,9 @@
 
 #define NO_CODE INT32_MIN
 
-static const char *const nothing[] = {NULL};
+static const char *const no_keys[] = {NULL};
 
-/* `next` is the code of a value that gives none: one more than the value before. */
+/* `next` is the default code, for an entry that gives none: one more than the previous code. */
 static bool load_codes(struct loader *loader, const struct conf *entry, struct choice *choice,
                        int next)
 {
@@ -38,8 +38,9 @@ static bool load_value(struct loader *loader, const struct conf *entry, struct c
                                        "read_to", "shows", "invalid", NULL};
     struct arena *arena = &loader->map->arena;
     if (entry->type == CONF_STRING)
-        choice->key = arena_text(arena, entry->string);
-    else if (!conf_keys(entry, keys, loader->error) || !conf_require(entry, "key", loader->error) ||
+        choice->key = arena_strdup(arena, entry->string);
+    else if (!conf_check_keys(entry, keys, loader->error) ||
+             !conf_require(entry, "key", loader->error) ||
              !loader_text(loader, entry, "key", 0, &choice->key))
         return false;
     if (!choice->key[0] || strlen(choice->key) > 32 ||
@@ -60,7 +61,7 @@ static bool load_value(struct loader *loader, const struct conf *entry, struct c
     return true;
 }
 
-static bool clash(const struct choice *a, const struct choice *b)
+static bool choices_conflict(const struct choice *a, const struct choice *b)
 {
     return (a->key[0] && strcmp(a->key, b->key) == 0) ||
            (a->readable && b->readable && a->read <= b->read_last && b->read <= a->read_last) ||
@@ -73,7 +74,7 @@ static bool check_choices(struct loader *loader, const struct conf *at, const st
     for (const struct choice *choice = point->choices;
          choice < point->choices + point->choice_count; choice++) {
         for (const struct choice *other = point->choices; other < choice; other++) {
-            if (clash(choice, other))
+            if (choices_conflict(choice, other))
                 return conf_fail(at, loader->error, "'%s' and '%s' of '%s' share a key or a code",
                                  other->label, choice->label, point->key);
         }
@@ -90,7 +91,7 @@ static bool check_choices(struct loader *loader, const struct conf *at, const st
     return true;
 }
 
-/* Applies `alarm_on` or `never_set`, each a list of the point's keys. */
+/* Applies the setting `name`, which is `alarm_on` or `never_set` and lists keys of choices. */
 static bool mark_values(struct loader *loader, const struct conf *settings, const char *name,
                         const struct point *point, struct choice *choices)
 {
@@ -110,7 +111,8 @@ static bool mark_values(struct loader *loader, const struct conf *settings, cons
     return true;
 }
 
-/* `none` lists raw codes, and `also` lists readings. */
+/* Adds a choice without a key for each element of `none` (`invalid` is true) or `also`. The
+ * elements of `none` are raw codes, and those of `also` are scaled readings. */
 static bool load_unnamed(struct loader *loader, const struct conf *list, bool invalid,
                          struct point *point, struct choice *choices)
 {
@@ -123,7 +125,7 @@ static bool load_unnamed(struct loader *loader, const struct conf *list, bool in
             return conf_fail(entry, loader->error, "this does not fit in a word");
         choices[point->choice_count++] = (struct choice){.key = "",
                                                          .label = invalid ? "no value" : "",
-                                                         .shows = (const char **)nothing,
+                                                         .shows = (const char **)no_keys,
                                                          .read = (int32_t)code,
                                                          .read_last = (int32_t)code,
                                                          .readable = true,
@@ -132,7 +134,8 @@ static bool load_unnamed(struct loader *loader, const struct conf *list, bool in
     return true;
 }
 
-/* Adds the unnamed values to the named ones, for which `choices` has room, and checks them all. */
+/* Appends the unnamed choices to the named choices, and checks them all. `choices` must have room
+ * for both. */
 static bool finish_choices(struct loader *loader, const struct conf *settings, struct point *point,
                            struct choice *choices)
 {
@@ -189,7 +192,8 @@ bool choices_load_switch(struct loader *loader, const struct conf *settings, str
     if (!unnamed && !conf_child(settings, "alarm_on") && !conf_child(settings, "never_set"))
         return true;
 
-    /* Plain switches share the table; this one needs its own. */
+    /* Switches normally share the static table. This switch changes the choices, so it needs a
+     * copy. */
     struct choice *choices =
         arena_new(&loader->map->arena, COUNT_OF(positions) + unnamed, sizeof *choices);
     point->choices = memcpy(choices, positions, sizeof positions);

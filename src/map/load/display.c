@@ -2,7 +2,7 @@
 
 #include "map/codec.h"
 
-/* Resolves a list of keys, leaving out the points that this map does not place. */
+/* Resolves a list of point keys. Points that have no address in this map are left out. */
 static bool load_point_list(struct loader *loader, const struct kind *kind,
                             const struct conf *group, const char *name, struct column *out)
 {
@@ -34,7 +34,8 @@ static bool load_column(struct loader *loader, struct kind *kind, const struct c
     static const char *const keys[] = {"title", "show", "tags", "trend", "priority", NULL};
     struct column column = {.priority = 5};
     bool trend = false;
-    if (!conf_keys(entry, keys, loader->error) || !conf_require(entry, "title", loader->error) ||
+    if (!conf_check_keys(entry, keys, loader->error) ||
+        !conf_require(entry, "title", loader->error) ||
         !loader_text(loader, entry, "title", 0, &column.title) ||
         !conf_int(entry, "priority", 1, 9, &column.priority, loader->error) ||
         !conf_bool(entry, "trend", &trend, loader->error) ||

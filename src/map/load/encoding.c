@@ -38,8 +38,8 @@ static bool load_range(struct loader *loader, const struct conf *settings, const
     return true;
 }
 
-/* What the cells can hold at all. */
-static struct range natural_range(const struct point *point)
+/* Returns the range of values that the point's cells can represent. */
+static struct range representable_range(const struct point *point)
 {
     struct range raw = {0, (1 << point->width) - 1};
     if (point->encoding == ENCODING_S16)
@@ -57,12 +57,14 @@ static bool is_whole(double number)
     return fabs(number - number_round(number)) <= 1e-6;
 }
 
-/* Whether each value that can be chosen has a code. Otherwise another value would be written. */
+/* Whether every value that a user can choose has an exact raw code. If one did not, a different
+ * value would be written. */
 static bool writes_exactly(const struct point *point)
 {
-    struct range natural = natural_range(point);
+    struct range representable = representable_range(point);
     double steps = point->step / point->scale;
-    if (point->set_range.min < natural.min - 1e-6 || point->set_range.max > natural.max + 1e-6)
+    if (point->set_range.min < representable.min - 1e-6 ||
+        point->set_range.max > representable.max + 1e-6)
         return false;
     return point->encoding == ENCODING_FLOAT ||
            (steps >= 0.5 && is_whole(steps) && is_whole(point->offset));
@@ -77,8 +79,8 @@ static bool load_scale(struct loader *loader, const struct conf *settings, struc
         return false;
     point->decimals = point->encoding == ENCODING_FIXED ? 1 : codec_decimals(point->scale, 0);
     point->step = point->scale;
-    point->range = natural_range(point);
-    if (!conf_int(settings, "decimals", 0, CODEC_MOST_DECIMALS, &point->decimals, error) ||
+    point->range = representable_range(point);
+    if (!conf_int(settings, "decimals", 0, CODEC_MAX_DECIMALS, &point->decimals, error) ||
         !conf_real(settings, "step", 1e-6, 1e6, &point->step, error) ||
         !load_range(loader, settings, "range", &point->range))
         return false;
@@ -102,7 +104,7 @@ static int default_encoding(const struct conf *settings, const struct point *poi
     return form == CELL_FLOAT ? ENCODING_FLOAT : ENCODING_U16;
 }
 
-static bool fits(const struct point *point, enum cell_form form)
+static bool encoding_fits_cell(const struct point *point, enum cell_form form)
 {
     enum encoding encoding = point->encoding;
     if (encoding == ENCODING_FLAG || encoding == ENCODING_ENUM)
@@ -130,7 +132,7 @@ bool encoding_load(struct loader *loader, const struct conf *settings, struct po
     point->cell_count = point->encoding == ENCODING_TEXT ? (size_t)length : 1;
     if (point->encoding == ENCODING_FLOAT && space->form == CELL_WORD)
         point->cell_count = 2;
-    if (!fits(point, space->form))
+    if (!encoding_fits_cell(point, space->form))
         return conf_fail(conf_child(settings, "at"), loader->error,
                          "'%s' is of type %s, which does not fit this address", point->key,
                          type_name(encoding));

@@ -1,8 +1,8 @@
-/* Compiles a condition by recursive descent.
+/* A recursive-descent parser for this grammar:
  *
- *   either  = both { "or" both }
- *   both    = factor { "and" factor }
- *   factor  = "not" factor | "(" either ")" | ("any" | "known") list | operand [ test ]
+ *   expr    = term { "or" term }
+ *   term    = factor { "and" factor }
+ *   factor  = "not" factor | "(" expr ")" | ("any" | "known") list | operand [ test ]
  *   test    = ["not"] "in" list | "has" bits | ("==" | "!=" | "<" | "<=" | ">" | ">=") operand
  *   bits    = "(" (number | "bit") { "," (number | "bit") } ")"
  *   list    = "(" operand { "," operand } ")"
@@ -17,26 +17,26 @@
 #include <string.h>
 #include <strings.h>
 
-#define LONGEST_EXPR 1000 /* which also bounds the recursion */
+#define MAX_EXPR_LENGTH 1000 /* in characters; this also limits the depth of recursion */
 
-struct parser {
+struct expr_parser {
     struct loader *loader;
     const struct kind *kind;
     const struct conf *at;
-    int bit; /* of the point that the condition belongs to; or -1 */
+    int bit; /* the bit of the point that the condition belongs to, or -1 */
     const char *rest;
     char token[96];
 };
 
-static bool is_word(char c)
+static bool is_word_char(char c)
 {
     return isalnum((unsigned char)c) || (c && strchr("_-.", c));
 }
 
-static void advance(struct parser *parser)
+static void advance(struct expr_parser *parser)
 {
     const char *start = parser->rest + strspn(parser->rest, " "), *end = start;
-    while (is_word(*end))
+    while (is_word_char(*end))
         end++;
     if (end == start && *end)
         end += strchr("=!<>", *end) && end[1] == '=' ? 2 : 1;
@@ -44,7 +44,7 @@ static void advance(struct parser *parser)
     parser->rest = end;
 }
 
-static bool accept(struct parser *parser, const char *token)
+static bool accept(struct expr_parser *parser, const char *token)
 {
     bool found = strcasecmp(parser->token, token) == 0;
     if (found)
@@ -52,15 +52,15 @@ static bool accept(struct parser *parser, const char *token)
     return found;
 }
 
-static bool unexpected(struct parser *parser, const char *wanted)
+static bool unexpected(struct expr_parser *parser, const char *wanted)
 {
     return conf_fail(parser->at, parser->loader->error,
                      "in this condition, expected %s but found '%s'", wanted,
                      parser->token[0] ? parser->token : "the end");
 }
 
-/* Finds the kind that the part before a dot stands for. */
-static const struct kind *parse_prefix(struct parser *parser, const char *name,
+/* Resolves the name before a dot, as in "system.mode", and returns the kind that it refers to. */
+static const struct kind *parse_prefix(struct expr_parser *parser, const char *name,
                                        struct reference *out)
 {
     const struct unit_type *type = parser->kind->type;
@@ -80,7 +80,7 @@ static const struct kind *parse_prefix(struct parser *parser, const char *name,
     return NULL;
 }
 
-static bool parse_point(struct parser *parser, struct operand *operand)
+static bool parse_point(struct expr_parser *parser, struct operand *operand)
 {
     struct reference *reference = &operand->reference;
     const struct kind *kind = parser->kind;
@@ -99,8 +99,9 @@ static bool parse_point(struct parser *parser, struct operand *operand)
     return true;
 }
 
-/* On the right of an enumeration stands one of its keys. */
-static bool parse_key(struct parser *parser, const struct point *point, struct operand *operand)
+/* Parses the key of one of the point's choices, on the right side of a comparison. */
+static bool parse_key(struct expr_parser *parser, const struct point *point,
+                      struct operand *operand)
 {
     operand->choice = point ? point_choice(point, parser->token) : NULL;
     operand->type = operand->choice ? OPERAND_CHOICE : OPERAND_ABSENT;
@@ -109,12 +110,12 @@ static bool parse_key(struct parser *parser, const struct point *point, struct o
                      point->key);
 }
 
-static struct operand *parse_operand(struct parser *parser, const struct operand *left)
+static struct operand *parse_operand(struct expr_parser *parser, const struct operand *left)
 {
     struct operand *operand = arena_new(&parser->loader->map->arena, 1, sizeof *operand);
     const struct point *point = left ? left->reference.point : NULL;
     bool parsed = true;
-    if (!is_word(parser->token[0]))
+    if (!is_word_char(parser->token[0]))
         parsed = unexpected(parser, "a point or a value");
     else if ((left && left->type == OPERAND_ABSENT) ||
              (point && (point->encoding == ENCODING_ENUM || point_choice(point, parser->token))))
@@ -129,7 +130,8 @@ static struct operand *parse_operand(struct parser *parser, const struct operand
     return parsed ? operand : NULL;
 }
 
-static bool parse_list(struct parser *parser, const struct operand *left, struct operand **tail)
+static bool parse_list(struct expr_parser *parser, const struct operand *left,
+                       struct operand **tail)
 {
     if (!accept(parser, "("))
         return unexpected(parser, "'('");
@@ -142,7 +144,7 @@ static bool parse_list(struct parser *parser, const struct operand *left, struct
     return accept(parser, ")") || unexpected(parser, "')'");
 }
 
-static bool parse_bits(struct parser *parser, struct operand **tail)
+static bool parse_bits(struct expr_parser *parser, struct operand **tail)
 {
     if (!accept(parser, "("))
         return unexpected(parser, "'('");
@@ -159,7 +161,7 @@ static bool parse_bits(struct parser *parser, struct operand **tail)
     return accept(parser, ")") || unexpected(parser, "')'");
 }
 
-static bool parse_test(struct parser *parser, struct expr *expr)
+static bool parse_test(struct expr_parser *parser, struct expr *expr)
 {
     static const struct {
         const char *token;
@@ -191,9 +193,9 @@ static bool parse_test(struct parser *parser, struct expr *expr)
     return true;
 }
 
-static const struct expr *parse_chain(struct parser *parser, enum expr_op op);
+static const struct expr *parse_chain(struct expr_parser *parser, enum expr_op op);
 
-static const struct expr *parse_factor(struct parser *parser)
+static const struct expr *parse_factor(struct expr_parser *parser)
 {
     if (accept(parser, "(")) {
         const struct expr *inner = parse_chain(parser, EXPR_OR);
@@ -218,7 +220,7 @@ static const struct expr *parse_factor(struct parser *parser)
     return expr;
 }
 
-static const struct expr *parse_chain(struct parser *parser, enum expr_op op)
+static const struct expr *parse_chain(struct expr_parser *parser, enum expr_op op)
 {
     const struct expr *left = op == EXPR_OR ? parse_chain(parser, EXPR_AND) : parse_factor(parser);
     if (!left || !accept(parser, op == EXPR_OR ? "or" : "and"))
@@ -231,17 +233,17 @@ static const struct expr *parse_chain(struct parser *parser, enum expr_op op)
 bool expr_parse(struct loader *loader, const struct kind *kind, const struct conf *group,
                 const char *name, const struct point_draft *draft, const struct expr **out)
 {
-    struct parser parser = {.loader = loader,
-                            .kind = kind,
-                            .at = conf_child(group, name),
-                            .bit = draft ? draft->kind->type->points[draft->index].bit : -1};
+    struct expr_parser parser = {.loader = loader,
+                                 .kind = kind,
+                                 .at = conf_child(group, name),
+                                 .bit = draft ? draft->kind->type->points[draft->index].bit : -1};
     if (!loader_text(loader, group, name, draft ? draft->number : 0, &parser.rest))
         return false;
     if (!parser.rest)
         return true;
-    if (strlen(parser.rest) > LONGEST_EXPR)
+    if (strlen(parser.rest) > MAX_EXPR_LENGTH)
         return conf_fail(parser.at, loader->error, "a condition can have at most %d characters",
-                         LONGEST_EXPR);
+                         MAX_EXPR_LENGTH);
     advance(&parser);
     *out = parse_chain(&parser, EXPR_OR);
     return *out && (!parser.token[0] || unexpected(&parser, "'and', 'or' or the end"));

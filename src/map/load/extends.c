@@ -14,7 +14,7 @@ static struct conf **find_link(struct conf *group, const char *name)
     return link;
 }
 
-static void merge(struct conf *base, struct conf *over);
+static void merge(struct conf *base, struct conf *overrides);
 
 static void merge_setting(struct conf *group, struct conf *setting)
 {
@@ -23,7 +23,7 @@ static void merge_setting(struct conf *group, struct conf *setting)
     if (old && old->type == CONF_GROUP && setting->type == CONF_GROUP) {
         merge(old, setting);
     } else if (old && old->type == CONF_GROUP && setting->type == CONF_STRING) {
-        setting->name = "at"; /* the short way to place a point */
+        setting->name = "at"; /* KEY = "ADDRESS" is short for KEY = { at = "ADDRESS"; } */
         merge_setting(old, setting);
     } else if (old && old->type != CONF_BOOL && setting->type == CONF_BOOL &&
                setting->number == 0) {
@@ -34,9 +34,9 @@ static void merge_setting(struct conf *group, struct conf *setting)
     }
 }
 
-static void merge(struct conf *base, struct conf *over)
+static void merge(struct conf *base, struct conf *overrides)
 {
-    for (struct conf *setting = over->first, *next; setting; setting = next) {
+    for (struct conf *setting = overrides->first, *next; setting; setting = next) {
         next = setting->next;
         merge_setting(base, setting);
     }
@@ -58,7 +58,8 @@ static bool check_file(struct loader *loader, const struct conf *file, const cha
                                        "identify", "types",    "units",    NULL};
     bool abstract = false;
     *extends = NULL;
-    if (!conf_keys(file, keys, loader->error) || !conf_format(file, MAP_FORMAT, loader->error) ||
+    if (!conf_check_keys(file, keys, loader->error) ||
+        !conf_check_format(file, MAP_FORMAT, loader->error) ||
         !conf_bool(file, "abstract", &abstract, loader->error) ||
         !conf_string(file, "extends", extends, loader->error))
         return false;

@@ -1,3 +1,4 @@
+/* Runs the passes of the loader in order. */
 #include "map/load/load.h"
 
 #include "base/assets.h"
@@ -15,13 +16,13 @@
 static void name_map(struct map *map, const char *file)
 {
     const char *slash = strrchr(file, '/');
-    char *name = arena_text(&map->arena, slash ? slash + 1 : file);
+    char *name = arena_strdup(&map->arena, slash ? slash + 1 : file);
     char *suffix = strrchr(name, '.');
     if (suffix && strcmp(suffix, ".cfg") == 0)
         *suffix = '\0';
-    text_clean(name, strlen(name) + 1, arena_text(&map->arena, name));
+    text_clean(name, strlen(name) + 1, arena_strdup(&map->arena, name));
     map->name = map->title = name;
-    map->file = arena_text(&map->arena, file);
+    map->file = arena_strdup(&map->arena, file);
 }
 
 static bool is_abstract(const struct conf *top)

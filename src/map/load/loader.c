@@ -14,15 +14,15 @@ bool loader_in_abstract_base(const struct loader *loader, const struct conf *set
     return false;
 }
 
-static const char *numbered(struct loader *loader, const char *text, int number)
+static const char *copy_with_number(struct loader *loader, const char *text, int number)
 {
     if (!number || !strchr(text, '#'))
-        return arena_text(&loader->map->arena, text);
+        return arena_strdup(&loader->map->arena, text);
     char out[1024] = "";
     for (const char *mark; (mark = strchr(text, '#')); text = mark + 1)
         text_append(out, sizeof out, "%.*s%d", (int)(mark - text), text, number);
     text_append(out, sizeof out, "%s", text);
-    return arena_text(&loader->map->arena, out);
+    return arena_strdup(&loader->map->arena, out);
 }
 
 bool loader_text(struct loader *loader, const struct conf *group, const char *name, int number,
@@ -32,7 +32,7 @@ bool loader_text(struct loader *loader, const struct conf *group, const char *na
     if (!conf_string(group, name, &text, loader->error))
         return false;
     if (text)
-        *out = numbered(loader, text, number);
+        *out = copy_with_number(loader, text, number);
     return true;
 }
 
@@ -49,7 +49,7 @@ bool loader_text_list(struct loader *loader, const struct conf *group, const cha
     CONF_EACH (element, setting) {
         if (!conf_expect(element, CONF_STRING, loader->error))
             return false;
-        *next++ = numbered(loader, element->string, number);
+        *next++ = copy_with_number(loader, element->string, number);
     }
     return true;
 }

@@ -9,7 +9,7 @@ static bool load_serial(struct loader *loader)
     struct serial *serial = &loader->map->serial;
     *serial = (struct serial){.baud = 9600, .stop_bits = 1};
     int parity = 0;
-    if (group && !(conf_keys(group, keys, loader->error) &&
+    if (group && !(conf_check_keys(group, keys, loader->error) &&
                    conf_int(group, "baud", 110, 4000000, &serial->baud, loader->error) &&
                    conf_word(group, "parity", serial_parity_names, &parity, loader->error) &&
                    conf_int(group, "stop_bits", 1, 2, &serial->stop_bits, loader->error)))
@@ -24,18 +24,18 @@ static bool load_switches(struct loader *loader)
     const struct conf *group = conf_child(loader->root, "switches");
     struct switches *switches = &loader->map->switches;
     *switches = (struct switches){.size = 8, .note = ""};
-    return !group ||
-           (conf_keys(group, keys, loader->error) && conf_require(group, "banks", loader->error) &&
-            loader_text_list(loader, group, "banks", 0, &switches->banks) &&
-            conf_int(group, "size", 1, 8, &switches->size, loader->error) &&
-            loader_text(loader, group, "note", 0, &switches->note));
+    return !group || (conf_check_keys(group, keys, loader->error) &&
+                      conf_require(group, "banks", loader->error) &&
+                      loader_text_list(loader, group, "banks", 0, &switches->banks) &&
+                      conf_int(group, "size", 1, 8, &switches->size, loader->error) &&
+                      loader_text(loader, group, "note", 0, &switches->note));
 }
 
 static bool load_no_data(struct loader *loader)
 {
     static const char *const keys[] = {"label", "hint", NULL};
     const struct conf *group = conf_child(loader->root, "no_data");
-    return !group || (conf_keys(group, keys, loader->error) &&
+    return !group || (conf_check_keys(group, keys, loader->error) &&
                       loader_text(loader, group, "label", 0, &loader->map->no_data_label) &&
                       loader_text(loader, group, "hint", 0, &loader->map->no_data_hint));
 }
@@ -61,7 +61,7 @@ static bool load_probe(struct loader *loader, const struct conf *group, struct p
     int expect = 0;
     probe->count = probe->stride = 1;
     probe->sampled = conf_child(group, "among");
-    if (!conf_keys(group, keys, loader->error) || !conf_require(group, "at", loader->error) ||
+    if (!conf_check_keys(group, keys, loader->error) || !conf_require(group, "at", loader->error) ||
         !conf_require(group, "expect", loader->error) ||
         !loader_address(loader, group, "at", &probe->at, NULL) ||
         !loader_address(loader, group, "among", &probe->among, NULL) ||
@@ -76,7 +76,7 @@ static bool load_probe(struct loader *loader, const struct conf *group, struct p
     if (probe->at.index + steps * (uint32_t)probe->stride > space_info(probe->at.space)->last ||
         probe->among.index + steps > space_info(probe->among.space)->last)
         return conf_fail(group, loader->error, "this probe reads past the last address");
-    bool needs_codes = probe->expect == PROBE_IS || probe->expect == PROBE_IS_NOT;
+    bool needs_codes = probe->expect == PROBE_ONE_OF || probe->expect == PROBE_NONE_OF;
     return (!needs_codes || conf_require(group, "codes", loader->error)) &&
            load_probe_codes(loader, codes, probe);
 }
@@ -85,11 +85,11 @@ static bool load_probes(struct loader *loader)
 {
     static const char *const keys[] = {"rank", "guess", "require", "signs", "rivals", NULL};
     struct map *map = loader->map;
-    const struct conf *group = conf_child(loader->root, "identify"), *lists[PROBE_ROLES];
+    const struct conf *group = conf_child(loader->root, "identify"), *lists[PROBE_ROLE_COUNT];
     map->rank = 50;
     if (!group)
         return true;
-    if (!conf_keys(group, keys, loader->error) ||
+    if (!conf_check_keys(group, keys, loader->error) ||
         !conf_int(group, "rank", 0, 100, &map->rank, loader->error) ||
         !conf_bool(group, "guess", &map->guess, loader->error) ||
         !conf_nested(group, "require", CONF_LIST, &lists[PROBE_REQUIRED], loader->error) ||
@@ -98,10 +98,10 @@ static bool load_probes(struct loader *loader)
         return false;
 
     size_t count = 0;
-    for (enum probe_role role = 0; role < PROBE_ROLES; role++)
+    for (enum probe_role role = 0; role < PROBE_ROLE_COUNT; role++)
         count += conf_length(lists[role]);
     map->probes = arena_new(&map->arena, count, sizeof *map->probes);
-    for (enum probe_role role = 0; role < PROBE_ROLES; role++) {
+    for (enum probe_role role = 0; role < PROBE_ROLE_COUNT; role++) {
         CONF_EACH (element, lists[role]) {
             struct probe *probe = &map->probes[map->probe_count++];
             probe->role = role;
@@ -118,7 +118,7 @@ bool outline_load(struct loader *loader)
     const struct conf *units = conf_child(loader->root, "units");
     const char **id = map->kind_ids = arena_new(&map->arena, conf_length(units) + 1, sizeof *id);
     CONF_EACH (unit, units)
-        *id++ = arena_text(&map->arena, unit->name);
+        *id++ = arena_strdup(&map->arena, unit->name);
     map->settle_ms = DEFAULT_SETTLE_MS;
     return loader_text(loader, loader->root, "title", 0, &map->title) &&
            conf_seconds(loader->root, "settle", 0, 600, &map->settle_ms, loader->error) &&

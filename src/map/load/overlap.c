@@ -2,11 +2,14 @@
 
 #include <stdlib.h>
 
-/* Returns false to stop the walk. */
-typedef bool claim_visitor(void *context, uint32_t index, uint16_t bits);
+/* Called for each address that a point occupies, with the bits that the point uses there. Returns
+ * false to stop the walk. */
+typedef bool address_visitor(void *context, uint32_t index, uint16_t bits);
 
-static bool walk_claims(const struct point_draft *draft, enum space space, claim_visitor *visit,
-                        void *context)
+/* Visits the addresses that a point occupies in `space`, in every slot. Returns false if the
+ * visitor stopped the walk. */
+static bool walk_addresses(const struct point_draft *draft, enum space space,
+                           address_visitor *visit, void *context)
 {
     const struct unit_type *type = draft->kind->type;
     if (!draft->placed || draft->alias)
@@ -15,9 +18,9 @@ static bool walk_claims(const struct point_draft *draft, enum space space, claim
     struct place place = point_place(type, point);
     if (place.base.space != space)
         return true;
-    int outers = place.outer_stride ? type_outers(type) : 1;
+    int parent_slots = place.parent_stride ? type_parent_slots(type) : 1;
     int slots = place.stride || point->bit_stride ? type_slots(type) : 1;
-    for (int n = 0; n < outers * slots; n++) {
+    for (int n = 0; n < parent_slots * slots; n++) {
         uint32_t first = place_address(place, n % slots, n / slots).index;
         unsigned bits =
             point->bit < 0 ? 0xFFFF : ((1u << point->width) - 1) << point_bit(point, n % slots);
@@ -29,65 +32,66 @@ static bool walk_claims(const struct point_draft *draft, enum space space, claim
     return true;
 }
 
-struct claims {
+struct space_usage {
     uint32_t lowest, highest;
-    uint16_t *taken; /* by address, from the lowest */
-    uint32_t index;  /* of the clash */
+    uint16_t *used_bits; /* the bits in use at each address, starting from `lowest` */
+    uint32_t index;      /* the address of the overlap */
     uint16_t bits;
 };
 
-static bool widen(void *context, uint32_t index, uint16_t bits)
+static bool extend_bounds(void *context, uint32_t index, uint16_t bits)
 {
-    struct claims *claims = context;
-    claims->lowest = index < claims->lowest ? index : claims->lowest;
-    claims->highest = index > claims->highest ? index : claims->highest;
+    struct space_usage *usage = context;
+    usage->lowest = index < usage->lowest ? index : usage->lowest;
+    usage->highest = index > usage->highest ? index : usage->highest;
     return bits != 0;
 }
 
-static bool take(void *context, uint32_t index, uint16_t bits)
+static bool mark_used(void *context, uint32_t index, uint16_t bits)
 {
-    struct claims *claims = context;
-    uint16_t *taken = &claims->taken[index - claims->lowest];
-    claims->index = index;
-    claims->bits = *taken & bits;
-    *taken |= bits;
-    return !claims->bits;
+    struct space_usage *usage = context;
+    uint16_t *used_bits = &usage->used_bits[index - usage->lowest];
+    usage->index = index;
+    usage->bits = *used_bits & bits;
+    *used_bits |= bits;
+    return !usage->bits;
 }
 
-static bool misses_clash(void *context, uint32_t index, uint16_t bits)
+static bool is_not_the_overlap(void *context, uint32_t index, uint16_t bits)
 {
-    const struct claims *claims = context;
-    return index != claims->index || !(bits & claims->bits);
+    const struct space_usage *usage = context;
+    return index != usage->index || !(bits & usage->bits);
 }
 
-static bool report(struct loader *loader, const struct point_draft *later, enum space space,
-                   struct claims *claims)
+static bool report_overlap(struct loader *loader, const struct point_draft *later, enum space space,
+                           struct space_usage *usage)
 {
     const struct point_draft *earlier = loader->drafts;
-    while (walk_claims(earlier, space, misses_clash, claims))
+    while (walk_addresses(earlier, space, is_not_the_overlap, usage))
         earlier++;
     const struct conf *here = conf_child(later->settings, "at");
     const struct conf *there = conf_child(earlier->settings, "at");
     return conf_fail(here, loader->error, "'%s' of %s overlaps '%s' of %s%s (%s:%d) at %s:%u",
                      later->key, later->kind->id, earlier->key, earlier == later ? "another " : "",
                      earlier->kind->id, there->file, there->line, space_info(space)->name,
-                     (unsigned)claims->index);
+                     (unsigned)usage->index);
 }
 
 static bool check_space(struct loader *loader, enum space space)
 {
     const struct point_draft *end = loader->drafts + loader->draft_count, *draft;
-    struct claims claims = {.lowest = UINT32_MAX};
+    struct space_usage usage = {.lowest = UINT32_MAX};
     for (draft = loader->drafts; draft < end; draft++)
-        walk_claims(draft, space, widen, &claims);
-    if (claims.lowest > claims.highest)
+        walk_addresses(draft, space, extend_bounds, &usage);
+    if (usage.lowest > usage.highest)
         return true;
 
-    claims.taken = memory_new((size_t)(claims.highest - claims.lowest) + 1, sizeof *claims.taken);
-    for (draft = loader->drafts; draft < end && walk_claims(draft, space, take, &claims);)
+    usage.used_bits =
+        memory_new((size_t)(usage.highest - usage.lowest) + 1, sizeof *usage.used_bits);
+    for (draft = loader->drafts; draft < end && walk_addresses(draft, space, mark_used, &usage);)
         draft++;
-    free(claims.taken);
-    return draft == end || report(loader, draft, space, &claims);
+    free(usage.used_bits);
+    return draft == end || report_overlap(loader, draft, space, &usage);
 }
 
 bool overlap_check(struct loader *loader)

@@ -5,8 +5,8 @@
 
 #include <string.h>
 
-#define MOST_TYPES 16 /* beneath one point */
-#define MOST_POINTS 4096
+#define MAX_NAMED_TYPES 16 /* the most named types that one point can use, directly or not */
+#define MAX_POINTS 4096
 
 static const char *const point_keys[] = {
     "type",       "label",          "group",         "at",
@@ -35,11 +35,12 @@ static void set_default(struct loader *loader, struct conf *settings, const stru
     settings->first = copy;
 }
 
-/* Adds what `layer` says, and then what its named types say, the last of them first. */
+/* Adds the settings of `layer` that `settings` lacks, and then those of the named types that
+ * `layer` uses, last type first. *budget limits the number of types, which stops a loop. */
 static bool apply_layer(struct loader *loader, struct conf *settings, const struct conf *layer,
                         int *budget)
 {
-    if (!conf_keys(layer, point_keys, loader->error))
+    if (!conf_check_keys(layer, point_keys, loader->error))
         return false;
     const struct conf *type = conf_child(layer, "type");
     CONF_EACH (setting, layer) {
@@ -65,12 +66,12 @@ static bool apply_layer(struct loader *loader, struct conf *settings, const stru
     return true;
 }
 
-/* Returns the point's settings with those of its named types beneath them. */
+/* Returns the point's own settings, with defaults from the named types that the point uses. */
 static const struct conf *apply_types(struct loader *loader, const struct conf *entry)
 {
     struct conf *settings = arena_new(&loader->scratch, 1, sizeof *settings);
     *settings = (struct conf){.name = entry->name, .file = entry->file, .line = entry->line};
-    int budget = MOST_TYPES;
+    int budget = MAX_NAMED_TYPES;
     return apply_layer(loader, settings, entry, &budget) ? settings : NULL;
 }
 
@@ -100,11 +101,12 @@ static bool load_stride(struct loader *loader, const struct point_draft *draft, 
                          nested ? "two whole numbers: [to the next unit, to the next parent]"
                                 : "a whole number from 0 to 65535");
     place->stride = (uint32_t)own->number;
-    place->outer_stride = nested ? (uint32_t)own->next->number : 0;
+    place->parent_stride = nested ? (uint32_t)own->next->number : 0;
     return true;
 }
 
-/* Reads the address called `name`, and moves it to this member of a repeated group. */
+/* Reads the address setting `name` and its strides. For a member of a repeated group, the address
+ * is advanced to that member. */
 static bool load_place(struct loader *loader, const struct point_draft *draft, const char *name,
                        struct place *place, int *bit)
 {
@@ -129,7 +131,7 @@ static bool check_place(struct loader *loader, const struct point_draft *draft, 
     const struct conf *at = conf_child(draft->settings, name);
     uint64_t last = (uint64_t)place->base.index + point->cell_count - 1 +
                     (uint64_t)place->stride * (uint64_t)(type_slots(type) - 1) +
-                    (uint64_t)place->outer_stride * (uint64_t)(type_outers(type) - 1);
+                    (uint64_t)place->parent_stride * (uint64_t)(type_parent_slots(type) - 1);
     if (last > space->last)
         return conf_fail(at, loader->error, "'%s' reaches %s:%llu, past the last address, %u",
                          point->key, space->name, (unsigned long long)last, (unsigned)space->last);
@@ -139,7 +141,7 @@ static bool check_place(struct loader *loader, const struct point_draft *draft, 
         return conf_fail(at, loader->error, "'%s' cannot be written: %s is read-only", point->key,
                          space->name);
     bool shared = point->bit >= 0 || (type->count && !place->stride) ||
-                  (type_outers(type) > 1 && !place->outer_stride);
+                  (type_parent_slots(type) > 1 && !place->parent_stride);
     if (point->writable && shared)
         return conf_fail(at, loader->error,
                          "'%s' cannot be written without writing its neighbours too", point->key);
@@ -152,7 +154,7 @@ static void assign_cells(struct unit_type *type, struct point *point)
     for (point->cell = 0; point->cell_count == 1 && point->cell < type->cell_count; point->cell++) {
         const struct place *other = &type->cells[point->cell].place;
         if (address_compare(other->base, place->base) == 0 && other->stride == place->stride &&
-            other->outer_stride == place->outer_stride)
+            other->parent_stride == place->parent_stride)
             return;
     }
     point->cell = type->cell_count;
@@ -164,7 +166,8 @@ static void assign_cells(struct unit_type *type, struct point *point)
     }
 }
 
-static bool load_traits(struct loader *loader, const struct point_draft *draft, struct point *point)
+static bool load_attributes(struct loader *loader, const struct point_draft *draft,
+                            struct point *point)
 {
     static const char *const accesses[] = {"r", "rw", "w", NULL};
     static const char *const alarms[] = {"none", "notice", "fault", NULL};
@@ -223,9 +226,9 @@ static bool add_point(struct loader *loader, struct unit_type *type, struct poin
             return conf_fail(draft.settings, loader->error, "%s has two points called '%s'",
                              draft.kind->id, point.key);
     }
-    if (type->point_count == MOST_POINTS)
+    if (type->point_count == MAX_POINTS)
         return conf_fail(draft.settings, loader->error, "a unit can have at most %d points",
-                         MOST_POINTS);
+                         MAX_POINTS);
     if (point.readable)
         assign_cells(type, &point);
     draft.index = type->point_count;
@@ -235,9 +238,11 @@ static bool add_point(struct loader *loader, struct unit_type *type, struct poin
     return true;
 }
 
-/* The point just added shows a status; it is written at another address, which reads back what
- * was written and becomes a point of its own. */
-static bool add_setting(struct loader *loader, struct unit_type *type, struct point_draft draft)
+/* Handles `setting` for the point that was added last. That point is read at its status address and
+ * written at the setting address. The setting address reads back what was written, so it also
+ * becomes a point of its own, KEY_setting. */
+static bool add_setting_point(struct loader *loader, struct unit_type *type,
+                              struct point_draft draft)
 {
     struct point *status = &type->points[type->point_count - 1];
     struct point stored = *status;
@@ -252,9 +257,9 @@ static bool add_setting(struct loader *loader, struct unit_type *type, struct po
 
     char text[256];
     text_format(text, sizeof text, "%s_setting", stored.key);
-    draft.key = stored.key = arena_text(&loader->map->arena, text);
+    draft.key = stored.key = arena_strdup(&loader->map->arena, text);
     text_format(text, sizeof text, "%s, as last written", stored.label);
-    stored.label = arena_text(&loader->map->arena, text);
+    stored.label = arena_strdup(&loader->map->arena, text);
     stored.as_written = stored.internal = stored.readable = true;
     stored.writable = stored.required = stored.link_fault = false;
     stored.severity = SEVERITY_NONE;
@@ -266,9 +271,9 @@ static bool load_point(struct loader *loader, struct unit_type *type, struct poi
 {
     const struct conf *settings = draft.settings;
     struct point point = {
-        .key = arena_text(&loader->map->arena, draft.key), .group = "General", .unit = ""};
-    bool paired = conf_child(settings, "setting");
-    if (!load_traits(loader, &draft, &point) ||
+        .key = arena_strdup(&loader->map->arena, draft.key), .group = "General", .unit = ""};
+    bool has_setting = conf_child(settings, "setting");
+    if (!load_attributes(loader, &draft, &point) ||
         !loader_text(loader, heading, "group", draft.number, &point.group) ||
         !conf_bool(settings, "alias", &draft.alias, loader->error) ||
         !conf_int(settings, "bit_stride", 0, 15, &point.bit_stride, loader->error) ||
@@ -276,12 +281,12 @@ static bool load_point(struct loader *loader, struct unit_type *type, struct poi
         !encoding_load(loader, settings, &point))
         return false;
     struct point status = point;
-    status.writable &= !paired;
+    status.writable &= !has_setting;
     return check_place(loader, &draft, "at", &status) && add_point(loader, type, draft, point) &&
-           (!paired || add_setting(loader, type, draft));
+           (!has_setting || add_setting_point(loader, type, draft));
 }
 
-/* One entry of `points`, which is one point or a repeated group of them. */
+/* Loads one entry of `points`, which is a single point or a repeated group of points. */
 static bool load_entry(struct loader *loader, struct unit_type *type, const struct kind *kind,
                        const struct conf *entry, const struct conf **heading)
 {
@@ -307,7 +312,7 @@ static bool load_entry(struct loader *loader, struct unit_type *type, const stru
         if (star)
             text_format(key, sizeof key, "%.*s%d%s", (int)(star - entry->name), entry->name,
                         draft.number, star + 1);
-        draft.key = arena_text(&loader->scratch, key);
+        draft.key = arena_strdup(&loader->scratch, key);
         if (!draft.placed)
             add_draft(loader, &draft);
         else if (!load_point(loader, type, draft, *heading))
@@ -319,7 +324,7 @@ static bool load_entry(struct loader *loader, struct unit_type *type, const stru
 bool points_load(struct loader *loader, struct unit_type *type, const struct kind *kind)
 {
     const struct conf *points;
-    const struct conf *heading = NULL; /* the last point that named a group */
+    const struct conf *heading = NULL; /* the settings of the last point that had a `group` */
     if (!conf_nested(loader_kind_settings(loader, kind), "points", CONF_GROUP, &points,
                      loader->error))
         return false;

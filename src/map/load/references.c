@@ -8,7 +8,7 @@
 
 #include <string.h>
 
-/* An optional setting that names a readable point of `kind`. */
+/* Reads an optional setting that must name a readable point of `kind`. */
 static bool load_reference(struct loader *loader, const struct kind *kind, const struct conf *group,
                            const char *name, int number, const struct point **out)
 {
@@ -26,8 +26,8 @@ static bool load_relation(struct loader *loader, struct unit_type *type, const s
     struct relation *relation = &type->relations[type->relation_count++];
     const struct kind *kind = type->kinds;
     const char *unit = kind->id;
-    relation->name = arena_text(&loader->map->arena, entry->name);
-    if (!conf_keys(entry, keys, loader->error) ||
+    relation->name = arena_strdup(&loader->map->arena, entry->name);
+    if (!conf_check_keys(entry, keys, loader->error) ||
         !conf_string(entry, "unit", &unit, loader->error) ||
         !load_reference(loader, kind, entry, "number", 0, &relation->number) ||
         !load_reference(loader, kind, entry, "same", 0, &relation->same) ||
@@ -73,46 +73,48 @@ static bool load_first_from(struct loader *loader, struct unit_type *type, const
         return conf_fail(
             at, loader->error,
             "'first_from' must name a point of an earlier lone unit, as \"gw.first_unit\"");
-    type->first_owner = owner->type;
+    type->first_from_type = owner->type;
     if (!loader_find_point(loader, owner, at, dot + 1, &type->first_from))
         return false;
     if (type->first_from && !type->first_from->readable)
         return conf_fail(at, loader->error, "'%s' cannot be read", path);
     if (type->first_from)
-        owner->type->cells[type->first_from->cell].deciding = true;
+        owner->type->cells[type->first_from->cell].for_discovery = true;
     return true;
 }
 
-struct deciding {
+struct discovery_marking {
     const struct unit_type *type;
     bool presence;
-    bool plain; /* it names nothing but the unit's own points and those of earlier units */
+    bool allowed; /* the condition names only points of the unit itself and of earlier units */
 };
 
-static void mark_deciding(void *context, const struct reference *reference)
+static void mark_discovery_cells(void *context, const struct reference *reference)
 {
-    struct deciding *deciding = context;
-    const struct unit_type *type = reference->owner ? reference->owner : deciding->type;
+    struct discovery_marking *marking = context;
+    const struct unit_type *type = reference->owner ? reference->owner : marking->type;
     const struct point *point = reference->point;
-    if (reference->relation || type->index > deciding->type->index) {
-        deciding->plain = false;
+    if (reference->relation || type->index > marking->type->index) {
+        marking->allowed = false;
         return;
     }
     for (size_t i = 0; point->readable && i < point->cell_count; i++) {
-        type->cells[point->cell + i].deciding = true;
-        type->cells[point->cell + i].presence |= deciding->presence && !reference->owner;
+        type->cells[point->cell + i].for_discovery = true;
+        type->cells[point->cell + i].presence |= marking->presence && !reference->owner;
     }
 }
 
-static bool load_deciding(struct loader *loader, const struct kind *kind, const char *name,
-                          const struct expr **out)
+/* Parses a `present` or `when` condition, and marks the cells that it reads as needed for
+ * discovery. */
+static bool load_discovery_condition(struct loader *loader, const struct kind *kind,
+                                     const char *name, const struct expr **out)
 {
     const struct conf *entry = loader_kind_settings(loader, kind);
-    struct deciding deciding = {kind->type, kind == kind->type->kinds, true};
+    struct discovery_marking marking = {kind->type, kind == kind->type->kinds, true};
     if (!expr_parse(loader, kind, entry, name, NULL, out))
         return false;
-    expr_visit(*out, mark_deciding, &deciding);
-    return deciding.plain ||
+    expr_visit(*out, mark_discovery_cells, &marking);
+    return marking.allowed ||
            conf_fail(conf_child(entry, name), loader->error,
                      "'%s' may use only the unit's own points and those of earlier units", name);
 }
@@ -133,7 +135,7 @@ static bool load_effect(struct loader *loader, const struct point_draft *draft, 
            expr_parse(loader, point->effect_on, draft->settings, "effect", draft, &point->effect);
 }
 
-static bool load_point_links(struct loader *loader, const struct point_draft *draft)
+static bool resolve_point_references(struct loader *loader, const struct point_draft *draft)
 {
     const struct kind *kind = draft->kind;
     const struct conf *settings = draft->settings;
@@ -162,18 +164,18 @@ bool references_resolve(struct loader *loader)
     for (struct unit_type *type = map->types; type < map->types + map->type_count; type++) {
         if (!load_relations(loader, type) ||
             !load_first_from(loader, type, loader_kind_settings(loader, type->kinds)) ||
-            !load_deciding(loader, type->kinds, "present", &type->present) ||
+            !load_discovery_condition(loader, type->kinds, "present", &type->present) ||
             !expr_parse(loader, type->kinds, loader_kind_settings(loader, type->kinds), "overflow",
                         NULL, &type->overflow))
             return false;
         for (struct kind *kind = type->kinds; kind < type->kinds + type->kind_count; kind++) {
-            if (!load_deciding(loader, kind, "when", &kind->when) || !display_load(loader, kind) ||
-                !rules_load(loader, kind))
+            if (!load_discovery_condition(loader, kind, "when", &kind->when) ||
+                !display_load(loader, kind) || !rules_load(loader, kind))
                 return false;
         }
     }
     for (size_t i = 0; i < loader->draft_count; i++) {
-        if (loader->drafts[i].placed && !load_point_links(loader, &loader->drafts[i]))
+        if (loader->drafts[i].placed && !resolve_point_references(loader, &loader->drafts[i]))
             return false;
     }
     return true;

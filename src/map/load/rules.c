@@ -10,7 +10,7 @@ static bool load_rule(struct loader *loader, struct kind *kind, const struct con
     static const char *const keys[] = {"on", "refuse", "warn", "say", "unless_heat_recovery", NULL};
     struct rule rule = {.refuse = conf_child(entry, "refuse")};
     const char **on = NULL;
-    if (!conf_keys(entry, keys, loader->error) || !conf_require(entry, "on", loader->error) ||
+    if (!conf_check_keys(entry, keys, loader->error) || !conf_require(entry, "on", loader->error) ||
         !conf_require(entry, "say", loader->error) ||
         !loader_text_list(loader, entry, "on", 0, &on) ||
         !loader_text(loader, entry, "say", 0, &rule.say) ||
@@ -29,13 +29,13 @@ static bool load_rule(struct loader *loader, struct kind *kind, const struct con
             return false;
         next += *next != NULL;
     }
-    rule.name = arena_text(&loader->map->arena, entry->name);
+    rule.name = arena_strdup(&loader->map->arena, entry->name);
     if (rule.on[0])
         kind->rules[kind->rule_count++] = rule;
     return true;
 }
 
-/* "mode", "power=off" or "*". */
+/* Loads one entry of `order`: "mode", "power=off" or "*". */
 static bool load_step(struct loader *loader, struct kind *kind, const struct conf *entry)
 {
     if (!conf_expect(entry, CONF_STRING, loader->error))

@@ -6,7 +6,7 @@
 #include <string.h>
 #include <strings.h>
 
-#define MOST_SLOTS 4096
+#define MAX_SLOTS 4096
 
 static const char *const type_keys[] = {
     "count",  "first",           "first_from", "within",  "present", "counted",
@@ -17,7 +17,8 @@ static const char *const kind_keys[] = {"shares", "when",   "label",  "pane",   
                                         "nouns",  "stride", "points", "running", "columns",
                                         "trend",  "rules",  "order",  NULL};
 
-/* A base may describe units that this device lacks: none of their points has an address. */
+/* Whether the entry is a kind of unit that an abstract base describes but this device lacks. That
+ * is so if none of the kind's points has an address. */
 static bool is_left_out(const struct loader *loader, const struct conf *entry)
 {
     CONF_EACH (point, conf_child(entry, "points")) {
@@ -37,7 +38,7 @@ static bool load_kind(struct loader *loader, struct unit_type *type, const struc
 {
     struct kind *kind = &type->kinds[type->kind_count++];
     kind->type = type;
-    kind->id = kind->noun = arena_text(&loader->map->arena, entry->name);
+    kind->id = kind->noun = arena_strdup(&loader->map->arena, entry->name);
     if (strlen(kind->id) > 12 || kind->id[strspn(kind->id, "abcdefghijklmnopqrstuvwxyz")])
         return conf_fail(entry, loader->error,
                          "'%s' begins its units' ids, so it must be up to 12 letters", kind->id);
@@ -70,9 +71,9 @@ static bool load_slots(struct loader *loader, struct unit_type *type, const stru
         return conf_fail(conf_child(entry, "within"), error,
                          "'%s' must be a unit that stands earlier and is within no other", within);
     type->parent = parent->type;
-    if (!type->count || type->count * type_slots(type->parent) > MOST_SLOTS)
+    if (!type->count || type->count * type_slots(type->parent) > MAX_SLOTS)
         return conf_fail(entry, error, "units within others need a count, and at most %d in all",
-                         MOST_SLOTS);
+                         MAX_SLOTS);
     return true;
 }
 
@@ -85,7 +86,8 @@ static void *move_to_arena(struct arena *arena, void *array, size_t count, size_
     return moved;
 }
 
-/* Lists a kind's own points and then the common ones, keeping each group together. */
+/* Fills kind->points with the kind's own points and then the common points, keeping the points of
+ * each group together. */
 static void list_points(struct loader *loader, const struct unit_type *type, struct kind *kind)
 {
     kind->points = arena_new(&loader->map->arena, type->point_count, sizeof(struct point *));
@@ -138,7 +140,7 @@ bool units_load(struct loader *loader)
     map->types = arena_new(&map->arena, conf_length(units), sizeof *map->types);
     CONF_EACH (entry, units) {
         bool shares = conf_child(entry, "shares");
-        if (!conf_keys(entry, shares ? kind_keys : type_keys, loader->error) ||
+        if (!conf_check_keys(entry, shares ? kind_keys : type_keys, loader->error) ||
             (!shares && !is_left_out(loader, entry) && !load_type(loader, units, entry)))
             return false;
     }

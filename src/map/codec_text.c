@@ -1,4 +1,4 @@
-/* The half of the codec that faces people: values to words, and typed words to values. */
+/* The part of map/codec.h that formats values as text and parses what users type. */
 #include "map/codec.h"
 
 #include "base/number.h"
@@ -46,8 +46,8 @@ void codec_format(const struct point *point, const struct value *value, unsigned
         text_copy(out, size, value->text);
 }
 
-static bool offered(const struct point *point, const struct choice *choice,
-                    enum direction direction)
+static bool is_selectable(const struct point *point, const struct choice *choice,
+                          enum direction direction)
 {
     if (direction == AS_WRITTEN || point->as_written)
         return choice->writable;
@@ -61,7 +61,7 @@ void codec_describe(const struct point *point, const struct limits *limits,
     if (codec_is_number(point)) {
         text_format(out, size, "%.10g to %.10g%s%s", limits->range.min, limits->range.max,
                     point->unit[0] ? " " : "", point->unit);
-        /* Whole numbers go without saying, except where people are used to half degrees. */
+        /* A step of 1 is mentioned only for temperatures, where users may expect half degrees. */
         if (limits->step > 0 && (limits->step != 1 || codec_is_temperature(point)))
             text_append(out, size, " in steps of %.10g", limits->step);
     } else if (point->encoding == ENCODING_FLAG) {
@@ -75,13 +75,13 @@ void codec_describe(const struct point *point, const struct limits *limits,
         text_format(out, size, "up to %zu plain characters", 2 * point->cell_count);
     }
     for (size_t i = 0; i < point->choice_count; i++) {
-        if (offered(point, &point->choices[i], direction) && !point->choices[i].invalid)
+        if (is_selectable(point, &point->choices[i], direction) && !point->choices[i].invalid)
             text_join(out, size, ", ", point->choices[i].key);
     }
 }
 
-static bool take_choice(const struct point *point, const struct limits *limits,
-                        enum direction direction, const struct choice *choice, struct value *out)
+static bool set_choice(const struct point *point, const struct limits *limits,
+                       enum direction direction, const struct choice *choice, struct value *out)
 {
     out->choice = choice;
     out->number = direction == AS_WRITTEN || point->as_written ? choice->write : choice->read;
@@ -102,8 +102,8 @@ static bool parse_choice(const struct point *point, const struct limits *limits,
     for (char *at = key; (at = strpbrk(at, " _"));)
         *at = '-';
     const struct choice *choice = point_choice(point, key);
-    return choice && offered(point, choice, direction) &&
-           take_choice(point, limits, direction, choice, out);
+    return choice && is_selectable(point, choice, direction) &&
+           set_choice(point, limits, direction, choice, out);
 }
 
 static const char *skip_degree(const char *unit)
@@ -113,7 +113,8 @@ static const char *skip_degree(const char *unit)
     return strcmp(unit, "℃") == 0 ? "C" : unit;
 }
 
-/* A Celsius step is meant only if it would be shown as the Fahrenheit number that was typed. */
+/* Converts to Celsius. The result is rounded to the nearest step only if that step would be
+ * displayed as the Fahrenheit number that was typed. */
 static double from_fahrenheit(double fahrenheit, double step)
 {
     double celsius = (fahrenheit - 32) / 1.8;
@@ -140,7 +141,7 @@ static bool parse_number(const struct point *point, const struct limits *limits,
         double number = ((written ? choice->write : choice->read) + point->offset) * limits->scale;
         if ((written ? choice->writable : choice->readable) && !choice->invalid &&
             fabs(number - out->number) < 1e-9)
-            return !choice->key[0] || take_choice(point, limits, direction, choice, out);
+            return !choice->key[0] || set_choice(point, limits, direction, choice, out);
     }
     double steps = limits->step > 0 ? out->number / limits->step : 0;
     return out->number >= limits->range.min - 1e-9 && out->number <= limits->range.max + 1e-9 &&
@@ -222,8 +223,9 @@ static bool parse(const struct point *point, const struct limits *limits, enum d
     }
 }
 
-bool codec_refuse(const struct point *point, const struct limits *limits, enum direction direction,
-                  const char *name, const char *text, struct error *error)
+bool codec_parse_error(const struct point *point, const struct limits *limits,
+                       enum direction direction, const char *name, const char *text,
+                       struct error *error)
 {
     char valid[400];
     codec_describe(point, limits, direction, valid, sizeof valid);
@@ -240,5 +242,5 @@ bool codec_parse(const struct point *point, const struct limits *limits, enum di
         *out = value;
         return true;
     }
-    return codec_refuse(point, limits, direction, point->key, typed, error);
+    return codec_parse_error(point, limits, direction, point->key, typed, error);
 }
