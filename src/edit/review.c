@@ -18,8 +18,8 @@ static void need_setting(struct judgement *judgement)
     /* The user named a number, and the write goes to a slot. */
     if (type->first_from)
         judgement_needs(judgement,
-                        unit_holder(judgement->device, judgement->unit,
-                                    &(struct reference){.owner = type->first_from_type}),
+                        reference_unit(judgement->device, judgement->unit,
+                                       &(struct reference){.owner = type->first_from_type}),
                         type->first_from);
     judgement_needs(judgement, judgement->unit, point);
     judgement_needs_all(judgement, point->blind);

@@ -177,7 +177,7 @@ void refusals_reset(struct refusals *refusals, struct device *device)
     for (size_t u = 0; u < device->unit_count; u++) {
         const struct unit *unit = &device->units[u];
         for (size_t i = 0; i < unit->cell_count; i++) {
-            if (cell_lacking(&unit->cells[i]) && !unit->type->cells[i].for_discovery)
+            if (cell_unsupported(&unit->cells[i]) && !unit->type->cells[i].for_discovery)
                 unit->cells[i] = (struct cell){0};
         }
     }

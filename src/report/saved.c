@@ -146,7 +146,7 @@ static struct unit *place_unit(const struct site *site, const struct device *dev
         if (type->first_from) {
             const struct unit *owner =
                 &device->units[device_unit_index(device, type->first_from_type, 0, 0)];
-            struct value first = unit_face_value(site, device, owner, type->first_from);
+            struct value first = unit_unchecked_value(site, device, owner, type->first_from);
             /* A dump of single units lacks the gateway; its two halves start at 1 and count + 1. */
             int half = id->number >= type->first + type_slots(type) ? type_slots(type) : 0;
             bool told = value_known(&first) && first.number >= 0 && first.number <= UINT16_MAX;

@@ -14,19 +14,19 @@
 
 static const int yes = 1;
 
-static bool make_private(int fd)
+static bool set_nonblock_cloexec(int fd)
 {
     return fd >= 0 && fcntl(fd, F_SETFL, O_NONBLOCK) == 0 && fcntl(fd, F_SETFD, FD_CLOEXEC) == 0;
 }
 
-static int give_up(int fd)
+static int close_and_fail(int fd)
 {
     if (fd >= 0)
         close(fd);
     return -1;
 }
 
-/* Otherwise the terminal would echo replies to a client that has not set it up. */
+/* Without raw mode, the terminal would echo replies when a client has not configured the port. */
 static bool make_raw(int fd)
 {
     struct termios settings;
@@ -39,11 +39,11 @@ static bool make_raw(int fd)
 int endpoint_pty(char *path, size_t size, struct error *error)
 {
     int fd = posix_openpt(O_RDWR | O_NOCTTY);
-    bool ok = make_private(fd) && grantpt(fd) == 0 && unlockpt(fd) == 0 && make_raw(fd);
+    bool ok = set_nonblock_cloexec(fd) && grantpt(fd) == 0 && unlockpt(fd) == 0 && make_raw(fd);
     const char *name = ok ? ptsname(fd) : NULL;
     if (!name) {
         error_set(error, "cannot make a pseudo-terminal: %s; try --listen tcp", strerror(errno));
-        return give_up(fd);
+        return close_and_fail(fd);
     }
     text_copy(path, size, name);
     return fd;
@@ -64,12 +64,13 @@ int endpoint_listen(int *port, struct error *error)
     address.sin_addr.s_addr = htonl(INADDR_LOOPBACK);
     socklen_t size = sizeof address;
     int fd = socket(AF_INET, SOCK_STREAM, 0);
-    if (!make_private(fd) || setsockopt(fd, SOL_SOCKET, SO_REUSEADDR, &yes, sizeof yes) != 0 ||
+    if (!set_nonblock_cloexec(fd) ||
+        setsockopt(fd, SOL_SOCKET, SO_REUSEADDR, &yes, sizeof yes) != 0 ||
         bind(fd, (struct sockaddr *)&address, size) != 0 || listen(fd, SOMAXCONN) != 0 ||
         getsockname(fd, (struct sockaddr *)&address, &size) != 0) {
         error_set(error, "cannot listen on port %d: %s; try another --port", *port,
                   strerror(errno));
-        return give_up(fd);
+        return close_and_fail(fd);
     }
     *port = ntohs(address.sin_port);
     return fd;
@@ -78,7 +79,8 @@ int endpoint_listen(int *port, struct error *error)
 int endpoint_accept(int listener)
 {
     int fd = accept(listener, NULL, NULL);
-    if (!make_private(fd) || setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &yes, sizeof yes) != 0)
-        return give_up(fd);
+    if (!set_nonblock_cloexec(fd) ||
+        setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &yes, sizeof yes) != 0)
+        return close_and_fail(fd);
     return fd;
 }

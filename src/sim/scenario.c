@@ -3,7 +3,7 @@
 #include "base/assets.h"
 #include "base/text.h"
 #include "map/load/load.h"
-#include "sim/sim.h"
+#include "sim/listen_names.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -14,14 +14,13 @@ static const char *const file_keys[] = {
     "units",  "events",     "reactions", NULL,
 };
 
-const char *const sim_listen_names[] = {"pty", "tcp", "rtu-tcp", "bacnet", NULL};
-
-static bool blame(const struct conf *setting, struct error *error)
+static bool add_location(const struct conf *setting, struct error *error)
 {
     return error_wrap(error, "%s:%d", setting->file, setting->line);
 }
 
-static bool gather(struct scenario *scenario, const struct conf *root, struct error *error)
+/* Follows the chain of `extends` from `root`, and lists the files with the base first. */
+static bool load_file_chain(struct scenario *scenario, const struct conf *root, struct error *error)
 {
     for (;;) {
         if (!conf_check_format(root, 1, error) || !conf_check_keys(root, file_keys, error))
@@ -35,38 +34,40 @@ static bool gather(struct scenario *scenario, const struct conf *root, struct er
             return true;
         if (!conf_expect(base, CONF_STRING, error))
             return false;
-        if (scenario->file_count == SCENARIO_FILES)
+        if (scenario->file_count == SCENARIO_MAX_FILES)
             return conf_fail(base, error,
                              "extends goes round in a loop, or more than %d files deep",
-                             SCENARIO_FILES);
+                             SCENARIO_MAX_FILES);
         const char *path = assets_resolve(&scenario->arena, base->file, base->string);
         root = assets_load(&scenario->arena, "scenarios", path, error);
         if (!root)
-            return blame(base, error);
+            return add_location(base, error);
     }
 }
 
 static bool load_map(struct scenario *scenario, struct error *error)
 {
-    const struct conf *own[SCENARIO_FILES];
+    const struct conf *file_map[SCENARIO_MAX_FILES];
     const struct conf *chosen = NULL;
     for (size_t i = 0; i < scenario->file_count; i++) {
         const struct conf *named = conf_child(scenario->files[i].root, "map");
         if (named && !conf_expect(named, CONF_STRING, error))
             return false;
-        own[i] = chosen = named ? named : chosen;
+        file_map[i] = chosen = named ? named : chosen;
     }
     if (!chosen)
         return conf_require(scenario->files[scenario->file_count - 1].root, "map", error);
     for (size_t i = 0; i < scenario->file_count; i++)
-        scenario->files[i].borrowed = own[i] && strcmp(own[i]->string, chosen->string) != 0;
+        scenario->files[i].for_other_map =
+            file_map[i] && strcmp(file_map[i]->string, chosen->string) != 0;
 
     const char *path = assets_resolve(&scenario->arena, chosen->file, chosen->string);
     scenario->map = map_load(path, error);
-    return scenario->map || blame(chosen, error);
+    return scenario->map || add_location(chosen, error);
 }
 
-static bool element_in(const struct conf *element, int max, const char *what, struct error *error)
+static bool check_element_range(const struct conf *element, int max, const char *what,
+                                struct error *error)
 {
     if (element->type != CONF_INTEGER || element->number < 1 || element->number > max)
         return conf_fail(element, error, "%s is a whole number from 1 to %d", what, max);
@@ -75,11 +76,11 @@ static bool element_in(const struct conf *element, int max, const char *what, st
 
 static bool read_addresses(struct scenario *scenario, const struct conf *list, struct error *error)
 {
-    if (conf_length(list) < 1 || conf_length(list) > SCENARIO_DEVICES)
-        return conf_fail(list, error, "give 1 to %d addresses", SCENARIO_DEVICES);
+    if (conf_length(list) < 1 || conf_length(list) > SCENARIO_MAX_DEVICES)
+        return conf_fail(list, error, "give 1 to %d addresses", SCENARIO_MAX_DEVICES);
     scenario->address_count = 0;
     CONF_EACH (element, list) {
-        if (!element_in(element, 255, "an address", error))
+        if (!check_element_range(element, 255, "an address", error))
             return false;
         for (size_t i = 0; i < scenario->address_count; i++)
             if (scenario->addresses[i] == (int)element->number)
@@ -94,17 +95,17 @@ static bool read_functions(struct scenario *scenario, const struct conf *list, s
 {
     scenario->dialect.functions = 0;
     CONF_EACH (element, list) {
-        if (!element_in(element, 16, "a function", error))
+        if (!check_element_range(element, 16, "a function", error))
             return false;
         uint32_t bit = 1u << (int)element->number;
-        if (!(bit & DIALECT_FUNCTIONS))
+        if (!(bit & DIALECT_ALL_FUNCTIONS))
             return conf_fail(element, error, "only functions 1 to 6, 15 and 16 can be served");
         scenario->dialect.functions |= bit;
     }
     return true;
 }
 
-static bool parse_block(const char *text, struct block *block)
+static bool parse_block(const char *text, struct scenario_block *block)
 {
     const char *dash = strchr(text, '-');
     if (!dash)
@@ -122,7 +123,8 @@ static bool parse_block(const char *text, struct block *block)
 
 static bool read_blocks(struct scenario *scenario, const struct conf *list, struct error *error)
 {
-    scenario->blocks = arena_new(&scenario->arena, conf_length(list) + 1, sizeof(struct block));
+    scenario->blocks =
+        arena_new(&scenario->arena, conf_length(list) + 1, sizeof(struct scenario_block));
     scenario->block_count = 0;
     CONF_EACH (element, list) {
         if (element->type != CONF_STRING ||
@@ -132,8 +134,9 @@ static bool read_blocks(struct scenario *scenario, const struct conf *list, stru
     return true;
 }
 
-/* Each setting replaces that of the files before. */
-static bool read_line(struct scenario *scenario, const struct conf *root, struct error *error)
+/* Reads the line's settings from one file. Each setting replaces the value from a base file. */
+static bool read_line_settings(struct scenario *scenario, const struct conf *root,
+                               struct error *error)
 {
     const struct conf *addresses, *functions, *blocks;
     int transport = (int)scenario->transport;
@@ -141,7 +144,7 @@ static bool read_line(struct scenario *scenario, const struct conf *root, struct
         !conf_word(root, "listen", sim_listen_names, &transport, error) ||
         !conf_int(root, "baud", 0, 1000000, &scenario->baud, error) ||
         !conf_seconds(root, "turnaround", 0, 60, &scenario->turnaround_ms, error) ||
-        !conf_seconds(root, "delay", 0, SCENARIO_SECONDS, &scenario->delay_ms, error) ||
+        !conf_seconds(root, "delay", 0, SCENARIO_MAX_SECONDS, &scenario->delay_ms, error) ||
         !conf_int(root, "bad_address", 1, 3, &scenario->dialect.bad_address, error) ||
         !conf_nested(root, "addresses", CONF_LIST, &addresses, error) ||
         !conf_nested(root, "functions", CONF_LIST, &functions, error) ||
@@ -153,16 +156,17 @@ static bool read_line(struct scenario *scenario, const struct conf *root, struct
            (!blocks || read_blocks(scenario, blocks, error));
 }
 
-static struct scenario *complete(struct scenario *scenario, const struct conf *root,
-                                 struct error *error)
+static struct scenario *finish_loading(struct scenario *scenario, const struct conf *root,
+                                       struct error *error)
 {
     scenario->name = "Simulated site";
     scenario->addresses[scenario->address_count++] = 1;
-    scenario->dialect = (struct dialect){.functions = DIALECT_FUNCTIONS, .bad_address = 2};
+    scenario->dialect =
+        (struct modbus_dialect){.functions = DIALECT_ALL_FUNCTIONS, .bad_address = 2};
 
-    bool ok = root && gather(scenario, root, error) && load_map(scenario, error);
+    bool ok = root && load_file_chain(scenario, root, error) && load_map(scenario, error);
     for (size_t i = 0; ok && i < scenario->file_count; i++)
-        ok = read_line(scenario, scenario->files[i].root, error);
+        ok = read_line_settings(scenario, scenario->files[i].root, error);
     if (ok)
         return scenario;
     scenario_free(scenario);
@@ -172,13 +176,13 @@ static struct scenario *complete(struct scenario *scenario, const struct conf *r
 struct scenario *scenario_load(const char *name, struct error *error)
 {
     struct scenario *scenario = memory_new(1, sizeof *scenario);
-    return complete(scenario, assets_load(&scenario->arena, "scenarios", name, error), error);
+    return finish_loading(scenario, assets_load(&scenario->arena, "scenarios", name, error), error);
 }
 
 struct scenario *scenario_parse(const char *file, const char *text, struct error *error)
 {
     struct scenario *scenario = memory_new(1, sizeof *scenario);
-    return complete(scenario, conf_parse(&scenario->arena, file, text, error), error);
+    return finish_loading(scenario, conf_parse(&scenario->arena, file, text, error), error);
 }
 
 void scenario_free(struct scenario *scenario)

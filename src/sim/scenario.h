@@ -1,48 +1,54 @@
-/* A scenario file and those that it extends (see vrftop-scenario(5)): the settings of the line.
- * What the files say about units is left to script.h. It never changes once loaded. */
+/* Loads a scenario file and the files that it extends (see vrftop-scenario(5)), and reads the
+ * settings of the line. The lists of units, events and reactions are left for compile_script.h. A
+ * loaded scenario never changes, so any thread may read it. */
 #ifndef SIM_SCENARIO_H
 #define SIM_SCENARIO_H
 
 #include "base/conf.h"
+#include "link/link.h"
 #include "map/map.h"
-#include "sim/server.h"
+#include "sim/dialect.h"
 
-#define SCENARIO_FILES 8
-#define SCENARIO_DEVICES 32              /* the most that one RS-485 segment carries */
-#define SCENARIO_SECONDS (7 * 24 * 3600) /* the longest time that it can state */
+#define SCENARIO_MAX_FILES 8
+#define SCENARIO_MAX_DEVICES 32              /* the limit of one RS-485 segment */
+#define SCENARIO_MAX_SECONDS (7 * 24 * 3600) /* the longest time that a scenario can give */
 
 struct scenario_file {
     const struct conf *root;
-    bool borrowed; /* written for another map: what ours lacks is left out */
+    /* The file was written for another map. Units, points and values that the scenario's map lacks
+     * are skipped without an error. */
+    bool for_other_map;
 };
 
-/* A run of addresses that a device answers, whether or not the map has points there. */
-struct block {
+/* A range of addresses that can be read, whether or not the map has points there. */
+struct scenario_block {
     struct address first;
     uint32_t last;
 };
 
 struct scenario {
-    struct scenario_file files[SCENARIO_FILES]; /* the most basic first */
+    struct scenario_file files[SCENARIO_MAX_FILES]; /* the base file first */
     size_t file_count;
     const char *name;
     struct map *map;
     enum link_transport transport;
-    int addresses[SCENARIO_DEVICES];
+    int addresses[SCENARIO_MAX_DEVICES];
     size_t address_count;
     int baud;
     int turnaround_ms;
-    int delay_ms; /* from a write to its effect */
-    struct dialect dialect;
-    struct block *blocks; /* NULL: each space, from 0 to the map's last address in it */
+    int delay_ms; /* the time from a write to its effect */
+    struct modbus_dialect dialect;
+    /* If NULL, each space can be read from 0 to the last address that the map uses in that
+     * space. */
+    struct scenario_block *blocks;
     size_t block_count;
     struct arena arena;
 };
 
-/* By name or path; the caller frees it. */
+/* Loads a scenario by name or path. The caller frees the result with scenario_free(). */
 struct scenario *scenario_load(const char *name, struct error *error);
 
-/* The same from text in memory; `file` is for messages. */
+/* Like scenario_load(), for text in memory. `file` is the name to use in messages. */
 struct scenario *scenario_parse(const char *file, const char *text, struct error *error);
 void scenario_free(struct scenario *scenario);
 

@@ -6,7 +6,7 @@
 #include <string.h>
 #include <strings.h>
 
-#define HIGHEST 65535
+#define MAX_NUMBER 65535
 
 static bool parse_number(const char **at, int *out)
 {
@@ -15,17 +15,17 @@ static bool parse_number(const char **at, int *out)
         return false;
     *out = (int)strtol(*at, NULL, 10);
     *at += digits;
-    return *out <= HIGHEST;
+    return *out <= MAX_NUMBER;
 }
 
-static bool parse_range(const char **at, struct selector *out)
+static bool parse_range(const char **at, struct unit_selector *out)
 {
     int *first = &out->first[out->depth], *last = &out->last[out->depth];
     out->depth++;
     if (**at == '*') {
         ++*at;
-        *last = HIGHEST;
-        out->open = true;
+        *last = MAX_NUMBER;
+        out->wildcard = true;
         return true;
     }
     if (!parse_number(at, first))
@@ -37,9 +37,9 @@ static bool parse_range(const char **at, struct selector *out)
     return parse_number(at, last) && *last >= *first;
 }
 
-bool selector_next(const char **text, struct selector *out)
+bool selector_next(const char **text, struct unit_selector *out)
 {
-    *out = (struct selector){0};
+    *out = (struct unit_selector){0};
     size_t length = strcspn(*text, " ");
     text_format(out->text, sizeof out->text, "%.*s", (int)length, *text);
     *text += length + strspn(*text + length, " ");
@@ -58,9 +58,9 @@ bool selector_next(const char **text, struct selector *out)
     return *at == '\0';
 }
 
-bool selector_matches(const struct selector *selector, const char *id)
+bool selector_matches(const struct unit_selector *selector, const char *id)
 {
-    struct selector unit;
+    struct unit_selector unit;
     if (!selector_next(&id, &unit) || unit.depth != selector->depth ||
         strcasecmp(unit.prefix, selector->prefix) != 0)
         return false;
@@ -70,7 +70,7 @@ bool selector_matches(const struct selector *selector, const char *id)
     return true;
 }
 
-size_t selector_count(const struct selector *selector)
+size_t selector_count(const struct unit_selector *selector)
 {
     size_t count = 1;
     for (size_t i = 0; i < selector->depth; i++)

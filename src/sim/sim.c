@@ -1,6 +1,9 @@
 #include "sim/sim.h"
 
-#include "sim/script.h"
+#include "sim/compile_script.h"
+#include "sim/device.h"
+#include "sim/scenario.h"
+#include "sim/server.h"
 
 #include <errno.h>
 #include <pthread.h>
@@ -11,20 +14,20 @@
 
 struct sim {
     struct scenario *scenario;
-    struct arena arena; /* the scripts */
-    struct replica *devices[SCENARIO_DEVICES];
+    struct arena arena; /* holds the device scripts */
+    struct sim_device *devices[SCENARIO_MAX_DEVICES];
     struct sim_name *names;
     size_t name_count;
-    struct service service;
-    const struct server *server;
-    void *state; /* the server's */
+    struct server_config config;
+    const struct server_ops *server;
+    void *state; /* the server's private state */
     char target[256];
-    int stop_fd; /* writing to it ends the thread */
+    int stop_fd; /* a write to this descriptor ends the server thread */
     pthread_t thread;
     bool running;
 };
 
-static const struct server *const servers[] = {
+static const struct server_ops *const servers[] = {
     [LINK_SERIAL] = &server_modbus,
     [LINK_TCP] = &server_modbus,
     [LINK_RTU_TCP] = &server_modbus,
@@ -33,17 +36,18 @@ static const struct server *const servers[] = {
 
 static bool add_device(struct sim *sim, int address, struct error *error)
 {
-    const struct script *script = script_compile(sim->scenario, address, &sim->arena, error);
+    const struct device_script *script = compile_script(sim->scenario, address, &sim->arena, error);
     if (!script)
         return false;
-    const struct plant *plant = &script->plant;
-    for (const struct slot *slot = plant->slots; slot < plant->slots + plant->slot_count; slot++) {
+    const struct image_layout *layout = &script->layout;
+    for (const struct sim_slot *slot = layout->slots; slot < layout->slots + layout->slot_count;
+         slot++) {
         if (!slot->name)
             continue;
         sim->names = memory_extend(sim->names, sim->name_count, sizeof *sim->names);
         sim->names[sim->name_count++] = (struct sim_name){address, slot->id, slot->name};
     }
-    sim->devices[sim->service.device_count++] = replica_new(script);
+    sim->devices[sim->config.device_count++] = sim_device_new(script);
     return true;
 }
 
@@ -56,55 +60,56 @@ static bool can_serve(enum link_transport transport, const struct map *map)
     return true;
 }
 
-static bool describe_service(struct sim *sim, const struct sim_options *options,
+static bool configure_server(struct sim *sim, const struct sim_options *options,
                              struct error *error)
 {
     const struct scenario *scenario = sim->scenario;
-    struct service *service = &sim->service;
-    service->transport = options->transport_given ? options->transport : scenario->transport;
-    if (!options->transport_given && !can_serve(service->transport, scenario->map))
-        service->transport = LINK_BACNET;
-    if (!can_serve(service->transport, scenario->map))
+    struct server_config *config = &sim->config;
+    config->transport = options->transport_given ? options->transport : scenario->transport;
+    if (!options->transport_given && !can_serve(config->transport, scenario->map))
+        config->transport = LINK_BACNET;
+    if (!can_serve(config->transport, scenario->map))
         return error_set(error, "%s is a map for another protocol; leave out --listen",
                          scenario->map->name);
-    service->port = options->port;
-    struct serial usual = scenario->map->serial;
-    usual.baud = scenario->baud;
-    service->character_us = serial_character_us(serial_merge(options->serial, usual));
-    service->turnaround_ms =
+    config->port = options->port;
+    struct serial defaults = scenario->map->serial;
+    defaults.baud = scenario->baud;
+    config->character_us = serial_character_us(serial_merge(options->serial, defaults));
+    config->turnaround_ms =
         options->turnaround_ms >= 0 ? options->turnaround_ms : scenario->turnaround_ms;
-    service->dialect = scenario->dialect;
-    service->devices = sim->devices;
+    config->dialect = scenario->dialect;
+    config->devices = sim->devices;
     for (size_t i = 0; i < scenario->address_count; i++)
         if (!add_device(sim, scenario->addresses[i], error))
             return false;
     return true;
 }
 
-static void *serve(void *argument)
+static void *server_thread(void *argument)
 {
     struct sim *sim = argument;
     sim->server->run(sim->state);
     return NULL;
 }
 
-static bool launch(struct sim *sim, struct error *error)
+static bool start_server(struct sim *sim, struct error *error)
 {
     int stop[2];
     if (pipe(stop) != 0)
         return error_set(error, "cannot start the simulator: %s", strerror(errno));
-    sim->service.stop_fd = stop[0];
+    sim->config.stop_fd = stop[0];
     sim->stop_fd = stop[1];
-    sim->server = servers[sim->service.transport];
-    sim->state = sim->server->open(&sim->service, sim->target, sizeof sim->target, error);
+    sim->server = servers[sim->config.transport];
+    sim->state = sim->server->open(&sim->config, sim->target, sizeof sim->target, error);
     if (!sim->state)
         return false;
 
-    /* Signals are for the caller's thread; the new one inherits a mask that blocks them. */
+    /* Signals must go to the caller's thread, so the new thread inherits a mask that blocks
+     * them. */
     sigset_t all, before;
     sigfillset(&all);
     pthread_sigmask(SIG_SETMASK, &all, &before);
-    int failure = pthread_create(&sim->thread, NULL, serve, sim);
+    int failure = pthread_create(&sim->thread, NULL, server_thread, sim);
     pthread_sigmask(SIG_SETMASK, &before, NULL);
     sim->running = failure == 0;
     return sim->running || error_set(error, "cannot start the simulator: %s", strerror(failure));
@@ -115,7 +120,7 @@ struct sim *sim_start(const char *scenario, const struct sim_options *options, s
     struct sim *sim = memory_new(1, sizeof *sim);
     sim->stop_fd = -1;
     sim->scenario = scenario_load(scenario, error);
-    if (sim->scenario && describe_service(sim, options, error) && launch(sim, error))
+    if (sim->scenario && configure_server(sim, options, error) && start_server(sim, error))
         return sim;
     sim_stop(sim);
     return NULL;
@@ -129,10 +134,10 @@ void sim_stop(struct sim *sim)
         sim->server->close(sim->state);
     if (sim->stop_fd >= 0) {
         close(sim->stop_fd);
-        close(sim->service.stop_fd);
+        close(sim->config.stop_fd);
     }
-    for (size_t i = 0; i < sim->service.device_count; i++)
-        replica_free(sim->devices[i]);
+    for (size_t i = 0; i < sim->config.device_count; i++)
+        sim_device_free(sim->devices[i]);
     if (sim->scenario)
         scenario_free(sim->scenario);
     arena_free(&sim->arena);

@@ -1,21 +1,22 @@
-/* A simulated site: devices on a pseudo-terminal or a loopback port, driven by a map and a
- * scenario (see vrftop-scenario(5)). It serves from a thread of its own; one other thread calls
- * these functions. */
+/* A simulated site: devices on a pseudo-terminal or a loopback port, driven by a map and a scenario
+ * (see vrftop-scenario(5)). The simulator runs a server thread of its own. These functions must all
+ * be called from one other thread. */
 #ifndef SIM_SIM_H
 #define SIM_SIM_H
 
 #include "link/link.h"
 #include "map/map.h"
-
-/* What a simulator can listen on, in the order of enum link_transport; ends in NULL. */
-extern const char *const sim_listen_names[];
+#include "sim/listen_names.h"
 
 struct sim_options {
-    bool transport_given; /* otherwise the scenario's, or what suits its map */
+    /* if false, the scenario's transport is used, or BACnet if the map needs it */
+    bool transport_given;
     enum link_transport transport;
-    int port;             /* on 127.0.0.1; 0 for any free one */
-    struct serial serial; /* paces replies; by default the scenario's rate and the map's bits */
-    int turnaround_ms;    /* before each paced reply; -1 for the scenario's */
+    int port; /* on 127.0.0.1; 0 for any free one */
+    /* The line whose speed replies imitate. Unspecified fields default to the scenario's baud rate
+     * and the map's parity and stop bits. */
+    struct serial serial;
+    int turnaround_ms; /* the delay before each paced reply; -1 for the scenario's value */
 };
 
 struct sim;
@@ -24,13 +25,13 @@ struct sim;
 struct sim *sim_start(const char *scenario, const struct sim_options *options, struct error *error);
 void sim_stop(struct sim *sim);
 
-/* What is returned below belongs to the simulator. */
+/* The simulator owns everything that the functions below return. */
 
-/* The TARGET that reaches it. */
+/* Returns the TARGET argument that reaches the simulator. */
 const char *sim_target(const struct sim *sim);
 const char *sim_site_name(const struct sim *sim);
 
-/* The addresses of its devices. */
+/* Returns the addresses of the simulated devices. */
 const int *sim_addresses(const struct sim *sim, size_t *count);
 
 struct sim_name {
@@ -39,7 +40,7 @@ struct sim_name {
     const char *name;
 };
 
-/* The names that the scenario gives to units. */
+/* Returns the names that the scenario gives to units. */
 const struct sim_name *sim_names(const struct sim *sim, size_t *count);
 
 #endif

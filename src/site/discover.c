@@ -49,7 +49,7 @@ static enum truth decide_presence(struct needs *needs, const struct unit *unit, 
     if (type->first_from && presence != TRUTH_NO) {
         const struct unit *owner =
             &device->units[device_unit_index(device, type->first_from_type, 0, 0)];
-        struct value first = unit_face_value(needs->site, device, owner, type->first_from);
+        struct value first = unit_unchecked_value(needs->site, device, owner, type->first_from);
         note_need(needs, owner, type->first_from);
         if (first.quality == QUALITY_UNREAD)
             return TRUTH_UNKNOWN;

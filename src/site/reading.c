@@ -35,7 +35,7 @@ static struct value decode(const struct site *site, const struct unit *unit,
         if (cell_unsupported(&cells[i]) && (cells[i].state == CELL_MISSING || !point->required))
             return (struct value){.quality = QUALITY_UNSUPPORTED};
         /* Taken for "no", a cell that the link could not get would make a unit vanish. */
-        if (cells[i].state != CELL_READ || unit_omits(unit, point) ||
+        if (cells[i].state != CELL_READ || unit_lacks_bits(unit, point) ||
             (!cell_has_value(cells[i].raw) && unit->type->cells[point->cell + i].for_discovery))
             return (struct value){.quality = QUALITY_UNREAD};
         raw[i] = cells[i].raw;

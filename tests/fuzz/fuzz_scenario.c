@@ -1,16 +1,18 @@
-/* Any text is refused with a message, or gives a device that can be woken. */
+/* Checks that any text is either rejected with a message, or gives a device that can run. */
 #include "fuzz.h"
-#include "sim/script.h"
+#include "sim/compile_script.h"
+#include "sim/device.h"
 
-static void play(const struct scenario *scenario)
+static void run_first_device(const struct scenario *scenario)
 {
     struct arena arena = {0};
     struct error error = {""};
-    const struct script *script = script_compile(scenario, scenario->addresses[0], &arena, &error);
+    const struct device_script *script =
+        compile_script(scenario, scenario->addresses[0], &arena, &error);
     if (script) {
-        struct replica *replica = replica_new(script);
-        replica_wake(replica);
-        replica_free(replica);
+        struct sim_device *device = sim_device_new(script);
+        sim_device_update(device);
+        sim_device_free(device);
     }
     fuzz_check(script, &error);
     arena_free(&arena);
@@ -23,7 +25,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     struct scenario *scenario = text ? scenario_parse("fuzz", text, &error) : NULL;
     fuzz_check(scenario || !text, &error);
     if (scenario) {
-        play(scenario);
+        run_first_device(scenario);
         scenario_free(scenario);
     }
     free(text);
