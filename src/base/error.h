@@ -3,9 +3,9 @@
 #ifndef BASE_ERROR_H
 #define BASE_ERROR_H
 
-#include <stdbool.h>
+#include "base/attributes.h"
 
-#define PRINTF_LIKE(at, first) __attribute__((format(printf, at, first)))
+#include <stdbool.h>
 
 #define ERROR_SIZE 640
 

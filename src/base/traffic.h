@@ -15,7 +15,7 @@ struct traffic_frame {
     time_t time;
     bool sent;     /* true if vrftop sent the frame */
     bool bad;      /* a timeout, a refusal, noise, or a frame that was dropped */
-    uint16_t size; /* of the whole frame; 0 for a timeout */
+    uint16_t size; /* the size of the whole frame; 0 for a timeout */
     uint8_t bytes[TRAFFIC_FRAME_BYTES]; /* the first bytes of the frame */
     char words[80];                     /* a description: "#1 read holding 102-225" */
 };

@@ -15,7 +15,7 @@ static bool add_set_assignments(const struct scenario_entry *entry, const bool *
 {
     const struct image_layout *layout = &entry->script->layout;
     for (size_t i = 0; chosen && i < layout->slot_count; i++)
-        if (chosen[i] && !entry_assignments(entry, &layout->slots[i], "set", AS_READ, out))
+        if (chosen[i] && !scenario_entry_assignments(entry, &layout->slots[i], "set", AS_READ, out))
             return false;
     return chosen != NULL;
 }
@@ -40,7 +40,7 @@ static bool add_event(const struct scenario_entry *entry)
         return conf_fail(conf, error, "every must be longer than for, and above 0");
 
     if (absent || conf_child(conf, "set")) {
-        bool *chosen = entry_select(entry, "id");
+        bool *chosen = scenario_entry_select(entry, "id");
         if (!add_set_assignments(entry, chosen, &event->set))
             return false;
         event->absent = absent ? chosen : NULL;
@@ -78,7 +78,7 @@ static bool add_copy_destinations(const struct scenario_entry *entry, const stru
     named.name = setting->string;
     for (size_t i = 0; i < layout->slot_count; i++) {
         const struct point *point = NULL;
-        if (chosen[i] && !entry_point(entry, &layout->slots[i], &named, AS_READ, &point))
+        if (chosen[i] && !scenario_entry_point(entry, &layout->slots[i], &named, AS_READ, &point))
             return false;
         if (!point)
             continue;
@@ -96,7 +96,7 @@ static bool add_copies(const struct scenario_entry *entry, const struct sim_slot
         struct script_reaction reaction = {.trigger = TRIGGER_COPY};
         reaction.cause = arena_new(entry->arena, 1, sizeof *reaction.cause);
         reaction.cause->slot = slot;
-        if (!entry_point(entry, slot, setting, AS_WRITTEN, &reaction.cause->point) ||
+        if (!scenario_entry_point(entry, slot, setting, AS_WRITTEN, &reaction.cause->point) ||
             !add_copy_destinations(entry, setting, targets, &reaction.set))
             return false;
         *end = append_reaction(entry, *end, reaction);
@@ -109,8 +109,8 @@ static bool add_on_or_while(const struct scenario_entry *entry, const struct sim
 {
     const struct conf *while_group = conf_child(entry->conf, "while");
     struct script_reaction reaction = {.trigger = while_group ? TRIGGER_WHILE : TRIGGER_ON};
-    if (!entry_assignments(entry, slot, while_group ? "while" : "on",
-                           while_group ? AS_READ : AS_WRITTEN, &reaction.cause) ||
+    if (!scenario_entry_assignments(entry, slot, while_group ? "while" : "on",
+                                    while_group ? AS_READ : AS_WRITTEN, &reaction.cause) ||
         !add_set_assignments(entry, targets, &reaction.set))
         return false;
     size_t condition_count = 0;
@@ -140,11 +140,11 @@ static bool check_reaction_keys(const struct scenario_entry *entry)
 static bool add_reactions(const struct scenario_entry *entry)
 {
     const struct image_layout *layout = &entry->script->layout;
-    const bool *chosen = check_reaction_keys(entry) ? entry_select(entry, "id") : NULL;
+    const bool *chosen = check_reaction_keys(entry) ? scenario_entry_select(entry, "id") : NULL;
     if (!chosen)
         return false;
     const bool *targets = NULL;
-    if (conf_child(entry->conf, "target") && !(targets = entry_select(entry, "target")))
+    if (conf_child(entry->conf, "target") && !(targets = scenario_entry_select(entry, "target")))
         return false;
 
     struct script_reaction **end = &entry->script->reactions;
@@ -164,6 +164,6 @@ static bool add_reactions(const struct scenario_entry *entry)
 
 bool compile_events_and_reactions(struct scenario_entry context)
 {
-    return entry_each(context, "events", event_keys, add_event) &&
-           entry_each(context, "reactions", reaction_keys, add_reactions);
+    return scenario_entry_each(context, "events", event_keys, add_event) &&
+           scenario_entry_each(context, "reactions", reaction_keys, add_reactions);
 }

@@ -28,7 +28,7 @@ static bool set_values(const struct scenario_entry *entry, const struct sim_slot
         return false;
     CONF_EACH (setting, group) {
         struct assignment assignment;
-        if (!entry_assignment(entry, slot, setting, AS_READ, &assignment))
+        if (!scenario_entry_assignment(entry, slot, setting, AS_READ, &assignment))
             return false;
         if (assignment.point)
             device_script_assign(entry->script, &assignment, entry->script->initial_image);
@@ -44,7 +44,7 @@ static bool add_drifts(const struct scenario_entry *entry, const struct sim_slot
     CONF_EACH (setting, group) {
         const struct point *point;
         double amplitude = 0;
-        if (!entry_point(entry, slot, setting, AS_READ, &point) ||
+        if (!scenario_entry_point(entry, slot, setting, AS_READ, &point) ||
             !conf_real(group, setting->name, 0, 1e9, &amplitude, entry->error))
             return false;
         if (!point)
@@ -64,13 +64,13 @@ static bool add_drifts(const struct scenario_entry *entry, const struct sim_slot
 
 static bool install_units(const struct scenario_entry *entry)
 {
-    return entry_install(entry) != NULL;
+    return scenario_entry_install(entry) != NULL;
 }
 
 static bool configure_units(const struct scenario_entry *entry)
 {
     struct image_layout *layout = &entry->script->layout;
-    const bool *chosen = entry_select(entry, "id");
+    const bool *chosen = scenario_entry_select(entry, "id");
     if (!chosen)
         return false;
     for (size_t i = 0; i < layout->slot_count; i++) {
@@ -135,7 +135,7 @@ static bool verify_unit(const struct scenario_entry *entry, const struct sim_slo
 static bool verify_units(const struct scenario_entry *entry)
 {
     const struct image_layout *layout = &entry->script->layout;
-    const bool *listed = entry_install(entry);
+    const bool *listed = scenario_entry_install(entry);
     for (size_t i = 0; i < layout->slot_count; i++)
         if (listed[i] && !verify_unit(entry, &layout->slots[i]))
             return false;
@@ -152,16 +152,16 @@ static bool compile_units(struct scenario_entry context)
             kind_unit_id(slot->kind, 0, 0, slot->id, sizeof slot->id);
         }
     }
-    if (!entry_each(context, "units", unit_keys, set_lone_unit_values))
+    if (!scenario_entry_each(context, "units", unit_keys, set_lone_unit_values))
         return false;
     image_layout_number_slots(&script->layout, script->initial_image);
-    if (!entry_each(context, "units", unit_keys, install_units))
+    if (!scenario_entry_each(context, "units", unit_keys, install_units))
         return false;
     for (const struct sim_slot *slot = slots; slot < end; slot++)
         if (slot->kind)
             mark_present(script, slot);
-    return entry_each(context, "units", unit_keys, configure_units) &&
-           entry_each(context, "units", unit_keys, verify_units);
+    return scenario_entry_each(context, "units", unit_keys, configure_units) &&
+           scenario_entry_each(context, "units", unit_keys, verify_units);
 }
 
 const struct device_script *compile_script(const struct scenario *scenario, int address,

@@ -17,8 +17,8 @@ static bool applies_to_device(const struct scenario_entry *entry, bool *applies)
                      address);
 }
 
-bool entry_each(struct scenario_entry context, const char *name, const char *const *keys,
-                bool (*visit)(const struct scenario_entry *))
+bool scenario_entry_each(struct scenario_entry context, const char *name, const char *const *keys,
+                         bool (*visit)(const struct scenario_entry *))
 {
     const struct scenario *scenario = context.script->scenario;
     for (size_t i = 0; i < scenario->file_count; i++) {
@@ -124,18 +124,19 @@ static bool *mark_selected_slots(const struct scenario_entry *entry, const char 
     return marks;
 }
 
-bool *entry_install(const struct scenario_entry *entry)
+bool *scenario_entry_install(const struct scenario_entry *entry)
 {
     return mark_selected_slots(entry, "id", true);
 }
 
-bool *entry_select(const struct scenario_entry *entry, const char *key)
+bool *scenario_entry_select(const struct scenario_entry *entry, const char *key)
 {
     return mark_selected_slots(entry, key, false);
 }
 
-bool entry_point(const struct scenario_entry *entry, const struct sim_slot *slot,
-                 const struct conf *setting, enum direction direction, const struct point **out)
+bool scenario_entry_point(const struct scenario_entry *entry, const struct sim_slot *slot,
+                          const struct conf *setting, enum direction direction,
+                          const struct point **out)
 {
     const struct point *point = kind_point(slot->kind, setting->name);
     bool usable = point && (direction == AS_READ ? point->readable : point->writable);
@@ -149,11 +150,12 @@ bool entry_point(const struct scenario_entry *entry, const struct sim_slot *slot
                      direction == AS_READ ? "read, so it has no value" : "written");
 }
 
-bool entry_assignment(const struct scenario_entry *entry, const struct sim_slot *slot,
-                      const struct conf *setting, enum direction direction, struct assignment *out)
+bool scenario_entry_assignment(const struct scenario_entry *entry, const struct sim_slot *slot,
+                               const struct conf *setting, enum direction direction,
+                               struct assignment *out)
 {
     *out = (struct assignment){.slot = slot};
-    if (!entry_point(entry, slot, setting, direction, &out->point))
+    if (!scenario_entry_point(entry, slot, setting, direction, &out->point))
         return false;
     if (!out->point)
         return true;
@@ -184,7 +186,7 @@ static bool add_assignment(const struct scenario_entry *entry, const struct sim_
                            struct assignment **out)
 {
     struct assignment *assignment = arena_new(entry->arena, 1, sizeof *assignment);
-    if (!entry_assignment(entry, slot, setting, direction, assignment))
+    if (!scenario_entry_assignment(entry, slot, setting, direction, assignment))
         return false;
     if (assignment->point) {
         assignment->next = *out;
@@ -193,8 +195,8 @@ static bool add_assignment(const struct scenario_entry *entry, const struct sim_
     return true;
 }
 
-bool entry_assignments(const struct scenario_entry *entry, const struct sim_slot *slot,
-                       const char *key, enum direction direction, struct assignment **out)
+bool scenario_entry_assignments(const struct scenario_entry *entry, const struct sim_slot *slot,
+                                const char *key, enum direction direction, struct assignment **out)
 {
     const struct conf *group;
     if (!conf_nested(entry->conf, key, CONF_GROUP, &group, entry->error))

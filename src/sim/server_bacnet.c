@@ -27,10 +27,10 @@ static struct bacnet_value failure(uint32_t error_class, uint32_t code)
 }
 
 static void set_failure(struct bacnet_message *message, enum bacnet_kind kind,
-                        struct bacnet_value status)
+                        struct bacnet_value reason)
 {
     message->kind = kind;
-    message->failure = status;
+    message->failure = reason;
 }
 
 /* Finds the cell that an item refers to. Returns a BACNET_FAILURE value if there is no such cell,

@@ -1,5 +1,7 @@
 /* Serves Modbus on a pseudo-terminal, over TCP, or as RTU over TCP. This file finds the requests in
  * the bytes that clients send, and sends the replies at the speed of a serial line. */
+#include "sim/server.h"
+
 #include "base/clock.h"
 #include "base/memory.h"
 #include "base/text.h"

@@ -9,7 +9,7 @@
 #include "sim/listen_names.h"
 
 struct sim_options {
-    /* if false, the scenario's transport is used, or BACnet if the map needs it */
+    /* If false, the scenario's transport is used, or BACnet if the map needs it. */
     bool transport_given;
     enum link_transport transport;
     int port; /* on 127.0.0.1; 0 for any free one */
