@@ -2,8 +2,8 @@
 #include "cli/commands.h"
 
 #include "base/text.h"
-#include "map/load/catalog.h"
 #include "map/codec.h"
+#include "map/load/catalog.h"
 
 /* "holding:3480+10n+40m": n counts the unit's slot and m its parent's, both from 0. */
 static void describe_place(struct place place, const struct point *point, char *out, size_t size)
@@ -144,7 +144,8 @@ int cmd_maps(const struct options *options)
     struct error error;
     const char *name = options->words[0];
     const struct map *map = name ? catalog_get(&catalog, name, &error) : NULL;
-    bool shown = name ? map != NULL : catalog_load_outlines(&catalog, &error) && list_maps(&catalog, &error);
+    bool shown =
+        name ? map != NULL : catalog_load_outlines(&catalog, &error) && list_maps(&catalog, &error);
     if (map)
         print_map(map);
     catalog_free(&catalog);

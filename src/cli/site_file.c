@@ -39,7 +39,8 @@ bool site_file_same_target(const struct link_target *a, const struct link_target
             one.st_ino == two.st_ino);
 }
 
-/* Like conf_check_keys(), but a key that stands too far out is told its place, not the nearest key. */
+/* Like conf_check_keys(), but a key that stands too far out is told its place, not the nearest key.
+ */
 static bool check_keys(const struct conf *group, const char *const *keys, struct error *error)
 {
     if (conf_check_keys(group, keys, error))
@@ -80,7 +81,8 @@ static bool read_units(struct reader *reader, const struct conf *group, struct n
     CONF_EACH (unit, list) {
         const char *id = NULL, *name = "", *kind = "";
         struct name entry = scope;
-        if (!conf_check_keys(unit, keys, reader->error) || !conf_require(unit, "id", reader->error) ||
+        if (!conf_check_keys(unit, keys, reader->error) ||
+            !conf_require(unit, "id", reader->error) ||
             !conf_string(unit, "id", &id, reader->error) ||
             !conf_string(unit, "name", &name, reader->error) ||
             !conf_string(unit, "kind", &kind, reader->error) ||

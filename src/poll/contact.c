@@ -99,7 +99,8 @@ bool worker_check_link(struct worker *worker, enum link_result result)
 bool worker_drain(struct worker *worker)
 {
     worker->drained = true;
-    return !worker->paused && worker_check_link(worker, link_await_late_reply(worker->link, &worker->error));
+    return !worker->paused &&
+           worker_check_link(worker, link_await_late_reply(worker->link, &worker->error));
 }
 
 static const struct patience *patience_with(const struct agent *agent)

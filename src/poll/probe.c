@@ -19,7 +19,7 @@ bool probe_reaches(const struct agent *agent, const struct map *map)
     const struct worker *worker = agent->worker;
     return map->probe_count &&
            link_supports_space(worker->poller->plan.lines[worker->index].link.target.transport,
-                        map->probes[0].at.space);
+                               map->probes[0].at.space);
 }
 
 struct serial probe_serial(const struct agent *agent, const struct map *map)

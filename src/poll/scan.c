@@ -42,7 +42,8 @@ static const struct map *likeliest(const struct scan_plan *plan)
 {
     for (size_t i = 0; i < plan->catalog->outline_count && !plan->map; i++) {
         const struct map *map = plan->catalog->outlines[i];
-        if (map->probe_count && link_supports_space(plan->link.target.transport, map->probes->at.space))
+        if (map->probe_count &&
+            link_supports_space(plan->link.target.transport, map->probes->at.space))
             return map;
     }
     return plan->map;

@@ -78,7 +78,7 @@ def test_the_manual_has_every_key_and_no_other(keep):
 
 
 @pytest.mark.parametrize("source, page", [
-    ("src/cli/site_file.c", "vrftop.conf.5"), ("src/map/load*.c", "vrftop-map.5")])
+    ("src/cli/site_file.c", "vrftop.conf.5"), ("src/map/load/*.c", "vrftop-map.5")])
 def test_the_manual_has_every_key_of_a_file(source, page):
     code = "".join(path.read_text() for path in ROOT.glob(source))
     keys = set(re.findall(r'"(\w+)"', "".join(re.findall(r"keys\[\] = \{(.*?)\}", code, re.S))))
