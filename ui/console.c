@@ -14,16 +14,16 @@
 #include <string.h>
 
 #define SNAPSHOT_GAP_MS 40 /* the most that a new alarm waits to be drawn */
-#define NEWS_GAP_MS 250    /* the least between drawings for other news */
+#define REDRAW_GAP_MS 250  /* the least between drawings for other news */
 #define TICK_MS 1000       /* values go stale, and locks close, without any news */
-#define KEYS_AT_ONCE 64
+#define KEYS_PER_REDRAW 64
 
 /* When the loop last did what, so that a fast link does not keep it busy. */
-struct pace {
+struct redraw_timing {
     int64_t snapshot_ms;
     int64_t draw_at_ms;
-    int64_t news_at_ms; /* ordinary news is not drawn before this */
-    uint32_t alarms;    /* a digest of all that must be drawn at once */
+    int64_t earliest_redraw_ms; /* ordinary news is not drawn before this */
+    uint32_t alarms;            /* a digest of all that must be drawn at once */
     size_t urgent;
 };
 
@@ -41,40 +41,41 @@ bool console_check(const struct console_options *options, struct error *error)
     return theme_load(&theme, theme_name(options), error) && terminal_check(error);
 }
 
-static uint32_t mix(uint32_t digest, size_t number)
+static uint32_t hash_add(uint32_t hash, size_t number)
 {
-    return (digest ^ (uint32_t)number) * 16777619U;
+    return (hash ^ (uint32_t)number) * 16777619U;
 }
 
-static uint32_t digest_alarms(const struct site *site, size_t *urgent)
+static uint32_t hash_alarms(const struct site *site, size_t *urgent)
 {
-    uint32_t digest = 1;
+    uint32_t hash = 1;
     *urgent = 0;
     for (size_t i = 0; i < site->device_count; i++)
-        digest = mix(mix(digest, site->devices[i].state), site->devices[i].first_read_done);
+        hash = hash_add(hash_add(hash, site->devices[i].state), site->devices[i].first_read_done);
     size_t count;
     const struct alarm **alarms = site_alarms(site, &count);
     for (size_t i = 0; i < count; i++) {
         const struct alarm *alarm = alarms[i];
-        digest = mix(mix(mix(digest, alarm->unit), (uintptr_t)alarm->point), alarm->active);
+        hash =
+            hash_add(hash_add(hash_add(hash, alarm->unit), (uintptr_t)alarm->point), alarm->active);
         *urgent += alarm->active && alarm->point && alarm->point->urgent;
     }
     free(alarms);
-    return digest;
+    return hash;
 }
 
 /* Returns whether something has happened that must be drawn at once. */
-static bool take_snapshot(struct console *console, struct pace *pace)
+static bool take_snapshot(struct console *console, struct redraw_timing *timing)
 {
     poller_snapshot(console->poller, &console->site);
-    pace->snapshot_ms = clock_ms();
+    timing->snapshot_ms = clock_ms();
     size_t urgent;
-    uint32_t alarms = digest_alarms(&console->site, &urgent);
-    bool changed = alarms != pace->alarms;
-    if (urgent > pace->urgent)
+    uint32_t alarms = hash_alarms(&console->site, &urgent);
+    bool changed = alarms != timing->alarms;
+    if (urgent > timing->urgent)
         beep();
-    pace->alarms = alarms;
-    pace->urgent = urgent;
+    timing->alarms = alarms;
+    timing->urgent = urgent;
     return changed;
 }
 
@@ -88,38 +89,38 @@ static void report_focus(struct console *console)
     free(visible);
 }
 
-static void draw(struct console *console, struct pace *pace)
+static void draw(struct console *console, struct redraw_timing *timing)
 {
     int64_t start = clock_ms();
-    pace->draw_at_ms = start + TICK_MS;
+    timing->draw_at_ms = start + TICK_MS;
     outcome_follow(console);
     panes_update(&console->panes, &console->site, &console->display);
-    console->selected = (struct handle){0};
-    handles_clear(&console->visible);
+    console->selected = (struct unit_key){0};
+    unit_set_clear(&console->visible);
 
     erase();
-    struct bands bands =
-        layout_bands(LINES, COLS, header_banners(console, (struct rect){.width = COLS}));
-    header_title(console, bands.title);
-    header_verdict(console, bands.verdict);
-    header_banners(console, bands.banners);
-    console_view(console)->draw(console, bands.body);
-    footer_message(console, bands.body);
-    footer_draw(console, bands.footer);
+    struct screen_areas areas =
+        layout_screen(LINES, COLS, header_banners(console, (struct rect){.width = COLS}));
+    header_title(console, areas.title);
+    header_verdict(console, areas.verdict);
+    header_banners(console, areas.banners);
+    console_view(console)->draw(console, areas.body);
+    footer_message(console, areas.body);
+    footer_draw(console, areas.footer);
 
     /* The more a drawing costs, the rarer it gets. */
-    pace->news_at_ms = start + layout_max(NEWS_GAP_MS, 50 * (int)(clock_ms() - start));
+    timing->earliest_redraw_ms = start + layout_max(REDRAW_GAP_MS, 50 * (int)(clock_ms() - start));
     if (console_view(console) == &review_view && !console->review.armed)
-        pace->draw_at_ms = start + REVIEW_ARMS_AFTER_MS / 4;
+        timing->draw_at_ms = start + REVIEW_ARMS_AFTER_MS / 4;
     terminal_show();
     report_focus(console);
 }
 
-static bool take_keys(struct console *console)
+static bool handle_keys(struct console *console)
 {
     int count = 0;
-    struct key key;
-    while (!console->quit && count < KEYS_AT_ONCE && input_read(&console->input, &key)) {
+    struct key_event key;
+    while (!console->quit && count < KEYS_PER_REDRAW && input_read(&console->input, &key)) {
         panes_update(&console->panes, &console->site, &console->display);
         keys_handle(console, &key);
         count++;
@@ -127,11 +128,11 @@ static bool take_keys(struct console *console)
     return count > 0;
 }
 
-static unsigned sleep_until_due(const struct console *console, const struct pace *pace)
+static unsigned sleep_until_due(const struct console *console, const struct redraw_timing *timing)
 {
     int64_t now = clock_ms();
-    int64_t until = console->input.queued ? now : pace->draw_at_ms;
-    int64_t listen_at = pace->snapshot_ms + SNAPSHOT_GAP_MS;
+    int64_t until = console->input.queued ? now : timing->draw_at_ms;
+    int64_t listen_at = timing->snapshot_ms + SNAPSHOT_GAP_MS;
     if (now < listen_at && listen_at < until)
         until = listen_at;
     return terminal_wait(now < listen_at ? -1 : poller_fd(console->poller),
@@ -140,22 +141,22 @@ static unsigned sleep_until_due(const struct console *console, const struct pace
 
 static void run(struct console *console)
 {
-    struct pace pace = {0};
+    struct redraw_timing timing = {0};
     while (!console->quit) {
-        unsigned woken = sleep_until_due(console, &pace);
+        unsigned woken = sleep_until_due(console, &timing);
         if (woken & WOKEN_TO_END)
             return;
         lock_expire(console);
 
         /* Keys act on the snapshot that the user was looking at. */
         bool due =
-            take_keys(console) || (woken & WOKEN_TO_REPAINT) || clock_ms() >= pace.draw_at_ms;
-        if (due || (woken & WOKEN_BY_NEWS))
-            due |= take_snapshot(console, &pace);
+            handle_keys(console) || (woken & WOKEN_TO_REPAINT) || clock_ms() >= timing.draw_at_ms;
+        if (due || (woken & WOKEN_BY_DATA))
+            due |= take_snapshot(console, &timing);
         if (due)
-            draw(console, &pace);
-        else if ((woken & WOKEN_BY_NEWS) && pace.news_at_ms < pace.draw_at_ms)
-            pace.draw_at_ms = pace.news_at_ms;
+            draw(console, &timing);
+        else if ((woken & WOKEN_BY_DATA) && timing.earliest_redraw_ms < timing.draw_at_ms)
+            timing.draw_at_ms = timing.earliest_redraw_ms;
     }
 }
 
@@ -163,8 +164,8 @@ static void release(struct console *console)
 {
     panes_free(&console->panes);
     form_free(&console->form);
-    handles_clear(&console->marks);
-    handles_clear(&console->visible);
+    unit_set_clear(&console->marks);
+    unit_set_clear(&console->visible);
     review_free(&console->review);
     edit_free(&console->sent);
     edit_free(&console->undoable);

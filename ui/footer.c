@@ -27,10 +27,10 @@ static bool any_to_acknowledge(const struct site *site)
     return any;
 }
 
-static bool offered(const struct console *console, const struct binding *binding)
+static bool offered(const struct console *console, const struct key_binding *binding)
 {
     const struct view *view = console_view(console);
-    if (!binding->brief || action_for_key(view->scope, binding->keys[0]) != binding->action ||
+    if (!binding->label || action_for_key(view->scope, binding->keys[0]) != binding->action ||
         !(binding->scope & view->scope))
         return false;
     switch (binding->action) {
@@ -43,20 +43,20 @@ static bool offered(const struct console *console, const struct binding *binding
     case ACTION_LOCK:
     case ACTION_EDIT:
     case ACTION_MARK:
-        return !lock_is_fixed(console);
+        return !lock_is_permanent(console);
     default:
         return !view->offers || view->offers(console, binding->action);
     }
 }
 
-static void arrange(const struct console *console, int width, struct slot *slots)
+static void arrange(const struct console *console, int width, struct layout_slot *slots)
 {
     for (size_t i = 0; i < binding_count; i++) {
         char key[16];
-        slots[i] = (struct slot){.priority = bindings[i].priority};
+        slots[i] = (struct layout_slot){.priority = bindings[i].priority};
         if (offered(console, &bindings[i])) {
             input_key_name(bindings[i].keys[0], key, sizeof key);
-            slots[i].want = (int)(strlen(key) + 1 + strlen(bindings[i].brief));
+            slots[i].wanted_width = (int)(strlen(key) + 1 + strlen(bindings[i].label));
         }
     }
     layout_slots(width - 2, 2, slots, binding_count);
@@ -64,27 +64,27 @@ static void arrange(const struct console *console, int width, struct slot *slots
 
 void footer_draw(const struct console *console, struct rect area)
 {
-    struct pen pen = pen_at(&console->display.canvas, area, 0);
+    struct screen_span span = span_at(&console->display.canvas, area, 0);
     if (prompt_is_open(console)) {
-        prompt_draw(console, pen);
+        prompt_draw(console, span);
         return;
     }
-    struct slot slots[BINDINGS_MAX];
+    struct layout_slot slots[BINDINGS_MAX];
     arrange(console, area.width, slots);
     for (size_t i = 0; i < binding_count; i++) {
         if (!slots[i].width)
             continue;
         char key[16];
         input_key_name(bindings[i].keys[0], key, sizeof key);
-        struct pen part = pen_part(&pen, 1 + slots[i].x, slots[i].width);
-        pen_text(&part, ROLE_KEY, key);
-        pen_format(&part, ROLE_TEXT, " %s", bindings[i].brief);
+        struct screen_span part = span_part(&span, 1 + slots[i].x, slots[i].width);
+        span_print(&part, ROLE_KEY, key);
+        span_printf(&part, ROLE_TEXT, " %s", bindings[i].label);
     }
 }
 
 enum action footer_action_at(const struct console *console, struct rect area, int x)
 {
-    struct slot slots[BINDINGS_MAX];
+    struct layout_slot slots[BINDINGS_MAX];
     arrange(console, area.width, slots);
     for (size_t i = 0; i < binding_count; i++)
         if (x > slots[i].x && x <= slots[i].x + slots[i].width)
@@ -94,8 +94,8 @@ enum action footer_action_at(const struct console *console, struct rect area, in
 
 static int write_message(const struct console *console, struct rect area)
 {
-    return pen_band(&console->display.canvas, area, 0, console->message.role,
-                    console->message.text);
+    return span_print_banner(&console->display.canvas, area, 0, console->message.role,
+                             console->message.text);
 }
 
 void footer_message(const struct console *console, struct rect body)
@@ -103,7 +103,7 @@ void footer_message(const struct console *console, struct rect body)
     if (clock_ms() >= console->message.until_ms)
         return;
     int lines = write_message(console, (struct rect){.width = body.width});
-    write_message(console, layout_bottom(&body, lines));
-    struct pen pen = pen_at(&console->display.canvas, layout_bottom(&body, 1), 0);
-    pen_rule(&pen, ROLE_DIM, "", "");
+    write_message(console, layout_take_bottom(&body, lines));
+    struct screen_span span = span_at(&console->display.canvas, layout_take_bottom(&body, 1), 0);
+    span_print_rule(&span, ROLE_DIM, "", "");
 }

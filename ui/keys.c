@@ -86,7 +86,7 @@ static void perform(struct console *console, enum action action)
         poller_acknowledge(console->poller);
         break;
     case ACTION_RESUME:
-        if (input_deliberate(&console->input))
+        if (input_is_deliberate(&console->input))
             poller_resume(console->poller);
         break;
     case ACTION_REPORT:
@@ -122,7 +122,7 @@ static void perform(struct console *console, enum action action)
 static void click(struct console *console, int y, int x)
 {
     const struct view *view = console_view(console);
-    struct rect footer = layout_bands(LINES, COLS, 0).footer;
+    struct rect footer = layout_screen(LINES, COLS, 0).footer;
     if (footer.height && y == footer.y) {
         /* Consent takes the keyboard: the second half of a double click must not give it. */
         enum action action = footer_action_at(console, footer, x);
@@ -132,7 +132,7 @@ static void click(struct console *console, int y, int x)
     }
 }
 
-void keys_handle(struct console *console, const struct key *key)
+void keys_handle(struct console *console, const struct key_event *key)
 {
     const struct view *view = console_view(console);
     console->message.until_ms = 0;

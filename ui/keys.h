@@ -4,6 +4,6 @@
 
 #include "ui/state.h"
 
-void keys_handle(struct console *console, const struct key *key);
+void keys_handle(struct console *console, const struct key_event *key);
 
 #endif

@@ -3,7 +3,7 @@
 #include "base/clock.h"
 #include "ui/prompt.h"
 
-bool lock_is_fixed(const struct console *console)
+bool lock_is_permanent(const struct console *console)
 {
     return console->options->read_only || console->site.saved;
 }
@@ -24,7 +24,7 @@ void lock_require(struct console *console, void (*then)(struct console *console)
         console_say(
             console, ROLE_NOTICE,
             "Writing cannot be unlocked: there is no place for the journal. Give --journal FILE.");
-    else if (lock_is_fixed(console))
+    else if (lock_is_permanent(console))
         console_say(console, ROLE_NOTICE,
                     "Writing cannot be unlocked: --read-only or the site file forbids it.");
     else if (console->unlocked)

@@ -5,7 +5,7 @@
 #include "ui/state.h"
 
 /* Whether writing cannot be unlocked at all. */
-bool lock_is_fixed(const struct console *console);
+bool lock_is_permanent(const struct console *console);
 
 /* Calls `then` (which may be NULL) once writing is unlocked, asking the user if need be. */
 void lock_require(struct console *console, void (*then)(struct console *console));

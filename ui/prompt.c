@@ -30,7 +30,7 @@ static void enter(struct console *console)
     if (asked.word[0] && strcasecmp(asked.text, asked.word) != 0) {
         console_say(console, ROLE_NOTICE, "That is not \"%s\", so nothing was done.", asked.word);
         asked.accepted = NULL;
-    } else if (asked.word[0] && !input_deliberate(&console->input)) {
+    } else if (asked.word[0] && !input_is_deliberate(&console->input)) {
         console_say(console, ROLE_NOTICE, "That came as fast as a paste. Wait, then press Enter.");
         return;
     }
@@ -53,7 +53,7 @@ static void edit_text(struct prompt *prompt, int code)
     prompt->text[length] = '\0';
 }
 
-void prompt_key(struct console *console, const struct key *key)
+void prompt_key(struct console *console, const struct key_event *key)
 {
     struct prompt *prompt = &console->prompt;
     if (key->pasted && prompt->word[0]) {
@@ -73,18 +73,19 @@ void prompt_key(struct console *console, const struct key *key)
         prompt_close(console);
 }
 
-void prompt_draw(const struct console *console, struct pen pen)
+void prompt_draw(const struct console *console, struct screen_span span)
 {
     const struct prompt *prompt = &console->prompt;
     char answer[sizeof prompt->text + 4];
     text_format(answer, sizeof answer, ": %s_", prompt->text);
-    pen_fill(&pen, prompt->word[0] ? ROLE_CAUTION : ROLE_BAR);
+    span_fill(&span, prompt->word[0] ? ROLE_CAUTION : ROLE_BAR);
 
     /* On a narrow screen the question gives way to the answer. */
-    struct pen question = pen_part(&pen, 1, pen_room(&pen) - canvas_width(pen.canvas, answer) - 1);
-    pen_text(&question, ROLE_TEXT, prompt->question);
-    pen.x = question.x;
-    pen_text(&pen, ROLE_TEXT, answer);
-    pen_right(&pen, ROLE_TEXT,
-              prompt->word[0] ? "  Enter confirm  Esc cancel " : "  Enter keep  Esc clear ");
+    struct screen_span question =
+        span_part(&span, 1, span_room(&span) - canvas_width(span.canvas, answer) - 1);
+    span_print(&question, ROLE_TEXT, prompt->question);
+    span.x = question.x;
+    span_print(&span, ROLE_TEXT, answer);
+    span_print_right(&span, ROLE_TEXT,
+                     prompt->word[0] ? "  Enter confirm  Esc cancel " : "  Enter keep  Esc clear ");
 }

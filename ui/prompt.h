@@ -10,7 +10,7 @@ void prompt_for_word(struct console *console, const char *word, const char *purp
 
 bool prompt_is_open(const struct console *console);
 void prompt_close(struct console *console);
-void prompt_key(struct console *console, const struct key *key);
-void prompt_draw(const struct console *console, struct pen pen);
+void prompt_key(struct console *console, const struct key_event *key);
+void prompt_draw(const struct console *console, struct screen_span span);
 
 #endif

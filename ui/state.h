@@ -3,12 +3,12 @@
 #define UI_STATE_H
 
 #include "edit/journal.h"
-#include "ui/actions.h"
 #include "ui/console.h"
 #include "ui/model/form.h"
 #include "ui/model/panes.h"
 #include "ui/term/input.h"
 #include "ui/term/page.h"
+#include "ui/views/actions.h"
 
 #define STACK_DEPTH 12 /* each view is open at most once */
 
@@ -70,8 +70,8 @@ struct console {
 
     struct panes panes;
     struct pane_box boxes[PANES_MAX]; /* where the panes were last drawn */
-    struct handles marks;
-    struct handle detailed;
+    struct unit_set marks;
+    struct unit_key detailed;
     bool raw;
     struct traffic *held; /* of each line, while its frames are held still; otherwise NULL */
 
@@ -85,8 +85,8 @@ struct console {
     struct journal journal;
 
     /* What the last drawing showed, for the poller to read first. */
-    struct handle selected;
-    struct handles visible;
+    struct unit_key selected;
+    struct unit_set visible;
 };
 
 const struct view *console_view(const struct console *console);

@@ -11,7 +11,7 @@
 #include "map/load/load.h"
 #include "site/trend.h"
 #include "site/update.h"
-#include "ui/model/history.h"
+#include "ui/model/plot.h"
 #include "ui/views/chart.h"
 
 #include <stdlib.h>
@@ -24,28 +24,28 @@ static const char map_text[] =
     "  room = { at = \"holding:0\"; label = \"Room\"; unit = \"°C\"; };"
     "  set = { at = \"holding:1\"; label = \"Set\"; unit = \"°C\"; }; }; }; };";
 
-struct fixture {
+struct chart_fixture {
     struct map *map;
     struct site site;
-    struct subject subject;
+    struct located_unit located;
     struct display display;
 };
 
 static int set_up(void **state)
 {
     struct error error;
-    struct fixture *f = *state = memory_new(1, sizeof *f);
+    struct chart_fixture *f = *state = memory_new(1, sizeof *f);
     f->map = map_parse("test", map_text, &error);
     assert_non_null(f->map);
     struct device *device = lone_device(&f->site, f->map, 1500000);
     device->stale_after_ms = TREND_STEP_MS / 2;
-    f->subject = (struct subject){&f->site, device, device->units};
+    f->located = (struct located_unit){&f->site, device, device->units};
     return 0;
 }
 
 static int tear_down(void **state)
 {
-    struct fixture *f = *state;
+    struct chart_fixture *f = *state;
     site_free(&f->site);
     map_free(f->map);
     free(f);
@@ -53,7 +53,7 @@ static int tear_down(void **state)
 }
 
 /* Lets time pass with a setpoint of 22. A room temperature of 0 is a device that says nothing. */
-static void pass(struct fixture *f, int steps, uint32_t room)
+static void advance_time(struct chart_fixture *f, int steps, uint32_t room)
 {
     struct device *device = f->site.devices;
     for (int i = 0; i < steps; i++) {
@@ -68,15 +68,15 @@ static void pass(struct fixture *f, int steps, uint32_t room)
 }
 
 /* Draws on a terminal that leads nowhere, and compares the lines that are not blank. */
-static void assert_chart(const struct fixture *f, const char *expected)
+static void assert_chart(const struct chart_fixture *f, const char *expected)
 {
-    FILE *nowhere = fopen("/dev/null", "r+");
-    SCREEN *screen = newterm("vt100", nowhere, nowhere);
+    FILE *null_device = fopen("/dev/null", "r+");
+    SCREEN *screen = newterm("vt100", null_device, null_device);
     assert_non_null(screen);
     resize_term(HEIGHT, WIDTH);
     struct scroll scroll = {0};
     struct page page = page_begin(&f->display.canvas, (struct rect){0, 0, HEIGHT, WIDTH}, &scroll);
-    chart_write(&f->display, &page, f->subject);
+    chart_write(&f->display, &page, f->located);
 
     char text[HEIGHT * (WIDTH + 1) + 1] = "";
     for (int y = 0; y < HEIGHT; y++) {
@@ -89,17 +89,17 @@ static void assert_chart(const struct fixture *f, const char *expected)
     }
     endwin();
     delscreen(screen);
-    (void)fclose(nowhere);
+    (void)fclose(null_device);
     assert_string_equal(text, expected);
 }
 
 static void test_a_chart_has_axes_and_a_gap_where_nothing_was_read(void **state)
 {
-    struct fixture *f = *state;
+    struct chart_fixture *f = *state;
     assert_chart(f, "");
-    pass(f, 15, 29);
-    pass(f, 15, 0);
-    pass(f, 15, 25);
+    advance_time(f, 15, 29);
+    advance_time(f, 15, 0);
+    advance_time(f, 15, 25);
     assert_chart(f, "      C  * Room  - Set\n"
                     "     29 +***************\n"
                     "     28 +\n"
@@ -114,11 +114,11 @@ static void test_a_chart_has_axes_and_a_gap_where_nothing_was_read(void **state)
 
 static void test_a_chart_widens_to_an_hour_and_shows_that_the_data_has_ended(void **state)
 {
-    struct fixture *f = *state;
+    struct chart_fixture *f = *state;
     f->display.fahrenheit = true;
-    pass(f, 60, 40); /* more than an hour ago by the end */
-    pass(f, 120, 25);
-    pass(f, 60, 0);
+    advance_time(f, 60, 40); /* more than an hour ago by the end */
+    advance_time(f, 120, 25);
+    advance_time(f, 60, 0);
     assert_chart(f, "      F  * Room  - Set\n"
                     "     77 +******************************\n"
                     "     76 +\n"
@@ -131,14 +131,14 @@ static void test_a_chart_widens_to_an_hour_and_shows_that_the_data_has_ended(voi
 
 static void test_a_small_trend_is_blank_only_where_nothing_was_read(void **state)
 {
-    struct fixture *f = *state;
-    pass(f, 3, 25);
-    assert_string_equal(history_spark(&f->display, f->subject).text, "---     ");
-    pass(f, 6, 25);
-    assert_string_equal(history_spark(&f->display, f->subject).text, "--------");
-    pass(f, 3, 25);
-    pass(f, 4, 0);
-    assert_string_equal(history_spark(&f->display, f->subject).text, "------  ");
+    struct chart_fixture *f = *state;
+    advance_time(f, 3, 25);
+    assert_string_equal(plot_sparkline(&f->display, f->located).text, "---     ");
+    advance_time(f, 6, 25);
+    assert_string_equal(plot_sparkline(&f->display, f->located).text, "--------");
+    advance_time(f, 3, 25);
+    advance_time(f, 4, 0);
+    assert_string_equal(plot_sparkline(&f->display, f->located).text, "------  ");
 }
 
 int main(void)

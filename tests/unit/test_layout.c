@@ -1,5 +1,5 @@
 /* The console's arithmetic, at every size. */
-#include "ui/layout.h"
+#include "ui/term/layout.h"
 
 #include "base/memory.h"
 
@@ -40,23 +40,23 @@ static int assert_apart_within(struct rect whole, const struct rect *parts, size
     return cells;
 }
 
-static void test_bands_tile_every_screen(void **state)
+static void test_the_areas_tile_every_screen(void **state)
 {
     (void)state;
     for (int height = 1; height <= 70; height++) {
         for (int width = 1; width <= 260; width++) {
             int banners = (width + height) % 9;
-            struct bands bands = layout_bands(height, width, banners);
-            struct rect side = layout_side(&bands.body);
-            struct rect parts[] = {bands.title,  bands.verdict, bands.banners,
-                                   bands.footer, bands.body,    side};
+            struct screen_areas areas = layout_screen(height, width, banners);
+            struct rect side = layout_take_side(&areas.body);
+            struct rect parts[] = {areas.title,  areas.verdict, areas.banners,
+                                   areas.footer, areas.body,    side};
             int divider = side.width ? side.height : 0;
             assert_int_equal(
                 assert_apart_within((struct rect){0, 0, height, width}, parts, COUNT_OF(parts)),
                 height * width - divider);
-            assert_int_equal(bands.verdict.height, 1);
-            assert_true(!banners || height < 4 || bands.banners.height > 0);
-            assert_true(bands.body.width >= layout_min(width, 80));
+            assert_int_equal(areas.verdict.height, 1);
+            assert_true(!banners || height < 4 || areas.banners.height > 0);
+            assert_true(areas.body.width >= layout_min(width, 80));
         }
     }
 }
@@ -71,8 +71,8 @@ static void test_panes_fit_and_waste_nothing(void **state)
         struct rect parts[PANES];
         for (size_t i = 0; i < PANES; i++)
             boxes[i] = (struct pane_box){.rows = pick(&seed, pick(&seed, 2) ? 4 : 130),
-                                         .extra = pick(&seed, 2),
-                                         .minor = pick(&seed, 2)};
+                                         .extra_lines = pick(&seed, 2),
+                                         .secondary = pick(&seed, 2)};
         size_t focus = (size_t)pick(&seed, PANES);
         layout_panes(area, boxes, PANES, focus);
 
@@ -80,15 +80,15 @@ static void test_panes_fit_and_waste_nothing(void **state)
             parts[i] = boxes[i].area;
         int spare = area.height - assert_apart_within(area, parts, PANES) / area.width;
         for (const struct pane_box *box = boxes; box < boxes + PANES; box++) {
-            assert_in_range(box->shown, 0, box->rows);
-            if (box->shown)
-                assert_int_equal(box->area.height, 1 + box->extra + box->shown);
+            assert_in_range(box->visible_rows, 0, box->rows);
+            if (box->visible_rows)
+                assert_int_equal(box->area.height, 1 + box->extra_lines + box->visible_rows);
             else
                 assert_in_range(box->area.height, 0, box->rows > 0);
-            if (box->shown < box->rows)
-                assert_true(spare < (box->shown ? 1 : 1 + box->extra));
+            if (box->visible_rows < box->rows)
+                assert_true(spare < (box->visible_rows ? 1 : 1 + box->extra_lines));
         }
-        assert_true(boxes[focus].shown || !boxes[focus].rows || area.height < 3);
+        assert_true(boxes[focus].visible_rows || !boxes[focus].rows || area.height < 3);
     }
 }
 
@@ -97,32 +97,32 @@ static void test_the_focus_gets_the_spare_lines(void **state)
     (void)state;
     for (size_t focus = 1; focus < 3; focus++) {
         struct pane_box boxes[] = {
-            {.rows = 3}, {.rows = 16, .extra = 1}, {.rows = 120, .extra = 1}};
+            {.rows = 3}, {.rows = 16, .extra_lines = 1}, {.rows = 120, .extra_lines = 1}};
         layout_panes((struct rect){2, 0, 21, 80}, boxes, COUNT_OF(boxes), focus);
-        assert_int_equal(boxes[0].shown, 3);
-        assert_true(boxes[3 - focus].shown > 0);
-        assert_true(boxes[focus].shown > boxes[3 - focus].shown);
+        assert_int_equal(boxes[0].visible_rows, 3);
+        assert_true(boxes[3 - focus].visible_rows > 0);
+        assert_true(boxes[focus].visible_rows > boxes[3 - focus].visible_rows);
     }
 }
 
-static void test_a_minor_pane_costs_a_short_screen_nothing(void **state)
+static void test_a_secondary_pane_costs_a_short_screen_nothing(void **state)
 {
     (void)state;
     struct pane_box boxes[] = {{.rows = 3},
-                               {.rows = 2, .extra = 1},
-                               {.rows = 60, .extra = 1},
-                               {.rows = 2, .extra = 1},
-                               {.rows = 4, .extra = 1, .minor = true}};
-    const struct pane_box *minor = &boxes[4];
+                               {.rows = 2, .extra_lines = 1},
+                               {.rows = 60, .extra_lines = 1},
+                               {.rows = 2, .extra_lines = 1},
+                               {.rows = 4, .extra_lines = 1, .secondary = true}};
+    const struct pane_box *secondary = &boxes[4];
     for (size_t focus = 0; focus < 4; focus++) {
         layout_panes((struct rect){2, 0, 21, 80}, boxes, COUNT_OF(boxes), focus);
-        assert_int_equal(minor->area.height, 0);
-        assert_int_equal(boxes[3].shown, 2);
+        assert_int_equal(secondary->area.height, 0);
+        assert_int_equal(boxes[3].visible_rows, 2);
         layout_panes((struct rect){2, 0, 47, 160}, boxes, COUNT_OF(boxes), focus);
-        assert_true(minor->shown > 0);
+        assert_true(secondary->visible_rows > 0);
     }
     layout_panes((struct rect){2, 0, 21, 80}, boxes, COUNT_OF(boxes), 4);
-    assert_int_equal(minor->shown, 4);
+    assert_int_equal(secondary->visible_rows, 4);
 }
 
 static void test_slots_never_touch_and_are_never_cut_too_far(void **state)
@@ -131,19 +131,20 @@ static void test_slots_never_touch_and_are_never_cut_too_far(void **state)
     uint32_t seed = 2;
     for (int round = 0; round < 20000; round++) {
         int width = round % 200 - 5;
-        struct slot slots[SLOTS];
+        struct layout_slot slots[SLOTS];
         for (size_t i = 0; i < SLOTS; i++)
-            slots[i] = (struct slot){.want = pick(&seed, 30),
-                                     .least = pick(&seed, 3) ? 0 : pick(&seed, 15),
-                                     .priority = pick(&seed, LAYOUT_LAST_PRIORITY + 1)};
+            slots[i] = (struct layout_slot){.wanted_width = pick(&seed, 30),
+                                            .min_width = pick(&seed, 3) ? 0 : pick(&seed, 15),
+                                            .priority = pick(&seed, LAYOUT_LAST_PRIORITY + 1)};
         layout_slots(width, 2, slots, SLOTS);
         int free_from = 0;
-        for (const struct slot *slot = slots; slot < slots + SLOTS; slot++) {
+        for (const struct layout_slot *slot = slots; slot < slots + SLOTS; slot++) {
             if (!slot->width)
                 continue;
             assert_in_range(slot->width,
-                            slot->least ? layout_min(slot->least, slot->want) : slot->want,
-                            slot->want);
+                            slot->min_width ? layout_min(slot->min_width, slot->wanted_width)
+                                            : slot->wanted_width,
+                            slot->wanted_width);
             assert_true(slot->x >= free_from && slot->x + slot->width <= width);
             free_from = slot->x + slot->width + 2;
         }
@@ -153,8 +154,9 @@ static void test_slots_never_touch_and_are_never_cut_too_far(void **state)
 static void test_slots_drop_by_priority(void **state)
 {
     (void)state;
-    struct slot slots[] = {
-        {.want = 10, .priority = 9}, {.want = 10, .priority = 1}, {.want = 10, .priority = 5}};
+    struct layout_slot slots[] = {{.wanted_width = 10, .priority = 9},
+                                  {.wanted_width = 10, .priority = 1},
+                                  {.wanted_width = 10, .priority = 5}};
     layout_slots(33, 2, slots, COUNT_OF(slots));
     assert_true(!slots[0].width && slots[1].width && slots[2].width);
     layout_slots(21, 2, slots, COUNT_OF(slots));
@@ -179,10 +181,10 @@ static void test_scrolling_keeps_the_cursor_in_view(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(test_bands_tile_every_screen),
+        cmocka_unit_test(test_the_areas_tile_every_screen),
         cmocka_unit_test(test_panes_fit_and_waste_nothing),
         cmocka_unit_test(test_the_focus_gets_the_spare_lines),
-        cmocka_unit_test(test_a_minor_pane_costs_a_short_screen_nothing),
+        cmocka_unit_test(test_a_secondary_pane_costs_a_short_screen_nothing),
         cmocka_unit_test(test_slots_never_touch_and_are_never_cut_too_far),
         cmocka_unit_test(test_slots_drop_by_priority),
         cmocka_unit_test(test_scrolling_keeps_the_cursor_in_view),

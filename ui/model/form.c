@@ -8,32 +8,35 @@
 #include <strings.h>
 
 /* The field's point on one of the units, which may have another kind or map; or NULL. */
-static const struct point *point_on(const struct form *form, size_t unit, const struct point *like,
-                                    struct subject *subject)
+static const struct point *point_for_unit(const struct form *form, size_t unit,
+                                          const struct point *model_point,
+                                          struct located_unit *located)
 {
-    if (!handle_find(form->units.items[unit], form->site, subject))
+    if (!unit_key_locate(form->units.items[unit], form->site, located))
         return NULL;
-    const struct point *point = kind_point(subject->unit->kind, like->key);
+    const struct point *point = kind_point(located->unit->kind, model_point->key);
     return point && point->writable ? point : NULL;
 }
 
-bool form_open(struct form *form, const struct handles *units, const struct site *site,
+bool form_open(struct form *form, const struct unit_set *units, const struct site *site,
                const struct display *display)
 {
     form_free(form);
     form->site = site;
     form->display = display;
-    struct subject subject;
+    struct located_unit located;
     for (size_t i = 0; i < units->count; i++)
-        handles_put(&form->units, units->items[i], handle_find(units->items[i], site, &subject));
-    if (!form->units.count || !handle_find(form->units.items[0], site, &subject))
+        unit_set_put(&form->units, units->items[i],
+                     unit_key_locate(units->items[i], site, &located));
+    if (!form->units.count || !unit_key_locate(form->units.items[0], site, &located))
         return false;
 
-    const struct kind *kind = subject.unit->kind;
+    const struct kind *kind = located.unit->kind;
     form->fields = memory_new(kind->point_count, sizeof *form->fields);
     for (size_t i = 0; i < kind->point_count; i++) {
         size_t having = 0;
-        while (having < form->units.count && point_on(form, having, kind->points[i], &subject))
+        while (having < form->units.count &&
+               point_for_unit(form, having, kind->points[i], &located))
             having++;
         if (having == form->units.count)
             form->fields[form->count++].point = kind->points[i];
@@ -43,18 +46,18 @@ bool form_open(struct form *form, const struct handles *units, const struct site
 
 void form_free(struct form *form)
 {
-    handles_clear(&form->units);
+    unit_set_clear(&form->units);
     free(form->fields);
     *form = (struct form){0};
 }
 
-bool form_reading(const struct form *form, const struct field *field, struct value *out)
+bool form_reading(const struct form *form, const struct form_field *field, struct value *out)
 {
     *out = (struct value){0};
     for (size_t i = 0; i < form->units.count; i++) {
-        struct subject subject;
-        const struct point *point = point_on(form, i, field->point, &subject);
-        struct value value = point ? subject_value(subject, point) : (struct value){0};
+        struct located_unit located;
+        const struct point *point = point_for_unit(form, i, field->point, &located);
+        struct value value = point ? located_unit_value(located, point) : (struct value){0};
         if (i == 0)
             *out = value;
         else if (value.quality != out->quality || (value_known(out) && !codec_same(&value, out)))
@@ -63,26 +66,27 @@ bool form_reading(const struct form *form, const struct field *field, struct val
     return true;
 }
 
-static const struct point *limits_on(const struct form *form, size_t unit,
-                                     const struct field *field, struct limits *limits,
-                                     struct error *error)
+static const struct point *limits_for_unit(const struct form *form, size_t unit,
+                                           const struct form_field *field, struct limits *limits,
+                                           struct error *error)
 {
-    struct subject subject;
-    const struct point *point = point_on(form, unit, field->point, &subject);
+    struct located_unit located;
+    const struct point *point = point_for_unit(form, unit, field->point, &located);
     if (!point)
         error_set(error, "the unit is gone, or no longer has this setting");
-    else if (!unit_limits(form->site, subject.device, subject.unit, point, limits))
+    else if (!unit_limits(form->site, located.device, located.unit, point, limits))
         error_set(error, "the device has not told the limits of this setting");
     else
         return point;
     return NULL;
 }
 
-static const struct point *parse_on(const struct form *form, size_t unit, const struct field *field,
-                                    struct value *out, struct error *error)
+static const struct point *parse_for_unit(const struct form *form, size_t unit,
+                                          const struct form_field *field, struct value *out,
+                                          struct error *error)
 {
     struct limits limits;
-    const struct point *point = limits_on(form, unit, field, &limits, error);
+    const struct point *point = limits_for_unit(form, unit, field, &limits, error);
     if (!point)
         return NULL;
     double number;
@@ -102,17 +106,17 @@ static const struct point *parse_on(const struct form *form, size_t unit, const 
     return NULL;
 }
 
-bool form_parse(const struct form *form, const struct field *field, struct value *out,
+bool form_parse(const struct form *form, const struct form_field *field, struct value *out,
                 struct error *error)
 {
-    return parse_on(form, 0, field, out, error) != NULL;
+    return parse_for_unit(form, 0, field, out, error) != NULL;
 }
 
-size_t form_options(const struct field *field, const char *keys[FORM_OPTIONS])
+size_t form_choices(const struct form_field *field, const char *keys[FORM_CHOICES_MAX])
 {
     const struct point *point = field->point;
     size_t count = 0;
-    for (size_t i = 0; i < point->choice_count && count < FORM_OPTIONS; i++)
+    for (size_t i = 0; i < point->choice_count && count < FORM_CHOICES_MAX; i++)
         if (point->choices[i].writable && point->choices[i].key[0])
             keys[count++] = point->choices[i].key;
     if (!count && point->encoding == ENCODING_FLAG) {
@@ -122,16 +126,17 @@ size_t form_options(const struct field *field, const char *keys[FORM_OPTIONS])
     return count;
 }
 
-bool form_takes_typing(const struct field *field)
+bool form_accepts_typing(const struct form_field *field)
 {
     return field->point->encoding != ENCODING_FLAG && field->point->encoding != ENCODING_ENUM;
 }
 
-void form_describe(const struct form *form, const struct field *field, char *out, size_t size)
+void form_describe_range(const struct form *form, const struct form_field *field, char *out,
+                         size_t size)
 {
     struct limits limits;
     struct error error;
-    const struct point *point = limits_on(form, 0, field, &limits, &error);
+    const struct point *point = limits_for_unit(form, 0, field, &limits, &error);
     if (!point)
         text_copy(out, size, error.text);
     else if (form->display->fahrenheit && codec_is_temperature(point))
@@ -142,19 +147,20 @@ void form_describe(const struct form *form, const struct field *field, char *out
 }
 
 /* The setting that the units have now, as far as their readings tell. */
-static bool present_setting(const struct form *form, const struct field *field, struct value *out)
+static bool current_setting(const struct form *form, const struct form_field *field,
+                            struct value *out)
 {
     struct value reading;
     return field->point->readable && form_reading(form, field, &reading) &&
            reading.quality == QUALITY_GOOD && codec_setting_for(field->point, &reading, out);
 }
 
-static void step_number(const struct form *form, struct field *field, const struct value *from,
+static void step_number(const struct form *form, struct form_field *field, const struct value *from,
                         int step)
 {
     struct limits limits;
     struct error error;
-    if (!limits_on(form, 0, field, &limits, &error))
+    if (!limits_for_unit(form, 0, field, &limits, &error))
         return;
     double size = limits.step > 0 ? limits.step : limits.scale;
     double lowest = number_ceil(limits.range.min / size - 1e-6);
@@ -164,8 +170,8 @@ static void step_number(const struct form *form, struct field *field, const stru
     double number = number_max(lowest, number_min(steps, highest)) * size;
 
     /* A named value, such as "no limit", lies just below the lowest number. */
-    const char *keys[FORM_OPTIONS];
-    if (steps < lowest && step < 0 && form_options(field, keys))
+    const char *keys[FORM_CHOICES_MAX];
+    if (steps < lowest && step < 0 && form_choices(field, keys))
         text_copy(field->text, sizeof field->text, keys[0]);
     else
         text_format(field->text, sizeof field->text, "%.*f",
@@ -173,33 +179,34 @@ static void step_number(const struct form *form, struct field *field, const stru
 }
 
 /* With `through_none`, the round of choices includes leaving the setting alone. */
-static void step_choice(struct field *field, const struct value *from, int step, bool through_none)
+static void step_choice(struct form_field *field, const struct value *from, int step,
+                        bool include_unchanged)
 {
-    const char *keys[FORM_OPTIONS + 1];
-    size_t count = form_options(field, keys);
+    const char *keys[FORM_CHOICES_MAX + 1];
+    size_t count = form_choices(field, keys);
     char key[VALUE_TEXT_SIZE] = "";
     if (from)
         codec_format(field->point, from, 0, key, sizeof key);
     size_t at = 0;
     while (at < count && strcmp(keys[at], key) != 0)
         at++;
-    if (through_none || at == count)
+    if (include_unchanged || at == count)
         keys[count++] = "";
     text_copy(field->text, sizeof field->text, keys[(at + (step > 0 ? 1 : count - 1)) % count]);
 }
 
-void form_step(const struct form *form, struct field *field, int step)
+void form_step(const struct form *form, struct form_field *field, int step)
 {
-    struct value present, chosen;
+    struct value current, chosen;
     struct error error;
-    bool known = present_setting(form, field, &present);
-    const struct value *from = known ? &present : NULL;
+    bool known = current_setting(form, field, &current);
+    const struct value *from = known ? &current : NULL;
     if (field->text[0] && form_parse(form, field, &chosen, &error))
         from = &chosen;
 
     if (codec_is_number(field->point))
         step_number(form, field, from, step);
-    else if (form_takes_typing(field))
+    else if (form_accepts_typing(field))
         return;
     else
         step_choice(field, from, step, !known);
@@ -207,20 +214,20 @@ void form_step(const struct form *form, struct field *field, int step)
 
     /* Stepping back to what the unit has is no change, unless the reading may be misleading. */
     if (known && !field->point->ambiguous && form_parse(form, field, &chosen, &error) &&
-        codec_same(&chosen, &present))
+        codec_same(&chosen, &current))
         field->text[0] = '\0';
 }
 
 /* Letters that spell neither a unit nor a named value keep their meaning as keys. */
-static bool belongs(const struct field *field, const char *text)
+static bool is_valid_prefix(const struct form_field *field, const char *text)
 {
     char last = text[strlen(text) - 1];
     if (field->point->encoding == ENCODING_TEXT || strchr("0123456789.,:-", last))
         return true;
     if (codec_is_temperature(field->point) && text[1] && strchr("cCfF", last))
         return true;
-    const char *keys[FORM_OPTIONS + 1];
-    size_t count = form_options(field, keys);
+    const char *keys[FORM_CHOICES_MAX + 1];
+    size_t count = form_choices(field, keys);
     if (field->point->encoding == ENCODING_MASK)
         keys[count++] = "none";
     for (size_t i = 0; i < count; i++)
@@ -229,17 +236,17 @@ static bool belongs(const struct field *field, const char *text)
     return false;
 }
 
-bool form_type(struct field *field, int code)
+bool form_type(struct form_field *field, int code)
 {
     if (code == KEY_BACKSPACE) {
         field->text[field->typed && field->text[0] ? strlen(field->text) - 1 : 0] = '\0';
         return true;
     }
-    if (!form_takes_typing(field) || code <= ' ' || code > '~')
+    if (!form_accepts_typing(field) || code <= ' ' || code > '~')
         return false;
     char text[sizeof field->text];
     text_format(text, sizeof text, "%s%c", field->typed ? field->text : "", code);
-    if (!belongs(field, text))
+    if (!is_valid_prefix(field, text))
         return false;
     text_copy(field->text, sizeof field->text, text);
     field->typed = true;
@@ -251,11 +258,12 @@ static bool collect_unit(const struct form *form, size_t unit, struct edit *edit
                          struct error *error)
 {
     struct unit_ref ref = form->units.items[unit].ref;
-    for (const struct field *field = form->fields; field < form->fields + form->count; field++) {
+    for (const struct form_field *field = form->fields; field < form->fields + form->count;
+         field++) {
         if (!field->text[0])
             continue;
         struct value wanted;
-        const struct point *point = parse_on(form, unit, field, &wanted, error);
+        const struct point *point = parse_for_unit(form, unit, field, &wanted, error);
         if (!point)
             return error_wrap(error, "%s", field->point->label);
         if (edit)
@@ -269,26 +277,26 @@ void form_collect(const struct form *form, struct edit *edit, char *notes, size_
     notes[0] = '\0';
     for (size_t i = 0; i < form->units.count; i++) {
         struct error error;
-        struct subject subject;
+        struct located_unit located;
         if (collect_unit(form, i, NULL, &error))
             collect_unit(form, i, edit, &error);
-        else if (handle_find(form->units.items[i], form->site, &subject))
-            text_append(notes, size, "%s is left out. %s\n", display_name(subject).text,
+        else if (unit_key_locate(form->units.items[i], form->site, &located))
+            text_append(notes, size, "%s is left out. %s\n", display_name(located).text,
                         error.text);
         else
             text_append(notes, size, "A unit that has gone is left out.\n");
     }
 }
 
-size_t form_forbidden(const struct form *form, const struct edit *edit, const struct field *trial,
-                      char *why, size_t size)
+size_t form_count_forbidden(const struct form *form, const struct edit *edit,
+                            const struct form_field *trial, char *why, size_t size)
 {
     size_t count = 0;
     for (size_t i = 0; i < form->units.count; i++) {
         struct unit_ref ref = form->units.items[i].ref;
         struct value wanted;
         struct error error;
-        const struct point *point = parse_on(form, i, trial, &wanted, &error);
+        const struct point *point = parse_for_unit(form, i, trial, &wanted, &error);
         if (point && !edit_forbids(edit, form->site, ref.device, ref.unit, point, &wanted,
                                    error.text, sizeof error.text))
             continue;

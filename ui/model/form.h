@@ -6,9 +6,9 @@
 
 #include "ui/model/display.h"
 
-#define FORM_OPTIONS 64
+#define FORM_CHOICES_MAX 64
 
-struct field {
+struct form_field {
     const struct point *point;  /* of the first unit */
     char text[VALUE_TEXT_SIZE]; /* empty while it is left alone */
     bool typed;                 /* rather than picked or stepped */
@@ -18,42 +18,43 @@ struct field {
 struct form {
     const struct site *site; /* the console's snapshot, whatever it holds at the time */
     const struct display *display;
-    struct handles units;
-    struct field *fields;
+    struct unit_set units;
+    struct form_field *fields;
     int count, cursor;
 };
 
 /* False if the units have no setting in common. */
-bool form_open(struct form *form, const struct handles *units, const struct site *site,
+bool form_open(struct form *form, const struct unit_set *units, const struct site *site,
                const struct display *display);
 void form_free(struct form *form);
 
 /* The reading, where all the units agree; otherwise false. */
-bool form_reading(const struct form *form, const struct field *field, struct value *out);
+bool form_reading(const struct form *form, const struct form_field *field, struct value *out);
 
 /* What a text in this field would mean for the first unit. */
-bool form_parse(const struct form *form, const struct field *field, struct value *out,
+bool form_parse(const struct form *form, const struct form_field *field, struct value *out,
                 struct error *error);
 
 /* The keys of the field's named values. */
-size_t form_options(const struct field *field, const char *keys[FORM_OPTIONS]);
-bool form_takes_typing(const struct field *field);
+size_t form_choices(const struct form_field *field, const char *keys[FORM_CHOICES_MAX]);
+bool form_accepts_typing(const struct form_field *field);
 
 /* What may be typed: "16 to 30 °C". */
-void form_describe(const struct form *form, const struct field *field, char *out, size_t size);
+void form_describe_range(const struct form *form, const struct form_field *field, char *out,
+                         size_t size);
 
 /* Picks the next (1) or previous (-1) choice or number. */
-void form_step(const struct form *form, struct field *field, int step);
+void form_step(const struct form *form, struct form_field *field, int step);
 
 /* Takes a character or a backspace; false if it has no place in the field. */
-bool form_type(struct field *field, int code);
+bool form_type(struct form_field *field, int code);
 
 /* Adds the changed fields to `edit`. A unit that cannot take them all is left out whole, with a
  * line in `notes`. */
 void form_collect(const struct form *form, struct edit *edit, char *notes, size_t size);
 
 /* For how many units the rules forbid `trial`, beside what `edit` holds; and the first reason. */
-size_t form_forbidden(const struct form *form, const struct edit *edit, const struct field *trial,
-                      char *why, size_t size);
+size_t form_count_forbidden(const struct form *form, const struct edit *edit,
+                            const struct form_field *trial, char *why, size_t size);
 
 #endif

@@ -1,29 +1,29 @@
 #include "ui/model/panes.h"
 
 #include "site/verdict.h"
-#include "ui/model/order.h"
+#include "ui/model/sort.h"
 
 #include <stdlib.h>
 #include <string.h>
 
 static const struct pane_column alarm_columns[] = {
-    {"TIME", SOURCE_TIME, 3},   {"UNIT", SOURCE_ID, 0},     {"NAME", SOURCE_NAME, 2},
-    {"ALARM", SOURCE_ALARM, 1}, {"COUNT", SOURCE_COUNT, 2},
+    {"TIME", CONTENT_ALARM_TIME, 3},  {"UNIT", CONTENT_ID, 0},           {"NAME", CONTENT_NAME, 2},
+    {"ALARM", CONTENT_ALARM_TEXT, 1}, {"COUNT", CONTENT_ALARM_COUNT, 2},
 };
 static const struct pane_column unit_columns[] = {
-    {"UNIT", SOURCE_ID, 0},
-    {"NAME", SOURCE_NAME, 1},
-    {"UNITS ON", SOURCE_RUNNING, 4},
+    {"UNIT", CONTENT_ID, 0},
+    {"NAME", CONTENT_NAME, 1},
+    {"UNITS ON", CONTENT_UNITS_RUNNING, 4},
 };
 
 /* Inserts the column at `at` unless the pane has it. Returns the place that follows it. */
 static size_t add_column(struct pane *pane, struct pane_column column, size_t at)
 {
     for (size_t i = 0; i < pane->column_count; i++)
-        if (pane->columns[i].source == column.source &&
+        if (pane->columns[i].content == column.content &&
             strcmp(pane->columns[i].title, column.title) == 0)
             return i + 1;
-    if (pane->column_count == PANE_COLUMNS)
+    if (pane->column_count == PANE_COLUMNS_MAX)
         return at;
     memmove(&pane->columns[at + 1], &pane->columns[at],
             (pane->column_count++ - at) * sizeof column);
@@ -42,7 +42,7 @@ static struct pane *add_pane(struct panes *panes, const char *title,
     return pane;
 }
 
-static bool is_minor(const struct kind *kind)
+static bool is_secondary(const struct kind *kind)
 {
     return kind->type->parent != NULL;
 }
@@ -50,40 +50,40 @@ static bool is_minor(const struct kind *kind)
 /* Should the maps name more panes than can be had, the last takes the rest. */
 static struct pane *pane_for(struct panes *panes, const struct kind *kind)
 {
-    for (size_t i = PANE_OF_ALARMS + 1; i < panes->count; i++)
+    for (size_t i = ALARM_PANE + 1; i < panes->count; i++)
         if (strcmp(panes->list[i]->title, kind->pane) == 0 || i == PANES_MAX - 1)
             return panes->list[i];
     struct pane *pane = add_pane(panes, kind->pane, unit_columns, COUNT_OF(unit_columns));
     pane->kind = kind;
-    pane->minor = is_minor(kind);
+    pane->secondary = is_secondary(kind);
     return pane;
 }
 
-static void learn_kind(struct panes *panes, const struct kind *kind)
+static void add_kind_columns(struct panes *panes, const struct kind *kind)
 {
     struct pane *pane = pane_for(panes, kind);
     size_t at = COUNT_OF(unit_columns);
     for (size_t i = 0; i < kind->column_count; i++) {
         const struct column *column = &kind->columns[i];
-        at =
-            add_column(pane, (struct pane_column){column->title, SOURCE_MAP, column->priority}, at);
+        at = add_column(
+            pane, (struct pane_column){column->title, CONTENT_FROM_MAP, column->priority}, at);
     }
 }
 
 /* The minor panes come last, so that they are not in the way to the others. */
-static void learn_map(struct panes *panes, const struct map *map)
+static void add_map_panes(struct panes *panes, const struct map *map)
 {
-    for (int minor = 0; minor <= 1; minor++)
+    for (int secondary = 0; secondary <= 1; secondary++)
         for (const struct unit_type *type = map->types; type < map->types + map->type_count; type++)
             for (size_t k = 0; k < type->kind_count; k++)
-                if (type->kinds[k].pane && is_minor(&type->kinds[k]) == minor)
-                    learn_kind(panes, &type->kinds[k]);
+                if (type->kinds[k].pane && is_secondary(&type->kinds[k]) == secondary)
+                    add_kind_columns(panes, &type->kinds[k]);
 }
 
-static struct subject owner_of(struct subject subject)
+static struct located_unit owner_of(struct located_unit located)
 {
-    subject.unit = subject.unit ? unit_owner(subject.site, subject.device, subject.unit) : NULL;
-    return subject;
+    located.unit = located.unit ? unit_owner(located.site, located.device, located.unit) : NULL;
+    return located;
 }
 
 /* Where two gateways list one system, the units behind either belong to it. */
@@ -92,48 +92,48 @@ static bool same_system(const struct unit *listed, const struct unit *other)
     return other && (other == listed || (other->twin && strcmp(other->id, listed->id) == 0));
 }
 
-static bool words_match(const struct row *row, const char *text)
+static bool matches_search(const struct pane_row *row, const char *text)
 {
-    struct subject subject = row->subject;
-    if (subject.unit && glyph_contains(display_name(subject).text, text))
+    struct located_unit located = row->located;
+    if (located.unit && glyph_text_contains(display_name(located).text, text))
         return true;
     if (row->alarm) {
         char id[SITE_ID_SIZE];
-        alarm_unit_id(subject.site, row->alarm, id, sizeof id);
-        return glyph_contains(display_alarm(subject.site, row->alarm).text, text) ||
-               glyph_contains(id, text) ||
-               glyph_contains(alarm_unit_name(subject.site, row->alarm), text);
+        alarm_unit_id(located.site, row->alarm, id, sizeof id);
+        return glyph_text_contains(display_alarm(located.site, row->alarm).text, text) ||
+               glyph_text_contains(id, text) ||
+               glyph_text_contains(alarm_unit_name(located.site, row->alarm), text);
     }
-    for (size_t i = 0; i < subject.device->alarm_count; i++) {
-        const struct alarm *alarm = &subject.device->alarms[i];
-        if (!alarm->hidden && alarm_unit(subject.site, alarm) == subject.unit &&
-            glyph_contains(display_alarm(subject.site, alarm).text, text))
+    for (size_t i = 0; i < located.device->alarm_count; i++) {
+        const struct alarm *alarm = &located.device->alarms[i];
+        if (!alarm->hidden && alarm_unit(located.site, alarm) == located.unit &&
+            glyph_text_contains(display_alarm(located.site, alarm).text, text))
             return true;
     }
     return false;
 }
 
-static bool passes(const struct filter *filter, const struct row *row)
+static bool passes_filter(const struct pane_filter *filter, const struct pane_row *row)
 {
-    const struct unit *unit = row->subject.unit;
+    const struct unit *unit = row->located.unit;
     if (row->alarm && row->alarm->point && row->alarm->point->urgent)
         return true;
     if (filter->faults_only && !row->alarm && unit->severity == SEVERITY_NONE &&
-        unit_alarms_known(row->subject.site, row->subject.device, unit))
+        unit_alarms_known(row->located.site, row->located.device, unit))
         return false;
 
     /* The systems stay listed, so that another can be picked. */
-    struct subject system;
-    if (!row->alarm && handle_find(filter->system, row->subject.site, &system) &&
+    struct located_unit system;
+    if (!row->alarm && unit_key_locate(filter->system, row->located.site, &system) &&
         strcmp(unit->kind->id, system.unit->kind->id) != 0 &&
-        !same_system(system.unit, owner_of(row->subject).unit))
+        !same_system(system.unit, owner_of(row->located).unit))
         return false;
-    return !filter->text[0] || words_match(row, filter->text);
+    return !filter->text[0] || matches_search(row, filter->text);
 }
 
-static void add_row(struct panes *panes, struct pane *pane, struct row row)
+static void add_row(struct panes *panes, struct pane *pane, struct pane_row row)
 {
-    if (!passes(&panes->filter, &row))
+    if (!passes_filter(&panes->filter, &row))
         return;
     pane->rows = memory_extend(pane->rows, (size_t)pane->count, sizeof row);
     pane->rows[pane->count++] = row;
@@ -143,22 +143,22 @@ static void add_alarms(struct panes *panes, const struct site *site)
 {
     size_t count;
     const struct alarm **alarms = site_alarms(site, &count);
-    struct pane *pane = panes->list[PANE_OF_ALARMS];
+    struct pane *pane = panes->list[ALARM_PANE];
     pane->all.units = (int)count;
     for (size_t i = 0; i < count; i++) {
-        struct subject subject = {site, &site->devices[alarms[i]->device],
-                                  alarm_unit(site, alarms[i])};
-        add_row(panes, pane, (struct row){.subject = subject, .alarm = alarms[i]});
+        struct located_unit located = {site, &site->devices[alarms[i]->device],
+                                       alarm_unit(site, alarms[i])};
+        add_row(panes, pane, (struct pane_row){.located = located, .alarm = alarms[i]});
     }
     free(alarms);
 }
 
-static bool owner_unknown(struct subject member)
+static bool owner_unknown(struct located_unit member)
 {
     const struct unit_type *type = member.unit->type;
     for (size_t i = 0; i < type->relation_count; i++) {
         if (type->relations[i].number) {
-            struct value number = subject_value(member, type->relations[i].number);
+            struct value number = located_unit_value(member, type->relations[i].number);
             return !value_known(&number);
         }
     }
@@ -166,7 +166,7 @@ static bool owner_unknown(struct subject member)
 }
 
 /* Returns false if the unit could belong to any system. */
-static bool count_member(struct panes *panes, struct subject member)
+static bool count_member(struct panes *panes, struct located_unit member)
 {
     if (!member.unit->kind->running || !member.unit->type->counted)
         return true;
@@ -175,37 +175,37 @@ static bool count_member(struct panes *panes, struct subject member)
         return !owner_unknown(member);
     struct pane *pane = pane_for(panes, owner->kind);
     for (int i = 0; i < pane->count; i++)
-        if (same_system(pane->rows[i].subject.unit, owner))
-            tally_add(&pane->rows[i].members, member);
+        if (same_system(pane->rows[i].located.unit, owner))
+            unit_counts_add(&pane->rows[i].members, member);
     return true;
 }
 
 static void add_units(struct panes *panes, const struct site *site)
 {
-    for (struct subject subject = {.site = site}; subject_next(&subject);) {
-        if (subject.unit->kind->pane) {
-            struct pane *pane = pane_for(panes, subject.unit->kind);
-            tally_add(&pane->all, subject);
-            add_row(panes, pane, (struct row){.subject = subject});
+    for (struct located_unit located = {.site = site}; located_unit_next(&located);) {
+        if (located.unit->kind->pane) {
+            struct pane *pane = pane_for(panes, located.unit->kind);
+            unit_counts_add(&pane->all, located);
+            add_row(panes, pane, (struct pane_row){.located = located});
         }
     }
-    bool strays = false;
-    for (struct subject subject = {.site = site}; subject_next(&subject);)
-        strays |= !count_member(panes, subject);
-    for (size_t i = 0; strays && i < panes->count; i++)
+    bool any_owner_unknown = false;
+    for (struct located_unit located = {.site = site}; located_unit_next(&located);)
+        any_owner_unknown |= !count_member(panes, located);
+    for (size_t i = 0; any_owner_unknown && i < panes->count; i++)
         for (int row = 0; row < panes->list[i]->count; row++)
-            panes->list[i]->rows[row].members.rough = true;
+            panes->list[i]->rows[row].members.approximate = true;
 }
 
-static const struct point *alarm_point(const struct row *row)
+static const struct point *alarm_point(const struct pane_row *row)
 {
     return row->alarm ? row->alarm->point : NULL;
 }
 
-static int find_row(const struct pane *pane, struct handle unit, const struct point *alarm)
+static int find_row(const struct pane *pane, struct unit_key unit, const struct point *alarm)
 {
     for (int i = 0; i < pane->count; i++)
-        if (handle_same(handle_of(pane->rows[i].subject), unit) &&
+        if (unit_key_equal(unit_key_of(pane->rows[i].located), unit) &&
             alarm_point(&pane->rows[i]) == alarm)
             return i;
     return -1;
@@ -217,10 +217,10 @@ static void follow_selection(struct pane *pane)
     pane->cursor = row >= 0 ? row : layout_clamp(pane->cursor, 0, pane->count - 1);
 }
 
-static size_t most_telling(const struct panes *panes)
+static size_t default_focus(const struct panes *panes)
 {
-    size_t best = PANE_OF_ALARMS;
-    for (size_t i = 0; i < panes->count && !panes->list[PANE_OF_ALARMS]->count; i++)
+    size_t best = ALARM_PANE;
+    for (size_t i = 0; i < panes->count && !panes->list[ALARM_PANE]->count; i++)
         best = panes->list[i]->count > panes->list[best]->count ? i : best;
     return best;
 }
@@ -231,26 +231,26 @@ void panes_update(struct panes *panes, const struct site *site, const struct dis
         add_pane(panes, "Faults", alarm_columns, COUNT_OF(alarm_columns));
     for (size_t i = 0; i < site->device_count; i++)
         if (site->devices[i].map)
-            learn_map(panes, site->devices[i].map);
+            add_map_panes(panes, site->devices[i].map);
     for (size_t i = 0; i < panes->count; i++) {
         struct pane *pane = panes->list[i];
         free(pane->rows);
         pane->rows = NULL;
         pane->count = 0;
-        pane->all = (struct tally){0};
+        pane->all = (struct unit_counts){0};
     }
     add_alarms(panes, site);
     add_units(panes, site);
     for (size_t i = 0; i < panes->count; i++) {
-        order_rows(panes->list[i], display);
+        sort_rows(panes->list[i], display);
         follow_selection(panes->list[i]);
     }
 
-    if (!panes->steered)
-        panes->focus = most_telling(panes);
+    if (!panes->user_selected)
+        panes->focus = default_focus(panes);
     if (!panes->list[panes->focus]->count)
         panes->focus = panes_neighbour(panes, 1);
-    if (panes->steered)
+    if (panes->user_selected)
         panes_select(panes, panes->focus, panes->list[panes->focus]->cursor);
 }
 
@@ -262,7 +262,7 @@ void panes_free(struct panes *panes)
     }
 }
 
-const struct row *panes_selected(const struct panes *panes)
+const struct pane_row *panes_selected(const struct panes *panes)
 {
     const struct pane *pane = panes->list[panes->focus];
     return pane->count ? &pane->rows[pane->cursor] : NULL;
@@ -274,9 +274,9 @@ void panes_select(struct panes *panes, size_t index, int row)
     if (!pane->count)
         return;
     panes->focus = index;
-    panes->steered = true;
+    panes->user_selected = true;
     pane->cursor = layout_clamp(row, 0, pane->count - 1);
-    pane->selected = handle_of(pane->rows[pane->cursor].subject);
+    pane->selected = unit_key_of(pane->rows[pane->cursor].located);
     pane->selected_alarm = alarm_point(&pane->rows[pane->cursor]);
 }
 
@@ -291,9 +291,9 @@ size_t panes_neighbour(const struct panes *panes, int step)
     return index;
 }
 
-struct handle panes_step(struct panes *panes, struct handle from, int step)
+struct unit_key panes_select_adjacent(struct panes *panes, struct unit_key from, int step)
 {
-    for (size_t i = PANE_OF_ALARMS + 1; i < panes->count; i++) {
+    for (size_t i = ALARM_PANE + 1; i < panes->count; i++) {
         int row = find_row(panes->list[i], from, NULL);
         if (row >= 0) {
             panes_select(panes, i, row + step);
@@ -303,18 +303,18 @@ struct handle panes_step(struct panes *panes, struct handle from, int step)
     return from;
 }
 
-struct handle panes_system_of(const struct row *row)
+struct unit_key panes_system_of(const struct pane_row *row)
 {
-    struct subject system = owner_of(row->subject);
-    for (struct subject other = {.site = system.site}; subject_next(&other);) {
+    struct located_unit system = owner_of(row->located);
+    for (struct located_unit other = {.site = system.site}; located_unit_next(&other);) {
         if (system.unit ? same_system(other.unit, system.unit)
-                        : row->subject.unit && same_system(row->subject.unit, owner_of(other).unit))
-            return handle_of(system.unit ? other : row->subject);
+                        : row->located.unit && same_system(row->located.unit, owner_of(other).unit))
+            return unit_key_of(system.unit ? other : row->located);
     }
-    return (struct handle){0};
+    return (struct unit_key){0};
 }
 
-bool filter_active(const struct filter *filter)
+bool pane_filter_is_active(const struct pane_filter *filter)
 {
     return filter->text[0] || filter->faults_only || filter->system.map;
 }

@@ -3,34 +3,34 @@
 #ifndef UI_MODEL_PANES_H
 #define UI_MODEL_PANES_H
 
-#include "ui/model/cells.h"
+#include "ui/model/columns.h"
 
-#define PANE_COLUMNS 32
+#define PANE_COLUMNS_MAX 32
 #define PANES_MAX 24
-#define PANE_OF_ALARMS 0
+#define ALARM_PANE 0
 
 struct pane {
     const char *title;
     const struct kind *kind; /* the first that it was made for; NULL for the alarms */
-    bool minor;              /* its units are parts of others */
-    struct pane_column columns[PANE_COLUMNS];
+    bool secondary;          /* its units are parts of others */
+    struct pane_column columns[PANE_COLUMNS_MAX];
     size_t column_count;
 
-    struct row *rows; /* those that pass the filter */
+    struct pane_row *rows; /* those that pass the filter */
     int count;
-    struct tally all; /* whatever the filter */
+    struct unit_counts all; /* whatever the filter */
 
     int cursor, top;
-    struct handle selected; /* with `selected_alarm`, what the cursor follows when rows move */
+    struct unit_key selected; /* with `selected_alarm`, what the cursor follows when rows move */
     const struct point *selected_alarm;
     size_t sort; /* the column, counted from 1; 0 for the natural order */
     bool reverse;
 };
 
-struct filter {
+struct pane_filter {
     char text[64];
     bool faults_only;
-    struct handle system;
+    struct unit_key system;
 };
 
 /* Start from a zeroed struct. */
@@ -38,8 +38,9 @@ struct panes {
     struct pane *list[PANES_MAX];
     size_t count;
     size_t focus;
-    bool steered; /* until the user chooses, the focus is on the alarms, or the longest list */
-    struct filter filter;
+    bool
+        user_selected; /* until the user chooses, the focus is on the alarms, or the longest list */
+    struct pane_filter filter;
 };
 
 /* Call after each snapshot, and each change of filter or order: rows point into `site`. */
@@ -47,18 +48,18 @@ void panes_update(struct panes *panes, const struct site *site, const struct dis
 void panes_free(struct panes *panes);
 
 /* NULL when no pane has a row. */
-const struct row *panes_selected(const struct panes *panes);
+const struct pane_row *panes_selected(const struct panes *panes);
 void panes_select(struct panes *panes, size_t index, int row);
 
 /* The nearest pane with rows, going by `step` (1 or -1) from the focus; else the focus itself. */
 size_t panes_neighbour(const struct panes *panes, int step);
 
 /* The unit beside this one in its pane, or else the same one. */
-struct handle panes_step(struct panes *panes, struct handle from, int step);
+struct unit_key panes_select_adjacent(struct panes *panes, struct unit_key from, int step);
 
 /* The system that a row's unit is, or belongs to; a zeroed handle for none. */
-struct handle panes_system_of(const struct row *row);
+struct unit_key panes_system_of(const struct pane_row *row);
 
-bool filter_active(const struct filter *filter);
+bool pane_filter_is_active(const struct pane_filter *filter);
 
 #endif

@@ -7,16 +7,16 @@
 /* clang-format off */
 static const char *const glyphs[GLYPH_COUNT][2] = {
     [GLYPH_RULE]       = {"-", "─"},
-    [GLYPH_UPRIGHT]    = {"|", "│"},
+    [GLYPH_VERTICAL]    = {"|", "│"},
     [GLYPH_TICK]       = {"+", "┤"},
     [GLYPH_CORNER]     = {"+", "└"},
-    [GLYPH_CUT]        = {"~", "…"},
+    [GLYPH_ELLIPSIS]        = {"~", "…"},
     [GLYPH_UNREAD]     = {"..", "…"},
     [GLYPH_ARROW]      = {"->", "→"},
     [GLYPH_ASCENDING]  = {"^", "▲"},
     [GLYPH_DESCENDING] = {"v", "▼"},
-    [GLYPH_DONE]       = {"#", "█"},
-    [GLYPH_TO_DO]      = {".", "░"},
+    [GLYPH_PROGRESS_DONE]       = {"#", "█"},
+    [GLYPH_PROGRESS_LEFT]      = {".", "░"},
     [GLYPH_SERIES]     = {"*", "•"}, {"-", "─"}, {"o", "×"},
     [GLYPH_LEVEL]      = {"_", "▁"}, {"_", "▂"}, {".", "▃"}, {"-", "▄"},
                          {"-", "▅"}, {"=", "▆"}, {"^", "▇"}, {"^", "█"},
@@ -28,7 +28,7 @@ const char *glyph_text(enum glyph glyph, bool utf8)
     return glyphs[glyph][utf8];
 }
 
-uint32_t glyph_plain(uint32_t code)
+uint32_t glyph_to_ascii(uint32_t code)
 {
     /* U+00C0 to U+017F. iconv cannot do this in the C locale, where it is needed. */
     static const char latin[] = "AAAAAAACEEEEIIIIDNOOOOOxOUUUUYTsaaaaaaaceeeeiiiidnooooo/ouuuuyty"
@@ -49,14 +49,14 @@ uint32_t glyph_plain(uint32_t code)
 static wint_t next_letter(const char **text)
 {
     while (**text) {
-        uint32_t code = glyph_plain(text_next_char(text));
+        uint32_t code = glyph_to_ascii(text_next_char(text));
         if (code && code != ' ')
             return towlower((wint_t)code);
     }
     return 0;
 }
 
-bool glyph_contains(const char *text, const char *part)
+bool glyph_text_contains(const char *text, const char *part)
 {
     do {
         const char *here = text;

@@ -9,16 +9,16 @@
 
 enum glyph {
     GLYPH_RULE,
-    GLYPH_UPRIGHT,
+    GLYPH_VERTICAL,
     GLYPH_TICK,
     GLYPH_CORNER,
-    GLYPH_CUT,
+    GLYPH_ELLIPSIS,
     GLYPH_UNREAD,
     GLYPH_ARROW,
     GLYPH_ASCENDING,
     GLYPH_DESCENDING,
-    GLYPH_DONE,
-    GLYPH_TO_DO,
+    GLYPH_PROGRESS_DONE,
+    GLYPH_PROGRESS_LEFT,
     GLYPH_SERIES, /* three of them */
     GLYPH_LEVEL = GLYPH_SERIES + 3,
     GLYPH_COUNT = GLYPH_LEVEL + GLYPH_LEVELS,
@@ -27,9 +27,9 @@ enum glyph {
 const char *glyph_text(enum glyph glyph, bool utf8);
 
 /* The ASCII letter nearest to a character; 0 for one that is best left out; else the character. */
-uint32_t glyph_plain(uint32_t code);
+uint32_t glyph_to_ascii(uint32_t code);
 
 /* Whether `text` contains `part`, without regard to case, accents or spaces. */
-bool glyph_contains(const char *text, const char *part);
+bool glyph_text_contains(const char *text, const char *part);
 
 #endif

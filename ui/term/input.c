@@ -4,10 +4,10 @@
 #include "base/memory.h"
 #include "base/text.h"
 
-#define BURST_MS 40        /* no finger reaches another key sooner */
-#define REPEAT_MS 700      /* longer than a keyboard waits before it repeats a held key */
-#define FOLLOWER_MS 25     /* the next byte of a paste comes sooner, even at 1200 baud */
-#define PASTE_LOST_MS 2000 /* a paste whose end never came must not swallow the keyboard */
+#define BURST_MS 40           /* no finger reaches another key sooner */
+#define REPEAT_MS 700         /* longer than a keyboard waits before it repeats a held key */
+#define NEXT_BYTE_MS 25       /* the next byte of a paste comes sooner, even at 1200 baud */
+#define PASTE_TIMEOUT_MS 2000 /* a paste whose end never came must not swallow the keyboard */
 
 enum {
     PASTE_BEGIN = KEY_MAX + 1000, /* clear of the codes that curses gives to extended keys */
@@ -73,7 +73,7 @@ static int peek_code(int wait_ms)
 }
 
 /* The letters of a sequence that curses does not know must not act as keys. */
-static int after_escape(void)
+static int skip_unknown_sequence(void)
 {
     int code = peek_code(0);
     if (code != '[' && code != 'O')
@@ -85,7 +85,7 @@ static int after_escape(void)
     return NOT_A_KEY;
 }
 
-static int mouse_code(struct key *key)
+static int mouse_code(struct key_event *key)
 {
     MEVENT event;
     if (getmouse(&event) != OK)
@@ -97,7 +97,7 @@ static int mouse_code(struct key *key)
     return event.bstate & BUTTON1_PRESSED ? KEY_MOUSE : NOT_A_KEY;
 }
 
-static int plain_code(int code, struct key *key)
+static int normalise_code(int code, struct key_event *key)
 {
     switch (code) {
     case '\r':
@@ -107,7 +107,7 @@ static int plain_code(int code, struct key *key)
     case 0x7F:
         return KEY_BACKSPACE;
     case KEY_ESCAPE:
-        return after_escape();
+        return skip_unknown_sequence();
     case KEY_MOUSE:
         return mouse_code(key);
     case 0:
@@ -118,17 +118,17 @@ static int plain_code(int code, struct key *key)
     }
 }
 
-bool input_read(struct input *input, struct key *key)
+bool input_read(struct input *input, struct key_event *key)
 {
     for (int code; (code = next_code(0)) != ERR;) {
-        code = plain_code(code, key);
+        code = normalise_code(code, key);
         int64_t now = clock_ms();
         int64_t gap = now - input->last_ms;
-        input->crowded = input->queued || gap < (code == input->last_code ? REPEAT_MS : BURST_MS);
+        input->too_fast = input->queued || gap < (code == input->last_code ? REPEAT_MS : BURST_MS);
         input->queued = peek_code(0) != ERR;
         input->last_code = code;
         input->last_ms = now;
-        if (code == PASTE_BEGIN || code == PASTE_END || gap > PASTE_LOST_MS)
+        if (code == PASTE_BEGIN || code == PASTE_END || gap > PASTE_TIMEOUT_MS)
             input->pasting = code == PASTE_BEGIN;
         if (code < PASTE_BEGIN) {
             key->code = code;
@@ -139,15 +139,15 @@ bool input_read(struct input *input, struct key *key)
     return false;
 }
 
-bool input_deliberate(const struct input *input)
+bool input_is_deliberate(const struct input *input)
 {
-    return !input->pasting && !input->crowded && peek_code(FOLLOWER_MS) == ERR;
+    return !input->pasting && !input->too_fast && peek_code(NEXT_BYTE_MS) == ERR;
 }
 
 void input_discard(struct input *input)
 {
     /* Read, not flushed, so that the marks around a paste are still seen. */
-    struct key key;
+    struct key_event key;
     while (input_read(input, &key))
         continue;
 }

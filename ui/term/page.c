@@ -5,7 +5,7 @@
 struct page page_begin(const struct canvas *canvas, struct rect area, struct scroll *scroll)
 {
     struct page page = {.canvas = canvas, .scroll = scroll, .area = area};
-    page.title = layout_top(&page.area, 1);
+    page.title = layout_take_top(&page.area, 1);
     scroll->height = page.area.height;
     scroll->top = layout_clamp(scroll->top, 0, scroll->length - scroll->height);
     return page;
@@ -19,14 +19,14 @@ void page_end(struct page *page, const char *title)
     if (scroll->length > scroll->height)
         text_format(note, sizeof note, "lines %d-%d of %d", scroll->top + 1,
                     layout_min(scroll->top + scroll->height, scroll->length), scroll->length);
-    struct pen pen = pen_at(page->canvas, page->title, 0);
-    pen_rule(&pen, ROLE_TITLE, title, note);
+    struct screen_span span = span_at(page->canvas, page->title, 0);
+    span_print_rule(&span, ROLE_TITLE, title, note);
 }
 
-struct pen page_line(struct page *page)
+struct screen_span page_line(struct page *page)
 {
-    struct pen pen = pen_at(page->canvas, page->area, page->length++ - page->scroll->top);
-    return pen_part(&pen, 1, layout_max(page->area.width - 2, 0));
+    struct screen_span span = span_at(page->canvas, page->area, page->length++ - page->scroll->top);
+    return span_part(&span, 1, layout_max(page->area.width - 2, 0));
 }
 
 void page_heading(struct page *page, const char *text)
@@ -36,12 +36,12 @@ void page_heading(struct page *page, const char *text)
     page_text(page, 0, ROLE_HEADING, text);
 }
 
-void page_wrap(struct page *page, struct pen pen, enum role role, const char *text)
+void page_wrap(struct page *page, struct screen_span span, enum role role, const char *text)
 {
-    int x = pen.x;
-    while (*(text = pen_words(&pen, role, text)) && x < pen.end) {
-        pen = page_line(page);
-        pen.x = x;
+    int x = span.x;
+    while (*(text = span_print_words(&span, role, text)) && x < span.end) {
+        span = page_line(page);
+        span.x = x;
     }
 }
 
@@ -49,7 +49,7 @@ void page_text(struct page *page, int indent, enum role role, const char *text)
 {
     if (!text[0])
         return;
-    struct pen pen = page_line(page);
-    pen.x += indent;
-    page_wrap(page, pen, role, text);
+    struct screen_span span = page_line(page);
+    span.x += indent;
+    page_wrap(page, span, role, text);
 }

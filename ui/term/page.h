@@ -2,7 +2,7 @@
 #ifndef UI_TERM_PAGE_H
 #define UI_TERM_PAGE_H
 
-#include "ui/term/pen.h"
+#include "ui/term/span.h"
 
 /* What a page remembers from one drawing to the next. */
 struct scroll {
@@ -24,13 +24,13 @@ struct page page_begin(const struct canvas *canvas, struct rect area, struct scr
 void page_end(struct page *page, const char *title);
 
 /* A pen for the next line, inside the margins. */
-struct pen page_line(struct page *page);
+struct screen_span page_line(struct page *page);
 
 /* Starts a section, with a blank line above it unless it is the first. */
 void page_heading(struct page *page, const char *text);
 
 /* Wraps text from where `pen`, the page's latest line, stands; further lines start there too. */
-void page_wrap(struct page *page, struct pen pen, enum role role, const char *text);
+void page_wrap(struct page *page, struct screen_span span, enum role role, const char *text);
 
 /* A paragraph; nothing if the text is empty. */
 void page_text(struct page *page, int indent, enum role role, const char *text);

@@ -16,12 +16,12 @@
 #include <unistd.h>
 
 #define ESCAPE_DELAY_MS 30
-#define PASTE_MARKS_ON "\033[?2004h"
-#define PASTE_MARKS_OFF "\033[?2004l"
+#define BRACKETED_PASTE_ON "\033[?2004h"
+#define BRACKETED_PASTE_OFF "\033[?2004l"
 #define MOUSE_OFF "\033[?1006;1000l"
 
-static const int handled[] = {SIGHUP,  SIGINT,  SIGQUIT, SIGTERM, SIGWINCH, SIGTSTP,
-                              SIGCONT, SIGABRT, SIGBUS,  SIGFPE,  SIGILL,   SIGSEGV};
+static const int handled_signals[] = {SIGHUP,  SIGINT,  SIGQUIT, SIGTERM, SIGWINCH, SIGTSTP,
+                                      SIGCONT, SIGABRT, SIGBUS,  SIGFPE,  SIGILL,   SIGSEGV};
 
 /* Global because signal handlers need it. It does not change while they are installed. */
 static struct {
@@ -29,8 +29,8 @@ static struct {
     bool ansi;
     int wake[2]; /* a signal may land on any thread, so it is passed on through a pipe */
     struct termios modes;
-    char farewell[256];
-    struct sigaction before[COUNT_OF(handled)];
+    char reset_sequence[256];
+    struct sigaction old_handlers[COUNT_OF(handled_signals)];
 } terminal;
 
 static void send_now(int fd, const char *bytes, size_t size)
@@ -67,8 +67,8 @@ bool terminal_check(struct error *error)
 
 static void restore_handlers(void)
 {
-    for (size_t i = 0; i < COUNT_OF(handled); i++)
-        sigaction(handled[i], &terminal.before[i], NULL);
+    for (size_t i = 0; i < COUNT_OF(handled_signals); i++)
+        sigaction(handled_signals[i], &terminal.old_handlers[i], NULL);
 }
 
 static void on_signal(int number)
@@ -77,7 +77,7 @@ static void on_signal(int number)
     if (number == SIGABRT || number == SIGBUS || number == SIGFPE || number == SIGILL ||
         number == SIGSEGV) {
         /* endwin() is not safe here, so what it would send was put together beforehand. */
-        send_now(STDOUT_FILENO, terminal.farewell, strlen(terminal.farewell));
+        send_now(STDOUT_FILENO, terminal.reset_sequence, strlen(terminal.reset_sequence));
         tcsetattr(STDIN_FILENO, TCSANOW, &terminal.modes);
         restore_handlers();
         (void)raise(number);
@@ -88,19 +88,20 @@ static void on_signal(int number)
     errno = saved;
 }
 
-static void compose_farewell(bool mouse)
+static void build_reset_sequence(bool mouse)
 {
     static const char *const names[] = {"sgr0", "op", "cnorm", "rmkx", "rmcup"};
-    text_format(terminal.farewell, sizeof terminal.farewell, "%s%s",
-                terminal.ansi ? PASTE_MARKS_OFF : "", mouse ? MOUSE_OFF : "");
+    text_format(terminal.reset_sequence, sizeof terminal.reset_sequence, "%s%s",
+                terminal.ansi ? BRACKETED_PASTE_OFF : "", mouse ? MOUSE_OFF : "");
     for (size_t i = 0; i < COUNT_OF(names); i++) {
         const char *text = capability(names[i]);
         int before_padding = (int)strcspn(text, "$");
-        text_append(terminal.farewell, sizeof terminal.farewell, "%.*s", before_padding, text);
+        text_append(terminal.reset_sequence, sizeof terminal.reset_sequence, "%.*s", before_padding,
+                    text);
     }
 }
 
-static void mark_pastes(const char *sequence)
+static void set_bracketed_paste(const char *sequence)
 {
     if (terminal.ansi)
         send_now(STDOUT_FILENO, sequence, strlen(sequence));
@@ -124,8 +125,8 @@ bool terminal_open(bool mouse, struct error *error)
 
     /* Before curses starts, or it would install handlers of its own. */
     struct sigaction action = {.sa_handler = on_signal, .sa_flags = SA_RESTART};
-    for (size_t i = 0; i < COUNT_OF(handled); i++)
-        sigaction(handled[i], &action, &terminal.before[i]);
+    for (size_t i = 0; i < COUNT_OF(handled_signals); i++)
+        sigaction(handled_signals[i], &action, &terminal.old_handlers[i]);
 
     terminal.screen = newterm(NULL, stdout, stdin);
     if (!terminal.screen) {
@@ -137,7 +138,7 @@ bool terminal_open(bool mouse, struct error *error)
     endwin();
     doupdate();
     terminal.ansi = strncmp(capability("cup"), "\033[", 2) == 0;
-    compose_farewell(mouse);
+    build_reset_sequence(mouse);
     cbreak();
     noecho();
     nonl();
@@ -153,7 +154,7 @@ bool terminal_open(bool mouse, struct error *error)
         mousemask(BUTTON1_PRESSED | BUTTON4_PRESSED | BUTTON5_PRESSED, NULL);
         mouseinterval(0);
     }
-    mark_pastes(PASTE_MARKS_ON);
+    set_bracketed_paste(BRACKETED_PASTE_ON);
     fit_window();
     return true;
 }
@@ -165,9 +166,9 @@ void terminal_show(void)
     refresh();
 }
 
-static void leave(void)
+static void leave_curses(void)
 {
-    mark_pastes(PASTE_MARKS_OFF);
+    set_bracketed_paste(BRACKETED_PASTE_OFF);
     flushinp(); /* the rest of a paste must not reach the shell */
     endwin();
 }
@@ -175,7 +176,7 @@ static void leave(void)
 void terminal_close(void)
 {
     if (terminal.screen) {
-        leave();
+        leave_curses();
         delscreen(terminal.screen);
     }
     restore_handlers();
@@ -185,7 +186,7 @@ void terminal_close(void)
 
 static void suspend(void)
 {
-    leave();
+    leave_curses();
     /* Unlike SIGSTOP, this does nothing where there is no shell to bring us back. */
     struct sigaction stop = {.sa_handler = SIG_DFL};
     struct sigaction ours;
@@ -195,7 +196,7 @@ static void suspend(void)
     doupdate();
 }
 
-static unsigned take_signals(void)
+static unsigned handle_signals(void)
 {
     unsigned woken = 0;
     char number;
@@ -206,7 +207,7 @@ static unsigned take_signals(void)
             suspend();
         if (number != SIGWINCH) {
             reset_prog_mode();
-            mark_pastes(PASTE_MARKS_ON);
+            set_bracketed_paste(BRACKETED_PASTE_ON);
         }
         fit_window();
         woken = WOKEN_TO_REPAINT;
@@ -214,16 +215,16 @@ static unsigned take_signals(void)
     return woken;
 }
 
-unsigned terminal_wait(int news_fd, int timeout_ms)
+unsigned terminal_wait(int data_fd, int timeout_ms)
 {
     struct pollfd watched[] = {
         {.fd = STDIN_FILENO, .events = POLLIN},
         {.fd = terminal.wake[0], .events = POLLIN},
-        {.fd = news_fd, .events = POLLIN},
+        {.fd = data_fd, .events = POLLIN},
     };
     if (poll(watched, COUNT_OF(watched), timeout_ms) < 0 && errno != EINTR)
         return WOKEN_TO_END;
     if (watched[0].revents & (POLLHUP | POLLERR | POLLNVAL))
         return WOKEN_TO_END;
-    return take_signals() | (watched[2].revents ? WOKEN_BY_NEWS : 0U);
+    return handle_signals() | (watched[2].revents ? WOKEN_BY_DATA : 0U);
 }

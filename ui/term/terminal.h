@@ -15,12 +15,12 @@ void terminal_close(void);
 void terminal_show(void);
 
 enum {
-    WOKEN_BY_NEWS = 1,
+    WOKEN_BY_DATA = 1,
     WOKEN_TO_REPAINT = 2, /* resized, or back from being suspended */
     WOKEN_TO_END = 4,     /* hung up, or told to end by a signal */
 };
 
 /* Sleeps until a key, a signal, the timeout, or `news_fd` (unless negative) becomes readable. */
-unsigned terminal_wait(int news_fd, int timeout_ms);
+unsigned terminal_wait(int data_fd, int timeout_ms);
 
 #endif

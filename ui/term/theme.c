@@ -14,35 +14,35 @@ static const char *const role_names[ROLE_COUNT + 1] = {
     [ROLE_SERIES_1] = "series_1", [ROLE_SERIES_2] = "series_2", [ROLE_SERIES_3] = "series_3",
 };
 
-static bool read_colour(const struct conf *look, const char *key, const char *key_256,
-                        struct colour *colour, struct error *error)
+static bool read_colour(const struct conf *group, const char *key, const char *key_256,
+                        struct theme_colour *colour, struct error *error)
 {
     /* In curses' order, from -1. */
     static const char *const names[] = {"default", "black",   "red",  "green", "yellow",
                                         "blue",    "magenta", "cyan", "white", NULL};
     int index = -1;
-    if (!conf_word(look, key, names, &index, error))
+    if (!conf_word(group, key, names, &index, error))
         return false;
     if (index >= 0)
         colour->of_8 = colour->of_256 = index - 1;
-    return conf_int(look, key_256, 0, 255, &colour->of_256, error);
+    return conf_int(group, key_256, 0, 255, &colour->of_256, error);
 }
 
-static bool read_look(const struct conf *group, struct look *look, struct error *error)
+static bool read_style(const struct conf *group, struct role_style *style, struct error *error)
 {
     static const char *const keys[] = {"bold",  "dim", "reverse", "underline", "fg",
                                        "fg256", "bg",  "bg256",   NULL};
-    static const attr_t styles[] = {A_BOLD, A_DIM, A_REVERSE, A_UNDERLINE};
+    static const attr_t flags[] = {A_BOLD, A_DIM, A_REVERSE, A_UNDERLINE};
     if (!conf_check_keys(group, keys, error))
         return false;
-    for (size_t i = 0; i < COUNT_OF(styles); i++) {
+    for (size_t i = 0; i < COUNT_OF(flags); i++) {
         bool on = false;
         if (!conf_bool(group, keys[i], &on, error))
             return false;
-        look->style |= on ? styles[i] : A_NORMAL;
+        style->attributes |= on ? flags[i] : A_NORMAL;
     }
-    return read_colour(group, "fg", "fg256", &look->fg, error) &&
-           read_colour(group, "bg", "bg256", &look->bg, error);
+    return read_colour(group, "fg", "fg256", &style->fg, error) &&
+           read_colour(group, "bg", "bg256", &style->bg, error);
 }
 
 static bool read_theme(const struct conf *root, struct theme *theme, struct error *error)
@@ -55,13 +55,14 @@ static bool read_theme(const struct conf *root, struct theme *theme, struct erro
     if (!conf_check_keys(roles, role_names, error))
         return false;
 
-    theme->looks[ROLE_TEXT] = (struct look){.fg = {-1, -1}, .bg = {-1, -1}};
+    theme->styles[ROLE_TEXT] = (struct role_style){.fg = {-1, -1}, .bg = {-1, -1}};
     for (size_t role = 0; role < ROLE_COUNT; role++) {
         const struct conf *group = conf_child(roles, role_names[role]);
-        struct look look = {.fg = theme->looks[ROLE_TEXT].fg, .bg = theme->looks[ROLE_TEXT].bg};
-        if (group && !read_look(group, &look, error))
+        struct role_style style = {.fg = theme->styles[ROLE_TEXT].fg,
+                                   .bg = theme->styles[ROLE_TEXT].bg};
+        if (group && !read_style(group, &style, error))
             return false;
-        theme->looks[role] = look;
+        theme->styles[role] = style;
     }
     return true;
 }
@@ -93,7 +94,7 @@ bool theme_load_next(struct theme *theme, struct error *error)
     return ok;
 }
 
-static short colour_number(struct colour colour)
+static short colour_number(struct theme_colour colour)
 {
     return (short)(COLORS >= 256 ? colour.of_256 : colour.of_8);
 }
@@ -101,11 +102,11 @@ static short colour_number(struct colour colour)
 void theme_apply(const struct theme *theme, attr_t attributes[ROLE_COUNT])
 {
     for (int role = 0; role < ROLE_COUNT; role++) {
-        const struct look *look = &theme->looks[role];
+        const struct role_style *style = &theme->styles[role];
         short pair = (short)(role + 1);
-        short fg = colour_number(look->fg);
-        short bg = colour_number(look->bg);
-        attributes[role] = look->style;
+        short fg = colour_number(style->fg);
+        short bg = colour_number(style->bg);
+        attributes[role] = style->attributes;
         if ((fg >= 0 || bg >= 0) && has_colors() && init_pair(pair, fg, bg) == OK)
             attributes[role] |= COLOR_PAIR(pair);
     }

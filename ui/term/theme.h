@@ -32,18 +32,18 @@ enum role {
 };
 
 /* Colour numbers; -1 is the terminal's own. */
-struct colour {
+struct theme_colour {
     int of_8, of_256;
 };
 
-struct look {
-    struct colour fg, bg;
-    attr_t style;
+struct role_style {
+    struct theme_colour fg, bg;
+    attr_t attributes;
 };
 
 struct theme {
     char name[64];
-    struct look looks[ROLE_COUNT];
+    struct role_style styles[ROLE_COUNT];
 };
 
 /* By name or path. Needs no terminal, and leaves *theme alone if it fails. */

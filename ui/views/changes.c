@@ -11,13 +11,13 @@ static bool starts_unit(const struct edit *edit, size_t index)
 }
 
 void changes_list_units(struct page *page, const struct edit *edit, const char *title,
-                        bool (*such)(const struct change *change))
+                        bool (*matches)(const struct change *change))
 {
     char text[64 + UNITS_LISTED * (SITE_ID_SIZE + 2)];
     text_format(text, sizeof text, "%s:", title);
     size_t count = 0;
     for (size_t i = 0; i < edit->count; i++) {
-        if (!such(&edit->changes[i]))
+        if (!matches(&edit->changes[i]))
             continue;
         if (++count <= UNITS_LISTED)
             text_append(text, sizeof text, "%s %s", count > 1 ? "," : "", edit->changes[i].unit_id);
@@ -32,43 +32,46 @@ void changes_list_units(struct page *page, const struct edit *edit, const char *
 static void write_unit(struct console *console, struct page *page, const struct change *change)
 {
     const struct site *site = &console->site;
-    struct subject subject = {site, &site->devices[change->device], change_unit(change, site)};
-    page_heading(page, subject.unit ? display_name(subject).text : change->unit_id);
-    if (subject.unit)
-        handles_put(&console->visible, handle_of(subject), true);
+    struct located_unit located = {site, &site->devices[change->device], change_unit(change, site)};
+    page_heading(page, located.unit ? display_name(located).text : change->unit_id);
+    if (located.unit)
+        unit_set_put(&console->visible, unit_key_of(located), true);
 }
 
-static struct shown step_of(const struct display *display, const struct change *change)
+static struct display_text format_old_and_new(const struct display *display,
+                                              const struct change *change)
 {
-    struct shown step = {0};
+    struct display_text values = {0};
     if (change->point->readable)
-        text_format(step.text, sizeof step.text, "%s ",
+        text_format(values.text, sizeof values.text, "%s ",
                     display_value(display, change->point, &change->old).text);
-    text_append(step.text, sizeof step.text, "%s %s", canvas_glyph(&display->canvas, GLYPH_ARROW),
+    text_append(values.text, sizeof values.text, "%s %s",
+                canvas_glyph(&display->canvas, GLYPH_ARROW),
                 display_value(display, change->point, &change->wanted).text);
-    return step;
+    return values;
 }
 
 void changes_write(struct console *console, struct page *page, const struct edit *edit,
-                   size_t index, enum role role, const char *verdict)
+                   size_t index, enum role role, const char *status)
 {
     const struct change *change = &edit->changes[index];
     if (starts_unit(edit, index))
         write_unit(console, page, change);
 
     /* What is agreed to is never cut: it takes more lines instead. */
-    struct shown step = step_of(&console->display, change);
+    struct display_text values = format_old_and_new(&console->display, change);
     int label_width = layout_max(24, canvas_width(page->canvas, change->point->label));
-    int step_width = layout_max(24, canvas_width(page->canvas, step.text));
-    if (6 + label_width + step_width + canvas_width(page->canvas, verdict) > page->area.width - 2) {
+    int values_width = layout_max(24, canvas_width(page->canvas, values.text));
+    if (6 + label_width + values_width + canvas_width(page->canvas, status) >
+        page->area.width - 2) {
         page_text(page, 2, ROLE_TEXT, change->point->label);
-        page_text(page, CHANGES_INDENT, ROLE_CHOSEN, step.text);
-        page_text(page, CHANGES_INDENT, role, verdict);
+        page_text(page, CHANGES_INDENT, ROLE_CHOSEN, values.text);
+        page_text(page, CHANGES_INDENT, role, status);
         return;
     }
-    struct pen pen = page_line(page);
-    pen.x += 2;
-    pen_column(&pen, ROLE_TEXT, change->point->label, label_width);
-    pen_column(&pen, ROLE_CHOSEN, step.text, step_width);
-    pen_text(&pen, role, verdict);
+    struct screen_span span = page_line(page);
+    span.x += 2;
+    span_print_column(&span, ROLE_TEXT, change->point->label, label_width);
+    span_print_column(&span, ROLE_CHOSEN, values.text, values_width);
+    span_print(&span, role, status);
 }

@@ -9,10 +9,10 @@
 /* Writes "TITLE: idu3, idu9" for the units that have such a change, so that they need not be
  * looked for in a long list. Nothing if there is none, or if the edit has only one unit. */
 void changes_list_units(struct page *page, const struct edit *edit, const char *title,
-                        bool (*such)(const struct change *change));
+                        bool (*matches)(const struct change *change));
 
 /* Writes "Mode  cool -> heat  VERDICT", under its unit's name if it is that unit's first. */
 void changes_write(struct console *console, struct page *page, const struct edit *edit,
-                   size_t index, enum role role, const char *verdict);
+                   size_t index, enum role role, const char *status);
 
 #endif

@@ -3,40 +3,40 @@
 #include "base/number.h"
 #include "base/text.h"
 #include "site/trend.h"
-#include "ui/model/history.h"
+#include "ui/model/plot.h"
 
 #include <string.h>
 
 #define AXIS_WIDTH 7
-#define WIDTH_LEAST 16
+#define MIN_WIDTH 16
 #define FRAME_LINES 3 /* a blank one, the legend and the time axis */
 #define HOUR_STEPS (3600 * 1000 / TREND_STEP_MS)
 
-struct chart {
+struct trend_chart {
     const struct display *display;
-    struct subject subject;
+    struct located_unit located;
     const struct point *first;
-    bool has[MAP_TREND_SERIES];
+    bool has_data[MAP_TREND_SERIES];
     size_t steps;
     int width, height;
-    double bottom, rise; /* the value of the lowest line, and from one line to the next */
+    double bottom, line_step; /* the value of the lowest line, and from one line to the next */
     double means[MAP_TREND_SERIES][HOUR_STEPS]; /* NAN for a gap */
 };
 
 /* Reads the series that share a unit with the first. False if nothing was ever read. */
-static bool gather(struct chart *chart, struct range *range)
+static bool collect_means(struct trend_chart *chart, struct range *range)
 {
-    const struct kind *kind = chart->subject.unit->kind;
-    *range = history_no_range();
+    const struct kind *kind = chart->located.unit->kind;
+    *range = plot_empty_range();
     for (size_t series = 0; series < kind->trend_count; series++) {
         if (strcmp(kind->trend[series]->unit, chart->first->unit) != 0)
             continue;
         for (int x = 0; x < chart->width; x++) {
             double *mean = &chart->means[series][x];
-            if (history_column(chart->subject, series, chart->steps, x, chart->width, mean)) {
+            if (plot_column_mean(chart->located, series, chart->steps, x, chart->width, mean)) {
                 *mean = display_number(chart->display, chart->first, *mean);
-                history_extend(range, *mean);
-                chart->has[series] = true;
+                plot_extend_range(range, *mean);
+                chart->has_data[series] = true;
             } else {
                 *mean = NAN;
             }
@@ -47,77 +47,78 @@ static bool gather(struct chart *chart, struct range *range)
 
 /* Finds the finest round step at which the range fits in `most` lines, and takes no more lines
  * than it needs. */
-static void choose_scale(struct chart *chart, struct range range, int most)
+static void choose_scale(struct trend_chart *chart, struct range range, int max_lines)
 {
-    static const double rises[] = {0.2, 0.5, 1};
+    static const double line_steps[] = {0.2, 0.5, 1};
     for (size_t i = 0;; i++) {
-        size_t decade = i / COUNT_OF(rises);
-        chart->rise = rises[i % COUNT_OF(rises)] * number_power_of_ten((int)decade);
-        chart->bottom = number_round(range.min / chart->rise) * chart->rise;
-        double top = number_round((range.max - chart->bottom) / chart->rise);
-        if (top < most) {
+        size_t decade = i / COUNT_OF(line_steps);
+        chart->line_step = line_steps[i % COUNT_OF(line_steps)] * number_power_of_ten((int)decade);
+        chart->bottom = number_round(range.min / chart->line_step) * chart->line_step;
+        double top = number_round((range.max - chart->bottom) / chart->line_step);
+        if (top < max_lines) {
             chart->height = (int)top + 1;
             return;
         }
     }
 }
 
-static void write_legend(const struct chart *chart, struct page *page)
+static void write_legend(const struct trend_chart *chart, struct page *page)
 {
-    const struct kind *kind = chart->subject.unit->kind;
+    const struct kind *kind = chart->located.unit->kind;
     page_line(page);
-    struct pen pen = page_line(page);
-    struct pen unit = pen_part(&pen, 0, AXIS_WIDTH - 1);
-    pen_right(&unit, ROLE_HEADING, display_unit(chart->display, chart->first));
-    pen.x += AXIS_WIDTH + 1;
+    struct screen_span span = page_line(page);
+    struct screen_span unit = span_part(&span, 0, AXIS_WIDTH - 1);
+    span_print_right(&unit, ROLE_HEADING, display_unit(chart->display, chart->first));
+    span.x += AXIS_WIDTH + 1;
     for (size_t series = 0; series < kind->trend_count; series++) {
-        if (!chart->has[series])
+        if (!chart->has_data[series])
             continue;
-        if (series && canvas_width(pen.canvas, kind->trend[series]->label) + 2 > pen_room(&pen)) {
-            pen = page_line(page);
-            pen.x += AXIS_WIDTH + 1;
+        if (series &&
+            canvas_width(span.canvas, kind->trend[series]->label) + 2 > span_room(&span)) {
+            span = page_line(page);
+            span.x += AXIS_WIDTH + 1;
         }
-        pen_repeat(&pen, (enum role)(ROLE_SERIES_1 + series), (enum glyph)(GLYPH_SERIES + series),
-                   1);
-        pen_format(&pen, ROLE_TEXT, " %s", kind->trend[series]->label);
-        pen.x += 2;
+        span_repeat(&span, (enum role)(ROLE_SERIES_1 + series), (enum glyph)(GLYPH_SERIES + series),
+                    1);
+        span_printf(&span, ROLE_TEXT, " %s", kind->trend[series]->label);
+        span.x += 2;
     }
 }
 
-static void write_line(const struct chart *chart, struct pen pen, int level)
+static void write_line(const struct trend_chart *chart, struct screen_span span, int level)
 {
-    pen_format(&pen, ROLE_DIM, "%*.*f ", AXIS_WIDTH - 1, chart->rise < 1,
-               chart->bottom + level * chart->rise);
-    pen_repeat(&pen, ROLE_DIM, GLYPH_TICK, 1);
+    span_printf(&span, ROLE_DIM, "%*.*f ", AXIS_WIDTH - 1, chart->line_step < 1,
+                chart->bottom + level * chart->line_step);
+    span_repeat(&span, ROLE_DIM, GLYPH_TICK, 1);
 
     /* Backwards, so that the first series lies on top. */
     for (int series = MAP_TREND_SERIES - 1; series >= 0; series--) {
-        for (int x = 0; chart->has[series] && x < chart->width; x++) {
+        for (int x = 0; chart->has_data[series] && x < chart->width; x++) {
             double mean = chart->means[series][x];
-            if (isnan(mean) || number_round((mean - chart->bottom) / chart->rise) != level)
+            if (isnan(mean) || number_round((mean - chart->bottom) / chart->line_step) != level)
                 continue;
-            struct pen dot = pen_part(&pen, x, 1);
-            pen_repeat(&dot, (enum role)(ROLE_SERIES_1 + series),
-                       (enum glyph)(GLYPH_SERIES + series), 1);
+            struct screen_span dot = span_part(&span, x, 1);
+            span_repeat(&dot, (enum role)(ROLE_SERIES_1 + series),
+                        (enum glyph)(GLYPH_SERIES + series), 1);
         }
     }
 }
 
-static void write_time_axis(const struct chart *chart, struct page *page)
+static void write_time_axis(const struct trend_chart *chart, struct page *page)
 {
-    struct pen pen = page_line(page);
-    pen = pen_part(&pen, AXIS_WIDTH, chart->width + 1);
-    struct pen labels = pen;
-    pen_repeat(&pen, ROLE_DIM, GLYPH_CORNER, 1);
-    pen_repeat(&pen, ROLE_DIM, GLYPH_RULE, chart->width);
+    struct screen_span span = page_line(page);
+    span = span_part(&span, AXIS_WIDTH, chart->width + 1);
+    struct screen_span labels = span;
+    span_repeat(&span, ROLE_DIM, GLYPH_CORNER, 1);
+    span_repeat(&span, ROLE_DIM, GLYPH_RULE, chart->width);
 
     int minutes = (int)(chart->steps * TREND_STEP_MS / 60000);
     int parts = chart->width >= 36 ? 3 : 1;
     for (int i = 0; i < parts; i++) {
-        struct pen label = pen_part(&labels, 1 + chart->width * i / parts, chart->width);
-        pen_format(&label, ROLE_DIM, " -%d min ", minutes - minutes * i / parts);
+        struct screen_span label = span_part(&labels, 1 + chart->width * i / parts, chart->width);
+        span_printf(&label, ROLE_DIM, " -%d min ", minutes - minutes * i / parts);
     }
-    pen_right(&labels, ROLE_DIM, " now");
+    span_print_right(&labels, ROLE_DIM, " now");
 }
 
 static bool starts_chart(const struct kind *kind, size_t series)
@@ -128,27 +129,28 @@ static bool starts_chart(const struct kind *kind, size_t series)
     return true;
 }
 
-void chart_write(const struct display *display, struct page *page, struct subject subject)
+void chart_write(const struct display *display, struct page *page, struct located_unit located)
 {
-    const struct kind *kind = subject.unit->kind;
+    const struct kind *kind = located.unit->kind;
     int width = layout_min(page->area.width - AXIS_WIDTH - 3, HOUR_STEPS);
 
     /* The window widens to an hour as the history grows. */
     size_t steps = HOUR_STEPS / 4;
-    while (steps < HOUR_STEPS && steps < history_length(subject))
+    while (steps < HOUR_STEPS && steps < plot_trend_length(located))
         steps *= 2;
 
-    for (size_t series = 0; series < kind->trend_count && width >= WIDTH_LEAST; series++) {
-        struct chart chart = {.display = display,
-                              .subject = subject,
-                              .first = kind->trend[series],
-                              .steps = steps,
-                              .width = width};
+    for (size_t series = 0; series < kind->trend_count && width >= MIN_WIDTH; series++) {
+        struct trend_chart chart = {.display = display,
+                                    .located = located,
+                                    .first = kind->trend[series],
+                                    .steps = steps,
+                                    .width = width};
         struct range range;
-        if (!starts_chart(kind, series) || !gather(&chart, &range))
+        if (!starts_chart(kind, series) || !collect_means(&chart, &range))
             continue;
         int on_first_screen = page->area.height - page->length - FRAME_LINES;
-        choose_scale(&chart, history_calm(range), layout_clamp(on_first_screen, 7, 12));
+        choose_scale(&chart, plot_widen_to_minimum_span(range),
+                     layout_clamp(on_first_screen, 7, 12));
         write_legend(&chart, page);
         for (int level = chart.height - 1; level >= 0; level--)
             write_line(&chart, page_line(page), level);

@@ -6,6 +6,6 @@
 #include "ui/term/page.h"
 
 /* Series with the same unit of measure share a chart. */
-void chart_write(const struct display *display, struct page *page, struct subject subject);
+void chart_write(const struct display *display, struct page *page, struct located_unit located);
 
 #endif

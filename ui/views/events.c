@@ -2,17 +2,17 @@
 #include "base/text.h"
 #include "ui/views/views.h"
 
-#define NAME_MOST 40
+#define NAME_MAX_WIDTH 40
 
-static struct shown name_of(const struct site *site, const struct event *event)
+static struct display_text name_of(const struct site *site, const struct event *event)
 {
-    struct shown shown = {0};
+    struct display_text result = {0};
     struct error error;
     size_t device, unit;
-    text_copy(shown.text, sizeof shown.text, event->unit);
+    text_copy(result.text, sizeof result.text, event->unit);
     if (site_find_unit(site, event->unit, &device, &unit, &error))
-        text_append(shown.text, sizeof shown.text, " %s", site->devices[device].units[unit].name);
-    return shown;
+        text_append(result.text, sizeof result.text, " %s", site->devices[device].units[unit].name);
+    return result;
 }
 
 static void write_event(const struct site *site, struct page *page, const struct event *event)
@@ -23,16 +23,16 @@ static void write_event(const struct site *site, struct page *page, const struct
     else if (event->type != EVENT_CHANGED)
         role = ROLE_GOOD;
 
-    struct pen pen = page_line(page);
-    pen_format(&pen, ROLE_DIM, "%s  ", display_time(site, event->time).text);
-    pen_column(&pen, role, event_type_name(event->type), 7);
-    pen_column(&pen, ROLE_TEXT, pen.y >= 0 ? name_of(site, event).text : "",
-               layout_min(page->area.width / 4, NAME_MOST));
+    struct screen_span span = page_line(page);
+    span_printf(&span, ROLE_DIM, "%s  ", display_time(site, event->time).text);
+    span_print_column(&span, role, event_type_name(event->type), 7);
+    span_print_column(&span, ROLE_TEXT, span.y >= 0 ? name_of(site, event).text : "",
+                      layout_min(page->area.width / 4, NAME_MAX_WIDTH));
     char text[sizeof event->text + 32];
     text_copy(text, sizeof text, event->text);
     if (event->count > 1)
         text_append(text, sizeof text, " (%u times)", event->count);
-    page_wrap(page, pen, role == ROLE_GOOD ? ROLE_TEXT : role, text);
+    page_wrap(page, span, role == ROLE_GOOD ? ROLE_TEXT : role, text);
 }
 
 static void draw(struct console *console, struct rect area)

@@ -6,13 +6,13 @@
 
 static void write_item(struct page *page, enum role role, const char *name, const char *meaning)
 {
-    struct pen pen = page_line(page);
-    pen.x++;
-    pen_column(&pen, role, name, KEYS_WIDTH);
-    page_wrap(page, pen, ROLE_TEXT, meaning);
+    struct screen_span span = page_line(page);
+    span.x++;
+    span_print_column(&span, role, name, KEYS_WIDTH);
+    page_wrap(page, span, ROLE_TEXT, meaning);
 }
 
-static void write_binding(struct page *page, const struct binding *binding)
+static void write_binding(struct page *page, const struct key_binding *binding)
 {
     char keys[64] = "";
     for (size_t i = 0; i < BINDING_KEYS && binding->keys[i]; i++) {
@@ -28,7 +28,7 @@ static void write_marks(struct page *page)
     page_heading(page, "Marks");
     write_item(page, ROLE_FAULT, MARK_FAULT, "a fault");
     write_item(page, ROLE_NOTICE, MARK_NOTICE, "a notice");
-    write_item(page, ROLE_STALE, MARK_DOUBT,
+    write_item(page, ROLE_STALE, MARK_UNCERTAIN,
                "a stale value, an unsure count, or alarms that are not known");
     write_item(page, ROLE_DIM, canvas_glyph(page->canvas, GLYPH_UNREAD), "not read yet");
     write_item(page, ROLE_DIM, "-", "no valid value; the unit's details say why");

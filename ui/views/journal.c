@@ -25,14 +25,14 @@ static void write_entry(struct page *page, const struct journal_entry *entry)
                   strcmp(entry->outcome, outcome_key(OUTCOME_ACCEPTED)) == 0;
     char text[512 + sizeof entry->detail], new[128];
     journal_describe_new(entry, new, sizeof new);
-    struct pen pen = page_line(page);
+    struct screen_span span = page_line(page);
     clock_format_local(entry->time, "%Y-%m-%d %H:%M:%S", text, sizeof text);
-    pen_format(&pen, ROLE_DIM, "%s  ", text);
-    pen_column(&pen, worked ? ROLE_GOOD : ROLE_NOTICE, entry->outcome, 11);
+    span_printf(&span, ROLE_DIM, "%s  ", text);
+    span_print_column(&span, worked ? ROLE_GOOD : ROLE_NOTICE, entry->outcome, 11);
     text_format(text, sizeof text, "%s %s: %s %s %s%s%s", entry->unit, entry->point,
-                entry->old[0] ? entry->old : "unknown", canvas_glyph(pen.canvas, GLYPH_ARROW), new,
+                entry->old[0] ? entry->old : "unknown", canvas_glyph(span.canvas, GLYPH_ARROW), new,
                 entry->detail[0] && !worked ? "\n" : "", worked ? "" : entry->detail);
-    page_wrap(page, pen, ROLE_TEXT, text);
+    page_wrap(page, span, ROLE_TEXT, text);
 }
 
 static void draw(struct console *console, struct rect area)

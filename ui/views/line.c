@@ -6,7 +6,7 @@
 #include <stdlib.h>
 
 #define COUNT_WIDTH 17
-#define WORDS_WIDTH 29
+#define SUMMARY_WIDTH 29
 
 static void write_devices(struct page *page, const struct site *site, size_t line)
 {
@@ -14,47 +14,48 @@ static void write_devices(struct page *page, const struct site *site, size_t lin
          device++) {
         if (device->line != line)
             continue;
-        struct pen pen = page_line(page);
-        pen_format(&pen, ROLE_TEXT, "#%d  %s  ", device->address,
-                   device->map ? display_map(device).text : "not identified");
-        pen_text(&pen, device->state == DEVICE_OK ? ROLE_GOOD : ROLE_FAULT,
-                 device_state_name(device->state));
+        struct screen_span span = page_line(page);
+        span_printf(&span, ROLE_TEXT, "#%d  %s  ", device->address,
+                    device->map ? display_map(device).text : "not identified");
+        span_print(&span, device->state == DEVICE_OK ? ROLE_GOOD : ROLE_FAULT,
+                   device_state_name(device->state));
     }
 }
 
 /* Goes on to a new line where the figure would be cut. */
-static void put_figure(struct page *page, struct pen *pen, enum role role, const char *text)
+static void write_figure(struct page *page, struct screen_span *span, enum role role,
+                         const char *text)
 {
-    int width = canvas_width(pen->canvas, text);
-    if (width > pen_room(pen))
-        *pen = page_line(page);
-    pen_column(pen, role, text, layout_max(width, COUNT_WIDTH));
+    int width = canvas_width(span->canvas, text);
+    if (width > span_room(span))
+        *span = page_line(page);
+    span_print_column(span, role, text, layout_max(width, COUNT_WIDTH));
 }
 
-static void put_count(struct page *page, struct pen *pen, const char *name, uint64_t count,
-                      bool bad)
+static void write_count(struct page *page, struct screen_span *span, const char *name,
+                        uint64_t count, bool bad)
 {
     char text[48];
     text_format(text, sizeof text, "%s %" PRIu64, name, count);
-    put_figure(page, pen, bad && count ? ROLE_NOTICE : ROLE_TEXT, text);
+    write_figure(page, span, bad && count ? ROLE_NOTICE : ROLE_TEXT, text);
 }
 
 static void write_counters(struct page *page, const struct traffic *traffic)
 {
-    struct pen pen = page_line(page);
-    put_count(page, &pen, "requests", traffic->requests, false);
-    put_count(page, &pen, "replies", traffic->replies, false);
+    struct screen_span span = page_line(page);
+    write_count(page, &span, "requests", traffic->requests, false);
+    write_count(page, &span, "replies", traffic->replies, false);
     char text[32] = "latency -";
     if (traffic->replies)
         text_format(text, sizeof text, "latency %.0f ms", traffic->latency_ms);
-    put_figure(page, &pen, ROLE_TEXT, text);
+    write_figure(page, &span, ROLE_TEXT, text);
     text_format(text, sizeof text, "bus load %.0f%%", traffic->load * 100);
-    put_figure(page, &pen, ROLE_TEXT, text);
-    pen = page_line(page);
-    put_count(page, &pen, "timeouts", traffic->timeouts, true);
-    put_count(page, &pen, "CRC errors", traffic->damaged, true);
-    put_count(page, &pen, "exceptions", traffic->exceptions, true);
-    put_count(page, &pen, "strays", traffic->strays, true);
+    write_figure(page, &span, ROLE_TEXT, text);
+    span = page_line(page);
+    write_count(page, &span, "timeouts", traffic->timeouts, true);
+    write_count(page, &span, "CRC errors", traffic->damaged, true);
+    write_count(page, &span, "exceptions", traffic->exceptions, true);
+    write_count(page, &span, "strays", traffic->strays, true);
     page_text(page, 0, ROLE_NOTICE, traffic->hint);
 }
 
@@ -62,18 +63,19 @@ static void write_frame(struct page *page, const struct site *site,
                         const struct traffic_frame *frame)
 {
     enum role role = frame->bad ? ROLE_NOTICE : ROLE_TEXT;
-    struct pen pen = page_line(page);
-    pen_format(&pen, ROLE_DIM, "%s ", display_time(site, frame->time).text);
-    pen_format(&pen, role, "%s%c ", frame->bad ? MARK_FAULT : " ", frame->sent ? '>' : '<');
-    int width = layout_max(WORDS_WIDTH, page->area.width / 3);
-    pen_column(&pen, role, frame->words, layout_max(width, canvas_width(pen.canvas, frame->words)));
+    struct screen_span span = page_line(page);
+    span_printf(&span, ROLE_DIM, "%s ", display_time(site, frame->time).text);
+    span_printf(&span, role, "%s%c ", frame->bad ? MARK_FAULT : " ", frame->sent ? '>' : '<');
+    int width = layout_max(SUMMARY_WIDTH, page->area.width / 3);
+    span_print_column(&span, role, frame->words,
+                      layout_max(width, canvas_width(span.canvas, frame->words)));
 
-    int fit = layout_min((pen_room(&pen) + 1) / 3, TRAFFIC_FRAME_BYTES);
+    int fit = layout_min((span_room(&span) + 1) / 3, TRAFFIC_FRAME_BYTES);
     int count = frame->size > fit ? fit - 1 : frame->size;
     for (int i = 0; i < count; i++)
-        pen_format(&pen, ROLE_DIM, "%s%02X", i ? " " : "", frame->bytes[i]);
+        span_printf(&span, ROLE_DIM, "%s%02X", i ? " " : "", frame->bytes[i]);
     if (count < frame->size)
-        pen_format(&pen, ROLE_DIM, " %s", canvas_glyph(pen.canvas, GLYPH_CUT));
+        span_printf(&span, ROLE_DIM, " %s", canvas_glyph(span.canvas, GLYPH_ELLIPSIS));
 }
 
 static void draw(struct console *console, struct rect area)

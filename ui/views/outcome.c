@@ -26,17 +26,17 @@ static enum role role_of(enum outcome outcome)
     }
 }
 
-static bool went_wrong(const struct change *change)
+static bool needs_attention(const struct change *change)
 {
     enum role role = role_of(change->outcome);
     return role == ROLE_FAULT || role == ROLE_NOTICE || change->ruling == RULING_REFUSED;
 }
 
 /* "Finished: 2 confirmed; 1 not applied." */
-static struct shown summary_of(const struct edit *edit)
+static struct display_text summary_of(const struct edit *edit)
 {
     bool finished = edit_finished(edit);
-    struct shown summary = {.role = finished ? ROLE_GOOD : ROLE_TEXT};
+    struct display_text summary = {.role = finished ? ROLE_GOOD : ROLE_TEXT};
     char counts[sizeof summary.text] = "";
     for (enum outcome outcome = OUTCOME_WAITING; outcome <= OUTCOME_FAILED; outcome++) {
         size_t count = edit_count_outcome(edit, outcome);
@@ -46,7 +46,7 @@ static struct shown summary_of(const struct edit *edit)
                     outcome_label(outcome));
     }
     for (size_t i = 0; i < edit->count; i++)
-        if (went_wrong(&edit->changes[i]))
+        if (needs_attention(&edit->changes[i]))
             summary.role = ROLE_NOTICE;
     text_format(summary.text, sizeof summary.text, "%s: %s.", finished ? "Finished" : "Under way",
                 counts);
@@ -67,9 +67,9 @@ void outcome_follow(struct console *console)
     if (console_view(console) == &journal_view)
         journal_view_load(console);
     if (console_view(console) != &outcome_view) {
-        struct shown summary = summary_of(sent);
+        struct display_text summary = summary_of(sent);
         console_say(console, summary.role, "Your edit. %s %s shows it.", summary.text,
-                    action_key(ACTION_OUTCOME).text);
+                    action_key_name(ACTION_OUTCOME).text);
     }
 }
 
@@ -83,14 +83,14 @@ static void draw(struct console *console, struct rect area)
 {
     const struct edit *edit = &console->sent;
     struct page page = console_page(console, area);
-    struct shown summary = summary_of(edit);
+    struct display_text summary = summary_of(edit);
     page_text(&page, 0, edit->count ? summary.role : ROLE_DIM,
               edit->count ? summary.text : "Nothing has been sent.");
-    changes_list_units(&page, edit, "Look at", went_wrong);
+    changes_list_units(&page, edit, "Look at", needs_attention);
     if (offers(console, ACTION_REVIEW)) {
         text_format(summary.text, sizeof summary.text,
                     "Things changed after your review. %s reviews the unsent changes again.",
-                    action_key(ACTION_REVIEW).text);
+                    action_key_name(ACTION_REVIEW).text);
         page_text(&page, 0, ROLE_NOTICE, summary.text);
     }
     for (size_t i = 0; i < edit->count; i++) {

@@ -1,69 +1,69 @@
 /* The first view: the faults, and a pane for each sort of unit. */
 #include "base/text.h"
 #include "site/verdict.h"
-#include "ui/model/order.h"
+#include "ui/model/sort.h"
 #include "ui/views/table.h"
 #include "ui/views/views.h"
 
 static void draw_filter(const struct console *console, struct rect area)
 {
-    const struct filter *filter = &console->panes.filter;
+    const struct pane_filter *filter = &console->panes.filter;
     char words[320] = "";
-    struct subject system;
+    struct located_unit system;
     if (filter->faults_only)
         text_copy(words, sizeof words,
                   site_verdict(&console->site).unread ? "with an alarm or not read"
                                                       : "with an alarm");
-    if (handle_find(filter->system, &console->site, &system))
+    if (unit_key_locate(filter->system, &console->site, &system))
         text_append(words, sizeof words, "%sof %s", words[0] ? ", " : "",
                     display_name(system).text);
     if (filter->text[0])
         text_append(words, sizeof words, "%smatching \"%s\"", words[0] ? ", " : "", filter->text);
-    struct pen pen = pen_at(&console->display.canvas, area, 0);
-    pen_format(&pen, ROLE_CHOSEN, " %s %s",
-               panes_selected(&console->panes) ? "Only units" : "No units", words);
+    struct screen_span span = span_at(&console->display.canvas, area, 0);
+    span_printf(&span, ROLE_CHOSEN, " %s %s",
+                panes_selected(&console->panes) ? "Only units" : "No units", words);
 }
 
 static void draw(struct console *console, struct rect area)
 {
     struct panes *panes = &console->panes;
-    const struct row *selected = panes_selected(panes);
-    if (filter_active(&panes->filter))
-        draw_filter(console, layout_top(&area, 1));
+    const struct pane_row *selected = panes_selected(panes);
+    if (pane_filter_is_active(&panes->filter))
+        draw_filter(console, layout_take_top(&area, 1));
     if (!selected)
         return;
 
-    struct rect side = layout_side(&area);
+    struct rect side = layout_take_side(&area);
     for (size_t i = 0; i < panes->count; i++)
         console->boxes[i] = (struct pane_box){
             .rows = panes->list[i]->count,
-            .minor = panes->list[i]->minor,
-            .extra = table_extra_lines(console, i, area),
+            .secondary = panes->list[i]->secondary,
+            .extra_lines = table_extra_lines(console, i, area),
         };
     layout_panes(area, console->boxes, panes->count, panes->focus);
     for (size_t i = 0; i < panes->count; i++)
         table_draw(console, i, &console->boxes[i]);
 
-    console->selected = handle_of(selected->subject);
-    if (side.width && selected->subject.unit) {
+    console->selected = unit_key_of(selected->located);
+    if (side.width && selected->located.unit) {
         const struct canvas *canvas = &console->display.canvas;
         struct rect divider = {side.y, side.x - 1, side.height, 1};
         for (int line = 0; line < side.height; line++) {
-            struct pen pen = pen_at(canvas, divider, line);
-            pen_repeat(&pen, ROLE_DIM, GLYPH_UPRIGHT, 1);
+            struct screen_span span = span_at(canvas, divider, line);
+            span_repeat(&span, ROLE_DIM, GLYPH_VERTICAL, 1);
         }
         struct scroll scroll = {0};
-        details_write(console, page_begin(canvas, side, &scroll), selected->subject, false);
+        details_write(console, page_begin(canvas, side, &scroll), selected->located, false);
     }
 }
 
 static void select_row(struct panes *panes, size_t pane, int row)
 {
     panes_select(panes, pane, row);
-    const struct row *selected = panes_selected(panes);
+    const struct pane_row *selected = panes_selected(panes);
     if (panes->filter.system.map && selected && !selected->alarm) {
-        struct handle unit = handle_of(selected->subject);
-        if (handle_same(panes_system_of(selected), unit))
+        struct unit_key unit = unit_key_of(selected->located);
+        if (unit_key_equal(panes_system_of(selected), unit))
             panes->filter.system = unit;
     }
 }
@@ -73,7 +73,8 @@ static bool move_cursor(struct console *console, enum action action)
 {
     struct panes *panes = &console->panes;
     const struct pane *pane = panes->list[panes->focus];
-    int row = action_move(action, pane->cursor, pane->count, console->boxes[panes->focus].shown);
+    int row =
+        action_move(action, pane->cursor, pane->count, console->boxes[panes->focus].visible_rows);
     if (row < 0)
         return false;
     size_t next = panes_neighbour(panes, action == ACTION_UP ? -1 : 1);
@@ -88,7 +89,7 @@ static bool move_cursor(struct console *console, enum action action)
 
 static void find_changed(struct console *console)
 {
-    struct filter *filter = &console->panes.filter;
+    struct pane_filter *filter = &console->panes.filter;
     text_copy(filter->text, sizeof filter->text, console->prompt.text);
 
     /* A cursor whose unit no longer matches goes to the first that does. */
@@ -96,11 +97,11 @@ static void find_changed(struct console *console)
         console->panes.list[i]->cursor = 0;
 }
 
-static void narrow(struct console *console, const struct row *row)
+static void narrow(struct console *console, const struct pane_row *row)
 {
-    struct filter *filter = &console->panes.filter;
+    struct pane_filter *filter = &console->panes.filter;
     bool was_narrow = filter->system.map != NULL;
-    filter->system = was_narrow || !row ? (struct handle){0} : panes_system_of(row);
+    filter->system = was_narrow || !row ? (struct unit_key){0} : panes_system_of(row);
     if (!was_narrow && !filter->system.map)
         console_say(console, ROLE_TEXT, "Select a system first, or a unit that belongs to one.");
 }
@@ -110,23 +111,23 @@ static void mark(struct console *console, bool all)
     const struct pane *pane = console->panes.list[console->panes.focus];
     if (!pane->kind) {
         console_say(console, ROLE_TEXT, "Units are marked in their own panes: %s goes there.",
-                    action_key(ACTION_NEXT_PANE).text);
+                    action_key_name(ACTION_NEXT_PANE).text);
         return;
     }
     int first = all ? 0 : pane->cursor;
     int end = all ? pane->count : layout_min(first + 1, pane->count);
     bool any_unmarked = false;
     for (int i = first; i < end; i++)
-        any_unmarked |= !handles_have(&console->marks, handle_of(pane->rows[i].subject));
+        any_unmarked |= !unit_set_contains(&console->marks, unit_key_of(pane->rows[i].located));
     for (int i = first; i < end; i++)
-        handles_put(&console->marks, handle_of(pane->rows[i].subject), any_unmarked);
+        unit_set_put(&console->marks, unit_key_of(pane->rows[i].located), any_unmarked);
     select_row(&console->panes, console->panes.focus, pane->cursor + !all);
 }
 
-static void open_row(struct console *console, const struct row *row)
+static void open_row(struct console *console, const struct pane_row *row)
 {
-    if (row && row->subject.unit)
-        details_open(console, handle_of(row->subject));
+    if (row && row->located.unit)
+        details_open(console, unit_key_of(row->located));
     else if (row)
         console_show(console, &line_view);
 }
@@ -143,21 +144,21 @@ static bool act_on_lists(struct console *console, enum action action)
     case ACTION_FAULTS_ONLY:
         panes->filter.faults_only = !panes->filter.faults_only;
         return true;
-    case ACTION_SYSTEM:
+    case ACTION_SYSTEM_ONLY:
         narrow(console, panes_selected(panes));
         return true;
     case ACTION_SORT_NEXT:
     case ACTION_SORT_PREVIOUS:
-        order_step(pane, &console->display, action == ACTION_SORT_NEXT ? 1 : -1);
+        sort_by_adjacent_column(pane, &console->display, action == ACTION_SORT_NEXT ? 1 : -1);
         return true;
     case ACTION_SORT_REVERSE:
         pane->sort += !pane->sort;
         pane->reverse = !pane->reverse;
         return true;
     case ACTION_CLEAR:
-        if (!filter_active(&panes->filter))
-            handles_clear(&console->marks);
-        panes->filter = (struct filter){0};
+        if (!pane_filter_is_active(&panes->filter))
+            unit_set_clear(&console->marks);
+        panes->filter = (struct pane_filter){0};
         return true;
     default:
         return move_cursor(console, action);
@@ -167,7 +168,7 @@ static bool act_on_lists(struct console *console, enum action action)
 static bool act(struct console *console, enum action action)
 {
     struct panes *panes = &console->panes;
-    const struct row *row = panes_selected(panes);
+    const struct pane_row *row = panes_selected(panes);
     switch (action) {
     case ACTION_NEXT_PANE:
     case ACTION_PREVIOUS_PANE: {
@@ -186,7 +187,7 @@ static bool act(struct console *console, enum action action)
         if (console->marks.count)
             editor_open(console, &console->marks);
         else if (row)
-            editor_open_one(console, handle_of(row->subject));
+            editor_open_one(console, unit_key_of(row->located));
         break;
     default:
         if (!act_on_lists(console, action))
@@ -219,7 +220,8 @@ static void click(struct console *console, int y, int x)
 
 static bool offers(const struct console *console, enum action action)
 {
-    return action != ACTION_CLEAR || filter_active(&console->panes.filter) || console->marks.count;
+    return action != ACTION_CLEAR || pane_filter_is_active(&console->panes.filter) ||
+           console->marks.count;
 }
 
 const struct view overview_view = {

@@ -79,7 +79,7 @@ static void write_summary(const struct console *console, struct page *page)
     text_append(text, sizeof text, ".");
     if (allowed && !console->unlocked)
         text_append(text, sizeof text, " Writing is locked: %s unlocks it.",
-                    action_key(ACTION_LOCK).text);
+                    action_key_name(ACTION_LOCK).text);
     page_text(page, 0, refused || warned ? ROLE_NOTICE : ROLE_TEXT, text);
     changes_list_units(page, edit, "Not for", is_refused);
 }
@@ -94,10 +94,10 @@ static size_t count_lines(const char *text)
 
 static void write_remark(struct page *page, enum role role, const char *kind, const char *text)
 {
-    struct pen pen = page_line(page);
-    pen.x += CHANGES_INDENT;
-    pen_text(&pen, role, kind);
-    page_wrap(page, pen, role, text);
+    struct screen_span span = page_line(page);
+    span.x += CHANGES_INDENT;
+    span_print(&span, role, kind);
+    page_wrap(page, span, role, text);
 }
 
 static void write_change(struct console *console, struct page *page, size_t index)
@@ -159,7 +159,7 @@ static void submit(struct console *console)
     if (!edit_finished(&console->sent)) /* its watch has ended for the sake of this edit */
         edit_copy(&console->undoable, &console->sent);
     edit_copy(&console->sent, &console->review.edit);
-    handles_clear(&console->marks);
+    unit_set_clear(&console->marks);
     while (console_view(console) == &review_view || console_view(console) == &editor_view)
         console_back(console);
     console_show(console, &outcome_view);
@@ -198,12 +198,12 @@ static bool act(struct console *console, enum action action)
 {
     if (action != ACTION_SEND)
         return false;
-    if (offers(console, action) && input_deliberate(&console->input)) {
+    if (offers(console, action) && input_is_deliberate(&console->input)) {
         console->review.vouched = 0;
         vouch_and_submit(console);
     } else if (console->unlocked && edit_count_ruling(&console->review.edit, RULING_ALLOWED)) {
         console_say(console, ROLE_NOTICE, "Not sent: read the review, then press %s once.",
-                    action_key(ACTION_SEND).text);
+                    action_key_name(ACTION_SEND).text);
     }
     return true;
 }

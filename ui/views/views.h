@@ -14,20 +14,20 @@ extern const struct view editor_view;
 extern const struct view review_view;
 extern const struct view outcome_view;
 
-void details_open(struct console *console, struct handle unit);
+void details_open(struct console *console, struct unit_key unit);
 
 /* Opens the next of the units that stand for a whole device or are in no pane. */
 void details_open_next_device(struct console *console);
 
 /* A unit's details in any area: the view itself, or the overview's side pane. */
-void details_write(const struct console *console, struct page page, struct subject subject,
+void details_write(const struct console *console, struct page page, struct located_unit located,
                    bool raw);
 
 bool journal_view_load(struct console *console);
 
 /* Opens a form for the units, unlocking first if need be. */
-void editor_open(struct console *console, const struct handles *units);
-void editor_open_one(struct console *console, struct handle unit);
+void editor_open(struct console *console, const struct unit_set *units);
+void editor_open_one(struct console *console, struct unit_key unit);
 
 /* Until a review has been on screen this long, its key for consent does nothing. */
 #define REVIEW_ARMS_AFTER_MS 400

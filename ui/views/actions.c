@@ -1,15 +1,15 @@
-#include "ui/actions.h"
+#include "ui/views/actions.h"
 
 #include "base/memory.h"
-#include "ui/layout.h"
 #include "ui/term/input.h"
+#include "ui/term/layout.h"
 
 #define IN_UNITS (IN_OVERVIEW | IN_DETAILS)
 #define IN_BROWSING (IN_UNITS | IN_EVENTS | IN_LINE | IN_JOURNAL | IN_OUTCOME)
 #define IN_ALL (IN_BROWSING | IN_FORM | IN_REVIEW | IN_HELP)
 
 /* clang-format off */
-const struct binding bindings[] = {
+const struct key_binding bindings[] = {
     {.help = "Looking around"},
     {ACTION_NEXT_PANE, IN_OVERVIEW, {'\t'}, 2, "pane", "next pane"},
     {ACTION_PREVIOUS_PANE, IN_OVERVIEW, {KEY_BTAB}, 0, NULL, "previous pane"},
@@ -40,7 +40,7 @@ const struct binding bindings[] = {
     {.help = "Narrowing the lists"},
     {ACTION_FIND, IN_OVERVIEW, {'/'}, 2, "find", "find by id, name or fault"},
     {ACTION_FAULTS_ONLY, IN_OVERVIEW, {'f'}, 3, "faults only", "only units with an alarm"},
-    {ACTION_SYSTEM, IN_OVERVIEW, {'s'}, 6, "system", "only the selected system's units"},
+    {ACTION_SYSTEM_ONLY, IN_OVERVIEW, {'s'}, 6, "system", "only the selected system's units"},
     {ACTION_SORT_NEXT, IN_OVERVIEW, {'>'}, 7, "sort", "sort by the next column"},
     {ACTION_SORT_PREVIOUS, IN_OVERVIEW, {'<'}, 0, NULL, "sort by the previous column"},
     {ACTION_SORT_REVERSE, IN_OVERVIEW, {'r'}, 0, NULL, "reverse the order"},
@@ -79,7 +79,7 @@ enum action action_for_key(unsigned scope, int code)
     return ACTION_NONE;
 }
 
-struct key_name action_key(enum action action)
+struct key_name action_key_name(enum action action)
 {
     struct key_name name = {""};
     for (size_t i = 0; i < binding_count && !name.text[0]; i++)

@@ -1,10 +1,10 @@
 /* Drawing UTF-8 text on one line. Everything on screen passes through a pen, which keeps within
  * its bounds, counts columns rather than bytes, and lets no control character through. */
-#ifndef UI_TERM_PEN_H
-#define UI_TERM_PEN_H
+#ifndef UI_TERM_SPAN_H
+#define UI_TERM_SPAN_H
 
-#include "ui/layout.h"
 #include "ui/term/glyph.h"
+#include "ui/term/layout.h"
 #include "ui/term/theme.h"
 
 /* What the terminal can show. */
@@ -13,7 +13,7 @@ struct canvas {
     bool utf8;
 };
 
-struct pen {
+struct screen_span {
     const struct canvas *canvas;
     int y; /* negative for a line that is out of sight */
     int x, end;
@@ -26,34 +26,35 @@ int canvas_width(const struct canvas *canvas, const char *text);
 const char *canvas_glyph(const struct canvas *canvas, enum glyph glyph);
 
 /* A pen at the start of a line of `area`; out of sight if the area has no such line. */
-struct pen pen_at(const struct canvas *canvas, struct rect area, int line);
+struct screen_span span_at(const struct canvas *canvas, struct rect area, int line);
 
 /* A pen for `width` columns that begin `offset` to the right of this one. */
-struct pen pen_part(const struct pen *pen, int offset, int width);
-int pen_room(const struct pen *pen);
+struct screen_span span_part(const struct screen_span *span, int offset, int width);
+int span_room(const struct screen_span *span);
 
 /* Paints the rest of the line, and makes all that follows take this role. */
-void pen_fill(struct pen *pen, enum role role);
+void span_fill(struct screen_span *span, enum role role);
 
 /* Text that does not fit is cut, with a mark that says so. */
-void pen_text(struct pen *pen, enum role role, const char *text);
-void pen_format(struct pen *pen, enum role role, const char *format, ...) PRINTF_LIKE(3, 4);
-void pen_repeat(struct pen *pen, enum role role, enum glyph glyph, int count);
+void span_print(struct screen_span *span, enum role role, const char *text);
+void span_printf(struct screen_span *span, enum role role, const char *format, ...)
+    PRINTF_LIKE(3, 4);
+void span_repeat(struct screen_span *span, enum role role, enum glyph glyph, int count);
 
 /* Takes exactly `width` columns, and then leaves a gap. */
-void pen_column(struct pen *pen, enum role role, const char *text, int width);
+void span_print_column(struct screen_span *span, enum role role, const char *text, int width);
 
 /* Against the right end, which then moves left past it. Drawn whole or not at all. */
-void pen_right(struct pen *pen, enum role role, const char *text);
+void span_print_right(struct screen_span *span, enum role role, const char *text);
 
 /* Draws the words that fit, up to any newline, and returns the rest. */
-const char *pen_words(struct pen *pen, enum role role, const char *text);
+const char *span_print_words(struct screen_span *span, enum role role, const char *text);
 
 /* Wraps the text on a band of its role, from `line` of `area` on. Returns the line after it. */
-int pen_band(const struct canvas *canvas, struct rect area, int line, enum role role,
-             const char *text);
+int span_print_banner(const struct canvas *canvas, struct rect area, int line, enum role role,
+                      const char *text);
 
 /* A line across: "- Title ------- note -". The note may be empty. */
-void pen_rule(struct pen *pen, enum role role, const char *title, const char *note);
+void span_print_rule(struct screen_span *span, enum role role, const char *title, const char *note);
 
 #endif

@@ -1,11 +1,11 @@
-#include "ui/model/order.h"
+#include "ui/model/sort.h"
 
 #include <ctype.h>
 #include <stdlib.h>
 
 struct keyed_row {
-    struct row row;
-    struct shown key;
+    struct pane_row row;
+    struct display_text key;
     int position;
     int direction;
 };
@@ -30,7 +30,7 @@ static int compare_naturally(const char *a, const char *b)
     }
 }
 
-static int compare_keys(const struct shown *a, const struct shown *b)
+static int compare_keys(const struct display_text *a, const struct display_text *b)
 {
     if (a->numeric != b->numeric)
         return a->numeric ? -1 : 1;
@@ -49,7 +49,7 @@ static int compare_rows(const void *left, const void *right)
     return order ? order : a->position - b->position;
 }
 
-void order_rows(struct pane *pane, const struct display *display)
+void sort_rows(struct pane *pane, const struct display *display)
 {
     if (!pane->sort)
         return;
@@ -57,7 +57,7 @@ void order_rows(struct pane *pane, const struct display *display)
     for (int i = 0; i < pane->count; i++)
         keyed[i] = (struct keyed_row){
             .row = pane->rows[i],
-            .key = cell_of(display, &pane->rows[i], &pane->columns[pane->sort - 1]),
+            .key = columns_format(display, &pane->rows[i], &pane->columns[pane->sort - 1]),
             .position = i,
             .direction = pane->reverse ? -1 : 1,
         };
@@ -70,12 +70,12 @@ void order_rows(struct pane *pane, const struct display *display)
 static bool column_in_use(const struct pane *pane, const struct display *display, size_t column)
 {
     for (int i = 0; i < pane->count; i++)
-        if (!cell_of(display, &pane->rows[i], &pane->columns[column]).absent)
+        if (!columns_format(display, &pane->rows[i], &pane->columns[column]).absent)
             return true;
     return false;
 }
 
-void order_step(struct pane *pane, const struct display *display, int step)
+void sort_by_adjacent_column(struct pane *pane, const struct display *display, int step)
 {
     size_t orders = pane->column_count + 1;
     do

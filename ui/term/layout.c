@@ -1,7 +1,7 @@
-#include "ui/layout.h"
+#include "ui/term/layout.h"
 
-#define SIDE_FROM_WIDTH 140
-#define FEW_ROWS 2
+#define MIN_WIDTH_FOR_SIDE 140
+#define PREVIEW_ROWS 2
 
 int layout_min(int a, int b)
 {
@@ -18,7 +18,7 @@ int layout_clamp(int value, int low, int high)
     return layout_max(low, layout_min(value, high));
 }
 
-struct rect layout_top(struct rect *area, int height)
+struct rect layout_take_top(struct rect *area, int height)
 {
     struct rect part = *area;
     part.height = layout_clamp(height, 0, area->height);
@@ -27,7 +27,7 @@ struct rect layout_top(struct rect *area, int height)
     return part;
 }
 
-struct rect layout_bottom(struct rect *area, int height)
+struct rect layout_take_bottom(struct rect *area, int height)
 {
     struct rect part = *area;
     part.height = layout_clamp(height, 0, area->height);
@@ -36,21 +36,22 @@ struct rect layout_bottom(struct rect *area, int height)
     return part;
 }
 
-struct bands layout_bands(int height, int width, int banner_lines)
+struct screen_areas layout_screen(int height, int width, int banner_lines)
 {
     /* The verdict is the last thing to go. */
-    struct bands bands = {.body = {.height = height, .width = width}};
-    bands.title = layout_top(&bands.body, height >= 3);
-    bands.verdict = layout_top(&bands.body, 1);
-    bands.footer = layout_bottom(&bands.body, 1);
-    bands.banners = layout_top(&bands.body, layout_min(banner_lines, (bands.body.height + 2) / 3));
-    return bands;
+    struct screen_areas areas = {.body = {.height = height, .width = width}};
+    areas.title = layout_take_top(&areas.body, height >= 3);
+    areas.verdict = layout_take_top(&areas.body, 1);
+    areas.footer = layout_take_bottom(&areas.body, 1);
+    areas.banners =
+        layout_take_top(&areas.body, layout_min(banner_lines, (areas.body.height + 2) / 3));
+    return areas;
 }
 
-struct rect layout_side(struct rect *body)
+struct rect layout_take_side(struct rect *body)
 {
     struct rect side = *body;
-    side.width = body->width >= SIDE_FROM_WIDTH ? layout_min(body->width / 3, 80) : 0;
+    side.width = body->width >= MIN_WIDTH_FOR_SIDE ? layout_min(body->width / 3, 80) : 0;
     side.x += body->width - side.width;
     body->width -= side.width ? side.width + 1 : 0;
     return side;
@@ -63,25 +64,25 @@ static void grow(struct pane_box *box, int rows, int *spare)
         box->area.height = 1;
         --*spare;
     }
-    while (box->shown < layout_min(rows, box->rows)) {
-        int cost = box->shown ? 1 : 1 + box->extra;
+    while (box->visible_rows < layout_min(rows, box->rows)) {
+        int cost = box->visible_rows ? 1 : 1 + box->extra_lines;
         if (cost > *spare)
             return;
         *spare -= cost;
         box->area.height += cost;
-        box->shown++;
+        box->visible_rows++;
     }
 }
 
 /* Deals the spare lines out evenly, to the minor panes or to the others. */
-static void share(struct pane_box *boxes, size_t count, bool minor, int *spare)
+static void share_spare_lines(struct pane_box *boxes, size_t count, bool secondary, int *spare)
 {
-    for (int rows = 1, wanting = 1; wanting && *spare; rows++) {
-        wanting = 0;
+    for (int rows = 1, still_growing = 1; still_growing && *spare; rows++) {
+        still_growing = 0;
         for (struct pane_box *box = boxes; box < boxes + count; box++) {
-            if (box->minor == minor) {
+            if (box->secondary == secondary) {
                 grow(box, rows, spare);
-                wanting += box->shown >= rows;
+                still_growing += box->visible_rows >= rows;
             }
         }
     }
@@ -91,13 +92,13 @@ void layout_panes(struct rect area, struct pane_box *boxes, size_t count, size_t
 {
     int spare = area.height;
     for (size_t i = 0; i < count; i++)
-        boxes[i].area.height = boxes[i].shown = 0;
+        boxes[i].area.height = boxes[i].visible_rows = 0;
     if (!count)
         return;
 
     grow(&boxes[focus], 1, &spare);
     for (size_t i = 0; i < count; i++)
-        if (!boxes[i].minor)
+        if (!boxes[i].secondary)
             grow(&boxes[i], 0, &spare);
     grow(&boxes[0], area.height / 4, &spare);
     grow(&boxes[focus], area.height / 3, &spare);
@@ -107,37 +108,38 @@ void layout_panes(struct rect area, struct pane_box *boxes, size_t count, size_t
     for (size_t i = 0; i < count; i++)
         longest = boxes[i].rows > boxes[longest].rows ? i : longest;
     grow(&boxes[longest], area.height / 5, &spare);
-    int few = layout_max(FEW_ROWS, area.height / 8);
+    int preview = layout_max(PREVIEW_ROWS, area.height / 8);
     for (size_t i = 0; i < count; i++)
-        if (!boxes[i].minor || few > FEW_ROWS)
-            grow(&boxes[i], boxes[i].minor ? few - FEW_ROWS : few, &spare);
+        if (!boxes[i].secondary || preview > PREVIEW_ROWS)
+            grow(&boxes[i], boxes[i].secondary ? preview - PREVIEW_ROWS : preview, &spare);
 
     grow(&boxes[focus], area.height, &spare);
-    share(boxes, count, false, &spare);
-    share(boxes, count, true, &spare);
+    share_spare_lines(boxes, count, false, &spare);
+    share_spare_lines(boxes, count, true, &spare);
     for (size_t i = 0; i < count; i++)
-        boxes[i].area = layout_top(&area, boxes[i].area.height);
+        boxes[i].area = layout_take_top(&area, boxes[i].area.height);
 }
 
-void layout_slots(int width, int gap, struct slot *slots, size_t count)
+void layout_slots(int width, int gap, struct layout_slot *slots, size_t count)
 {
     int spare = width + gap;
     for (int priority = 0; priority <= LAYOUT_LAST_PRIORITY; priority++) {
-        for (struct slot *slot = slots; slot < slots + count; slot++) {
+        for (struct layout_slot *slot = slots; slot < slots + count; slot++) {
             if (slot->priority != priority)
                 continue;
-            int need = slot->least ? layout_min(slot->least, slot->want) : slot->want;
+            int need = slot->min_width ? layout_min(slot->min_width, slot->wanted_width)
+                                       : slot->wanted_width;
             slot->width = need + gap <= spare ? need : 0;
             spare -= slot->width ? need + gap : 0;
         }
     }
 
     int x = 0;
-    for (struct slot *slot = slots; slot < slots + count; slot++) {
+    for (struct layout_slot *slot = slots; slot < slots + count; slot++) {
         slot->x = x;
         if (!slot->width)
             continue;
-        int more = layout_min(spare, slot->want - slot->width);
+        int more = layout_min(spare, slot->wanted_width - slot->width);
         slot->width += more;
         spare -= more;
         x += slot->width + gap;

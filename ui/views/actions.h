@@ -1,6 +1,6 @@
 /* Everything that a key can do. One table drives the key handler, the footer and the help. */
-#ifndef UI_ACTIONS_H
-#define UI_ACTIONS_H
+#ifndef UI_VIEWS_ACTIONS_H
+#define UI_VIEWS_ACTIONS_H
 
 #include <stddef.h>
 
@@ -20,7 +20,7 @@ enum action {
     ACTION_BACK,
     ACTION_FIND,
     ACTION_FAULTS_ONLY,
-    ACTION_SYSTEM,
+    ACTION_SYSTEM_ONLY,
     ACTION_SORT_NEXT,
     ACTION_SORT_PREVIOUS,
     ACTION_SORT_REVERSE,
@@ -66,17 +66,17 @@ enum {
 #define BINDING_KEYS 3
 
 /* A row with ACTION_NONE is a heading of the help. */
-struct binding {
+struct key_binding {
     enum action action;
     unsigned scope;
     int keys[BINDING_KEYS]; /* the footer shows the first */
     int priority;           /* in the footer: 0 is kept longest */
-    const char *brief;      /* for the footer, or NULL */
+    const char *label;      /* for the footer, or NULL */
     const char *help;
 };
 
 #define BINDINGS_MAX 64
-extern const struct binding bindings[];
+extern const struct key_binding bindings[];
 extern const size_t binding_count;
 
 enum action action_for_key(unsigned scope, int code);
@@ -85,7 +85,7 @@ enum action action_for_key(unsigned scope, int code);
 struct key_name {
     char text[16];
 };
-struct key_name action_key(enum action action);
+struct key_name action_key_name(enum action action);
 
 /* Where a movement takes a cursor in a list of `count`; -1 if the action is no movement. */
 int action_move(enum action action, int cursor, int count, int page);
