@@ -2,12 +2,12 @@
 
 #include "base/clock.h"
 #include "site/verdict.h"
-#include "ui/footer.h"
-#include "ui/header.h"
+#include "ui/editing.h"
 #include "ui/keys.h"
 #include "ui/lock.h"
+#include "ui/screen.h"
 #include "ui/term/terminal.h"
-#include "ui/views/views.h"
+#include "ui/views/overview.h"
 
 #include <langinfo.h>
 #include <stdlib.h>
@@ -21,7 +21,7 @@
 /* When the loop last did what, so that a fast link does not keep it busy. */
 struct redraw_timing {
     int64_t snapshot_ms;
-    int64_t draw_at_ms;
+    int64_t next_redraw_ms;
     int64_t earliest_redraw_ms; /* ordinary news is not drawn before this */
     uint32_t alarms;            /* a digest of all that must be drawn at once */
     size_t urgent;
@@ -79,39 +79,43 @@ static bool take_snapshot(struct console *console, struct redraw_timing *timing)
     return changed;
 }
 
-static void report_focus(struct console *console)
+/* Tells the poller which units are on the screen, so that it reads them first. */
+static void report_focus(const struct console *console)
 {
-    struct unit_ref *visible = memory_new(console->visible.count, sizeof *visible);
-    for (size_t i = 0; i < console->visible.count; i++)
-        visible[i] = console->visible.items[i].ref;
-    poller_focus(console->poller, console->selected.map ? &console->selected.ref : NULL, visible,
-                 console->visible.count);
+    const struct view_instance *top = console_top(console);
+    struct view_context context = console_context(console);
+    struct view_focus focus = {0};
+    if (top->view->get_focus)
+        top->view->get_focus(top->state, &context, &focus);
+
+    struct unit_ref *visible = memory_new(focus.visible.count, sizeof *visible);
+    for (size_t i = 0; i < focus.visible.count; i++)
+        visible[i] = focus.visible.items[i].ref;
+    poller_focus(console->poller, focus.selected.map ? &focus.selected.ref : NULL, visible,
+                 focus.visible.count);
     free(visible);
+    unit_set_clear(&focus.visible);
 }
 
-static void draw(struct console *console, struct redraw_timing *timing)
+static void refresh_overview(struct console *console)
+{
+    struct view_context context = console_context(console);
+    overview_refresh(console->views[VIEW_OVERVIEW].state, &context);
+}
+
+static void redraw(struct console *console, struct redraw_timing *timing)
 {
     int64_t start = clock_ms();
-    timing->draw_at_ms = start + TICK_MS;
-    outcome_follow(console);
-    panes_update(&console->panes, &console->site, &console->display);
-    console->selected = (struct unit_key){0};
-    unit_set_clear(&console->visible);
+    editing_update(console);
+    refresh_overview(console);
+    screen_update(console);
+    screen_draw(console);
 
-    erase();
-    struct screen_areas areas =
-        layout_screen(LINES, COLS, header_banners(console, (struct rect){.width = COLS}));
-    header_title(console, areas.title);
-    header_verdict(console, areas.verdict);
-    header_banners(console, areas.banners);
-    console_view(console)->draw(console, areas.body);
-    footer_message(console, areas.body);
-    footer_draw(console, areas.footer);
-
-    /* The more a drawing costs, the rarer it gets. */
+    /* The longer a redraw takes, the less often new data causes one. */
     timing->earliest_redraw_ms = start + layout_max(REDRAW_GAP_MS, 50 * (int)(clock_ms() - start));
-    if (console_view(console) == &review_view && !console->review.armed)
-        timing->draw_at_ms = start + REVIEW_ARMS_AFTER_MS / 4;
+    const struct view_instance *top = console_top(console);
+    int delay_ms = top->view->redraw_after_ms ? top->view->redraw_after_ms(top->state) : 0;
+    timing->next_redraw_ms = start + (delay_ms ? delay_ms : TICK_MS);
     terminal_show();
     report_focus(console);
 }
@@ -121,7 +125,7 @@ static bool handle_keys(struct console *console)
     int count = 0;
     struct key_event key;
     while (!console->quit && count < KEYS_PER_REDRAW && input_read(&console->input, &key)) {
-        panes_update(&console->panes, &console->site, &console->display);
+        refresh_overview(console);
         keys_handle(console, &key);
         count++;
     }
@@ -131,7 +135,7 @@ static bool handle_keys(struct console *console)
 static unsigned sleep_until_due(const struct console *console, const struct redraw_timing *timing)
 {
     int64_t now = clock_ms();
-    int64_t until = console->input.queued ? now : timing->draw_at_ms;
+    int64_t until = console->input.queued ? now : timing->next_redraw_ms;
     int64_t listen_at = timing->snapshot_ms + SNAPSHOT_GAP_MS;
     if (now < listen_at && listen_at < until)
         until = listen_at;
@@ -149,28 +153,22 @@ static void run(struct console *console)
         lock_expire(console);
 
         /* Keys act on the snapshot that the user was looking at. */
-        bool due =
-            handle_keys(console) || (woken & WOKEN_TO_REPAINT) || clock_ms() >= timing.draw_at_ms;
+        bool due = handle_keys(console) || (woken & WOKEN_TO_REPAINT) ||
+                   clock_ms() >= timing.next_redraw_ms;
         if (due || (woken & WOKEN_BY_DATA))
             due |= take_snapshot(console, &timing);
         if (due)
-            draw(console, &timing);
-        else if ((woken & WOKEN_BY_DATA) && timing.earliest_redraw_ms < timing.draw_at_ms)
-            timing.draw_at_ms = timing.earliest_redraw_ms;
+            redraw(console, &timing);
+        else if ((woken & WOKEN_BY_DATA) && timing.earliest_redraw_ms < timing.next_redraw_ms)
+            timing.next_redraw_ms = timing.earliest_redraw_ms;
     }
 }
 
 static void release(struct console *console)
 {
-    panes_free(&console->panes);
-    form_free(&console->form);
-    unit_set_clear(&console->marks);
-    unit_set_clear(&console->visible);
-    review_free(&console->review);
-    edit_free(&console->sent);
+    console_free_views(console);
+    edit_free(&console->last_edit);
     edit_free(&console->undoable);
-    free(console->journal.entries);
-    free(console->held);
     site_free(&console->site);
 }
 
@@ -181,12 +179,12 @@ bool console_run(struct poller *poller, const struct console_options *options, s
     console.display.canvas.utf8 = strcmp(nl_langinfo(CODESET), "UTF-8") == 0;
     if (!terminal_open(options->mouse, error))
         return false;
+    console_create_views(&console);
     bool ok = theme_load(&console.theme, has_colors() ? theme_name(options) : THEME_WITHOUT_COLOUR,
                          error);
     if (ok) {
         theme_apply(&console.theme, console.display.canvas.attributes);
         input_open(&console.input);
-        console_show(&console, &overview_view);
         poller_snapshot(poller, &console.site);
         run(&console);
     }

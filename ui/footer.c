@@ -1,9 +1,7 @@
 #include "ui/footer.h"
 
-#include "base/clock.h"
 #include "site/verdict.h"
 #include "ui/lock.h"
-#include "ui/prompt.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -29,9 +27,11 @@ static bool any_to_acknowledge(const struct site *site)
 
 static bool offered(const struct console *console, const struct key_binding *binding)
 {
-    const struct view *view = console_view(console);
-    if (!binding->label || action_for_key(view->scope, binding->keys[0]) != binding->action ||
-        !(binding->scope & view->scope))
+    const struct view_instance *top = console_top(console);
+    struct view_context context = console_context(console);
+    unsigned scope = VIEW_SCOPE(console_top_id(console));
+    if (!binding->label || action_for_key(scope, binding->keys[0]) != binding->action ||
+        !(binding->scope & scope))
         return false;
     switch (binding->action) {
     case ACTION_RESUME:
@@ -45,7 +45,7 @@ static bool offered(const struct console *console, const struct key_binding *bin
     case ACTION_MARK:
         return !lock_is_permanent(console);
     default:
-        return !view->offers || view->offers(console, binding->action);
+        return !top->view->offers || top->view->offers(top->state, &context, binding->action);
     }
 }
 
@@ -65,8 +65,8 @@ static void arrange(const struct console *console, int width, struct layout_slot
 void footer_draw(const struct console *console, struct rect area)
 {
     struct screen_span span = span_at(&console->display.canvas, area, 0);
-    if (prompt_is_open(console)) {
-        prompt_draw(console, span);
+    if (prompt_is_open(&console->prompt)) {
+        prompt_draw(&console->prompt, span);
         return;
     }
     struct layout_slot slots[BINDINGS_MAX];
@@ -90,20 +90,4 @@ enum action footer_action_at(const struct console *console, struct rect area, in
         if (x > slots[i].x && x <= slots[i].x + slots[i].width)
             return bindings[i].action;
     return ACTION_NONE;
-}
-
-static int write_message(const struct console *console, struct rect area)
-{
-    return span_print_banner(&console->display.canvas, area, 0, console->message.role,
-                             console->message.text);
-}
-
-void footer_message(const struct console *console, struct rect body)
-{
-    if (clock_ms() >= console->message.until_ms)
-        return;
-    int lines = write_message(console, (struct rect){.width = body.width});
-    write_message(console, layout_take_bottom(&body, lines));
-    struct screen_span span = span_at(&console->display.canvas, layout_take_bottom(&body, 1), 0);
-    span_print_rule(&span, ROLE_DIM, "", "");
 }

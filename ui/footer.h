@@ -1,4 +1,5 @@
-/* The bottom of every view: the keys that work there, or a question; and any message above. */
+/* The bottom line of the screen: the keys that work in the view on top, or the prompt while it is
+ * open. Main thread only. */
 #ifndef UI_FOOTER_H
 #define UI_FOOTER_H
 
@@ -6,10 +7,7 @@
 
 void footer_draw(const struct console *console, struct rect area);
 
-/* Lies over the last lines of `body`, so that nothing moves when it comes and goes. */
-void footer_message(const struct console *console, struct rect body);
-
-/* The action whose key is shown at column `x` of the footer. */
+/* The action whose key is shown at column `x` of the footer, or ACTION_NONE. */
 enum action footer_action_at(const struct console *console, struct rect area, int x);
 
 #endif

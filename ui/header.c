@@ -3,7 +3,7 @@
 #include "base/clock.h"
 #include "base/text.h"
 #include "site/verdict.h"
-#include "ui/lock.h"
+#include "ui/views/overview.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -94,7 +94,7 @@ static void add_link(struct status_line *status, const struct site *site)
     status_add(status, 1, ROLE_BAR, "%s", words[state]);
 }
 
-void header_title(const struct console *console, struct rect area)
+void header_draw_title(const struct console *console, struct rect area)
 {
     const struct site *site = &console->site;
     struct status_line status = {.canvas = &console->display.canvas};
@@ -105,7 +105,7 @@ void header_title(const struct console *console, struct rect area)
     add_devices(&status, site);
 
     status.first_right_aligned = status.count;
-    if (!edit_finished(&console->sent))
+    if (!edit_finished(&console->last_edit))
         status_add(&status, 1, ROLE_BAR, "writing");
     if (console->unlocked)
         status_add(&status, 0, ROLE_CAUTION, " UNLOCKED ");
@@ -193,17 +193,20 @@ static void add_count(struct status_line *status, const struct pane *pane)
                    all->units == 1 ? pane->kind->noun : pane->kind->nouns, running);
 }
 
-void header_verdict(const struct console *console, struct rect area)
+void header_draw_verdict(const struct console *console, struct rect area)
 {
     struct status_line status = {.canvas = &console->display.canvas};
+    const struct overview_state *overview = console->views[VIEW_OVERVIEW].state;
+    const struct panes *panes = overview_panes(overview);
+    size_t marked = overview_marked_count(overview);
     double progress;
     bool reading = first_read_progress(&console->site, &progress);
     add_health(&status, &console->site, reading);
-    for (size_t i = ALARM_PANE + 1; i < console->panes.count; i++)
-        add_count(&status, console->panes.list[i]);
+    for (size_t i = ALARM_PANE + 1; i < panes->count; i++)
+        add_count(&status, panes->list[i]);
     status.first_right_aligned = status.count;
-    if (console->marks.count)
-        status_add(&status, 1, ROLE_CHOSEN, "%zu marked", console->marks.count);
+    if (marked)
+        status_add(&status, 1, ROLE_CHOSEN, "%zu marked", marked);
     if (reading)
         add_progress(&status, progress);
     status_draw(&status, span_at(status.canvas, area, 0));
@@ -240,7 +243,8 @@ static void describe_problem(const struct site *site, const struct device *devic
                     device->map->title);
 }
 
-int header_banners(const struct console *console, struct rect area)
+/* Returns the number of lines that the banners need, even if `area` has fewer. */
+static int print_banners(const struct console *console, struct rect area)
 {
     const struct canvas *canvas = &console->display.canvas;
     const struct site *site = &console->site;
@@ -268,4 +272,14 @@ int header_banners(const struct console *console, struct rect area)
             line = span_print_banner(canvas, area, line, ROLE_CAUTION, why.text);
     }
     return line;
+}
+
+void header_draw_banners(const struct console *console, struct rect area)
+{
+    print_banners(console, area);
+}
+
+int header_banner_lines(const struct console *console, int width)
+{
+    return print_banners(console, (struct rect){.width = width});
 }

@@ -1,13 +1,19 @@
-/* The top of every view: what is being watched, the verdict, and warnings that must be seen. */
+/* The top of the screen, which is the same in every view. Main thread only. */
 #ifndef UI_HEADER_H
 #define UI_HEADER_H
 
 #include "ui/state.h"
 
-void header_title(const struct console *console, struct rect area);
-void header_verdict(const struct console *console, struct rect area);
+/* Draws the site's name, its devices, and the state of the write lock and of the link. */
+void header_draw_title(const struct console *console, struct rect area);
 
-/* Returns the number of lines that the warnings need, whatever the height of `area`. */
-int header_banners(const struct console *console, struct rect area);
+/* Draws the site's health and the counts of its units. */
+void header_draw_verdict(const struct console *console, struct rect area);
+
+/* Draws the warnings that the user must not miss: urgent alarms and problems with devices. */
+void header_draw_banners(const struct console *console, struct rect area);
+
+/* The number of lines that those warnings need on a screen of this width. */
+int header_banner_lines(const struct console *console, int width);
 
 #endif

@@ -1,9 +1,11 @@
 #include "ui/keys.h"
 
+#include "ui/editing.h"
 #include "ui/footer.h"
 #include "ui/lock.h"
-#include "ui/prompt.h"
-#include "ui/views/views.h"
+#include "ui/requests.h"
+#include "ui/views/details.h"
+#include "ui/views/overview.h"
 
 #include <limits.h>
 
@@ -11,12 +13,12 @@ static void next_theme(struct console *console)
 {
     struct error error;
     if (!has_colors()) {
-        console_say(console, ROLE_TEXT, "This terminal has no colours.");
+        message_show(&console->message, ROLE_TEXT, "This terminal has no colours.");
     } else if (theme_load_next(&console->theme, &error)) {
         theme_apply(&console->theme, console->display.canvas.attributes);
-        console_say(console, ROLE_TEXT, "Theme: %s", console->theme.name);
+        message_show(&console->message, ROLE_TEXT, "Theme: %s", console->theme.name);
     } else {
-        console_say(console, ROLE_FAULT, "%s", error.text);
+        message_show(&console->message, ROLE_FAULT, "%s", error.text);
     }
 }
 
@@ -26,61 +28,70 @@ static void save_report(struct console *console)
     char path[PATH_MAX];
     struct error error;
     if (options->save_report(options->context, &console->site, path, sizeof path, &error))
-        console_say(console, ROLE_GOOD, "Saved the service report as %s", path);
+        message_show(&console->message, ROLE_GOOD, "Saved the service report as %s", path);
     else
-        console_say(console, ROLE_FAULT, "No report was saved: %s", error.text);
+        message_show(&console->message, ROLE_FAULT, "No report was saved: %s", error.text);
 }
 
+/* The quit key also means "back" in other views. One press too many must not abandon an edit. */
 static void quit(struct console *console)
 {
-    console->quit = true;
+    if (edit_finished(&console->last_edit))
+        console->quit = true;
+    else
+        prompt_open_confirmation(&console->prompt, PROMPT_QUIT, "quit",
+                                 "to abandon the edit under way");
 }
 
-/* The key that opens a view also closes it. */
-static void toggle(struct console *console, const struct view *view)
+static void open_next_device(struct console *console)
 {
-    if (console_view(console) == view)
-        console_back(console);
+    struct unit_key current =
+        console_top_id(console) == VIEW_DETAILS ? console->details_unit : (struct unit_key){0};
+    struct unit_key next = details_next_device_unit(&console->site, current);
+    if (next.map)
+        console_open_details(console, next);
     else
-        console_show(console, view);
+        message_show(&console->message, ROLE_TEXT, "There is no gateway to show.");
+}
+
+/* Opens the view that the action toggles, or closes that view if it is on top. Returns false if the
+ * action toggles no view. */
+static bool toggle_view(struct console *console, enum action action)
+{
+    enum view_id id = 0;
+    while (id < VIEW_COUNT && console->views[id].view->toggled_by != action)
+        id++;
+    if (id == VIEW_COUNT)
+        return false;
+    if (!console_load_view(console, id))
+        return true;
+    if (console_top_id(console) == id)
+        console_close_view(console);
+    else
+        console_open_view(console, id);
+    return true;
 }
 
 static void scroll_page(struct console *console, enum action action)
 {
-    struct scroll *scroll = console_scroll(console);
+    struct scroll *scroll = &console->views[console_top_id(console)].scroll;
     int top =
         action_move(action, scroll->top, scroll->length - scroll->height + 1, scroll->height - 1);
     if (top >= 0)
         scroll->top = top;
 }
 
-static void perform(struct console *console, enum action action)
+/* Performs an action that the view on top has left to the console. */
+static void perform_default(struct console *console, enum action action)
 {
-    const struct view *view = console_view(console);
-    if (view->act && view->act(console, action))
-        return;
     switch (action) {
+    case ACTION_NONE:
+        break;
     case ACTION_BACK:
-        console_back(console);
+        console_close_view(console);
         break;
     case ACTION_DEVICE:
-        details_open_next_device(console);
-        break;
-    case ACTION_EVENTS:
-        toggle(console, &events_view);
-        break;
-    case ACTION_LINE:
-        toggle(console, &line_view);
-        break;
-    case ACTION_JOURNAL:
-        if (journal_view_load(console))
-            toggle(console, &journal_view);
-        break;
-    case ACTION_OUTCOME:
-        toggle(console, &outcome_view);
-        break;
-    case ACTION_HELP:
-        toggle(console, &help_view);
+        open_next_device(console);
         break;
     case ACTION_ACKNOWLEDGE:
         poller_acknowledge(console->poller);
@@ -96,7 +107,7 @@ static void perform(struct console *console, enum action action)
         lock_toggle(console);
         break;
     case ACTION_UNDO:
-        lock_require(console, review_open_undo);
+        editing_undo(console);
         break;
     case ACTION_THEME:
         next_theme(console);
@@ -108,40 +119,71 @@ static void perform(struct console *console, enum action action)
         clearok(curscr, TRUE);
         break;
     case ACTION_QUIT:
-        /* The key also means "back", so one press too many must not leave an edit half done. */
-        if (edit_finished(&console->sent))
-            quit(console);
-        else
-            prompt_for_word(console, "quit", "to abandon the edit under way", quit);
+        quit(console);
         break;
     default:
-        scroll_page(console, action);
+        if (!toggle_view(console, action))
+            scroll_page(console, action);
     }
 }
 
-static void click(struct console *console, int y, int x)
+static void perform(struct console *console, enum action action)
 {
-    const struct view *view = console_view(console);
+    const struct view_instance *top = console_top(console);
+    struct view_context context = console_context(console);
+    struct view_request request = view_request(REQUEST_DEFAULT);
+    if (top->view->on_action)
+        request = top->view->on_action(top->state, &context, action);
+    if (request.type == REQUEST_DEFAULT)
+        perform_default(console, action);
+    else
+        requests_carry_out(console, request);
+}
+
+static void handle_click(struct console *console, int y, int x)
+{
+    const struct view_instance *top = console_top(console);
     struct rect footer = layout_screen(LINES, COLS, 0).footer;
     if (footer.height && y == footer.y) {
-        /* Consent takes the keyboard: the second half of a double click must not give it. */
+        /* Only the keyboard can send an edit. Otherwise the second click of a double click on
+         * "review" could land on "send". */
         enum action action = footer_action_at(console, footer, x);
         perform(console, action == ACTION_SEND ? ACTION_NONE : action);
-    } else if (view->click) {
-        view->click(console, y, x);
+    } else if (top->view->on_click) {
+        struct view_context context = console_context(console);
+        requests_carry_out(console, top->view->on_click(top->state, &context, y, x));
+    }
+}
+
+static void handle_prompt_key(struct console *console, const struct key_event *key)
+{
+    enum prompt_purpose purpose = console->prompt.purpose;
+    enum prompt_result result =
+        prompt_handle_key(&console->prompt, key, &console->input, &console->message);
+    if (result == PROMPT_EDITED && purpose == PROMPT_SEARCH)
+        overview_set_search(console->views[VIEW_OVERVIEW].state, console->prompt.text);
+    if (result != PROMPT_CONFIRMED)
+        return;
+    if (purpose == PROMPT_UNLOCK) {
+        lock_unlock(console);
+        editing_continue_after_unlock(console);
+    } else if (purpose == PROMPT_HAZARD) {
+        editing_continue_after_hazard(console);
+    } else if (purpose == PROMPT_QUIT) {
+        console->quit = true;
     }
 }
 
 void keys_handle(struct console *console, const struct key_event *key)
 {
-    const struct view *view = console_view(console);
-    console->message.until_ms = 0;
-    if (prompt_is_open(console))
-        prompt_key(console, key);
+    const struct view_instance *top = console_top(console);
+    message_hide(&console->message);
+    if (prompt_is_open(&console->prompt))
+        handle_prompt_key(console, key);
     else if (key->pasted)
-        console_say(console, ROLE_NOTICE, "Pasted text is ignored here.");
+        message_show(&console->message, ROLE_NOTICE, "Pasted text is ignored here.");
     else if (key->code == KEY_MOUSE)
-        click(console, key->y, key->x);
-    else if (!view->type || !view->type(console, key->code))
-        perform(console, action_for_key(view->scope, key->code));
+        handle_click(console, key->y, key->x);
+    else if (!top->view->on_text || !top->view->on_text(top->state, key->code))
+        perform(console, action_for_key(VIEW_SCOPE(console_top_id(console)), key->code));
 }

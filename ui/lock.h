@@ -1,4 +1,5 @@
-/* The console starts read-only. This is the only code that unlocks it. */
+/* The write lock. The console starts read-only, and this is the only code that unlocks it. Main
+ * thread only. */
 #ifndef UI_LOCK_H
 #define UI_LOCK_H
 
@@ -7,11 +8,17 @@
 /* Whether writing cannot be unlocked at all. */
 bool lock_is_permanent(const struct console *console);
 
-/* Calls `then` (which may be NULL) once writing is unlocked, asking the user if need be. */
-void lock_require(struct console *console, void (*then)(struct console *console));
+/* Returns true if writing is unlocked. Otherwise it shows why writing cannot be unlocked, or opens
+ * the unlock prompt and stores `then` in console->after_unlock. */
+bool lock_require_unlocked(struct console *console, enum after_unlock then);
+
+/* Unlocks writing. Call this only when the user has confirmed the unlock prompt. */
+void lock_unlock(struct console *console);
+
+/* Locks writing if it is unlocked, and otherwise asks the user to unlock it. */
 void lock_toggle(struct console *console);
 
-/* Locks if no key has come for too long. Call it before reading keys. */
+/* Locks writing if no key has been pressed for too long. Call this before reading keys. */
 void lock_expire(struct console *console);
 
 #endif

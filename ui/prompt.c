@@ -5,38 +5,48 @@
 #include <string.h>
 #include <strings.h>
 
-void prompt_for_word(struct console *console, const char *word, const char *purpose,
-                     void (*accepted)(struct console *console))
+void prompt_open_search(struct prompt *prompt)
 {
-    struct prompt *prompt = &console->prompt;
-    *prompt = (struct prompt){.accepted = accepted};
+    *prompt = (struct prompt){.purpose = PROMPT_SEARCH, .question = "Find"};
+}
+
+void prompt_open_confirmation(struct prompt *prompt, enum prompt_purpose purpose, const char *word,
+                              const char *reason)
+{
+    *prompt = (struct prompt){.purpose = purpose};
     text_copy(prompt->word, sizeof prompt->word, word);
-    text_format(prompt->question, sizeof prompt->question, "Type %s %s", word, purpose);
+    text_format(prompt->question, sizeof prompt->question, "Type %s %s", word, reason);
 }
 
-bool prompt_is_open(const struct console *console)
+bool prompt_is_open(const struct prompt *prompt)
 {
-    return console->prompt.question[0];
+    return prompt->purpose != PROMPT_CLOSED;
 }
 
-void prompt_close(struct console *console)
+void prompt_close(struct prompt *prompt)
 {
-    console->prompt = (struct prompt){0};
+    *prompt = (struct prompt){0};
 }
 
-static void enter(struct console *console)
+static enum prompt_result handle_enter(struct prompt *prompt, const struct input *input,
+                                       struct console_message *message)
 {
-    struct prompt asked = console->prompt;
-    if (asked.word[0] && strcasecmp(asked.text, asked.word) != 0) {
-        console_say(console, ROLE_NOTICE, "That is not \"%s\", so nothing was done.", asked.word);
-        asked.accepted = NULL;
-    } else if (asked.word[0] && !input_is_deliberate(&console->input)) {
-        console_say(console, ROLE_NOTICE, "That came as fast as a paste. Wait, then press Enter.");
-        return;
+    if (!prompt->word[0]) {
+        prompt_close(prompt);
+        return PROMPT_NO_EFFECT;
     }
-    prompt_close(console);
-    if (asked.accepted)
-        asked.accepted(console);
+    if (strcasecmp(prompt->text, prompt->word) != 0) {
+        message_show(message, ROLE_NOTICE, "That is not \"%s\", so nothing was done.",
+                     prompt->word);
+        prompt_close(prompt);
+        return PROMPT_NO_EFFECT;
+    }
+    if (!input_is_deliberate(input)) {
+        message_show(message, ROLE_NOTICE, "That came as fast as a paste. Wait, then press Enter.");
+        return PROMPT_NO_EFFECT;
+    }
+    prompt_close(prompt);
+    return PROMPT_CONFIRMED;
 }
 
 static void edit_text(struct prompt *prompt, int code)
@@ -45,7 +55,7 @@ static void edit_text(struct prompt *prompt, int code)
     if (code == KEY_BACKSPACE) {
         while (length && ((unsigned char)prompt->text[--length] & 0xC0) == 0x80)
             continue;
-    } else if (code == KEY_ESCAPE || code == KEY_CONTROL('U')) {
+    } else if (code == KEY_CONTROL('U')) {
         length = 0;
     } else if (code >= ' ' && code <= 0xFF && length + 1 < sizeof prompt->text) {
         prompt->text[length++] = (char)code;
@@ -53,29 +63,26 @@ static void edit_text(struct prompt *prompt, int code)
     prompt->text[length] = '\0';
 }
 
-void prompt_key(struct console *console, const struct key_event *key)
+enum prompt_result prompt_handle_key(struct prompt *prompt, const struct key_event *key,
+                                     const struct input *input, struct console_message *message)
 {
-    struct prompt *prompt = &console->prompt;
     if (key->pasted && prompt->word[0]) {
-        console_say(console, ROLE_NOTICE, "Pasted text does not count here: type it.");
-        return;
+        message_show(message, ROLE_NOTICE, "Pasted text does not count here: type it.");
+        return PROMPT_NO_EFFECT;
     }
     if (key->pasted && (key->code < ' ' || key->code > 0xFF))
-        return;
-    if (key->code == KEY_ENTER) {
-        enter(console);
-        return;
-    }
-    edit_text(prompt, key->code);
-    if (prompt->changed)
-        prompt->changed(console);
+        return PROMPT_NO_EFFECT;
+    if (key->code == KEY_ENTER)
+        return handle_enter(prompt, input, message);
     if (key->code == KEY_ESCAPE)
-        prompt_close(console);
+        prompt_close(prompt);
+    else
+        edit_text(prompt, key->code);
+    return PROMPT_EDITED;
 }
 
-void prompt_draw(const struct console *console, struct screen_span span)
+void prompt_draw(const struct prompt *prompt, struct screen_span span)
 {
-    const struct prompt *prompt = &console->prompt;
     char answer[sizeof prompt->text + 4];
     text_format(answer, sizeof answer, ": %s_", prompt->text);
     span_fill(&span, prompt->word[0] ? ROLE_CAUTION : ROLE_BAR);

@@ -1,16 +1,47 @@
-/* The question on the bottom line: a search, or a word that must be typed to go on. */
+/* The prompt on the bottom line. It asks for a search text, or for a word that the user must type
+ * to confirm something. While it is open, it takes every key. Main thread only. */
 #ifndef UI_PROMPT_H
 #define UI_PROMPT_H
 
-#include "ui/state.h"
+#include "ui/message.h"
+#include "ui/term/input.h"
 
-/* Calls `accepted` once `word` has been typed and entered by hand. */
-void prompt_for_word(struct console *console, const char *word, const char *purpose,
-                     void (*accepted)(struct console *console));
+enum prompt_purpose {
+    PROMPT_CLOSED,
+    PROMPT_SEARCH,
+    PROMPT_UNLOCK, /* to unlock writing */
+    PROMPT_HAZARD, /* to allow the hazardous changes to one unit */
+    PROMPT_QUIT,   /* to quit while an edit is under way */
+};
 
-bool prompt_is_open(const struct console *console);
-void prompt_close(struct console *console);
-void prompt_key(struct console *console, const struct key_event *key);
-void prompt_draw(const struct console *console, struct screen_span span);
+/* Start from a zeroed struct. */
+struct prompt {
+    enum prompt_purpose purpose;
+    char question[160];
+    char text[64];           /* what has been typed so far */
+    char word[SITE_ID_SIZE]; /* the confirmation word; empty for a search */
+};
+
+enum prompt_result {
+    PROMPT_NO_EFFECT,
+    PROMPT_EDITED,    /* `text` may have changed */
+    PROMPT_CONFIRMED, /* the word was typed and entered by hand, and the prompt has closed */
+};
+
+void prompt_open_search(struct prompt *prompt);
+
+/* Asks "Type WORD REASON". */
+void prompt_open_confirmation(struct prompt *prompt, enum prompt_purpose purpose, const char *word,
+                              const char *reason);
+
+bool prompt_is_open(const struct prompt *prompt);
+void prompt_close(struct prompt *prompt);
+
+/* Handles the key that was just read from `input`. If a confirmation is rejected, `message` shows
+ * the reason. */
+enum prompt_result prompt_handle_key(struct prompt *prompt, const struct key_event *key,
+                                     const struct input *input, struct console_message *message);
+
+void prompt_draw(const struct prompt *prompt, struct screen_span span);
 
 #endif

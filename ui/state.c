@@ -1,47 +1,82 @@
 #include "ui/state.h"
 
-#include "base/clock.h"
-#include "base/text.h"
+#include <stdlib.h>
 
-#define MESSAGE_MS 10000
+#define VIEW_DEFINITION(id, definition) [id] = &(definition),
+static const struct view *const definitions[VIEW_COUNT] = {VIEW_TABLE(VIEW_DEFINITION)};
 
-const struct view *console_view(const struct console *console)
+void console_create_views(struct console *console)
 {
-    return console->stack[console->depth - 1].view;
+    for (size_t id = 0; id < VIEW_COUNT; id++) {
+        const struct view *view = definitions[id];
+        console->views[id] =
+            (struct view_instance){.view = view, .state = memory_new(1, view->state_size)};
+    }
+    console_open_view(console, VIEW_OVERVIEW);
 }
 
-struct scroll *console_scroll(struct console *console)
+void console_free_views(struct console *console)
 {
-    return &console->stack[console->depth - 1].scroll;
+    for (size_t id = 0; id < VIEW_COUNT; id++) {
+        struct view_instance *instance = &console->views[id];
+        if (instance->view->release)
+            instance->view->release(instance->state);
+        free(instance->state);
+    }
 }
 
-void console_show(struct console *console, const struct view *view)
+enum view_id console_top_id(const struct console *console)
+{
+    return console->stack[console->depth - 1];
+}
+
+const struct view_instance *console_top(const struct console *console)
+{
+    return &console->views[console_top_id(console)];
+}
+
+struct view_context console_context(const struct console *console)
+{
+    return (struct view_context){
+        .site = &console->site,
+        .display = &console->display,
+        .area = console->areas.body,
+        .unit = console->details_unit,
+        .last_edit = &console->last_edit,
+        .journal_path = console->options->journal,
+        .unlocked = console->unlocked,
+    };
+}
+
+void console_open_view(struct console *console, enum view_id id)
 {
     size_t at = 0;
-    while (at < console->depth && at < STACK_DEPTH - 1 && console->stack[at].view != view)
+    while (at < console->depth && console->stack[at] != id)
         at++;
-    console->stack[at].view = view;
-    console->stack[at].scroll = (struct scroll){0};
+    console->stack[at] = id;
     console->depth = at + 1;
+    console->views[id].scroll = (struct scroll){0};
 }
 
-void console_back(struct console *console)
+void console_close_view(struct console *console)
 {
     if (console->depth > 1)
         console->depth--;
 }
 
-struct page console_page(struct console *console, struct rect area)
+void console_open_details(struct console *console, struct unit_key unit)
 {
-    return page_begin(&console->display.canvas, area, console_scroll(console));
+    console->details_unit = unit;
+    console_open_view(console, VIEW_DETAILS);
 }
 
-void console_say(struct console *console, enum role role, const char *format, ...)
+bool console_load_view(struct console *console, enum view_id id)
 {
-    va_list args;
-    va_start(args, format);
-    text_vformat(console->message.text, sizeof console->message.text, format, args);
-    va_end(args);
-    console->message.role = role;
-    console->message.until_ms = clock_ms() + MESSAGE_MS;
+    struct view_instance *instance = &console->views[id];
+    struct view_context context = console_context(console);
+    struct error error;
+    if (!instance->view->load || instance->view->load(instance->state, &context, &error))
+        return true;
+    message_show(&console->message, ROLE_FAULT, "%s", error.text);
+    return false;
 }

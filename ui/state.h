@@ -1,50 +1,25 @@
-/* The console's state, and what every view may do with it. Main thread only. */
+/* The console's state, and its stack of open views. Only the files of this folder see the state; a
+ * view gets a `struct view_context` instead. Main thread only. */
 #ifndef UI_STATE_H
 #define UI_STATE_H
 
-#include "edit/journal.h"
 #include "ui/console.h"
-#include "ui/model/form.h"
-#include "ui/model/panes.h"
+#include "ui/message.h"
+#include "ui/prompt.h"
 #include "ui/term/input.h"
-#include "ui/term/page.h"
-#include "ui/views/actions.h"
+#include "ui/views/view.h"
 
-#define STACK_DEPTH 12 /* each view is open at most once */
-
-struct console;
-
-/* Only `draw` is required. */
-struct view {
-    unsigned scope; /* IN_... */
-    void (*draw)(struct console *console, struct rect area);
-
-    /* These return false to leave the action or the key to the console. */
-    bool (*act)(struct console *console, enum action action);
-    bool (*type)(struct console *console, int code);
-    void (*click)(struct console *console, int y, int x);
-
-    /* Whether an action is worth its place in the footer just now. */
-    bool (*offers)(const struct console *console, enum action action);
+struct view_instance {
+    const struct view *view;
+    void *state;          /* private to the view */
+    struct scroll scroll; /* used for a view that has `write_page` */
 };
 
-/* A question on the bottom line. While it is open, it takes every key. */
-struct prompt {
-    char question[160]; /* empty while there is none */
-    char text[64];
-    char word[SITE_ID_SIZE]; /* if not empty, this must be typed by hand to go on */
-    void (*changed)(struct console *console);
-    void (*accepted)(struct console *console);
-};
-
-struct review {
-    struct edit edit;
-    char *notes; /* a line for each thing that is left out or in doubt */
-    size_t notes_size;
-    bool undo;
-    int64_t shown_ms; /* when it was first drawn; 0 before */
-    bool armed;       /* it has been on screen for long enough to be agreed to */
-    size_t vouched;   /* the changes before this one need no more ids typed */
+/* What the user asked for while writing was locked. */
+enum after_unlock {
+    AFTER_UNLOCK_NOTHING,
+    AFTER_UNLOCK_EDIT,
+    AFTER_UNLOCK_UNDO,
 };
 
 struct console {
@@ -56,51 +31,41 @@ struct console {
     struct input input;
     bool quit;
 
-    struct {
-        const struct view *view;
-        struct scroll scroll;
-    } stack[STACK_DEPTH];
+    struct screen_areas areas; /* as laid out for the latest redraw */
+    struct view_instance views[VIEW_COUNT];
+    enum view_id stack[VIEW_COUNT]; /* the open views, from the bottom; none is listed twice */
     size_t depth;
+    struct unit_key details_unit;
     struct prompt prompt;
-    struct {
-        char text[800];
-        enum role role;
-        int64_t until_ms;
-    } message;
-
-    struct panes panes;
-    struct pane_box boxes[PANES_MAX]; /* where the panes were last drawn */
-    struct unit_set marks;
-    struct unit_key detailed;
-    bool raw;
-    struct traffic *held; /* of each line, while its frames are held still; otherwise NULL */
+    struct console_message message;
 
     bool unlocked;
-    void (*after_unlock)(struct console *console);
-    struct form form;
-    struct rect fields_area; /* where the form was last drawn */
-    struct review review;
-    struct edit sent;     /* the latest edit, as it stands */
-    struct edit undoable; /* the latest that reached a device */
-    struct journal journal;
-
-    /* What the last drawing showed, for the poller to read first. */
-    struct unit_key selected;
-    struct unit_set visible;
+    enum after_unlock after_unlock;
+    const struct edit *confirming; /* the review's edit, while its hazards are being confirmed */
+    size_t next_to_confirm;        /* the first change of that edit not yet asked about */
+    struct edit last_edit;         /* the latest edit that was submitted, with its outcomes */
+    struct edit undoable;          /* the latest edit that reached a device */
 };
 
-const struct view *console_view(const struct console *console);
-struct scroll *console_scroll(struct console *console);
+/* Allocates the state of every view, and opens the overview. */
+void console_create_views(struct console *console);
+void console_free_views(struct console *console);
 
-/* Goes to a view: back to it if it is open already, otherwise on top of the others. */
-void console_show(struct console *console, const struct view *view);
-void console_back(struct console *console);
+enum view_id console_top_id(const struct console *console);
+const struct view_instance *console_top(const struct console *console);
 
-/* A page for the view on top. */
-struct page console_page(struct console *console, struct rect area);
+/* The context for a view's callbacks. It points into the console. */
+struct view_context console_context(const struct console *console);
 
-/* Shows a message above the footer until the next key, or for some seconds. */
-void console_say(struct console *console, enum role role, const char *format, ...)
-    PRINTF_LIKE(3, 4);
+/* Puts a view on top, scrolled to its start. If it is open already, the views above it close. */
+void console_open_view(struct console *console, enum view_id id);
+
+/* Closes the view on top, unless it is the overview. */
+void console_close_view(struct console *console);
+
+void console_open_details(struct console *console, struct unit_key unit);
+
+/* Calls the view's `load`, if it has one. If that fails, shows the error and returns false. */
+bool console_load_view(struct console *console, enum view_id id);
 
 #endif

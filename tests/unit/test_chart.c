@@ -74,8 +74,7 @@ static void assert_chart(const struct chart_fixture *f, const char *expected)
     SCREEN *screen = newterm("vt100", null_device, null_device);
     assert_non_null(screen);
     resize_term(HEIGHT, WIDTH);
-    struct scroll scroll = {0};
-    struct page page = page_begin(&f->display.canvas, (struct rect){0, 0, HEIGHT, WIDTH}, &scroll);
+    struct page page = page_begin(&f->display.canvas, (struct rect){0, 0, HEIGHT, WIDTH}, 0);
     chart_write(&f->display, &page, f->located);
 
     char text[HEIGHT * (WIDTH + 1) + 1] = "";

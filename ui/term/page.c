@@ -2,30 +2,47 @@
 
 #include "base/text.h"
 
-struct page page_begin(const struct canvas *canvas, struct rect area, struct scroll *scroll)
+struct rect page_text_area(struct rect area)
 {
-    struct page page = {.canvas = canvas, .scroll = scroll, .area = area};
-    page.title = layout_take_top(&page.area, 1);
-    scroll->height = page.area.height;
+    layout_take_top(&area, 1);
+    return area;
+}
+
+void page_fit_scroll(struct scroll *scroll, struct rect area)
+{
+    scroll->height = page_text_area(area).height;
     scroll->top = layout_clamp(scroll->top, 0, scroll->length - scroll->height);
+}
+
+struct page page_begin(const struct canvas *canvas, struct rect area, int top)
+{
+    struct page page = {.canvas = canvas, .area = page_text_area(area), .top = top};
+    page.title = layout_take_top(&area, 1);
     return page;
 }
 
-void page_end(struct page *page, const char *title)
+struct page page_begin_measuring(const struct canvas *canvas, struct rect area)
 {
-    struct scroll *scroll = page->scroll;
-    scroll->length = page->length;
+    return (struct page){.canvas = canvas, .area = page_text_area(area), .measuring = true};
+}
+
+void page_end(const struct page *page, const char *title)
+{
+    if (page->measuring)
+        return;
     char note[48] = "";
-    if (scroll->length > scroll->height)
-        text_format(note, sizeof note, "lines %d-%d of %d", scroll->top + 1,
-                    layout_min(scroll->top + scroll->height, scroll->length), scroll->length);
+    if (page->length > page->area.height)
+        text_format(note, sizeof note, "lines %d-%d of %d", page->top + 1,
+                    layout_min(page->top + page->area.height, page->length), page->length);
     struct screen_span span = span_at(page->canvas, page->title, 0);
     span_print_rule(&span, ROLE_TITLE, title, note);
 }
 
 struct screen_span page_line(struct page *page)
 {
-    struct screen_span span = span_at(page->canvas, page->area, page->length++ - page->scroll->top);
+    int line = page->measuring ? -1 : page->length - page->top;
+    page->length++;
+    struct screen_span span = span_at(page->canvas, page->area, line);
     return span_part(&span, 1, layout_max(page->area.width - 2, 0));
 }
 

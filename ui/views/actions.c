@@ -3,10 +3,20 @@
 #include "base/memory.h"
 #include "ui/term/input.h"
 #include "ui/term/layout.h"
+#include "ui/views/view.h"
+
+#define IN_OVERVIEW VIEW_SCOPE(VIEW_OVERVIEW)
+#define IN_DETAILS VIEW_SCOPE(VIEW_DETAILS)
+#define IN_EVENTS VIEW_SCOPE(VIEW_EVENTS)
+#define IN_LINE VIEW_SCOPE(VIEW_LINE)
+#define IN_FORM VIEW_SCOPE(VIEW_EDITOR)
+#define IN_REVIEW VIEW_SCOPE(VIEW_REVIEW)
+#define IN_OUTCOME VIEW_SCOPE(VIEW_OUTCOME)
+#define IN_HELP VIEW_SCOPE(VIEW_HELP)
 
 #define IN_UNITS (IN_OVERVIEW | IN_DETAILS)
-#define IN_BROWSING (IN_UNITS | IN_EVENTS | IN_LINE | IN_JOURNAL | IN_OUTCOME)
-#define IN_ALL (IN_BROWSING | IN_FORM | IN_REVIEW | IN_HELP)
+#define IN_ALL (VIEW_SCOPE(VIEW_COUNT) - 1)
+#define IN_BROWSING (IN_ALL & ~(IN_FORM | IN_REVIEW | IN_HELP))
 
 /* clang-format off */
 const struct key_binding bindings[] = {

@@ -50,19 +50,6 @@ enum action {
     ACTION_QUIT,
 };
 
-/* The views in which a key works. */
-enum {
-    IN_OVERVIEW = 1 << 0,
-    IN_DETAILS = 1 << 1,
-    IN_EVENTS = 1 << 2,
-    IN_JOURNAL = 1 << 3,
-    IN_FORM = 1 << 4,
-    IN_REVIEW = 1 << 5,
-    IN_OUTCOME = 1 << 6,
-    IN_HELP = 1 << 7,
-    IN_LINE = 1 << 8,
-};
-
 #define BINDING_KEYS 3
 
 /* A row with ACTION_NONE is a heading of the help. */

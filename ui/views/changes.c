@@ -29,13 +29,25 @@ void changes_list_units(struct page *page, const struct edit *edit, const char *
         page_text(page, 0, ROLE_NOTICE, text);
 }
 
-static void write_unit(struct console *console, struct page *page, const struct change *change)
+/* The result's `unit` is NULL if the site does not have the change's unit any more. */
+static struct located_unit locate_unit(const struct change *change, const struct site *site)
 {
-    const struct site *site = &console->site;
-    struct located_unit located = {site, &site->devices[change->device], change_unit(change, site)};
+    return (struct located_unit){site, &site->devices[change->device], change_unit(change, site)};
+}
+
+void changes_collect_units(const struct edit *edit, const struct site *site, struct unit_set *units)
+{
+    for (size_t i = 0; i < edit->count; i = edit_unit_end(edit, i)) {
+        struct located_unit located = locate_unit(&edit->changes[i], site);
+        if (located.unit)
+            unit_set_put(units, unit_key_of(located), true);
+    }
+}
+
+static void write_unit(const struct site *site, struct page *page, const struct change *change)
+{
+    struct located_unit located = locate_unit(change, site);
     page_heading(page, located.unit ? display_name(located).text : change->unit_id);
-    if (located.unit)
-        unit_set_put(&console->visible, unit_key_of(located), true);
 }
 
 static struct display_text format_old_and_new(const struct display *display,
@@ -51,15 +63,15 @@ static struct display_text format_old_and_new(const struct display *display,
     return values;
 }
 
-void changes_write(struct console *console, struct page *page, const struct edit *edit,
+void changes_write(const struct view_context *context, struct page *page, const struct edit *edit,
                    size_t index, enum role role, const char *status)
 {
     const struct change *change = &edit->changes[index];
     if (starts_unit(edit, index))
-        write_unit(console, page, change);
+        write_unit(context->site, page, change);
 
     /* What is agreed to is never cut: it takes more lines instead. */
-    struct display_text values = format_old_and_new(&console->display, change);
+    struct display_text values = format_old_and_new(context->display, change);
     int label_width = layout_max(24, canvas_width(page->canvas, change->point->label));
     int values_width = layout_max(24, canvas_width(page->canvas, values.text));
     if (6 + label_width + values_width + canvas_width(page->canvas, status) >

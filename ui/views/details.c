@@ -1,9 +1,10 @@
 /* One unit: its alarms, its charts and every point, group by group. */
+#include "ui/views/details.h"
+
 #include "base/text.h"
 #include "site/pair.h"
 #include "site/verdict.h"
 #include "ui/views/chart.h"
-#include "ui/views/views.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -12,9 +13,14 @@
 #define SOURCE_WIDTH 17
 #define RAW_WIDTH 12
 
+struct details_state {
+    bool raw; /* addresses and raw values are shown */
+};
+
+/* The arguments of details_write(), for the functions that write its parts. */
 struct details_page {
     const struct display *display;
-    struct page page;
+    struct page *page;
     struct located_unit located;
     bool raw;
 };
@@ -37,19 +43,18 @@ static void write_alarms(struct details_page *details)
                         display_time(located.site, alarms[i]->since).text);
         if (alarms[i]->count > 1)
             text_append(words.text, sizeof words.text, ", %u times", alarms[i]->count);
-        struct screen_span span = page_line(&details->page);
+        struct screen_span span = page_line(details->page);
         span_printf(&span, mark.role, "%s ", mark.text);
-        page_wrap(&details->page, span, words.role, words.text);
-        page_text(&details->page, 2, alarms[i]->active ? ROLE_TEXT : ROLE_DIM,
+        page_wrap(details->page, span, words.role, words.text);
+        page_text(details->page, 2, alarms[i]->active ? ROLE_TEXT : ROLE_DIM,
                   alarm_hint(located.site, alarms[i]));
     }
     free(alarms);
 
     if (unit_unreachable(located.device, located.unit))
-        page_text(&details->page, 0, ROLE_STALE, MARK_UNCERTAIN " Cut off: these are old values.");
+        page_text(details->page, 0, ROLE_STALE, MARK_UNCERTAIN " Cut off: these are old values.");
     else if (!unit_alarms_known(located.site, located.device, located.unit))
-        page_text(&details->page, 0, ROLE_STALE,
-                  MARK_UNCERTAIN " Not all of its alarms are known.");
+        page_text(details->page, 0, ROLE_STALE, MARK_UNCERTAIN " Not all of its alarms are known.");
 }
 
 static bool is_listed(const struct details_page *details, const struct point *point)
@@ -92,7 +97,7 @@ static void write_group(struct details_page *details, const struct point **point
         value_width =
             layout_max(value_width, canvas_width(canvas, value_of(details, points[i]).text));
     }
-    int room = details->page.area.width - 3;
+    int room = details->page->area.width - 3;
     value_width = layout_max(value_width, layout_min(VALUE_MIN_WIDTH, room - label_width - 2));
     int rest = 2 + value_width + (details->raw ? 4 + SOURCE_WIDTH + RAW_WIDTH : 0);
     int columns = layout_clamp((room + 2) / (label_width + rest + 2), 1, layout_max(room / 38, 1));
@@ -100,10 +105,10 @@ static void write_group(struct details_page *details, const struct point **point
     label_width = layout_max(label_width, layout_min(26, width - rest));
     label_width = layout_clamp(label_width, layout_min(label_width, room / 4), width - rest);
 
-    page_heading(&details->page, points[0]->group);
+    page_heading(details->page, points[0]->group);
     size_t lines = (count + (size_t)columns - 1) / (size_t)columns;
     for (size_t line = 0; line < lines; line++) {
-        struct screen_span whole = page_line(&details->page);
+        struct screen_span whole = page_line(details->page);
         for (size_t i = line; i < count && whole.y >= 0; i += lines) {
             struct screen_span span = span_part(&whole, 1 + (int)(i / lines) * (width + 2), width);
             struct display_text value = value_of(details, points[i]);
@@ -137,7 +142,7 @@ static void write_points(struct details_page *details)
 
         /* The chart follows the reading that it shows, unless that would put it out of sight. */
         if (!charted && (++groups == 2 || strcmp(point->group, kind->trend[0]->group) == 0)) {
-            chart_write(details->display, &details->page, details->located);
+            chart_write(details->display, details->page, details->located);
             charted = true;
         }
     }
@@ -155,13 +160,13 @@ static void write_device(struct details_page *details)
     char text[512];
     text_format(text, sizeof text, "%s, address %d on %s", display_map(device).text,
                 device->address, details->located.site->lines[device->line].target);
-    page_text(&details->page, 0, ROLE_TEXT, text);
+    page_text(details->page, 0, ROLE_TEXT, text);
 }
 
-void details_write(const struct console *console, struct page page, struct located_unit located,
+void details_write(const struct display *display, struct page *page, struct located_unit located,
                    bool raw)
 {
-    struct details_page details = {&console->display, page, located, raw};
+    struct details_page details = {display, page, located, raw};
     write_alarms(&details);
     if (is_device_unit(located.unit))
         write_device(&details);
@@ -170,66 +175,75 @@ void details_write(const struct console *console, struct page page, struct locat
     struct display_text title = display_name(located);
     text_append(title.text, sizeof title.text, " (%s)",
                 located.unit->kind_known ? located.unit->kind->label : "kind not known yet");
-    page_end(&details.page, title.text);
+    page_end(page, title.text);
 }
 
-static void draw(struct console *console, struct rect area)
-{
-    struct page page = console_page(console, area);
-    struct located_unit located;
-    if (unit_key_locate(console->detailed, &console->site, &located)) {
-        console->selected = console->detailed;
-        details_write(console, page, located, console->raw);
-    } else {
-        page_text(&page, 0, ROLE_NOTICE, "The device no longer lists this unit.");
-        page_end(&page, "Details");
-    }
-}
-
-static bool act(struct console *console, enum action action)
-{
-    if (action == ACTION_RAW)
-        console->raw = !console->raw;
-    else if (action == ACTION_EDIT)
-        editor_open_one(console, console->detailed);
-    else if (action == ACTION_LEFT || action == ACTION_RIGHT)
-        console->detailed = panes_select_adjacent(&console->panes, console->detailed,
-                                                  action == ACTION_LEFT ? -1 : 1);
-    else
-        return false;
-    return true;
-}
-
-static bool offers(const struct console *console, enum action action)
-{
-    struct located_unit located;
-    return action != ACTION_RIGHT ||
-           (unit_key_locate(console->detailed, &console->site, &located) &&
-            !is_device_unit(located.unit));
-}
-
-const struct view details_view = {.scope = IN_DETAILS, .draw = draw, .act = act, .offers = offers};
-
-void details_open(struct console *console, struct unit_key unit)
-{
-    console->detailed = unit;
-    console_show(console, &details_view);
-}
-
-void details_open_next_device(struct console *console)
+struct unit_key details_next_device_unit(const struct site *site, struct unit_key current)
 {
     struct unit_key next = {0};
     bool take = true;
-    for (struct located_unit located = {.site = &console->site}; located_unit_next(&located);) {
+    for (struct located_unit located = {.site = site}; located_unit_next(&located);) {
         if (!is_device_unit(located.unit))
             continue;
         if (take)
             next = unit_key_of(located);
-        take = console_view(console) == &details_view &&
-               unit_key_equal(unit_key_of(located), console->detailed);
+        take = unit_key_equal(unit_key_of(located), current);
     }
-    if (next.map)
-        details_open(console, next);
-    else
-        console_say(console, ROLE_TEXT, "There is no gateway to show.");
+    return next;
 }
+
+static void write_page(const void *state, const struct view_context *context, struct page *page)
+{
+    const struct details_state *view = state;
+    struct located_unit located;
+    if (unit_key_locate(context->unit, context->site, &located)) {
+        details_write(context->display, page, located, view->raw);
+    } else {
+        page_text(page, 0, ROLE_NOTICE, "The device no longer lists this unit.");
+        page_end(page, "Details");
+    }
+}
+
+static void get_focus(const void *state, const struct view_context *context,
+                      struct view_focus *focus)
+{
+    (void)state;
+    struct located_unit located;
+    if (unit_key_locate(context->unit, context->site, &located))
+        focus->selected = context->unit;
+}
+
+static bool offers(const void *state, const struct view_context *context, enum action action)
+{
+    (void)state;
+    struct located_unit located;
+    return action != ACTION_RIGHT || (unit_key_locate(context->unit, context->site, &located) &&
+                                      !is_device_unit(located.unit));
+}
+
+static struct view_request on_action(void *state, const struct view_context *context,
+                                     enum action action)
+{
+    struct details_state *view = state;
+    switch (action) {
+    case ACTION_RAW:
+        view->raw = !view->raw;
+        return view_request(REQUEST_NONE);
+    case ACTION_EDIT:
+        return (struct view_request){.type = REQUEST_EDIT_UNIT, .unit = context->unit};
+    case ACTION_LEFT:
+        return (struct view_request){.type = REQUEST_ADJACENT_UNIT, .step = -1};
+    case ACTION_RIGHT:
+        return (struct view_request){.type = REQUEST_ADJACENT_UNIT, .step = 1};
+    default:
+        return view_request(REQUEST_DEFAULT);
+    }
+}
+
+const struct view details_view = {
+    .state_size = sizeof(struct details_state),
+    .write_page = write_page,
+    .get_focus = get_focus,
+    .offers = offers,
+    .on_action = on_action,
+};

@@ -1,39 +1,28 @@
-/* The form: every setting that the units have in common, and what may be chosen for it. */
+/* The editor: a form with every setting that the chosen units have in common. */
+#include "ui/views/editor.h"
+
 #include "base/text.h"
-#include "ui/lock.h"
-#include "ui/views/views.h"
+#include "ui/model/form.h"
+#include "ui/views/choices.h"
 
 #include <string.h>
 
-#define PANEL_HEIGHT 6
-#define NOW_WIDTH 20
+#define CHOICES_HEIGHT 6
+#define NOW_WIDTH 20 /* the width of the column of current values */
 
-/* A choice of the field under the cursor, as the rules see it now. */
-struct editor_choice {
-    struct form_field trial;
-    size_t forbidden; /* for this many units */
-    char why[240];
+struct editor_state {
+    struct form form;
+
+    /* The scroll position and the places on the screen, as set by update(). */
+    struct scroll scroll;
+    struct rect fields_area, choices_area;
 };
 
-static void show_form(struct console *console)
+bool editor_set_units(struct editor_state *editor, const struct view_context *context,
+                      const struct unit_set *units)
 {
-    console_show(console, &editor_view);
-}
-
-void editor_open(struct console *console, const struct unit_set *units)
-{
-    if (lock_is_permanent(console) ||
-        form_open(&console->form, units, &console->site, &console->display))
-        lock_require(console, show_form);
-    else
-        console_say(console, ROLE_TEXT, "%s",
-                    units->count > 1 ? "The marked units have no setting in common."
-                                     : "There is nothing to set here.");
-}
-
-void editor_open_one(struct console *console, struct unit_key unit)
-{
-    editor_open(console, &(struct unit_set){&unit, 1});
+    editor->scroll = (struct scroll){0};
+    return form_open(&editor->form, units, context->site, context->display);
 }
 
 static struct display_text reading_of(const struct form *form, const struct form_field *field)
@@ -129,22 +118,16 @@ static void write_group(struct page *page, const char *group, int label_width)
     }
 }
 
-static void write_fields(struct console *console, const struct edit *edit, struct rect area)
+static void draw_fields(const struct editor_state *editor, const struct edit *edit)
 {
-    const struct form *form = &console->form;
-    struct scroll *scroll = console_scroll(console);
-    int line = line_of(form, form->cursor);
-    scroll->length = line_of(form, form->count - 1) + 1;
-    scroll->top =
-        layout_scroll(layout_min(scroll->top, line - 1), line, scroll->length, area.height - 1);
-
+    const struct form *form = &editor->form;
+    const struct canvas *canvas = &form->display->canvas;
     int label_width = 0;
     for (int i = 0; i < form->count; i++)
-        label_width = layout_max(
-            label_width, canvas_width(&form->display->canvas, form->fields[i].point->label));
-    label_width = layout_min(label_width, area.width * 2 / 5);
-    struct page page = console_page(console, area);
-    console->fields_area = page.area;
+        label_width = layout_max(label_width, canvas_width(canvas, form->fields[i].point->label));
+    label_width = layout_min(label_width, editor->fields_area.width * 2 / 5);
+
+    struct page page = page_begin(canvas, editor->fields_area, editor->scroll.top);
     for (int i = 0; i < form->count; i++) {
         if (starts_group(form, i))
             write_group(&page, form->fields[i].point->group, label_width);
@@ -155,122 +138,49 @@ static void write_fields(struct console *console, const struct edit *edit, struc
     page_end(&page, title_of(form).text);
 }
 
-/* The chosen one stands in brackets and the forbidden ones in parentheses, to need no colour. */
-static void write_choices(const struct form *form, struct page *page,
-                          const struct editor_choice *choices, size_t count)
+static void update(void *state, const struct view_context *context)
 {
-    struct screen_span span = page_line(page);
-    for (const struct editor_choice *choice = choices; choice < choices + count; choice++) {
-        bool chosen = strcmp(choice->trial.text, form->fields[form->cursor].text) == 0;
-        bool dimmed = choice->forbidden == form->units.count;
-        char text[VALUE_TEXT_SIZE + 8];
-        text_format(text, sizeof text, "%s%s%s%s%s", chosen ? "[" : " ", dimmed ? "(" : "",
-                    choice->trial.text, dimmed ? ")" : "", chosen ? "]" : " ");
-        if (canvas_width(span.canvas, text) > span_room(&span) && choice > choices)
-            span = page_line(page);
-        span_print(&span, dimmed ? ROLE_DIM : chosen ? ROLE_CHOSEN : ROLE_TEXT, text);
-    }
+    struct editor_state *editor = state;
+    const struct form *form = &editor->form;
+    struct rect area = context->area;
+    editor->choices_area = layout_take_bottom(&area, layout_min(CHOICES_HEIGHT, area.height / 2));
+    editor->fields_area = area;
+
+    /* The line above the cursor is kept visible too, because it may be the group's heading. */
+    struct scroll *scroll = &editor->scroll;
+    int line = line_of(form, form->cursor);
+    scroll->length = line_of(form, form->count - 1) + 1;
+    scroll->top =
+        layout_scroll(layout_min(scroll->top, line - 1), line, scroll->length, area.height - 1);
+    page_fit_scroll(scroll, area);
 }
 
-static void write_reason(const struct form *form, struct page *page, enum role role,
-                         const char *what, const struct editor_choice *choice)
+static void draw(const void *state, const struct view_context *context)
 {
-    char text[640];
-    text_copy(text, sizeof text, what);
-    if (choice->forbidden < form->units.count)
-        text_append(text, sizeof text, " (on %zu of %zu units)", choice->forbidden,
-                    form->units.count);
-    text_append(text, sizeof text, ": %s", choice->why);
-    page_text(page, 1, role, text);
-}
-
-/* Each reason once, after the choices that it forbids. */
-static void write_reasons(const struct form *form, struct page *page, struct editor_choice *choices,
-                          size_t count, const char *already_shown)
-{
-    for (size_t i = 0; i < count; i++) {
-        if (!choices[i].forbidden || strcmp(choices[i].why, already_shown) == 0)
-            continue;
-        char keys[256];
-        text_copy(keys, sizeof keys, choices[i].trial.text);
-        for (size_t j = i + 1; j < count; j++) {
-            if (choices[j].forbidden && strcmp(choices[j].why, choices[i].why) == 0) {
-                text_join(keys, sizeof keys, ", ", choices[j].trial.text);
-                choices[j].forbidden = 0;
-            }
-        }
-        write_reason(form, page, ROLE_DIM, keys, &choices[i]);
-    }
-}
-
-static struct editor_choice check_choice(const struct form *form, const struct edit *edit,
-                                         struct form_field trial)
-{
-    struct editor_choice choice = {.trial = trial};
-    if (trial.text[0])
-        choice.forbidden = form_count_forbidden(form, edit, &trial, choice.why, sizeof choice.why);
-    return choice;
-}
-
-static void write_panel(const struct form *form, const struct edit *edit, struct rect area)
-{
-    const struct form_field *field = &form->fields[form->cursor];
-    struct scroll scroll = {0};
-    struct page page = page_begin(&form->display->canvas, area, &scroll);
-
-    const char *keys[FORM_CHOICES_MAX];
-    struct editor_choice choices[FORM_CHOICES_MAX];
-    size_t count = form_accepts_typing(field) ? 0 : form_choices(field, keys);
-    for (size_t i = 0; i < count; i++) {
-        struct form_field trial = {.point = field->point};
-        text_copy(trial.text, sizeof trial.text, keys[i]);
-        choices[i] = check_choice(form, edit, trial);
-    }
-    char text[512];
-    if (count) {
-        write_choices(form, &page, choices, count);
-    } else {
-        char range[256];
-        form_describe_range(form, field, range, sizeof range);
-        text_format(text, sizeof text, "Type%s: %s",
-                    codec_is_number(field->point) ? " or step" : "", range);
-        page_text(&page, 1, ROLE_TEXT, text);
-    }
-
-    struct editor_choice chosen = check_choice(form, edit, *field);
-    struct value wanted;
-    struct error error;
-    if (field->text[0] && !form_parse(form, field, &wanted, &error))
-        page_text(&page, 1, ROLE_FAULT, error.text);
-    else if (chosen.forbidden)
-        write_reason(form, &page, ROLE_FAULT, field->text, &chosen);
-    write_reasons(form, &page, choices, count, chosen.why);
-    if (field->point->hazard) {
-        text_format(text, sizeof text, "Hazardous: %s", field->point->hazard);
-        page_text(&page, 1, ROLE_NOTICE, text);
-    }
-    struct screen_span span = span_at(page.canvas, page.title, 0);
-    span_print_rule(&span, ROLE_TITLE, field->point->label, "");
-}
-
-static void draw(struct console *console, struct rect area)
-{
-    const struct form *form = &console->form;
+    (void)context;
+    const struct editor_state *editor = state;
     struct edit edit = {0};
     char no_notes[1];
-    form_collect(form, &edit, no_notes, sizeof no_notes);
-    write_panel(form, &edit, layout_take_bottom(&area, layout_min(PANEL_HEIGHT, area.height / 2)));
-    write_fields(console, &edit, area);
+    form_collect(&editor->form, &edit, no_notes, sizeof no_notes);
+    choices_draw(&editor->form, &edit, editor->choices_area);
+    draw_fields(editor, &edit);
     edit_free(&edit);
-
-    console->selected = form->units.items[0];
-    for (size_t i = 0; i < form->units.count; i++)
-        unit_set_put(&console->visible, form->units.items[i], true);
 }
 
-static void review(struct console *console)
+static void get_focus(const void *state, const struct view_context *context,
+                      struct view_focus *focus)
 {
-    struct form *form = &console->form;
+    (void)context;
+    const struct editor_state *editor = state;
+    const struct unit_set *units = &editor->form.units;
+    focus->selected = units->items[0];
+    for (size_t i = 0; i < units->count; i++)
+        unit_set_put(&focus->visible, units->items[i], true);
+}
+
+/* If a field is not valid, moves the cursor to that field and asks for a message instead. */
+static struct view_request request_review(struct form *form)
+{
     bool changed = false;
     for (int i = 0; i < form->count; i++) {
         struct value value;
@@ -278,26 +188,26 @@ static void review(struct console *console)
         changed |= form->fields[i].text[0] != '\0';
         if (form->fields[i].text[0] && !form_parse(form, &form->fields[i], &value, &error)) {
             form->cursor = i;
-            console_say(console, ROLE_FAULT, "%s", error.text);
-            return;
+            return view_request_message(ROLE_FAULT, "%s", error.text);
         }
     }
-    if (!changed) {
-        console_say(console, ROLE_TEXT, "Nothing is changed yet: %s and %s change a setting.",
-                    action_key_name(ACTION_LEFT).text, action_key_name(ACTION_RIGHT).text);
-        return;
-    }
-    struct review *review = review_begin(console, form->units.count);
-    form_collect(form, &review->edit, review->notes, review->notes_size);
-    review_open(console);
+    if (!changed)
+        return view_request_message(
+            ROLE_TEXT, "Nothing is changed yet: %s and %s change a setting.",
+            action_key_name(ACTION_LEFT).text, action_key_name(ACTION_RIGHT).text);
+    struct proposal proposal = proposal_new(form->units.count);
+    form_collect(form, &proposal.edit, proposal.notes, proposal.notes_size);
+    return (struct view_request){.type = REQUEST_REVIEW, .proposal = proposal};
 }
 
-static bool act(struct console *console, enum action action)
+static struct view_request on_action(void *state, const struct view_context *context,
+                                     enum action action)
 {
-    struct form *form = &console->form;
+    (void)context;
+    struct editor_state *editor = state;
+    struct form *form = &editor->form;
     struct form_field *field = &form->fields[form->cursor];
-    int cursor =
-        action_move(action, form->cursor, form->count, console_scroll(console)->height - 2);
+    int cursor = action_move(action, form->cursor, form->count, editor->scroll.height - 2);
     if (cursor >= 0)
         form->cursor = cursor;
     else if (action == ACTION_LEFT || action == ACTION_RIGHT)
@@ -305,26 +215,45 @@ static bool act(struct console *console, enum action action)
     else if (action == ACTION_RESET)
         field->text[0] = '\0';
     else if (action == ACTION_REVIEW)
-        review(console);
+        return request_review(form);
     else
-        return false;
-    return true;
+        return view_request(REQUEST_DEFAULT);
+    return view_request(REQUEST_NONE);
 }
 
-static bool type(struct console *console, int code)
+static bool on_text(void *state, int code)
 {
-    return form_type(&console->form.fields[console->form.cursor], code);
+    struct editor_state *editor = state;
+    return form_type(&editor->form.fields[editor->form.cursor], code);
 }
 
-static void click(struct console *console, int y, int x)
+static struct view_request on_click(void *state, const struct view_context *context, int y, int x)
 {
+    (void)context;
     (void)x;
-    struct form *form = &console->form;
-    int line = y - console->fields_area.y;
-    for (int i = 0; i < form->count && line >= 0 && line < console->fields_area.height; i++)
-        if (line_of(form, i) == console_scroll(console)->top + line)
+    struct editor_state *editor = state;
+    struct form *form = &editor->form;
+    struct rect area = page_text_area(editor->fields_area);
+    int line = y - area.y;
+    for (int i = 0; i < form->count && line >= 0 && line < area.height; i++)
+        if (line_of(form, i) == editor->scroll.top + line)
             form->cursor = i;
+    return view_request(REQUEST_NONE);
+}
+
+static void release(void *state)
+{
+    struct editor_state *editor = state;
+    form_free(&editor->form);
 }
 
 const struct view editor_view = {
-    .scope = IN_FORM, .draw = draw, .act = act, .type = type, .click = click};
+    .state_size = sizeof(struct editor_state),
+    .release = release,
+    .update = update,
+    .draw = draw,
+    .get_focus = get_focus,
+    .on_text = on_text,
+    .on_action = on_action,
+    .on_click = on_click,
+};

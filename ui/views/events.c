@@ -1,6 +1,6 @@
 /* What has come and gone since the console started, newest first. */
 #include "base/text.h"
-#include "ui/views/views.h"
+#include "ui/views/view.h"
 
 #define NAME_MAX_WIDTH 40
 
@@ -35,16 +35,16 @@ static void write_event(const struct site *site, struct page *page, const struct
     page_wrap(page, span, role == ROLE_GOOD ? ROLE_TEXT : role, text);
 }
 
-static void draw(struct console *console, struct rect area)
+static void write_page(const void *state, const struct view_context *context, struct page *page)
 {
-    const struct site *site = &console->site;
-    struct page page = console_page(console, area);
+    (void)state;
+    const struct site *site = context->site;
     if (!site->event_count)
-        page_text(&page, 0, ROLE_DIM,
+        page_text(page, 0, ROLE_DIM,
                   site->saved ? "A dump holds no events." : "No event has been seen.");
     for (size_t i = site->event_count; i > 0; i--)
-        write_event(site, &page, &site->events[i - 1]);
-    page_end(&page, "Events, newest first");
+        write_event(site, page, &site->events[i - 1]);
+    page_end(page, "Events, newest first");
 }
 
-const struct view events_view = {.scope = IN_EVENTS, .draw = draw};
+const struct view events_view = {.toggled_by = ACTION_EVENTS, .write_page = write_page};

@@ -1,6 +1,7 @@
 /* What the marks mean, and every key, straight from the table of bindings. */
 #include "base/text.h"
-#include "ui/views/views.h"
+#include "ui/term/input.h"
+#include "ui/views/view.h"
 
 #define KEYS_WIDTH 13
 
@@ -35,17 +36,18 @@ static void write_marks(struct page *page)
     write_item(page, ROLE_CHOSEN, "+", "marked for editing");
 }
 
-static void draw(struct console *console, struct rect area)
+static void write_page(const void *state, const struct view_context *context, struct page *page)
 {
-    struct page page = console_page(console, area);
-    write_marks(&page);
+    (void)state;
+    (void)context;
+    write_marks(page);
     for (size_t i = 0; i < binding_count; i++) {
         if (bindings[i].action == ACTION_NONE)
-            page_heading(&page, bindings[i].help);
+            page_heading(page, bindings[i].help);
         else
-            write_binding(&page, &bindings[i]);
+            write_binding(page, &bindings[i]);
     }
-    page_end(&page, "Help");
+    page_end(page, "Help");
 }
 
-const struct view help_view = {.scope = IN_HELP, .draw = draw};
+const struct view help_view = {.toggled_by = ACTION_HELP, .write_page = write_page};

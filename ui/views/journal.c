@@ -1,21 +1,30 @@
 /* The record of changes, newest first. */
+#include "edit/journal.h"
 #include "base/clock.h"
 #include "base/text.h"
-#include "ui/views/views.h"
+#include "ui/views/view.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-bool journal_view_load(struct console *console)
+struct journal_view_state {
+    struct journal journal;
+};
+
+static void release(void *state)
 {
+    struct journal_view_state *view = state;
+    free(view->journal.entries);
+}
+
+static bool load(void *state, const struct view_context *context, struct error *error)
+{
+    struct journal_view_state *view = state;
     struct journal journal = {0};
-    struct error error;
-    if (console->options->journal && !journal_read(console->options->journal, &journal, &error)) {
-        console_say(console, ROLE_FAULT, "%s", error.text);
+    if (context->journal_path && !journal_read(context->journal_path, &journal, error))
         return false;
-    }
-    free(console->journal.entries);
-    console->journal = journal;
+    free(view->journal.entries);
+    view->journal = journal;
     return true;
 }
 
@@ -35,20 +44,21 @@ static void write_entry(struct page *page, const struct journal_entry *entry)
     page_wrap(page, span, ROLE_TEXT, text);
 }
 
-static void draw(struct console *console, struct rect area)
+static void write_page(const void *state, const struct view_context *context, struct page *page)
 {
-    const struct journal *journal = &console->journal;
-    struct page page = console_page(console, area);
+
+    const struct journal_view_state *view = state;
+    const struct journal *journal = &view->journal;
     char text[512];
     if (journal->damaged) {
         text_format(text, sizeof text, "%zu damaged line%s could not be read.", journal->damaged,
                     text_plural(journal->damaged));
-        page_text(&page, 0, ROLE_NOTICE, text);
+        page_text(page, 0, ROLE_NOTICE, text);
     }
     if (!journal->count)
-        page_text(&page, 0, ROLE_DIM, "No change has been recorded.");
-    else if (console->display.fahrenheit)
-        page_text(&page, 0, ROLE_NOTICE, "The journal's temperatures are in Celsius.");
+        page_text(page, 0, ROLE_DIM, "No change has been recorded.");
+    else if (context->display->fahrenheit)
+        page_text(page, 0, ROLE_NOTICE, "The journal's temperatures are in Celsius.");
 
     char heading[sizeof text] = "";
     for (size_t i = journal->count; i > 0; i--) {
@@ -56,15 +66,21 @@ static void draw(struct console *console, struct rect area)
         text_format(text, sizeof text, "By %s on %s #%d", entry->user, entry->target,
                     entry->address);
         if (strcmp(text, heading) != 0)
-            page_heading(&page, text);
+            page_heading(page, text);
         text_copy(heading, sizeof heading, text);
-        write_entry(&page, entry);
+        write_entry(page, entry);
     }
-    if (console->options->journal) {
-        page_line(&page);
-        page_text(&page, 0, ROLE_DIM, console->options->journal);
+    if (context->journal_path) {
+        page_line(page);
+        page_text(page, 0, ROLE_DIM, context->journal_path);
     }
-    page_end(&page, "Journal, newest first");
+    page_end(page, "Journal, newest first");
 }
 
-const struct view journal_view = {.scope = IN_JOURNAL, .draw = draw};
+const struct view journal_view = {
+    .toggled_by = ACTION_JOURNAL,
+    .state_size = sizeof(struct journal_view_state),
+    .release = release,
+    .load = load,
+    .write_page = write_page,
+};

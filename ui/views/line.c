@@ -1,12 +1,16 @@
 /* How each line is doing: its devices, its counters and its latest frames. */
 #include "base/text.h"
-#include "ui/views/views.h"
+#include "ui/views/view.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 
 #define COUNT_WIDTH 17
 #define SUMMARY_WIDTH 29
+
+struct line_view_state {
+    struct traffic *held; /* a copy of each line's traffic while the frames are held, or NULL */
+};
 
 static void write_devices(struct page *page, const struct site *site, size_t line)
 {
@@ -78,48 +82,65 @@ static void write_frame(struct page *page, const struct site *site,
         span_printf(&span, ROLE_DIM, " %s", canvas_glyph(span.canvas, GLYPH_ELLIPSIS));
 }
 
-static void draw(struct console *console, struct rect area)
+static void write_page(const void *state, const struct view_context *context, struct page *page)
 {
-    const struct site *site = &console->site;
-    struct page page = console_page(console, area);
+    const struct line_view_state *view = state;
+    const struct site *site = context->site;
     for (size_t i = 0; i < site->line_count; i++) {
         const struct traffic *traffic = &site->lines[i].traffic;
         char title[320];
         text_format(title, sizeof title, "%s  %s", site->lines[i].target, traffic->settings);
-        page_heading(&page, title);
-        write_devices(&page, site, i);
+        page_heading(page, title);
+        write_devices(page, site, i);
         if (site->saved)
             continue;
-        write_counters(&page, traffic);
-        traffic = console->held ? &console->held[i] : traffic;
+        write_counters(page, traffic);
+        traffic = view->held ? &view->held[i] : traffic;
         text_format(title, sizeof title, "%s frames, newest first (> sent, < received)",
-                    console->held ? "HELD" : "Latest");
-        page_heading(&page, title);
+                    view->held ? "HELD" : "Latest");
+        page_heading(page, title);
         for (uint64_t back = 1; back <= TRAFFIC_FRAMES && back <= traffic->frame_count; back++)
-            write_frame(&page, site,
+            write_frame(page, site,
                         &traffic->frames[(traffic->frame_count - back) % TRAFFIC_FRAMES]);
     }
-    page_end(&page, site->line_count > 1 ? "Lines" : "Line");
+    page_end(page, site->line_count > 1 ? "Lines" : "Line");
 }
 
-static bool offers(const struct console *console, enum action action)
+static bool offers(const void *state, const struct view_context *context, enum action action)
 {
-    return action != ACTION_HOLD || !console->site.saved;
+    (void)state;
+    return action != ACTION_HOLD || !context->site->saved;
 }
 
-static bool act(struct console *console, enum action action)
+static struct view_request on_action(void *state, const struct view_context *context,
+                                     enum action action)
 {
+    struct line_view_state *view = state;
+    const struct site *site = context->site;
     if (action != ACTION_HOLD)
-        return false;
-    if (console->held) {
-        free(console->held);
-        console->held = NULL;
+        return view_request(REQUEST_DEFAULT);
+    if (view->held) {
+        free(view->held);
+        view->held = NULL;
     } else {
-        console->held = memory_new(console->site.line_count, sizeof *console->held);
-        for (size_t i = 0; i < console->site.line_count; i++)
-            console->held[i] = console->site.lines[i].traffic;
+        view->held = memory_new(site->line_count, sizeof *view->held);
+        for (size_t i = 0; i < site->line_count; i++)
+            view->held[i] = site->lines[i].traffic;
     }
-    return true;
+    return view_request(REQUEST_NONE);
 }
 
-const struct view line_view = {.scope = IN_LINE, .draw = draw, .act = act, .offers = offers};
+static void release(void *state)
+{
+    struct line_view_state *view = state;
+    free(view->held);
+}
+
+const struct view line_view = {
+    .toggled_by = ACTION_LINE,
+    .state_size = sizeof(struct line_view_state),
+    .release = release,
+    .write_page = write_page,
+    .offers = offers,
+    .on_action = on_action,
+};

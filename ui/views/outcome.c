@@ -1,12 +1,8 @@
-/* How the latest edit is getting on, change by change. */
+/* The outcome view: the progress and the result of each change of the latest edit. */
+#include "ui/views/outcome.h"
+
 #include "base/text.h"
 #include "ui/views/changes.h"
-#include "ui/views/views.h"
-
-static size_t count_worked(const struct edit *edit)
-{
-    return edit_count_outcome(edit, OUTCOME_CONFIRMED) + edit_count_outcome(edit, OUTCOME_ACCEPTED);
-}
 
 static enum role role_of(enum outcome outcome)
 {
@@ -32,8 +28,7 @@ static bool needs_attention(const struct change *change)
     return role == ROLE_FAULT || role == ROLE_NOTICE || change->ruling == RULING_REFUSED;
 }
 
-/* "Finished: 2 confirmed; 1 not applied." */
-static struct display_text summary_of(const struct edit *edit)
+struct display_text outcome_view_summary(const struct edit *edit)
 {
     bool finished = edit_finished(edit);
     struct display_text summary = {.role = finished ? ROLE_GOOD : ROLE_TEXT};
@@ -53,77 +48,64 @@ static struct display_text summary_of(const struct edit *edit)
     return summary;
 }
 
-void outcome_follow(struct console *console)
+static bool can_retry(const struct edit *edit)
 {
-    struct edit *sent = &console->sent;
-    if (edit_finished(sent))
-        return;
-    poller_edit(console->poller, sent);
-    if (!edit_finished(sent))
-        return;
-    if (count_worked(sent) || edit_count_outcome(sent, OUTCOME_UNKNOWN) ||
-        edit_count_outcome(sent, OUTCOME_NOT_APPLIED))
-        edit_copy(&console->undoable, sent);
-    if (console_view(console) == &journal_view)
-        journal_view_load(console);
-    if (console_view(console) != &outcome_view) {
-        struct display_text summary = summary_of(sent);
-        console_say(console, summary.role, "Your edit. %s %s shows it.", summary.text,
-                    action_key_name(ACTION_OUTCOME).text);
-    }
+    return edit_finished(edit) && edit_count_outcome(edit, OUTCOME_OVERTAKEN);
 }
 
-static bool offers(const struct console *console, enum action action)
+static void write_page(const void *state, const struct view_context *context, struct page *page)
 {
-    return action != ACTION_REVIEW ||
-           (edit_finished(&console->sent) && edit_count_outcome(&console->sent, OUTCOME_OVERTAKEN));
-}
-
-static void draw(struct console *console, struct rect area)
-{
-    const struct edit *edit = &console->sent;
-    struct page page = console_page(console, area);
-    struct display_text summary = summary_of(edit);
-    page_text(&page, 0, edit->count ? summary.role : ROLE_DIM,
+    (void)state;
+    const struct edit *edit = context->last_edit;
+    struct display_text summary = outcome_view_summary(edit);
+    page_text(page, 0, edit->count ? summary.role : ROLE_DIM,
               edit->count ? summary.text : "Nothing has been sent.");
-    changes_list_units(&page, edit, "Look at", needs_attention);
-    if (offers(console, ACTION_REVIEW)) {
+    changes_list_units(page, edit, "Look at", needs_attention);
+    if (can_retry(edit)) {
         text_format(summary.text, sizeof summary.text,
                     "Things changed after your review. %s reviews the unsent changes again.",
                     action_key_name(ACTION_REVIEW).text);
-        page_text(&page, 0, ROLE_NOTICE, summary.text);
+        page_text(page, 0, ROLE_NOTICE, summary.text);
     }
     for (size_t i = 0; i < edit->count; i++) {
         const struct change *change = &edit->changes[i];
         enum role role = role_of(change->outcome);
-        changes_write(console, &page, edit, i, role, outcome_label(change->outcome));
-        page_text(&page, CHANGES_INDENT, role == ROLE_GOOD ? ROLE_DIM : role,
+        changes_write(context, page, edit, i, role, outcome_label(change->outcome));
+        page_text(page, CHANGES_INDENT, role == ROLE_GOOD ? ROLE_DIM : role,
                   change->detail[0] ? change->detail : change->reason);
     }
-    page_end(&page, "Last edit");
+    page_end(page, "Last edit");
 }
 
-static bool act(struct console *console, enum action action)
+static void get_focus(const void *state, const struct view_context *context,
+                      struct view_focus *focus)
 {
-    if (action != ACTION_REVIEW)
-        return false;
-    if (!offers(console, action)) {
-        console_back(console);
-        return true;
-    }
-    struct review *review = review_begin(console, console->sent.count);
-    for (size_t i = 0; i < console->sent.count; i++) {
-        const struct change *change = &console->sent.changes[i];
-        if (change->outcome != OUTCOME_OVERTAKEN)
-            continue;
-        if (change_unit(change, &console->site))
-            edit_add(&review->edit, &console->site, change->device, change->unit, change->point,
-                     &change->wanted);
-        else
-            text_append(review->notes, review->notes_size, "%s has gone.\n", change->unit_id);
-    }
-    review_open(console);
-    return true;
+    (void)state;
+    changes_collect_units(context->last_edit, context->site, &focus->visible);
 }
 
-const struct view outcome_view = {.scope = IN_OUTCOME, .draw = draw, .act = act, .offers = offers};
+static bool offers(const void *state, const struct view_context *context, enum action action)
+{
+    (void)state;
+    return action != ACTION_REVIEW || can_retry(context->last_edit);
+}
+
+static struct view_request on_action(void *state, const struct view_context *context,
+                                     enum action action)
+{
+    (void)state;
+    if (action != ACTION_REVIEW)
+        return view_request(REQUEST_DEFAULT);
+    if (!can_retry(context->last_edit))
+        return view_request(REQUEST_CLOSE);
+    return (struct view_request){.type = REQUEST_REVIEW,
+                                 .proposal = proposal_to_retry(context->last_edit, context->site)};
+}
+
+const struct view outcome_view = {
+    .toggled_by = ACTION_OUTCOME,
+    .write_page = write_page,
+    .get_focus = get_focus,
+    .offers = offers,
+    .on_action = on_action,
+};

@@ -1,62 +1,173 @@
-/* The first view: the faults, and a pane for each sort of unit. */
+/* The first view: a pane of alarms, and a pane for each kind of unit. */
+#include "ui/views/overview.h"
+
 #include "base/text.h"
 #include "site/verdict.h"
 #include "ui/model/sort.h"
+#include "ui/views/details.h"
 #include "ui/views/table.h"
-#include "ui/views/views.h"
 
-static void draw_filter(const struct console *console, struct rect area)
+struct overview_state {
+    struct panes panes;
+    struct unit_set marked; /* the units that are marked for editing together */
+
+    /* The places on the screen, as set by update(). */
+    struct rect filter_line;
+    struct pane_box boxes[PANES_MAX];
+    struct rect side; /* for the selected unit's details; it has no width on a narrow screen */
+};
+
+void overview_refresh(struct overview_state *overview, const struct view_context *context)
 {
-    const struct pane_filter *filter = &console->panes.filter;
-    char words[320] = "";
-    struct located_unit system;
-    if (filter->faults_only)
-        text_copy(words, sizeof words,
-                  site_verdict(&console->site).unread ? "with an alarm or not read"
-                                                      : "with an alarm");
-    if (unit_key_locate(filter->system, &console->site, &system))
-        text_append(words, sizeof words, "%sof %s", words[0] ? ", " : "",
-                    display_name(system).text);
-    if (filter->text[0])
-        text_append(words, sizeof words, "%smatching \"%s\"", words[0] ? ", " : "", filter->text);
-    struct screen_span span = span_at(&console->display.canvas, area, 0);
-    span_printf(&span, ROLE_CHOSEN, " %s %s",
-                panes_selected(&console->panes) ? "Only units" : "No units", words);
+    panes_update(&overview->panes, context->site, context->display);
 }
 
-static void draw(struct console *console, struct rect area)
+const struct panes *overview_panes(const struct overview_state *overview)
 {
-    struct panes *panes = &console->panes;
-    const struct pane_row *selected = panes_selected(panes);
-    if (pane_filter_is_active(&panes->filter))
-        draw_filter(console, layout_take_top(&area, 1));
-    if (!selected)
+    return &overview->panes;
+}
+
+size_t overview_marked_count(const struct overview_state *overview)
+{
+    return overview->marked.count;
+}
+
+void overview_clear_marks(struct overview_state *overview)
+{
+    unit_set_clear(&overview->marked);
+}
+
+void overview_set_search(struct overview_state *overview, const char *text)
+{
+    struct panes *panes = &overview->panes;
+    text_copy(panes->filter.text, sizeof panes->filter.text, text);
+
+    /* If the selected unit does not match, the cursor goes to the first row that does. */
+    for (size_t i = 0; i < panes->count; i++)
+        panes->list[i]->cursor = 0;
+}
+
+struct unit_key overview_select_adjacent(struct overview_state *overview, struct unit_key from,
+                                         int step)
+{
+    return panes_select_adjacent(&overview->panes, from, step);
+}
+
+static void scroll_pane(struct pane *pane, const struct pane_box *box, bool focused)
+{
+    /* The most severe alarms are listed first, so they must not be left scrolled out of sight. */
+    if (!pane->kind && !focused)
+        pane->top = 0;
+    else if (box->visible_rows)
+        pane->top = layout_scroll(pane->top, pane->cursor, pane->count, box->visible_rows);
+}
+
+static void update(void *state, const struct view_context *context)
+{
+    struct overview_state *overview = state;
+    struct panes *panes = &overview->panes;
+    struct rect area = context->area;
+    overview->filter_line = layout_take_top(&area, pane_filter_is_active(&panes->filter) ? 1 : 0);
+    if (!panes_selected(panes))
         return;
 
-    struct rect side = layout_take_side(&area);
-    for (size_t i = 0; i < panes->count; i++)
-        console->boxes[i] = (struct pane_box){
-            .rows = panes->list[i]->count,
-            .secondary = panes->list[i]->secondary,
-            .extra_lines = table_extra_lines(console, i, area),
+    overview->side = layout_take_side(&area);
+    for (size_t i = 0; i < panes->count; i++) {
+        const struct pane *pane = panes->list[i];
+        overview->boxes[i] = (struct pane_box){
+            .rows = pane->count,
+            .secondary = pane->secondary,
+            .extra_lines =
+                table_extra_lines(&context->display->canvas, pane, i == panes->focus, area),
         };
-    layout_panes(area, console->boxes, panes->count, panes->focus);
+    }
+    layout_panes(area, overview->boxes, panes->count, panes->focus);
     for (size_t i = 0; i < panes->count; i++)
-        table_draw(console, i, &console->boxes[i]);
+        scroll_pane(panes->list[i], &overview->boxes[i], i == panes->focus);
+}
 
-    console->selected = unit_key_of(selected->located);
-    if (side.width && selected->located.unit) {
-        const struct canvas *canvas = &console->display.canvas;
-        struct rect divider = {side.y, side.x - 1, side.height, 1};
-        for (int line = 0; line < side.height; line++) {
-            struct screen_span span = span_at(canvas, divider, line);
-            span_repeat(&span, ROLE_DIM, GLYPH_VERTICAL, 1);
-        }
-        struct scroll scroll = {0};
-        details_write(console, page_begin(canvas, side, &scroll), selected->located, false);
+static struct pane_table table_of(const struct overview_state *overview,
+                                  const struct display *display, size_t index)
+{
+    return (struct pane_table){
+        .display = display,
+        .pane = overview->panes.list[index],
+        .box = &overview->boxes[index],
+        .marked = &overview->marked,
+        .focused = index == overview->panes.focus,
+    };
+}
+
+static void draw_filter(const struct overview_state *overview, const struct view_context *context)
+{
+    const struct pane_filter *filter = &overview->panes.filter;
+    char text[320] = "";
+    struct located_unit system;
+    if (filter->faults_only)
+        text_copy(text, sizeof text,
+                  site_verdict(context->site).unread ? "with an alarm or not read"
+                                                     : "with an alarm");
+    if (unit_key_locate(filter->system, context->site, &system))
+        text_append(text, sizeof text, "%sof %s", text[0] ? ", " : "", display_name(system).text);
+    if (filter->text[0])
+        text_append(text, sizeof text, "%smatching \"%s\"", text[0] ? ", " : "", filter->text);
+    struct screen_span span = span_at(&context->display->canvas, overview->filter_line, 0);
+    span_printf(&span, ROLE_CHOSEN, " %s %s",
+                panes_selected(&overview->panes) ? "Only units" : "No units", text);
+}
+
+static void draw_side(const struct display *display, struct rect side, struct located_unit located)
+{
+    struct rect divider = {side.y, side.x - 1, side.height, 1};
+    for (int line = 0; line < side.height; line++) {
+        struct screen_span span = span_at(&display->canvas, divider, line);
+        span_repeat(&span, ROLE_DIM, GLYPH_VERTICAL, 1);
+    }
+    struct page page = page_begin(&display->canvas, side, 0);
+    details_write(display, &page, located, false);
+}
+
+static void draw(const void *state, const struct view_context *context)
+{
+    const struct overview_state *overview = state;
+    const struct pane_row *selected = panes_selected(&overview->panes);
+    if (pane_filter_is_active(&overview->panes.filter))
+        draw_filter(overview, context);
+    if (!selected)
+        return;
+    for (size_t i = 0; i < overview->panes.count; i++) {
+        struct pane_table table = table_of(overview, context->display, i);
+        table_draw(&table);
+    }
+    if (overview->side.width && selected->located.unit)
+        draw_side(context->display, overview->side, selected->located);
+}
+
+static void get_focus(const void *state, const struct view_context *context,
+                      struct view_focus *focus)
+{
+    (void)context;
+    const struct overview_state *overview = state;
+    const struct pane_row *selected = panes_selected(&overview->panes);
+    if (!selected)
+        return;
+    focus->selected = unit_key_of(selected->located);
+    for (size_t i = ALARM_PANE + 1; i < overview->panes.count; i++) {
+        const struct pane *pane = overview->panes.list[i];
+        for (int row = pane->top; row < pane->top + overview->boxes[i].visible_rows; row++)
+            unit_set_put(&focus->visible, unit_key_of(pane->rows[row].located), true);
     }
 }
 
+static bool offers(const void *state, const struct view_context *context, enum action action)
+{
+    (void)context;
+    const struct overview_state *overview = state;
+    return action != ACTION_CLEAR || pane_filter_is_active(&overview->panes.filter) ||
+           overview->marked.count;
+}
+
+/* While the lists are limited to one system, selecting another system's row switches to it. */
 static void select_row(struct panes *panes, size_t pane, int row)
 {
     panes_select(panes, pane, row);
@@ -68,15 +179,15 @@ static void select_row(struct panes *panes, size_t pane, int row)
     }
 }
 
-/* Up and down run on into the next pane. */
-static bool move_cursor(struct console *console, enum action action)
+/* Moving up or down past the end of a pane continues in the adjacent pane. */
+static struct view_request move_cursor(struct overview_state *overview, enum action action)
 {
-    struct panes *panes = &console->panes;
+    struct panes *panes = &overview->panes;
     const struct pane *pane = panes->list[panes->focus];
     int row =
-        action_move(action, pane->cursor, pane->count, console->boxes[panes->focus].visible_rows);
+        action_move(action, pane->cursor, pane->count, overview->boxes[panes->focus].visible_rows);
     if (row < 0)
-        return false;
+        return view_request(REQUEST_DEFAULT);
     size_t next = panes_neighbour(panes, action == ACTION_UP ? -1 : 1);
     if (row == pane->cursor && action == ACTION_DOWN && next > panes->focus)
         select_row(panes, next, 0);
@@ -84,145 +195,155 @@ static bool move_cursor(struct console *console, enum action action)
         select_row(panes, next, panes->list[next]->count - 1);
     else
         select_row(panes, panes->focus, row);
-    return true;
+    return view_request(REQUEST_NONE);
 }
 
-static void find_changed(struct console *console)
+static struct view_request toggle_system_filter(struct panes *panes)
 {
-    struct pane_filter *filter = &console->panes.filter;
-    text_copy(filter->text, sizeof filter->text, console->prompt.text);
-
-    /* A cursor whose unit no longer matches goes to the first that does. */
-    for (size_t i = 0; i < console->panes.count; i++)
-        console->panes.list[i]->cursor = 0;
+    const struct pane_row *row = panes_selected(panes);
+    bool was_on = panes->filter.system.map != NULL;
+    panes->filter.system = was_on || !row ? (struct unit_key){0} : panes_system_of(row);
+    if (!was_on && !panes->filter.system.map)
+        return view_request_message(ROLE_TEXT,
+                                    "Select a system first, or a unit that belongs to one.");
+    return view_request(REQUEST_NONE);
 }
 
-static void narrow(struct console *console, const struct pane_row *row)
+static struct view_request toggle_marks(struct overview_state *overview, bool all)
 {
-    struct pane_filter *filter = &console->panes.filter;
-    bool was_narrow = filter->system.map != NULL;
-    filter->system = was_narrow || !row ? (struct unit_key){0} : panes_system_of(row);
-    if (!was_narrow && !filter->system.map)
-        console_say(console, ROLE_TEXT, "Select a system first, or a unit that belongs to one.");
-}
-
-static void mark(struct console *console, bool all)
-{
-    const struct pane *pane = console->panes.list[console->panes.focus];
-    if (!pane->kind) {
-        console_say(console, ROLE_TEXT, "Units are marked in their own panes: %s goes there.",
-                    action_key_name(ACTION_NEXT_PANE).text);
-        return;
-    }
+    const struct pane *pane = overview->panes.list[overview->panes.focus];
+    if (!pane->kind)
+        return view_request_message(ROLE_TEXT,
+                                    "Units are marked in their own panes: %s goes there.",
+                                    action_key_name(ACTION_NEXT_PANE).text);
     int first = all ? 0 : pane->cursor;
     int end = all ? pane->count : layout_min(first + 1, pane->count);
     bool any_unmarked = false;
     for (int i = first; i < end; i++)
-        any_unmarked |= !unit_set_contains(&console->marks, unit_key_of(pane->rows[i].located));
+        any_unmarked |= !unit_set_contains(&overview->marked, unit_key_of(pane->rows[i].located));
     for (int i = first; i < end; i++)
-        unit_set_put(&console->marks, unit_key_of(pane->rows[i].located), any_unmarked);
-    select_row(&console->panes, console->panes.focus, pane->cursor + !all);
+        unit_set_put(&overview->marked, unit_key_of(pane->rows[i].located), any_unmarked);
+    select_row(&overview->panes, overview->panes.focus, pane->cursor + !all);
+    return view_request(REQUEST_NONE);
 }
 
-static void open_row(struct console *console, const struct pane_row *row)
+/* The alarm of a lost device has no unit, so its row opens the line view instead of details. */
+static struct view_request open_selected(const struct panes *panes)
 {
-    if (row && row->located.unit)
-        details_open(console, unit_key_of(row->located));
-    else if (row)
-        console_show(console, &line_view);
+    const struct pane_row *row = panes_selected(panes);
+    if (!row)
+        return view_request(REQUEST_NONE);
+    if (!row->located.unit)
+        return (struct view_request){.type = REQUEST_OPEN, .view = VIEW_LINE};
+    return (struct view_request){.type = REQUEST_DETAILS, .unit = unit_key_of(row->located)};
 }
 
-static bool act_on_lists(struct console *console, enum action action)
+static struct view_request edit_marked_or_selected(const struct overview_state *overview)
 {
-    struct panes *panes = &console->panes;
+    const struct pane_row *row = panes_selected(&overview->panes);
+    if (overview->marked.count)
+        return (struct view_request){.type = REQUEST_EDIT_UNITS, .units = &overview->marked};
+    if (row)
+        return (struct view_request){.type = REQUEST_EDIT_UNIT, .unit = unit_key_of(row->located)};
+    return view_request(REQUEST_NONE);
+}
+
+static struct view_request perform(struct overview_state *overview, const struct display *display,
+                                   enum action action)
+{
+    struct panes *panes = &overview->panes;
     struct pane *pane = panes->list[panes->focus];
     switch (action) {
+    case ACTION_OPEN:
+        return open_selected(panes);
+    case ACTION_EDIT:
+        return edit_marked_or_selected(overview);
+    case ACTION_MARK:
+    case ACTION_MARK_ALL:
+        return toggle_marks(overview, action == ACTION_MARK_ALL);
     case ACTION_FIND:
-        console->prompt = (struct prompt){.question = "Find", .changed = find_changed};
-        find_changed(console);
-        return true;
+        overview_set_search(overview, "");
+        return view_request(REQUEST_SEARCH);
+    case ACTION_SYSTEM_ONLY:
+        return toggle_system_filter(panes);
     case ACTION_FAULTS_ONLY:
         panes->filter.faults_only = !panes->filter.faults_only;
-        return true;
-    case ACTION_SYSTEM_ONLY:
-        narrow(console, panes_selected(panes));
-        return true;
-    case ACTION_SORT_NEXT:
-    case ACTION_SORT_PREVIOUS:
-        sort_by_adjacent_column(pane, &console->display, action == ACTION_SORT_NEXT ? 1 : -1);
-        return true;
-    case ACTION_SORT_REVERSE:
-        pane->sort += !pane->sort;
-        pane->reverse = !pane->reverse;
-        return true;
-    case ACTION_CLEAR:
-        if (!pane_filter_is_active(&panes->filter))
-            unit_set_clear(&console->marks);
-        panes->filter = (struct pane_filter){0};
-        return true;
-    default:
-        return move_cursor(console, action);
-    }
-}
-
-static bool act(struct console *console, enum action action)
-{
-    struct panes *panes = &console->panes;
-    const struct pane_row *row = panes_selected(panes);
-    switch (action) {
+        break;
     case ACTION_NEXT_PANE:
     case ACTION_PREVIOUS_PANE: {
         size_t next = panes_neighbour(panes, action == ACTION_NEXT_PANE ? 1 : -1);
         panes_select(panes, next, panes->list[next]->cursor);
-        return true;
+        break;
     }
-    case ACTION_OPEN:
-        open_row(console, row);
+    case ACTION_SORT_NEXT:
+    case ACTION_SORT_PREVIOUS:
+        sort_by_adjacent_column(pane, display, action == ACTION_SORT_NEXT ? 1 : -1);
         break;
-    case ACTION_MARK:
-    case ACTION_MARK_ALL:
-        mark(console, action == ACTION_MARK_ALL);
+    case ACTION_SORT_REVERSE:
+        pane->sort += !pane->sort;
+        pane->reverse = !pane->reverse;
         break;
-    case ACTION_EDIT:
-        if (console->marks.count)
-            editor_open(console, &console->marks);
-        else if (row)
-            editor_open_one(console, unit_key_of(row->located));
+    case ACTION_CLEAR:
+        if (!pane_filter_is_active(&panes->filter))
+            overview_clear_marks(overview);
+        panes->filter = (struct pane_filter){0};
         break;
     default:
-        if (!act_on_lists(console, action))
-            return false;
+        return move_cursor(overview, action);
     }
-    panes_select(panes, panes->focus, panes->list[panes->focus]->cursor);
-    return true;
+    return view_request(REQUEST_NONE);
 }
 
-static void click(struct console *console, int y, int x)
+static struct view_request on_action(void *state, const struct view_context *context,
+                                     enum action action)
 {
-    struct panes *panes = &console->panes;
+    struct overview_state *overview = state;
+    struct panes *panes = &overview->panes;
+    struct view_request request = perform(overview, context->display, action);
+
+    /* Once the user has acted on the lists, the cursor stays with its unit when the rows move. */
+    if (request.type != REQUEST_DEFAULT)
+        panes_select(panes, panes->focus, panes->list[panes->focus]->cursor);
+    return request;
+}
+
+static struct view_request on_click(void *state, const struct view_context *context, int y, int x)
+{
+    struct overview_state *overview = state;
+    struct panes *panes = &overview->panes;
     for (size_t i = 0; i < panes->count; i++) {
-        struct rect area = console->boxes[i].area;
-        struct pane *pane = panes->list[i];
+        struct rect area = overview->boxes[i].area;
         if (y < area.y || y >= area.y + area.height || x >= area.x + area.width)
             continue;
-        int row = table_row_at(console, i, y);
-        size_t heading = table_heading_at(console, i, y, x);
+        struct pane *pane = panes->list[i];
+        struct pane_table table = table_of(overview, context->display, i);
+        int row = table_row_at(&table, y);
+        size_t heading = table_heading_at(&table, y, x);
         if (heading) {
             pane->reverse = pane->sort == heading && !pane->reverse;
             pane->sort = heading;
         }
         if (i == panes->focus && row == pane->cursor)
-            open_row(console, panes_selected(panes));
-        else
-            select_row(panes, i, row >= 0 ? row : pane->cursor);
+            return open_selected(panes);
+        select_row(panes, i, row >= 0 ? row : pane->cursor);
     }
+    return view_request(REQUEST_NONE);
 }
 
-static bool offers(const struct console *console, enum action action)
+static void release(void *state)
 {
-    return action != ACTION_CLEAR || pane_filter_is_active(&console->panes.filter) ||
-           console->marks.count;
+    struct overview_state *overview = state;
+    panes_free(&overview->panes);
+    unit_set_clear(&overview->marked);
 }
 
 const struct view overview_view = {
-    .scope = IN_OVERVIEW, .draw = draw, .act = act, .click = click, .offers = offers};
+    .state_size = sizeof(struct overview_state),
+    .release = release,
+    .update = update,
+    .draw = draw,
+    .get_focus = get_focus,
+    .offers = offers,
+    .on_action = on_action,
+    .on_click = on_click,
+};

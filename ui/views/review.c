@@ -1,55 +1,36 @@
-/* Old and new values, and what the rules say of them. This is the only code that sends an edit. */
-#include "edit/review.h"
+/* The review: an edit's old and new values, and what the rules say about each change. This is the
+ * only view that asks for an edit to be sent. */
+#include "ui/views/review.h"
+
 #include "base/clock.h"
 #include "base/text.h"
-#include "ui/prompt.h"
 #include "ui/views/changes.h"
-#include "ui/views/views.h"
 
-#include <stdlib.h>
-#include <string.h>
-
+#define ARM_DELAY_MS                                                                               \
+    400 /* the send key does nothing until the review has been visible this long                   \
+         */
 #define READABLE_HEIGHT 5
 #define READABLE_WIDTH 24
-#define NOTE_SIZE 1024
-#define NOTES_ON_TOP 4 /* more would push the changes out of sight */
+#define NOTES_ON_TOP 4 /* more notes than this would push the changes off the screen */
 
-void review_free(struct review *review)
+struct review_state {
+    struct proposal proposal;
+    int64_t visible_since_ms; /* 0 until the review is first shown */
+    bool armed;               /* the review has been visible for ARM_DELAY_MS */
+};
+
+void review_set_proposal(struct review_state *review, struct proposal proposal,
+                         const struct site *site)
 {
-    edit_free(&review->edit);
-    free(review->notes);
-    *review = (struct review){0};
+    proposal_free(&review->proposal);
+    *review = (struct review_state){.proposal = proposal};
+    edit_review(&review->proposal.edit, site);
 }
 
-struct review *review_begin(struct console *console, size_t notes)
+struct view_request review_key_ignored(void)
 {
-    struct review *review = &console->review;
-    review_free(review);
-    review->notes_size = notes * NOTE_SIZE + 1;
-    review->notes = memory_new(review->notes_size, 1);
-    return review;
-}
-
-void review_open(struct console *console)
-{
-    edit_review(&console->review.edit, &console->site);
-    console_show(console, &review_view);
-    input_discard(&console->input);
-}
-
-void review_open_undo(struct console *console)
-{
-    if (!edit_finished(&console->sent)) {
-        console_say(console, ROLE_TEXT, "Wait until the last edit has ended.");
-    } else if (!console->undoable.count) {
-        console_say(console, ROLE_TEXT, "There is no edit to undo.");
-    } else {
-        struct review *review = review_begin(console, console->undoable.count);
-        review->undo = true;
-        edit_reverse(&console->undoable, &console->site, &review->edit, review->notes,
-                     review->notes_size);
-        review_open(console);
-    }
+    return view_request_message(ROLE_NOTICE, "Not sent: read the review, then press %s once.",
+                                action_key_name(ACTION_SEND).text);
 }
 
 static bool is_refused(const struct change *change)
@@ -57,9 +38,8 @@ static bool is_refused(const struct change *change)
     return change->ruling == RULING_REFUSED;
 }
 
-static void write_summary(const struct console *console, struct page *page)
+static void write_summary(struct page *page, const struct edit *edit, bool unlocked)
 {
-    const struct edit *edit = &console->review.edit;
     size_t allowed = edit_count_ruling(edit, RULING_ALLOWED);
     size_t refused = edit_count_ruling(edit, RULING_REFUSED);
     size_t held = edit_count_ruling(edit, RULING_HELD);
@@ -77,7 +57,7 @@ static void write_summary(const struct console *console, struct page *page)
     if (held)
         text_append(text, sizeof text, ", which holds back %zu more", held);
     text_append(text, sizeof text, ".");
-    if (allowed && !console->unlocked)
+    if (allowed && !unlocked)
         text_append(text, sizeof text, " Writing is locked: %s unlocks it.",
                     action_key_name(ACTION_LOCK).text);
     page_text(page, 0, refused || warned ? ROLE_NOTICE : ROLE_TEXT, text);
@@ -100,21 +80,21 @@ static void write_remark(struct page *page, enum role role, const char *kind, co
     page_wrap(page, span, role, text);
 }
 
-static void write_change(struct console *console, struct page *page, size_t index)
+static void write_change(const struct view_context *context, struct page *page,
+                         const struct edit *edit, size_t index)
 {
     static const struct {
         enum role role;
-        const char *words;
+        const char *label;
     } rulings[] = {
         [RULING_ALLOWED] = {ROLE_GOOD, "will be sent"},
         [RULING_UNCHANGED] = {ROLE_DIM, "already so"},
         [RULING_REFUSED] = {ROLE_FAULT, "REFUSED"},
         [RULING_HELD] = {ROLE_NOTICE, "held back"},
     };
-    const struct edit *edit = &console->review.edit;
     const struct change *change = &edit->changes[index];
-    changes_write(console, page, edit, index, rulings[change->ruling].role,
-                  rulings[change->ruling].words);
+    changes_write(context, page, edit, index, rulings[change->ruling].role,
+                  rulings[change->ruling].label);
     if (change->ruling == RULING_REFUSED)
         page_text(page, CHANGES_INDENT, ROLE_FAULT, change->reason);
     if (change->ruling != RULING_ALLOWED)
@@ -125,87 +105,87 @@ static void write_change(struct console *console, struct page *page, size_t inde
         write_remark(page, ROLE_FAULT, "HAZARD: ", change->hazard);
 }
 
-static void draw(struct console *console, struct rect area)
+static void write_page(const void *state, const struct view_context *context, struct page *page)
 {
-    struct review *review = &console->review;
-    struct page page = console_page(console, area);
-    write_summary(console, &page);
-    size_t notes = count_lines(review->notes);
-    bool notes_last = notes > NOTES_ON_TOP && review->edit.count;
-    char pointer[64];
-    text_format(pointer, sizeof pointer, "%zu notes follow the changes.", notes);
-    page_text(&page, 0, ROLE_NOTICE, notes_last ? pointer : review->notes);
-    for (size_t i = 0; i < review->edit.count; i++)
-        write_change(console, &page, i);
+    const struct review_state *review = state;
+    const struct proposal *proposal = &review->proposal;
+    write_summary(page, &proposal->edit, context->unlocked);
+    size_t notes = count_lines(proposal->notes);
+    bool notes_last = notes > NOTES_ON_TOP && proposal->edit.count;
+    char see_below[64];
+    text_format(see_below, sizeof see_below, "%zu notes follow the changes.", notes);
+    page_text(page, 0, ROLE_NOTICE, notes_last ? see_below : proposal->notes);
+    for (size_t i = 0; i < proposal->edit.count; i++)
+        write_change(context, page, &proposal->edit, i);
     if (notes_last) {
-        page_heading(&page, "Notes");
-        page_text(&page, 0, ROLE_NOTICE, review->notes);
+        page_heading(page, "Notes");
+        page_text(page, 0, ROLE_NOTICE, proposal->notes);
     }
-    page_end(&page, review->undo ? "Review the undo" : "Review");
-
-    /* Nobody can agree to what they have had no room or no time to see. */
-    if (!review->shown_ms || area.height < READABLE_HEIGHT || area.width < READABLE_WIDTH)
-        review->shown_ms = clock_ms();
-    review->armed = clock_ms() - review->shown_ms >= REVIEW_ARMS_AFTER_MS;
+    page_end(page, proposal->is_undo ? "Review the undo" : "Review");
 }
 
-static void submit(struct console *console)
+/* The user must have had the time and the room to read a review before agreeing to it, so the delay
+ * starts again for as long as the screen is too small. */
+static void update(void *state, const struct view_context *context)
 {
-    struct error error;
-    if (!poller_submit(console->poller, &console->review.edit, &error)) {
-        console_say(console, ROLE_FAULT, "Nothing was sent: %s", error.text);
-        return;
-    }
-    if (!edit_finished(&console->sent)) /* its watch has ended for the sake of this edit */
-        edit_copy(&console->undoable, &console->sent);
-    edit_copy(&console->sent, &console->review.edit);
-    unit_set_clear(&console->marks);
-    while (console_view(console) == &review_view || console_view(console) == &editor_view)
-        console_back(console);
-    console_show(console, &outcome_view);
+    struct review_state *review = state;
+    bool readable =
+        context->area.height >= READABLE_HEIGHT && context->area.width >= READABLE_WIDTH;
+    if (!review->visible_since_ms || !readable)
+        review->visible_since_ms = clock_ms();
+    review->armed = clock_ms() - review->visible_since_ms >= ARM_DELAY_MS;
 }
 
-/* Asks for the id of each unit that has a hazardous change, and then sends. One id answers for
- * all the hazards of its unit, so all are told. */
-static void vouch_and_submit(struct console *console)
+static int redraw_after_ms(const void *state)
 {
-    struct review *review = &console->review;
-    const struct edit *edit = &review->edit;
-    while (review->vouched < edit->count) {
-        const char *id = edit->changes[review->vouched].unit_id;
-        char hazards[sizeof console->message.text] = "";
-        for (size_t end = edit_unit_end(edit, review->vouched); review->vouched < end;) {
-            const struct change *change = &edit->changes[review->vouched++];
-            if (change->ruling == RULING_ALLOWED && !strstr(hazards, change->hazard))
-                text_join(hazards, sizeof hazards, " ", change->hazard);
-        }
-        if (hazards[0]) {
-            console_say(console, ROLE_FAULT, "HAZARD on %s: %s", id, hazards);
-            prompt_for_word(console, id, "to confirm", vouch_and_submit);
-            return;
-        }
-    }
-    submit(console);
+    const struct review_state *review = state;
+    return review->armed ? 0 : ARM_DELAY_MS / 4;
 }
 
-static bool offers(const struct console *console, enum action action)
+static void get_focus(const void *state, const struct view_context *context,
+                      struct view_focus *focus)
 {
-    return action != ACTION_SEND || (console->review.armed && console->unlocked &&
-                                     edit_count_ruling(&console->review.edit, RULING_ALLOWED));
+    const struct review_state *review = state;
+    changes_collect_units(&review->proposal.edit, context->site, &focus->visible);
 }
 
-static bool act(struct console *console, enum action action)
+static bool can_send(const struct review_state *review, const struct view_context *context)
 {
+    return context->unlocked && edit_count_ruling(&review->proposal.edit, RULING_ALLOWED);
+}
+
+static bool offers(const void *state, const struct view_context *context, enum action action)
+{
+    const struct review_state *review = state;
+    return action != ACTION_SEND || (review->armed && can_send(review, context));
+}
+
+static struct view_request on_action(void *state, const struct view_context *context,
+                                     enum action action)
+{
+    const struct review_state *review = state;
     if (action != ACTION_SEND)
-        return false;
-    if (offers(console, action) && input_is_deliberate(&console->input)) {
-        console->review.vouched = 0;
-        vouch_and_submit(console);
-    } else if (console->unlocked && edit_count_ruling(&console->review.edit, RULING_ALLOWED)) {
-        console_say(console, ROLE_NOTICE, "Not sent: read the review, then press %s once.",
-                    action_key_name(ACTION_SEND).text);
-    }
-    return true;
+        return view_request(REQUEST_DEFAULT);
+    if (!can_send(review, context))
+        return view_request(REQUEST_NONE);
+    if (!review->armed)
+        return review_key_ignored();
+    return (struct view_request){.type = REQUEST_SUBMIT, .edit = &review->proposal.edit};
 }
 
-const struct view review_view = {.scope = IN_REVIEW, .draw = draw, .act = act, .offers = offers};
+static void release(void *state)
+{
+    struct review_state *review = state;
+    proposal_free(&review->proposal);
+}
+
+const struct view review_view = {
+    .state_size = sizeof(struct review_state),
+    .release = release,
+    .update = update,
+    .write_page = write_page,
+    .get_focus = get_focus,
+    .redraw_after_ms = redraw_after_ms,
+    .offers = offers,
+    .on_action = on_action,
+};

@@ -10,7 +10,7 @@
 #define NARROW_GAPS_PRIORITY 5 /* to keep a column of this priority, the gaps are narrowed */
 
 struct table_layout {
-    const struct console *console;
+    const struct display *display;
     const struct pane *pane;
     struct layout_slot slots[PANE_COLUMNS_MAX];
     bool right_aligned[PANE_COLUMNS_MAX]; /* set against the right */
@@ -18,20 +18,20 @@ struct table_layout {
     int end;
 };
 
-static void measure_column(struct table_layout *table, size_t index, int width)
+static void measure_column(struct table_layout *layout, size_t index, int width)
 {
-    const struct display *display = &table->console->display;
-    const struct pane *pane = table->pane;
+    const struct display *display = layout->display;
+    const struct pane *pane = layout->pane;
     const struct pane_column *column = &pane->columns[index];
-    struct layout_slot *slot = &table->slots[index];
+    struct layout_slot *slot = &layout->slots[index];
     bool used = false;
     for (int i = 0; i < pane->count; i++) {
         struct display_text entry = columns_format(display, &pane->rows[i], column);
         slot->wanted_width =
             layout_max(slot->wanted_width, canvas_width(&display->canvas, entry.text));
-        table->right_aligned[index] |= entry.numeric && entry.role != ROLE_SERIES_1;
+        layout->right_aligned[index] |= entry.numeric && entry.role != ROLE_SERIES_1;
         used |= !entry.absent;
-        table->stale |= entry.stale;
+        layout->stale |= entry.stale;
     }
     if (pane->kind)
         slot->wanted_width =
@@ -47,30 +47,31 @@ static void measure_column(struct table_layout *table, size_t index, int width)
         slot->min_width = layout_max(width * 11 / 20, 1);
 }
 
-static struct table_layout measure(const struct console *console, size_t index, int width)
+static struct table_layout measure(const struct pane_table *table)
 {
-    struct table_layout table = {.console = console, .pane = console->panes.list[index]};
-    size_t count = table.pane->column_count;
+    int width = table->box->area.width;
+    struct table_layout layout = {.display = table->display, .pane = table->pane};
+    size_t count = layout.pane->column_count;
     for (size_t i = 0; i < count; i++)
-        measure_column(&table, i, width);
-    layout_slots(width - MARGIN - 1, GAP, table.slots, count);
+        measure_column(&layout, i, width);
+    layout_slots(width - MARGIN - 1, GAP, layout.slots, count);
     bool tight = false;
-    for (const struct layout_slot *slot = table.slots; slot < table.slots + count; slot++)
+    for (const struct layout_slot *slot = layout.slots; slot < layout.slots + count; slot++)
         tight |= slot->wanted_width && !slot->width && slot->priority <= NARROW_GAPS_PRIORITY;
-    if (tight && table.pane->kind && !table.stale)
-        layout_slots(width - MARGIN - 1, 1, table.slots, count);
+    if (tight && layout.pane->kind && !layout.stale)
+        layout_slots(width - MARGIN - 1, 1, layout.slots, count);
     for (size_t i = 0; i < count; i++)
-        if (table.slots[i].width)
-            table.end = MARGIN + table.slots[i].x + table.slots[i].width + GAP;
-    return table;
+        if (layout.slots[i].width)
+            layout.end = MARGIN + layout.slots[i].x + layout.slots[i].width + GAP;
+    return layout;
 }
 
-static void draw_entry(const struct table_layout *table, const struct screen_span *line,
+static void draw_entry(const struct table_layout *layout, const struct screen_span *line,
                        size_t column, enum role role, const char *text, const char *mark)
 {
-    const struct layout_slot *slot = &table->slots[column];
+    const struct layout_slot *slot = &layout->slots[column];
     struct screen_span span = span_part(line, MARGIN + slot->x, slot->width);
-    if (table->right_aligned[column])
+    if (layout->right_aligned[column])
         span.x += layout_max(slot->width - canvas_width(span.canvas, text), 0);
     span_print(&span, role, text);
     span.end = layout_min(span.end + 1, line->end);
@@ -82,12 +83,12 @@ static const char *sort_mark(const struct canvas *canvas, const struct pane *pan
     return canvas_glyph(canvas, pane->reverse ? GLYPH_DESCENDING : GLYPH_ASCENDING);
 }
 
-static void draw_headings(const struct table_layout *table, struct screen_span span)
+static void draw_headings(const struct table_layout *layout, struct screen_span span)
 {
-    const struct pane *pane = table->pane;
+    const struct pane *pane = layout->pane;
     for (size_t i = 0; i < pane->column_count; i++)
-        if (table->slots[i].width)
-            draw_entry(table, &span, i, ROLE_HEADING, pane->columns[i].title,
+        if (layout->slots[i].width)
+            draw_entry(layout, &span, i, ROLE_HEADING, pane->columns[i].title,
                        pane->sort == i + 1 ? sort_mark(span.canvas, pane) : "");
 }
 
@@ -100,11 +101,9 @@ static const char *hint_of(const struct pane_row *row)
     return hint[0] ? hint : NULL;
 }
 
-static void draw_row(const struct table_layout *table, struct screen_span span,
-                     const struct pane_row *row, bool selected)
+static void draw_row(const struct table_layout *layout, struct screen_span span,
+                     const struct pane_row *row, bool selected, bool marked)
 {
-    const struct console *console = table->console;
-    bool marked = !row->alarm && unit_set_contains(&console->marks, unit_key_of(row->located));
     struct display_text mark =
         row->alarm ? display_alarm_mark(row->alarm) : display_unit_mark(row->located);
     struct screen_span margin = span_part(&span, 1, MARGIN - 1);
@@ -118,17 +117,17 @@ static void draw_row(const struct table_layout *table, struct screen_span span,
     span_printf(&margin, marked ? ROLE_CHOSEN : ROLE_TEXT, "%c%c", selected ? '>' : ' ',
                 marked ? '+' : ' ');
 
-    for (size_t i = 0; i < table->pane->column_count; i++) {
-        if (!table->slots[i].width)
+    for (size_t i = 0; i < layout->pane->column_count; i++) {
+        if (!layout->slots[i].width)
             continue;
-        const struct pane_column *column = &table->pane->columns[i];
-        struct display_text entry = columns_format(&console->display, row, column);
+        const struct pane_column *column = &layout->pane->columns[i];
+        struct display_text entry = columns_format(layout->display, row, column);
         if (!row->alarm && (column->content == CONTENT_ID || column->content == CONTENT_NAME))
             entry.role = marked ? ROLE_CHOSEN : mark.role;
-        draw_entry(table, &span, i, entry.role, entry.text, entry.stale ? MARK_UNCERTAIN : "");
+        draw_entry(layout, &span, i, entry.role, entry.text, entry.stale ? MARK_UNCERTAIN : "");
     }
 
-    struct screen_span rest = span_part(&span, table->end, span_room(&span) - table->end - 1);
+    struct screen_span rest = span_part(&span, layout->end, span_room(&span) - layout->end - 1);
     const char *hint = hint_of(row);
     if (hint && !selected && canvas_width(span.canvas, hint) <= span_room(&rest))
         span_print(&rest, ROLE_DIM, hint);
@@ -168,13 +167,14 @@ static int hint_lines(const struct canvas *canvas, const struct pane_row *row, s
 }
 
 /* The lines that the hint takes below the cursor's row. */
-static int hint_height(const struct console *console, size_t index, const struct pane_box *box)
+static int hint_height(const struct pane_table *table)
 {
-    const struct pane *pane = console->panes.list[index];
+    const struct pane *pane = table->pane;
+    const struct pane_box *box = table->box;
     if (!box->visible_rows)
         return 0;
     return layout_min(box->extra_lines,
-                      hint_lines(&console->display.canvas, &pane->rows[pane->cursor], box->area));
+                      hint_lines(&table->display->canvas, &pane->rows[pane->cursor], box->area));
 }
 
 static void draw_hint(const struct canvas *canvas, const char *hint, struct rect area)
@@ -190,44 +190,38 @@ static void draw_hint(const struct canvas *canvas, const char *hint, struct rect
     span_print(&span, ROLE_TEXT, hint);
 }
 
-int table_extra_lines(const struct console *console, size_t index, struct rect area)
+int table_extra_lines(const struct canvas *canvas, const struct pane *pane, bool focused,
+                      struct rect area)
 {
-    const struct pane *pane = console->panes.list[index];
     if (pane->kind)
         return 1;
 
-    /* Room for the longest hint, so that no other pane moves with the cursor. */
+    /* Room is kept for the longest hint, so that moving the cursor does not move other panes. */
     int most = 0;
-    for (int i = 0; i < pane->count && index == console->panes.focus; i++)
-        most = layout_max(most, hint_lines(&console->display.canvas, &pane->rows[i], area));
+    for (int i = 0; i < pane->count && focused; i++)
+        most = layout_max(most, hint_lines(canvas, &pane->rows[i], area));
     return most;
 }
 
-void table_draw(struct console *console, size_t index, const struct pane_box *box)
+void table_draw(const struct pane_table *table)
 {
-    const struct canvas *canvas = &console->display.canvas;
-    struct pane *pane = console->panes.list[index];
-    bool focused = index == console->panes.focus;
-
-    /* The gravest alarms come first, and must not be left scrolled out of sight. */
-    if (!pane->kind && !focused)
-        pane->top = 0;
-    else if (box->visible_rows)
-        pane->top = layout_scroll(pane->top, pane->cursor, pane->count, box->visible_rows);
-    draw_title(pane, box, span_at(canvas, box->area, 0), focused);
+    const struct canvas *canvas = &table->display->canvas;
+    const struct pane *pane = table->pane;
+    const struct pane_box *box = table->box;
+    draw_title(pane, box, span_at(canvas, box->area, 0), table->focused);
     if (!box->visible_rows)
         return;
 
-    struct table_layout table = measure(console, index, box->area.width);
+    struct table_layout layout = measure(table);
     int line = 1;
     if (pane->kind)
-        draw_headings(&table, span_at(canvas, box->area, line++));
+        draw_headings(&layout, span_at(canvas, box->area, line++));
     for (int i = pane->top; i < pane->top + box->visible_rows; i++) {
         const struct pane_row *row = &pane->rows[i];
-        draw_row(&table, span_at(canvas, box->area, line++), row, focused && i == pane->cursor);
-        if (!row->alarm)
-            unit_set_put(&console->visible, unit_key_of(row->located), true);
-        int height = i == pane->cursor ? hint_height(console, index, box) : 0;
+        bool selected = table->focused && i == pane->cursor;
+        bool marked = !row->alarm && unit_set_contains(table->marked, unit_key_of(row->located));
+        draw_row(&layout, span_at(canvas, box->area, line++), row, selected, marked);
+        int height = i == pane->cursor ? hint_height(table) : 0;
         if (height)
             draw_hint(canvas, hint_of(row),
                       (struct rect){box->area.y + line, box->area.x, height, box->area.width});
@@ -235,25 +229,25 @@ void table_draw(struct console *console, size_t index, const struct pane_box *bo
     }
 }
 
-int table_row_at(const struct console *console, size_t index, int y)
+int table_row_at(const struct pane_table *table, int y)
 {
-    const struct pane *pane = console->panes.list[index];
-    const struct pane_box *box = &console->boxes[index];
-    int line = y - box->area.y - (pane->kind ? 2 : 1);
+    const struct pane *pane = table->pane;
+    int line = y - table->box->area.y - (pane->kind ? 2 : 1);
     int cursor_line = pane->cursor - pane->top;
     if (line > cursor_line)
-        line = layout_max(cursor_line, line - hint_height(console, index, box));
-    return line >= 0 && line < box->visible_rows ? pane->top + line : -1;
+        line = layout_max(cursor_line, line - hint_height(table));
+    return line >= 0 && line < table->box->visible_rows ? pane->top + line : -1;
 }
 
-size_t table_heading_at(const struct console *console, size_t index, int y, int x)
+size_t table_heading_at(const struct pane_table *table, int y, int x)
 {
-    const struct pane_box *box = &console->boxes[index];
-    if (!console->panes.list[index]->kind || y != box->area.y + 1)
+    if (!table->pane->kind || y != table->box->area.y + 1)
         return 0;
-    struct table_layout table = measure(console, index, box->area.width);
-    for (size_t i = 0; i < table.pane->column_count; i++)
-        if (x - MARGIN >= table.slots[i].x && x - MARGIN < table.slots[i].x + table.slots[i].width)
+    struct table_layout layout = measure(table);
+    for (size_t i = 0; i < table->pane->column_count; i++) {
+        const struct layout_slot *slot = &layout.slots[i];
+        if (x - MARGIN >= slot->x && x - MARGIN < slot->x + slot->width)
             return i + 1;
+    }
     return 0;
 }
