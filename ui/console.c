@@ -13,18 +13,19 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define SNAPSHOT_GAP_MS 40 /* the most that a new alarm waits to be drawn */
-#define REDRAW_GAP_MS 250  /* the least between drawings for other news */
-#define TICK_MS 1000       /* values go stale, and locks close, without any news */
+#define SNAPSHOT_GAP_MS 40 /* the longest that a new alarm waits to be drawn */
+#define REDRAW_GAP_MS 250  /* the shortest time between redraws for other new data */
+#define TICK_MS 1000       /* values go stale and the lock expires even without new data */
 #define KEYS_PER_REDRAW 64
 
-/* When the loop last did what, so that a fast link does not keep it busy. */
+/* Limits how often the loop takes snapshots and redraws, so that a fast link does not keep it busy.
+ */
 struct redraw_timing {
     int64_t snapshot_ms;
     int64_t next_redraw_ms;
-    int64_t earliest_redraw_ms; /* ordinary news is not drawn before this */
-    uint32_t alarms;            /* a digest of all that must be drawn at once */
-    size_t urgent;
+    int64_t earliest_redraw_ms; /* new data other than alarms is not drawn before this time */
+    uint32_t alarm_hash; /* a hash of the device states and alarms; a change is drawn at once */
+    size_t urgent_count; /* the terminal beeps when the number of urgent alarms rises */
 };
 
 static const char *theme_name(const struct console_options *options)
@@ -64,18 +65,18 @@ static uint32_t hash_alarms(const struct site *site, size_t *urgent)
     return hash;
 }
 
-/* Returns whether something has happened that must be drawn at once. */
+/* Returns true if an alarm or a device's state has changed, which must be drawn at once. */
 static bool take_snapshot(struct console *console, struct redraw_timing *timing)
 {
     poller_snapshot(console->poller, &console->site);
     timing->snapshot_ms = clock_ms();
     size_t urgent;
-    uint32_t alarms = hash_alarms(&console->site, &urgent);
-    bool changed = alarms != timing->alarms;
-    if (urgent > timing->urgent)
+    uint32_t alarm_hash = hash_alarms(&console->site, &urgent);
+    bool changed = alarm_hash != timing->alarm_hash;
+    if (urgent > timing->urgent_count)
         beep();
-    timing->alarms = alarms;
-    timing->urgent = urgent;
+    timing->alarm_hash = alarm_hash;
+    timing->urgent_count = urgent;
     return changed;
 }
 
@@ -136,10 +137,10 @@ static unsigned sleep_until_due(const struct console *console, const struct redr
 {
     int64_t now = clock_ms();
     int64_t until = console->input.queued ? now : timing->next_redraw_ms;
-    int64_t listen_at = timing->snapshot_ms + SNAPSHOT_GAP_MS;
-    if (now < listen_at && listen_at < until)
-        until = listen_at;
-    return terminal_wait(now < listen_at ? -1 : poller_fd(console->poller),
+    int64_t next_snapshot_ms = timing->snapshot_ms + SNAPSHOT_GAP_MS;
+    if (now < next_snapshot_ms && next_snapshot_ms < until)
+        until = next_snapshot_ms;
+    return terminal_wait(now < next_snapshot_ms ? -1 : poller_fd(console->poller),
                          until > now ? (int)(until - now) : 0);
 }
 
@@ -152,7 +153,8 @@ static void run(struct console *console)
             return;
         lock_expire(console);
 
-        /* Keys act on the snapshot that the user was looking at. */
+        /* Keys are handled before the next snapshot is taken, so that they act on what the user was
+         * looking at. */
         bool due = handle_keys(console) || (woken & WOKEN_TO_REPAINT) ||
                    clock_ms() >= timing.next_redraw_ms;
         if (due || (woken & WOKEN_BY_DATA))

@@ -25,7 +25,7 @@ static bool any_to_acknowledge(const struct site *site)
     return any;
 }
 
-static bool offered(const struct console *console, const struct key_binding *binding)
+static bool is_offered(const struct console *console, const struct key_binding *binding)
 {
     const struct view_instance *top = console_top(console);
     struct view_context context = console_context(console);
@@ -49,12 +49,12 @@ static bool offered(const struct console *console, const struct key_binding *bin
     }
 }
 
-static void arrange(const struct console *console, int width, struct layout_slot *slots)
+static void layout_keys(const struct console *console, int width, struct layout_slot *slots)
 {
     for (size_t i = 0; i < binding_count; i++) {
         char key[16];
         slots[i] = (struct layout_slot){.priority = bindings[i].priority};
-        if (offered(console, &bindings[i])) {
+        if (is_offered(console, &bindings[i])) {
             input_key_name(bindings[i].keys[0], key, sizeof key);
             slots[i].wanted_width = (int)(strlen(key) + 1 + strlen(bindings[i].label));
         }
@@ -70,7 +70,7 @@ void footer_draw(const struct console *console, struct rect area)
         return;
     }
     struct layout_slot slots[BINDINGS_MAX];
-    arrange(console, area.width, slots);
+    layout_keys(console, area.width, slots);
     for (size_t i = 0; i < binding_count; i++) {
         if (!slots[i].width)
             continue;
@@ -85,7 +85,7 @@ void footer_draw(const struct console *console, struct rect area)
 enum action footer_action_at(const struct console *console, struct rect area, int x)
 {
     struct layout_slot slots[BINDINGS_MAX];
-    arrange(console, area.width, slots);
+    layout_keys(console, area.width, slots);
     for (size_t i = 0; i < binding_count; i++)
         if (x > slots[i].x && x <= slots[i].x + slots[i].width)
             return bindings[i].action;

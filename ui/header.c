@@ -11,13 +11,13 @@
 #define STATUS_ITEMS_MAX (PANES_MAX + 8)
 #define PROGRESS_WIDTH 10
 
-/* Phrases that share a line, the least important of which are dropped when it is short. */
+/* Phrases that share one line. If the line is too short, the least important are dropped. */
 struct status_line {
     const struct canvas *canvas;
     struct display_text items[STATUS_ITEMS_MAX];
     struct layout_slot slots[STATUS_ITEMS_MAX];
     size_t count;
-    size_t first_right_aligned; /* the items from this one on stand against the right edge */
+    size_t first_right_aligned; /* the items from this index on are aligned to the right edge */
 };
 
 static PRINTF_LIKE(4, 5) void status_add(struct status_line *status, int priority, enum role role,
@@ -76,7 +76,7 @@ static void add_devices(struct status_line *status, const struct site *site)
 
 static void add_link(struct status_line *status, const struct site *site)
 {
-    static const char *const words[] = {
+    static const char *const labels[] = {
         [DEVICE_CONNECTING] = "connecting", [DEVICE_OK] = "line ok",
         [DEVICE_NO_DATA] = "NO DATA",       [DEVICE_SILENT] = "NO ANSWER",
         [DEVICE_OFFLINE] = "LINE DOWN",     [DEVICE_PAUSED] = "PAUSED",
@@ -86,12 +86,12 @@ static void add_link(struct status_line *status, const struct site *site)
     for (size_t i = 0; i < site->device_count; i++) {
         const struct device *device = &site->devices[i];
         if (has_problem(device)) {
-            status_add(status, 0, ROLE_URGENT, " %s ", words[device->state]);
+            status_add(status, 0, ROLE_URGENT, " %s ", labels[device->state]);
             return;
         }
         state = device->state == DEVICE_OK ? state : device->state;
     }
-    status_add(status, 1, ROLE_BAR, "%s", words[state]);
+    status_add(status, 1, ROLE_BAR, "%s", labels[state]);
 }
 
 void header_draw_title(const struct console *console, struct rect area)
@@ -125,7 +125,8 @@ void header_draw_title(const struct console *console, struct rect area)
     status_draw(&status, span);
 }
 
-/* How far the first read has come; false once no device is at it. */
+/* Sets *progress, from 0 to 1, for the first read of all devices. Returns false if no device is
+ * still on its first read. */
 static bool first_read_progress(const struct site *site, double *progress)
 {
     bool reading = false;

@@ -1,4 +1,5 @@
-/* From a key to its effect: the prompt's, the view's, or one that is the same in every view. */
+/* Passes each key to the prompt if that is open, and otherwise to the view on top. Actions that the
+ * view does not handle are the same in every view, and are performed here. Main thread only. */
 #ifndef UI_KEYS_H
 #define UI_KEYS_H
 

@@ -53,6 +53,7 @@ static void edit_text(struct prompt *prompt, int code)
 {
     size_t length = strlen(prompt->text);
     if (code == KEY_BACKSPACE) {
+        /* A UTF-8 character is removed whole, with its continuation bytes. */
         while (length && ((unsigned char)prompt->text[--length] & 0xC0) == 0x80)
             continue;
     } else if (code == KEY_CONTROL('U')) {
@@ -87,7 +88,7 @@ void prompt_draw(const struct prompt *prompt, struct screen_span span)
     text_format(answer, sizeof answer, ": %s_", prompt->text);
     span_fill(&span, prompt->word[0] ? ROLE_CAUTION : ROLE_BAR);
 
-    /* On a narrow screen the question gives way to the answer. */
+    /* On a narrow screen the question is cut short, so that the answer stays visible. */
     struct screen_span question =
         span_part(&span, 1, span_room(&span) - canvas_width(span.canvas, answer) - 1);
     span_print(&question, ROLE_TEXT, prompt->question);

@@ -1,4 +1,4 @@
-/* Any text is a theme, or is refused with a message. */
+/* Any input must either load as a theme or be refused with an error message. */
 #include "base/text.h"
 #include "fuzz.h"
 #include "ui/term/theme.h"

@@ -1,4 +1,4 @@
-/* Charts and small trends as they are drawn, with the site's clock in the test's hands. */
+/* Tests charts and sparklines as they are drawn. The tests advance the site's clock themselves. */
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stddef.h>
@@ -16,7 +16,7 @@
 
 #include <stdlib.h>
 
-#define WIDTH 55 /* leaves a column for each step of a quarter of an hour */
+#define WIDTH 55 /* gives one column for each step of a quarter of an hour */
 #define HEIGHT 14
 
 static const char map_text[] =
@@ -52,7 +52,8 @@ static int tear_down(void **state)
     return 0;
 }
 
-/* Lets time pass with a setpoint of 22. A room temperature of 0 is a device that says nothing. */
+/* Advances the clock with a setpoint of 22. If `room` is 0, the device does not reply during that
+ * time. */
 static void advance_time(struct chart_fixture *f, int steps, uint32_t room)
 {
     struct device *device = f->site.devices;
@@ -67,7 +68,7 @@ static void advance_time(struct chart_fixture *f, int steps, uint32_t room)
     }
 }
 
-/* Draws on a terminal that leads nowhere, and compares the lines that are not blank. */
+/* Draws on a terminal whose output is discarded, and compares the lines that are not blank. */
 static void assert_chart(const struct chart_fixture *f, const char *expected)
 {
     FILE *null_device = fopen("/dev/null", "r+");
@@ -128,7 +129,7 @@ static void test_a_chart_widens_to_an_hour_and_shows_that_the_data_has_ended(voi
                     "        + -60 min ------ -40 min ------ -20 min -- now\n");
 }
 
-static void test_a_small_trend_is_blank_only_where_nothing_was_read(void **state)
+static void test_a_sparkline_is_blank_only_where_nothing_was_read(void **state)
 {
     struct chart_fixture *f = *state;
     advance_time(f, 3, 25);
@@ -146,7 +147,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         TEST(test_a_chart_has_axes_and_a_gap_where_nothing_was_read),
         TEST(test_a_chart_widens_to_an_hour_and_shows_that_the_data_has_ended),
-        TEST(test_a_small_trend_is_blank_only_where_nothing_was_read),
+        TEST(test_a_sparkline_is_blank_only_where_nothing_was_read),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,4 +1,4 @@
-/* The console's arithmetic, at every size. */
+/* Tests the console's layout arithmetic at every screen size. */
 #include "ui/term/layout.h"
 
 #include "base/memory.h"
@@ -12,10 +12,10 @@
 #define PANES 5
 #define SLOTS 10
 
-static int pick(uint32_t *seed, int below)
+static int random_below(uint32_t *seed, int limit)
 {
     *seed = *seed * 1664525U + 1013904223U;
-    return (int)(*seed >> 16) % below;
+    return (int)(*seed >> 16) % limit;
 }
 
 static bool overlap(struct rect a, struct rect b)
@@ -70,10 +70,11 @@ static void test_panes_fit_and_waste_nothing(void **state)
         struct pane_box boxes[PANES];
         struct rect parts[PANES];
         for (size_t i = 0; i < PANES; i++)
-            boxes[i] = (struct pane_box){.rows = pick(&seed, pick(&seed, 2) ? 4 : 130),
-                                         .extra_lines = pick(&seed, 2),
-                                         .secondary = pick(&seed, 2)};
-        size_t focus = (size_t)pick(&seed, PANES);
+            boxes[i] =
+                (struct pane_box){.rows = random_below(&seed, random_below(&seed, 2) ? 4 : 130),
+                                  .extra_lines = random_below(&seed, 2),
+                                  .secondary = random_below(&seed, 2)};
+        size_t focus = (size_t)random_below(&seed, PANES);
         layout_panes(area, boxes, PANES, focus);
 
         for (size_t i = 0; i < PANES; i++)
@@ -133,9 +134,10 @@ static void test_slots_never_touch_and_are_never_cut_too_far(void **state)
         int width = round % 200 - 5;
         struct layout_slot slots[SLOTS];
         for (size_t i = 0; i < SLOTS; i++)
-            slots[i] = (struct layout_slot){.wanted_width = pick(&seed, 30),
-                                            .min_width = pick(&seed, 3) ? 0 : pick(&seed, 15),
-                                            .priority = pick(&seed, LAYOUT_LAST_PRIORITY + 1)};
+            slots[i] = (struct layout_slot){
+                .wanted_width = random_below(&seed, 30),
+                .min_width = random_below(&seed, 3) ? 0 : random_below(&seed, 15),
+                .priority = random_below(&seed, LAYOUT_LAST_PRIORITY + 1)};
         layout_slots(width, 2, slots, SLOTS);
         int free_from = 0;
         for (const struct layout_slot *slot = slots; slot < slots + SLOTS; slot++) {

@@ -93,7 +93,7 @@ struct display_text columns_format(const struct display *display, const struct p
     case CONTENT_UNITS_RUNNING:
         return format_running(&row->members);
     case CONTENT_ALARM_TIME:
-        /* A dump does not say when its alarms began. */
+        /* A saved dump does not record when its alarms began. */
         if (!located.site->saved)
             return display_time(located.site, row->alarm->since);
         break;

@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-#define COLUMN_LABEL_MAX 10 /* in a column, a longer label gives way to its key */
+#define COLUMN_LABEL_MAX 10 /* in a column, a choice with a longer label shows its key */
 #define DAY_SECONDS (24 * 3600)
 
 enum role display_severity(enum severity severity)

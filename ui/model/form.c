@@ -7,7 +7,8 @@
 #include <string.h>
 #include <strings.h>
 
-/* The field's point on one of the units, which may have another kind or map; or NULL. */
+/* Finds the writable point with the same key on one of the form's units, which may have another
+ * kind or map. Returns NULL if there is none. */
 static const struct point *point_for_unit(const struct form *form, size_t unit,
                                           const struct point *model_point,
                                           struct located_unit *located)
@@ -101,7 +102,7 @@ static const struct point *parse_for_unit(const struct form *form, size_t unit,
                   "%s °F is not one of the steps that the device takes, from %.0f to %.0f °F",
                   field->text, codec_to_fahrenheit(limits.range.min),
                   codec_to_fahrenheit(limits.range.max));
-    else /* a form shows labels, not keys */
+    else /* The error must name the point by its label, as the form does, not by its key. */
         codec_parse_error(point, &limits, AS_WRITTEN, point->label, text, error);
     return NULL;
 }
@@ -146,7 +147,8 @@ void form_describe_range(const struct form *form, const struct form_field *field
         codec_describe(point, &limits, AS_WRITTEN, out, size);
 }
 
-/* The setting that the units have now, as far as their readings tell. */
+/* Works out the units' current setting from their readings. Returns false if the readings do not
+ * give it. */
 static bool current_setting(const struct form *form, const struct form_field *field,
                             struct value *out)
 {
@@ -169,7 +171,7 @@ static void step_number(const struct form *form, struct form_field *field, const
         from ? number_round(from->number / size) + step : number_round((lowest + highest) / 2);
     double number = number_max(lowest, number_min(steps, highest)) * size;
 
-    /* A named value, such as "no limit", lies just below the lowest number. */
+    /* Stepping down from the lowest number gives the first named value, such as "no limit". */
     const char *keys[FORM_CHOICES_MAX];
     if (steps < lowest && step < 0 && form_choices(field, keys))
         text_copy(field->text, sizeof field->text, keys[0]);
@@ -178,7 +180,7 @@ static void step_number(const struct form *form, struct form_field *field, const
                     codec_decimals(number, limits.decimals), number);
 }
 
-/* With `through_none`, the round of choices includes leaving the setting alone. */
+/* With `include_unchanged`, the cycle of choices includes leaving the setting unchanged. */
 static void step_choice(struct form_field *field, const struct value *from, int step,
                         bool include_unchanged)
 {
@@ -212,13 +214,15 @@ void form_step(const struct form *form, struct form_field *field, int step)
         step_choice(field, from, step, !known);
     field->typed = false;
 
-    /* Stepping back to what the unit has is no change, unless the reading may be misleading. */
+    /* Stepping back to the current setting clears the field, unless the point's reading is
+     * ambiguous and so may not show the real setting. */
     if (known && !field->point->ambiguous && form_parse(form, field, &chosen, &error) &&
         codec_same(&chosen, &current))
         field->text[0] = '\0';
 }
 
-/* Letters that spell neither a unit nor a named value keep their meaning as keys. */
+/* Whether `text` may be typed in the field. A letter that is not part of a unit of measure or of a
+ * named value is rejected, so that it still works as a command key. */
 static bool is_valid_prefix(const struct form_field *field, const char *text)
 {
     char last = text[strlen(text) - 1];

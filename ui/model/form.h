@@ -1,6 +1,7 @@
-/* A form's contents: the settings that its units have in common, and what the user has put in.
- * A field holds only the user's words, never a reading, so polling cannot disturb it and an
- * untouched field cannot be written. */
+/* The contents of the edit form: the settings that its units have in common, and what the user has
+ * entered. A field holds only the user's input, never a reading. Polling therefore cannot change a
+ * field, and a field that the user has not touched cannot be written. The caller owns a form. Main
+ * thread only. */
 #ifndef UI_MODEL_FORM_H
 #define UI_MODEL_FORM_H
 
@@ -9,51 +10,54 @@
 #define FORM_CHOICES_MAX 64
 
 struct form_field {
-    const struct point *point;  /* of the first unit */
-    char text[VALUE_TEXT_SIZE]; /* empty while it is left alone */
-    bool typed;                 /* rather than picked or stepped */
+    const struct point *point;  /* the first unit's point */
+    char text[VALUE_TEXT_SIZE]; /* empty if the setting is to stay unchanged */
+    bool typed;                 /* the text was typed, not picked or stepped */
 };
 
 /* Start from a zeroed struct. */
 struct form {
-    const struct site *site; /* the console's snapshot, whatever it holds at the time */
+    const struct site *site; /* the console's snapshot, which changes while the form is open */
     const struct display *display;
     struct unit_set units;
     struct form_field *fields;
     int count, cursor;
 };
 
-/* False if the units have no setting in common. */
+/* Replaces the form with an empty form for the units. Returns false if they have no setting in
+ * common. */
 bool form_open(struct form *form, const struct unit_set *units, const struct site *site,
                const struct display *display);
 void form_free(struct form *form);
 
-/* The reading, where all the units agree; otherwise false. */
+/* Gives the field's current reading. Returns false if the units have different readings. */
 bool form_reading(const struct form *form, const struct form_field *field, struct value *out);
 
-/* What a text in this field would mean for the first unit. */
+/* Parses the field's text as a value for the first unit. */
 bool form_parse(const struct form *form, const struct form_field *field, struct value *out,
                 struct error *error);
 
-/* The keys of the field's named values. */
+/* Puts the keys of the field's named values in `keys`, and returns their number. */
 size_t form_choices(const struct form_field *field, const char *keys[FORM_CHOICES_MAX]);
 bool form_accepts_typing(const struct form_field *field);
 
-/* What may be typed: "16 to 30 °C". */
+/* Describes what may be typed in the field, such as "16 to 30 °C". */
 void form_describe_range(const struct form *form, const struct form_field *field, char *out,
                          size_t size);
 
-/* Picks the next (1) or previous (-1) choice or number. */
+/* Sets the field to the next (`step` is 1) or previous (-1) choice or number. */
 void form_step(const struct form *form, struct form_field *field, int step);
 
-/* Takes a character or a backspace; false if it has no place in the field. */
+/* Applies a character or a backspace to the field. Returns false if the field does not accept the
+ * character. */
 bool form_type(struct form_field *field, int code);
 
-/* Adds the changed fields to `edit`. A unit that cannot take them all is left out whole, with a
- * line in `notes`. */
+/* Adds the changed fields to `edit`. If any of them is not valid for a unit, that whole unit is
+ * left out, and `notes` gets a line that says so. */
 void form_collect(const struct form *form, struct edit *edit, char *notes, size_t size);
 
-/* For how many units the rules forbid `trial`, beside what `edit` holds; and the first reason. */
+/* Returns the number of units for which the rules forbid `trial`, taken together with the changes
+ * in `edit`. `why` gets the reason for the first such unit. */
 size_t form_count_forbidden(const struct form *form, const struct edit *edit,
                             const struct form_field *trial, char *why, size_t size);
 

@@ -16,7 +16,8 @@ static const struct pane_column unit_columns[] = {
     {"UNITS ON", CONTENT_UNITS_RUNNING, 4},
 };
 
-/* Inserts the column at `at` unless the pane has it. Returns the place that follows it. */
+/* Inserts the column at index `at`, unless the pane has it already. Returns the index after the
+ * column. */
 static size_t add_column(struct pane *pane, struct pane_column column, size_t at)
 {
     for (size_t i = 0; i < pane->column_count; i++)
@@ -47,7 +48,8 @@ static bool is_secondary(const struct kind *kind)
     return kind->type->parent != NULL;
 }
 
-/* Should the maps name more panes than can be had, the last takes the rest. */
+/* Finds or creates the kind's pane. If the maps name more panes than PANES_MAX allows, the last
+ * pane takes the remaining kinds. */
 static struct pane *pane_for(struct panes *panes, const struct kind *kind)
 {
     for (size_t i = ALARM_PANE + 1; i < panes->count; i++)
@@ -70,7 +72,7 @@ static void add_kind_columns(struct panes *panes, const struct kind *kind)
     }
 }
 
-/* The minor panes come last, so that they are not in the way to the others. */
+/* Secondary panes are added last, so that the user reaches the main panes first. */
 static void add_map_panes(struct panes *panes, const struct map *map)
 {
     for (int secondary = 0; secondary <= 1; secondary++)
@@ -86,7 +88,7 @@ static struct located_unit owner_of(struct located_unit located)
     return located;
 }
 
-/* Where two gateways list one system, the units behind either belong to it. */
+/* If two gateways list the same system, the units behind both gateways belong to that system. */
 static bool same_system(const struct unit *listed, const struct unit *other)
 {
     return other && (other == listed || (other->twin && strcmp(other->id, listed->id) == 0));
@@ -122,7 +124,8 @@ static bool passes_filter(const struct pane_filter *filter, const struct pane_ro
         unit_alarms_known(row->located.site, row->located.device, unit))
         return false;
 
-    /* The systems stay listed, so that another can be picked. */
+    /* The system filter does not hide the other systems' own rows, so that the user can select
+     * another system. */
     struct located_unit system;
     if (!row->alarm && unit_key_locate(filter->system, row->located.site, &system) &&
         strcmp(unit->kind->id, system.unit->kind->id) != 0 &&
@@ -165,7 +168,8 @@ static bool owner_unknown(struct located_unit member)
     return false;
 }
 
-/* Returns false if the unit could belong to any system. */
+/* Adds a unit to the counts of its system's row. Returns false if it is not known which system the
+ * unit belongs to. */
 static bool count_member(struct panes *panes, struct located_unit member)
 {
     if (!member.unit->kind->running || !member.unit->type->counted)

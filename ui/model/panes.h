@@ -1,5 +1,6 @@
-/* The overview's lists: which rows each pane has, in what order, and which one is selected.
- * Panes and their columns come from the maps; kinds that name the same pane share it. */
+/* The overview's lists: which rows each pane has, their order, and which row is selected. Panes and
+ * their columns come from the maps, and unit kinds that name the same pane share it. `struct panes`
+ * owns its panes and rows. Main thread only. */
 #ifndef UI_MODEL_PANES_H
 #define UI_MODEL_PANES_H
 
@@ -11,26 +12,26 @@
 
 struct pane {
     const char *title;
-    const struct kind *kind; /* the first that it was made for; NULL for the alarms */
-    bool secondary;          /* its units are parts of others */
+    const struct kind *kind; /* the first kind that named this pane; NULL for the alarms */
+    bool secondary;          /* the pane's units are parts of other units */
     struct pane_column columns[PANE_COLUMNS_MAX];
     size_t column_count;
 
-    struct pane_row *rows; /* those that pass the filter */
+    struct pane_row *rows; /* the rows that pass the filter */
     int count;
-    struct unit_counts all; /* whatever the filter */
+    struct unit_counts all; /* counts every row, including those that the filter hides */
 
-    int cursor, top;
-    struct unit_key selected; /* with `selected_alarm`, what the cursor follows when rows move */
+    int cursor, top;          /* the selected row, and the first visible row */
+    struct unit_key selected; /* when rows move, the cursor stays with this unit and alarm */
     const struct point *selected_alarm;
-    size_t sort; /* the column, counted from 1; 0 for the natural order */
+    size_t sort; /* the sort column, counted from 1; 0 for the natural order */
     bool reverse;
 };
 
 struct pane_filter {
-    char text[64];
+    char text[64]; /* the search text */
     bool faults_only;
-    struct unit_key system;
+    struct unit_key system; /* only this system's units; zeroed for all */
 };
 
 /* Start from a zeroed struct. */
@@ -38,26 +39,30 @@ struct panes {
     struct pane *list[PANES_MAX];
     size_t count;
     size_t focus;
-    bool
-        user_selected; /* until the user chooses, the focus is on the alarms, or the longest list */
+    bool user_selected; /* until this is set, the focus is on the alarms or on the longest list */
     struct pane_filter filter;
 };
 
-/* Call after each snapshot, and each change of filter or order: rows point into `site`. */
+/* Rebuilds the rows, which point into `site`. Call this after each snapshot, and after each change
+ * of the filter or the sort order. */
 void panes_update(struct panes *panes, const struct site *site, const struct display *display);
 void panes_free(struct panes *panes);
 
-/* NULL when no pane has a row. */
+/* The row under the cursor, or NULL if no pane has a row. */
 const struct pane_row *panes_selected(const struct panes *panes);
+
+/* Focuses a pane and moves its cursor, unless the pane has no rows. */
 void panes_select(struct panes *panes, size_t index, int row);
 
-/* The nearest pane with rows, going by `step` (1 or -1) from the focus; else the focus itself. */
+/* The index of the next (`step` is 1) or previous (-1) pane that has rows. Returns the focused pane
+ * if no other has rows. */
 size_t panes_neighbour(const struct panes *panes, int step);
 
-/* The unit beside this one in its pane, or else the same one. */
+/* Selects and returns the unit after (`step` is 1) or before (-1) `from` in its pane. Returns
+ * `from` if there is no such unit. */
 struct unit_key panes_select_adjacent(struct panes *panes, struct unit_key from, int step);
 
-/* The system that a row's unit is, or belongs to; a zeroed handle for none. */
+/* The system that the row's unit is, or belongs to. Returns a zeroed key if there is none. */
 struct unit_key panes_system_of(const struct pane_row *row);
 
 bool pane_filter_is_active(const struct pane_filter *filter);

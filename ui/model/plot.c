@@ -65,7 +65,8 @@ struct display_text plot_sparkline(const struct display *display, struct located
     if (result.absent)
         return result;
 
-    /* It grows from the left, a step to a column; once it is full, the columns cover more time. */
+    /* The sparkline grows from the left, by one column for each step. Once it is full, each column
+     * covers more time. */
     size_t steps = length_within(located, SPARKLINE_STEPS);
     int columns = layout_min((int)steps, SPARKLINE_WIDTH);
     double means[SPARKLINE_WIDTH];
@@ -84,7 +85,8 @@ struct display_text plot_sparkline(const struct display *display, struct located
     for (int i = 0; i < SPARKLINE_WIDTH; i++) {
         const char *text = " ";
         if (has_mean[i]) {
-            /* The middle of the range is the middle of a level, so a steady value draws flat. */
+            /* The middle of the range falls in the middle of a level, so that a steady value is
+             * drawn as a flat line. */
             double level = (means[i] - range.min) / (range.max - range.min) * (GLYPH_LEVELS - 1);
             text = canvas_glyph(&display->canvas, (enum glyph)(GLYPH_LEVEL + (int)level));
         }

@@ -10,7 +10,7 @@ struct keyed_row {
     int direction;
 };
 
-/* "Room 9" comes before "Room 10". */
+/* Compares runs of digits as numbers, so that "Room 9" comes before "Room 10". */
 static int compare_naturally(const char *a, const char *b)
 {
     for (;;) {

@@ -30,7 +30,8 @@ const char *glyph_text(enum glyph glyph, bool utf8)
 
 uint32_t glyph_to_ascii(uint32_t code)
 {
-    /* U+00C0 to U+017F. iconv cannot do this in the C locale, where it is needed. */
+    /* Replacements for U+00C0 to U+017F. iconv cannot transliterate in the C locale, which is where
+     * they are needed. */
     static const char latin[] = "AAAAAAACEEEEIIIIDNOOOOOxOUUUUYTsaaaaaaaceeeeiiiidnooooo/ouuuuyty"
                                 "AaAaAaCcCcCcCcDdDdEeEeEeEeEeGgGgGgGgHhHhIiIiIiIiIiIiJjKkkLlLlLlL"
                                 "lLlNnNnNnnNnOoOoOoOoRrRrRrSsSsSsSsTtTtTtUuUuUuUuUuUuWwYyYZzZzZzs";
@@ -45,7 +46,7 @@ uint32_t glyph_to_ascii(uint32_t code)
     return code == U'³' ? '3' : code;
 }
 
-/* The next character that counts in a search; 0 at the end. */
+/* Returns the next character that a search compares, in lower case; 0 at the end of the text. */
 static wint_t next_letter(const char **text)
 {
     while (**text) {

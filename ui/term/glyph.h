@@ -1,4 +1,5 @@
-/* Characters beyond ASCII, and what stands for them on a terminal that has none. */
+/* The non-ASCII characters that the console draws, and their replacements on an ASCII terminal.
+ * Returned strings are constants. Any thread may call these functions. */
 #ifndef UI_TERM_GLYPH_H
 #define UI_TERM_GLYPH_H
 
@@ -19,14 +20,15 @@ enum glyph {
     GLYPH_DESCENDING,
     GLYPH_PROGRESS_DONE,
     GLYPH_PROGRESS_LEFT,
-    GLYPH_SERIES, /* three of them */
-    GLYPH_LEVEL = GLYPH_SERIES + 3,
+    GLYPH_SERIES,                   /* one for each of a chart's three series */
+    GLYPH_LEVEL = GLYPH_SERIES + 3, /* the bars of a sparkline, from the lowest */
     GLYPH_COUNT = GLYPH_LEVEL + GLYPH_LEVELS,
 };
 
 const char *glyph_text(enum glyph glyph, bool utf8);
 
-/* The ASCII letter nearest to a character; 0 for one that is best left out; else the character. */
+/* Returns the ASCII character that is closest to `code`, or 0 if the character is best left out. A
+ * character with no replacement is returned unchanged. */
 uint32_t glyph_to_ascii(uint32_t code);
 
 /* Whether `text` contains `part`, without regard to case, accents or spaces. */

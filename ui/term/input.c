@@ -4,18 +4,19 @@
 #include "base/memory.h"
 #include "base/text.h"
 
-#define BURST_MS 40           /* no finger reaches another key sooner */
-#define REPEAT_MS 700         /* longer than a keyboard waits before it repeats a held key */
-#define NEXT_BYTE_MS 25       /* the next byte of a paste comes sooner, even at 1200 baud */
-#define PASTE_TIMEOUT_MS 2000 /* a paste whose end never came must not swallow the keyboard */
+#define BURST_MS 40     /* a person cannot press two different keys faster than this */
+#define REPEAT_MS 700   /* longer than a keyboard waits before it repeats a held key */
+#define NEXT_BYTE_MS 25 /* the next byte of a paste arrives within this time, even at 1200 baud */
+#define PASTE_TIMEOUT_MS 2000 /* a paste with no end mark counts as ended after this pause */
 
 enum {
-    PASTE_BEGIN = KEY_MAX + 1000, /* clear of the codes that curses gives to extended keys */
+    PASTE_BEGIN = KEY_MAX + 1000, /* above the codes that curses gives to extended keys */
     PASTE_END,
     NOT_A_KEY,
 };
 
-/* Terminals often send other sequences than TERM promises, so the common ones are all known. */
+/* Terminals often send other sequences than their TERM entry lists, so all the common sequences are
+ * defined. */
 static const struct {
     int code;
     const char *name;
@@ -72,7 +73,8 @@ static int peek_code(int wait_ms)
     return code;
 }
 
-/* The letters of a sequence that curses does not know must not act as keys. */
+/* Called after an escape byte. Skips an escape sequence that curses does not know, so that its
+ * letters do not act as keys. */
 static int skip_unknown_sequence(void)
 {
     int code = peek_code(0);
@@ -146,7 +148,8 @@ bool input_is_deliberate(const struct input *input)
 
 void input_discard(struct input *input)
 {
-    /* Read, not flushed, so that the marks around a paste are still seen. */
+    /* The keys are read and not flushed, so that the start and end marks of a paste are still seen.
+     */
     struct key_event key;
     while (input_read(input, &key))
         continue;

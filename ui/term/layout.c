@@ -38,7 +38,7 @@ struct rect layout_take_bottom(struct rect *area, int height)
 
 struct screen_areas layout_screen(int height, int width, int banner_lines)
 {
-    /* The verdict is the last thing to go. */
+    /* On a very short screen, the verdict is the last line to be dropped. */
     struct screen_areas areas = {.body = {.height = height, .width = width}};
     areas.title = layout_take_top(&areas.body, height >= 3);
     areas.verdict = layout_take_top(&areas.body, 1);
@@ -57,7 +57,8 @@ struct rect layout_take_side(struct rect *body)
     return side;
 }
 
-/* Gives the pane its title, and rows until it shows `rows`, as far as the spare lines go. */
+/* Gives the pane its title line, and then more rows until it shows `rows` or the spare lines run
+ * out. */
 static void grow(struct pane_box *box, int rows, int *spare)
 {
     if (box->rows && !box->area.height && *spare) {
@@ -74,7 +75,7 @@ static void grow(struct pane_box *box, int rows, int *spare)
     }
 }
 
-/* Deals the spare lines out evenly, to the minor panes or to the others. */
+/* Shares the spare lines evenly, either among the secondary panes or among the others. */
 static void share_spare_lines(struct pane_box *boxes, size_t count, bool secondary, int *spare)
 {
     for (int rows = 1, still_growing = 1; still_growing && *spare; rows++) {
@@ -103,7 +104,7 @@ void layout_panes(struct rect area, struct pane_box *boxes, size_t count, size_t
     grow(&boxes[0], area.height / 4, &spare);
     grow(&boxes[focus], area.height / 3, &spare);
 
-    /* Of the others, the longest list is the one most worth a glimpse. */
+    /* Of the remaining panes, the longest list is the most useful to see a part of. */
     size_t longest = 0;
     for (size_t i = 0; i < count; i++)
         longest = boxes[i].rows > boxes[longest].rows ? i : longest;

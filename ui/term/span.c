@@ -7,7 +7,7 @@
 
 #define COLUMN_GAP 2
 
-/* Steps past one character and gives what to show for it: 0 for nothing. */
+/* Advances *text by one character. Returns the character to draw for it, or 0 to draw nothing. */
 static wchar_t next_character(const struct canvas *canvas, const char **text, int *width)
 {
     uint32_t code = text_next_char(text);
@@ -142,7 +142,7 @@ const char *span_print_words(struct screen_span *span, enum role role, const cha
         next_character(span->canvas, &next, &width);
         space = *stop == ' ' && stop > text ? stop : space;
         used += width;
-        /* At least one character is taken, so that a caller's loop ends. */
+        /* At least one character is always taken, so that a caller's loop ends. */
         if (used > span_room(span) && stop > text) {
             stop = space ? space : stop;
             break;

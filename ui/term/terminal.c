@@ -23,11 +23,12 @@
 static const int handled_signals[] = {SIGHUP,  SIGINT,  SIGQUIT, SIGTERM, SIGWINCH, SIGTSTP,
                                       SIGCONT, SIGABRT, SIGBUS,  SIGFPE,  SIGILL,   SIGSEGV};
 
-/* Global because signal handlers need it. It does not change while they are installed. */
+/* This is global because the signal handlers need it. It does not change while they are installed.
+ */
 static struct {
     SCREEN *screen;
     bool ansi;
-    int wake[2]; /* a signal may land on any thread, so it is passed on through a pipe */
+    int wake[2]; /* a pipe that passes signals on, because any thread may receive them */
     struct termios modes;
     char reset_sequence[256];
     struct sigaction old_handlers[COUNT_OF(handled_signals)];
@@ -35,7 +36,8 @@ static struct {
 
 static void send_now(int fd, const char *bytes, size_t size)
 {
-    /* Nothing more can be done about a terminal that has gone, or a pipe full of signals. */
+    /* Errors are ignored: nothing can be done if the terminal has gone or the signal pipe is full.
+     */
     ssize_t sent = write(fd, bytes, size);
     (void)sent;
 }
@@ -76,7 +78,8 @@ static void on_signal(int number)
     int saved = errno;
     if (number == SIGABRT || number == SIGBUS || number == SIGFPE || number == SIGILL ||
         number == SIGSEGV) {
-        /* endwin() is not safe here, so what it would send was put together beforehand. */
+        /* endwin() is not safe in a signal handler, so the bytes that it would send were prepared
+         * in advance. */
         send_now(STDOUT_FILENO, terminal.reset_sequence, strlen(terminal.reset_sequence));
         tcsetattr(STDIN_FILENO, TCSANOW, &terminal.modes);
         restore_handlers();
@@ -109,7 +112,7 @@ static void set_bracketed_paste(const char *sequence)
 
 static void fit_window(void)
 {
-    /* A serial console reports no size; curses then goes by the terminal's type. */
+    /* A serial console reports no size. curses then uses the size of the terminal's type. */
     struct winsize size;
     if (ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_row && size.ws_col)
         resize_term(size.ws_row, size.ws_col);
@@ -123,7 +126,7 @@ bool terminal_open(bool mouse, struct error *error)
     for (size_t i = 0; i < COUNT_OF(terminal.wake); i++)
         fcntl(terminal.wake[i], F_SETFL, O_NONBLOCK);
 
-    /* Before curses starts, or it would install handlers of its own. */
+    /* The handlers are installed before curses starts, or curses would install its own. */
     struct sigaction action = {.sa_handler = on_signal, .sa_flags = SA_RESTART};
     for (size_t i = 0; i < COUNT_OF(handled_signals); i++)
         sigaction(handled_signals[i], &action, &terminal.old_handlers[i]);
@@ -133,8 +136,8 @@ bool terminal_open(bool mouse, struct error *error)
         terminal_close();
         return error_set(error, "cannot set up the terminal: try TERM=xterm or TERM=vt100");
     }
-    /* Until it has been ended once, ncurses 6 flushes at every move of the cursor, and a screen
-     * crosses the network in dozens of pieces. */
+    /* Until endwin() has been called once, ncurses 6 flushes its output at every cursor move, and
+     * one screen is sent over the network in dozens of packets. */
     endwin();
     doupdate();
     terminal.ansi = strncmp(capability("cup"), "\033[", 2) == 0;
@@ -161,7 +164,7 @@ bool terminal_open(bool mouse, struct error *error)
 
 void terminal_show(void)
 {
-    /* Some terminals cannot hide the cursor. It is least in the way in the last corner. */
+    /* Some terminals cannot hide the cursor, so it is parked in the bottom right corner. */
     move(LINES - 1, COLS - 1);
     refresh();
 }
@@ -169,7 +172,7 @@ void terminal_show(void)
 static void leave_curses(void)
 {
     set_bracketed_paste(BRACKETED_PASTE_OFF);
-    flushinp(); /* the rest of a paste must not reach the shell */
+    flushinp(); /* The rest of a paste must not reach the shell. */
     endwin();
 }
 
@@ -187,7 +190,7 @@ void terminal_close(void)
 static void suspend(void)
 {
     leave_curses();
-    /* Unlike SIGSTOP, this does nothing where there is no shell to bring us back. */
+    /* Unlike SIGSTOP, SIGTSTP does nothing if there is no shell that could resume the program. */
     struct sigaction stop = {.sa_handler = SIG_DFL};
     struct sigaction ours;
     sigaction(SIGTSTP, &stop, &ours);

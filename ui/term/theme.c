@@ -17,7 +17,7 @@ static const char *const role_names[ROLE_COUNT + 1] = {
 static bool read_colour(const struct conf *group, const char *key, const char *key_256,
                         struct theme_colour *colour, struct error *error)
 {
-    /* In curses' order, from -1. */
+    /* The names are in the order of curses' colour numbers, starting from -1. */
     static const char *const names[] = {"default", "black",   "red",  "green", "yellow",
                                         "blue",    "magenta", "cyan", "white", NULL};
     int index = -1;

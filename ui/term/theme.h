@@ -1,4 +1,5 @@
-/* Colours by role, from a theme file (see vrftop-theme(5)). */
+/* The colours and attributes of each role, read from a theme file (see vrftop-theme(5)). A theme
+ * holds no pointers, and needs no freeing. Main thread only. */
 #ifndef UI_TERM_THEME_H
 #define UI_TERM_THEME_H
 
@@ -31,7 +32,8 @@ enum role {
     ROLE_COUNT,
 };
 
-/* Colour numbers; -1 is the terminal's own. */
+/* A colour's number on a terminal with 8 colours and with 256. -1 is the terminal's default colour.
+ */
 struct theme_colour {
     int of_8, of_256;
 };
@@ -46,10 +48,12 @@ struct theme {
     struct role_style styles[ROLE_COUNT];
 };
 
-/* By name or path. Needs no terminal, and leaves *theme alone if it fails. */
+/* Loads a theme by name or path. This needs no terminal, and leaves *theme unchanged if it fails.
+ */
 bool theme_load(struct theme *theme, const char *name, struct error *error);
 
-/* Loads the theme whose name comes next. A broken one is reported, and passed over next time. */
+/* Loads the next theme in the list of themes. A theme that does not load is reported as an error,
+ * and the next call moves on past it. */
 bool theme_load_next(struct theme *theme, struct error *error);
 
 /* Sets up the terminal's colours and gives each role's attributes. */

@@ -1,4 +1,5 @@
-/* Everything that a key can do. One table drives the key handler, the footer and the help. */
+/* Everything that a key can do. One constant table of key bindings drives the key handler, the
+ * footer and the help. Main thread only. */
 #ifndef UI_VIEWS_ACTIONS_H
 #define UI_VIEWS_ACTIONS_H
 
@@ -52,13 +53,13 @@ enum action {
 
 #define BINDING_KEYS 3
 
-/* A row with ACTION_NONE is a heading of the help. */
+/* A row whose action is ACTION_NONE is a heading in the help. */
 struct key_binding {
     enum action action;
-    unsigned scope;
-    int keys[BINDING_KEYS]; /* the footer shows the first */
-    int priority;           /* in the footer: 0 is kept longest */
-    const char *label;      /* for the footer, or NULL */
+    unsigned scope;         /* the views in which the keys work, as VIEW_SCOPE() bits */
+    int keys[BINDING_KEYS]; /* the footer shows the first key */
+    int priority;           /* a narrow footer drops the highest numbers first */
+    const char *label;      /* the text in the footer; NULL if the footer omits the key */
     const char *help;
 };
 
@@ -66,15 +67,18 @@ struct key_binding {
 extern const struct key_binding bindings[];
 extern const size_t binding_count;
 
+/* Returns the action of the first binding that has this key in this scope, or ACTION_NONE. */
 enum action action_for_key(unsigned scope, int code);
 
-/* The name of the first key that is bound to the action, for messages. */
 struct key_name {
     char text[16];
 };
+
+/* The name of the first key that is bound to the action, for use in messages. */
 struct key_name action_key_name(enum action action);
 
-/* Where a movement takes a cursor in a list of `count`; -1 if the action is no movement. */
+/* Returns the cursor's position after a movement in a list of `count` items, of which `page` fit on
+ * the screen. Returns -1 if the action is not a movement. */
 int action_move(enum action action, int cursor, int count, int page);
 
 #endif

@@ -70,7 +70,8 @@ void changes_write(const struct view_context *context, struct page *page, const 
     if (starts_unit(edit, index))
         write_unit(context->site, page, change);
 
-    /* What is agreed to is never cut: it takes more lines instead. */
+    /* Text that the user agrees to is never cut short. If it does not fit on one line, it takes
+     * several. */
     struct display_text values = format_old_and_new(context->display, change);
     int label_width = layout_max(24, canvas_width(page->canvas, change->point->label));
     int values_width = layout_max(24, canvas_width(page->canvas, values.text));

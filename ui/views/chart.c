@@ -9,7 +9,7 @@
 
 #define AXIS_WIDTH 7
 #define MIN_WIDTH 16
-#define FRAME_LINES 3 /* a blank one, the legend and the time axis */
+#define FRAME_LINES 3 /* a blank line, the legend and the time axis */
 #define HOUR_STEPS (3600 * 1000 / TREND_STEP_MS)
 
 struct trend_chart {
@@ -19,11 +19,12 @@ struct trend_chart {
     bool has_data[MAP_TREND_SERIES];
     size_t steps;
     int width, height;
-    double bottom, line_step; /* the value of the lowest line, and from one line to the next */
+    double bottom, line_step; /* the lowest line's value, and the difference between lines */
     double means[MAP_TREND_SERIES][HOUR_STEPS]; /* NAN for a gap */
 };
 
-/* Reads the series that share a unit with the first. False if nothing was ever read. */
+/* Fills in the means of each series that has the same unit of measure as chart->first. Returns
+ * false if none of those series has a sample. */
 static bool collect_means(struct trend_chart *chart, struct range *range)
 {
     const struct kind *kind = chart->located.unit->kind;
@@ -45,8 +46,8 @@ static bool collect_means(struct trend_chart *chart, struct range *range)
     return range->min <= range->max;
 }
 
-/* Finds the finest round step at which the range fits in `most` lines, and takes no more lines
- * than it needs. */
+/* Chooses the smallest round step between lines at which the range fits in `max_lines`, and uses
+ * only as many lines as the range needs. */
 static void choose_scale(struct trend_chart *chart, struct range range, int max_lines)
 {
     static const double line_steps[] = {0.2, 0.5, 1};
@@ -91,7 +92,7 @@ static void write_line(const struct trend_chart *chart, struct screen_span span,
                 chart->bottom + level * chart->line_step);
     span_repeat(&span, ROLE_DIM, GLYPH_TICK, 1);
 
-    /* Backwards, so that the first series lies on top. */
+    /* The series are drawn in reverse order, so that the first series is on top. */
     for (int series = MAP_TREND_SERIES - 1; series >= 0; series--) {
         for (int x = 0; chart->has_data[series] && x < chart->width; x++) {
             double mean = chart->means[series][x];
@@ -121,7 +122,7 @@ static void write_time_axis(const struct trend_chart *chart, struct page *page)
     span_print_right(&labels, ROLE_DIM, " now");
 }
 
-static bool starts_chart(const struct kind *kind, size_t series)
+static bool is_first_with_its_unit(const struct kind *kind, size_t series)
 {
     for (size_t i = 0; i < series; i++)
         if (strcmp(kind->trend[i]->unit, kind->trend[series]->unit) == 0)
@@ -134,7 +135,7 @@ void chart_write(const struct display *display, struct page *page, struct locate
     const struct kind *kind = located.unit->kind;
     int width = layout_min(page->area.width - AXIS_WIDTH - 3, HOUR_STEPS);
 
-    /* The window widens to an hour as the history grows. */
+    /* The chart covers 15 minutes at first, and up to an hour as the trend grows. */
     size_t steps = HOUR_STEPS / 4;
     while (steps < HOUR_STEPS && steps < plot_trend_length(located))
         steps *= 2;
@@ -146,7 +147,7 @@ void chart_write(const struct display *display, struct page *page, struct locate
                                     .steps = steps,
                                     .width = width};
         struct range range;
-        if (!starts_chart(kind, series) || !collect_means(&chart, &range))
+        if (!is_first_with_its_unit(kind, series) || !collect_means(&chart, &range))
             continue;
         int on_first_screen = page->area.height - page->length - FRAME_LINES;
         choose_scale(&chart, plot_widen_to_minimum_span(range),

@@ -1,4 +1,5 @@
-/* The charts of a unit's trends, with axes, and with gaps where nothing was read. */
+/* Draws the charts of a unit's trends, with axes, and with gaps where nothing was read. Main thread
+ * only. */
 #ifndef UI_VIEWS_CHART_H
 #define UI_VIEWS_CHART_H
 

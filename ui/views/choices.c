@@ -5,14 +5,15 @@
 
 #include <string.h>
 
-/* A choice of the field under the cursor, as the rules see it now. */
+/* One choice for the field under the cursor, and whether the rules forbid it. */
 struct editor_choice {
-    struct form_field trial;
-    size_t forbidden; /* for this many units */
-    char why[240];
+    struct form_field trial; /* the field as it would be with this choice */
+    size_t forbidden;        /* the number of units for which the choice is forbidden */
+    char reason[240];
 };
 
-/* The chosen one stands in brackets and the forbidden ones in parentheses, to need no colour. */
+/* The chosen value is in brackets and forbidden values are in parentheses, so that they can be told
+ * apart without colour. */
 static void write_choices(const struct form *form, struct page *page,
                           const struct editor_choice *choices, size_t count)
 {
@@ -37,21 +38,22 @@ static void write_reason(const struct form *form, struct page *page, enum role r
     if (choice->forbidden < form->units.count)
         text_append(text, sizeof text, " (on %zu of %zu units)", choice->forbidden,
                     form->units.count);
-    text_append(text, sizeof text, ": %s", choice->why);
+    text_append(text, sizeof text, ": %s", choice->reason);
     page_text(page, 1, role, text);
 }
 
-/* Each reason once, after the choices that it forbids. */
+/* Writes each reason once, after a list of the choices that it forbids. The reason `already_shown`
+ * is skipped. */
 static void write_reasons(const struct form *form, struct page *page, struct editor_choice *choices,
                           size_t count, const char *already_shown)
 {
     for (size_t i = 0; i < count; i++) {
-        if (!choices[i].forbidden || strcmp(choices[i].why, already_shown) == 0)
+        if (!choices[i].forbidden || strcmp(choices[i].reason, already_shown) == 0)
             continue;
         char keys[256];
         text_copy(keys, sizeof keys, choices[i].trial.text);
         for (size_t j = i + 1; j < count; j++) {
-            if (choices[j].forbidden && strcmp(choices[j].why, choices[i].why) == 0) {
+            if (choices[j].forbidden && strcmp(choices[j].reason, choices[i].reason) == 0) {
                 text_join(keys, sizeof keys, ", ", choices[j].trial.text);
                 choices[j].forbidden = 0;
             }
@@ -65,7 +67,8 @@ static struct editor_choice check_choice(const struct form *form, const struct e
 {
     struct editor_choice choice = {.trial = trial};
     if (trial.text[0])
-        choice.forbidden = form_count_forbidden(form, edit, &trial, choice.why, sizeof choice.why);
+        choice.forbidden =
+            form_count_forbidden(form, edit, &trial, choice.reason, sizeof choice.reason);
     return choice;
 }
 
@@ -100,7 +103,7 @@ void choices_draw(const struct form *form, const struct edit *edit, struct rect 
         page_text(&page, 1, ROLE_FAULT, error.text);
     else if (chosen.forbidden)
         write_reason(form, &page, ROLE_FAULT, field->text, &chosen);
-    write_reasons(form, &page, choices, count, chosen.why);
+    write_reasons(form, &page, choices, count, chosen.reason);
     if (field->point->hazard) {
         text_format(text, sizeof text, "Hazardous: %s", field->point->hazard);
         page_text(&page, 1, ROLE_NOTICE, text);

@@ -1,4 +1,4 @@
-/* One unit: its alarms, its charts and every point, group by group. */
+/* The details view: one unit's alarms, its charts, and all of its points, group by group. */
 #include "ui/views/details.h"
 
 #include "base/text.h"
@@ -36,16 +36,16 @@ static void write_alarms(struct details_page *details)
                       unit != pair_other_unit(located.site, located.device, located.unit)))
             continue;
         struct display_text mark = display_alarm_mark(alarms[i]);
-        struct display_text words = display_alarm(located.site, alarms[i]);
+        struct display_text description = display_alarm(located.site, alarms[i]);
         if (!located.site->saved)
-            text_append(words.text, sizeof words.text, ", %s %s",
+            text_append(description.text, sizeof description.text, ", %s %s",
                         alarms[i]->active ? "seen since" : "at",
                         display_time(located.site, alarms[i]->since).text);
         if (alarms[i]->count > 1)
-            text_append(words.text, sizeof words.text, ", %u times", alarms[i]->count);
+            text_append(description.text, sizeof description.text, ", %u times", alarms[i]->count);
         struct screen_span span = page_line(details->page);
         span_printf(&span, mark.role, "%s ", mark.text);
-        page_wrap(details->page, span, words.role, words.text);
+        page_wrap(details->page, span, description.role, description.text);
         page_text(details->page, 2, alarms[i]->active ? ROLE_TEXT : ROLE_DIM,
                   alarm_hint(located.site, alarms[i]));
     }
@@ -86,7 +86,7 @@ static void write_raw(const struct details_page *details, struct screen_span *sp
         span_print(span, ROLE_DIM, raw);
 }
 
-/* Lays a group out in as many columns as its longest label and value allow. */
+/* Writes a group of points in as many columns as its longest label and value allow. */
 static void write_group(struct details_page *details, const struct point **points, size_t count)
 {
     const struct canvas *canvas = &details->display->canvas;
@@ -114,7 +114,7 @@ static void write_group(struct details_page *details, const struct point **point
             struct display_text value = value_of(details, points[i]);
             span_print_column(&span, value.role, points[i]->label, label_width);
             if (value.numeric && canvas_width(canvas, value.text) > span_room(&span))
-                continue; /* half a number would be another number */
+                continue; /* A number that is cut short would read as a different number. */
             span_print_column(&span, value.role, value.text, value_width);
             if (details->raw)
                 write_raw(details, &span, points[i]);
@@ -140,7 +140,8 @@ static void write_points(struct details_page *details)
         write_group(details, group, count);
         count = 0;
 
-        /* The chart follows the reading that it shows, unless that would put it out of sight. */
+        /* The charts follow the group that has the first charted point, but come no later than
+         * after the second group, so that they are visible without scrolling. */
         if (!charted && (++groups == 2 || strcmp(point->group, kind->trend[0]->group) == 0)) {
             chart_write(details->display, details->page, details->located);
             charted = true;

@@ -1,4 +1,4 @@
-/* What has come and gone since the console started, newest first. */
+/* The events view: the alarms, losses and changes seen since the console started, newest first. */
 #include "base/text.h"
 #include "ui/views/view.h"
 

@@ -1,4 +1,4 @@
-/* What the marks mean, and every key, straight from the table of bindings. */
+/* The help view: what the marks mean, and every key from the table of key bindings. */
 #include "base/text.h"
 #include "ui/term/input.h"
 #include "ui/views/view.h"

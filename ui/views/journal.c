@@ -1,4 +1,4 @@
-/* The record of changes, newest first. */
+/* The journal view: the changes that the journal file records, newest first. */
 #include "edit/journal.h"
 #include "base/clock.h"
 #include "base/text.h"

@@ -1,4 +1,4 @@
-/* How each line is doing: its devices, its counters and its latest frames. */
+/* The line view: each line's devices, counters and latest frames. */
 #include "base/text.h"
 #include "ui/views/view.h"
 
@@ -26,7 +26,7 @@ static void write_devices(struct page *page, const struct site *site, size_t lin
     }
 }
 
-/* Goes on to a new line where the figure would be cut. */
+/* Starts a new line if the text would not fit on the current line. */
 static void write_figure(struct page *page, struct screen_span *span, enum role role,
                          const char *text)
 {
@@ -99,9 +99,9 @@ static void write_page(const void *state, const struct view_context *context, st
         text_format(title, sizeof title, "%s frames, newest first (> sent, < received)",
                     view->held ? "HELD" : "Latest");
         page_heading(page, title);
-        for (uint64_t back = 1; back <= TRAFFIC_FRAMES && back <= traffic->frame_count; back++)
+        for (uint64_t age = 1; age <= TRAFFIC_FRAMES && age <= traffic->frame_count; age++)
             write_frame(page, site,
-                        &traffic->frames[(traffic->frame_count - back) % TRAFFIC_FRAMES]);
+                        &traffic->frames[(traffic->frame_count - age) % TRAFFIC_FRAMES]);
     }
     page_end(page, site->line_count > 1 ? "Lines" : "Line");
 }

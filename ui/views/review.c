@@ -6,9 +6,9 @@
 #include "base/text.h"
 #include "ui/views/changes.h"
 
-#define ARM_DELAY_MS                                                                               \
-    400 /* the send key does nothing until the review has been visible this long                   \
-         */
+/* The send key does nothing until the review has been visible for this long. */
+#define ARM_DELAY_MS 400
+
 #define READABLE_HEIGHT 5
 #define READABLE_WIDTH 24
 #define NOTES_ON_TOP 4 /* more notes than this would push the changes off the screen */

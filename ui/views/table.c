@@ -3,19 +3,20 @@
 #include "base/text.h"
 #include "site/verdict.h"
 
-#define MARGIN 4 /* for the marks of state, cursor and selection */
-#define GAP 2    /* its first half takes the mark of a stale value, or of the order */
+#define MARGIN 4 /* the columns at the left for the alarm mark, the cursor and the edit mark */
+#define GAP 2    /* between columns; the stale mark or the sort mark goes in its first position */
 #define NAME_MIN_WIDTH 12
 #define HINT_INDENT 3
-#define NARROW_GAPS_PRIORITY 5 /* to keep a column of this priority, the gaps are narrowed */
+#define NARROW_GAPS_PRIORITY 5 /* gaps are narrowed to keep a column of up to this priority */
 
+/* The positions and widths of a pane's columns. */
 struct table_layout {
     const struct display *display;
     const struct pane *pane;
     struct layout_slot slots[PANE_COLUMNS_MAX];
-    bool right_aligned[PANE_COLUMNS_MAX]; /* set against the right */
-    bool stale; /* some value has that mark, which takes up a narrow gap */
-    int end;
+    bool right_aligned[PANE_COLUMNS_MAX]; /* true for columns of numbers */
+    bool stale; /* some value has the stale mark, which would fill a narrow gap */
+    int end;    /* the first screen column after the last table column and its gap */
 };
 
 static void measure_column(struct table_layout *layout, size_t index, int width)
@@ -40,7 +41,7 @@ static void measure_column(struct table_layout *layout, size_t index, int width)
         slot->wanted_width = 0;
     slot->priority = pane->sort == index + 1 ? layout_min(column->priority, 1) : column->priority;
 
-    /* Only words may be cut, never a value. */
+    /* Only names and alarm texts may be cut short, never values. */
     if (column->content == CONTENT_NAME)
         slot->min_width = NAME_MIN_WIDTH;
     if (column->content == CONTENT_ALARM_TEXT)
@@ -94,7 +95,7 @@ static void draw_headings(const struct table_layout *layout, struct screen_span 
 
 static const char *hint_of(const struct pane_row *row)
 {
-    /* A lost device has a banner to explain it. */
+    /* A lost device needs no hint, because a banner explains it. */
     if (!row->alarm || alarm_is_device_lost(row->alarm))
         return NULL;
     const char *hint = alarm_hint(row->located.site, row->alarm);
@@ -157,7 +158,7 @@ static struct rect hint_area(struct rect area)
     return area;
 }
 
-/* The lines of a row's hint. That of a lost device is in its banner already. */
+/* The number of lines that a row's hint needs. */
 static int hint_lines(const struct canvas *canvas, const struct pane_row *row, struct rect area)
 {
     const char *hint = hint_of(row);
@@ -166,7 +167,7 @@ static int hint_lines(const struct canvas *canvas, const struct pane_row *row, s
     return canvas_width(canvas, hint) > hint_area(area).width ? 2 : 1;
 }
 
-/* The lines that the hint takes below the cursor's row. */
+/* The number of lines that the hint takes below the cursor's row. */
 static int hint_height(const struct pane_table *table)
 {
     const struct pane *pane = table->pane;
