@@ -68,7 +68,7 @@ static uint32_t hash_alarms(const struct site *site, size_t *urgent)
 /* Returns true if an alarm or a device's state has changed, which must be drawn at once. */
 static bool take_snapshot(struct console *console, struct redraw_timing *timing)
 {
-    poller_snapshot(console->poller, &console->site);
+    source_snapshot(console->source, &console->site);
     timing->snapshot_ms = clock_ms();
     size_t urgent;
     uint32_t alarm_hash = hash_alarms(&console->site, &urgent);
@@ -80,7 +80,7 @@ static bool take_snapshot(struct console *console, struct redraw_timing *timing)
     return changed;
 }
 
-/* Tells the poller which units are on the screen, so that it reads them first. */
+/* Tells the source which units are on the screen, so that it reads them first. */
 static void report_focus(const struct console *console)
 {
     const struct view_instance *top = console_top(console);
@@ -92,7 +92,7 @@ static void report_focus(const struct console *console)
     struct unit_ref *visible = memory_new(focus.visible.count, sizeof *visible);
     for (size_t i = 0; i < focus.visible.count; i++)
         visible[i] = focus.visible.items[i].ref;
-    poller_focus(console->poller, focus.selected.map ? &focus.selected.ref : NULL, visible,
+    source_focus(console->source, focus.selected.map ? &focus.selected.ref : NULL, visible,
                  focus.visible.count);
     free(visible);
     unit_set_clear(&focus.visible);
@@ -140,7 +140,7 @@ static unsigned sleep_until_due(const struct console *console, const struct redr
     int64_t next_snapshot_ms = timing->snapshot_ms + SNAPSHOT_GAP_MS;
     if (now < next_snapshot_ms && next_snapshot_ms < until)
         until = next_snapshot_ms;
-    return terminal_wait(now < next_snapshot_ms ? -1 : poller_fd(console->poller),
+    return terminal_wait(now < next_snapshot_ms ? -1 : source_fd(console->source),
                          until > now ? (int)(until - now) : 0);
 }
 
@@ -169,14 +169,15 @@ static void run(struct console *console)
 static void release(struct console *console)
 {
     console_free_views(console);
+    free(console->typed_ids);
     edit_free(&console->last_edit);
     edit_free(&console->undoable);
     site_free(&console->site);
 }
 
-bool console_run(struct poller *poller, const struct console_options *options, struct error *error)
+bool console_run(struct source *source, const struct console_options *options, struct error *error)
 {
-    struct console console = {.options = options, .poller = poller};
+    struct console console = {.options = options, .source = source};
     console.display.fahrenheit = options->fahrenheit;
     console.display.canvas.utf8 = strcmp(nl_langinfo(CODESET), "UTF-8") == 0;
     if (!terminal_open(options->mouse, error))
@@ -187,7 +188,7 @@ bool console_run(struct poller *poller, const struct console_options *options, s
     if (ok) {
         theme_apply(&console.theme, console.display.canvas.attributes);
         input_open(&console.input);
-        poller_snapshot(poller, &console.site);
+        source_snapshot(source, &console.site);
         run(&console);
     }
     terminal_close();

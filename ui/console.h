@@ -1,15 +1,14 @@
 /* The console: the interactive screen, and the only part of the program that uses curses. It runs
- * on the main thread. The caller owns the options and the poller, and keeps both until
+ * on the main thread. The caller owns the options and the source, and keeps both until
  * console_run() returns. */
 #ifndef UI_CONSOLE_H
 #define UI_CONSOLE_H
 
-#include "poll/poller.h"
+#include "source/source.h"
 
 struct console_options {
     const char *theme;   /* a name or a path; NULL for the default */
-    const char *journal; /* the journal's path; NULL for none, which needs `read_only` */
-    bool read_only;      /* writing cannot be unlocked */
+    const char *journal; /* the journal's path; NULL for none */
     int relock_ms;       /* writing locks again after this long without a key */
     bool demo;
     bool fahrenheit;
@@ -27,6 +26,6 @@ bool console_check(const struct console_options *options, struct error *error);
 
 /* Runs until the user quits, the terminal hangs up or a signal ends the program. It restores the
  * terminal before it returns. */
-bool console_run(struct poller *poller, const struct console_options *options, struct error *error);
+bool console_run(struct source *source, const struct console_options *options, struct error *error);
 
 #endif

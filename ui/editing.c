@@ -24,7 +24,8 @@ void editing_open_form(struct console *console, const struct unit_set *units)
 
 void editing_open_review(struct console *console, struct proposal proposal)
 {
-    review_set_proposal(console->views[VIEW_REVIEW].state, proposal, &console->site);
+    console->review = source_review(console->source, &proposal.edit);
+    review_set_proposal(console->views[VIEW_REVIEW].state, proposal);
     console_open_view(console, VIEW_REVIEW);
 
     /* Keys that were typed before the review appeared must not count as agreement to it. */
@@ -58,7 +59,8 @@ void editing_continue_after_unlock(struct console *console)
 static void submit_confirmed(struct console *console, const struct edit *edit)
 {
     struct error error;
-    if (!poller_submit(console->poller, edit, &error)) {
+    struct consent consent = {console->review, true, console->typed_ids, console->typed_count};
+    if (source_submit(console->source, &consent, &error) != SUBMIT_STARTED) {
         message_show(&console->message, ROLE_FAULT, "Nothing was sent: %s", error.text);
         return;
     }
@@ -100,13 +102,17 @@ static bool ask_about_next_hazard(struct console *console)
 void editing_submit(struct console *console, const struct edit *edit)
 {
     console->confirming = edit;
-    console->next_to_confirm = 0;
+    console->next_to_confirm = console->typed_count = 0;
     if (!ask_about_next_hazard(console))
         submit_confirmed(console, edit);
 }
 
 void editing_continue_after_hazard(struct console *console)
 {
+    console->typed_ids =
+        memory_resize(console->typed_ids, console->typed_count + 1, sizeof(char *));
+    console->typed_ids[console->typed_count++] =
+        console->confirming->changes[console->next_to_confirm - 1].unit_id;
     if (!ask_about_next_hazard(console))
         submit_confirmed(console, console->confirming);
 }
@@ -124,7 +130,7 @@ void editing_update(struct console *console)
     struct edit *edit = &console->last_edit;
     if (edit_finished(edit))
         return;
-    poller_edit(console->poller, edit);
+    source_edit_status(console->source, edit);
     if (!edit_finished(edit))
         return;
     if (reached_a_device(edit))

@@ -111,7 +111,7 @@ void header_draw_title(const struct console *console, struct rect area)
         status_add(&status, 0, ROLE_CAUTION, " UNLOCKED ");
     else
         status_add(&status, 1, ROLE_BAR, "READ-ONLY");
-    if (site->saved) {
+    if (!site->features.live) {
         char date[32];
         clock_format_local(site->time, "%Y-%m-%d %H:%M", date, sizeof date);
         status_add(&status, 0, ROLE_CAUTION, " SAVED %s ", date);
@@ -133,7 +133,7 @@ static bool first_read_progress(const struct site *site, double *progress)
     *progress = 0;
     for (size_t i = 0; i < site->device_count; i++) {
         const struct device *device = &site->devices[i];
-        bool busy = !site->saved && !device->first_read_done && !has_problem(device);
+        bool busy = !device->first_read_done && !has_problem(device);
         *progress += (busy ? device->progress : 1) / (double)site->device_count;
         reading |= busy;
     }
@@ -230,7 +230,7 @@ static void describe_problem(const struct site *site, const struct device *devic
         text_format(out, size, "%s #%d: ", site->lines[device->line].target, device->address);
     if (device->state == DEVICE_PAUSED)
         text_append(out, size, "Press %s to carry on. ", action_key_name(ACTION_RESUME).text);
-    if (device->state != DEVICE_OK && device->answered_ms && !site->saved) {
+    if (device->state != DEVICE_OK && device->answered_ms && site->features.live) {
         char age[16];
         clock_format_age(site->now_ms - device->answered_ms, age, sizeof age);
         text_append(out, size, "Data is %s old: ", age);

@@ -94,11 +94,11 @@ static void perform_default(struct console *console, enum action action)
         open_next_device(console);
         break;
     case ACTION_ACKNOWLEDGE:
-        poller_acknowledge(console->poller);
+        source_acknowledge(console->source);
         break;
     case ACTION_RESUME:
         if (input_is_deliberate(&console->input))
-            poller_resume(console->poller);
+            source_resume(console->source);
         break;
     case ACTION_REPORT:
         save_report(console);

@@ -4,15 +4,15 @@
 
 bool lock_is_permanent(const struct console *console)
 {
-    return console->options->read_only || console->site.saved;
+    return !source_can_write(console->source);
 }
 
 bool lock_require_unlocked(struct console *console, enum after_unlock then)
 {
     console->after_unlock = then;
-    if (console->site.saved)
-        message_show(&console->message, ROLE_NOTICE,
-                     "This is a saved dump: nothing can be changed.");
+    if (!console->site.features.live)
+        message_show(&console->message, ROLE_NOTICE, "This is a saved %s: nothing can be changed.",
+                     console->site.features.file_is);
     else if (!console->options->journal)
         message_show(
             &console->message, ROLE_NOTICE,

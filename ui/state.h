@@ -24,7 +24,7 @@ enum after_unlock {
 
 struct console {
     const struct console_options *options;
-    struct poller *poller;
+    struct source *source;
     struct site site; /* the snapshot */
     struct display display;
     struct theme theme;
@@ -41,10 +41,13 @@ struct console {
 
     bool unlocked;
     enum after_unlock after_unlock;
+    unsigned review;               /* the source's number for the review that is shown */
     const struct edit *confirming; /* the review's edit, while its hazards are being confirmed */
     size_t next_to_confirm;        /* the first change of that edit not yet asked about */
-    struct edit last_edit;         /* the latest edit that was submitted, with its outcomes */
-    struct edit undoable;          /* the latest edit that reached a device */
+    const char **typed_ids; /* the ids that the user has typed for it; they point into the edit */
+    size_t typed_count;
+    struct edit last_edit; /* the latest edit that was submitted, with its outcomes */
+    struct edit undoable;  /* the latest edit that reached a device */
 };
 
 /* Allocates the state of every view, and opens the overview. */

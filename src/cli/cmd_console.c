@@ -42,7 +42,7 @@ static bool save_report(void *context, const struct site *site, char *path, size
 {
     const struct visit *visit = context;
     struct journal journal = {0};
-    if (!site->saved && visit->session->journal[0] &&
+    if (site->features.live && visit->session->journal[0] &&
         !journal_read(visit->session->journal, &journal, error))
         return false;
     const char *home = getenv("HOME");
@@ -64,7 +64,7 @@ bool session_run_console(struct session *session, const struct options *options,
     struct console_options console = {
         .theme = options->theme ? options->theme : file->theme,
         .journal = session->journal[0] ? session->journal : NULL,
-        .read_only = session->read_only || !session->journal[0],
+
         .relock_ms = options->relock_ms,
         .demo = demo,
         .fahrenheit = options->fahrenheit || file->fahrenheit,
@@ -72,11 +72,11 @@ bool session_run_console(struct session *session, const struct options *options,
         .save_report = save_report,
         .context = &visit,
     };
-    session->plan.depth = POLL_EVERYTHING;
-    session->plan.journal = console.read_only ? NULL : session->journal;
+    session->config.depth = DEPTH_EVERYTHING;
+    session->config.journal = session->read_only ? NULL : console.journal;
     return console_check(&console, error) && session_start(session, error) &&
-           poller_check_lines(session->poller, OPEN_PATIENCE_MS, error) &&
-           console_run(session->poller, &console, error);
+           source_wait_open(session->source, OPEN_PATIENCE_MS, error) &&
+           console_run(session->source, &console, error);
 }
 
 int cmd_console(const struct options *options)

@@ -45,8 +45,8 @@ int check_fail(const struct options *options, const struct error *error)
 int cmd_check(const struct options *options)
 {
     /* Text names only the units that have an alarm, and so needs only their kinds. */
-    struct session session = {.plan.depth =
-                                  options->format == FORMAT_TEXT ? POLL_ALARMS : POLL_NAMED_ALARMS};
+    struct session session = {.config.depth = options->format == FORMAT_TEXT ? DEPTH_ALARMS
+                                                                             : DEPTH_NAMED_ALARMS};
     struct error error;
     int status = EXIT_TROUBLE;
     if (session_prepare(&session, options, options->words[0], &error) &&
@@ -122,9 +122,11 @@ static int dump(struct session *session, const struct options *options, const ch
     if (!found && status != EXIT_TROUBLE)
         return cli_fail(EXIT_TROUBLE, &error);
     if (status == EXIT_PARTLY_READ) {
-        error_set(&error, "%s",
-                  session->saved ? "the saved dump does not hold everything"
-                                 : "not everything could be read; --trace FILE records why");
+        if (session->site.features.live)
+            error_set(&error, "not everything could be read; --trace FILE records why");
+        else
+            error_set(&error, "the saved %s does not hold everything",
+                      session->site.features.file_is);
         cli_fail(status, &error);
     }
     return status;
@@ -134,7 +136,7 @@ int cmd_dump(const struct options *options)
 {
     const char **ids = options->words;
     const char *target = session_take_target(&ids);
-    struct session session = {.plan = {.depth = POLL_EVERYTHING, .only = *ids ? ids : NULL}};
+    struct session session = {.config = {.depth = DEPTH_EVERYTHING, .only = *ids ? ids : NULL}};
     struct error error;
     bool read =
         session_prepare(&session, options, target, &error) && session_read(&session, &error);

@@ -11,8 +11,8 @@
 #include <sys/signalfd.h>
 #include <unistd.h>
 
-#define KNOCK_SERIAL_MS 100
-#define KNOCK_NETWORK_MS 250
+#define PING_SERIAL_MS 100
+#define PING_NETWORK_MS 250
 #define PROGRESS_WIDTH 60
 #define EXIT_NONE_FOUND 1
 
@@ -79,15 +79,15 @@ static void print_word(const char *word)
 }
 
 static void print_command(const struct options *options, const struct link_target *target,
-                          const struct scan_find *find)
+                          const struct scan_result *result)
 {
     struct serial serial = options->serial;
     fputs("  open it   vrftop", stdout);
     print_word(target->text);
     if (target->transport != LINK_BACNET)
-        printf(" -a %d", find->site.devices->address);
+        printf(" -a %d", result->site.devices->address);
     if (serial.baud || options->baud_count)
-        printf(" -b %d", find->baud);
+        printf(" -b %d", result->baud);
     if (serial.parity)
         printf(" -P %s", serial_parity_name(serial.parity));
     if (serial.stop_bits)
@@ -106,14 +106,14 @@ static void print_command(const struct options *options, const struct link_targe
 }
 
 static void print_find(const struct options *options, const struct link_target *target,
-                       const struct scan_find *find)
+                       const struct scan_result *result)
 {
-    const struct device *device = find->site.devices;
+    const struct device *device = result->site.devices;
     const struct map *map = device->map;
     printf("Address %d", device->address);
     if (target->transport == LINK_SERIAL)
-        printf(" at %d baud", find->baud);
-    if (find->any_address)
+        printf(" at %d baud", result->baud);
+    if (result->any_address)
         fputs(" (it answers at every address)", stdout);
     printf(": %s\n", map ? map->title : "not identified");
     if (map)
@@ -125,9 +125,9 @@ static void print_find(const struct options *options, const struct link_target *
         printf("  problem   %s\n", device->problem.text);
     else if (map)
         print_counts(device);
-    if (map && map->switches.banks && !find->any_address)
+    if (map && map->switches.banks && !result->any_address)
         print_switches(&map->switches, device->address);
-    print_command(options, target, find);
+    print_command(options, target, result);
     fflush(stdout);
 }
 
@@ -161,27 +161,27 @@ static const char *advice(enum link_transport transport, bool noise)
                  : "check the kind of target and the wiring behind it, or try a longer --timeout";
 }
 
-static int run_scan(const struct options *options, const struct scan_plan *plan)
+static int run_scan(const struct options *options, const struct scan_config *config)
 {
-    const struct link_target *target = &plan->link.target;
-    struct scan *scan = scan_new(plan);
-    struct scan_find find = {0};
+    const struct link_target *target = &config->link.target;
+    struct scan *scan = scan_new(config);
+    struct scan_result result = {0};
     struct error error;
     bool found = false;
     enum scan_step step = SCAN_NOBODY;
     while (step == SCAN_NOBODY || step == SCAN_FOUND) {
         show_progress(scan, target->transport == LINK_SERIAL);
-        step = scan_next(scan, &find, &error);
+        step = scan_next(scan, &result, &error);
         if (step != SCAN_NOBODY)
             show_progress(NULL, false);
         if (step == SCAN_FOUND)
-            print_find(options, target, &find);
+            print_find(options, target, &result);
         found |= step == SCAN_FOUND;
     }
     if (step == SCAN_STUCK)
         _exit(found ? 0 : EXIT_NONE_FOUND);
     struct scan_progress progress = scan_progress(scan);
-    site_free(&find.site);
+    site_free(&result.site);
     scan_free(scan);
 
     if (step == SCAN_FAILED)
@@ -212,53 +212,53 @@ static int catch_interrupt(struct error *error)
 }
 
 static bool make_plan(struct session *session, const struct options *options,
-                      struct scan_plan *plan, struct error *error)
+                      struct scan_config *config, struct error *error)
 {
     if (!session_prepare(session, options, options->words[0], error))
         return false;
-    if (session->saved)
-        return error_set(error, "%s is a file, not a serial port", session->saved);
-    *plan = (struct scan_plan){.link = session->plan.lines->link,
-                               .catalog = &session->catalog,
-                               .map = session->map,
-                               .addresses = options->addresses,
-                               .address_count = options->address_count,
-                               .bauds = options->bauds,
-                               .baud_count = options->baud_count};
-    bool serial = plan->link.target.transport == LINK_SERIAL;
-    if (plan->baud_count && !serial)
+    if (session->file_target)
+        return error_set(error, "%s is a file, not a serial port", session->file_target);
+    *config = (struct scan_config){.link = session->config.lines->link,
+                                   .catalog = &session->catalog,
+                                   .map = session->map,
+                                   .addresses = options->addresses,
+                                   .address_count = options->address_count,
+                                   .bauds = options->bauds,
+                                   .baud_count = options->baud_count};
+    bool serial = config->link.target.transport == LINK_SERIAL;
+    if (config->baud_count && !serial)
         return error_set(error, "--bauds is for serial ports; a serial server has its own setting");
-    if (!plan->address_count) {
+    if (!config->address_count) {
         int *all = arena_new(&session->arena, UINT8_MAX, sizeof *all);
         for (int address = 1; address <= UINT8_MAX; address++)
-            all[plan->address_count++] = address;
-        plan->addresses = all;
+            all[config->address_count++] = address;
+        config->addresses = all;
     }
 
     /* A short --timeout is for the empty addresses; a device that shows itself gets more. */
     int usual_ms = site_file_default_link().timeout_ms;
-    plan->knock_ms = serial ? KNOCK_SERIAL_MS : KNOCK_NETWORK_MS;
-    if (options->timeout_ms >= 0 || plan->link.timeout_ms > usual_ms ||
-        plan->link.target.transport == LINK_BACNET)
-        plan->knock_ms = plan->link.timeout_ms;
-    if (plan->link.timeout_ms < usual_ms)
-        plan->link.timeout_ms = usual_ms;
+    config->ping_ms = serial ? PING_SERIAL_MS : PING_NETWORK_MS;
+    if (options->timeout_ms >= 0 || config->link.timeout_ms > usual_ms ||
+        config->link.target.transport == LINK_BACNET)
+        config->ping_ms = config->link.timeout_ms;
+    if (config->link.timeout_ms < usual_ms)
+        config->link.timeout_ms = usual_ms;
 
-    if (!plan->map && !catalog_load_outlines(&session->catalog, error))
+    if (!config->map && !catalog_load_outlines(&session->catalog, error))
         return false;
-    plan->link.cancel_fd = catch_interrupt(error);
-    return plan->link.cancel_fd >= 0;
+    config->link.cancel_fd = catch_interrupt(error);
+    return config->link.cancel_fd >= 0;
 }
 
 int cmd_scan(const struct options *options)
 {
     struct session session = {0};
-    struct scan_plan plan = {0};
+    struct scan_config config = {0};
     struct error error;
     int status = EXIT_TROUBLE;
-    if (make_plan(&session, options, &plan, &error)) {
-        status = run_scan(options, &plan);
-        close(plan.link.cancel_fd);
+    if (make_plan(&session, options, &config, &error)) {
+        status = run_scan(options, &config);
+        close(config.link.cancel_fd);
     } else {
         cli_fail(status, &error);
     }

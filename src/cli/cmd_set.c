@@ -24,6 +24,7 @@ struct setting {
     struct session session;
     size_t device, unit;
     struct edit edit;
+    unsigned review;
     struct error error;
 };
 
@@ -99,11 +100,11 @@ static int add_change(struct setting *setting, const char *word)
 
 static void await_edit(struct setting *setting, struct edit *out)
 {
-    struct poller *poller = setting->session.poller;
-    for (poller_edit(poller, out); !edit_finished(out); poller_edit(poller, out)) {
+    struct source *source = setting->session.source;
+    for (source_edit_status(source, out); !edit_finished(out); source_edit_status(source, out)) {
         double progress;
-        poll(&(struct pollfd){.fd = poller_fd(poller), .events = POLLIN}, 1, 100);
-        poller_settled(poller, &progress);
+        poll(&(struct pollfd){.fd = source_fd(source), .events = POLLIN}, 1, 100);
+        source_first_read_done(source, &progress);
     }
 }
 
@@ -129,19 +130,19 @@ static void print_change(const struct change *change)
 static int review(struct setting *setting)
 {
     struct session *session = &setting->session;
-    struct edit rehearsal = {0};
-    edit_review(&setting->edit, &session->site);
-    if (!poller_rehearse(session->poller, &setting->edit, &setting->error))
+    struct edit refreshed = {0};
+    source_review(session->source, &setting->edit);
+    if (!source_refresh_review(session->source, &setting->error))
         return fail(setting, EXIT_TROUBLE);
-    await_edit(setting, &rehearsal);
-    bool failed = edit_count_outcome(&rehearsal, OUTCOME_FAILED);
-    error_set(&setting->error, "nothing was sent: %s", rehearsal.changes->detail);
-    edit_free(&rehearsal);
+    await_edit(setting, &refreshed);
+    bool failed = edit_count_outcome(&refreshed, OUTCOME_FAILED);
+    error_set(&setting->error, "nothing was sent: %s", refreshed.changes->detail);
+    edit_free(&refreshed);
     if (failed)
         return fail(setting, EXIT_TROUBLE);
 
-    poller_snapshot(session->poller, &session->site);
-    edit_review(&setting->edit, &session->site);
+    source_snapshot(session->source, &session->site);
+    setting->review = source_review(session->source, &setting->edit);
     const struct unit *unit = change_unit(setting->edit.changes, &session->site);
     const char *name = unit ? unit->name : "";
     printf("%s%s%s\n", setting->edit.changes->unit_id, name[0] ? " " : "", name);
@@ -168,42 +169,6 @@ static bool ask(const char *question, char *answer, size_t size)
     return answered;
 }
 
-static bool names_the_unit(const struct setting *setting, const char *id)
-{
-    size_t device, unit;
-    struct unit_id parsed;
-    struct error ignored;
-    return unit_id_parse(id, &parsed) && parsed.kind[0] &&
-           site_find_unit(&setting->session.site, id, &device, &unit, &ignored) &&
-           device == setting->device && unit == setting->unit;
-}
-
-static bool get_consent(struct setting *setting)
-{
-    const struct options *options = setting->options;
-    const char *id = setting->edit.changes->unit_id;
-    bool interactive = !options->yes && isatty(STDIN_FILENO), hazardous = false;
-    char question[128], answer[64];
-    for (size_t i = 0; i < setting->edit.count; i++)
-        hazardous |= setting->edit.changes[i].hazard[0] != '\0';
-
-    if (options->confirm && !names_the_unit(setting, options->confirm))
-        return error_set(&setting->error, "--confirm names another unit than %s", id);
-    if (hazardous && !options->confirm && !interactive)
-        return error_set(&setting->error, "this change is hazardous; to make it, add --confirm %s",
-                         id);
-    if (options->yes || options->dry_run)
-        return true;
-    if (!interactive)
-        return error_set(&setting->error, "there is no terminal to ask on; add --yes to go ahead");
-    error_set(&setting->error, "it was not agreed to");
-    text_format(question, sizeof question, "Type %s to send this: ", id);
-    if (hazardous && !options->confirm)
-        return ask(question, answer, sizeof answer) && names_the_unit(setting, answer);
-    return ask("Send this? [y/N] ", answer, sizeof answer) &&
-           (strcasecmp(answer, "y") == 0 || strcasecmp(answer, "yes") == 0);
-}
-
 /* Says why nothing was sent. With --yes nobody is there to be asked again. */
 static int report_unsent(struct setting *setting)
 {
@@ -222,12 +187,9 @@ static int report_unsent(struct setting *setting)
     return fail(setting, change->outcome == OUTCOME_FAILED ? EXIT_TROUBLE : EXIT_REFUSED);
 }
 
-static int submit(struct setting *setting)
+static int report_outcome(struct setting *setting)
 {
     struct edit *edit = &setting->edit;
-    fflush(stdout);
-    if (!poller_submit(setting->session.poller, edit, &setting->error))
-        return fail(setting, EXIT_REFUSED);
     await_edit(setting, edit);
 
     bool sent = false;
@@ -248,6 +210,69 @@ static int submit(struct setting *setting)
     return status;
 }
 
+/* `typed_id` may be NULL. */
+static enum submit_result try_submit(struct setting *setting, const char *typed_id, bool agreed)
+{
+    struct consent consent = {setting->review, agreed, &typed_id, typed_id ? 1 : 0};
+    fflush(stdout);
+    return source_submit(setting->session.source, &consent, &setting->error);
+}
+
+static int refuse(struct setting *setting)
+{
+    error_wrap(&setting->error, "refused, nothing sent");
+    return fail(setting, EXIT_REFUSED);
+}
+
+/* Asks on the terminal for what the source has said is `missing`, and submits again. */
+static int ask_and_submit(struct setting *setting, enum submit_result missing)
+{
+    char question[128] = "Send this? [y/N] ", answer[64];
+    bool needs_id = missing == SUBMIT_NEEDS_UNIT_ID;
+    if (needs_id)
+        text_format(question, sizeof question,
+                    "Type %s to send this: ", setting->edit.changes->unit_id);
+    bool agreed = ask(question, answer, sizeof answer) &&
+                  (needs_id || strcasecmp(answer, "y") == 0 || strcasecmp(answer, "yes") == 0);
+    enum submit_result result =
+        try_submit(setting, needs_id ? answer : setting->options->confirm, agreed);
+    if (result == SUBMIT_STARTED)
+        return report_outcome(setting);
+    if (result == SUBMIT_REFUSED)
+        return fail(setting, EXIT_REFUSED);
+    error_set(&setting->error, "it was not agreed to");
+    return refuse(setting);
+}
+
+/* Submits with the consent that the options give. The source says what more it needs, if anything.
+ */
+static int submit(struct setting *setting)
+{
+    const struct options *options = setting->options;
+    const char *id = setting->edit.changes->unit_id;
+    bool interactive = !options->yes && isatty(STDIN_FILENO);
+    enum submit_result result =
+        try_submit(setting, options->confirm, options->yes && !options->dry_run);
+    if (result == SUBMIT_STARTED)
+        return report_outcome(setting);
+    if (result == SUBMIT_REFUSED || result == SUBMIT_OUTDATED)
+        return fail(setting, EXIT_REFUSED);
+
+    if (result == SUBMIT_WRONG_UNIT) {
+        error_set(&setting->error, "--confirm names another unit than %s", id);
+    } else if (result == SUBMIT_NEEDS_UNIT_ID && !interactive) {
+        error_set(&setting->error, "this change is hazardous; to make it, add --confirm %s", id);
+    } else if (options->dry_run) {
+        puts("Dry run: this would be allowed. Nothing was sent.");
+        return EXIT_DONE;
+    } else if (interactive) {
+        return ask_and_submit(setting, result);
+    } else {
+        error_set(&setting->error, "there is no terminal to ask on; add --yes to go ahead");
+    }
+    return refuse(setting);
+}
+
 static int review_and_send(struct setting *setting)
 {
     int status = review(setting);
@@ -257,13 +282,7 @@ static int review_and_send(struct setting *setting)
         puts("Nothing to change.");
         return EXIT_DONE;
     }
-    if (!get_consent(setting)) {
-        error_wrap(&setting->error, "refused, nothing sent");
-        return fail(setting, EXIT_REFUSED);
-    }
-    if (setting->options->dry_run)
-        puts("Dry run: this would be allowed. Nothing was sent.");
-    return setting->options->dry_run ? EXIT_DONE : submit(setting);
+    return submit(setting);
 }
 
 static bool check_words(const char **words, struct error *error)
@@ -316,15 +335,13 @@ static int prepare(struct setting *setting, const char *target, const char **wor
     struct error *error = &setting->error;
     if (!check_words(words, error) || !session_prepare(session, setting->options, target, error))
         return fail(setting, EXIT_TROUBLE);
-    error_set(error, "refused, nothing sent: %s",
-              session->saved                ? "a saved dump is read-only"
-              : setting->options->read_only ? "--read-only is given"
-                                            : "the site file says read_only");
+    if (session->read_only)
+        error_set(error, "refused, nothing sent: %s", session->read_only);
     if (session->read_only ||
         (!session->journal[0] &&
          !journal_default_path(session->journal, sizeof session->journal, error)))
         return fail(setting, EXIT_REFUSED);
-    session->plan.journal = setting->options->dry_run ? NULL : session->journal;
+    session->config.journal = setting->options->dry_run ? NULL : session->journal;
     if (!session_read(session, error))
         return fail(setting, EXIT_TROUBLE);
 
@@ -341,7 +358,7 @@ int cmd_set(const struct options *options)
     const char *target = session_take_target(&words);
     const char *only[] = {words[0], NULL};
     struct setting setting = {.options = options,
-                              .session.plan = {.depth = POLL_EVERYTHING, .only = only}};
+                              .session.config = {.depth = DEPTH_EVERYTHING, .only = only}};
     int status = prepare(&setting, target, words);
     if (status == EXIT_DONE) {
         do

@@ -60,8 +60,8 @@ static bool run_demo(struct session *session, const struct options *given, const
         strrchr(session->journal, '/')[1] = '\0';
         text_append(session->journal, sizeof session->journal, "demo-journal.jsonl");
     }
-    session->plan.site_name = sim_site_name(sim);
-    return session_plan(session, &options, sim_target(sim), error) &&
+    session->config.site_name = sim_site_name(sim);
+    return session_configure(session, &options, sim_target(sim), error) &&
            session_run_console(session, &options, true, error);
 }
 

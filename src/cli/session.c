@@ -1,10 +1,11 @@
-/* Runs a planned session. */
+/* Opens a session's source, reads from it and closes it. */
 #include "cli/session.h"
 
 #include "base/clock.h"
 #include "base/text.h"
 #include "cli/commands.h"
-#include "report/saved.h"
+#include "saved/dump.h"
+#include "saved/saved_source.h"
 #include "site/verdict.h"
 
 #include <poll.h>
@@ -13,38 +14,37 @@
 
 #define PROGRESS_AFTER_MS 700
 
+/* This is the only place that knows the kinds of source. */
 bool session_start(struct session *session, struct error *error)
 {
-    if (!session->saved) {
-        session->poller = poller_start(&session->plan);
-        return true;
+    if (session->file_target) {
+        struct dump_options options = {&session->catalog, session->map, &session->names};
+        struct store *store = dump_load(session->file_target, &options, error);
+        session->source = store ? saved_source_open(store) : NULL;
+    } else {
+        session->source = poller_open(&session->config);
     }
-    struct site site = {0};
-    struct saved_source source = {&session->catalog, session->map, &session->names};
-    if (saved_load(&site, session->saved, &source, error))
-        session->poller = poller_replay(&site);
-    site_free(&site);
-    return session->poller != NULL;
+    return session->source != NULL;
 }
 
 bool session_read(struct session *session, struct error *error)
 {
-    session->plan.once = true;
+    session->config.once = true;
     if (!session_start(session, error))
         return false;
 
     int64_t show_ms = clock_ms() + PROGRESS_AFTER_MS;
     int shown = -1;
-    for (double progress; !poller_settled(session->poller, &progress);) {
+    for (double progress; !source_first_read_done(session->source, &progress);) {
         int percent = (int)(progress * 100);
         if (percent != shown && clock_ms() >= show_ms && isatty(STDERR_FILENO))
             fprintf(stderr, "\rreading %3d%%", shown = percent);
-        poll(&(struct pollfd){.fd = poller_fd(session->poller), .events = POLLIN}, 1,
+        poll(&(struct pollfd){.fd = source_fd(session->source), .events = POLLIN}, 1,
              PROGRESS_AFTER_MS);
     }
     if (shown >= 0)
         fputs("\r            \r", stderr);
-    poller_snapshot(session->poller, &session->site);
+    source_snapshot(session->source, &session->site);
     return true;
 }
 
@@ -94,7 +94,7 @@ void session_close(struct session *session)
 {
     site_free(&session->site);
     /* A thread that is still looking up a host name goes on using all this until the exit. */
-    if (session->poller && !poller_stop(session->poller))
+    if (session->source && !source_close(session->source))
         return;
     if (session->trace)
         fclose(session->trace);

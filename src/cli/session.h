@@ -1,5 +1,5 @@
-/* What the commands that look at a site share: the options and the site file made into a plan, and
- * a poller running on it. Main thread only. */
+/* What the commands that look at a site share: a configuration made from the options and the site
+ * file, and the source that is opened with it. Main thread only. */
 #ifndef CLI_SESSION_H
 #define CLI_SESSION_H
 
@@ -14,15 +14,16 @@ struct session {
     struct catalog catalog;
     struct site_file file;
     struct names names;
-    struct poll_plan plan; /* the caller sets `depth` and `only` */
-    const char *saved;     /* the path of a saved dump that stands for the lines; or NULL */
+    struct poll_config config; /* the caller sets `depth` and `only` */
+    const char
+        *file_target;      /* the path of a saved dump that takes the place of the lines; or NULL */
     const struct map *map; /* from --map */
-    bool partial;          /* the plan leaves out some of the site file's devices */
-    bool read_only;
+    bool partial;          /* the configuration leaves out some of the site file's devices */
+    const char *read_only; /* why nothing may be written; or NULL */
     char journal[PATH_MAX]; /* empty if there is no place for one */
     FILE *trace;
 
-    struct poller *poller;
+    struct source *source;
     struct site site; /* the snapshot after session_read() */
 };
 
@@ -30,20 +31,20 @@ struct session {
 const char *session_take_target(const char ***words);
 
 /* Settles lines, maps and names. Without a target the lines are the site file's. Sends nothing. */
-bool session_plan(struct session *session, const struct options *options, const char *target,
-                  struct error *error);
+bool session_configure(struct session *session, const struct options *options, const char *target,
+                       struct error *error);
 
 /* The same, after reading the site file if there is one. */
 bool session_prepare(struct session *session, const struct options *options, const char *target,
                      struct error *error);
 
-/* Starts the poller of a planned session. */
+/* Opens the source of a configured session. */
 bool session_start(struct session *session, struct error *error);
 
 /* Starts it for one read of the site, and waits for that, with progress on a terminal. */
 bool session_read(struct session *session, struct error *error);
 
-/* Runs the console on a planned session. */
+/* Runs the console on a configured session. */
 bool session_run_console(struct session *session, const struct options *options, bool demo,
                          struct error *error);
 

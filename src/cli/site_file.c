@@ -100,11 +100,11 @@ static bool read_units(struct reader *reader, const struct conf *group, struct n
     return true;
 }
 
-static bool is_taken(const struct site_file *file, const struct line_plan *line,
-                     const struct device_plan *device)
+static bool is_taken(const struct site_file *file, const struct line_config *line,
+                     const struct device_config *device)
 {
-    for (const struct line_plan *other = file->lines; other <= line; other++) {
-        for (const struct device_plan *each = other->devices;
+    for (const struct line_config *other = file->lines; other <= line; other++) {
+        for (const struct device_config *each = other->devices;
              each < other->devices + other->device_count; each++) {
             if ((other == line && each->address == device->address) ||
                 (device->id[0] && strcmp(each->id, device->id) == 0))
@@ -115,7 +115,7 @@ static bool is_taken(const struct site_file *file, const struct line_plan *line,
 }
 
 /* The id of the other gateway, or false for none. */
-static bool read_pair(struct reader *reader, const struct conf *group, struct device_plan *device)
+static bool read_pair(struct reader *reader, const struct conf *group, struct device_config *device)
 {
     const struct conf *pair = conf_child(group, "pair");
     if (!pair)
@@ -132,20 +132,20 @@ static bool read_pair(struct reader *reader, const struct conf *group, struct de
     return true;
 }
 
-static bool names_partner(const struct device_plan *device, const char *id)
+static bool names_partner(const struct device_config *device, const char *id)
 {
     return id[0] && strcmp(device->partner, id) == 0;
 }
 
 /* A device's partner must exist, and neither may be claimed by a third. */
 static bool check_pair(struct reader *reader, const struct conf *group,
-                       const struct device_plan *device)
+                       const struct device_config *device)
 {
     const struct site_file *file = reader->file;
     bool found = false, clash = false;
-    for (const struct line_plan *line = file->lines; line < file->lines + file->line_count;
+    for (const struct line_config *line = file->lines; line < file->lines + file->line_count;
          line++) {
-        for (const struct device_plan *other = line->devices;
+        for (const struct device_config *other = line->devices;
              other < line->devices + line->device_count; other++) {
             if (other != device && names_partner(device, other->id)) {
                 found = true;
@@ -165,9 +165,9 @@ static bool check_pair(struct reader *reader, const struct conf *group,
 
 static bool check_pairs(struct reader *reader, const struct conf *lines)
 {
-    const struct line_plan *line = reader->file->lines;
+    const struct line_config *line = reader->file->lines;
     CONF_EACH (group, lines) {
-        const struct device_plan *device = line++->devices;
+        const struct device_config *device = line++->devices;
         CONF_EACH (entry, conf_child(group, "devices")) {
             if (device->partner[0] && !check_pair(reader, entry, device))
                 return false;
@@ -181,7 +181,7 @@ static bool check_pairs(struct reader *reader, const struct conf *lines)
 static bool tie_to_device(const struct site_file *file, struct name *unit)
 {
     for (size_t l = 0; l < file->line_count; l++) {
-        const struct line_plan *line = &file->lines[l];
+        const struct line_config *line = &file->lines[l];
         for (size_t d = 0; d < line->device_count; d++) {
             char prefix[sizeof unit->id.device];
             text_format(prefix, sizeof prefix, "%s/", line->devices[d].id);
@@ -213,9 +213,9 @@ static bool tie_expected_units(struct reader *reader)
     return true;
 }
 
-static bool read_device(struct reader *reader, const struct conf *group, struct line_plan *line)
+static bool read_device(struct reader *reader, const struct conf *group, struct line_config *line)
 {
-    struct device_plan device = {.address = 1};
+    struct device_config device = {.address = 1};
     const char *map = NULL, *id = "";
     if (!conf_check_keys(group, device_keys, reader->error) ||
         !conf_int(group, "address", 1, 255, &device.address, reader->error) ||
@@ -265,12 +265,12 @@ static bool read_link(struct reader *reader, const struct conf *group, struct li
 static bool read_line(struct reader *reader, const struct conf *group)
 {
     struct site_file *file = reader->file;
-    struct line_plan *line = &file->lines[file->line_count++];
+    struct line_config *line = &file->lines[file->line_count++];
     const struct conf *devices;
     if (!check_keys(group, line_keys, reader->error) || !read_link(reader, group, &line->link) ||
         !conf_nested(group, "devices", CONF_LIST, &devices, reader->error))
         return false;
-    for (const struct line_plan *other = file->lines; other < line; other++) {
+    for (const struct line_config *other = file->lines; other < line; other++) {
         if (site_file_same_target(&other->link.target, &line->link.target))
             return conf_fail(group, reader->error,
                              "this target is listed twice; put all its devices in one line");

@@ -12,7 +12,7 @@ struct site_file {
     const char *name, *theme, *journal, *names, *names_encoding; /* NULL where not stated */
     bool read_only, fahrenheit, mouse;
     int interval_ms; /* 0 where not stated */
-    struct line_plan *lines;
+    struct line_config *lines;
     size_t line_count;
     struct names units; /* free it with names_free(), even after a failure */
 };

@@ -1,6 +1,7 @@
 /* An edit: changes to one or more units, with what the rules say of them and how they ended.
  *
- * Every write goes the same way: edit_add(), edit_review(), the user's consent, poller_submit().
+ * Every write goes the same way: edit_add(), source_review(), and source_submit() with the user's
+ * consent.
  * The changes to one unit stand or fall together. An edit is owned by its caller. */
 #ifndef EDIT_EDIT_H
 #define EDIT_EDIT_H

@@ -2,7 +2,8 @@
 
 #include "base/text.h"
 #include "edit/judgement.h"
-#include "site/update.h"
+#include "site/condition.h"
+#include "site/discovery.h"
 #include "site/verdict.h"
 
 #include <string.h>
@@ -55,7 +56,7 @@ static enum truth follows(struct judgement *judgement, const struct point *comma
     struct condition_context inquiry = {.site = judgement->site,
                                         .device = judgement->device,
                                         .depends = note_need,
-                                        .context = &needs,
+                                        .user = &needs,
                                         .unchecked = true};
     enum truth truth = condition_test(&inquiry, unit, command->effect);
     judgement_needs(judgement, unit, unit->kind->link_fault);

@@ -1,6 +1,7 @@
 #include "edit/judgement.h"
 
-#include "site/update.h"
+#include "site/condition.h"
+#include "site/discovery.h"
 
 #include <string.h>
 
@@ -97,9 +98,9 @@ static struct condition_context inquiry_of(struct judgement *judgement)
 {
     return (struct condition_context){.site = judgement->site,
                                       .device = judgement->device,
-                                      .overlay = overlay,
+                                      .override = overlay,
                                       .depends = depends,
-                                      .context = judgement,
+                                      .user = judgement,
                                       .both_gateways = true};
 }
 
@@ -146,8 +147,8 @@ const char *judgement_obstacle(const struct judgement *judgement)
 {
     const struct unit *unit = judgement->unit;
     const struct point *point = judgement->change->point;
-    if (judgement->site->saved)
-        return "this is a saved dump, not a live site";
+    if (!judgement->site->features.live)
+        return "this is a saved file, not a live site";
     if (judgement->device->contradicted)
         return "the device does not answer as its map says, so nothing is written to it; leave out "
                "--map";

@@ -6,67 +6,69 @@
 #include <poll.h>
 #include <stdlib.h>
 
-#define KNOCK_ATTEMPTS 3
+#define PING_ATTEMPTS 3
 
-/* A server that answers all of these alike is taken to ignore the address. */
-static const int unlikely[] = {199, 223, 241};
+/* A server that gives the same answer at all these addresses is taken to ignore the address. */
+static const int unlikely_addresses[] = {199, 223, 241};
 
-struct answer {
+struct ping_answer {
     enum link_result result;
     uint32_t raw;
 };
 
 struct scan {
-    struct scan_plan plan;
-    struct address door; /* the cell to ask for */
-    struct link *link;   /* NULL while closed */
+    struct scan_config config;
+    struct address ping_cell; /* the cell that a ping reads */
+    struct link *link;        /* NULL while closed */
     int link_timeout_ms;
-    uint64_t strays;           /* how many of the link's have been acted on */
-    struct device_plan device; /* for the poller, which may outlast a call */
-    struct line_plan line;
+    uint64_t strays;             /* the link's count of stray replies when it was last checked */
+    struct device_config device; /* for the poller, which may outlive a call */
+    struct line_config line;
 
-    size_t next, total; /* knocks: every address at the first baud rate, then at the next */
-    size_t careful_end; /* the knocks before this one wait the link's whole timeout */
+    size_t next, total;      /* pings: every address at the first baud rate, then at the next */
+    size_t full_timeout_end; /* the pings before this one wait for the link's full timeout */
     bool found[UINT8_MAX + 1];
     size_t found_count;
     bool noise;
-    int64_t silence_ms; /* how long the last unanswered knock took */
-    int64_t late_ms;    /* until when a slow device may answer a short knock on this link */
+    int64_t silence_ms; /* how long the last unanswered ping took */
+    int64_t late_ms;    /* until when a slow device may answer a short ping on this link */
 
-    bool surveyed;
-    struct answer background; /* what an address with no device gives */
+    bool background_known;
+    struct ping_answer background; /* the answer of an address with no device */
 };
 
 /* The map that identification tries first; NULL if none suits the transport. */
-static const struct map *likeliest(const struct scan_plan *plan)
+static const struct map *likeliest_map(const struct scan_config *config)
 {
-    for (size_t i = 0; i < plan->catalog->outline_count && !plan->map; i++) {
-        const struct map *map = plan->catalog->outlines[i];
+    for (size_t i = 0; i < config->catalog->outline_count && !config->map; i++) {
+        const struct map *map = config->catalog->outlines[i];
         if (map->probe_count &&
-            link_supports_space(plan->link.target.transport, map->probes->at.space))
+            link_supports_space(config->link.target.transport, map->probes->at.space))
             return map;
     }
-    return plan->map;
+    return config->map;
 }
 
-struct scan *scan_new(const struct scan_plan *plan)
+struct scan *scan_new(const struct scan_config *config)
 {
     struct scan *scan = memory_new(1, sizeof *scan);
-    scan->plan = *plan;
+    scan->config = *config;
     /* A BACnet device has no address but its host. */
-    if (plan->link.target.transport == LINK_BACNET)
-        scan->plan.address_count = 1;
-    scan->total = scan->plan.address_count * (plan->baud_count ? plan->baud_count : 1);
-    scan->silence_ms = plan->knock_ms;
+    if (config->link.target.transport == LINK_BACNET)
+        scan->config.address_count = 1;
+    scan->total = scan->config.address_count * (config->baud_count ? config->baud_count : 1);
+    scan->silence_ms = config->ping_ms;
     scan->background.result = LINK_TIMEOUT;
 
-    /* Any cell will do, since a refusal is an answer too; but some devices never refuse. */
-    const struct map *map = likeliest(plan);
-    scan->door = map && map->probe_count ? map->probes->at : (struct address){SPACE_HOLDING, 0};
+    /* A refusal is an answer too, but some devices ignore a read that they cannot serve. So the
+     * ping reads a cell that the likeliest_map device has. */
+    const struct map *map = likeliest_map(config);
+    scan->ping_cell =
+        map && map->probe_count ? map->probes->at : (struct address){SPACE_HOLDING, 0};
     return scan;
 }
 
-static void hang_up(struct scan *scan)
+static void close_link(struct scan *scan)
 {
     link_free(scan->link);
     scan->link = NULL;
@@ -76,22 +78,22 @@ static void hang_up(struct scan *scan)
 
 void scan_free(struct scan *scan)
 {
-    hang_up(scan);
+    close_link(scan);
     free(scan);
 }
 
-/* The link's options for knock `n`, with the serial settings that the user left open still open. */
+/* The link's options for ping `n`. Serial settings that the user did not give stay unset. */
 static struct link_options options_at(const struct scan *scan, size_t n)
 {
-    struct link_options options = scan->plan.link;
-    if (scan->plan.baud_count)
-        options.serial.baud = scan->plan.bauds[n / scan->plan.address_count];
+    struct link_options options = scan->config.link;
+    if (scan->config.baud_count)
+        options.serial.baud = scan->config.bauds[n / scan->config.address_count];
     return options;
 }
 
 static struct serial serial_at(const struct scan *scan, size_t n)
 {
-    const struct map *map = likeliest(&scan->plan);
+    const struct map *map = likeliest_map(&scan->config);
     struct serial serial = options_at(scan, n).serial;
     return serial_merge(map ? serial_merge(serial, map->serial) : serial,
                         (struct serial){9600, 'N', 1});
@@ -99,147 +101,150 @@ static struct serial serial_at(const struct scan *scan, size_t n)
 
 static int address_at(const struct scan *scan, size_t n)
 {
-    return scan->plan.addresses[n % scan->plan.address_count];
+    return scan->config.addresses[n % scan->config.address_count];
 }
 
 static int next_timeout_ms(const struct scan *scan)
 {
-    /* After the last knock nobody would hear a slow device. */
+    /* A slow device's reply to the last ping would come after the scan had ended. */
     bool last_chance = scan->next + 1 == scan->total && !scan->found_count;
-    return scan->next < scan->careful_end || last_chance ? scan->plan.link.timeout_ms
-                                                         : scan->plan.knock_ms;
+    return scan->next < scan->full_timeout_end || last_chance ? scan->config.link.timeout_ms
+                                                              : scan->config.ping_ms;
 }
 
 static void prepare_link(struct scan *scan)
 {
-    struct link_options options = scan->plan.link;
+    struct link_options options = scan->config.link;
     options.serial = serial_at(scan, scan->next);
     options.timeout_ms = next_timeout_ms(scan);
     if (options.timeout_ms != scan->link_timeout_ms)
-        hang_up(scan);
+        close_link(scan);
     if (!scan->link)
         scan->link = link_new(&options);
     scan->link_timeout_ms = options.timeout_ms;
     link_set_serial(scan->link, options.serial);
 }
 
-static struct answer knock(struct scan *scan, int address, struct error *error)
+static struct ping_answer ping(struct scan *scan, int address, struct error *error)
 {
-    struct link_cell cell = {.address = scan->door};
+    struct link_cell cell = {.address = scan->ping_cell};
     enum link_result result = LINK_DAMAGED;
-    for (int i = 0; i < KNOCK_ATTEMPTS && result == LINK_DAMAGED; i++)
+    for (int i = 0; i < PING_ATTEMPTS && result == LINK_DAMAGED; i++)
         result = link_read(scan->link, address, &cell, 1, error);
     scan->noise |= result == LINK_DAMAGED;
-    return (struct answer){result, result == LINK_OK ? cell.raw : 0};
+    return (struct ping_answer){result, result == LINK_OK ? cell.raw : 0};
 }
 
-static bool alive(struct answer answer)
+static bool is_reply(struct ping_answer answer)
 {
     return answer.result == LINK_OK || answer.result == LINK_REFUSED ||
            answer.result == LINK_NO_DATA || answer.result == LINK_BUSY;
 }
 
-static bool alike(struct answer a, struct answer b)
+static bool same_answer(struct ping_answer a, struct ping_answer b)
 {
     return a.result == b.result && a.raw == b.raw;
 }
 
 /* Many Modbus TCP devices serve every address, and some bridges refuse for absent devices. */
-static void survey(struct scan *scan)
+static void learn_background(struct scan *scan)
 {
     struct error ignored;
-    scan->surveyed = true;
-    if (scan->plan.link.target.transport == LINK_BACNET || scan->total == 1)
+    scan->background_known = true;
+    if (scan->config.link.target.transport == LINK_BACNET || scan->total == 1)
         return;
-    struct answer first = knock(scan, unlikely[0], &ignored);
-    for (size_t i = 1; i < COUNT_OF(unlikely); i++) {
-        if (!alive(first) || !alike(first, knock(scan, unlikely[i], &ignored)))
+    struct ping_answer first = ping(scan, unlikely_addresses[0], &ignored);
+    for (size_t i = 1; i < COUNT_OF(unlikely_addresses); i++) {
+        if (!is_reply(first) || !same_answer(first, ping(scan, unlikely_addresses[i], &ignored)))
             return;
     }
     scan->background = first;
 }
 
-static void await_poller(struct poller *poller, int cancel_fd)
+static void await_poller(struct source *poller, int cancel_fd)
 {
     struct pollfd watched[] = {{.fd = cancel_fd, .events = POLLIN},
-                               {.fd = poller_fd(poller), .events = POLLIN}};
+                               {.fd = source_fd(poller), .events = POLLIN}};
     double progress = 0;
-    while (!watched[0].revents && !poller_settled(poller, &progress))
+    while (!watched[0].revents && !source_first_read_done(poller, &progress))
         poll(watched, COUNT_OF(watched), -1);
 }
 
-/* Even if cancelled this reports the device, as far as it is known. */
-static enum scan_step identify(struct scan *scan, size_t n, struct scan_find *find,
+/* If it is cancelled, it still reports the device, as far as that is known. */
+static enum scan_step identify(struct scan *scan, size_t n, struct scan_result *result,
                                struct error *error)
 {
-    scan->device = (struct device_plan){.address = address_at(scan, n), .map = scan->plan.map};
-    scan->line = (struct line_plan){options_at(scan, n), &scan->device, 1};
-    struct poll_plan plan = {.site_name = "",
-                             .lines = &scan->line,
-                             .line_count = 1,
-                             .catalog = scan->plan.catalog,
-                             .depth = POLL_UNITS,
-                             .once = true};
-    hang_up(scan); /* the poller needs the port */
-    struct poller *poller = poller_start(&plan);
-    await_poller(poller, scan->plan.link.cancel_fd);
-    poller_snapshot(poller, &find->site);
-    if (!poller_stop(poller))
+    scan->device = (struct device_config){.address = address_at(scan, n), .map = scan->config.map};
+    scan->line = (struct line_config){options_at(scan, n), &scan->device, 1};
+    struct poll_config config = {.site_name = "",
+                                 .lines = &scan->line,
+                                 .line_count = 1,
+                                 .catalog = scan->config.catalog,
+                                 .depth = DEPTH_UNITS,
+                                 .once = true};
+    close_link(scan); /* the poller needs the port */
+    struct source *poller = poller_open(&config);
+    await_poller(poller, scan->config.link.cancel_fd);
+    source_snapshot(poller, &result->site);
+    if (!source_close(poller))
         return SCAN_STUCK;
 
-    if (find->site.devices->state == DEVICE_PAUSED) {
-        *error = find->site.devices->problem;
+    if (result->site.devices->state == DEVICE_PAUSED) {
+        *error = result->site.devices->problem;
         return SCAN_FAILED;
     }
-    find->baud = serial_at(scan, n).baud;
-    find->any_address = false;
+    result->baud = serial_at(scan, n).baud;
+    result->any_address = false;
     scan->found[scan->device.address] = true;
     scan->found_count++;
     return SCAN_FOUND;
 }
 
-static enum scan_step finish(struct scan *scan, struct scan_find *find, struct error *error)
+static enum scan_step finish(struct scan *scan, struct scan_result *result, struct error *error)
 {
-    if (scan->found_count || !alive(scan->background))
+    if (scan->found_count || !is_reply(scan->background))
         return SCAN_DONE;
-    enum scan_step step = identify(scan, 0, find, error);
-    find->any_address = true;
+    enum scan_step step = identify(scan, 0, result, error);
+    result->any_address = true;
     return step;
 }
 
-/* A reply that fits no knock comes from a device slower than the knock: go back for it. */
-static void go_back_for_strays(struct scan *scan)
+/* A reply that matches no ping comes from a device that is slower than the short timeout. The last
+ * addresses are then tried again with the full timeout. */
+static void retry_slow_devices(struct scan *scan)
 {
     uint64_t known = scan->strays;
     scan->strays = link_traffic(scan->link)->strays;
-    size_t reach = (size_t)(scan->plan.link.timeout_ms / scan->plan.knock_ms);
-    if (scan->strays == known || reach < 2 || scan->next <= scan->careful_end)
+    size_t reach = (size_t)(scan->config.link.timeout_ms / scan->config.ping_ms);
+    if (scan->strays == known || reach < 2 || scan->next <= scan->full_timeout_end)
         return;
-    size_t from = scan->next - scan->careful_end > reach ? scan->next - reach : scan->careful_end;
-    scan->careful_end = scan->next;
+    size_t from =
+        scan->next - scan->full_timeout_end > reach ? scan->next - reach : scan->full_timeout_end;
+    scan->full_timeout_end = scan->next;
     scan->next = from;
 }
 
-/* Call it before the link is given up: the next would take a late reply for another master's. */
+/* Call it before the link is closed, or the next link would take a late reply for another master's.
+ */
 static void await_slow_devices(struct scan *scan)
 {
     int64_t left_ms = scan->late_ms - clock_ms();
     scan->late_ms = 0;
     if (left_ms > 0) {
-        struct pollfd cancel = {.fd = scan->plan.link.cancel_fd, .events = POLLIN};
+        struct pollfd cancel = {.fd = scan->config.link.cancel_fd, .events = POLLIN};
         struct error ignored;
         poll(&cancel, 1, (int)left_ms);
         link_await_late_reply(scan->link, &ignored);
     }
-    go_back_for_strays(scan);
+    retry_slow_devices(scan);
 }
 
-enum scan_step scan_next(struct scan *scan, struct scan_find *find, struct error *error)
+enum scan_step scan_next(struct scan *scan, struct scan_result *result, struct error *error)
 {
     while (scan->next < scan->total && scan->found[address_at(scan, scan->next)])
         scan->next++;
     if (scan->next == scan->total)
-        return finish(scan, find, error);
+        return finish(scan, result, error);
 
     if (scan->late_ms && next_timeout_ms(scan) != scan->link_timeout_ms) {
         await_slow_devices(scan);
@@ -248,25 +253,25 @@ enum scan_step scan_next(struct scan *scan, struct scan_find *find, struct error
     prepare_link(scan);
     size_t n = scan->next++;
     int64_t began = clock_ms();
-    struct answer answer = knock(scan, address_at(scan, n), error);
+    struct ping_answer answer = ping(scan, address_at(scan, n), error);
     if (answer.result == LINK_CANCELLED) {
         scan->next = n;
         return SCAN_CANCELLED;
     }
     if (answer.result == LINK_DOWN || answer.result == LINK_OTHER_MASTER)
         return SCAN_FAILED;
-    if (answer.result == LINK_TIMEOUT && n >= scan->careful_end)
+    if (answer.result == LINK_TIMEOUT && n >= scan->full_timeout_end)
         scan->silence_ms = clock_ms() - began;
-    if (answer.result == LINK_TIMEOUT && scan->link_timeout_ms < scan->plan.link.timeout_ms)
-        scan->late_ms = began + scan->plan.link.timeout_ms;
-    go_back_for_strays(scan);
+    if (answer.result == LINK_TIMEOUT && scan->link_timeout_ms < scan->config.link.timeout_ms)
+        scan->late_ms = began + scan->config.link.timeout_ms;
+    retry_slow_devices(scan);
 
-    if (alive(answer) && !scan->surveyed)
-        survey(scan);
-    if (!alive(answer) || alike(answer, scan->background))
+    if (is_reply(answer) && !scan->background_known)
+        learn_background(scan);
+    if (!is_reply(answer) || same_answer(answer, scan->background))
         return SCAN_NOBODY;
     await_slow_devices(scan);
-    return identify(scan, n, find, error);
+    return identify(scan, n, result, error);
 }
 
 struct scan_progress scan_progress(const struct scan *scan)

@@ -30,7 +30,7 @@ struct report_counts report_counts(const struct verdict *verdict)
 bool report_has_alarm(const struct device *device, const struct unit *unit,
                       const struct alarm *alarm)
 {
-    return alarm->active && !alarm->twin &&
+    return alarm->active && alarm_listed(alarm) &&
            (alarm->point ? &device->units[alarm->unit] == unit : !unit);
 }
 
@@ -48,11 +48,16 @@ bool report_has_unit(const struct report *report, const struct device *device,
         if (*only == unit)
             return true;
     }
+    if (report->only || !unit->present)
+        return false;
+    if (unit_listed(unit))
+        return true;
+    /* A unit that the other gateway of a pair lists too is shown if it has, or may have, an alarm
+     * of its own. */
     bool own_alarm = false;
-    for (size_t i = 0; unit->twin && i < device->alarm_count; i++)
+    for (size_t i = 0; i < device->alarm_count; i++)
         own_alarm |= report_has_alarm(device, unit, &device->alarms[i]);
-    bool unread = unit->twin && !unit_alarms_known(report->site, device, unit);
-    return !report->only && (unit_listed(unit) || own_alarm || unread);
+    return own_alarm || !unit_alarms_known(report->site, device, unit);
 }
 
 bool report_has_point(const struct report *report, const struct device *device,
@@ -132,7 +137,7 @@ void report_verdict_line(const struct site *site, char *out, size_t size)
     append_doubts(site, &verdict, words, sizeof words);
     append_named_absent(site, words, sizeof words);
     text_format(out, size, "VRF %s - %s", health, words);
-    if (site->saved) {
+    if (!site->features.live) {
         char time[32];
         clock_format_utc(site->time, time, sizeof time);
         text_append(out, size, "; saved %s", time);

@@ -1,82 +1,82 @@
-/* Judges a map's conditions on a device, following relations from unit to unit, and if asked to the
- * other gateway of a pair. */
-#include "site/reading.h"
+#include "site/condition.h"
 
 /* One test of a condition, on one unit. */
-struct question {
-    const struct condition_context *inquiry;
+struct condition_subject {
+    const struct condition_context *context;
     const struct unit *unit;
 };
 
-static struct value ask(const struct condition_context *inquiry, const struct unit *unit,
-                        const struct point *point, bool old)
+static struct value get_value(const struct condition_context *context, const struct unit *unit,
+                              const struct point *point, bool old)
 {
     struct value value;
-    if (inquiry->overlay && inquiry->overlay(inquiry->context, unit, point, old, &value))
+    if (context->override && context->override(context->user, unit, point, old, &value))
         return value;
-    if (inquiry->depends)
-        inquiry->depends(inquiry->context, unit, point);
-    return (inquiry->unchecked ? unit_unchecked_value : unit_value)(
-        inquiry->site, site_device_of(inquiry->site, unit), unit, point);
+    if (context->depends)
+        context->depends(context->user, unit, point);
+    return (context->unchecked ? unit_unchecked_value : unit_value)(
+        context->site, site_device_of(context->site, unit), unit, point);
 }
 
-/* The other gateway of a pair if the inquiry covers it, or NULL. */
-static const struct device *second_gateway(const struct condition_context *inquiry)
+/* The other gateway of a pair if the context includes it, or NULL. */
+static const struct device *second_gateway(const struct condition_context *context)
 {
-    const struct device *device = inquiry->device;
-    return inquiry->both_gateways && device->paired ? &inquiry->site->devices[device->partner]
+    const struct device *device = context->device;
+    return context->both_gateways && device->paired ? &context->site->devices[device->partner]
                                                     : NULL;
 }
 
-/* These two return the related unit. Without one, *doubt says why that is not certain, if so. */
-static const struct unit *find_numbered(const struct condition_context *inquiry,
+/* find_numbered() and find_flagged() return the related unit. If they return NULL, *quality is
+ * QUALITY_GOOD when there certainly is none, and otherwise says why that is not known. */
+static const struct unit *find_numbered(const struct condition_context *context,
                                         const struct unit *unit, const struct relation *relation,
-                                        enum quality *doubt)
+                                        enum quality *quality)
 {
     const struct unit_type *type = relation->target->type;
     const struct unit *units =
-        &inquiry->device->units[device_unit_index(inquiry->device, type, 0, 0)];
-    struct value number = ask(inquiry, unit, relation->number, false);
+        &context->device->units[device_unit_index(context->device, type, 0, 0)];
+    struct value number = get_value(context, unit, relation->number, false);
     for (int slot = 0; value_known(&number) && slot < type_slots(type); slot++) {
         if (units[slot].present && units[slot].number == number.number)
             return &units[slot];
     }
-    *doubt = number.quality == QUALITY_UNREAD ? QUALITY_UNREAD : QUALITY_INVALID;
+    *quality = number.quality == QUALITY_UNREAD ? QUALITY_UNREAD : QUALITY_INVALID;
     return NULL;
 }
 
-static void ask_reference(void *context, const struct reference *reference)
+static void get_reference(void *user, const struct reference *reference)
 {
-    const struct question *question = context;
-    const struct device *device = site_device_of(question->inquiry->site, question->unit);
-    ask(question->inquiry, reference_unit(device, question->unit, reference), reference->point,
-        true);
+    const struct condition_subject *subject = user;
+    const struct device *device = site_device_of(subject->context->site, subject->unit);
+    get_value(subject->context, reference_unit(device, subject->unit, reference), reference->point,
+              true);
 }
 
-/* The first unit with the flag is the one. So the result also rests on every earlier slot, which
- * may have got a unit or the flag since it was read. */
-static void depend_on_passed(const struct condition_context *inquiry, const struct unit *other,
-                             const struct relation *relation)
+/* The search returns the first unit that has the flag. So its result also depends on every earlier
+ * slot, which may have gained a unit or the flag since it was read. */
+static void depend_on_skipped(const struct condition_context *context, const struct unit *other,
+                              const struct relation *relation)
 {
-    if (!inquiry->depends)
+    if (!context->depends)
         return;
     if (other->present)
-        ask(inquiry, other, relation->flag, true);
+        get_value(context, other, relation->flag, true);
     else
-        expr_visit(other->type->present, ask_reference, &(struct question){inquiry, other});
+        expr_visit(other->type->present, get_reference,
+                   &(struct condition_subject){context, other});
 }
 
 /* A search for the unit that has a relation's flag, in the same group as `unit`. */
-struct search {
+struct flag_search {
     const struct unit *unit;
     const struct relation *relation;
     struct value group;
     const struct unit *found;
-    enum quality doubt;
+    enum quality quality;
 };
 
-static void search_device(const struct condition_context *inquiry, const struct device *device,
-                          struct search *search)
+static void search_device(const struct condition_context *context, const struct device *device,
+                          struct flag_search *search)
 {
     const struct relation *relation = search->relation;
     const struct unit *unit = search->unit;
@@ -84,101 +84,102 @@ static void search_device(const struct condition_context *inquiry, const struct 
         &device->units[device_unit_index(device, unit->type, 0, unit->outer)];
     for (const struct unit *other = units; other < units + type_slots(unit->type); other++) {
         if (!other->present && !search->found)
-            depend_on_passed(inquiry, other, relation);
+            depend_on_skipped(context, other, relation);
         if (other == unit || !other->present ||
             (other->kind_known && other->kind != relation->target))
             continue;
-        struct value flag = unit_unchecked_value(inquiry->site, device, other, relation->flag);
-        struct value theirs = unit_unchecked_value(inquiry->site, device, other, relation->same);
+        struct value flag = unit_unchecked_value(context->site, device, other, relation->flag);
+        struct value theirs = unit_unchecked_value(context->site, device, other, relation->same);
         if (theirs.quality != QUALITY_UNREAD && !codec_same(&search->group, &theirs))
             continue;
-        bool raised = inquiry->overlay &&
-                      inquiry->overlay(inquiry->context, other, relation->flag, false, &flag);
+        bool overridden = context->override &&
+                          context->override(context->user, other, relation->flag, false, &flag);
         if (flag.quality != QUALITY_UNREAD && !codec_is_on(&flag)) {
             if (!search->found)
-                depend_on_passed(inquiry, other, relation);
+                depend_on_skipped(context, other, relation);
             continue;
         }
-        ask(inquiry, other, relation->flag, true);
+        get_value(context, other, relation->flag, true);
         if (flag.quality != QUALITY_UNREAD)
-            ask(inquiry, other, relation->same, true);
+            get_value(context, other, relation->same, true);
         if (flag.quality == QUALITY_UNREAD || theirs.quality == QUALITY_UNREAD)
-            search->doubt = QUALITY_UNREAD;
-        else if (raised || !search->found)
+            search->quality = QUALITY_UNREAD;
+        else if (overridden || !search->found)
             search->found = other;
     }
 }
 
-static const struct unit *find_flagged(const struct condition_context *inquiry,
+static const struct unit *find_flagged(const struct condition_context *context,
                                        const struct unit *unit, const struct relation *relation,
-                                       enum quality *doubt)
+                                       enum quality *quality)
 {
-    struct search search = {unit, relation, ask(inquiry, unit, relation->same, false),
-                            .doubt = QUALITY_GOOD};
+    struct flag_search search = {unit, relation, get_value(context, unit, relation->same, false),
+                                 .quality = QUALITY_GOOD};
     if (!value_known(&search.group)) {
-        *doubt = search.group.quality;
+        *quality = search.group.quality;
         return NULL;
     }
-    search_device(inquiry, inquiry->device, &search);
-    const struct device *second = second_gateway(inquiry);
-    bool comparable = second && second->map == inquiry->device->map;
+    search_device(context, context->device, &search);
+    const struct device *second = second_gateway(context);
+    bool comparable = second && second->map == context->device->map;
     if (comparable)
-        search_device(inquiry, second, &search);
-    *doubt = second && (!comparable || device_lost(second)) ? QUALITY_UNREAD : search.doubt;
+        search_device(context, second, &search);
+    *quality = second && (!comparable || device_lost(second)) ? QUALITY_UNREAD : search.quality;
     return search.found;
 }
 
-static const struct unit *find_related(const struct condition_context *inquiry,
+static const struct unit *find_related(const struct condition_context *context,
                                        const struct unit *unit, const struct relation *relation,
-                                       enum quality *doubt)
+                                       enum quality *quality)
 {
-    return (relation->number ? find_numbered : find_flagged)(inquiry, unit, relation, doubt);
+    return (relation->number ? find_numbered : find_flagged)(context, unit, relation, quality);
 }
 
-const struct unit *condition_related_unit(const struct condition_context *inquiry,
+const struct unit *condition_related_unit(const struct condition_context *context,
                                           const struct unit *unit, const struct relation *relation)
 {
-    enum quality doubt;
-    return find_related(inquiry, unit, relation, &doubt);
+    enum quality quality;
+    return find_related(context, unit, relation, &quality);
 }
 
-/* An alarm of one gateway, such as its fire input, holds for the whole site of a pair. */
-static void add_second_alarm(const struct condition_context *inquiry, const struct unit *unit,
+/* A gateway's own alarm, such as its fire input, applies to the units of both gateways of a pair.
+ */
+static void add_second_alarm(const struct condition_context *context, const struct unit *unit,
                              const struct point *point, struct value *value)
 {
-    const struct device *second = second_gateway(inquiry);
+    const struct device *second = second_gateway(context);
     if (!second || !point->severity || unit->type->count || codec_is_alarm(point, value))
         return;
     struct value theirs = {.quality = QUALITY_UNREAD};
-    if (second->map == inquiry->device->map)
-        theirs = ask(inquiry, &second->units[unit - inquiry->device->units], point, false);
+    if (second->map == context->device->map)
+        theirs = get_value(context, &second->units[unit - context->device->units], point, false);
     if (codec_is_alarm(point, &theirs) || theirs.quality != QUALITY_GOOD)
         *value = theirs;
 }
 
-static bool fetch(void *context, const struct reference *reference, struct value *out)
+static bool fetch(void *user, const struct reference *reference, struct value *out)
 {
-    const struct question *question = context;
-    const struct condition_context *inquiry = question->inquiry;
+    const struct condition_subject *subject = user;
+    const struct condition_context *context = subject->context;
     const struct relation *relation = reference->relation;
-    const struct unit *unit = reference_unit(inquiry->device, question->unit, reference);
-    enum quality doubt = QUALITY_GOOD;
+    const struct unit *unit = reference_unit(context->device, subject->unit, reference);
+    enum quality quality = QUALITY_GOOD;
     if (relation)
-        unit = find_related(inquiry, unit, relation, &doubt);
+        unit = find_related(context, unit, relation, &quality);
     if (!unit) {
-        *out = (struct value){.quality = doubt};
-        return doubt != QUALITY_GOOD;
+        *out = (struct value){.quality = quality};
+        return quality != QUALITY_GOOD;
     }
-    *out = ask(inquiry, unit, reference->point, reference->old);
-    add_second_alarm(inquiry, unit, reference->point, out);
+    *out = get_value(context, unit, reference->point, reference->old);
+    add_second_alarm(context, unit, reference->point, out);
     return reference->point->readable || out->quality == QUALITY_GOOD;
 }
 
-enum truth condition_test(const struct condition_context *inquiry, const struct unit *unit,
+enum truth condition_test(const struct condition_context *context, const struct unit *unit,
                           const struct expr *expr)
 {
-    struct question question = {inquiry, unit};
-    return expr_test(expr, &(struct expr_scope){fetch, &question, unit->slot});
+    struct condition_subject subject = {context, unit};
+    return expr_test(expr, &(struct expr_scope){fetch, &subject, unit->slot});
 }
 
 const struct unit *unit_owner(const struct site *site, const struct device *device,
@@ -186,11 +187,11 @@ const struct unit *unit_owner(const struct site *site, const struct device *devi
 {
     if (unit->parent != SITE_NO_UNIT)
         return &device->units[unit->parent];
-    struct condition_context inquiry = {.site = site, .device = device};
-    enum quality doubt;
+    struct condition_context context = {.site = site, .device = device};
+    enum quality quality;
     for (size_t i = 0; i < unit->type->relation_count; i++) {
         if (unit->type->relations[i].number)
-            return find_numbered(&inquiry, unit, &unit->type->relations[i], &doubt);
+            return find_numbered(&context, unit, &unit->type->relations[i], &quality);
     }
     return NULL;
 }

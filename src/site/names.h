@@ -1,33 +1,20 @@
-/* What the user has said about units: their names, and sometimes more. Filled by one
- * thread before polling starts, and only read afterwards. */
+/* What the user has stated about units, in the site file or a names file: their names, their kinds,
+ * and whether they must be present. One thread fills a list before its site is opened. After that
+ * any thread may read it. */
 #ifndef SITE_NAMES_H
 #define SITE_NAMES_H
 
-#include "site/site.h"
-
-/* A unit id as people type it: "idu7", "IDU 07", "7", "2/idu7", "sys3.2", "gw". */
-struct unit_id {
-    char device[20]; /* with its slash; empty for any device */
-    char kind[16];   /* empty for whichever counted unit has the number */
-    int number;      /* -1 for none */
-    int inner;       /* after the dot; -1 for none */
-};
-
-bool unit_id_parse(const char *text, struct unit_id *out);
-
-/* Whether the id names the unit's slot, whichever of the slot's kinds it says. */
-bool unit_id_matches(const struct unit_id *id, const struct device *device,
-                     const struct unit *unit);
+#include "site/unit_id.h"
 
 struct name {
     struct unit_id id;
-    size_t line; /* with a non-zero address: the one device that it is for */
+    size_t line; /* `line` and `address` limit the entry to one device, unless the address is 0 */
     int address;
     char text[SITE_NAME_SIZE]; /* may be empty */
     char kind[16];             /* the kind to take the unit for; may be empty */
     bool expected;             /* its absence is a fault */
-    bool heat_recovery;        /* a system whose units may heat and cool at once */
-    const char *source;        /* the file that says so, borrowed; may be NULL */
+    bool heat_recovery;        /* a system whose units may heat and cool at the same time */
+    const char *source;        /* the file that has the entry, borrowed; may be NULL */
     int source_line;
 };
 
@@ -37,25 +24,30 @@ struct names {
     size_t count;
 };
 
-/* Cleans the text. Of two entries for one unit the later wins, unless only the earlier names the
- * device. */
+/* Adds an entry, with `text` made safe to print as its name. */
 void names_add(struct names *names, struct name entry, const char *text);
 
-/* Whether the entry can be about a unit of this device, and whether it is about this unit. */
+/* Whether the entry can be about a unit of this device. */
 bool name_fits_device(const struct name *entry, const struct device *device);
+
 bool name_matches_unit(const struct name *entry, const struct device *device,
                        const struct unit *unit);
 
-/* Whether the id can name a unit of this type. */
-bool unit_id_fits_type(const struct unit_id *id, const struct unit_type *type);
-
-/* Whether any unit of the type is expected. `names` may be NULL, here and below. */
+/* Whether any unit of the type is expected. `names` may be NULL, here and in the next two. */
 bool names_expect_type(const struct names *names, const struct unit_type *type);
 
-/* Gives a unit that has just appeared its name, and whatever else is stated about it. */
-void names_apply(const struct names *names, const struct device *device, struct unit *unit);
+/* All that the entries state about one unit. */
+struct unit_statement {
+    const char *name;        /* points into the entries; "" for none */
+    const struct kind *kind; /* NULL for none */
+    bool heat_recovery;
+};
 
-/* Fails if a kind is stated for the unit that its map does not offer. */
+/* Of two names for a unit the later one wins, unless only the earlier entry names the device. */
+struct unit_statement names_look_up(const struct names *names, const struct device *device,
+                                    const struct unit *unit);
+
+/* Fails if a kind is stated for the unit that its map does not allow in that slot. */
 bool names_check_kind(const struct names *names, const struct device *device,
                       const struct unit *unit, struct error *error);
 

@@ -1,27 +1,29 @@
-/* A site with more units than one gateway holds has a pair of them, which number their units from
- * different starts and both list the same systems. One of the two lists is marked as the twin.
+/* Pairs of gateways. A site with more units than one gateway can hold has two, which number their
+ * units from different starts, and both list the same systems. The store marks one of the two
+ * copies of each system and alarm as a duplicate, so that it is shown and counted once.
  *
- * Gateways are a pair if the site file says so, or while they are on one line and their systems
- * agree. Only the site's owner calls the first two functions; the rest change nothing. */
+ * Two gateways are a pair if the site file says so, or while they are on one line and their systems
+ * agree. The functions only read the site; store/pairing.c makes and ends pairs. */
 #ifndef SITE_PAIR_H
 #define SITE_PAIR_H
 
 #include "site/site.h"
 
-/* Pairs a device for good with the one that has this prefix, if there is one that is free. */
-void site_state_pair(struct site *site, size_t device, const char *prefix);
+/* Whether two devices could be found to be a pair: they share a line, and nothing is stated. */
+bool pair_candidates(const struct device *one, const struct device *two);
 
-/* Decides which devices are pairs, and marks the units and alarms that both report. */
-void site_mark_twins(struct site *site);
-
-/* Whether the device's systems have to be compared with those of another on its line. */
+/* Whether the device has such a candidate, so that their systems have to be read and compared. */
 bool pair_is_possible(const struct site *site, const struct device *device);
 
-/* The same unit as the other gateway of a pair lists it, or NULL. */
-struct unit *pair_other_unit(const struct site *site, const struct device *device,
-                             const struct unit *unit);
+/* The present unit of `device` that has the kind and slot of another gateway's unit, or NULL. Only
+ * types that both gateways of a pair list are considered. */
+const struct unit *pair_find_copy(const struct device *device, const struct unit *like);
 
-/* Whether the other gateway of a pair has this alarm active. */
+/* The same unit as the other gateway of a pair lists it, or NULL. */
+const struct unit *pair_other_unit(const struct site *site, const struct device *device,
+                                   const struct unit *unit);
+
+/* Whether this alarm is active on the other gateway of a pair. */
 bool pair_other_reports(const struct site *site, const struct alarm *alarm);
 
 #endif

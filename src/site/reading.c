@@ -11,17 +11,24 @@ int64_t cell_age_ms(const struct site *site, const struct cell *cell)
 
 bool cell_unsupported(const struct cell *cell)
 {
-    return cell->state >= CELL_REFUSED && !cell->raw;
+    return cell->state >= CELL_REFUSED && !cell->was_served;
 }
 
 bool cell_was_served(const struct cell *cell)
 {
-    return cell->state != CELL_UNREAD && !cell_unsupported(cell);
+    return cell->state == CELL_READ || cell->was_served;
+}
+
+uint16_t unit_point_bits(const struct unit *unit, const struct point *point)
+{
+    if (point->bit < 0)
+        return UINT16_MAX;
+    return (uint16_t)(((1u << point->width) - 1) << point_bit(point, unit->slot));
 }
 
 bool unit_lacks_bits(const struct unit *unit, const struct point *point)
 {
-    return unit->omitted && unit->omitted[point - unit->type->points];
+    return unit->unknown_bits && (unit->unknown_bits[point->cell] & unit_point_bits(unit, point));
 }
 
 static struct value decode(const struct site *site, const struct unit *unit,
@@ -34,7 +41,8 @@ static struct value decode(const struct site *site, const struct unit *unit,
     for (size_t i = 0; i < point->cell_count; i++) {
         if (cell_unsupported(&cells[i]) && (cells[i].state == CELL_MISSING || !point->required))
             return (struct value){.quality = QUALITY_UNSUPPORTED};
-        /* Taken for "no", a cell that the link could not get would make a unit vanish. */
+        /* A cell that decides presence or kind counts as unread if it has no value. As an invalid
+         * value it would make conditions false, and the unit would disappear. */
         if (cells[i].state != CELL_READ || unit_lacks_bits(unit, point) ||
             (!cell_has_value(cells[i].raw) && unit->type->cells[point->cell + i].for_discovery))
             return (struct value){.quality = QUALITY_UNREAD};
@@ -45,7 +53,7 @@ static struct value decode(const struct site *site, const struct unit *unit,
     return value;
 }
 
-/* The limits, once the device has said how many decimals the point has. */
+/* The point's limits, scaled by the number of decimals that the device reports for it, if any. */
 static enum quality scaled_limits(const struct site *site, const struct unit *unit,
                                   const struct point *point, enum direction direction,
                                   struct limits *out)
@@ -63,7 +71,7 @@ static enum quality scaled_limits(const struct site *site, const struct unit *un
     return QUALITY_GOOD;
 }
 
-/* The value without asking whether the point is fitted. */
+/* The decoded value, before the point's conditions and reported limits are applied. */
 static struct value bare_value(const struct site *site, const struct unit *unit,
                                const struct point *point)
 {
@@ -86,7 +94,7 @@ const struct unit *reference_unit(const struct device *device, const struct unit
     return &device->units[device_unit_index(device, reference->owner, 0, 0)];
 }
 
-struct fitting {
+struct bare_inputs {
     const struct site *site;
     const struct device *device;
     const struct unit *unit;
@@ -95,16 +103,16 @@ struct fitting {
 
 static bool fetch_bare(void *context, const struct reference *reference, struct value *out)
 {
-    struct fitting *fitting = context;
+    struct bare_inputs *inputs = context;
     if (reference->relation)
         return false;
-    *out = bare_value(fitting->site, reference_unit(fitting->device, fitting->unit, reference),
+    *out = bare_value(inputs->site, reference_unit(inputs->device, inputs->unit, reference),
                       reference->point);
-    fitting->unread |= out->quality == QUALITY_UNREAD;
+    inputs->unread |= out->quality == QUALITY_UNREAD;
     return true;
 }
 
-static struct value without_value(struct value value, const char *why)
+static struct value as_invalid(struct value value, const char *why)
 {
     value.quality = QUALITY_INVALID;
     value.choice = NULL;
@@ -112,7 +120,8 @@ static struct value without_value(struct value value, const char *why)
     return value;
 }
 
-/* A number outside the limits that the device reports for it is wrong, or wrongly scaled. */
+/* A number outside the limits that the device reports for it is invalid: either the number or its
+ * scale is wrong. */
 static struct value within_limits(const struct site *site, const struct unit *unit,
                                   const struct point *point, struct value value)
 {
@@ -125,18 +134,18 @@ static struct value within_limits(const struct site *site, const struct unit *un
         if (bound.quality == QUALITY_UNREAD)
             return (struct value){.quality = QUALITY_UNREAD, .has_raw = true, .raw = value.raw};
         if (bound.quality == QUALITY_GOOD && beyond > 1e-9)
-            return without_value(value, "out of range");
+            return as_invalid(value, "out of range");
     }
     return value;
 }
 
-/* Tests a point's condition on bare values. Sets *unread if it is undecided for lack of a read. */
+/* Tests a point's condition on bare values. Sets *unread if an unread value leaves it unknown. */
 static enum truth test_bare(const struct site *site, const struct device *device,
                             const struct unit *unit, const struct expr *expr, bool *unread)
 {
-    struct fitting fitting = {site, device, unit, false};
-    enum truth truth = expr_test(expr, &(struct expr_scope){fetch_bare, &fitting, unit->slot});
-    *unread = truth == TRUTH_UNKNOWN && fitting.unread;
+    struct bare_inputs inputs = {site, device, unit, false};
+    enum truth truth = expr_test(expr, &(struct expr_scope){fetch_bare, &inputs, unit->slot});
+    *unread = truth == TRUTH_UNKNOWN && inputs.unread;
     return truth;
 }
 
@@ -150,11 +159,11 @@ struct value unit_unchecked_value(const struct site *site, const struct device *
         if (unread)
             return (struct value){.quality = QUALITY_UNREAD};
         if (value.not_fitted)
-            return without_value(value, "not fitted");
+            return as_invalid(value, "not fitted");
     }
     if (point->invalid_when && value.quality == QUALITY_GOOD) {
         if (test_bare(site, device, unit, point->invalid_when, &unread) == TRUTH_YES)
-            return without_value(value, "out of range");
+            return as_invalid(value, "out of range");
         if (unread)
             return (struct value){.quality = QUALITY_UNREAD, .has_raw = true, .raw = value.raw};
     }
@@ -163,16 +172,20 @@ struct value unit_unchecked_value(const struct site *site, const struct device *
 
 static bool link_is_faulty(const struct unit *unit)
 {
-    static const struct site timeless;
+    static const struct site no_clock; /* the value's age is not used */
     const struct point *point = unit->kind->link_fault;
     if (!point || point->cell >= unit->cell_count)
         return false;
-    /* With no reading, a cell is clear only if it is lacking or has yet to be asked for. */
-    struct value fault = bare_value(&timeless, unit, point);
-    return fault.has_raw ? codec_is_on(&fault) : unit->cells[point->cell].raw != 0;
+    struct value fault = bare_value(&no_clock, unit, point);
+    if (fault.has_raw)
+        return codec_is_on(&fault);
+    /* Without a value, the link counts as good only if the device does not support the point or has
+     * not been asked for it yet. */
+    const struct cell *cell = &unit->cells[point->cell];
+    return cell->raw || cell->was_served || (cell->state == CELL_UNREAD && cell->failures);
 }
 
-static bool holder_cut_off(const struct device *device, const struct unit *unit)
+static bool device_or_parent_unreachable(const struct device *device, const struct unit *unit)
 {
     return device_lost(device) ||
            (unit->parent != SITE_NO_UNIT && link_is_faulty(&device->units[unit->parent]));
@@ -180,18 +193,20 @@ static bool holder_cut_off(const struct device *device, const struct unit *unit)
 
 bool unit_unreachable(const struct device *device, const struct unit *unit)
 {
-    return holder_cut_off(device, unit) || link_is_faulty(unit);
+    return device_or_parent_unreachable(device, unit) || link_is_faulty(unit);
 }
 
 bool unit_point_stale(const struct site *site, const struct device *device, const struct unit *unit,
                       const struct point *point)
 {
     const struct cell *cell = &unit->cells[point->cell];
-    if (cell->missed || (device->stale_after_ms && !point->constant &&
-                         cell_age_ms(site, cell) > device->stale_after_ms))
+    if ((cell->state == CELL_READ && cell->failures) ||
+        (device->stale_after_ms && !point->constant &&
+         cell_age_ms(site, cell) > device->stale_after_ms))
         return true;
-    /* The device itself knows whether it has lost the unit. */
-    return point->link_fault ? holder_cut_off(device, unit) : unit_unreachable(device, unit);
+    /* A link fault is the gateway's own report, so it stays fresh while the unit is unreachable. */
+    return point->link_fault ? device_or_parent_unreachable(device, unit)
+                             : unit_unreachable(device, unit);
 }
 
 struct value unit_value(const struct site *site, const struct device *device,

@@ -1,5 +1,5 @@
-/* A unit's values with their quality and age. This is the only place that decides staleness.
- * The functions read a site and change nothing. */
+/* Decodes a unit's points from its raw cells, and gives each value its quality and age. This is the
+ * only place that decides whether a value is stale. The functions only read the site. */
 #ifndef SITE_READING_H
 #define SITE_READING_H
 
@@ -8,71 +8,46 @@
 struct value unit_value(const struct site *site, const struct device *device,
                         const struct unit *unit, const struct point *point);
 
-/* The value as the cells hold it, even if the unit is cut off or of another kind. For deciding
- * what a unit is, never for showing. */
+/* The same without the checks that the unit is present and of the point's kind, and that the value
+ * is fresh. Use it to decide what a unit is, and never to show a value. */
 struct value unit_unchecked_value(const struct site *site, const struct device *device,
                                   const struct unit *unit, const struct point *point);
 
-/* Whether a face value of the point, had it been read, would be stale. */
+/* Whether the point's value, if it has one, is stale. */
 bool unit_point_stale(const struct site *site, const struct device *device, const struct unit *unit,
                       const struct point *point);
 
-/* The unit that a reference means, leaving its relation aside. */
-const struct unit *reference_unit(const struct device *device, const struct unit *unit,
-                                  const struct reference *reference);
+/* Whether all the unit's values are stale: its device is lost, or the link fault of the unit or of
+ * its parent is set or could not be read. */
+bool unit_unreachable(const struct device *device, const struct unit *unit);
 
-int64_t cell_age_ms(const struct site *site, const struct cell *cell);
-
-/* Whether the device has never had the cell, as with older firmware. */
-bool cell_unsupported(const struct cell *cell);
-
-/* Whether it has ever been read. If such a cell is refused, it is unread and not unsupported. */
-bool cell_was_served(const struct cell *cell);
-
-/* Whether the point's word was restored from a saved dump without the point's own bits. */
-bool unit_lacks_bits(const struct unit *unit, const struct point *point);
-
-typedef void cell_visitor(void *context, const struct unit *unit, size_t cell);
-
-/* Visits every cell that the point's value is made from. */
-void unit_visit_cells(const struct device *device, const struct unit *unit,
-                      const struct point *point, cell_visitor *visit, void *context);
-
-/* The bounds within which the point can be set now. False while the device has yet to tell. */
+/* The limits within which the point can be set now. False until the device has reported them. */
 bool unit_limits(const struct site *site, const struct device *device, const struct unit *unit,
                  const struct point *point, struct limits *out);
 
-/* Whether the unit's values are old: its device is lost, or it or its parent has a link fault,
- * or one that could not be read. */
-bool unit_unreachable(const struct device *device, const struct unit *unit);
+/* The unit whose point a reference names: `unit` itself, its parent or a lone unit. The reference's
+ * relation is ignored; condition.h follows relations. */
+const struct unit *reference_unit(const struct device *device, const struct unit *unit,
+                                  const struct reference *reference);
 
-/* The unit that `unit` belongs to: the system of a module or of an indoor unit. Or NULL. */
-const struct unit *unit_owner(const struct site *site, const struct device *device,
-                              const struct unit *unit);
+typedef void cell_visitor(void *context, const struct unit *unit, size_t cell);
 
-/* A condition to be judged on a device, with optional hooks. */
-struct condition_context {
-    const struct site *site;
-    const struct device *device;
+/* Visits every cell that the point's value is computed from. */
+void unit_visit_cells(const struct device *device, const struct unit *unit,
+                      const struct point *point, cell_visitor *visit, void *context);
 
-    /* Returns true after putting another value in place of the reading: one that is about to be
-     * written or, with `old`, the one from before a write. */
-    bool (*overlay)(void *context, const struct unit *, const struct point *, bool old,
-                    struct value *);
+/* The bits of its cell that a point occupies. */
+uint16_t unit_point_bits(const struct unit *unit, const struct point *point);
 
-    /* Told of each point that the result depends on, or would once it was read. */
-    void (*depends)(void *context, const struct unit *, const struct point *);
-    void *context;
-    bool unchecked;     /* uses unit_unchecked_value() */
-    bool both_gateways; /* of a pair: the other's own alarms and its flagged units count too */
-};
+/* Whether a saved file gave some bits of the point's word, but not the point's own. */
+bool unit_lacks_bits(const struct unit *unit, const struct point *point);
 
-/* Stale values count as unknown. */
-enum truth condition_test(const struct condition_context *inquiry, const struct unit *unit,
-                          const struct expr *expr);
+int64_t cell_age_ms(const struct site *site, const struct cell *cell);
 
-/* The unit that a relation leads to from `unit`, or NULL. */
-const struct unit *condition_related_unit(const struct condition_context *inquiry,
-                                          const struct unit *unit, const struct relation *relation);
+/* Whether the device refuses the cell and has never served it, as older firmware does. */
+bool cell_unsupported(const struct cell *cell);
+
+/* Whether the cell has ever had a value. If it is refused later, it is unread, not unsupported. */
+bool cell_was_served(const struct cell *cell);
 
 #endif

@@ -1,7 +1,11 @@
-/* What is known now: lines, devices, units, their values and their alarms.
+/* What is known about a site at one moment: its lines, devices, units, raw values and alarms.
  *
- * The poller keeps one site under its lock. Everyone else works on a snapshot (site_copy), which
- * they own and may read freely. Maps are borrowed, and outlive every site. */
+ * A site is read-only everywhere except in site/store, which is why its pointers are const. A
+ * source (source/source.h) keeps its site in a store, and hands out snapshots of it (snapshot.h).
+ * Any thread may read a snapshot that it owns. Maps and names are borrowed, and must outlive the
+ * site.
+ *
+ * A field that is added here also needs a row in store/fields.c, so that it is packed. */
 #ifndef SITE_SITE_H
 #define SITE_SITE_H
 
@@ -16,83 +20,91 @@
 enum cell_state {
     CELL_UNREAD,
     CELL_READ,
-    CELL_REFUSED,
-    CELL_MISSING, /* the device says that there is no such thing */
+    CELL_REFUSED, /* the device answered the read with an exception */
+    CELL_MISSING, /* the device says that it has no such object */
 };
 
+/* Times are kept in ticks that wrap after 77 days. A value goes stale long before that. */
 #define CELL_TICK_MS 100
-#define CELL_TICK_BITS 28
+#define CELL_TICK_BITS 26
+#define CELL_MOST_FAILURES 3
 
-/* The last reading of one address, packed because there are tens of thousands. Read it through
- * unit_value(). */
+/* The last reading of one address. It is packed into 8 bytes because a large site has tens of
+ * thousands. To get a point's value and quality, use unit_value() in reading.h. */
 struct cell {
-    uint32_t raw; /* unread: the failed attempts; refused or missing: whether it was once served */
-    unsigned tick : CELL_TICK_BITS; /* when it was asked for; wraps */
+    uint32_t raw;                   /* the value if the state is CELL_READ, and otherwise 0 */
+    unsigned tick : CELL_TICK_BITS; /* when the last answered request was sent */
     unsigned state : 2;             /* an enum cell_state */
-    unsigned missed : 1;            /* a later read of it failed */
-    unsigned ours : 1;              /* we wrote it, so its next change is no event */
+    unsigned failures : 2;          /* failed reads since then; losing the device counts as one */
+    unsigned was_served : 1;        /* refused or missing now, but it has had a value */
+    unsigned written_by_us : 1;     /* so its next change is not reported as an event */
 };
 
-/* A slot of a device. It keeps its index for as long as the device keeps its map. */
+/* One slot of a device, which may be empty. Its index stays the same while the map does. */
 struct unit {
     const struct unit_type *type;
-    const struct kind *kind; /* the type's first kind until `kind_known` */
-    size_t parent;           /* an index in the device's units, or SITE_NO_UNIT */
-    int slot, outer;
+    size_t parent; /* an index in the device's units, or SITE_NO_UNIT */
+    int slot;
+    int outer; /* the parent's slot, or 0 */
     enum truth presence;
-    bool present; /* nothing below means anything otherwise */
-    bool kind_known;
-    bool suspect;           /* an alarm bit is set, and waits for the kind to be known */
-    bool kind_stated;       /* by the user or the map, so the cells have no say */
-    bool heat_recovery;     /* the site file says so of this system */
-    bool left;              /* it was present, and whether it still is cannot be read */
-    bool newcomer;          /* it came after the first look, and has yet to be announced */
-    bool twin;              /* another gateway lists this unit too: do not show or count it */
-    bool read_twice;        /* a cell has been read again, so one wrong reply did not make it up */
-    bool seen_since;        /* its presence has been read since the last of `held` */
-    enum severity severity; /* of its worst active alarm */
+    bool present; /* if false, the fields below have no meaning */
+
     int number;
     char id[24];               /* "idu7" */
-    char name[SITE_NAME_SIZE]; /* from the user, cleaned; may be empty */
-    struct cell *cells;
-    size_t cell_count; /* in a snapshot, only as many as its kind has a use for */
-    bool *omitted; /* for each of the type's points: a saved dump has its word, but not its bits */
-    struct trend *trend; /* NULL until it has been sampled */
-    struct event *held;  /* changes that may only be its leaving; none in a snapshot */
-    size_t held_count;
+    char name[SITE_NAME_SIZE]; /* given by the user, and safe to print; may be empty */
+    const struct kind *kind;   /* the type's first kind until `kind_known` */
+    bool kind_known;
+    bool kind_stated;       /* by the user or the map, so it is not derived from the cells */
+    bool heat_recovery;     /* the site file says so of this system */
+    bool duplicate;         /* the other gateway of a pair lists it too; see unit_listed() */
+    enum severity severity; /* of its worst active alarm */
+    bool alarm_awaits_kind; /* an alarm bit is set, and is reported once the kind is known */
+    bool arrival_pending;   /* it has just appeared, and gets an event once the kind is known */
+
+    const struct cell *cells;
+    size_t cell_count;            /* a snapshot leaves out the cells of other kinds */
+    const uint16_t *unknown_bits; /* for each cell, the bits that a saved file lacked; or NULL */
+    const struct trend *trend;    /* NULL until it has been sampled */
+
+    /* These serve only the store. */
+    bool presence_lost; /* it was present, and now its presence cannot be read */
+    bool read_twice;    /* one of its cells was read again, so no single wrong reply invented it */
+    bool presence_reread;         /* since the last deferred event */
+    const struct event *deferred; /* change events, kept until its presence is read again */
+    size_t deferred_count;
 };
 
 struct alarm {
     size_t device;
     size_t unit;                 /* SITE_NO_UNIT for a lost device or a missing unit */
-    const struct point *point;   /* NULL for those two */
-    const struct choice *choice; /* the value that raised it, if it has a name */
+    const struct point *point;   /* NULL for a lost device or a missing unit */
+    const struct choice *choice; /* the value that raised it, if that value has a name */
     enum severity severity;
-    bool active;    /* otherwise it has cleared, and waits to be acknowledged */
-    bool stale;     /* active when last heard of */
-    bool twin;      /* another gateway reports it too */
-    bool announced; /* its "raised" event has no "cleared" yet */
-    bool hidden;    /* not active, and kept only to announce its end: it folded, or its unit left */
-    bool missing;   /* it is the alarm of a struct missing_unit */
-    unsigned count; /* of times that it was raised */
+    bool active;    /* if false, it has cleared and is listed until it is acknowledged */
+    bool stale;     /* it was active when last read, and that reading is stale */
+    bool duplicate; /* the other gateway of a pair reports it too; see alarm_listed() */
+    bool announced; /* it has a "raised" event and no "cleared" event yet */
+    bool hidden;  /* it folded into another alarm or its unit left; kept for its "cleared" event */
+    bool missing; /* it is the first member of a struct missing_unit */
+    unsigned count; /* how often it was raised */
     time_t since;   /* when it was last raised or cleared */
 };
 
 enum device_state {
     DEVICE_CONNECTING, /* has not answered yet */
     DEVICE_OK,
-    DEVICE_NO_DATA, /* answers, but has lost its units */
+    DEVICE_NO_DATA, /* answers, but has lost contact with its units */
     DEVICE_SILENT,  /* the line is open, and the device does not answer */
-    DEVICE_OFFLINE, /* the port or the connection cannot be had */
-    DEVICE_PAUSED,  /* another master is on the bus */
-    DEVICE_BLANK,   /* answers with every bit set, as while it restarts */
+    DEVICE_OFFLINE, /* the port or the connection cannot be opened */
+    DEVICE_PAUSED,  /* nothing is sent, because another master is on the bus */
+    DEVICE_BLANK,   /* answers with every bit set, as some do while they restart */
     DEVICE_UNKNOWN, /* answers, but fits no map */
 };
 
-/* Whether a device is one of a pair of gateways; see twins.h. */
+/* How it is decided whether a device is one of a pair of gateways; see pair.h. */
 enum pairing {
     PAIRING_AUTOMATIC,
-    PAIRING_STATED, /* `paired` and `partner` were given, and never change */
+    PAIRING_STATED, /* by the user, so `paired` and `partner` never change */
 };
 
 struct device {
@@ -101,29 +113,29 @@ struct device {
     char prefix[20];       /* "2/" in "2/idu7"; empty on a site of one device */
     const struct map *map; /* NULL until it is identified */
     bool guess;            /* the map's variant is a guess */
-    bool contradicted;     /* the map was forced, and the probe disagrees: no writes */
+    bool contradicted;     /* the user named the map and its probes fail, so writes are refused */
     enum device_state state;
     struct error problem;   /* why the state is not DEVICE_OK, and what to try */
-    int64_t answered_ms;    /* clock_ms() of the last good read; 0 for never */
-    int64_t stale_after_ms; /* the age at which a changing value goes stale; 0 for never */
-    int64_t commanded_ms;   /* when we last sent a command to all its units */
-    bool first_read_done;   /* everything wanted has been read once, or given up */
+    int64_t answered_ms;    /* clock_ms() of the last answered read; 0 for never */
+    int64_t stale_after_ms; /* the age at which a value that can change goes stale; 0 for never */
+    int64_t commanded_ms;   /* when we last sent a command to all its units; 0 for never */
+    bool first_read_done;   /* every wanted cell has been read once, or given up */
     double progress;        /* of that first read, from 0 to 1 */
 
     enum pairing pairing;
     bool paired;
     size_t partner;     /* the other device of the pair */
-    int64_t differs_ms; /* since when their values have differed; 0 while they agree */
+    int64_t differs_ms; /* since when the pair's values have differed; 0 while they agree */
 
-    struct unit *units; /* every slot, type by type; most may be empty */
+    const struct unit *units; /* every slot, type by type; most may be empty */
     size_t unit_count;
-    struct alarm *alarms;
+    const struct alarm *alarms; /* in the order of units and points */
     size_t alarm_count;
 };
 
 struct line {
     char target[256];
-    int priority; /* of our writes, from 1 to 16; 0 where the protocol has none */
+    int priority; /* of our writes, from 1 to 16; 0 where the protocol has no priorities */
     struct traffic traffic;
 };
 
@@ -132,65 +144,76 @@ enum event_type {
     EVENT_CLEARED,
     EVENT_LOST, /* a unit or a device */
     EVENT_BACK,
-    EVENT_CHANGED, /* a setting, by someone else */
+    EVENT_CHANGED, /* someone else changed a setting */
 };
 
 struct event {
     time_t time;
     enum event_type type;
     enum severity severity;
-    unsigned count; /* above 1 when the same thing keeps coming and going */
+    unsigned count; /* above 1 when repeats of the same event have been merged */
     char unit[SITE_ID_SIZE];
     char text[128];
 };
 
 #define SITE_EVENTS 500
 
+/* What a site's source can provide. Code that shows a site tests these, and never the kind of
+ * source. */
+struct site_features {
+    bool live;        /* it follows the present; if false, it is the site as it was at `time` */
+    bool events;      /* its events, and the times of its alarms, tell when things happened */
+    bool trends;      /* its units have trends */
+    bool traffic;     /* its lines have counters and frames */
+    char file_is[16]; /* if it is not live, what it was saved as, for messages: "dump" */
+};
+
 struct site {
     char name[SITE_NAME_SIZE];
-    int64_t now_ms;            /* the clock_ms() against which ages are judged */
+    struct site_features features;
+    int64_t now_ms;            /* the clock_ms() against which ages are measured */
     time_t time;               /* the same moment on the wall clock */
-    bool saved;                /* it comes from a dump made at `time`, not from a line */
-    const struct names *names; /* borrowed; may be NULL */
+    const struct names *names; /* may be NULL */
 
-    struct line *lines;
+    const struct line *lines;
     size_t line_count;
-    struct device *devices;
+    const struct device *devices;
     size_t device_count;
-    struct event *events; /* oldest first, at most SITE_EVENTS */
+    const struct event *events; /* oldest first, at most SITE_EVENTS */
     size_t event_count;
-    struct missing_unit *missing; /* see missing.h */
+    const struct missing_unit *missing; /* see missing.h */
     size_t missing_count;
 };
 
-/* Makes `copy` (zeroed, or an earlier copy) the same as `site`. */
-void site_copy(struct site *copy, const struct site *site);
+/* A unit by its indexes, which mean the same in every snapshot while the device keeps its map. */
+struct unit_ref {
+    size_t device, unit;
+};
 
-/* Frees what the site holds and zeroes it. */
-void site_free(struct site *site);
-
-/* Drops the device's map, with its units and alarms. */
-void device_clear(struct device *device);
-
-/* The device that holds a unit, which must be one of this site's. */
+/* The device that holds a unit. The unit must belong to this site. */
 const struct device *site_device_of(const struct site *site, const struct unit *unit);
 
-/* Whether a unit belongs in lists and counts: present, and not a twin. */
-bool unit_listed(const struct unit *unit);
-
-/* "idu7", or "2/idu7" on a site of several devices. */
-void unit_full_id(const struct device *device, const struct unit *unit, char *out, size_t size);
-
-/* Finds the present unit that a person means by "idu7", "IDU 7" or "2/idu7". */
-bool site_find_unit(const struct site *site, const char *id, size_t *device, size_t *unit,
-                    struct error *error);
+/* Whether every device has finished its first read. *progress runs from 0 to 1. */
+bool site_first_read_done(const struct site *site, double *progress);
 
 /* The index of a slot in the device's units. */
 size_t device_unit_index(const struct device *device, const struct unit_type *type, int slot,
                          int outer);
 
-/* Whether the device was there, or should be, and cannot be read now. */
+/* Whether the device has been tried, and cannot be read now. */
 bool device_lost(const struct device *device);
+
+/* The id that stands for the device itself: "gw", "2/chiller", or "device" while it has no map. */
+void device_id(const struct device *device, char *out, size_t size);
+
+/* "idu7", or "2/idu7" on a site of several devices. */
+void unit_full_id(const struct device *device, const struct unit *unit, char *out, size_t size);
+
+/* Whether a unit belongs in lists and counts: it is present, and is no duplicate. */
+bool unit_listed(const struct unit *unit);
+
+/* The same for an alarm, whether it is active or has cleared. */
+bool alarm_listed(const struct alarm *alarm);
 
 /* "connecting", "ok", "no-data", "silent", "offline", "paused", "blank", "unknown". */
 const char *device_state_name(enum device_state state);

@@ -3,24 +3,37 @@
 #include "edit/edit.h"
 #include "fuzz.h"
 #include "map/load/load.h"
-#include "site/trend.h"
-#include "site/update.h"
+#include "site/snapshot.h"
 #include "site/verdict.h"
+#include "tests/unit/lone_device.h"
 
 #define MAX_CELLS 20000 /* a larger site only slows the fuzzer down */
 
-static void fill_cells(struct site *site, struct device *device, uint32_t seed)
+static void fill_unit(struct store *store, const struct device *device, const struct unit *unit,
+                      uint32_t *seed)
 {
-    for (struct unit *unit = device->units; unit < device->units + device->unit_count; unit++) {
-        for (size_t i = 0; i < unit->cell_count; i++) {
-            seed = seed * 1664525 + 1013904223;
-            unit->cells[i] =
-                (struct cell){.raw = seed >> (seed & 256 ? 31 : 24), .state = CELL_READ};
-        }
+    for (size_t i = 0; i < unit->cell_count; i++) {
+        const struct cell_place *cell = &unit->type->cells[i];
+        if (unit->cells[i].state == CELL_READ || (!unit->present && !cell->presence))
+            continue;
+        *seed = *seed * 1664525 + 1013904223;
+        uint32_t raw = *seed >> (*seed & 256 ? 31 : 24);
+        store_put_cells(store, device,
+                        &(struct cell_run){place_address(cell->place, unit->slot, unit->outer), 1,
+                                           CELL_READ, &raw, 1});
     }
-    device_refresh(site, device);
-    trend_sample(site, device);
-    site_verdict(site);
+}
+
+/* A unit takes cells only once it is present, and a nested unit is present only after its parent.
+ */
+static void fill_cells(struct store *store, const struct device *device, uint32_t seed)
+{
+    do {
+        for (size_t u = 0; u < device->unit_count; u++)
+            fill_unit(store, device, &device->units[u], &seed);
+    } while (store_refresh(store, device));
+    store_sample_trends(store, device);
+    site_verdict(store_site(store));
 }
 
 static void edit_unit(const struct site *site, size_t index)
@@ -44,16 +57,14 @@ static void read_and_edit(const struct map *map, uint32_t seed)
         cells += type->point_count * (size_t)type_slots(type) * (size_t)type_parent_slots(type);
     if (cells > MAX_CELLS)
         return;
-    struct site site = {.devices = memory_new(1, sizeof *site.devices), .device_count = 1},
-                copy = {0};
-    site.devices->state = DEVICE_OK;
-    device_set_map(site.devices, map);
-    fill_cells(&site, site.devices, seed);
-    site_copy(&copy, &site);
-    for (size_t u = 0; u < site.devices->unit_count; u += 1 + u / 2)
+    struct store *store = lone_device(map, 1);
+    struct site copy = {0};
+    fill_cells(store, store_site(store)->devices, seed);
+    site_copy(&copy, store_site(store));
+    for (size_t u = 0; u < copy.devices->unit_count; u += 1 + u / 2)
         edit_unit(&copy, u);
     site_free(&copy);
-    site_free(&site);
+    store_free(store);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

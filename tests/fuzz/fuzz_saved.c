@@ -1,7 +1,8 @@
 /* Any text is refused with a message, or gives a site that every format can report. */
 #include "fuzz.h"
 #include "report/report.h"
-#include "report/saved.h"
+#include "saved/dump.h"
+#include "site/snapshot.h"
 
 static void report_all(const struct site *site)
 {
@@ -25,17 +26,17 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     static struct catalog catalog; /* kept, because loading maps would be most of the work */
     struct error error = {""};
-    struct site site = {0}, copy = {0};
+    struct site copy = {0};
     char *text = textfile_decode("fuzz", (const char *)data, size, NULL, &error);
-    bool loaded = text && saved_parse(&site, "fuzz", text,
-                                      &(struct saved_source){.catalog = &catalog}, &error);
-    fuzz_check(loaded, &error);
-    if (loaded) {
-        site_copy(&copy, &site);
+    struct store *store =
+        text ? dump_parse("fuzz", text, &(struct dump_options){.catalog = &catalog}, &error) : NULL;
+    fuzz_check(store != NULL, &error);
+    if (store) {
+        site_copy(&copy, store_site(store));
         report_all(&copy);
     }
     site_free(&copy);
-    site_free(&site);
+    store_free(store);
     free(text);
     return 0;
 }

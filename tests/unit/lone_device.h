@@ -1,17 +1,25 @@
-/* A site of one device that answers, for tests that deliver its cells and move its clock. */
+/* A store with one device that answers, for tests that put in its cells and move its clock. */
 #ifndef TESTS_UNIT_LONE_DEVICE_H
 #define TESTS_UNIT_LONE_DEVICE_H
 
-#include "site/update.h"
+#include "site/store/store.h"
 
-/* The site owns the device; the map stays the caller's. */
-static inline struct device *lone_device(struct site *site, const struct map *map, int64_t now_ms)
+/* The caller frees the store, and keeps the map until then. */
+static inline struct store *lone_device(const struct map *map, int64_t now_ms)
 {
-    struct device *device = memory_new(1, sizeof *device);
-    *site = (struct site){.now_ms = now_ms, .devices = device, .device_count = 1};
-    device_set_map(device, map);
-    device_set_state(site, device, DEVICE_OK, "");
-    return device;
+    struct store *store = store_new("", &(struct site_features){true, true, true, true, ""}, NULL);
+    store_set_clock(store, now_ms, 0);
+    store_add_device(store, store_add_line(store, "test", 0), 1, "");
+    const struct device *device = store_site(store)->devices;
+    store_set_map(store, device, (struct map_choice){.map = map});
+    store_note_answer(store, device);
+    return store;
+}
+
+static inline void advance_clock(struct store *store, int64_t ms)
+{
+    int64_t now_ms = store_site(store)->now_ms + ms;
+    store_set_clock(store, now_ms, (time_t)(now_ms / 1000));
 }
 
 #endif

@@ -10,7 +10,6 @@
 #include "lone_device.h"
 #include "map/load/load.h"
 #include "site/trend.h"
-#include "site/update.h"
 #include "ui/model/plot.h"
 #include "ui/views/chart.h"
 
@@ -26,7 +25,8 @@ static const char map_text[] =
 
 struct chart_fixture {
     struct map *map;
-    struct site site;
+    struct store *store;
+    const struct site *site;
     struct located_unit located;
     struct display display;
 };
@@ -37,16 +37,18 @@ static int set_up(void **state)
     struct chart_fixture *f = *state = memory_new(1, sizeof *f);
     f->map = map_parse("test", map_text, &error);
     assert_non_null(f->map);
-    struct device *device = lone_device(&f->site, f->map, 1500000);
-    device->stale_after_ms = TREND_STEP_MS / 2;
-    f->located = (struct located_unit){&f->site, device, device->units};
+    f->store = lone_device(f->map, 1500000);
+    f->site = store_site(f->store);
+    const struct device *device = f->site->devices;
+    store_set_stale_after(f->store, device, TREND_STEP_MS / 2);
+    f->located = (struct located_unit){f->site, device, device->units};
     return 0;
 }
 
 static int tear_down(void **state)
 {
     struct chart_fixture *f = *state;
-    site_free(&f->site);
+    store_free(f->store);
     map_free(f->map);
     free(f);
     return 0;
@@ -56,15 +58,16 @@ static int tear_down(void **state)
  * time. */
 static void advance_time(struct chart_fixture *f, int steps, uint32_t room)
 {
-    struct device *device = f->site.devices;
+    const struct device *device = f->site->devices;
     for (int i = 0; i < steps; i++) {
-        f->site.now_ms += TREND_STEP_MS;
+        advance_clock(f->store, TREND_STEP_MS);
         uint32_t raw[] = {room, 22};
         if (room)
-            device_store(&f->site, device,
-                         &(struct delivery){{SPACE_HOLDING, 0}, 2, CELL_READ, raw, f->site.now_ms});
-        device_refresh(&f->site, device);
-        trend_sample(&f->site, device);
+            store_put_cells(
+                f->store, device,
+                &(struct cell_run){{SPACE_HOLDING, 0}, 2, CELL_READ, raw, f->site->now_ms});
+        store_refresh(f->store, device);
+        store_sample_trends(f->store, device);
     }
 }
 

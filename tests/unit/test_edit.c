@@ -4,6 +4,7 @@
 #include "edit/journal.h"
 #include "poll/poller.h"
 #include "sim/sim.h"
+#include "site/unit_id.h"
 
 #include <poll.h>
 #include <setjmp.h>
@@ -29,9 +30,9 @@ struct rig {
     FILE *trace;
     struct sim *sim;
     struct catalog catalog;
-    struct device_plan devices[2];
-    struct line_plan line;
-    struct poller *poller;
+    struct device_config devices[2];
+    struct line_config line;
+    struct source *source;
     struct site site;
     struct edit edit;
     struct error error;
@@ -40,8 +41,8 @@ struct rig {
 static void await_news(struct rig *rig, int64_t since_ms)
 {
     assert_true(clock_ms() - since_ms < PATIENCE_MS);
-    poll(&(struct pollfd){.fd = poller_fd(rig->poller), .events = POLLIN}, 1, 100);
-    poller_snapshot(rig->poller, &rig->site);
+    poll(&(struct pollfd){.fd = source_fd(rig->source), .events = POLLIN}, 1, 100);
+    source_snapshot(rig->source, &rig->site);
 }
 
 /* `more` is added to the scenario's units. */
@@ -56,30 +57,30 @@ static struct rig *start(void **state, const char *more, int wait_ms)
     assert_string_equal(rig->error.text, "");
 
     const struct map *map = catalog_get(&rig->catalog, "gree-mini-2.1", &rig->error);
-    rig->devices[0] = (struct device_plan){.address = 1, .map = map};
-    rig->devices[1] = (struct device_plan){.address = 2, .map = map};
+    rig->devices[0] = (struct device_config){.address = 1, .map = map};
+    rig->devices[1] = (struct device_config){.address = 2, .map = map};
     rig->trace = tmpfile();
     rig->line =
-        (struct line_plan){{.timeout_ms = PATIENCE_MS, .trace = rig->trace}, rig->devices, 2};
+        (struct line_config){{.timeout_ms = PATIENCE_MS, .trace = rig->trace}, rig->devices, 2};
     assert_true(link_parse_target(sim_target(rig->sim), &rig->line.link.target, &rig->error));
-    rig->poller = poller_start(&(struct poll_plan){.lines = &rig->line,
-                                                   .line_count = 1,
-                                                   .catalog = &rig->catalog,
-                                                   .depth = POLL_EVERYTHING,
-                                                   .interval_ms = PATIENCE_MS,
-                                                   .journal = rig->journal,
-                                                   .wait_ms = wait_ms});
+    rig->source = poller_open(&(struct poll_config){.lines = &rig->line,
+                                                    .line_count = 1,
+                                                    .catalog = &rig->catalog,
+                                                    .depth = DEPTH_EVERYTHING,
+                                                    .interval_ms = PATIENCE_MS,
+                                                    .journal = rig->journal,
+                                                    .wait_ms = wait_ms});
     double progress;
-    for (int64_t since_ms = clock_ms(); !poller_settled(rig->poller, &progress);)
+    for (int64_t since_ms = clock_ms(); !source_first_read_done(rig->source, &progress);)
         await_news(rig, since_ms);
-    poller_snapshot(rig->poller, &rig->site);
+    source_snapshot(rig->source, &rig->site);
     return rig;
 }
 
 static int stop(void **state)
 {
     struct rig *rig = *state;
-    assert_true(!rig->poller || poller_stop(rig->poller));
+    assert_true(!rig->source || source_close(rig->source));
     if (rig->sim)
         sim_stop(rig->sim);
     edit_free(&rig->edit);
@@ -115,20 +116,40 @@ static bool forbids(struct rig *rig, const char *id, const char *key, const char
                         &change.wanted, rig->error.text, sizeof rig->error.text);
 }
 
+/* `typed_id` may be NULL. */
+static enum submit_result answer(struct rig *rig, unsigned review, bool agreed,
+                                 const char *typed_id)
+{
+    struct consent consent = {review, agreed, &typed_id, typed_id ? 1 : 0};
+    return source_submit(rig->source, &consent, &rig->error);
+}
+
+/* Gives all the consent that the review asks for. */
+static enum submit_result review_and_submit(struct rig *rig)
+{
+    unsigned review = source_review(rig->source, &rig->edit);
+    return answer(rig, review, true, rig->edit.changes->unit_id);
+}
+
 static void submit(struct rig *rig)
 {
-    edit_review(&rig->edit, &rig->site);
-    assert_true(poller_submit(rig->poller, &rig->edit, &rig->error));
+    assert_int_equal(review_and_submit(rig), SUBMIT_STARTED);
+}
+
+static void await_end(struct rig *rig)
+{
+    source_edit_status(rig->source, &rig->edit);
+    for (int64_t since_ms = clock_ms(); !edit_finished(&rig->edit);) {
+        await_news(rig, since_ms);
+        source_edit_status(rig->source, &rig->edit);
+    }
 }
 
 static void carry_out(struct rig *rig)
 {
     submit(rig);
-    for (int64_t since_ms = clock_ms(); !edit_finished(&rig->edit);) {
-        await_news(rig, since_ms);
-        poller_edit(rig->poller, &rig->edit);
-    }
-    poller_snapshot(rig->poller, &rig->site);
+    await_end(rig);
+    source_snapshot(rig->source, &rig->site);
 }
 
 /* Each change as "1/idu3 mode=heat confirmed": with its ruling until it has an outcome. */
@@ -303,11 +324,11 @@ static void stopping_in_mid_edit_sends_no_more_and_says_so(void **state)
     submit(rig);
     for (int64_t since_ms = clock_ms(); !edit_count_outcome(&rig->edit, OUTCOME_WATCHING);) {
         await_news(rig, since_ms);
-        poller_edit(rig->poller, &rig->edit);
+        source_edit_status(rig->source, &rig->edit);
     }
-    assert_false(poller_submit(rig->poller, &rig->edit, &rig->error));
-    assert_true(poller_stop(rig->poller));
-    rig->poller = NULL;
+    assert_int_equal(review_and_submit(rig), SUBMIT_REFUSED);
+    assert_true(source_close(rig->source));
+    rig->source = NULL;
 
     struct journal journal;
     assert_written(rig, "01 10 00 99 00 01 02 00 04");
@@ -317,6 +338,42 @@ static void stopping_in_mid_edit_sends_no_more_and_says_so(void **state)
     assert_string_equal(journal.entries->outcome, "unknown");
     assert_non_null(strstr(journal.entries->detail, "was ended"));
     free(journal.entries);
+}
+
+static void consent_is_for_the_latest_review_and_works_once(void **state)
+{
+    struct rig *rig = start(state, "", 0);
+    assert_int_equal(answer(rig, 0, true, NULL), SUBMIT_OUTDATED);
+    add(rig, "1/idu1", "setpoint", "21");
+    unsigned earlier = source_review(rig->source, &rig->edit);
+    add(rig, "1/idu1", "setpoint", "22");
+    unsigned latest = source_review(rig->source, &rig->edit);
+    assert_int_equal(answer(rig, earlier, true, NULL), SUBMIT_OUTDATED);
+    assert_int_equal(answer(rig, latest, false, NULL), SUBMIT_NEEDS_AGREEMENT);
+
+    /* What the caller does to its copy after the review is not sent. */
+    add(rig, "1/idu1", "setpoint", "23");
+    assert_int_equal(answer(rig, latest, true, NULL), SUBMIT_STARTED);
+    await_end(rig);
+    assert_int_equal(answer(rig, latest, true, NULL), SUBMIT_OUTDATED);
+    assert_written(rig, "01 10 00 68 00 01 02 00 DC");
+}
+
+static void a_hazard_needs_the_id_of_each_unit(void **state)
+{
+    struct rig *rig = start(state, "", 0);
+    add(rig, "1/sys1", "emergency_stop", "on");
+    add(rig, "1/sys2", "emergency_stop", "on");
+    unsigned review = source_review(rig->source, &rig->edit);
+    assert_int_equal(answer(rig, review, true, NULL), SUBMIT_NEEDS_UNIT_ID);
+    assert_int_equal(answer(rig, review, true, "1/sys1"), SUBMIT_NEEDS_UNIT_ID);
+    assert_int_equal(answer(rig, review, true, "2/sys2"), SUBMIT_WRONG_UNIT);
+    assert_int_equal(answer(rig, review, true, "1/1"), SUBMIT_WRONG_UNIT);
+    assert_written(rig, "");
+
+    const char *ids[] = {"1/SYS 2", "1/sys1"};
+    struct consent consent = {review, true, ids, COUNT_OF(ids)};
+    assert_int_equal(source_submit(rig->source, &consent, &rig->error), SUBMIT_STARTED);
 }
 
 int main(void)
@@ -333,6 +390,8 @@ int main(void)
         cmocka_unit_test_teardown(a_value_that_could_not_be_typed_is_refused, stop),
         cmocka_unit_test_teardown(a_lost_link_ends_every_waiting_change, stop),
         cmocka_unit_test_teardown(stopping_in_mid_edit_sends_no_more_and_says_so, stop),
+        cmocka_unit_test_teardown(consent_is_for_the_latest_review_and_works_once, stop),
+        cmocka_unit_test_teardown(a_hazard_needs_the_id_of_each_unit, stop),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

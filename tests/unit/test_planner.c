@@ -7,7 +7,7 @@
 #include <cmocka.h>
 
 #include "base/memory.h"
-#include "poll/planner.h"
+#include "poll/plan/planner.h"
 #include "random.h"
 
 #include <math.h>
@@ -17,29 +17,30 @@
 #define ROUNDS 2000
 #define MOST_WANTS 80
 
-static struct wants random_wants(uint64_t *seed)
+static struct cell_list random_wants(uint64_t *seed)
 {
-    struct wants wants = {0};
+    struct cell_list wants = {0};
     struct address address = {SPACE_COIL, 0};
     for (uint32_t left = 1 + random_below(seed, MOST_WANTS); left > 0; left--) {
         if (address.space < SPACE_INPUT && random_below(seed, 30) == 0)
             address = (struct address){address.space + 1, 0};
         address.index += 1 + random_below(seed, random_below(seed, 4) ? 3 : 90);
-        wants_add(&wants, (struct want){.address = address, .split = random_below(seed, 15) == 0});
+        cell_list_add(
+            &wants, (struct wanted_cell){.address = address, .split = random_below(seed, 15) == 0});
         if (random_below(seed, 8) == 0) {
             address.index++;
-            wants_add(&wants, (struct want){.address = address, .joined = true});
+            cell_list_add(&wants, (struct wanted_cell){.address = address, .joined = true});
         }
     }
     return wants;
 }
 
 /* What one read of these wants costs; infinite if it is not allowed. */
-static double cost_of(const struct wants *wants, size_t first, size_t end,
+static double cost_of(const struct cell_list *wants, size_t first, size_t end,
                       const struct link_shape *shape)
 {
-    const struct want *run = &wants->items[first];
-    size_t cells = shape->scattered ? end - first : wants_span(run, end - first);
+    const struct wanted_cell *run = &wants->items[first];
+    size_t cells = shape->scattered ? end - first : block_span(run, end - first);
     bool allowed = !run->joined && cells <= shape->most;
     for (size_t i = 1; i < end - first; i++)
         allowed &=
@@ -48,7 +49,7 @@ static double cost_of(const struct wants *wants, size_t first, size_t end,
 }
 
 /* By trying every place to start the last read. */
-static double cheapest(const struct wants *wants, const struct link_shape *shape)
+static double cheapest(const struct cell_list *wants, const struct link_shape *shape)
 {
     double best[2 * MOST_WANTS + 1] = {0};
     for (size_t end = 1; end <= wants->count; end++) {
@@ -71,10 +72,10 @@ static void test_random_plans(void **state)
         for (size_t i = 0; i < SPACE_COUNT; i++)
             shapes[i] = shape;
 
-        struct wants wants = random_wants(&seed);
+        struct cell_list wants = random_wants(&seed);
         size_t count, covered = 0;
         double cost = 0;
-        struct cover *covers = planner_cover(&wants, shapes, &count);
+        struct block *covers = planner_plan(&wants, shapes, &count);
         for (size_t i = 0; i < count; i++) {
             assert_int_equal(covers[i].first, covered);
             covered += covers[i].count;
@@ -91,14 +92,14 @@ static void test_random_plans(void **state)
 static size_t count_reads(uint32_t gap, struct link_shape shape)
 {
     struct link_shape shapes[SPACE_COUNT] = {[SPACE_HOLDING] = shape};
-    struct wants wants = {0};
+    struct cell_list wants = {0};
     size_t count;
-    wants_add(&wants, (struct want){.address = {SPACE_HOLDING, 101 + gap}});
-    wants_add(&wants, (struct want){.address = {SPACE_HOLDING, 100}});
-    wants_add(&wants, (struct want){.address = {SPACE_HOLDING, 100}});
-    wants_sort(&wants);
+    cell_list_add(&wants, (struct wanted_cell){.address = {SPACE_HOLDING, 101 + gap}});
+    cell_list_add(&wants, (struct wanted_cell){.address = {SPACE_HOLDING, 100}});
+    cell_list_add(&wants, (struct wanted_cell){.address = {SPACE_HOLDING, 100}});
+    cell_list_sort(&wants);
     assert_int_equal(wants.count, 2);
-    free(planner_cover(&wants, shapes, &count));
+    free(planner_plan(&wants, shapes, &count));
     free(wants.items);
     return count;
 }

@@ -1,4 +1,4 @@
-/* The order of reads on a Mini V2.0 at 9600 baud, with the clock in the test's hands. */
+/* The order of reads on a Mini V2.0 at 9600 baud. The tests advance the clock themselves. */
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stddef.h>
@@ -8,36 +8,35 @@
 
 #include "lone_device.h"
 #include "map/load/load.h"
-#include "poll/schedule.h"
-#include "site/update.h"
+#include "poll/plan/schedule.h"
 
 #include <stdlib.h>
 
 #define UNITS 128
 #define ROOM_TEMP(n) ((struct address){SPACE_HOLDING, 116 + 25 * ((n)-1)})
 #define GENERAL_ERROR(n) ((struct address){SPACE_COIL, 319 + 64 * ((n)-1)})
+#define FRESH_AIR_BIT(n) (11320 + 128 * ((n)-1))
 
-static const struct link_shape shapes[SPACE_COUNT] = {
-    [SPACE_COIL] = {.most = 2000, .request_us = 37200, .cell_us = 130},
-    [SPACE_HOLDING] = {.most = 125, .request_us = 37200, .cell_us = 2083},
-};
-static const struct poll_plan plan = {.depth = POLL_EVERYTHING, .interval_ms = 1000};
+static const struct read_scope scope = {
+    .depth = DEPTH_EVERYTHING, .repeat = true, .interval_ms = 1000};
 
 struct fixture {
     struct map *map;
-    struct site site;
-    struct device *device;
-    struct schedule schedule;
-    struct refusals refusals;
-    uint32_t units; /* present, from unit 1 on */
-    size_t selected;
-    bool visible[4 * UNITS];
+    struct store *store;
+    const struct site *site;
+    const struct device *device;
+    struct link_shape shapes[SPACE_COUNT];
+    struct schedule *schedule;
+    struct refusals *refusals;
+    struct line_costs costs;
+    uint32_t units;         /* present, from unit 1 on */
+    uint32_t fresh_air_bit; /* one more coil that is set; 0 for none */
 };
 
-/* How often an address was read. */
-struct watch {
+/* How often an address was read, and the longest time from one request for it to the next reply. */
+struct read_log {
     struct address address;
-    int64_t last_ms, longest_ms;
+    int64_t last_ms, oldest_ms;
     int reads;
 };
 
@@ -53,72 +52,71 @@ static size_t index_of(const struct fixture *f, int number)
 static uint32_t gateway(const struct fixture *f, enum space space, uint32_t index)
 {
     if (space == SPACE_COIL)
-        return index >= 120 && index < 120 + f->units;
+        return (index >= 120 && index < 120 + f->units) || (index && index == f->fresh_air_bit);
     return index == 101 || (index >= 119 && index < 119 + 25 * UNITS && (index - 119) % 25 == 0);
 }
 
-static void replan(struct fixture *f)
-{
-    schedule_build(&f->schedule, &(struct demand){&plan, f->selected, false}, &f->site, f->device,
-                   &f->refusals, shapes);
-    schedule_mark_visible(&f->schedule, f->visible);
-    schedule_favour_screen(&f->schedule, schedule_load(&f->schedule));
-}
-
-static void read_batch(struct fixture *f, struct batch *batch, struct watch *watch)
+static void make_read(struct fixture *f, const struct next_read *read, struct read_log *log)
 {
     uint32_t raw[2000];
-    struct delivery delivery = {batch->wants->address, wants_span(batch->wants, batch->count),
-                                CELL_READ, raw, f->site.now_ms};
-    for (uint32_t i = 0; i < delivery.count; i++)
-        raw[i] = gateway(f, delivery.first.space, delivery.first.index + i);
-    if (watch->address.space == delivery.first.space &&
-        watch->address.index - delivery.first.index < delivery.count) {
-        if (f->site.now_ms - watch->last_ms > watch->longest_ms)
-            watch->longest_ms = f->site.now_ms - watch->last_ms;
-        watch->last_ms = f->site.now_ms;
-        watch->reads++;
+    struct cell_run run = {read->cells->address, block_span(read->cells, read->count), CELL_READ,
+                           raw, f->site->now_ms};
+    const struct link_shape *shape = &f->shapes[run.first.space];
+    for (uint32_t i = 0; i < run.count; i++)
+        raw[i] = gateway(f, run.first.space, run.first.index + i);
+    advance_clock(f->store,
+                  (int64_t)(shape->request_us + shape->cell_us * (double)run.count) / 1000);
+    if (log->address.space == run.first.space && log->address.index - run.first.index < run.count) {
+        if (f->site->now_ms - log->last_ms > log->oldest_ms)
+            log->oldest_ms = f->site->now_ms - log->last_ms;
+        log->last_ms = run.asked_ms;
+        log->reads++;
     }
-    f->site.now_ms += (int64_t)(batch->cost_us / 1000);
-    device_store(&f->site, f->device, &delivery);
-    bool was_fresh = batch->fresh;
-    schedule_note(&f->schedule, batch, delivery.asked_ms, true);
-    if (device_refresh(&f->site, f->device) || was_fresh)
-        replan(f);
+    store_put_cells(f->store, f->device, &run);
+    if (store_refresh(f->store, f->device))
+        schedule_invalidate(f->schedule);
+    schedule_note(f->schedule, read, run.asked_ms, true);
 }
 
-static void run_until(struct fixture *f, int64_t end_ms, struct watch *watch)
+static void run_for(struct fixture *f, int64_t ms, struct read_log *log)
 {
-    while (f->site.now_ms < end_ms) {
-        double score;
+    for (int64_t end_ms = f->site->now_ms + ms; f->site->now_ms < end_ms;) {
+        struct next_read read;
         int64_t wake_ms = end_ms;
-        struct batch *batch = schedule_next(&f->schedule, f->site.now_ms, &score, &wake_ms);
-        if (batch)
-            read_batch(f, batch, watch);
+        f->costs = (struct line_costs){0};
+        schedule_update(f->schedule, f->site, f->device, f->refusals, f->shapes);
+        schedule_add_costs(f->schedule, &f->costs);
+        if (schedule_next(f->schedule, &f->costs, f->site->now_ms, &read, &wake_ms))
+            make_read(f, &read, log);
         else
-            f->site.now_ms = wake_ms;
+            advance_clock(f->store, wake_ms - f->site->now_ms);
     }
 }
 
-static struct watch watch_for(struct fixture *f, struct address address, int64_t ms)
+/* An address that is not read again counts with the age that it has at the end. */
+static struct read_log watch(struct fixture *f, struct address address, int64_t ms)
 {
-    struct watch watch = {.address = address, .last_ms = f->site.now_ms};
-    run_until(f, f->site.now_ms + ms, &watch);
-    return watch;
+    struct read_log log = {.address = address, .last_ms = f->site->now_ms};
+    run_for(f, ms, &log);
+    if (f->site->now_ms - log.last_ms > log.oldest_ms)
+        log.oldest_ms = f->site->now_ms - log.last_ms;
+    return log;
 }
 
-static void select_unit(struct fixture *f, int number)
+/* `selected` is a unit's number or 0, and `count` units from `first` on are visible. */
+static void focus(struct fixture *f, int selected, int first, size_t count)
 {
-    f->selected = index_of(f, number);
-    f->schedule.selected_ms = f->site.now_ms;
-    replan(f);
+    size_t visible[UNITS];
+    for (size_t i = 0; i < count; i++)
+        visible[i] = index_of(f, first) + i;
+    schedule_set_focus(f->schedule, selected ? index_of(f, selected) : SITE_NO_UNIT, visible, count,
+                       f->site->now_ms);
 }
 
 static void start(struct fixture *f, uint32_t units, int64_t run_ms)
 {
     f->units = units;
-    replan(f);
-    watch_for(f, ROOM_TEMP(1), run_ms);
+    watch(f, ROOM_TEMP(1), run_ms);
 }
 
 static int set_up(void **state)
@@ -126,18 +124,24 @@ static int set_up(void **state)
     struct error error;
     struct fixture *f = *state = memory_new(1, sizeof *f);
     f->map = map_load("gree-mini-2.0", &error);
-    f->device = lone_device(&f->site, f->map, 1000000);
-    f->schedule.since_ms = f->site.now_ms;
-    f->selected = SITE_NO_UNIT;
-    device_refresh(&f->site, f->device);
-    return f->device->unit_count > COUNT_OF(f->visible);
+    f->store = lone_device(f->map, 1000000);
+    f->site = store_site(f->store);
+    f->device = f->site->devices;
+    f->shapes[SPACE_COIL] = (struct link_shape){.most = 2000, .request_us = 37200, .cell_us = 130};
+    f->shapes[SPACE_HOLDING] =
+        (struct link_shape){.most = 125, .request_us = 37200, .cell_us = 2083};
+    f->refusals = refusals_new();
+    f->schedule = schedule_new(&scope);
+    schedule_start(f->schedule, f->site->now_ms);
+    return 0;
 }
 
 static int tear_down(void **state)
 {
     struct fixture *f = *state;
-    schedule_free(&f->schedule);
-    site_free(&f->site);
+    schedule_free(f->schedule);
+    refusals_free(f->refusals);
+    store_free(f->store);
     map_free(f->map);
     free(f);
     return 0;
@@ -147,36 +151,53 @@ static void test_a_full_site_keeps_every_period(void **state)
 {
     struct fixture *f = *state;
     start(f, UNITS, 30000);
-    assert_true(schedule_backlog_us(&f->schedule) == 0);
-    select_unit(f, 60);
-    assert_in_range(watch_for(f, ROOM_TEMP(60), 60000).longest_ms, 1000, 2000);
-    assert_in_range(watch_for(f, GENERAL_ERROR(90), 60000).longest_ms, 1000, 3200);
-    assert_in_range(watch_for(f, ROOM_TEMP(UNITS), 90000).longest_ms, 10000, 30000);
+    assert_true(schedule_progress(f->schedule).complete);
+    focus(f, 60, 55, 10);
+    assert_in_range(watch(f, ROOM_TEMP(60), 60000).oldest_ms, 1000, 2000);
+    assert_in_range(watch(f, GENERAL_ERROR(90), 60000).oldest_ms, 1000, 3500);
+    assert_in_range(watch(f, ROOM_TEMP(UNITS), 90000).oldest_ms, 10000, 30000);
+    assert_int_equal(schedule_stale_after_ms(f->schedule, &f->costs), 70000);
+}
+
+static void test_faults_keep_their_period_from_the_start(void **state)
+{
+    struct fixture *f = *state;
+    f->units = UNITS;
+    focus(f, 0, 1, 20);
+    assert_in_range(watch(f, GENERAL_ERROR(UNITS), 15000).oldest_ms, 1000, 3500);
+}
+
+static void test_the_units_on_screen_are_read_before_the_others(void **state)
+{
+    struct fixture *f = *state;
+    focus(f, 0, 101, 10);
+    start(f, UNITS, 10000);
+    assert_true(f->device->units[index_of(f, 110)].kind_known);
+    assert_false(f->device->units[index_of(f, 90)].kind_known);
 }
 
 static void test_scrolling_does_not_hold_up_the_faults(void **state)
 {
     struct fixture *f = *state;
     start(f, UNITS, 30000);
-    struct watch watch = {.address = GENERAL_ERROR(UNITS), .last_ms = f->site.now_ms};
+    struct read_log log = {.address = GENERAL_ERROR(UNITS), .last_ms = f->site->now_ms};
     for (int number = 1; number <= 100; number++) {
-        select_unit(f, number);
-        run_until(f, f->site.now_ms + 100, &watch);
+        focus(f, number, 1, 0);
+        run_for(f, 100, &log);
     }
-    assert_true(watch.reads >= 3);
-    assert_in_range(watch.longest_ms, 1000, 3200);
-    select_unit(f, 120);
-    assert_true(watch_for(f, ROOM_TEMP(120), 1000).reads > 0);
+    assert_true(log.reads >= 3);
+    assert_in_range(log.oldest_ms, 1000, 3500);
+    focus(f, 120, 1, 0);
+    assert_true(watch(f, ROOM_TEMP(120), 1000).reads > 0);
 }
 
-static void test_time_to_spare_goes_to_what_is_on_screen(void **state)
+static void test_what_is_on_screen_is_read_more_often(void **state)
 {
     struct fixture *f = *state;
-    for (int number = 1; number <= 10; number++)
-        f->visible[index_of(f, number)] = true;
+    focus(f, 0, 1, 10);
     start(f, 64, 30000);
-    int on_screen = watch_for(f, ROOM_TEMP(5), 120000).reads;
-    int off_screen = watch_for(f, ROOM_TEMP(50), 120000).reads;
+    int on_screen = watch(f, ROOM_TEMP(5), 120000).reads;
+    int off_screen = watch(f, ROOM_TEMP(50), 120000).reads;
     assert_true(off_screen >= 4 && on_screen >= 2 * off_screen);
 }
 
@@ -184,31 +205,47 @@ static void test_paging_does_not_hold_up_the_faults(void **state)
 {
     struct fixture *f = *state;
     start(f, 80, 30000);
-    struct watch watch = watch_for(f, GENERAL_ERROR(80), 10000);
+    struct read_log log = watch(f, GENERAL_ERROR(80), 10000);
     for (int page = 0; page < 48; page++) {
-        for (int number = 1; number <= 80; number++)
-            f->visible[index_of(f, number)] = (number - 1) / 5 == page * 7 % 16;
-        replan(f);
-        run_until(f, f->site.now_ms + 300, &watch);
+        focus(f, 0, 1 + page * 7 % 16 * 5, 5);
+        run_for(f, 300, &log);
     }
-    assert_in_range(f->site.now_ms - watch.last_ms, 0, 3500);
-    assert_in_range(watch.longest_ms, 1000, 3200);
+    assert_in_range(f->site->now_ms - log.last_ms, 0, 3500);
+    assert_in_range(log.oldest_ms, 1000, 3500);
 }
 
-static void test_a_set_bit_in_the_fresh_air_block_casts_doubt_on_the_kind(void **state)
+/* At 1200 baud the faults alone need more time than their period gives them. */
+static void test_a_line_that_is_too_slow_starves_nothing(void **state)
 {
     struct fixture *f = *state;
-    start(f, 3, 150);
-    const struct unit *unit = &f->device->units[index_of(f, 2)];
-    assert_true(unit->present && !unit->kind_known);
-    for (uint32_t raw = 0; raw <= 1; raw++) {
-        device_store(&f->site, f->device,
-                     &(struct delivery){{SPACE_COIL, 11320 + 128}, 1, CELL_READ, &raw, 0});
-        assert_int_equal(demand_doubts_kind(unit), raw);
+    for (enum space space = 0; space < SPACE_COUNT; space++) {
+        f->shapes[space].request_us *= 8;
+        f->shapes[space].cell_us *= 8;
     }
-    assert_false(demand_doubts_kind(unit + 1));
-    watch_for(f, ROOM_TEMP(2), 5000);
-    assert_false(demand_doubts_kind(unit));
+    focus(f, 60, 55, 10);
+    start(f, UNITS, 600000);
+    assert_true(schedule_progress(f->schedule).complete);
+    int64_t stale_after_ms = schedule_stale_after_ms(f->schedule, &f->costs);
+    struct read_log values = watch(f, ROOM_TEMP(UNITS), 1200000);
+    assert_in_range(values.oldest_ms, 30000, stale_after_ms);
+    assert_true(watch(f, GENERAL_ERROR(90), 120000).oldest_ms < values.oldest_ms / 4);
+}
+
+static void test_an_idle_line_waits_for_the_interval(void **state)
+{
+    struct fixture *f = *state;
+    start(f, 1, 5000);
+    assert_in_range(watch(f, GENERAL_ERROR(1), 60000).reads, 30, 60);
+}
+
+/* A fresh-air unit's own faults are read again only once its kind is known. */
+static void test_a_set_bit_in_the_fresh_air_block_has_the_kind_read_early(void **state)
+{
+    struct fixture *f = *state;
+    f->fresh_air_bit = FRESH_AIR_BIT(120);
+    start(f, UNITS, 8000);
+    assert_true(f->device->units[index_of(f, 120)].kind_known);
+    assert_false(f->device->units[index_of(f, 119)].kind_known);
 }
 
 int main(void)
@@ -216,10 +253,14 @@ int main(void)
 #define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
     const struct CMUnitTest tests[] = {
         TEST(test_a_full_site_keeps_every_period),
+        TEST(test_faults_keep_their_period_from_the_start),
+        TEST(test_the_units_on_screen_are_read_before_the_others),
         TEST(test_scrolling_does_not_hold_up_the_faults),
-        TEST(test_time_to_spare_goes_to_what_is_on_screen),
+        TEST(test_what_is_on_screen_is_read_more_often),
         TEST(test_paging_does_not_hold_up_the_faults),
-        TEST(test_a_set_bit_in_the_fresh_air_block_casts_doubt_on_the_kind),
+        TEST(test_a_line_that_is_too_slow_starves_nothing),
+        TEST(test_an_idle_line_waits_for_the_interval),
+        TEST(test_a_set_bit_in_the_fresh_air_block_has_the_kind_read_early),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,4 +1,5 @@
-/* The site with its clock in the test's hands: ages, conditions, alarms, events and trends. */
+/* The store: ages, conditions, alarms, events and trends. The tests advance the clock themselves.
+ */
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stddef.h>
@@ -8,8 +9,8 @@
 
 #include "lone_device.h"
 #include "map/load/load.h"
+#include "site/condition.h"
 #include "site/trend.h"
-#include "site/update.h"
 #include "site/verdict.h"
 
 #include <math.h>
@@ -28,9 +29,10 @@ static const char map_text[] =
 
 struct fixture {
     struct map *map;
-    struct site site;
-    struct device *device;
-    struct unit *unit;
+    struct store *store;
+    const struct site *site;
+    const struct device *device;
+    const struct unit *unit;
 };
 
 static int set_up(void **state)
@@ -38,8 +40,10 @@ static int set_up(void **state)
     struct error error;
     struct fixture *f = *state = memory_new(1, sizeof *f);
     f->map = map_parse("test", map_text, &error);
-    f->device = lone_device(&f->site, f->map, 1500000);
-    f->device->stale_after_ms = 70000;
+    f->store = lone_device(f->map, 1500000);
+    f->site = store_site(f->store);
+    f->device = f->site->devices;
+    store_set_stale_after(f->store, f->device, 70000);
     f->unit = f->device->units;
     return 0;
 }
@@ -47,73 +51,73 @@ static int set_up(void **state)
 static int tear_down(void **state)
 {
     struct fixture *f = *state;
-    site_free(&f->site);
+    store_free(f->store);
     map_free(f->map);
     free(f);
     return 0;
 }
 
-static void deliver(struct fixture *f, enum space space, uint32_t index, enum cell_state state,
-                    uint32_t raw)
+static void put_cell(struct fixture *f, enum space space, uint32_t index, enum cell_state state,
+                     uint32_t raw)
 {
-    device_store(&f->site, f->device,
-                 &(struct delivery){{space, index}, 1, state, &raw, f->site.now_ms});
-    device_refresh(&f->site, f->device);
+    store_put_cells(f->store, f->device,
+                    &(struct cell_run){{space, index}, 1, state, &raw, f->site->now_ms});
+    store_refresh(f->store, f->device);
 }
 
 static struct value value_of(const struct fixture *f, const char *key)
 {
-    return unit_value(&f->site, f->device, f->unit, kind_point(f->unit->kind, key));
+    return unit_value(f->site, f->device, f->unit, kind_point(f->unit->kind, key));
 }
 
 static void test_a_value_goes_stale_and_stays_so_until_it_is_read(void **state)
 {
     struct fixture *f = *state;
     assert_int_equal(value_of(f, "temp").quality, QUALITY_UNREAD);
-    deliver(f, SPACE_HOLDING, 0, CELL_READ, 215);
-    f->site.now_ms += 70000;
+    put_cell(f, SPACE_HOLDING, 0, CELL_READ, 215);
+    advance_clock(f->store, 70000);
     assert_int_equal(value_of(f, "temp").quality, QUALITY_GOOD);
     assert_int_equal(value_of(f, "temp").age_ms, 70000);
-    f->site.now_ms += 100;
+    advance_clock(f->store, 100);
     assert_int_equal(value_of(f, "temp").quality, QUALITY_STALE);
 
-    deliver(f, SPACE_HOLDING, 0, CELL_READ, 215);
-    deliver(f, SPACE_HOLDING, 0, CELL_UNREAD, 0);
+    put_cell(f, SPACE_HOLDING, 0, CELL_READ, 215);
+    put_cell(f, SPACE_HOLDING, 0, CELL_UNREAD, 0);
     assert_int_equal(value_of(f, "temp").quality, QUALITY_STALE);
 
-    deliver(f, SPACE_HOLDING, 0, CELL_READ, 215);
-    device_set_state(&f->site, f->device, DEVICE_SILENT, "");
-    device_set_state(&f->site, f->device, DEVICE_OK, "");
+    put_cell(f, SPACE_HOLDING, 0, CELL_READ, 215);
+    store_set_state(f->store, f->device, DEVICE_SILENT, "");
+    store_set_state(f->store, f->device, DEVICE_OK, "");
     assert_int_equal(value_of(f, "temp").quality, QUALITY_STALE);
-    deliver(f, SPACE_HOLDING, 0, CELL_READ, 215);
+    put_cell(f, SPACE_HOLDING, 0, CELL_READ, 215);
     assert_int_equal(value_of(f, "temp").quality, QUALITY_GOOD);
 }
 
 static void test_ages_survive_the_wrap_of_the_tick(void **state)
 {
     struct fixture *f = *state;
-    f->site.now_ms = ((int64_t)CELL_TICK_MS << CELL_TICK_BITS) - 1000;
-    deliver(f, SPACE_HOLDING, 0, CELL_READ, 215);
-    f->site.now_ms += 3000;
+    store_set_clock(f->store, ((int64_t)CELL_TICK_MS << CELL_TICK_BITS) - 1000, 0);
+    put_cell(f, SPACE_HOLDING, 0, CELL_READ, 215);
+    advance_clock(f->store, 3000);
     assert_int_equal(value_of(f, "temp").age_ms, 3000);
 }
 
 static enum truth rule(const struct fixture *f, size_t index)
 {
-    return condition_test(&(struct condition_context){.site = &f->site, .device = f->device},
+    return condition_test(&(struct condition_context){.site = f->site, .device = f->device},
                           f->unit, f->unit->kind->rules[index].when);
 }
 
 static void test_conditions_have_three_values(void **state)
 {
     struct fixture *f = *state;
-    deliver(f, SPACE_HOLDING, 0, CELL_READ, 9999);
-    deliver(f, SPACE_COIL, 0, CELL_READ, 0);
+    put_cell(f, SPACE_HOLDING, 0, CELL_READ, 9999);
+    put_cell(f, SPACE_COIL, 0, CELL_READ, 0);
     assert_int_equal(rule(f, 0), TRUTH_UNKNOWN);
     assert_int_equal(rule(f, 1), TRUTH_NO);
     assert_int_equal(rule(f, 2), TRUTH_UNKNOWN);
-    deliver(f, SPACE_COIL, 0, CELL_READ, 1);
-    deliver(f, SPACE_COIL, 1, CELL_READ, 0);
+    put_cell(f, SPACE_COIL, 0, CELL_READ, 1);
+    put_cell(f, SPACE_COIL, 1, CELL_READ, 0);
     assert_int_equal(rule(f, 0), TRUTH_YES);
     assert_int_equal(rule(f, 1), TRUTH_UNKNOWN);
     assert_int_equal(rule(f, 2), TRUTH_YES);
@@ -122,17 +126,17 @@ static void test_conditions_have_three_values(void **state)
 static void test_a_flapping_fault_is_one_row_and_waits_to_be_acknowledged(void **state)
 {
     struct fixture *f = *state;
-    assert_int_equal(site_verdict(&f->site).health, HEALTH_UNKNOWN);
+    assert_int_equal(site_verdict(f->site).health, HEALTH_UNKNOWN);
     for (uint32_t turn = 1; turn <= 6; turn++) {
-        deliver(f, SPACE_COIL, 0, CELL_READ, turn % 2);
-        assert_int_equal(site_verdict(&f->site).health, turn % 2 ? HEALTH_CRITICAL : HEALTH_OK);
-        assert_int_equal(f->site.event_count, turn == 2 ? 2 : 1);
+        put_cell(f, SPACE_COIL, 0, CELL_READ, turn % 2);
+        assert_int_equal(site_verdict(f->site).health, turn % 2 ? HEALTH_CRITICAL : HEALTH_OK);
+        assert_int_equal(f->site->event_count, turn == 2 ? 2 : 1);
     }
-    assert_int_equal(f->site.events->count, 3);
-    assert_int_equal(f->site.events->type, EVENT_CLEARED);
+    assert_int_equal(f->site->events->count, 3);
+    assert_int_equal(f->site->events->type, EVENT_CLEARED);
     assert_int_equal(f->device->alarm_count, 1);
     assert_int_equal(f->device->alarms->count, 3);
-    site_acknowledge(&f->site);
+    store_acknowledge(f->store);
     assert_int_equal(f->device->alarm_count, 0);
 }
 
@@ -141,23 +145,23 @@ static void test_only_a_reading_clears_a_fault(void **state)
     struct fixture *f = *state;
     static const enum cell_state failures[] = {CELL_UNREAD, CELL_REFUSED, CELL_MISSING, CELL_READ};
     for (size_t i = 0; i < COUNT_OF(failures); i++) {
-        deliver(f, SPACE_COIL, 0, CELL_READ, 1);
+        put_cell(f, SPACE_COIL, 0, CELL_READ, 1);
         assert_false(f->device->alarms->stale);
-        deliver(f, SPACE_COIL, 0, failures[i], CELL_NO_VALUE);
+        put_cell(f, SPACE_COIL, 0, failures[i], CELL_NO_VALUE);
         assert_true(f->device->alarms->active && f->device->alarms->stale);
     }
-    deliver(f, SPACE_COIL, 0, CELL_READ, 0);
+    put_cell(f, SPACE_COIL, 0, CELL_READ, 0);
     assert_false(f->device->alarms->active);
 }
 
 static void test_a_point_that_was_served_is_never_unsupported(void **state)
 {
     struct fixture *f = *state;
-    deliver(f, SPACE_HOLDING, 0, CELL_REFUSED, 0);
+    put_cell(f, SPACE_HOLDING, 0, CELL_REFUSED, 0);
     assert_int_equal(value_of(f, "temp").quality, QUALITY_UNSUPPORTED);
-    deliver(f, SPACE_HOLDING, 0, CELL_READ, 0);
+    put_cell(f, SPACE_HOLDING, 0, CELL_READ, 0);
     for (int i = 0; i < 2; i++) {
-        deliver(f, SPACE_HOLDING, 0, CELL_REFUSED, 0);
+        put_cell(f, SPACE_HOLDING, 0, CELL_REFUSED, 0);
         assert_int_equal(value_of(f, "temp").quality, QUALITY_UNREAD);
     }
 }
@@ -166,9 +170,9 @@ static void test_the_event_log_is_bounded(void **state)
 {
     struct fixture *f = *state;
     for (uint32_t level = 0; level <= 2 * SITE_EVENTS; level++)
-        deliver(f, SPACE_HOLDING, 1, CELL_READ, level);
-    assert_int_equal(f->site.event_count, SITE_EVENTS);
-    assert_string_equal(f->site.events[SITE_EVENTS - 1].text, "Level: from 999 to 1000");
+        put_cell(f, SPACE_HOLDING, 1, CELL_READ, level);
+    assert_int_equal(f->site->event_count, SITE_EVENTS);
+    assert_string_equal(f->site->events[SITE_EVENTS - 1].text, "Level: from 999 to 1000");
 }
 
 static void use_map(struct fixture *f, const char *text)
@@ -176,14 +180,16 @@ static void use_map(struct fixture *f, const char *text)
     struct error error;
     struct map *map = map_parse("test", text, &error);
     assert_non_null(map);
-    device_set_map(f->device, map);
+    store_free(f->store);
+    f->store = lone_device(map, 1500000);
     map_free(f->map);
     f->map = map;
-    device_refresh(&f->site, f->device);
+    f->site = store_site(f->store);
+    f->device = f->site->devices;
     f->unit = f->device->units;
 }
 
-static void test_a_switch_heeds_alarm_on_never_set_and_none(void **state)
+static void test_a_switch_supports_alarm_on_never_set_and_none(void **state)
 {
     struct fixture *f = *state;
     use_map(
@@ -191,12 +197,12 @@ static void test_a_switch_heeds_alarm_on_never_set_and_none(void **state)
         "format = 1; units = { box = { label = \"Box\"; counted = true; points = {"
         "  pump = { at = \"holding:0\"; label = \"Pump\"; type = \"switch\"; access = \"rw\";"
         "    alarm = \"fault\"; alarm_on = \"off\"; never_set = \"off\"; none = [9]; }; }; }; };");
-    deliver(f, SPACE_HOLDING, 0, CELL_READ, 1);
-    assert_int_equal(site_verdict(&f->site).health, HEALTH_OK);
-    deliver(f, SPACE_HOLDING, 0, CELL_READ, 0);
-    assert_int_equal(site_verdict(&f->site).health, HEALTH_CRITICAL);
+    put_cell(f, SPACE_HOLDING, 0, CELL_READ, 1);
+    assert_int_equal(site_verdict(f->site).health, HEALTH_OK);
+    put_cell(f, SPACE_HOLDING, 0, CELL_READ, 0);
+    assert_int_equal(site_verdict(f->site).health, HEALTH_CRITICAL);
     assert_false(value_of(f, "pump").choice->writable);
-    deliver(f, SPACE_HOLDING, 0, CELL_READ, 9);
+    put_cell(f, SPACE_HOLDING, 0, CELL_READ, 9);
     assert_non_null(value_of(f, "pump").choice);
     assert_int_equal(value_of(f, "pump").quality, QUALITY_INVALID);
 }
@@ -207,19 +213,19 @@ static void test_the_zeros_of_a_unit_that_leaves_are_no_change(void **state)
     use_map(f, "format = 1; units = { box = { label = \"Box\"; present = \"here\"; points = {"
                "  here = { at = \"coil:0\"; label = \"Here\"; };"
                "  level = { at = \"holding:0\"; label = \"Level\"; access = \"rw\"; }; }; }; };");
-    deliver(f, SPACE_COIL, 0, CELL_READ, 1);
-    deliver(f, SPACE_HOLDING, 0, CELL_READ, 5);
-    deliver(f, SPACE_HOLDING, 0, CELL_READ, 7);
-    deliver(f, SPACE_COIL, 0, CELL_READ, 1);
-    deliver(f, SPACE_HOLDING, 0, CELL_READ, 0);
-    assert_int_equal(f->site.event_count, 1);
-    deliver(f, SPACE_COIL, 0, CELL_READ, 0);
-    assert_int_equal(f->site.event_count, 2);
-    assert_string_equal(f->site.events[0].text, "Level: from 5 to 7");
-    assert_int_equal(f->site.events[1].type, EVENT_LOST);
+    put_cell(f, SPACE_COIL, 0, CELL_READ, 1);
+    put_cell(f, SPACE_HOLDING, 0, CELL_READ, 5);
+    put_cell(f, SPACE_HOLDING, 0, CELL_READ, 7);
+    put_cell(f, SPACE_COIL, 0, CELL_READ, 1);
+    put_cell(f, SPACE_HOLDING, 0, CELL_READ, 0);
+    assert_int_equal(f->site->event_count, 1);
+    put_cell(f, SPACE_COIL, 0, CELL_READ, 0);
+    assert_int_equal(f->site->event_count, 2);
+    assert_string_equal(f->site->events[0].text, "Level: from 5 to 7");
+    assert_int_equal(f->site->events[1].type, EVENT_LOST);
 }
 
-static void test_nor_are_they_where_the_settings_tell_its_presence(void **state)
+static void test_zeros_are_no_change_where_settings_decide_presence(void **state)
 {
     struct fixture *f = *state;
     use_map(f, "format = 1; units = { box = { label = \"Box\"; present = \"any(a, b)\"; points = {"
@@ -227,14 +233,14 @@ static void test_nor_are_they_where_the_settings_tell_its_presence(void **state)
                "  b = { at = \"holding:1\"; label = \"B\"; }; }; }; };");
     static const uint32_t readings[][2] = {{5, 0}, {7, 0}, {0, 0}};
     for (size_t i = 0; i < COUNT_OF(readings); i++) {
-        device_store(
-            &f->site, f->device,
-            &(struct delivery){{SPACE_HOLDING, 0}, 2, CELL_READ, readings[i], f->site.now_ms});
-        device_refresh(&f->site, f->device);
+        store_put_cells(
+            f->store, f->device,
+            &(struct cell_run){{SPACE_HOLDING, 0}, 2, CELL_READ, readings[i], f->site->now_ms});
+        store_refresh(f->store, f->device);
     }
-    assert_int_equal(f->site.event_count, 2);
-    assert_string_equal(f->site.events[0].text, "A: from 5 to 7");
-    assert_int_equal(f->site.events[1].type, EVENT_LOST);
+    assert_int_equal(f->site->event_count, 2);
+    assert_string_equal(f->site->events[0].text, "A: from 5 to 7");
+    assert_int_equal(f->site->events[1].type, EVENT_LOST);
 }
 
 static void test_a_trend_keeps_an_hour_with_gaps_where_nothing_was_read(void **state)
@@ -242,15 +248,15 @@ static void test_a_trend_keeps_an_hour_with_gaps_where_nothing_was_read(void **s
     struct fixture *f = *state;
     double sample;
     for (int minute = 0; minute < 300; minute++) {
-        f->site.now_ms += 60000;
-        deliver(f, SPACE_HOLDING, 0, CELL_READ, (uint16_t)(minute - 250));
-        trend_sample(&f->site, f->device);
+        advance_clock(f->store, 60000);
+        put_cell(f, SPACE_HOLDING, 0, CELL_READ, (uint16_t)(minute - 250));
+        store_sample_trends(f->store, f->device);
     }
     size_t hour = 3600000 / TREND_STEP_MS;
-    assert_true(trend_get(&f->site, f->unit, 0, 0, &sample) && fabs(sample - 4.9) < 1e-9);
-    assert_true(trend_get(&f->site, f->unit, 0, hour, &sample) && fabs(sample + 1.1) < 1e-9);
-    assert_false(trend_get(&f->site, f->unit, 0, 1, &sample));
-    assert_false(trend_get(&f->site, f->unit, 0, TREND_SAMPLES, &sample));
+    assert_true(trend_get(f->site, f->unit, 0, 0, &sample) && fabs(sample - 4.9) < 1e-9);
+    assert_true(trend_get(f->site, f->unit, 0, hour, &sample) && fabs(sample + 1.1) < 1e-9);
+    assert_false(trend_get(f->site, f->unit, 0, 1, &sample));
+    assert_false(trend_get(f->site, f->unit, 0, TREND_SAMPLES, &sample));
 }
 
 int main(void)
@@ -264,9 +270,9 @@ int main(void)
         TEST(test_only_a_reading_clears_a_fault),
         TEST(test_a_point_that_was_served_is_never_unsupported),
         TEST(test_the_event_log_is_bounded),
-        TEST(test_a_switch_heeds_alarm_on_never_set_and_none),
+        TEST(test_a_switch_supports_alarm_on_never_set_and_none),
         TEST(test_the_zeros_of_a_unit_that_leaves_are_no_change),
-        TEST(test_nor_are_they_where_the_settings_tell_its_presence),
+        TEST(test_zeros_are_no_change_where_settings_decide_presence),
         TEST(test_a_trend_keeps_an_hour_with_gaps_where_nothing_was_read),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -93,8 +93,7 @@ struct display_text columns_format(const struct display *display, const struct p
     case CONTENT_UNITS_RUNNING:
         return format_running(&row->members);
     case CONTENT_ALARM_TIME:
-        /* A saved dump does not record when its alarms began. */
-        if (!located.site->saved)
+        if (located.site->features.events)
             return display_time(located.site, row->alarm->since);
         break;
     case CONTENT_ALARM_TEXT:

@@ -5,6 +5,7 @@
 #ifndef UI_MODEL_FORM_H
 #define UI_MODEL_FORM_H
 
+#include "edit/edit.h"
 #include "ui/model/display.h"
 
 #define FORM_CHOICES_MAX 64

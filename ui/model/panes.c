@@ -1,5 +1,6 @@
 #include "ui/model/panes.h"
 
+#include "site/condition.h"
 #include "site/verdict.h"
 #include "ui/model/sort.h"
 
@@ -91,7 +92,8 @@ static struct located_unit owner_of(struct located_unit located)
 /* If two gateways list the same system, the units behind both gateways belong to that system. */
 static bool same_system(const struct unit *listed, const struct unit *other)
 {
-    return other && (other == listed || (other->twin && strcmp(other->id, listed->id) == 0));
+    return other &&
+           (other == listed || (!unit_listed(other) && strcmp(other->id, listed->id) == 0));
 }
 
 static bool matches_search(const struct pane_row *row, const char *text)

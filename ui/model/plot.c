@@ -61,7 +61,7 @@ struct range plot_widen_to_minimum_span(struct range range)
 
 struct display_text plot_sparkline(const struct display *display, struct located_unit located)
 {
-    struct display_text result = {.role = ROLE_SERIES_1, .absent = located.site->saved};
+    struct display_text result = {.role = ROLE_SERIES_1, .absent = !located.site->features.trends};
     if (result.absent)
         return result;
 

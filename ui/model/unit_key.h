@@ -3,7 +3,7 @@
 #ifndef UI_MODEL_UNIT_KEY_H
 #define UI_MODEL_UNIT_KEY_H
 
-#include "poll/poller.h"
+#include "site/reading.h"
 
 /* A unit with its device and site. The pointers are valid until the next snapshot is taken. */
 struct located_unit {

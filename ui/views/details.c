@@ -37,7 +37,7 @@ static void write_alarms(struct details_page *details)
             continue;
         struct display_text mark = display_alarm_mark(alarms[i]);
         struct display_text description = display_alarm(located.site, alarms[i]);
-        if (!located.site->saved)
+        if (located.site->features.events)
             text_append(description.text, sizeof description.text, ", %s %s",
                         alarms[i]->active ? "seen since" : "at",
                         display_time(located.site, alarms[i]->since).text);

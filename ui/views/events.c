@@ -1,5 +1,6 @@
 /* The events view: the alarms, losses and changes seen since the console started, newest first. */
 #include "base/text.h"
+#include "site/unit_id.h"
 #include "ui/views/view.h"
 
 #define NAME_MAX_WIDTH 40
@@ -39,9 +40,11 @@ static void write_page(const void *state, const struct view_context *context, st
 {
     (void)state;
     const struct site *site = context->site;
+    char none[64] = "No event has been seen.";
+    if (!site->features.events)
+        text_format(none, sizeof none, "A %s holds no events.", site->features.file_is);
     if (!site->event_count)
-        page_text(page, 0, ROLE_DIM,
-                  site->saved ? "A dump holds no events." : "No event has been seen.");
+        page_text(page, 0, ROLE_DIM, none);
     for (size_t i = site->event_count; i > 0; i--)
         write_event(site, page, &site->events[i - 1]);
     page_end(page, "Events, newest first");

@@ -92,7 +92,7 @@ static void write_page(const void *state, const struct view_context *context, st
         text_format(title, sizeof title, "%s  %s", site->lines[i].target, traffic->settings);
         page_heading(page, title);
         write_devices(page, site, i);
-        if (site->saved)
+        if (!site->features.traffic)
             continue;
         write_counters(page, traffic);
         traffic = view->held ? &view->held[i] : traffic;
@@ -109,7 +109,7 @@ static void write_page(const void *state, const struct view_context *context, st
 static bool offers(const void *state, const struct view_context *context, enum action action)
 {
     (void)state;
-    return action != ACTION_HOLD || !context->site->saved;
+    return action != ACTION_HOLD || context->site->features.traffic;
 }
 
 static struct view_request on_action(void *state, const struct view_context *context,

@@ -19,12 +19,10 @@ struct review_state {
     bool armed;               /* the review has been visible for ARM_DELAY_MS */
 };
 
-void review_set_proposal(struct review_state *review, struct proposal proposal,
-                         const struct site *site)
+void review_set_proposal(struct review_state *review, struct proposal proposal)
 {
     proposal_free(&review->proposal);
     *review = (struct review_state){.proposal = proposal};
-    edit_review(&review->proposal.edit, site);
 }
 
 struct view_request review_key_ignored(void)

@@ -6,10 +6,8 @@
 
 struct review_state;
 
-/* Replaces the proposal under review, and checks its changes against the rules. The view takes
- * ownership of `proposal`. */
-void review_set_proposal(struct review_state *review, struct proposal proposal,
-                         const struct site *site);
+/* Shows a proposal whose edit has been reviewed. The view takes ownership of it. */
+void review_set_proposal(struct review_state *review, struct proposal proposal);
 
 /* The message for a send key that was ignored because it came too early, or was not deliberate. */
 struct view_request review_key_ignored(void);

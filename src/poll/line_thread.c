@@ -1,0 +1,180 @@
+#include "poll/line_thread.h"
+
+#include "base/clock.h"
+#include "poll/device/device_poller.h"
+
+#include <pthread.h>
+#include <signal.h>
+#include <stdlib.h>
+
+#define SAMPLE_EVERY_MS 1000
+#define STACK_BYTES ((size_t)1 << 20) /* many default stacks would fill a 32-bit address space */
+
+struct line_thread {
+    pthread_t id;
+    struct shared_site *shared;
+    struct thread_board *board;
+    struct poll_line *line;
+    struct write_queue *queue;
+    bool keep_trends;
+    unsigned focus_seen, resume_seen;
+    int64_t sampled_ms;
+};
+
+struct chosen_task {
+    struct device_poller *poller;
+    struct poll_task task;
+};
+
+/* This and the next three are called with the lock held. */
+static void take_requests(struct line_thread *thread)
+{
+    const struct thread_board *board = thread->board;
+    if (thread->resume_seen != board->resume_count)
+        poll_line_resume(thread->line);
+    for (size_t i = 0;
+         thread->focus_seen != board->focus_count && i < poll_line_device_count(thread->line); i++)
+        device_poller_focus(poll_line_device(thread->line, i),
+                            board->has_selected ? &board->selected : NULL, board->visible,
+                            board->visible_count);
+    thread->resume_seen = board->resume_count;
+    thread->focus_seen = board->focus_count;
+}
+
+static bool task_precedes(const struct poll_task *a, const struct poll_task *b)
+{
+    if (a->type != b->type)
+        return a->type > b->type;
+    return a->type == TASK_READ && next_read_precedes(&a->read, &b->read);
+}
+
+static struct chosen_task most_urgent_task(const struct line_thread *thread,
+                                           const struct line_costs *costs, int64_t *wake_ms)
+{
+    struct chosen_task best = {.task.type = TASK_NONE};
+    bool edit_under_way = write_queue_is_busy(thread->queue);
+    for (size_t i = 0;
+         !poll_line_is_paused(thread->line) && i < poll_line_device_count(thread->line); i++) {
+        struct device_poller *poller = poll_line_device(thread->line, i);
+        struct poll_task task = device_poller_next(poller, costs, edit_under_way, wake_ms);
+        if (task_precedes(&task, &best.task))
+            best = (struct chosen_task){poller, task};
+    }
+    return best;
+}
+
+/* Returns whether some device has just finished its first read. */
+static bool update_site(struct line_thread *thread, struct store *store,
+                        const struct line_costs *costs)
+{
+    int64_t now_ms = store_site(store)->now_ms;
+    bool sample = thread->keep_trends && now_ms - thread->sampled_ms >= SAMPLE_EVERY_MS;
+    bool finished = false;
+    for (size_t i = 0; i < poll_line_device_count(thread->line); i++) {
+        struct device_poller *poller = poll_line_device(thread->line, i);
+        finished |= device_poller_report(poller, store, costs);
+        if (sample)
+            store_sample_trends(store, device_poller_device(poller));
+    }
+    if (sample)
+        thread->sampled_ms = now_ms;
+    return finished;
+}
+
+/* Chooses the next task. If there is none, sleeps until `wake_ms` at the latest, unless there has
+ * been a notification since the count was `notify_count`. */
+static struct chosen_task choose_or_sleep(struct line_thread *thread, unsigned notify_count,
+                                          int64_t wake_ms)
+{
+    struct store *store = shared_lock(thread->shared);
+    struct line_costs costs = {0};
+    take_requests(thread);
+    for (size_t i = 0; i < poll_line_device_count(thread->line); i++)
+        device_poller_plan(poll_line_device(thread->line, i), &costs);
+    struct chosen_task chosen = most_urgent_task(thread, &costs, &wake_ms);
+    if (update_site(thread, store, &costs)) {
+        poll_line_publish(thread->line, store);
+        return chosen;
+    }
+    if (!chosen.poller && !poll_line_must_confirm(thread->line) &&
+        notify_count == shared_notify_count(thread->shared))
+        shared_wait(thread->shared, wake_ms);
+    shared_unlock(thread->shared);
+    return chosen;
+}
+
+/* Returns false when the thread is to end. */
+static bool take_turn(struct line_thread *thread)
+{
+    shared_lock(thread->shared);
+    bool stopping = shared_is_stopping(thread->shared);
+    unsigned notify_count = shared_notify_count(thread->shared);
+    shared_unlock(thread->shared);
+    if (stopping)
+        return false;
+
+    int64_t wake_ms = clock_ms() + SAMPLE_EVERY_MS;
+    writer_run(thread->queue, thread->line, &wake_ms);
+    if (poll_line_is_cancelled(thread->line))
+        return false;
+    struct chosen_task chosen = choose_or_sleep(thread, notify_count, wake_ms);
+    if (chosen.poller)
+        device_poller_run(chosen.poller, &chosen.task);
+    else if (poll_line_must_confirm(thread->line))
+        poll_line_confirm_last_reply(thread->line);
+    return true;
+}
+
+static void *run(void *context)
+{
+    struct line_thread *thread = context;
+    bool opened = poll_line_open(thread->line);
+    struct store *store = shared_lock(thread->shared);
+    thread->board->opened += opened;
+    thread->board->failed_to_open += !opened;
+    shared_notify(thread->shared);
+    poll_line_publish(thread->line, store);
+
+    while (take_turn(thread))
+        continue;
+
+    shared_lock(thread->shared);
+    thread->board->running--;
+    shared_notify(thread->shared);
+    shared_unlock(thread->shared);
+    return NULL;
+}
+
+struct line_thread *line_thread_start(struct shared_site *shared, struct thread_board *board,
+                                      struct poll_line *line, struct write_queue *queue,
+                                      bool keep_trends)
+{
+    struct line_thread *thread = memory_new(1, sizeof *thread);
+    *thread = (struct line_thread){
+        .shared = shared, .board = board, .line = line, .queue = queue, .keep_trends = keep_trends};
+    shared_lock(shared);
+    board->running++;
+    shared_unlock(shared);
+
+    /* A new thread inherits the signal mask. Only the signals of its own crashes are left open. */
+    sigset_t blocked, before;
+    sigfillset(&blocked);
+    sigdelset(&blocked, SIGSEGV);
+    sigdelset(&blocked, SIGBUS);
+    sigdelset(&blocked, SIGFPE);
+    pthread_attr_t attributes;
+    pthread_attr_init(&attributes);
+    pthread_attr_setstacksize(&attributes, STACK_BYTES);
+    pthread_sigmask(SIG_SETMASK, &blocked, &before);
+    if (pthread_create(&thread->id, &attributes, run, thread) != 0)
+        abort();
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    pthread_attr_destroy(&attributes);
+    return thread;
+}
+
+void line_thread_join(struct line_thread *thread)
+{
+    pthread_join(thread->id, NULL);
+    free(thread);
+}

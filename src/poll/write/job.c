@@ -1,0 +1,56 @@
+/* Small questions about a write job, and changes to it, that all its steps need. */
+#include "poll/write/internal.h"
+
+const struct site *job_site(const struct write_job *job)
+{
+    return shared_view(job->queue->shared);
+}
+
+const struct device *job_device(const struct write_job *job)
+{
+    return device_poller_device(job->poller);
+}
+
+void job_check_at(const struct write_job *job, int64_t when_ms)
+{
+    job->queue->next_check_ms[job_device(job) - job_site(job)->devices] = when_ms;
+}
+
+const char *job_line_error(const struct write_job *job)
+{
+    return poll_line_error(job->line)->text;
+}
+
+bool job_owns(const struct write_job *job, const struct change *change)
+{
+    return !job->poller || &job_site(job)->devices[change->device] == job_device(job);
+}
+
+bool job_has(const struct write_job *job, const struct change *change, enum outcome outcome)
+{
+    return job_owns(job, change) && change->outcome == outcome;
+}
+
+void job_settle_all(struct write_job *job, enum outcome from, enum outcome to, const char *detail)
+{
+    for (size_t i = 0; i < job->edit.count; i++) {
+        if (job_has(job, &job->edit.changes[i], from))
+            change_settle(&job->edit.changes[i], to, detail);
+    }
+}
+
+void job_mark_written(const struct write_job *job, struct store *store, const struct change *change,
+                      bool written)
+{
+    const struct device *device = job_device(job);
+    if (device->map == change->map && change->point->readable)
+        store_mark_written(store, &device->units[change->unit], change->point->cell, written);
+}
+
+bool job_must_end_watch(const struct write_job *job)
+{
+    shared_lock(job->queue->shared);
+    bool end_watch = job->queue->end_watch;
+    shared_unlock(job->queue->shared);
+    return end_watch;
+}

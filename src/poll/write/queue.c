@@ -1,0 +1,120 @@
+#include "poll/write/internal.h"
+
+#include "base/clock.h"
+#include "source/source_ops.h"
+
+#include <stdlib.h>
+
+#define END_WATCH_MS 2000 /* long enough for the read that is under way */
+
+struct write_queue *write_queue_new(struct shared_site *shared, struct write_config config)
+{
+    struct write_queue *queue = memory_new(1, sizeof *queue);
+    queue->shared = shared;
+    queue->config = config;
+    queue->next_check_ms =
+        memory_new(shared_view(shared)->device_count, sizeof *queue->next_check_ms);
+    return queue;
+}
+
+void write_queue_free(struct write_queue *queue)
+{
+    edit_free(&queue->review.edit);
+    edit_free(&queue->edit);
+    free(queue->states);
+    free(queue->next_check_ms);
+    free(queue);
+}
+
+bool write_queue_is_busy(const struct write_queue *queue)
+{
+    return !edit_finished(&queue->edit);
+}
+
+unsigned write_queue_review(struct write_queue *queue, struct edit *edit)
+{
+    unsigned number = consent_review(&queue->review, edit, store_site(shared_lock(queue->shared)));
+    shared_unlock(queue->shared);
+    return number;
+}
+
+/* Watching every unit of a large site takes a minute, and must not delay an emergency stop. If that
+ * is all that is left of the last edit, this asks for the watch to end, and waits a moment. */
+static void end_watch_on_all_units(struct write_queue *queue)
+{
+    for (size_t i = 0; i < queue->edit.count; i++) {
+        const struct change *change = &queue->edit.changes[i];
+        if (change->outcome == OUTCOME_WAITING ||
+            (change->outcome == OUTCOME_WATCHING && !change->point->effect_on))
+            return;
+    }
+    int64_t until_ms = clock_ms() + END_WATCH_MS;
+    queue->end_watch = true;
+    shared_notify(queue->shared);
+    while (write_queue_is_busy(queue) && clock_ms() < until_ms)
+        shared_wait(queue->shared, until_ms);
+    queue->end_watch = false;
+}
+
+/* A change that seems to need no write is queued too, because only a fresh read can confirm that.
+ */
+static void queue_unit(struct edit *edit, size_t first, bool read_only)
+{
+    size_t end = edit_unit_end(edit, first);
+    bool refused = false;
+    for (size_t i = first; i < end; i++)
+        refused |=
+            edit->changes[i].ruling == RULING_REFUSED || edit->changes[i].ruling == RULING_HELD;
+    for (size_t i = first; i < end; i++)
+        change_settle(&edit->changes[i], read_only || !refused ? OUTCOME_WAITING : OUTCOME_SKIPPED,
+                      edit->changes[i].reason);
+}
+
+/* Hands the kept review to the lines. With the lock held. */
+static bool start_edit(struct write_queue *queue, bool read_only, struct error *error)
+{
+    if (!read_only && !queue->config.journal)
+        return error_set(error, SOURCE_READ_ONLY);
+    if (write_queue_is_busy(queue))
+        end_watch_on_all_units(queue);
+    if (write_queue_is_busy(queue))
+        return error_set(error, "the last edit is still being watched; wait for its outcome");
+
+    struct edit *edit = &queue->edit;
+    edit_copy(edit, &queue->review.edit);
+    free(queue->states);
+    queue->states = memory_new(edit->count, sizeof *queue->states);
+    queue->read_only = read_only;
+    for (size_t first = 0; first < edit->count; first = edit_unit_end(edit, first))
+        queue_unit(edit, first, read_only);
+    shared_notify(queue->shared);
+    return true;
+}
+
+bool write_queue_refresh_review(struct write_queue *queue, struct error *error)
+{
+    shared_lock(queue->shared);
+    bool started = start_edit(queue, true, error);
+    shared_unlock(queue->shared);
+    return started;
+}
+
+enum submit_result write_queue_submit(struct write_queue *queue, const struct consent *consent,
+                                      struct error *error)
+{
+    const struct site *site = store_site(shared_lock(queue->shared));
+    enum submit_result result = consent_check(&queue->review, consent, site, error);
+    if (result == SUBMIT_STARTED && !start_edit(queue, false, error))
+        result = SUBMIT_REFUSED;
+    if (result == SUBMIT_STARTED)
+        queue->review.open = false;
+    shared_unlock(queue->shared);
+    return result;
+}
+
+void write_queue_status(struct write_queue *queue, struct edit *out)
+{
+    shared_lock(queue->shared);
+    edit_copy(out, &queue->edit);
+    shared_unlock(queue->shared);
+}

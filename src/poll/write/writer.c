@@ -1,0 +1,124 @@
+/* Starts a job for each device that has changes to send or to check, and hands its outcomes back to
+ * the journal and the queue. */
+#include "poll/write/internal.h"
+
+#include "base/clock.h"
+#include "base/text.h"
+
+#include <stdlib.h>
+
+#define TURN_MS                                                                                    \
+    1000 /* after this long a large edit lets one poll in, so that alarms are still seen */
+
+/* Whether the journal has the change as under way, although it has ended. */
+static bool needs_end_record(const struct write_job *job, size_t index)
+{
+    const struct change *change = &job->edit.changes[index];
+    return job_owns(job, change) && job->queue->states[index].entry.id[0] &&
+           change->outcome != OUTCOME_WATCHING;
+}
+
+static void record_ends(struct write_job *job)
+{
+    struct journal_entry *entries = memory_new(job->edit.count, sizeof *entries);
+    struct write_state *states = job->queue->states;
+    size_t count = 0;
+    for (size_t i = 0; i < job->edit.count; i++) {
+        if (needs_end_record(job, i)) {
+            entries[count] = states[i].entry;
+            journal_conclude(&entries[count++], &job->edit.changes[i]);
+        }
+    }
+    struct error error;
+    bool recorded = !count || journal_append(job->queue->config.journal, entries, count, &error);
+    for (size_t i = 0; i < job->edit.count; i++) {
+        struct change *change = &job->edit.changes[i];
+        if (!needs_end_record(job, i))
+            continue;
+        states[i].entry.id[0] = '\0';
+        if (!recorded)
+            text_join(change->detail, sizeof change->detail, "; ", error.text);
+    }
+    free(entries);
+}
+
+/* An outcome is written to the journal before anyone else can see it. Returns with the lock held.
+ */
+static struct store *end_job(struct write_job *job)
+{
+    record_ends(job);
+    struct store *store = shared_lock(job->queue->shared);
+    for (size_t i = 0; i < job->edit.count; i++) {
+        const struct change *ours = &job->edit.changes[i];
+        struct change *queued = &job->queue->edit.changes[i];
+        if (!job_owns(job, ours))
+            continue;
+        queued->held = ours->held;
+        queued->has_priorities = ours->has_priorities;
+        queued->our_earlier = ours->our_earlier;
+        if (ours->outcome != queued->outcome) {
+            change_settle(queued, ours->outcome, ours->detail);
+            queued->old = ours->old;
+        }
+    }
+    if (job->queue->end_watch)
+        shared_notify(job->queue->shared);
+    edit_free(&job->edit);
+    return store;
+}
+
+/* Returns whether there was anything to do. If not, lowers *wake_ms to when there will be. */
+static bool run_job(struct write_job *job, int64_t *wake_ms)
+{
+    struct write_queue *queue = job->queue;
+    bool waiting = false, watching = false;
+    const struct site *site = store_site(shared_lock(queue->shared));
+    int64_t check_ms = queue->next_check_ms[job_device(job) - site->devices];
+    for (size_t i = 0; i < queue->edit.count; i++) {
+        waiting |= job_has(job, &queue->edit.changes[i], OUTCOME_WAITING);
+        watching |= job_has(job, &queue->edit.changes[i], OUTCOME_WATCHING);
+    }
+    bool check_due = watching && (queue->end_watch || site->now_ms >= check_ms);
+    if (waiting || check_due)
+        edit_copy(&job->edit, &queue->edit);
+    shared_unlock(queue->shared);
+
+    bool sent = waiting && send_next_unit(job);
+    if (!sent && check_due)
+        watch_changes(job);
+    if (!sent && !check_due) {
+        edit_free(&job->edit);
+        if (watching && check_ms < *wake_ms)
+            *wake_ms = check_ms;
+        return false;
+    }
+    poll_line_publish(job->line, end_job(job));
+    return true;
+}
+
+void writer_run(struct write_queue *queue, struct poll_line *line, int64_t *wake_ms)
+{
+    int64_t until_ms = clock_ms() + TURN_MS;
+    bool busy;
+    do {
+        busy = false;
+        for (size_t i = 0; i < poll_line_device_count(line) && !poll_line_is_cancelled(line); i++) {
+            struct write_job job = {
+                .queue = queue, .line = line, .poller = poll_line_device(line, i)};
+            busy |= run_job(&job, wake_ms);
+        }
+    } while (busy && clock_ms() < until_ms);
+    if (busy)
+        *wake_ms = 0;
+}
+
+void writer_abandon(struct write_queue *queue)
+{
+    struct write_job job = {.queue = queue};
+    edit_copy(&job.edit, &queue->edit);
+    job_settle_all(&job, OUTCOME_WAITING, OUTCOME_FAILED, "vrftop was ended first");
+    job_settle_all(&job, OUTCOME_WATCHING, OUTCOME_UNKNOWN,
+                   "vrftop was ended before the unit had shown it for long enough");
+    end_job(&job);
+    shared_unlock(queue->shared);
+}

@@ -1,0 +1,14 @@
+/* Copies of a site. A snapshot belongs to the thread that made it, and shares only maps and names
+ * with the original, so it can be read without a lock. */
+#ifndef SITE_SNAPSHOT_H
+#define SITE_SNAPSHOT_H
+
+#include "site/site.h"
+
+/* Makes `copy` (zeroed, or an earlier copy, whose memory is reused) the same as `site`. */
+void site_copy(struct site *copy, const struct site *site);
+
+/* Frees what the site holds, and zeroes it. */
+void site_free(struct site *site);
+
+#endif
