@@ -4,8 +4,7 @@
 
 int64_t cell_age_ms(const struct site *site, const struct cell *cell)
 {
-    uint32_t now = (uint32_t)(site->now_ms / CELL_TICK_MS);
-    uint32_t ticks = (now - cell->tick) & ((1u << CELL_TICK_BITS) - 1);
+    uint32_t ticks = (CELL_TICK_OF(site->now_ms) - cell->tick) & CELL_TICK_MASK;
     return (int64_t)ticks * CELL_TICK_MS + site->now_ms % CELL_TICK_MS;
 }
 

@@ -27,6 +27,9 @@ enum cell_state {
 /* Times are kept in ticks that wrap after 77 days. A value goes stale long before that. */
 #define CELL_TICK_MS 100
 #define CELL_TICK_BITS 26
+#define CELL_TICK_MASK ((1U << CELL_TICK_BITS) - 1)
+#define CELL_TICK_OF(ms) ((uint32_t)((ms) / CELL_TICK_MS) & CELL_TICK_MASK)
+
 #define CELL_MOST_FAILURES 3
 
 /* The last reading of one address. It is packed into 8 bytes because a large site has tens of

@@ -83,7 +83,4 @@ void cells_put(struct site *site, struct device *device, const struct cell_run *
 /* Makes every value of the device stale until it is read again. */
 void cells_mark_stale(struct device *device);
 
-/* The tick of a time, for struct cell. */
-#define CELL_TICK_OF(ms) ((uint32_t)((ms) / CELL_TICK_MS) & ((1u << CELL_TICK_BITS) - 1))
-
 #endif

@@ -1,0 +1,80 @@
+#include "base/bytes.h"
+
+#include "base/memory.h"
+
+#include <string.h>
+
+#define MORE_FOLLOWS 0x80
+
+void bytes_put(struct byte_writer *writer, const void *data, size_t size)
+{
+    if (size > writer->capacity - writer->size) {
+        writer->capacity = 2 * (writer->size + size);
+        writer->data = memory_resize(writer->data, writer->capacity, 1);
+    }
+    if (size)
+        memcpy(writer->data + writer->size, data, size);
+    writer->size += size;
+}
+
+void bytes_put_unsigned(struct byte_writer *writer, uint64_t number)
+{
+    uint8_t bytes[10];
+    size_t count = 0;
+    for (; number >= MORE_FOLLOWS; number >>= 7)
+        bytes[count++] = (uint8_t)(number | MORE_FOLLOWS);
+    bytes[count++] = (uint8_t)number;
+    bytes_put(writer, bytes, count);
+}
+
+/* The sign goes in the lowest bit, so that a small negative number is short too. */
+void bytes_put_signed(struct byte_writer *writer, int64_t number)
+{
+    uint64_t doubled = (uint64_t)number << 1;
+    bytes_put_unsigned(writer, number < 0 ? ~doubled : doubled);
+}
+
+void bytes_put_text(struct byte_writer *writer, const char *text)
+{
+    bytes_put_unsigned(writer, strlen(text));
+    bytes_put(writer, text, strlen(text));
+}
+
+void bytes_get(struct byte_reader *reader, void *out, size_t size)
+{
+    reader->failed |= size > reader->left;
+    if (reader->failed) {
+        memset(out, 0, size);
+        return;
+    }
+    memcpy(out, reader->data, size);
+    reader->data += size;
+    reader->left -= size;
+}
+
+uint64_t bytes_get_unsigned(struct byte_reader *reader, uint64_t max)
+{
+    uint64_t number = 0;
+    uint8_t byte = MORE_FOLLOWS;
+    for (unsigned shift = 0; shift < 64 && (byte & MORE_FOLLOWS); shift += 7) {
+        bytes_get(reader, &byte, 1);
+        number |= (uint64_t)(byte & ~MORE_FOLLOWS) << shift;
+    }
+    reader->failed |= (byte & MORE_FOLLOWS) || number > max;
+    return reader->failed ? 0 : number;
+}
+
+int64_t bytes_get_signed(struct byte_reader *reader, int64_t min, int64_t max)
+{
+    uint64_t bits = bytes_get_unsigned(reader, UINT64_MAX);
+    int64_t number = bits & 1 ? -(int64_t)(bits >> 1) - 1 : (int64_t)(bits >> 1);
+    reader->failed |= number < min || number > max;
+    return reader->failed ? min : number;
+}
+
+void bytes_get_text(struct byte_reader *reader, char *out, size_t size)
+{
+    size_t length = (size_t)bytes_get_unsigned(reader, size - 1);
+    bytes_get(reader, out, length);
+    out[length] = '\0';
+}

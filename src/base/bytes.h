@@ -1,0 +1,38 @@
+/* Writes and reads the binary formats of our own. An integer takes one byte for each seven bits,
+ * lowest first, so the bytes are the same on every machine. One thread uses a writer or a reader.
+ */
+#ifndef BASE_BYTES_H
+#define BASE_BYTES_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/* Start from a zeroed struct, and free() the data. */
+struct byte_writer {
+    uint8_t *data;
+    size_t size, capacity;
+};
+
+void bytes_put(struct byte_writer *writer, const void *data, size_t size);
+void bytes_put_unsigned(struct byte_writer *writer, uint64_t number);
+void bytes_put_signed(struct byte_writer *writer, int64_t number);
+void bytes_put_text(struct byte_writer *writer, const char *text);
+
+/* A read that runs out of data or is out of range sets `failed`. It and all later reads then give
+ * the lowest allowed number, or leave an empty result. So a caller needs to test `failed` only
+ * before it relies on what it has read. */
+struct byte_reader {
+    const uint8_t *data;
+    size_t left;
+    bool failed;
+};
+
+void bytes_get(struct byte_reader *reader, void *out, size_t size);
+uint64_t bytes_get_unsigned(struct byte_reader *reader, uint64_t max);
+int64_t bytes_get_signed(struct byte_reader *reader, int64_t min, int64_t max);
+
+/* Fails unless the text fits, with its terminator, in `size` bytes. */
+void bytes_get_text(struct byte_reader *reader, char *out, size_t size);
+
+#endif
