@@ -49,7 +49,14 @@ lint:
 	@$(NEED) build test lint
 	@$(AGAIN) -s run-linters
 
-run-linters: $(patsubst %.c,$(BUILD)/lint/%.tidy,$(SOURCES) $(TEST_SOURCES)) $(SOURCES:%.c=$(BUILD)/lint/%.o)
+LINT_OBJECTS = $(SOURCES:%.c=$(BUILD)/lint/%.o)
+SITE_OWNERS = src/site/snapshot.c src/site/store/%
+
+run-linters: $(patsubst %.c,$(BUILD)/lint/%.tidy,$(SOURCES) $(TEST_SOURCES)) $(LINT_OBJECTS)
+	$(PYTHON) -B -m pytest -q -p no:cacheprovider --noconftest tests/lint
+	$(PYTHON) -B tests/lint/dependencies.py $(BUILD)/lint $(LINT_OBJECTS)
+	if grep -l site/writable.h $(filter-out $(SITE_OWNERS),$(SOURCES) $(HEADERS)); then \
+		echo "These files may not include site/writable.h: only the store changes a site."; false; fi
 	clang-format --dry-run --Werror $(SOURCES) $(TEST_SOURCES) $(HEADERS)
 	$(PYTHON) -m flake8 tests
 	shellcheck .ci/run src/pkg/*.sh src/pkg/*.bash

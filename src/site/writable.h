@@ -7,9 +7,6 @@
 
 #include "site/missing.h"
 
-#pragma GCC diagnostic push
-#pragma GCC diagnostic ignored "-Wcast-qual"
-
 static inline struct line *writable_lines(struct site *site)
 {
     return (struct line *)site->lines;
@@ -59,8 +56,6 @@ static inline struct event *writable_deferred(struct unit *unit)
 {
     return (struct event *)unit->deferred;
 }
-
-#pragma GCC diagnostic pop
 
 /* The writable forms of a device and a unit that belong to the site. */
 static inline struct device *writable_device(struct site *site, const struct device *device)
