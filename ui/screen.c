@@ -3,14 +3,12 @@
 #include "ui/footer.h"
 #include "ui/header.h"
 
-/* The scroll position is limited by the length that the page had at the previous redraw. The new
- * length applies to the keys that follow, and to the next redraw. */
 static void update_scroll(struct view_instance *instance, const struct view_context *context)
 {
-    page_fit_scroll(&instance->scroll, context->area);
     struct page page = page_begin_measuring(&context->display->canvas, context->area);
     instance->view->write_page(instance->state, context, &page);
     instance->scroll.length = page.length;
+    page_fit_scroll(&instance->scroll, context->area);
 }
 
 void screen_update(struct console *console)
