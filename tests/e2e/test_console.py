@@ -311,6 +311,20 @@ def test_a_click_below_a_hint_selects_the_row_under_the_pointer(shop):
     console.wait("^ !>.* idu7 .*Outlet air")
 
 
+def test_a_click_on_an_empty_search_result_does_nothing(shop):
+    shop.gateway.coil.update({STORE_FAULT: 1, 8489 + 48: 1, 8493: 1})
+    console = shop.open("--mouse")
+    console.wait("2 FAULTS  1 notice")
+    console.send("/", "zzz")
+    console.wait("Find: zzz_")
+    console.send(ENTER)
+    console.wait("q quit")
+    for line in range(3, 23):
+        console.send(f"\x1b[<0;10;{line}M\x1b[<0;10;{line}m")
+    console.send("/")
+    console.wait("Find: _")
+
+
 def test_a_service_report(shop, tmp_path):
     shop.gateway.coil[STORE_FAULT] = 1
     console = shop.open(size=(200, 24))

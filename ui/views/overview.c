@@ -311,7 +311,8 @@ static struct view_request on_click(void *state, const struct view_context *cont
 {
     struct overview_state *overview = state;
     struct panes *panes = &overview->panes;
-    for (size_t i = 0; i < panes->count; i++) {
+    /* While no row is listed, the panes have no place on the screen. */
+    for (size_t i = 0; panes_selected(panes) && i < panes->count; i++) {
         struct rect area = overview->boxes[i].area;
         if (y < area.y || y >= area.y + area.height || x >= area.x + area.width)
             continue;
