@@ -5,13 +5,6 @@
 
 #include <stdlib.h>
 
-const struct value edit_release = {.quality = QUALITY_INVALID, .why = EDIT_RELEASE_WORD};
-
-bool change_is_release(const struct change *change)
-{
-    return !value_known(&change->wanted);
-}
-
 /* The index of the change to a unit's point, or the count if there is none. */
 static size_t find(const struct edit *edit, size_t device, size_t unit, const struct point *point)
 {

@@ -3,7 +3,7 @@
 #ifndef EDIT_EFFECT_H
 #define EDIT_EFFECT_H
 
-#include "edit/review.h"
+#include "edit/change.h"
 
 /* Whether a reviewed change, once written, can be seen to take effect. */
 bool change_can_be_seen(const struct edit *edit, const struct change *change,

@@ -4,7 +4,7 @@
 #ifndef EDIT_JOURNAL_H
 #define EDIT_JOURNAL_H
 
-#include "edit/edit.h"
+#include "edit/change.h"
 
 /* All text is cleaned, and safe to show. */
 struct journal_entry {

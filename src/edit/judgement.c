@@ -3,18 +3,6 @@
 #include "site/condition.h"
 #include "site/discovery.h"
 
-#include <string.h>
-
-const struct unit *change_unit(const struct change *change, const struct site *site)
-{
-    const struct device *device = &site->devices[change->device];
-    char id[SITE_ID_SIZE];
-    if (device->map != change->map || !device->units[change->unit].present)
-        return NULL;
-    unit_full_id(device, &device->units[change->unit], id, sizeof id);
-    return strcmp(id, change->unit_id) == 0 ? &device->units[change->unit] : NULL;
-}
-
 struct judgement judgement_of(const struct edit *edit, const struct change *change,
                               const struct site *site, const struct review_hook *hook)
 {

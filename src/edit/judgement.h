@@ -3,7 +3,7 @@
 #ifndef EDIT_JUDGEMENT_H
 #define EDIT_JUDGEMENT_H
 
-#include "edit/review.h"
+#include "edit/change.h"
 
 struct judgement {
     const struct edit *edit; /* NULL to see the unit as it is */

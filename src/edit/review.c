@@ -1,7 +1,7 @@
 #include "edit/review.h"
 
 #include "base/text.h"
-#include "edit/rules.h"
+#include "edit/judgement.h"
 #include "site/pair.h"
 
 #include <stdlib.h>
@@ -203,15 +203,6 @@ static enum ruling judge(struct judgement *judgement, struct change *change, str
         return RULING_REFUSED;
     describe_hazard(judgement, change);
     return RULING_ALLOWED;
-}
-
-size_t edit_unit_end(const struct edit *edit, size_t first)
-{
-    size_t end = first;
-    while (end < edit->count && edit->changes[end].device == edit->changes[first].device &&
-           edit->changes[end].unit == edit->changes[first].unit)
-        end++;
-    return end;
 }
 
 void edit_review_unit(struct edit *edit, size_t first, const struct site *site,

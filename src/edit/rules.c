@@ -1,6 +1,7 @@
 #include "edit/rules.h"
 
 #include "base/text.h"
+#include "edit/judgement.h"
 #include "site/condition.h"
 
 #include <stdlib.h>

@@ -1,9 +1,34 @@
-/* How a change has ended, and the words for it. */
-#include "edit/review.h"
+#include "edit/change.h"
 
 #include "base/text.h"
 
 #include <string.h>
+
+const struct value edit_release = {.quality = QUALITY_INVALID, .why = EDIT_RELEASE_WORD};
+
+bool change_is_release(const struct change *change)
+{
+    return !value_known(&change->wanted);
+}
+
+size_t edit_unit_end(const struct edit *edit, size_t first)
+{
+    size_t end = first;
+    while (end < edit->count && edit->changes[end].device == edit->changes[first].device &&
+           edit->changes[end].unit == edit->changes[first].unit)
+        end++;
+    return end;
+}
+
+const struct unit *change_unit(const struct change *change, const struct site *site)
+{
+    const struct device *device = &site->devices[change->device];
+    char id[SITE_ID_SIZE];
+    if (device->map != change->map || !device->units[change->unit].present)
+        return NULL;
+    unit_full_id(device, &device->units[change->unit], id, sizeof id);
+    return strcmp(id, change->unit_id) == 0 ? &device->units[change->unit] : NULL;
+}
 
 static const struct {
     const char *key, *label;
