@@ -2,6 +2,7 @@
 #include "cli/commands.h"
 
 #include "base/text.h"
+#include "cli/errors.h"
 #include "map/codec.h"
 #include "map/load/catalog.h"
 

@@ -2,6 +2,7 @@
 #include "cli/commands.h"
 
 #include "base/text.h"
+#include "cli/errors.h"
 #include "cli/session.h"
 #include "report/report.h"
 
@@ -127,7 +128,7 @@ static int dump(struct session *session, const struct options *options, const ch
         else
             error_set(&error, "the saved %s does not hold everything",
                       session->site.features.file_is);
-        cli_fail(status, &error);
+        cli_print_error(&error);
     }
     return status;
 }

@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 #include "base/text.h"
+#include "cli/errors.h"
 #include "cli/session.h"
 #include "poll/scan.h"
 
@@ -260,7 +261,7 @@ int cmd_scan(const struct options *options)
         status = run_scan(options, &config);
         close(config.link.cancel_fd);
     } else {
-        cli_fail(status, &error);
+        cli_print_error(&error);
     }
     session_close(&session);
     return status;

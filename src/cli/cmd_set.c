@@ -2,6 +2,7 @@
 #include "cli/commands.h"
 
 #include "base/text.h"
+#include "cli/errors.h"
 #include "cli/session.h"
 #include "edit/journal.h"
 #include "site/verdict.h"

@@ -2,7 +2,8 @@
 #include "cli/commands.h"
 
 #include "base/text.h"
-#include "cli/session.h"
+#include "cli/console_session.h"
+#include "cli/errors.h"
 #include "edit/journal.h"
 #include "sim/sim.h"
 
@@ -62,7 +63,7 @@ static bool run_demo(struct session *session, const struct options *given, const
     }
     session->config.site_name = sim_site_name(sim);
     return session_configure(session, &options, sim_target(sim), error) &&
-           session_run_console(session, &options, true, error);
+           console_session_run(session, &options, true, error);
 }
 
 int cmd_demo(const struct options *options)

@@ -4,9 +4,6 @@
 
 #include "cli/options.h"
 
-/* For every command: bad usage, or nothing could be done. */
-#define EXIT_TROUBLE 3
-
 int cmd_console(const struct options *options);
 int cmd_check(const struct options *options);
 int cmd_dump(const struct options *options);
@@ -15,9 +12,6 @@ int cmd_scan(const struct options *options);
 int cmd_maps(const struct options *options);
 int cmd_demo(const struct options *options);
 int cmd_sim(const struct options *options);
-
-/* Prints "vrftop: message" on one line of stderr, and returns `status`. */
-int cli_fail(int status, const struct error *error);
 
 /* As `check` fails: with a verdict where a monitoring system looks for it. */
 int check_fail(const struct options *options, const struct error *error);

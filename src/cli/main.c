@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/text.h"
+#include "cli/errors.h"
 
 #include <errno.h>
 #include <locale.h>
@@ -28,15 +29,6 @@ static const struct command {
     {"demo", "[SCENARIO]", "the console on a simulated site", cmd_demo, 0, 1, false},
     {"sim", "SCENARIO", "serve a simulated site", cmd_sim, 1, 1, false},
 };
-
-int cli_fail(int status, const struct error *error)
-{
-    char line[sizeof error->text];
-    text_clean(line, sizeof line, error->text);
-    fflush(stdout);
-    fprintf(stderr, "vrftop: %s\n", line);
-    return status;
-}
 
 static void print_help(void)
 {

@@ -3,7 +3,7 @@
 
 #include "base/clock.h"
 #include "base/text.h"
-#include "cli/commands.h"
+#include "cli/errors.h"
 #include "saved/dump.h"
 #include "saved/saved_source.h"
 #include "site/verdict.h"
@@ -59,13 +59,13 @@ void session_remark(const struct session *session, bool on_guesses)
                       "the map %s for device %d is a guess, and the wrong one misses faults; "
                       "name the right one with --map or in the site file",
                       device->map->name, device->address);
-            cli_fail(0, &error);
+            cli_print_error(&error);
         }
         for (size_t u = 0; u < device->unit_count; u++) {
             const struct unit *unit = &device->units[u];
             if (unit->present && !names_check_kind(site->names, device, unit, &error)) {
                 error_wrap(&error, "warning: %s%s", device->prefix, unit->id);
-                cli_fail(0, &error);
+                cli_print_error(&error);
             }
         }
     }
@@ -86,7 +86,7 @@ void session_warn(const struct session *session)
             continue;
         if (site->device_count > 1)
             error_wrap(&error, "%s #%d", site->lines[device->line].target, device->address);
-        cli_fail(0, &error);
+        cli_print_error(&error);
     }
 }
 

@@ -44,10 +44,6 @@ bool session_start(struct session *session, struct error *error);
 /* Starts it for one read of the site, and waits for that, with progress on a terminal. */
 bool session_read(struct session *session, struct error *error);
 
-/* Runs the console on a configured session. */
-bool session_run_console(struct session *session, const struct options *options, bool demo,
-                         struct error *error);
-
 /* Prints each device's problem and warning on stderr. */
 void session_warn(const struct session *session);
 
