@@ -48,6 +48,16 @@ bool session_read(struct session *session, struct error *error)
     return true;
 }
 
+void session_await_edit(struct session *session, struct edit *out)
+{
+    struct source *source = session->source;
+    for (source_edit_status(source, out); !edit_finished(out); source_edit_status(source, out)) {
+        double progress;
+        poll(&(struct pollfd){.fd = source_fd(source), .events = POLLIN}, 1, 100);
+        source_first_read_done(source, &progress); /* called only to empty the descriptor */
+    }
+}
+
 void session_remark(const struct session *session, bool on_guesses)
 {
     const struct site *site = &session->site;

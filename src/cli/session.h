@@ -44,6 +44,9 @@ bool session_start(struct session *session, struct error *error);
 /* Starts it for one read of the site, and waits for that, with progress on a terminal. */
 bool session_read(struct session *session, struct error *error);
 
+/* Waits until the edit that was started last has finished, and copies the edit into `out`. */
+void session_await_edit(struct session *session, struct edit *out);
+
 /* Prints each device's problem and warning on stderr. */
 void session_warn(const struct session *session);
 
