@@ -86,7 +86,7 @@ static bool ask_about_next_hazard(struct console *console)
         char hazards[sizeof console->message.text] = "";
         for (size_t i = first; i < console->next_to_confirm; i++) {
             const struct change *change = &edit->changes[i];
-            if (change->ruling == RULING_ALLOWED && !strstr(hazards, change->hazard))
+            if (change->review_result == REVIEW_ALLOWED && !strstr(hazards, change->hazard))
                 text_join(hazards, sizeof hazards, " ", change->hazard);
         }
         if (hazards[0]) {

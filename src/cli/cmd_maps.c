@@ -1,4 +1,4 @@
-/* `vrftop maps [NAME|FILE]`. */
+/* `vrftop maps [NAME|FILE]`: lists the maps, or checks one map and prints its points and rules. */
 #include "cli/commands.h"
 
 #include "base/text.h"
@@ -6,7 +6,8 @@
 #include "map/codec.h"
 #include "map/load/catalog.h"
 
-/* "holding:3480+10n+40m": n counts the unit's slot and m its parent's, both from 0. */
+/* Formats an address such as "holding:3480+10n+40m", where n is the unit's slot and m is its
+ * parent's slot, both counted from 0. */
 static void describe_place(struct place place, const struct point *point, char *out, size_t size)
 {
     address_format(place.base, out, size);
@@ -47,7 +48,8 @@ static void print_choices(const struct point *point)
 
 static void print_encoding(const struct point *point)
 {
-    /* An analog object holds a float, whatever words a base map's type speaks of. */
+    /* A BACnet analog object always holds a float, even if the point inherits an integer encoding
+     * from a base map. */
     bool analog = space_info(point->write_place.base.space)->form == CELL_FLOAT;
     if (point->encoding != ENCODING_FLAG && point->encoding != ENCODING_ENUM)
         printf("; %s",

@@ -13,40 +13,41 @@
 
 #define EXIT_PARTLY_READ 1
 
-static void print_report(const struct report *report, enum format format)
+static void print_report(const struct report *report, enum output_format format)
 {
-    static void (*const writers[])(const struct report *) = {[FORMAT_TEXT] = report_text,
-                                                             [FORMAT_JSON] = report_json,
-                                                             [FORMAT_CSV] = report_csv,
-                                                             [FORMAT_PROMETHEUS] =
+    static void (*const writers[])(const struct report *) = {[OUTPUT_TEXT] = report_text,
+                                                             [OUTPUT_JSON] = report_json,
+                                                             [OUTPUT_CSV] = report_csv,
+                                                             [OUTPUT_PROMETHEUS] =
                                                                  report_prometheus};
     writers[format](report);
 }
 
-/* Then saying something on both would say it twice. */
-static bool outputs_are_one(void)
+/* Whether stdout and stderr are the same file, where a message on both would appear twice. */
+static bool stdout_is_stderr(void)
 {
     struct stat out, err;
     return fstat(STDOUT_FILENO, &out) == 0 && fstat(STDERR_FILENO, &err) == 0 &&
            out.st_dev == err.st_dev && out.st_ino == err.st_ino;
 }
 
-int check_fail(const struct options *options, const struct error *error)
+int cmd_check_fail(const struct options *options, const struct error *error)
 {
     char line[sizeof error->text];
     text_clean(line, sizeof line, error->text);
     for (char *bar = line; (bar = strchr(bar, '|'));)
         *bar = '/';
-    if (options->format == FORMAT_TEXT)
+    if (options->format == OUTPUT_TEXT)
         printf("VRF UNKNOWN - %s\n", line);
-    return options->format == FORMAT_TEXT && outputs_are_one() ? EXIT_TROUBLE
-                                                               : cli_fail(EXIT_TROUBLE, error);
+    return options->format == OUTPUT_TEXT && stdout_is_stderr() ? EXIT_TROUBLE
+                                                                : cli_fail(EXIT_TROUBLE, error);
 }
 
 int cmd_check(const struct options *options)
 {
-    /* Text names only the units that have an alarm, and so needs only their kinds. */
-    struct session session = {.config.depth = options->format == FORMAT_TEXT ? DEPTH_ALARMS
+    /* The text format names only the units that have an alarm, so only their kinds need to be
+     * read. */
+    struct session session = {.config.depth = options->format == OUTPUT_TEXT ? DEPTH_ALARMS
                                                                              : DEPTH_NAMED_ALARMS};
     struct error error;
     int status = EXIT_TROUBLE;
@@ -54,13 +55,14 @@ int cmd_check(const struct options *options)
         session_read(&session, &error)) {
         print_report(&(struct report){.site = &session.site, .out = stdout, .check = true},
                      options->format);
-        if (options->format != FORMAT_TEXT || !outputs_are_one())
-            session_warn(&session);
-        /* A guess is told to whoever sets the check up, and not by mail after every run. */
-        session_remark(&session, isatty(STDERR_FILENO));
+        if (options->format != OUTPUT_TEXT || !stdout_is_stderr())
+            session_print_problems(&session);
+        /* A guessed map is mentioned only on a terminal, where someone is setting up the check.
+         * From cron, the message would cause a mail after every run. */
+        session_print_advice(&session, isatty(STDERR_FILENO));
         status = (int)site_verdict(&session.site).health;
     } else {
-        check_fail(options, &error);
+        cmd_check_fail(options, &error);
     }
     session_close(&session);
     return status;
@@ -80,21 +82,19 @@ static bool is_unread(const struct report *report, const struct device *device,
 
 static int dump_status(const struct report *report)
 {
-    bool something = false, everything = true;
+    bool any_read = false, all_read = true;
     for (size_t d = 0; d < report->site->device_count; d++) {
         const struct device *device = &report->site->devices[d];
-        something |= device->map && device->answered_ms;
-        everything &=
-            report->only || (device->map && !device_lost(device) &&
-                             !device_overflows(report->site, device, &(struct error){""}));
+        any_read |= device->map && device->answered_ms;
+        all_read &= report->only || (device->map && !device_lost(device) &&
+                                     !device_overflows(report->site, device, &(struct error){""}));
         for (size_t u = 0; u < device->unit_count; u++) {
             const struct unit *unit = &device->units[u];
-            everything &= report->only || unit->presence != TRUTH_UNKNOWN;
-            everything &=
-                !report_has_unit(report, device, unit) || !is_unread(report, device, unit);
+            all_read &= report->only || unit->presence != TRUTH_UNKNOWN;
+            all_read &= !report_has_unit(report, device, unit) || !is_unread(report, device, unit);
         }
     }
-    return !something ? EXIT_TROUBLE : everything ? 0 : EXIT_PARTLY_READ;
+    return !any_read ? EXIT_TROUBLE : all_read ? 0 : EXIT_PARTLY_READ;
 }
 
 static bool find_units(const struct site *site, const char **ids, const struct unit **units,
@@ -116,10 +116,10 @@ static int dump(struct session *session, const struct options *options, const ch
     struct report report = {.site = &session->site, .out = stdout, .only = *ids ? only : NULL};
     bool found = find_units(&session->site, ids, only, &error);
     int status = dump_status(&report);
-    if (found && (status != EXIT_TROUBLE || options->format != FORMAT_TEXT))
+    if (found && (status != EXIT_TROUBLE || options->format != OUTPUT_TEXT))
         print_report(&report, options->format);
-    session_warn(session);
-    session_remark(session, false);
+    session_print_problems(session);
+    session_print_advice(session, false);
     if (!found && status != EXIT_TROUBLE)
         return cli_fail(EXIT_TROUBLE, &error);
     if (status == EXIT_PARTLY_READ) {

@@ -1,3 +1,4 @@
+/* `vrftop scan TARGET`: finds the devices on a line, and prints how to open each one. */
 #include "cli/commands.h"
 
 #include "base/clock.h"
@@ -17,8 +18,9 @@
 #define PROGRESS_WIDTH 60
 #define EXIT_NONE_FOUND 1
 
-/* A count of only some units would pass for all of them. */
-static bool fully_known(const struct device *device, const struct unit_type *type)
+/* Whether the presence and kind of every unit of this type are known. A partial count is not
+ * printed, because it would be taken for the total. */
+static bool all_units_known(const struct device *device, const struct unit_type *type)
 {
     for (const struct unit *unit = device->units; unit < device->units + device->unit_count;
          unit++) {
@@ -35,7 +37,7 @@ static void print_counts(const struct device *device)
     bool unread = false;
     const struct map *map = device->map;
     for (const struct unit_type *type = map->types; type < map->types + map->type_count; type++) {
-        if (!fully_known(device, type)) {
+        if (!all_units_known(device, type)) {
             unread = true;
             continue;
         }
@@ -66,14 +68,14 @@ static void print_switches(const struct switches *switches, int address)
     putchar('\n');
 }
 
-/* Prints one more word of a shell command. */
-static void print_word(const char *word)
+/* Prints a space and one word of a shell command, quoted if necessary. */
+static void print_shell_word(const char *word)
 {
     bool plain = !strpbrk(word, " \t\n!\"#$&'()*;<>?[\\]^`{|}~");
     fputs(plain ? " " : " '", stdout);
     for (; *word; word++) {
         if (*word == '\'')
-            fputs("'\\'", stdout); /* with the quote itself, this ends, escapes and resumes */
+            fputs("'\\'", stdout); /* with the next putchar(), this prints '\'' */
         putchar(*word);
     }
     fputs(plain ? "" : "'", stdout);
@@ -84,7 +86,7 @@ static void print_command(const struct options *options, const struct link_targe
 {
     struct serial serial = options->serial;
     fputs("  open it   vrftop", stdout);
-    print_word(target->text);
+    print_shell_word(target->text);
     if (target->transport != LINK_BACNET)
         printf(" -a %d", result->site.devices->address);
     if (serial.baud || options->baud_count)
@@ -101,13 +103,13 @@ static void print_command(const struct options *options, const struct link_targe
         fputs(" --shared-bus", stdout);
     if (options->map) {
         fputs(" --map", stdout);
-        print_word(options->map);
+        print_shell_word(options->map);
     }
     putchar('\n');
 }
 
-static void print_find(const struct options *options, const struct link_target *target,
-                       const struct scan_result *result)
+static void print_found_device(const struct options *options, const struct link_target *target,
+                               const struct scan_result *result)
 {
     const struct device *device = result->site.devices;
     const struct map *map = device->map;
@@ -132,7 +134,7 @@ static void print_find(const struct options *options, const struct link_target *
     fflush(stdout);
 }
 
-/* With no scan, wipes the line. */
+/* If `scan` is NULL, this erases the progress line. */
 static void show_progress(const struct scan *scan, bool serial)
 {
     char line[PROGRESS_WIDTH + 1] = "";
@@ -151,7 +153,7 @@ static void show_progress(const struct scan *scan, bool serial)
     fprintf(stderr, "\r%-*s\r", PROGRESS_WIDTH, line);
 }
 
-static const char *advice(enum link_transport transport, bool noise)
+static const char *not_found_advice(enum link_transport transport, bool noise)
 {
     if (transport == LINK_SERIAL)
         return noise ? "only noise came back: try --bauds all or another parity, and check the "
@@ -176,7 +178,7 @@ static int run_scan(const struct options *options, const struct scan_config *con
         if (step != SCAN_NOBODY)
             show_progress(NULL, false);
         if (step == SCAN_FOUND)
-            print_find(options, target, &result);
+            print_found_device(options, target, &result);
         found |= step == SCAN_FOUND;
     }
     if (step == SCAN_STUCK)
@@ -190,7 +192,8 @@ static int run_scan(const struct options *options, const struct scan_config *con
     if (step == SCAN_CANCELLED)
         error_set(&error, "interrupted before address %d", progress.address);
     else if (!found)
-        error_set(&error, "no device found; %s", advice(target->transport, progress.noise));
+        error_set(&error, "no device found; %s",
+                  not_found_advice(target->transport, progress.noise));
     else if (progress.noise)
         error_set(&error, "some replies were damaged: two devices may have the same address");
     else
@@ -212,8 +215,8 @@ static int catch_interrupt(struct error *error)
     return fd;
 }
 
-static bool make_plan(struct session *session, const struct options *options,
-                      struct scan_config *config, struct error *error)
+static bool configure_scan(struct session *session, const struct options *options,
+                           struct scan_config *config, struct error *error)
 {
     if (!session_prepare(session, options, options->words[0], error))
         return false;
@@ -236,14 +239,15 @@ static bool make_plan(struct session *session, const struct options *options,
         config->addresses = all;
     }
 
-    /* A short --timeout is for the empty addresses; a device that shows itself gets more. */
-    int usual_ms = site_file_default_link().timeout_ms;
+    /* A short --timeout applies only to the first request to each address. A device that has
+     * answered gets at least the default timeout. */
+    int default_ms = site_file_default_link().timeout_ms;
     config->ping_ms = serial ? PING_SERIAL_MS : PING_NETWORK_MS;
-    if (options->timeout_ms >= 0 || config->link.timeout_ms > usual_ms ||
+    if (options->timeout_ms >= 0 || config->link.timeout_ms > default_ms ||
         config->link.target.transport == LINK_BACNET)
         config->ping_ms = config->link.timeout_ms;
-    if (config->link.timeout_ms < usual_ms)
-        config->link.timeout_ms = usual_ms;
+    if (config->link.timeout_ms < default_ms)
+        config->link.timeout_ms = default_ms;
 
     if (!config->map && !catalog_load_outlines(&session->catalog, error))
         return false;
@@ -257,7 +261,7 @@ int cmd_scan(const struct options *options)
     struct scan_config config = {0};
     struct error error;
     int status = EXIT_TROUBLE;
-    if (make_plan(&session, options, &config, &error)) {
+    if (configure_scan(&session, options, &config, &error)) {
         status = run_scan(options, &config);
         close(config.link.cancel_fd);
     } else {

@@ -1,4 +1,5 @@
-/* `vrftop set [TARGET] UNIT POINT=VALUE...`: the same path as the console's forms. */
+/* `vrftop set [TARGET] UNIT POINT=VALUE...`: reads the unit, builds an edit, reviews it and submits
+ * it. The source checks the edit and the consent exactly as it does for the console. */
 #include "cli/commands.h"
 
 #include "cli/errors.h"
@@ -15,14 +16,15 @@ static int review_and_send(struct set_state *set)
     int status = set_review(set);
     if (status != EXIT_DONE)
         return status;
-    if (!edit_count_ruling(&set->edit, RULING_ALLOWED)) {
+    if (!edit_count_review_result(&set->edit, REVIEW_ALLOWED)) {
         puts("Nothing to change.");
         return EXIT_DONE;
     }
     return set_submit(set);
 }
 
-/* A device that cannot be read might have this unit too, unless the id says which one. */
+/* Finds the unit. A device that cannot be read might have a unit with the same id, so any such
+ * device is an error, unless the id names another device by its prefix. */
 static int find_unit(struct set_state *set, const char *id)
 {
     const struct site *site = &set->session.site;
@@ -31,7 +33,7 @@ static int find_unit(struct set_state *set, const char *id)
         const struct device *device = &site->devices[d];
         bool has_the_unit = found && d == set->device, id_names_device = found && strchr(id, '/');
         if (device_lost(device) && (has_the_unit || !id_names_device)) {
-            session_warn(&set->session);
+            session_print_problems(&set->session);
             return EXIT_TROUBLE;
         }
         if (!device_units_known(site, device) && !has_the_unit && !id_names_device) {
@@ -69,7 +71,7 @@ static int prepare(struct set_state *set, const char *target, const char **words
     if (!session_read(session, error))
         return cli_fail(EXIT_TROUBLE, &set->error);
 
-    session_remark(session, false);
+    session_print_advice(session, false);
     int status = find_unit(set, words[0]);
     while (status == EXIT_DONE && *++words)
         status = set_parse_change(set, *words);

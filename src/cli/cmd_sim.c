@@ -1,4 +1,5 @@
-/* `vrftop sim SCENARIO`, and `vrftop demo`, which is the console on top of it. */
+/* `vrftop sim SCENARIO` serves a simulated site. `vrftop demo` also runs the console on that
+ * site. */
 #include "cli/commands.h"
 
 #include "base/text.h"
@@ -10,7 +11,8 @@
 #include <signal.h>
 #include <string.h>
 
-static struct sim *start(const struct options *options, const char *scenario, struct error *error)
+static struct sim *start_sim(const struct options *options, const char *scenario,
+                             struct error *error)
 {
     struct sim_options settings = {
         .transport_given = options->listen >= 0,
@@ -24,26 +26,27 @@ static struct sim *start(const struct options *options, const char *scenario, st
 
 int cmd_sim(const struct options *options)
 {
-    sigset_t ending;
-    sigemptyset(&ending);
-    sigaddset(&ending, SIGINT);
-    sigaddset(&ending, SIGTERM);
-    sigaddset(&ending, SIGHUP);
-    sigprocmask(SIG_BLOCK, &ending, NULL);
+    sigset_t stop_signals;
+    sigemptyset(&stop_signals);
+    sigaddset(&stop_signals, SIGINT);
+    sigaddset(&stop_signals, SIGTERM);
+    sigaddset(&stop_signals, SIGHUP);
+    sigprocmask(SIG_BLOCK, &stop_signals, NULL);
 
     struct error error;
-    struct sim *sim = start(options, options->words[0], &error);
+    struct sim *sim = start_sim(options, options->words[0], &error);
     if (!sim)
         return cli_fail(EXIT_TROUBLE, &error);
     puts(sim_target(sim));
     fflush(stdout);
     int signal;
-    sigwait(&ending, &signal);
+    sigwait(&stop_signals, &signal);
     sim_stop(sim);
     return 0;
 }
 
-/* A demo takes its names from the scenario, and nothing from the real site's file or journal. */
+/* A demo takes its names from the scenario. It uses neither the real site file nor the real
+ * journal. */
 static bool run_demo(struct session *session, const struct options *given, const struct sim *sim,
                      struct error *error)
 {
@@ -70,7 +73,7 @@ int cmd_demo(const struct options *options)
 {
     struct session session = {0};
     struct error error;
-    struct sim *sim = start(options, options->words[0] ? options->words[0] : "office", &error);
+    struct sim *sim = start_sim(options, options->words[0] ? options->words[0] : "office", &error);
     bool ran = sim && run_demo(&session, options, sim, &error);
     session_close(&session);
     if (sim)

@@ -1,4 +1,4 @@
-/* The commands. Each returns the exit code. Main thread only. */
+/* The commands, which main.c chooses from. Each returns the exit code. Main thread only. */
 #ifndef CLI_COMMANDS_H
 #define CLI_COMMANDS_H
 
@@ -13,7 +13,8 @@ int cmd_maps(const struct options *options);
 int cmd_demo(const struct options *options);
 int cmd_sim(const struct options *options);
 
-/* As `check` fails: with a verdict where a monitoring system looks for it. */
-int check_fail(const struct options *options, const struct error *error);
+/* Reports an error of `vrftop check`, and returns EXIT_TROUBLE. In the text format it prints an
+ * UNKNOWN verdict on stdout, where a monitoring system reads it. */
+int cmd_check_fail(const struct options *options, const struct error *error);
 
 #endif

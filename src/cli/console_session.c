@@ -2,7 +2,7 @@
 
 #include "base/clock.h"
 #include "base/text.h"
-#include "report/service.h"
+#include "report/service_report.h"
 #include "ui/console.h"
 
 #include <errno.h>
@@ -10,15 +10,17 @@
 #include <string.h>
 #include <unistd.h>
 
-/* A port or a nearby host that cannot be had says so well within this. */
-#define OPEN_PATIENCE_MS 250
+/* Opening a serial port or connecting to a nearby host fails well within this time, if it fails. */
+#define OPEN_WAIT_MS 250
 
-struct visit {
+/* What save_report() needs to write a service report. */
+struct report_context {
     const struct session *session;
-    time_t began;
+    time_t started;
 };
 
-/* A new file in `folder`, never one that exists. */
+/* Creates a report file in `folder`. If the name is taken, a number is added, so that no file is
+ * overwritten. */
 static FILE *create_report(const char *folder, time_t now, char *path, size_t size)
 {
     char stamp[32];
@@ -38,17 +40,17 @@ static FILE *create_report(const char *folder, time_t now, char *path, size_t si
 static bool save_report(void *context, const struct site *site, char *path, size_t size,
                         struct error *error)
 {
-    const struct visit *visit = context;
+    const struct report_context *report = context;
     struct journal journal = {0};
-    if (site->features.live && visit->session->journal[0] &&
-        !journal_read(visit->session->journal, &journal, error))
+    if (site->features.live && report->session->journal[0] &&
+        !journal_read(report->session->journal, &journal, error))
         return false;
     const char *home = getenv("HOME");
     FILE *file = create_report(".", site->time, path, size);
     if (!file && home)
         file = create_report(home, site->time, path, size);
     if (file)
-        service_report(file, site, &journal, visit->began);
+        service_report_write(file, site, &journal, report->started);
     free(journal.entries);
     return (file && fclose(file) == 0) ||
            error_set(error, "cannot write %s: %s", path, strerror(errno));
@@ -58,7 +60,7 @@ bool console_session_run(struct session *session, const struct options *options,
                          struct error *error)
 {
     const struct site_file *file = &session->file;
-    struct visit visit = {session, time(NULL)};
+    struct report_context report = {session, time(NULL)};
     struct console_options console = {
         .theme = options->theme ? options->theme : file->theme,
         .journal = session->journal[0] ? session->journal : NULL,
@@ -67,11 +69,11 @@ bool console_session_run(struct session *session, const struct options *options,
         .fahrenheit = options->fahrenheit || file->fahrenheit,
         .mouse = options->mouse || file->mouse,
         .save_report = save_report,
-        .context = &visit,
+        .context = &report,
     };
     session->config.depth = DEPTH_EVERYTHING;
     session->config.journal = session->read_only ? NULL : console.journal;
     return console_check(&console, error) && session_start(session, error) &&
-           source_wait_open(session->source, OPEN_PATIENCE_MS, error) &&
+           source_wait_open(session->source, OPEN_WAIT_MS, error) &&
            console_run(session->source, &console, error);
 }

@@ -1,3 +1,4 @@
+/* Chooses the command, checks its usage and runs it. */
 #include "cli/commands.h"
 
 #include "base/memory.h"
@@ -12,12 +13,13 @@
 #include <string.h>
 #include <unistd.h>
 
-static const struct command {
+/* The first entry is the default, which runs when no command is named. */
+static const struct cli_command {
     const char *name;
     const char *arguments;
     const char *help;
     int (*run)(const struct options *options);
-    size_t least_words, most_words;
+    size_t min_words, max_words;
     bool has_formats;
 } commands[] = {
     {"", "[TARGET]", "the console", cmd_console, 0, 1, false},
@@ -41,7 +43,7 @@ static void print_help(void)
     options_print_help(stdout);
 }
 
-static const struct command *find_command(const char *word)
+static const struct cli_command *find_command(const char *word)
 {
     for (size_t i = 1; word && i < COUNT_OF(commands); i++) {
         if (strcmp(word, commands[i].name) == 0)
@@ -50,7 +52,7 @@ static const struct command *find_command(const char *word)
     return commands;
 }
 
-static bool check_usage(const struct command *command, const struct options *options,
+static bool check_usage(const struct cli_command *command, const struct options *options,
                         struct error *error)
 {
     const char *first = options->words[0];
@@ -65,7 +67,7 @@ static bool check_usage(const struct command *command, const struct options *opt
                          "/dev/ttyUSB0; see `vrftop --help`",
                          first, nearest);
     }
-    if (options->word_count < command->least_words || options->word_count > command->most_words)
+    if (options->word_count < command->min_words || options->word_count > command->max_words)
         return error_set(error, "usage: vrftop %s%s%s [options]; see `vrftop --help`",
                          command->name, command->name[0] ? " " : "", command->arguments);
     for (size_t i = 1; i < options->word_count; i++) {
@@ -75,20 +77,21 @@ static bool check_usage(const struct command *command, const struct options *opt
                              "put the TARGET before the unit, and only one: vrftop %s %s ...",
                              command->name, word);
     }
-    if (options->format != FORMAT_TEXT && !command->has_formats)
+    if (options->format != OUTPUT_TEXT && !command->has_formats)
         return error_set(error, "--format is for `vrftop check` and `vrftop dump`");
-    /* Someone who adds this expects nothing to be sent. */
+    /* The console has no dry run. Ignoring the option would let the user believe that nothing can
+     * be sent. */
     if (options->dry_run && (command->run == cmd_console || command->run == cmd_demo))
         return error_set(error, "--dry-run is for `vrftop set`; for the console use --read-only");
     return true;
 }
 
-static bool is_help(const struct command *command, const struct options *options)
+static bool is_help(const struct cli_command *command, const struct options *options)
 {
     return command == commands && options->word_count && strcmp(options->words[0], "help") == 0;
 }
 
-static int run(const struct command *command, struct options *options, char **argv)
+static int run(const struct cli_command *command, struct options *options, char **argv)
 {
     struct error error;
     bool usable = options_parse(options, argv, &error);
@@ -99,7 +102,7 @@ static int run(const struct command *command, struct options *options, char **ar
     else if (usable && check_usage(command, options, &error))
         return command->run(options);
     else
-        return command->run == cmd_check ? check_fail(options, &error)
+        return command->run == cmd_check ? cmd_check_fail(options, &error)
                                          : cli_fail(EXIT_TROUBLE, &error);
     return 0;
 }
@@ -109,10 +112,11 @@ int main(int argc, char **argv)
     /* LC_NUMERIC stays "C", so that machine formats never get a decimal comma. */
     setlocale(LC_CTYPE, "");
     signal(SIGPIPE, SIG_IGN);
-    signal(SIGXFSZ, SIG_IGN); /* a journal that cannot grow is an error to report */
+    signal(SIGXFSZ, SIG_IGN); /* so that a journal at the file size limit gives an error message */
 #ifdef M_ARENA_MAX
-    /* For small boxes: the threads reuse what loading has freed, and the large arrays that come and
-     * go with each plan leave no holes behind. */
+    /* These save memory on small computers. With one arena, the threads reuse what loading the maps
+     * has freed. With a low mmap threshold, the large temporary arrays of read planning do not
+     * fragment the heap. */
     mallopt(M_ARENA_MAX, 1);
     mallopt(M_MMAP_THRESHOLD, 32 * 1024);
 #endif
@@ -120,11 +124,12 @@ int main(int argc, char **argv)
         return EXIT_TROUBLE;
 
     struct options options;
-    const struct command *command = find_command(argv[1]);
+    const struct cli_command *command = find_command(argv[1]);
     int status = run(command, &options, argv + 1 + (command != commands));
     free(options.words);
 
-    /* The outcome of `set` stands even if it could not be printed. */
+    /* Only `check` and `dump` fail if their output cannot be written. The exit code of `set` must
+     * tell the outcome of the write even then. */
     if ((fflush(stdout) != 0 || ferror(stdout)) && errno != EPIPE && command->has_formats) {
         struct error error;
         error_set(&error, "cannot write the output: %s", strerror(errno));

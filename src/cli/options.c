@@ -9,34 +9,34 @@
 #include <string.h>
 #include <strings.h>
 
-struct option;
-typedef bool option_parser(const struct option *option, struct options *options, const char *text,
-                           struct error *error);
+struct option_spec;
+typedef bool option_parser(const struct option_spec *option, struct options *options,
+                           const char *text, struct error *error);
 
-struct option {
+struct option_spec {
     const char *heading; /* starts a section of the help */
     char letter;
     const char *name;
-    const char *argument; /* NULL for a switch */
+    const char *argument; /* NULL if the option takes no value */
     const char *help;
     option_parser *parse;
-    size_t field; /* the offset of its place in struct options */
+    size_t field; /* the offset of the option's field in struct options */
     double min, max;
 };
 
-static void *field_of(const struct option *option, struct options *options)
+static void *field_of(const struct option_spec *option, struct options *options)
 {
     return (char *)options + option->field;
 }
 
-static bool parse_text(const struct option *option, struct options *options, const char *text,
+static bool parse_text(const struct option_spec *option, struct options *options, const char *text,
                        struct error *error)
 {
     *(const char **)field_of(option, options) = text;
     return text[0] || error_set(error, "it cannot be empty");
 }
 
-static bool parse_int(const struct option *option, struct options *options, const char *text,
+static bool parse_int(const struct option_spec *option, struct options *options, const char *text,
                       struct error *error)
 {
     int64_t number;
@@ -46,8 +46,8 @@ static bool parse_int(const struct option *option, struct options *options, cons
     return true;
 }
 
-static bool parse_seconds(const struct option *option, struct options *options, const char *text,
-                          struct error *error)
+static bool parse_seconds(const struct option_spec *option, struct options *options,
+                          const char *text, struct error *error)
 {
     double seconds;
     const char *rest;
@@ -69,24 +69,25 @@ static bool find_word(const char *const *words, const char *text, int *out, stru
     return error_set(error, "use one of: %s", valid);
 }
 
-static bool parse_format(const struct option *option, struct options *options, const char *text,
-                         struct error *error)
+static bool parse_format(const struct option_spec *option, struct options *options,
+                         const char *text, struct error *error)
 {
     static const char *const formats[] = {"text", "json", "csv", "prometheus", NULL};
     int format;
     bool found = find_word(formats, text, &format, error);
-    *(enum format *)field_of(option, options) = found ? (enum format)format : FORMAT_TEXT;
+    *(enum output_format *)field_of(option, options) =
+        found ? (enum output_format)format : OUTPUT_TEXT;
     return found;
 }
 
-static bool parse_listen(const struct option *option, struct options *options, const char *text,
-                         struct error *error)
+static bool parse_listen(const struct option_spec *option, struct options *options,
+                         const char *text, struct error *error)
 {
     return find_word(sim_listen_names, text, field_of(option, options), error);
 }
 
-static bool parse_parity(const struct option *option, struct options *options, const char *text,
-                         struct error *error)
+static bool parse_parity(const struct option_spec *option, struct options *options,
+                         const char *text, struct error *error)
 {
     for (int i = 0; serial_parity_names[i]; i++) {
         *(char *)field_of(option, options) = SERIAL_PARITY_LETTERS[i];
@@ -96,13 +97,13 @@ static bool parse_parity(const struct option *option, struct options *options, c
     return error_set(error, "use one of: none, even, odd");
 }
 
-static bool parse_baud(const struct option *option, struct options *options, const char *text,
+static bool parse_baud(const struct option_spec *option, struct options *options, const char *text,
                        struct error *error)
 {
     return parse_int(option, options, text, error) && link_check_baud(options->serial.baud, error);
 }
 
-/* Copies the next item of a list with commas; false after the last. */
+/* Copies the next item of a comma-separated list. Returns false when no item is left. */
 static bool next_item(const char **list, char *item, size_t size)
 {
     if (!*list)
@@ -114,8 +115,8 @@ static bool next_item(const char **list, char *item, size_t size)
     return true;
 }
 
-static bool parse_addresses(const struct option *option, struct options *options, const char *text,
-                            struct error *error)
+static bool parse_addresses(const struct option_spec *option, struct options *options,
+                            const char *text, struct error *error)
 {
     bool listed[256] = {false};
     options->address_count = 0;
@@ -135,7 +136,7 @@ static bool parse_addresses(const struct option *option, struct options *options
     return true;
 }
 
-static bool parse_bauds(const struct option *option, struct options *options, const char *text,
+static bool parse_bauds(const struct option_spec *option, struct options *options, const char *text,
                         struct error *error)
 {
     if (strcasecmp(text, "all") == 0)
@@ -143,7 +144,7 @@ static bool parse_bauds(const struct option *option, struct options *options, co
     options->baud_count = 0;
     for (char item[32]; next_item(&text, item, sizeof item);) {
         int64_t baud;
-        if (options->baud_count == OPTIONS_MOST_BAUDS ||
+        if (options->baud_count == OPTIONS_MAX_BAUDS ||
             !text_to_integer(item, (int64_t)option->min, (int64_t)option->max, &baud))
             return error_set(error, "give baud rates, as 9600,19200, or all");
         if (!link_check_baud((int)baud, error))
@@ -156,7 +157,7 @@ static bool parse_bauds(const struct option *option, struct options *options, co
 #define AT(member) offsetof(struct options, member)
 
 /* clang-format off */
-static const struct option table[] = {
+static const struct option_spec option_specs[] = {
     {"The line", 'a', "address", "LIST", "Modbus addresses: 1, or 1,2, or 1-4 (1)", parse_addresses, 0, 1, 255},
     {0, 'b', "baud", "RATE", "baud rate (the map's)", parse_baud, AT(serial.baud), 1, 4000000},
     {0, 'P', "parity", "WORD", "none, even or odd (the map's)", parse_parity, AT(serial.parity), 0, 0},
@@ -191,10 +192,11 @@ static const struct option table[] = {
 };
 /* clang-format on */
 
-/* Unlike getopt_long this takes no abbreviations, which a later option could make ambiguous.
- * *attached is the value that is part of the same word, or NULL. */
-static const struct option *find_option(const char *word, const char **attached,
-                                        struct error *error)
+/* Unlike getopt_long(), this accepts no abbreviations, because adding an option could make one
+ * ambiguous. *attached is set to the value within the same word ("--baud=9600", "-b9600"), or to
+ * NULL. */
+static const struct option_spec *find_option(const char *word, const char **attached,
+                                             struct error *error)
 {
     bool is_long = word[1] == '-';
     size_t length = is_long ? strcspn(word, "=") : 2;
@@ -203,7 +205,8 @@ static const struct option *find_option(const char *word, const char **attached,
     text_format(name, sizeof name, "%.*s", (int)(is_long ? length - 2 : strlen(word) - 1),
                 word + 1 + is_long);
     *attached = word[length] ? word + length + is_long : NULL;
-    for (const struct option *option = table; option < table + COUNT_OF(table); option++) {
+    for (const struct option_spec *option = option_specs;
+         option < option_specs + COUNT_OF(option_specs); option++) {
         if (is_long ? strcmp(name, option->name) == 0 : word[1] == option->letter)
             return option;
         nearest = text_closer_match(name, nearest, option->name);
@@ -213,17 +216,18 @@ static const struct option *find_option(const char *word, const char **attached,
     return NULL;
 }
 
-static bool take_option(struct options *options, char ***argv, struct error *error)
+static bool parse_option(struct options *options, char ***argv, struct error *error)
 {
     const char *value;
-    const struct option *option = find_option(**argv, &value, error);
+    const struct option_spec *option = find_option(**argv, &value, error);
     if (!option)
         return false;
     if (!option->argument) {
         *(bool *)field_of(option, options) = true;
         return !value || error_set(error, "--%s takes no value", option->name);
     }
-    /* With an empty $FILE, `--journal $FILE --dry-run` must not swallow the dry run. */
+    /* A word that starts with "--" is never taken as a value. Otherwise `--journal $FILE --dry-run`
+     * with an empty $FILE would take --dry-run for the file name, and really write. */
     if (!value && (!(*argv)[1] || strncmp((*argv)[1], "--", 2) == 0))
         return error_set(error, "--%s needs a value: --%s %s", option->name, option->name,
                          option->argument);
@@ -253,7 +257,7 @@ bool options_parse(struct options *options, char **argv, struct error *error)
             ended = true;
         else if (ended || (*argv)[0] != '-' || !(*argv)[1])
             options->words[options->word_count++] = *argv;
-        else if (!take_option(options, &argv, error))
+        else if (!parse_option(options, &argv, error))
             return false;
     }
     return true;
@@ -261,7 +265,8 @@ bool options_parse(struct options *options, char **argv, struct error *error)
 
 void options_print_help(FILE *out)
 {
-    for (const struct option *option = table; option < table + COUNT_OF(table); option++) {
+    for (const struct option_spec *option = option_specs;
+         option < option_specs + COUNT_OF(option_specs); option++) {
         char usage[48] = "    ";
         if (option->heading)
             fprintf(out, "\n%s:\n", option->heading);

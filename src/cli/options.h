@@ -1,21 +1,22 @@
-/* The command line. One table declares each option for the parser and for --help. */
+/* Parses the command line. One table in options.c declares each option, for both the parser and
+ * --help. Main thread only. */
 #ifndef CLI_OPTIONS_H
 #define CLI_OPTIONS_H
 
 #include "link/link.h"
 
-#define OPTIONS_MOST_BAUDS 16
+#define OPTIONS_MAX_BAUDS 16
 
-enum format {
-    FORMAT_TEXT,
-    FORMAT_JSON,
-    FORMAT_CSV,
-    FORMAT_PROMETHEUS,
+enum output_format {
+    OUTPUT_TEXT,
+    OUTPUT_JSON,
+    OUTPUT_CSV,
+    OUTPUT_PROMETHEUS,
 };
 
 /* Strings point into argv. A number that was not given is -1, unless it says otherwise. */
 struct options {
-    const char **words; /* what is neither the command nor an option; ends in NULL; free() it */
+    const char **words; /* the positional arguments, ending in NULL; free() the array */
     size_t word_count;
 
     int addresses[255];
@@ -23,11 +24,11 @@ struct options {
     struct serial serial;
     const char *map, *config, *names, *names_encoding, *journal, *trace, *theme, *confirm;
     int timeout_ms, pause_ms, interval_ms, priority;
-    enum format format;
+    enum output_format format;
     bool shared_bus, read_only, fahrenheit, mouse, yes, dry_run, help, version;
-    int wait_ms, relock_ms; /* these two have their defaults */
+    int wait_ms, relock_ms; /* never -1: these two start at their defaults */
 
-    int bauds[OPTIONS_MOST_BAUDS];
+    int bauds[OPTIONS_MAX_BAUDS];
     size_t baud_count;
     int listen; /* an enum link_transport */
     int port;
@@ -38,7 +39,7 @@ struct options {
 bool options_parse(struct options *options, char **argv, struct error *error);
 void options_print_help(FILE *out);
 
-/* Overrides the settings of a line with those that were given. */
+/* Overrides a line's settings with the options that were given. */
 void options_apply_link(const struct options *options, struct link_options *link);
 
 #endif

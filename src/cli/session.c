@@ -58,13 +58,13 @@ void session_await_edit(struct session *session, struct edit *out)
     }
 }
 
-void session_remark(const struct session *session, bool on_guesses)
+void session_print_advice(const struct session *session, bool include_guesses)
 {
     const struct site *site = &session->site;
     struct error error;
     for (const struct device *device = site->devices; device < site->devices + site->device_count;
          device++) {
-        if (on_guesses && device->guess && device->map) {
+        if (include_guesses && device->guess && device->map) {
             error_set(&error,
                       "the map %s for device %d is a guess, and the wrong one misses faults; "
                       "name the right one with --map or in the site file",
@@ -81,7 +81,7 @@ void session_remark(const struct session *session, bool on_guesses)
     }
 }
 
-void session_warn(const struct session *session)
+void session_print_problems(const struct session *session)
 {
     const struct site *site = &session->site;
     for (size_t d = 0; d < site->device_count; d++) {
@@ -103,7 +103,8 @@ void session_warn(const struct session *session)
 void session_close(struct session *session)
 {
     site_free(&session->site);
-    /* A thread that is still looking up a host name goes on using all this until the exit. */
+    /* If a thread is stuck looking up a host name, it uses the rest of the session until the
+     * process exits, so the rest must not be freed. */
     if (session->source && !source_close(session->source))
         return;
     if (session->trace)

@@ -1,5 +1,6 @@
-/* What the commands that look at a site share: a configuration made from the options and the site
- * file, and the source that is opened with it. Main thread only. */
+/* A session holds what every command that reads a site needs: the configuration that is made from
+ * the options and the site file, and the source that is opened with that configuration. The options
+ * must outlive the session. Main thread only. */
 #ifndef CLI_SESSION_H
 #define CLI_SESSION_H
 
@@ -8,50 +9,53 @@
 
 #include <limits.h>
 
-/* Start from a zeroed struct, and end with session_close() whatever happens. */
+/* Start from a zeroed struct, and always call session_close(), even after a failure. */
 struct session {
     struct arena arena;
     struct catalog catalog;
     struct site_file file;
     struct names names;
     struct poll_config config; /* the caller sets `depth` and `only` */
-    const char
-        *file_target;      /* the path of a saved dump that takes the place of the lines; or NULL */
-    const struct map *map; /* from --map */
-    bool partial;          /* the configuration leaves out some of the site file's devices */
-    const char *read_only; /* why nothing may be written; or NULL */
-    char journal[PATH_MAX]; /* empty if there is no place for one */
+    const char *file_target;   /* a saved dump to read instead of polling; or NULL */
+    const struct map *map;     /* from --map */
+    bool partial;              /* the configuration leaves out some of the site file's devices */
+    const char *read_only;     /* why nothing may be written; or NULL */
+    char journal[PATH_MAX];    /* the journal's path; empty if none could be determined */
     FILE *trace;
 
     struct source *source;
     struct site site; /* the snapshot after session_read() */
 };
 
-/* Takes a TARGET off the front of `words`, unless the first is a unit. Returns NULL for none. */
+/* Removes the TARGET from the front of `words` and returns it. Returns NULL if there are no words,
+ * or if the first word is a unit id. */
 const char *session_take_target(const char ***words);
 
-/* Settles lines, maps and names. Without a target the lines are the site file's. Sends nothing. */
+/* Chooses the lines, maps and names. If `target` is NULL, the site file's lines are used. Nothing
+ * is sent to any device. */
 bool session_configure(struct session *session, const struct options *options, const char *target,
                        struct error *error);
 
-/* The same, after reading the site file if there is one. */
+/* Reads the site file, if there is one, and then calls session_configure(). */
 bool session_prepare(struct session *session, const struct options *options, const char *target,
                      struct error *error);
 
 /* Opens the source of a configured session. */
 bool session_start(struct session *session, struct error *error);
 
-/* Starts it for one read of the site, and waits for that, with progress on a terminal. */
+/* Opens the source to read the site once, waits until it has, and takes a snapshot into `site`.
+ * Shows progress if stderr is a terminal. */
 bool session_read(struct session *session, struct error *error);
 
 /* Waits until the edit that was started last has finished, and copies the edit into `out`. */
 void session_await_edit(struct session *session, struct edit *out);
 
 /* Prints each device's problem and warning on stderr. */
-void session_warn(const struct session *session);
+void session_print_problems(const struct session *session);
 
-/* Prints on stderr what the user could set right: a stated kind that is ignored, a guessed map. */
-void session_remark(const struct session *session, bool on_guesses);
+/* Prints on stderr what the user could correct: each stated kind of unit that is ignored and, with
+ * `include_guesses`, each map that is only a guess. */
+void session_print_advice(const struct session *session, bool include_guesses);
 
 void session_close(struct session *session);
 

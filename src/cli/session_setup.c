@@ -35,7 +35,7 @@ static bool read_site_file(struct session *session, const struct options *option
     return root && site_file_read(&session->file, root, &session->arena, &session->catalog, error);
 }
 
-static bool explain_no_target(const struct session *session, struct error *error)
+static bool fail_without_target(const struct session *session, struct error *error)
 {
     static const char *const patterns[] = {"/dev/ttyUSB*", "/dev/ttyACM*",   "/dev/ttyAMA*",
                                            "/dev/ttymxc*", "/dev/ttyRS485*", "/dev/ttyS[0-3]"};
@@ -54,7 +54,8 @@ static bool explain_no_target(const struct session *session, struct error *error
         ports[0] ? "here: " : "none is present", ports);
 }
 
-/* For a target that names no file. Whatever is not a URL would be reported as a missing port. */
+/* Checks a target that is not an existing file. Without this check, a mistyped file name or a bare
+ * host name would be reported as a missing serial port. */
 static bool check_meant_as_port(const char *target, struct error *error)
 {
     const char *extension = strrchr(target, '.');
@@ -69,8 +70,9 @@ static bool check_meant_as_port(const char *target, struct error *error)
                      target, target);
 }
 
-/* A target that the site file knows keeps its settings, devices and names. Returns whether the
- * file's names describe it. */
+/* Configures one line for the target. If the site file lists the target, the line keeps the file's
+ * settings and devices, and *index is its position in the file. Returns whether the site file's
+ * names apply to the line. */
 static bool choose_line(struct session *session, const struct link_target *target, size_t *index)
 {
     struct site_file *file = &session->file;
@@ -113,7 +115,8 @@ static void choose_addresses(struct session *session, const struct options *opti
     line->device_count = options->address_count;
 }
 
-static bool check_reach(const struct line_config *line, const struct map *map, struct error *error)
+static bool check_map_fits_link(const struct line_config *line, const struct map *map,
+                                struct error *error)
 {
     for (const struct unit_type *type = map->types; type < map->types + map->type_count; type++) {
         for (size_t i = 0; i < type->point_count; i++) {
@@ -129,8 +132,8 @@ static bool check_reach(const struct line_config *line, const struct map *map, s
     return true;
 }
 
-static bool finish_line(struct session *session, const struct options *options,
-                        struct line_config *line, struct error *error)
+static bool apply_line_options(struct session *session, const struct options *options,
+                               struct line_config *line, struct error *error)
 {
     options_apply_link(options, &line->link);
     line->link.trace = session->trace;
@@ -142,7 +145,7 @@ static bool finish_line(struct session *session, const struct options *options,
     for (struct device_config *device = line->devices; device < line->devices + line->device_count;
          device++) {
         device->map = session->map ? session->map : device->map;
-        if (device->map ? !check_reach(line, device->map, error)
+        if (device->map ? !check_map_fits_link(line, device->map, error)
                         : !catalog_load_outlines(&session->catalog, error))
             return false;
     }
@@ -160,8 +163,9 @@ static bool has_kind(struct map *const *maps, size_t count, const char *id)
     return false;
 }
 
-/* A misspelt kind would otherwise just match nothing. */
-static bool check_names(struct session *session, struct error *error)
+/* Fails if a name refers to a kind of unit that no map has. A misspelt kind would otherwise match
+ * no unit, without any message. */
+static bool check_kinds_in_names(struct session *session, struct error *error)
 {
     struct catalog *catalog = &session->catalog;
     for (size_t i = 0; i < session->names.count; i++) {
@@ -182,9 +186,9 @@ static bool check_names(struct session *session, struct error *error)
     return true;
 }
 
-/* `line` is the one line of the site file that is in use, or SIZE_MAX for all. */
-static bool gather_names(struct session *session, const struct options *options, bool from_file,
-                         size_t line, struct error *error)
+/* `line` is the index of the only site file line that is in use, or SIZE_MAX if all are in use. */
+static bool load_names(struct session *session, const struct options *options, bool from_file,
+                       size_t line, struct error *error)
 {
     const struct site_file *file = &session->file;
     const char *encoding = options->names_encoding ? options->names_encoding : file->names_encoding;
@@ -196,7 +200,8 @@ static bool gather_names(struct session *session, const struct options *options,
         if (line != SIZE_MAX && entry.address && entry.line != line)
             continue;
         entry.line = line == SIZE_MAX ? entry.line : 0;
-        /* A unit that is expected somewhere may be on a device that is not being read. */
+        /* If only some devices are read, a unit that is not assigned to a device may be on one of
+         * the others, so it must not be reported as missing. */
         entry.expected &= !session->partial || entry.address || entry.id.device[0];
         names_add(&session->names, entry, file->units.list[i].text);
     }
@@ -204,7 +209,7 @@ static bool gather_names(struct session *session, const struct options *options,
         session->config.site_name = file->name;
     return (!options->names ||
             names_load_csv(&session->names, options->names, options->names_encoding, error)) &&
-           check_names(session, error);
+           check_kinds_in_names(session, error);
 }
 
 static bool open_files(struct session *session, const struct options *options, struct error *error)
@@ -232,7 +237,7 @@ bool session_configure(struct session *session, const struct options *options, c
     struct link_target parsed;
     struct stat status;
     size_t line = SIZE_MAX;
-    bool described = true;
+    bool use_file_names = true;
     if (!open_files(session, options, error))
         return false;
     bool exists = target && stat(target, &status) == 0;
@@ -240,16 +245,16 @@ bool session_configure(struct session *session, const struct options *options, c
         return false;
     if (exists && (S_ISREG(status.st_mode) || S_ISFIFO(status.st_mode))) {
         session->file_target = target;
-        described = false;
+        use_file_names = false;
     } else if (target) {
         if (!link_parse_target(target, &parsed, error))
             return false;
-        described = choose_line(session, &parsed, &line) || options->config;
+        use_file_names = choose_line(session, &parsed, &line) || options->config;
     } else if (file->line_count) {
         config->lines = file->lines;
         config->line_count = file->line_count;
     } else {
-        return explain_no_target(session, error);
+        return fail_without_target(session, error);
     }
 
     session->read_only = session->file_target ? "a saved dump is read-only"
@@ -263,10 +268,10 @@ bool session_configure(struct session *session, const struct options *options, c
                           : file->interval_ms       ? file->interval_ms
                                                     : DEFAULT_INTERVAL_MS;
     for (size_t i = 0; i < config->line_count; i++) {
-        if (!finish_line(session, options, &config->lines[i], error))
+        if (!apply_line_options(session, options, &config->lines[i], error))
             return false;
     }
-    return gather_names(session, options, described, line, error);
+    return load_names(session, options, use_file_names, line, error);
 }
 
 bool session_prepare(struct session *session, const struct options *options, const char *target,

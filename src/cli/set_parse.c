@@ -20,6 +20,8 @@ bool set_parse_check_usage(const char **words, struct error *error)
     return true;
 }
 
+/* Reports that `key` is not a writable point, and lists those that are. `point` is NULL if the unit
+ * has no point with that key. */
 static int fail_listing_settings(const struct unit *unit, const char *key,
                                  const struct point *point)
 {
@@ -55,7 +57,7 @@ static int parse_value(struct set_state *set, const struct point *point, const c
         return cli_fail(EXIT_REFUSED, &set->error);
     if (codec_parse(point, &limits, AS_WRITTEN, text, value, &set->error))
         return EXIT_DONE;
-    /* A number out of range is understood, and refused. */
+    /* A number that is out of range is a refusal. Any other bad value is a usage error. */
     return cli_fail(codec_is_number(point) && text_to_number(text, &number, &rest) ? EXIT_REFUSED
                                                                                    : EXIT_TROUBLE,
                     &set->error);

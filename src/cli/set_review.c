@@ -12,8 +12,8 @@ static void print_change(const struct change *change)
     codec_format(change->point, &change->wanted, FORMAT_UNIT, new, sizeof new);
     printf("  %s: %s%s%s%s\n", change->point->key, change->point->readable ? old : "",
            change->point->readable ? " -> " : "", new,
-           change->ruling == RULING_UNCHANGED ? " (unchanged, so not sent)" : "");
-    const char *line = change->ruling == RULING_REFUSED ? NULL : change->warnings;
+           change->review_result == REVIEW_UNCHANGED ? " (unchanged, so not sent)" : "");
+    const char *line = change->review_result == REVIEW_REFUSED ? NULL : change->warnings;
     for (; line && *line; line += *line != '\0') {
         int length = (int)strcspn(line, "\n");
         printf("    warning: %.*s\n", length, line);
@@ -48,7 +48,7 @@ int set_review(struct set_state *set)
     for (const struct change *change = set->edit.changes;
          change < set->edit.changes + set->edit.count; change++) {
         error_set(&set->error, "refused, nothing sent: %s: %s", change->point->key, change->reason);
-        if (change->ruling == RULING_REFUSED)
+        if (change->review_result == REVIEW_REFUSED)
             status = cli_fail(EXIT_REFUSED, &set->error);
     }
     return status;

@@ -17,8 +17,9 @@ static bool ask(const char *question, char *answer, size_t size)
     return answered;
 }
 
-/* Says why nothing was sent. With --yes nobody is there to be asked again. */
-static int print_why_unsent(struct set_state *set)
+/* Prints why nothing was sent. An outdated review is repeated, except with --yes, when there is no
+ * user to ask again. */
+static int explain_nothing_sent(struct set_state *set)
 {
     const struct change *change = set->edit.changes;
     if (edit_count_outcome(&set->edit, OUTCOME_SKIPPED) == set->edit.count) {
@@ -28,8 +29,8 @@ static int print_why_unsent(struct set_state *set)
     while (change->outcome == OUTCOME_SKIPPED)
         change++;
     error_set(&set->error, "nothing was sent: %s", change->detail);
-    if (change->outcome == OUTCOME_OVERTAKEN && !set->options->yes) {
-        tcflush(STDIN_FILENO, TCIFLUSH); /* what was typed so far is no answer to the next review */
+    if (change->outcome == OUTCOME_OUTDATED && !set->options->yes) {
+        tcflush(STDIN_FILENO, TCIFLUSH); /* earlier input must not answer the next review */
         return cli_fail(SET_REVIEW_AGAIN, &set->error);
     }
     return cli_fail(change->outcome == OUTCOME_FAILED ? EXIT_TROUBLE : EXIT_REFUSED, &set->error);
@@ -44,7 +45,7 @@ static int await_outcome(struct set_state *set)
     for (size_t i = 0; i < edit->count; i++)
         sent |= change_was_sent(&edit->changes[i]);
     if (!sent)
-        return print_why_unsent(set);
+        return explain_nothing_sent(set);
     int status = EXIT_DONE;
     for (size_t i = 0; i < edit->count; i++) {
         const struct change *change = &edit->changes[i];
@@ -72,7 +73,7 @@ static int fail_refused(struct set_state *set)
     return cli_fail(EXIT_REFUSED, &set->error);
 }
 
-/* Asks on the terminal for what the source has said is `missing`, and submits again. */
+/* Asks on the terminal for the consent that the source reported as `missing`, and submits again. */
 static int ask_and_submit(struct set_state *set, enum submit_result missing)
 {
     char question[128] = "Send this? [y/N] ", answer[64];

@@ -9,13 +9,13 @@
 #include <sys/stat.h>
 
 #define SITE_FORMAT 1
-#define MOST_LINES 64
+#define MAX_LINES 64
 
 static const char *const line_keys[] = {"target", "baud",       "parity",   "stop_bits", "timeout",
                                         "pause",  "shared_bus", "priority", "devices",   NULL};
 static const char *const device_keys[] = {"address", "map", "id", "pair", "units", NULL};
 
-struct reader {
+struct site_file_reader {
     struct site_file *file;
     struct arena *arena;
     struct catalog *catalog;
@@ -29,18 +29,18 @@ struct link_options site_file_default_link(void)
 
 bool site_file_same_target(const struct link_target *a, const struct link_target *b)
 {
-    struct stat one, two;
+    struct stat stat_a, stat_b;
     if (a->transport != b->transport)
         return false;
     if (a->transport != LINK_SERIAL)
         return a->port == b->port && strcasecmp(a->where, b->where) == 0;
     return strcmp(a->where, b->where) == 0 ||
-           (stat(a->where, &one) == 0 && stat(b->where, &two) == 0 && one.st_dev == two.st_dev &&
-            one.st_ino == two.st_ino);
+           (stat(a->where, &stat_a) == 0 && stat(b->where, &stat_b) == 0 &&
+            stat_a.st_dev == stat_b.st_dev && stat_a.st_ino == stat_b.st_ino);
 }
 
-/* Like conf_check_keys(), but a key that stands too far out is told its place, not the nearest key.
- */
+/* Like conf_check_keys(), but if an unknown key belongs in a line or a device, the message says so
+ * instead of suggesting a similar key. */
 static bool check_keys(const struct conf *group, const char *const *keys, struct error *error)
 {
     if (conf_check_keys(group, keys, error))
@@ -59,8 +59,9 @@ static bool check_keys(const struct conf *group, const char *const *keys, struct
     return false;
 }
 
-/* A relative path starts from the site file's folder. With `by_name`, a bare name is no path. */
-static bool read_path(struct reader *reader, const struct conf *group, const char *key,
+/* Reads a path, which is relative to the site file's folder. With `by_name`, a bare name is kept as
+ * it is, because it names a map or a theme. */
+static bool read_path(struct site_file_reader *reader, const struct conf *group, const char *key,
                       bool by_name, const char **out)
 {
     if (!conf_string(group, key, out, reader->error))
@@ -71,8 +72,9 @@ static bool read_path(struct reader *reader, const struct conf *group, const cha
     return true;
 }
 
-/* `scope` says which device the units are on, if any one. */
-static bool read_units(struct reader *reader, const struct conf *group, struct name scope)
+/* `scope` holds the line and address of the device that the units are on, or is zeroed if they may
+ * be on any device. */
+static bool read_units(struct site_file_reader *reader, const struct conf *group, struct name scope)
 {
     static const char *const keys[] = {"id", "name", "kind", "expected", "heat_recovery", NULL};
     const struct conf *list;
@@ -100,8 +102,8 @@ static bool read_units(struct reader *reader, const struct conf *group, struct n
     return true;
 }
 
-static bool is_taken(const struct site_file *file, const struct line_config *line,
-                     const struct device_config *device)
+static bool is_duplicate_device(const struct site_file *file, const struct line_config *line,
+                                const struct device_config *device)
 {
     for (const struct line_config *other = file->lines; other <= line; other++) {
         for (const struct device_config *each = other->devices;
@@ -114,8 +116,10 @@ static bool is_taken(const struct site_file *file, const struct line_config *lin
     return false;
 }
 
-/* The id of the other gateway, or false for none. */
-static bool read_pair(struct reader *reader, const struct conf *group, struct device_config *device)
+/* Reads the `pair` key, which is the id of the other gateway, or false if the device is not
+ * paired. */
+static bool read_pair(struct site_file_reader *reader, const struct conf *group,
+                      struct device_config *device)
 {
     const struct conf *pair = conf_child(group, "pair");
     if (!pair)
@@ -132,13 +136,13 @@ static bool read_pair(struct reader *reader, const struct conf *group, struct de
     return true;
 }
 
-static bool names_partner(const struct device_config *device, const char *id)
+static bool has_partner_id(const struct device_config *device, const char *id)
 {
     return id[0] && strcmp(device->partner, id) == 0;
 }
 
-/* A device's partner must exist, and neither may be claimed by a third. */
-static bool check_pair(struct reader *reader, const struct conf *group,
+/* Checks that the device's partner exists, and that no other `pair` key contradicts this one. */
+static bool check_pair(struct site_file_reader *reader, const struct conf *group,
                        const struct device_config *device)
 {
     const struct site_file *file = reader->file;
@@ -147,11 +151,11 @@ static bool check_pair(struct reader *reader, const struct conf *group,
          line++) {
         for (const struct device_config *other = line->devices;
              other < line->devices + line->device_count; other++) {
-            if (other != device && names_partner(device, other->id)) {
+            if (other != device && has_partner_id(device, other->id)) {
                 found = true;
-                clash |= other->pairing == PAIRING_STATED && !names_partner(other, device->id);
+                clash |= other->pairing == PAIRING_STATED && !has_partner_id(other, device->id);
             } else if (other != device) {
-                clash |= names_partner(other, device->partner);
+                clash |= has_partner_id(other, device->partner);
             }
         }
     }
@@ -163,7 +167,7 @@ static bool check_pair(struct reader *reader, const struct conf *group,
                                "another 'pair' contradicts this one; a pair is just two gateways");
 }
 
-static bool check_pairs(struct reader *reader, const struct conf *lines)
+static bool check_pairs(struct site_file_reader *reader, const struct conf *lines)
 {
     const struct line_config *line = reader->file->lines;
     CONF_EACH (group, lines) {
@@ -177,8 +181,9 @@ static bool check_pairs(struct reader *reader, const struct conf *lines)
     return true;
 }
 
-/* Ties a unit whose prefix is a device's id to that device, as if it were listed within it. */
-static bool tie_to_device(const struct site_file *file, struct name *unit)
+/* If the unit's prefix is a device's id, assigns the unit to that device, as if the unit were
+ * listed inside the device. Returns false if no device has that id. */
+static bool assign_to_device(const struct site_file *file, struct name *unit)
 {
     for (size_t l = 0; l < file->line_count; l++) {
         const struct line_config *line = &file->lines[l];
@@ -196,15 +201,16 @@ static bool tie_to_device(const struct site_file *file, struct name *unit)
     return false;
 }
 
-/* A unit that is expected on a device that does not exist would never be found missing. */
-static bool tie_expected_units(struct reader *reader)
+/* Fails if an expected unit's prefix names no device, because that unit would never be reported as
+ * missing. */
+static bool assign_expected_units(struct site_file_reader *reader)
 {
     const struct names *units = &reader->file->units;
     for (size_t i = 0; i < units->count; i++) {
         struct name *unit = &units->list[i];
         const char *prefix = unit->id.device;
         if (unit->expected && isalpha((unsigned char)prefix[0]) &&
-            !tie_to_device(reader->file, unit))
+            !assign_to_device(reader->file, unit))
             return error_set(reader->error,
                              "%s:%d: no device has the id '%.*s'; correct this unit's prefix, or "
                              "give its device that id",
@@ -213,7 +219,8 @@ static bool tie_expected_units(struct reader *reader)
     return true;
 }
 
-static bool read_device(struct reader *reader, const struct conf *group, struct line_config *line)
+static bool read_device(struct site_file_reader *reader, const struct conf *group,
+                        struct line_config *line)
 {
     struct device_config device = {.address = 1};
     const char *map = NULL, *id = "";
@@ -227,7 +234,7 @@ static bool read_device(struct reader *reader, const struct conf *group, struct 
         (id[0] && (id[0] < 'a' || id[0] > 'z')))
         return conf_fail(conf_child(group, "id"), reader->error,
                          "an id is a small letter, and up to 14 more letters, digits and dashes");
-    if (is_taken(reader->file, line, &device))
+    if (is_duplicate_device(reader->file, line, &device))
         return conf_fail(group, reader->error,
                          "another device has this address or id; give each its own");
     device.map = map ? catalog_get(reader->catalog, map, reader->error) : NULL;
@@ -239,7 +246,8 @@ static bool read_device(struct reader *reader, const struct conf *group, struct 
         (struct name){.line = (size_t)(line - reader->file->lines), .address = device.address});
 }
 
-static bool read_link(struct reader *reader, const struct conf *group, struct link_options *link)
+static bool read_link(struct site_file_reader *reader, const struct conf *group,
+                      struct link_options *link)
 {
     struct error *error = reader->error;
     const char *target = NULL;
@@ -262,7 +270,7 @@ static bool read_link(struct reader *reader, const struct conf *group, struct li
            conf_fail(conf_child(group, "target"), error, "%s", error->text);
 }
 
-static bool read_line(struct reader *reader, const struct conf *group)
+static bool read_line(struct site_file_reader *reader, const struct conf *group)
 {
     struct site_file *file = reader->file;
     struct line_config *line = &file->lines[file->line_count++];
@@ -291,7 +299,7 @@ bool site_file_read(struct site_file *file, const struct conf *root, struct aren
     static const char *const keys[] = {
         "format", "name",           "read_only", "theme", "fahrenheit", "mouse", "journal",
         "names",  "names_encoding", "interval",  "units", "lines",      NULL};
-    struct reader reader = {file, arena, catalog, error};
+    struct site_file_reader reader = {file, arena, catalog, error};
     const struct conf *lines;
     *file = (struct site_file){.path = root->file};
     if (!check_keys(root, keys, error) || !conf_check_format(root, SITE_FORMAT, error) ||
@@ -307,12 +315,12 @@ bool site_file_read(struct site_file *file, const struct conf *root, struct aren
         !read_units(&reader, root, (struct name){0}) ||
         !conf_nested(root, "lines", CONF_LIST, &lines, error))
         return false;
-    if (conf_length(lines) > MOST_LINES)
-        return conf_fail(lines, error, "a site can have at most %d lines", MOST_LINES);
+    if (conf_length(lines) > MAX_LINES)
+        return conf_fail(lines, error, "a site can have at most %d lines", MAX_LINES);
     file->lines = arena_new(arena, conf_length(lines), sizeof *file->lines);
     CONF_EACH (line, lines) {
         if (!read_line(&reader, line))
             return false;
     }
-    return check_pairs(&reader, lines) && tie_expected_units(&reader);
+    return check_pairs(&reader, lines) && assign_expected_units(&reader);
 }

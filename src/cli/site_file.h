@@ -1,4 +1,4 @@
-/* The site file (see vrftop.conf(5)). */
+/* Reads the site file, which vrftop.conf(5) describes. Main thread only. */
 #ifndef CLI_SITE_FILE_H
 #define CLI_SITE_FILE_H
 
@@ -6,7 +6,8 @@
 #include "poll/poller.h"
 #include "site/names.h"
 
-/* A zeroed struct stands for no file. Everything lives in the arena that it was loaded into. */
+/* A zeroed struct means that there is no site file. Except for `units`, all that it points to
+ * belongs to the arena given to site_file_read(). */
 struct site_file {
     const char *path;
     const char *name, *theme, *journal, *names, *names_encoding; /* NULL where not stated */
@@ -17,11 +18,11 @@ struct site_file {
     struct names units; /* free it with names_free(), even after a failure */
 };
 
-/* The maps that it names are added to the catalog. */
+/* Fills `file` from the parsed text. The maps that the file names are added to the catalog. */
 bool site_file_read(struct site_file *file, const struct conf *root, struct arena *arena,
                     struct catalog *catalog, struct error *error);
 
-/* The settings of a line that nothing has been said about. */
+/* Returns the default settings of a line. */
 struct link_options site_file_default_link(void);
 
 /* Whether two targets are the same port or the same server. */

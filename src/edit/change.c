@@ -41,7 +41,7 @@ static const struct {
     [OUTCOME_UNKNOWN] = {"unknown", "unknown"},
     [OUTCOME_SKIPPED] = {"not-sent", "not sent"},
     [OUTCOME_REFUSED] = {"not-sent", "refused, not sent"},
-    [OUTCOME_OVERTAKEN] = {"not-sent", "changed meanwhile, not sent"},
+    [OUTCOME_OUTDATED] = {"not-sent", "changed meanwhile, not sent"},
     [OUTCOME_FAILED] = {"not-sent", "failed, not sent"},
 };
 
@@ -66,13 +66,13 @@ bool change_is_pending(const struct change *change)
            (change->outcome == OUTCOME_WATCHING && !change->held);
 }
 
-void change_settle(struct change *change, enum outcome outcome, const char *detail)
+void change_set_outcome(struct change *change, enum outcome outcome, const char *detail)
 {
     change->outcome = outcome;
     text_copy(change->detail, sizeof change->detail, detail);
 }
 
-void change_warn(struct change *change, const char *warning)
+void change_add_warning(struct change *change, const char *warning)
 {
     text_append_alloc(&change->warnings, "%s%s", change->warnings ? "\n" : "", warning);
 }
@@ -86,18 +86,18 @@ static bool has_line(const char *lines, const char *line, size_t length)
     return false;
 }
 
-bool change_overtaken(const struct change *agreed, const struct change *fresh, char *why,
-                      size_t size)
+bool change_review_outdated(const struct change *agreed, const struct change *fresh, char *why,
+                            size_t size)
 {
-    if (!codec_same(&agreed->old, &fresh->old) || agreed->ruling != fresh->ruling) {
-        char now[VALUE_TEXT_SIZE];
-        codec_format(fresh->point, &fresh->old, FORMAT_UNIT, now, sizeof now);
+    if (!codec_same(&agreed->old, &fresh->old) || agreed->review_result != fresh->review_result) {
+        char reading[VALUE_TEXT_SIZE];
+        codec_format(fresh->point, &fresh->old, FORMAT_UNIT, reading, sizeof reading);
         bool changed =
             agreed->old.quality != QUALITY_UNREAD && !codec_same(&agreed->old, &fresh->old);
         text_format(why, size,
                     changed ? "%s has changed since the review, and is now %s"
                             : "%s had no fresh reading at the review, and is %s",
-                    fresh->point->key, now);
+                    fresh->point->key, reading);
         return true;
     }
     for (const char *line = fresh->warnings; line && *line; line += *line != '\0') {

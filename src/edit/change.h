@@ -1,51 +1,60 @@
-/* The changes of an edit. */
+/* A change is a new value for one point of one unit, with the result of its review and its outcome.
+ * An edit is a list of changes. The rest of src/edit builds on these types; to make and review an
+ * edit, see edit.h.
+ *
+ * The caller owns each edit. Any thread may call these functions on an edit that no other thread is
+ * changing. */
 #ifndef EDIT_CHANGE_H
 #define EDIT_CHANGE_H
 
 #include "site/reading.h"
 
-#define EDIT_DETAIL_SIZE 2048 /* it may list the units that did not follow a command */
+/* Large, because a detail may list the units that ignored a command. */
+#define EDIT_DETAIL_SIZE 2048
 
-enum ruling {
-    RULING_ALLOWED,
-    RULING_UNCHANGED, /* it has this value already, so nothing is sent */
-    RULING_REFUSED,
-    RULING_HELD, /* another change to the same unit is refused */
+/* What the review decided about a change. */
+enum review_result {
+    REVIEW_ALLOWED,
+    REVIEW_UNCHANGED, /* the unit has this value already, so nothing is sent */
+    REVIEW_REFUSED,
+    REVIEW_HELD_BACK, /* not sent, because another change to the same unit is refused */
 };
 
+/* How far a change has got. change_was_sent() relies on this order. */
 enum outcome {
     OUTCOME_WAITING,  /* not sent yet */
-    OUTCOME_WATCHING, /* sent; the status has yet to show it */
+    OUTCOME_WATCHING, /* sent; the unit's status has not confirmed it yet */
     OUTCOME_CONFIRMED,
     OUTCOME_ACCEPTED,    /* acknowledged, and the device offers no read-back */
     OUTCOME_NOT_APPLIED, /* rejected, or the status still shows something else */
-    OUTCOME_UNKNOWN,     /* sent, and then nothing could be learned */
+    OUTCOME_UNKNOWN,     /* sent, but its effect could not be read */
     OUTCOME_SKIPPED,     /* not sent: unchanged, or left out by the review */
-    OUTCOME_REFUSED,     /* not sent: the rules, on fresh values, or the journal said no */
-    OUTCOME_OVERTAKEN,   /* not sent: things changed since the review, so ask again */
+    OUTCOME_REFUSED,     /* not sent: a rule refused it on fresh values, or the journal failed */
+    OUTCOME_OUTDATED,    /* not sent: the site changed after the review, so ask the user again */
     OUTCOME_FAILED,      /* not sent: the link, or an earlier write to the unit, failed */
 };
 
 struct change {
     size_t device, unit;
-    const struct map *map; /* the device's at the time, without which the indexes mean nothing */
+    const struct map *map; /* the device's map; the indexes are valid only with this map */
     char unit_id[SITE_ID_SIZE];
     const struct point *point;
     struct value wanted; /* from codec_parse(..., AS_WRITTEN, ...), or edit_release */
 
     /* Set by edit_review(). */
     struct value old;
-    enum ruling ruling;
+    enum review_result review_result;
     char reason[ERROR_SIZE]; /* why it is refused */
-    char *warnings; /* side effects and what cannot be checked, one to a line; NULL for none */
-    char hazard[ERROR_SIZE]; /* why the unit's id must be typed; empty for an everyday change */
+    char *warnings;          /* side effects and unchecked rules, one on each line; NULL for none */
+    char hazard[ERROR_SIZE]; /* why the user must type the unit's id; empty if not hazardous */
 
-    /* Set as the poller works on it. */
+    /* Set by the source while it carries out the edit. */
     enum outcome outcome;
-    bool held; /* while it is watched: it has shown for the map's settling time */
+    bool held; /* while it is watched: its effect has lasted for the map's settling time */
     char detail[EDIT_DETAIL_SIZE];
-    bool has_priorities;      /* the BACnet object has a priority array */
-    struct value our_earlier; /* what our priority held there before; edit_release for nothing */
+    bool has_priorities; /* the BACnet object has a priority array */
+    /* The value at our BACnet priority before the write; edit_release if there was none. */
+    struct value old_at_our_priority;
 };
 
 /* Start from a zeroed struct. */
@@ -54,39 +63,44 @@ struct edit {
     size_t count;
 };
 
-/* Told of each cell that a ruling rests on. */
-struct review_hook {
+/* A callback that is called for each cell on which a result depends. The writer uses it to learn
+ * which cells it must read again. */
+struct dependency_hook {
     cell_visitor *visit;
     void *context;
 };
 
-/* In place of a value: gives up our BACnet priority on the point. */
+/* A change whose wanted value is edit_release gives up our BACnet priority on the point. */
 #define EDIT_RELEASE_WORD "release"
 extern const struct value edit_release;
 bool change_is_release(const struct change *change);
 
-/* The end of the run of changes, from `first`, that are to one unit. */
+/* Returns the index after the last of the consecutive changes, starting at `first`, that are to the
+ * same unit. */
 size_t edit_unit_end(const struct edit *edit, size_t first);
 
-/* The change's unit; NULL if its slot is empty now, or holds a unit of another number or kind. */
+/* Returns the change's unit, or NULL if its slot is empty or holds a unit of another number or
+ * kind. */
 const struct unit *change_unit(const struct change *change, const struct site *site);
 
 bool change_was_sent(const struct change *change);
 
-/* Whether the change has yet to be sent, or to be seen to hold. */
+/* Whether the change has not been sent yet, or has been sent and is not stable yet. */
 bool change_is_pending(const struct change *change);
 
-void change_warn(struct change *change, const char *warning);
-void change_settle(struct change *change, enum outcome outcome, const char *detail);
+void change_add_warning(struct change *change, const char *warning);
+void change_set_outcome(struct change *change, enum outcome outcome, const char *detail);
 
-/* Whether the user agreed to `agreed` in ignorance of something that `fresh` says. */
-bool change_overtaken(const struct change *agreed, const struct change *fresh, char *why,
-                      size_t size);
+/* Compares the review that the user agreed to with a fresh review of the same change. Returns true,
+ * with the reason in `why`, if the old value or the result differs or if there is a new warning. */
+bool change_review_outdated(const struct change *agreed, const struct change *fresh, char *why,
+                            size_t size);
 
-/* "confirmed", "accepted", "not-applied", "unknown", "not-sent": the journal's words. */
+/* The outcome as the journal records it: "confirmed", "accepted", "not-applied", "unknown" or
+ * "not-sent". */
 const char *outcome_key(enum outcome outcome);
 
-/* "confirmed", "accepted, no read-back", "not applied", ...: for people. */
+/* The outcome as the user sees it: "confirmed", "accepted, no read-back", "not applied", ... */
 const char *outcome_label(enum outcome outcome);
 
 #endif

@@ -5,8 +5,9 @@
 
 #include <stdlib.h>
 
-/* The index of the change to a unit's point, or the count if there is none. */
-static size_t find(const struct edit *edit, size_t device, size_t unit, const struct point *point)
+/* Returns the index of the change to a unit's point, or edit->count if there is none. */
+static size_t find_change(const struct edit *edit, size_t device, size_t unit,
+                          const struct point *point)
 {
     size_t at = 0;
     while (at < edit->count &&
@@ -19,7 +20,7 @@ static size_t find(const struct edit *edit, size_t device, size_t unit, const st
 void edit_add(struct edit *edit, const struct site *site, size_t device, size_t unit,
               const struct point *point, const struct value *wanted)
 {
-    size_t at = find(edit, device, unit, point);
+    size_t at = find_change(edit, device, unit, point);
     if (at == edit->count)
         edit->changes = memory_resize(edit->changes, ++edit->count, sizeof *edit->changes);
     else
@@ -31,23 +32,26 @@ void edit_add(struct edit *edit, const struct site *site, size_t device, size_t 
     unit_full_id(owner, &owner->units[unit], change->unit_id, sizeof change->unit_id);
 }
 
-/* The position of a change in its kind's order of writing. */
+/* Returns the position of a change in the write order of its unit's kind. A step without a point
+ * gives the position of all the points that the order does not name. */
 static size_t write_rank(const struct kind *kind, const struct change *change)
 {
-    size_t rest = kind->order_count;
+    size_t default_rank = kind->order_count;
     for (size_t i = 0; i < kind->order_count; i++) {
         const struct write_step *step = &kind->order[i];
         if (!step->point)
-            rest = i;
+            default_rank = i;
         else if (step->point == change->point &&
                  (!step->choice || step->choice == change->wanted.choice))
             return i;
     }
-    return rest;
+    return default_rank;
 }
 
-/* Whether the rules of other units look to this one, as they do to a master unit. */
-static bool leads(const struct edit *edit, const struct change *change, const struct site *site)
+/* Whether the change is to a unit that the rules of other units refer to, such as a system's master
+ * unit. If the edit changes the flag that marks such a unit, the new value counts. */
+static bool is_to_master_unit(const struct edit *edit, const struct change *change,
+                              const struct site *site)
 {
     const struct device *device = &site->devices[change->device];
     if (device->map != change->map)
@@ -57,7 +61,8 @@ static bool leads(const struct edit *edit, const struct change *change, const st
         const struct point *flag = unit->type->relations[r].flag;
         if (!flag)
             continue;
-        size_t at = flag->writable ? find(edit, change->device, change->unit, flag) : edit->count;
+        size_t at =
+            flag->writable ? find_change(edit, change->device, change->unit, flag) : edit->count;
         struct value value =
             at < edit->count ? edit->changes[at].wanted : unit_value(site, device, unit, flag);
         if (codec_is_on(&value))
@@ -66,15 +71,16 @@ static bool leads(const struct edit *edit, const struct change *change, const st
     return false;
 }
 
-/* Leading units first; by device; by unit; in the order of writing; as they were added. */
-struct sort_entry {
+/* The keys, most significant first: master units before others, the device, the unit, the position
+ * in the write order, and the change's index before sorting. */
+struct change_sort_key {
     size_t keys[5];
 };
 
-static int compare_entries(const void *left, const void *right)
+static int compare_sort_keys(const void *left, const void *right)
 {
-    const size_t *a = ((const struct sort_entry *)left)->keys,
-                 *b = ((const struct sort_entry *)right)->keys;
+    const size_t *a = ((const struct change_sort_key *)left)->keys,
+                 *b = ((const struct change_sort_key *)right)->keys;
     size_t i = 0;
     while (i < 4 && a[i] == b[i])
         i++;
@@ -83,16 +89,16 @@ static int compare_entries(const void *left, const void *right)
 
 static void sort_changes(struct edit *edit, const struct site *site)
 {
-    struct sort_entry *entries = memory_new(edit->count, sizeof *entries);
+    struct change_sort_key *entries = memory_new(edit->count, sizeof *entries);
     for (size_t i = 0; i < edit->count; i++) {
         const struct change *change = &edit->changes[i];
         const struct device *device = &site->devices[change->device];
-        bool valid = device->map == change->map;
-        entries[i] = (struct sort_entry){
-            {!leads(edit, change, site), change->device, change->unit,
-             valid ? write_rank(device->units[change->unit].kind, change) : 0, i}};
+        bool same_map = device->map == change->map;
+        entries[i] = (struct change_sort_key){
+            {!is_to_master_unit(edit, change, site), change->device, change->unit,
+             same_map ? write_rank(device->units[change->unit].kind, change) : 0, i}};
     }
-    qsort(entries, edit->count, sizeof *entries, compare_entries);
+    qsort(entries, edit->count, sizeof *entries, compare_sort_keys);
     struct change *sorted = memory_new(edit->count, sizeof *sorted);
     for (size_t i = 0; i < edit->count; i++)
         sorted[i] = edit->changes[entries[i].keys[4]];
@@ -105,7 +111,8 @@ void edit_review(struct edit *edit, const struct site *site)
 {
     sort_changes(edit, site);
     for (size_t i = 0; i < edit->count; i++) {
-        edit->changes[i].ruling = RULING_HELD; /* not to be counted on until it has been judged */
+        /* Other changes must not rely on this change until it has been reviewed. */
+        edit->changes[i].review_result = REVIEW_HELD_BACK;
         edit->changes[i].outcome = OUTCOME_WAITING;
         edit->changes[i].held = false;
         edit->changes[i].detail[0] = '\0';
@@ -114,49 +121,53 @@ void edit_review(struct edit *edit, const struct site *site)
         edit_review_unit(edit, first, site, NULL);
 }
 
-static struct change copy_of(const struct change *change)
+static struct change copy_change(const struct change *change)
 {
     struct change copy = *change;
     copy.warnings = NULL;
     if (change->warnings)
-        change_warn(&copy, change->warnings);
+        change_add_warning(&copy, change->warnings);
     return copy;
 }
 
-bool edit_forbids(const struct edit *edit, const struct site *site, size_t device, size_t unit,
-                  const struct point *point, const struct value *wanted, char *why, size_t size)
+bool edit_would_refuse(const struct edit *edit, const struct site *site, size_t device, size_t unit,
+                       const struct point *point, const struct value *wanted, char *why,
+                       size_t size)
 {
-    /* A form asks this for every choice and every marked unit, so only what can matter is judged.
-     */
+    /* A form calls this for every choice and every marked unit. To save time, the trial includes
+     * only the changes that can affect the result: those to this unit and to master units. */
     struct edit trial = {.changes = memory_new(edit->count, sizeof *edit->changes)};
     for (size_t i = 0; i < edit->count; i++) {
         const struct change *other = &edit->changes[i];
-        if ((other->device == device && other->unit == unit) || leads(edit, other, site))
-            trial.changes[trial.count++] = copy_of(other);
+        if ((other->device == device && other->unit == unit) ||
+            is_to_master_unit(edit, other, site))
+            trial.changes[trial.count++] = copy_change(other);
     }
     edit_add(&trial, site, device, unit, point, wanted);
     edit_review(&trial, site);
-    const struct change *change = &trial.changes[find(&trial, device, unit, point)];
-    bool refused = change->ruling == RULING_REFUSED;
+    const struct change *change = &trial.changes[find_change(&trial, device, unit, point)];
+    bool refused = change->review_result == REVIEW_REFUSED;
     text_copy(why, size, change->reason);
     edit_free(&trial);
     return refused;
 }
 
-/* Adds the reverse of one change if there is one, and says in `note` what is in doubt. */
-static void reverse(const struct change *change, const struct site *site, struct edit *undo,
-                    char *note, size_t size)
+/* Adds the change that reverses `change`, if there is one. `note` gets a message if the earlier
+ * setting is unknown or uncertain. */
+static void add_undo_change(const struct change *change, const struct site *site, struct edit *undo,
+                            char *note, size_t size)
 {
     const struct point *point = change->point;
     struct value setting;
-    char was[VALUE_TEXT_SIZE];
-    /* Writing the old reading would leave our priority in force over whoever had the object. */
+    char old_text[VALUE_TEXT_SIZE];
+    /* Restore what our BACnet priority held. Writing the old reading instead would leave our
+     * priority overriding whoever controlled the object before. */
     if (change->has_priorities && point->readback) {
-        edit_add(undo, site, change->device, change->unit, point, &change->our_earlier);
+        edit_add(undo, site, change->device, change->unit, point, &change->old_at_our_priority);
         return;
     }
-    codec_format(point, &change->old, FORMAT_UNIT, was, sizeof was);
-    /* To send the same again would repeat a command, not undo it. */
+    codec_format(point, &change->old, FORMAT_UNIT, old_text, sizeof old_text);
+    /* Sending the same value again would repeat a command instead of undoing it. */
     bool known = point->readable && codec_setting_for(point, &change->old, &setting) &&
                  !codec_same(&setting, &change->wanted);
     if (known)
@@ -164,13 +175,13 @@ static void reverse(const struct change *change, const struct site *site, struct
     if (!known && !point->readback)
         text_copy(note, size, "the earlier state cannot be known, so this cannot be undone");
     else if (!known)
-        text_format(note, size, "it read %s, so the earlier setting cannot be known", was);
+        text_format(note, size, "it read %s, so the earlier setting cannot be known", old_text);
     else if (point->ambiguous || !point->readback)
-        text_format(note, size, "it read %s, which need not be what was set", was);
+        text_format(note, size, "it read %s, which need not be what was set", old_text);
 }
 
-void edit_reverse(const struct edit *done, const struct site *site, struct edit *undo, char *notes,
-                  size_t size)
+void edit_make_undo(const struct edit *done, const struct site *site, struct edit *undo,
+                    char *notes, size_t size)
 {
     text_copy(notes, size, "");
     for (size_t i = 0; i < done->count; i++) {
@@ -179,7 +190,7 @@ void edit_reverse(const struct edit *done, const struct site *site, struct edit 
             continue;
         char note[320] = "";
         if (change_unit(change, site))
-            reverse(change, site, undo, note, sizeof note);
+            add_undo_change(change, site, undo, note, sizeof note);
         else
             text_copy(note, sizeof note, "the device no longer lists this unit");
         if (note[0])
@@ -188,11 +199,11 @@ void edit_reverse(const struct edit *done, const struct site *site, struct edit 
     }
 }
 
-size_t edit_count_ruling(const struct edit *edit, enum ruling ruling)
+size_t edit_count_review_result(const struct edit *edit, enum review_result result)
 {
     size_t count = 0;
     for (size_t i = 0; i < edit->count; i++)
-        count += edit->changes[i].ruling == ruling;
+        count += edit->changes[i].review_result == result;
     return count;
 }
 
@@ -215,7 +226,7 @@ void edit_copy(struct edit *copy, const struct edit *edit)
     edit_free(copy);
     copy->changes = memory_resize(NULL, edit->count, sizeof *edit->changes);
     for (; copy->count < edit->count; copy->count++)
-        copy->changes[copy->count] = copy_of(&edit->changes[copy->count]);
+        copy->changes[copy->count] = copy_change(&edit->changes[copy->count]);
 }
 
 void edit_free(struct edit *edit)

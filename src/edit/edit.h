@@ -1,31 +1,35 @@
-/* An edit: changes to one or more units, with what the rules say of them and how they ended.
+/* Builds, reviews and copies edits. An edit is a list of changes (change.h) to one or more units.
  *
- * Every write goes the same way: edit_add(), source_review(), and source_submit() with the user's
- * consent.
- * The changes to one unit stand or fall together. An edit is owned by its caller. */
+ * Every write takes the same steps: edit_add(), source_review(), and source_submit() with the
+ * user's consent. If the review refuses one change to a unit, no change to that unit is sent.
+ *
+ * The caller owns each edit, and frees it with edit_free(). Any thread may call these functions on
+ * an edit that no other thread is changing. */
 #ifndef EDIT_EDIT_H
 #define EDIT_EDIT_H
 
 #include "edit/change.h"
 
-/* Adds a change, or replaces the one to the same point of the same unit. */
+/* Adds a change. An earlier change to the same point of the same unit is replaced. */
 void edit_add(struct edit *edit, const struct site *site, size_t device, size_t unit,
               const struct point *point, const struct value *wanted);
 
-/* Judges the state that the whole edit leads to, and puts the changes in the order of writing,
- * unit by unit. Outcomes go back to OUTCOME_WAITING. */
+/* Sorts the changes into the order of writing, unit by unit, and reviews each change against the
+ * state that the whole edit would produce. Resets every outcome to OUTCOME_WAITING. */
 void edit_review(struct edit *edit, const struct site *site);
 
-/* Whether adding this change to the edit would be refused, and why: for dimming a choice. */
-bool edit_forbids(const struct edit *edit, const struct site *site, size_t device, size_t unit,
-                  const struct point *point, const struct value *wanted, char *why, size_t size);
+/* Whether the review would refuse this change if it were added to the edit; `why` gets the reason.
+ * Forms use this to dim a choice. */
+bool edit_would_refuse(const struct edit *edit, const struct site *site, size_t device, size_t unit,
+                       const struct point *point, const struct value *wanted, char *why,
+                       size_t size);
 
-/* Fills `undo` (empty) with the reverse of what `done` sent. `notes` gets a line for each earlier
- * setting that cannot be known or is only likely. */
-void edit_reverse(const struct edit *done, const struct site *site, struct edit *undo, char *notes,
-                  size_t size);
+/* Fills `undo`, which must be empty, with changes that reverse what `done` sent. `notes` gets a
+ * line for each earlier setting that is unknown or uncertain. */
+void edit_make_undo(const struct edit *done, const struct site *site, struct edit *undo,
+                    char *notes, size_t size);
 
-size_t edit_count_ruling(const struct edit *edit, enum ruling ruling);
+size_t edit_count_review_result(const struct edit *edit, enum review_result result);
 size_t edit_count_outcome(const struct edit *edit, enum outcome outcome);
 
 /* Whether no change is waiting or being watched. */

@@ -14,7 +14,7 @@
 #include <unistd.h>
 
 #define JOURNAL_FORMAT 1
-#define TAIL_BYTES (512L * 1024) /* what journal_read() looks at */
+#define TAIL_BYTES (512L * 1024) /* journal_read() reads only this much, from the end */
 
 bool journal_default_path(char *out, size_t size, struct error *error)
 {
@@ -29,7 +29,7 @@ bool journal_default_path(char *out, size_t size, struct error *error)
     return true;
 }
 
-/* Behind sudo, the person is the one who logged in. */
+/* Under sudo, this gives the user who ran sudo instead of root. */
 static void login_name(char *out, size_t size)
 {
     char buffer[4096];
@@ -43,14 +43,15 @@ static void login_name(char *out, size_t size)
         text_format(out, size, "%u", (unsigned)getuid());
 }
 
-void journal_describe(struct journal_entry *entry, const struct site *site,
-                      const struct change *change, unsigned serial)
+void journal_init_entry(struct journal_entry *entry, const struct site *site,
+                        const struct change *change, unsigned serial)
 {
     const struct device *device = &site->devices[change->device];
     *entry = (struct journal_entry){.time = site->time,
                                     .address = device->address,
                                     .priority = site->lines[device->line].priority};
-    /* The clock since boot too, since a box with no clock may start at the same time again. */
+    /* The id includes the time since boot, because a computer without a real-time clock may start
+     * with the same wall-clock time after every boot. */
     text_format(entry->id, sizeof entry->id, "%llx-%llx-%x-%x", (long long)site->time,
                 (long long)site->now_ms, (unsigned)getpid(), serial);
     text_clean(entry->target, sizeof entry->target, site->lines[device->line].target);
@@ -65,14 +66,14 @@ void journal_describe(struct journal_entry *entry, const struct site *site,
     text_copy(entry->detail, sizeof entry->detail, "recorded before sending");
 }
 
-void journal_conclude(struct journal_entry *entry, const struct change *change)
+void journal_set_outcome(struct journal_entry *entry, const struct change *change)
 {
     entry->time = time(NULL);
     text_copy(entry->outcome, sizeof entry->outcome, outcome_key(change->outcome));
     text_clean(entry->detail, sizeof entry->detail, change->detail);
 }
 
-void journal_describe_new(const struct journal_entry *entry, char *out, size_t size)
+void journal_format_new_value(const struct journal_entry *entry, char *out, size_t size)
 {
     text_copy(out, size, entry->new);
     if (entry->priority)
@@ -82,7 +83,7 @@ void journal_describe_new(const struct journal_entry *entry, char *out, size_t s
         text_append(out, size, ", to take ours back");
 }
 
-/* As in a dump: a number, a value's key, or null. */
+/* Values have the same form as in a JSON dump: a number, a choice's key, or null. */
 static json_t *value_to_json(const struct journal_entry *entry, const char *text)
 {
     double number;
@@ -111,21 +112,21 @@ static bool write_entry(FILE *out, const struct journal_entry *entry, const char
     return written;
 }
 
-/* Makes the file's folders, and returns the innermost one open. */
-static int open_folder(const char *path)
+/* Creates the folders of `path`. Returns a descriptor for the innermost folder, or -1. */
+static int create_and_open_folder(const char *path)
 {
     char folder[PATH_MAX];
     text_format(folder, sizeof folder, "%s%s", path[0] == '/' ? "" : "./", path);
     for (char *slash = folder; (slash = strchr(slash + 1, '/')); *slash = '/') {
         *slash = '\0';
-        mkdir(folder, 0700); /* a failure shows when the file is opened */
+        mkdir(folder, 0700); /* a failure is reported when the file is opened */
     }
     strrchr(folder, '/')[1] = '\0';
     return open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
 }
 
-/* One write, so that lines from two programs cannot mix. `text` starts with a spare newline, for
- * when a crash has cut the last line short. */
+/* Uses a single write(), so that lines from two processes cannot interleave. `text` starts with an
+ * extra newline, which is written only if a crash has left the file's last line unfinished. */
 static bool append_text(int fd, const char *text, size_t size)
 {
     struct stat status;
@@ -134,7 +135,7 @@ static bool append_text(int fd, const char *text, size_t size)
         (status.st_size > 0 && pread(fd, &last, 1, status.st_size - 1) != 1))
         return false;
     size_t skip = last == '\n';
-    errno = ENOSPC; /* the cause of a short write */
+    errno = ENOSPC; /* a short write sets no errno, and means that the disk is full */
     return write(fd, text + skip, size - skip) == (ssize_t)(size - skip) && fsync(fd) == 0;
 }
 
@@ -150,7 +151,7 @@ bool journal_append(const char *path, const struct journal_entry *entries, size_
         written = write_entry(buffer, &entries[i], user);
     written &= buffer && fclose(buffer) == 0;
 
-    int folder = open_folder(path);
+    int folder = create_and_open_folder(path);
     int fd = open(path, O_RDWR | O_APPEND | O_CREAT | O_CLOEXEC | O_NOCTTY, 0644);
     written = written && fd >= 0 && append_text(fd, text, size);
     if (!written)
@@ -193,13 +194,13 @@ static bool read_entry(const char *line, struct journal_entry *entry)
     read_text(record, "new", entry->new, sizeof entry->new);
     read_text(record, "outcome", entry->outcome, sizeof entry->outcome);
     read_text(record, "detail", entry->detail, sizeof entry->detail);
-    bool sound = json_integer_value(json_object_get(record, "format")) == JOURNAL_FORMAT &&
+    bool valid = json_integer_value(json_object_get(record, "format")) == JOURNAL_FORMAT &&
                  entry->id[0] && clock_parse_utc(time, &entry->time);
     json_decref(record);
-    return sound;
+    return valid;
 }
 
-static void add_entry(struct journal *journal, const struct journal_entry *entry)
+static void add_or_replace_entry(struct journal *journal, const struct journal_entry *entry)
 {
     for (size_t i = journal->count; i-- > 0;) {
         if (strcmp(journal->entries[i].id, entry->id) == 0) {
@@ -224,12 +225,12 @@ bool journal_read(const char *path, struct journal *out, struct error *error)
                error_set(error, "cannot read the journal %s: %s", path, strerror(errno));
 
     char *line = NULL;
-    size_t room = 0;
+    size_t capacity = 0;
     bool partial = status.st_size > TAIL_BYTES && fseeko(file, -TAIL_BYTES, SEEK_END) == 0;
-    for (; getline(&line, &room, file) > 0; partial = false) {
+    for (; getline(&line, &capacity, file) > 0; partial = false) {
         struct journal_entry entry;
         if (!partial && read_entry(line, &entry))
-            add_entry(out, &entry);
+            add_or_replace_entry(out, &entry);
         else
             out->damaged += !partial && line[strspn(line, " \r\n")];
     }

@@ -1,15 +1,15 @@
 #include "edit/rules.h"
 
 #include "base/text.h"
-#include "edit/judgement.h"
+#include "edit/evaluation.h"
 #include "site/condition.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-#define MOST_MENTIONED 8 /* every combination of them is tried */
+#define MAX_REFERENCED_CHANGES 8 /* small, because every combination of them is tried */
 
-static bool is_on(const struct rule *rule, const struct point *point)
+static bool rule_covers_point(const struct rule *rule, const struct point *point)
 {
     for (const struct point **on = rule->on; *on; on++) {
         if (*on == point)
@@ -18,19 +18,19 @@ static bool is_on(const struct rule *rule, const struct point *point)
     return false;
 }
 
-static bool has_heat_recovery(const struct judgement *judgement)
+static bool has_heat_recovery(const struct change_evaluation *eval)
 {
-    const struct unit *system = unit_owner(judgement->site, judgement->device, judgement->unit);
-    return judgement->unit->heat_recovery || (system && system->heat_recovery);
+    const struct unit *system = unit_owner(eval->site, eval->device, eval->unit);
+    return eval->unit->heat_recovery || (system && system->heat_recovery);
 }
 
-static bool applies(const struct judgement *judgement, const struct rule *rule)
+static bool rule_applies(const struct change_evaluation *eval, const struct rule *rule)
 {
-    return is_on(rule, judgement->change->point) &&
-           !(rule->unless_heat_recovery && has_heat_recovery(judgement));
+    return rule_covers_point(rule, eval->change->point) &&
+           !(rule->unless_heat_recovery && has_heat_recovery(eval));
 }
 
-/* The relation that "{name}" at the start of `text` stands for, or NULL. */
+/* If `text` starts with "{name}", returns the relation of that name. Otherwise returns NULL. */
 static const struct relation *relation_at(const struct unit_type *type, const char *text)
 {
     for (size_t i = 0; *text == '{' && i < type->relation_count; i++) {
@@ -41,125 +41,127 @@ static const struct relation *relation_at(const struct unit_type *type, const ch
     return NULL;
 }
 
-static void append_unit(char **words, const struct site *site, const struct unit *unit)
+static void append_unit_name(char **message, const struct site *site, const struct unit *unit)
 {
     char id[SITE_ID_SIZE];
     unit_full_id(site_device_of(site, unit), unit, id, sizeof id);
-    text_append_alloc(words, "%s%s%s", id, unit->name[0] ? " " : "", unit->name);
+    text_append_alloc(message, "%s%s%s", id, unit->name[0] ? " " : "", unit->name);
 }
 
-/* The rule's words, with the id and name of each unit that they refer to. The caller frees them. */
-static char *words_of(struct judgement *judgement, const struct rule *rule, const char *prefix)
+/* Returns the rule's message, with each "{relation}" replaced by the related unit's id and name.
+ * The caller frees the message. */
+static char *format_rule_message(struct change_evaluation *eval, const struct rule *rule,
+                                 const char *prefix)
 {
-    char *words = NULL;
-    text_append_alloc(&words, "%s", prefix);
+    char *message = NULL;
+    text_append_alloc(&message, "%s", prefix);
     for (const char *at = rule->say; *at;) {
-        const struct relation *relation = relation_at(judgement->unit->type, at);
-        const struct unit *unit = relation ? judgement_related(judgement, relation) : NULL;
+        const struct relation *relation = relation_at(eval->unit->type, at);
+        const struct unit *unit = relation ? evaluation_related_unit(eval, relation) : NULL;
         size_t length = relation ? strlen(relation->name) + 2 : 1 + strcspn(at + 1, "{");
         if (unit)
-            append_unit(&words, judgement->site, unit);
+            append_unit_name(&message, eval->site, unit);
         else if (relation)
-            text_append_alloc(&words, "not identified");
+            text_append_alloc(&message, "not identified");
         else
-            text_append_alloc(&words, "%.*s", (int)length, at);
+            text_append_alloc(&message, "%.*s", (int)length, at);
         at += length;
     }
-    return words;
+    return message;
 }
 
-static bool refuse(struct judgement *judgement, const struct rule *rule, struct error *error)
+static bool refuse(struct change_evaluation *eval, const struct rule *rule, struct error *error)
 {
-    char *words = words_of(judgement, rule, "");
-    error_set(error, "%s", words);
-    free(words);
+    char *message = format_rule_message(eval, rule, "");
+    error_set(error, "%s", message);
+    free(message);
     return false;
 }
 
-bool rules_apply(struct judgement *judgement, struct change *change, struct error *error)
+bool rules_apply(struct change_evaluation *eval, struct change *change, struct error *error)
 {
-    const struct kind *kind = judgement->unit->kind;
+    const struct kind *kind = eval->unit->kind;
     bool allowed = true;
     for (const struct rule *rule = kind->rules; rule < kind->rules + kind->rule_count; rule++) {
-        enum truth truth = !applies(judgement, rule) ? TRUTH_NO
-                           : rule->when              ? judgement_test(judgement, rule->when)
+        enum truth truth = !rule_applies(eval, rule) ? TRUTH_NO
+                           : rule->when              ? evaluation_test(eval, rule->when)
                                                      : TRUTH_YES;
         if (truth == TRUTH_YES && rule->refuse) {
-            allowed = allowed && refuse(judgement, rule, error);
+            allowed = allowed && refuse(eval, rule, error);
         } else if (truth == TRUTH_YES || (truth == TRUTH_UNKNOWN && rule->refuse)) {
-            char *words = words_of(judgement, rule, rule->refuse ? "cannot rule out: " : "");
-            change_warn(change, words);
-            free(words);
+            char *message =
+                format_rule_message(eval, rule, rule->refuse ? "cannot rule out: " : "");
+            change_add_warning(change, message);
+            free(message);
         }
     }
     return allowed;
 }
 
-/* The unit's other changes that a rule names. */
-struct mentions {
-    const struct judgement *judgement;
-    const struct change *list[MOST_MENTIONED];
+/* The other changes to the same unit whose points a rule's condition names. */
+struct referenced_changes {
+    const struct change_evaluation *eval;
+    const struct change *list[MAX_REFERENCED_CHANGES];
     size_t count; /* may be more than the list holds */
     bool only_pending_earlier;
 };
 
-static void note_mention(void *context, const struct reference *reference)
+static void collect_referenced_change(void *context, const struct reference *reference)
 {
-    struct mentions *mentions = context;
-    const struct judgement *judgement = mentions->judgement;
+    struct referenced_changes *referenced = context;
+    const struct change_evaluation *eval = referenced->eval;
     const struct change *other =
-        reference->relation ? NULL : judgement_find(judgement, judgement->unit, reference->point);
-    if (!other || other == judgement->change ||
-        (mentions->only_pending_earlier &&
-         (other > judgement->change || !change_is_pending(other))))
+        reference->relation ? NULL : evaluation_find_change(eval, eval->unit, reference->point);
+    if (!other || other == eval->change ||
+        (referenced->only_pending_earlier && (other > eval->change || !change_is_pending(other))))
         return;
-    for (size_t i = 0; i < mentions->count && i < MOST_MENTIONED; i++) {
-        if (mentions->list[i] == other)
+    for (size_t i = 0; i < referenced->count && i < MAX_REFERENCED_CHANGES; i++) {
+        if (referenced->list[i] == other)
             return;
     }
-    if (mentions->count < MOST_MENTIONED)
-        mentions->list[mentions->count] = other;
-    mentions->count++;
+    if (referenced->count < MAX_REFERENCED_CHANGES)
+        referenced->list[referenced->count] = other;
+    referenced->count++;
 }
 
-bool rules_allow_unchanged(struct judgement *judgement, struct error *error)
+bool rules_allow_unchanged(struct change_evaluation *eval, struct error *error)
 {
-    const struct kind *kind = judgement->unit->kind;
-    struct judgement before = *judgement;
+    const struct kind *kind = eval->unit->kind;
+    struct change_evaluation before = *eval;
     before.edit = NULL;
     for (const struct rule *rule = kind->rules; rule < kind->rules + kind->rule_count; rule++) {
-        struct mentions mentions = {.judgement = judgement};
-        if (rule->refuse && applies(judgement, rule))
-            expr_visit(rule->when, note_mention, &mentions);
-        if (mentions.count && judgement_test(judgement, rule->when) == TRUTH_YES &&
-            judgement_test(&before, rule->when) == TRUTH_NO)
-            return refuse(judgement, rule, error);
+        struct referenced_changes referenced = {.eval = eval};
+        if (rule->refuse && rule_applies(eval, rule))
+            expr_visit(rule->when, collect_referenced_change, &referenced);
+        if (referenced.count && evaluation_test(eval, rule->when) == TRUTH_YES &&
+            evaluation_test(&before, rule->when) == TRUTH_NO)
+            return refuse(eval, rule, error);
     }
     return true;
 }
 
-/* Whether the rule might refuse the change if the unit ignored some of its earlier ones. */
-static bool rests_on_earlier(struct judgement *judgement, const struct rule *rule)
+/* Whether the rule might refuse the change if the unit ignored some of the earlier changes. */
+static bool depends_on_earlier_change(struct change_evaluation *eval, const struct rule *rule)
 {
-    struct mentions mentions = {.judgement = judgement, .only_pending_earlier = true};
-    expr_visit(rule->when, note_mention, &mentions);
-    if (mentions.count > MOST_MENTIONED)
+    struct referenced_changes referenced = {.eval = eval, .only_pending_earlier = true};
+    expr_visit(rule->when, collect_referenced_change, &referenced);
+    if (referenced.count > MAX_REFERENCED_CHANGES)
         return true;
-    enum truth expected = judgement_test(judgement, rule->when);
-    /* What a release leads to is known only once it can be read. */
-    for (size_t i = 0; expected == TRUTH_UNKNOWN && i < mentions.count; i++) {
-        if (change_is_release(mentions.list[i]))
+    enum truth expected = evaluation_test(eval, rule->when);
+    /* The value that follows a release is not known until it has been read. */
+    for (size_t i = 0; expected == TRUTH_UNKNOWN && i < referenced.count; i++) {
+        if (change_is_release(referenced.list[i]))
             return true;
     }
-    for (unsigned subset = 1; subset < 1u << mentions.count; subset++) {
-        const struct change *ignored[MOST_MENTIONED + 1] = {0};
-        struct judgement trial = *judgement;
+    for (unsigned subset = 1; subset < 1u << referenced.count; subset++) {
+        const struct change *ignored[MAX_REFERENCED_CHANGES + 1] = {0};
+        struct change_evaluation trial = *eval;
         trial.ignored = ignored;
-        for (size_t i = 0, count = 0; i < mentions.count; i++) {
+        for (size_t i = 0, count = 0; i < referenced.count; i++) {
             if (subset >> i & 1)
-                ignored[count++] = mentions.list[i];
+                ignored[count++] = referenced.list[i];
         }
-        enum truth truth = judgement_test(&trial, rule->when);
+        enum truth truth = evaluation_test(&trial, rule->when);
         if (truth != TRUTH_NO && truth != expected)
             return true;
     }
@@ -167,21 +169,24 @@ static bool rests_on_earlier(struct judgement *judgement, const struct rule *rul
 }
 
 enum prerequisite change_prerequisite(const struct edit *edit, const struct change *change,
-                                      const struct site *site, const struct review_hook *hook)
+                                      const struct site *site, const struct dependency_hook *hook)
 {
-    struct judgement judgement = judgement_of(edit, change, site, hook);
-    if (!judgement.unit || change->outcome != OUTCOME_WAITING || change->ruling != RULING_ALLOWED ||
-        change_is_release(change))
+    struct change_evaluation eval = evaluation_for(edit, change, site, hook);
+    if (!eval.unit || change->outcome != OUTCOME_WAITING ||
+        change->review_result != REVIEW_ALLOWED || change_is_release(change))
         return PREREQUISITE_NONE;
-    const struct kind *kind = judgement.unit->kind;
+    const struct kind *kind = eval.unit->kind;
     bool own = false;
     for (const struct rule *rule = kind->rules; rule < kind->rules + kind->rule_count; rule++) {
-        if (!rule->when || !applies(&judgement, rule))
+        if (!rule->when || !rule_applies(&eval, rule))
             continue;
         if (rule->refuse)
-            own |= rests_on_earlier(&judgement, rule);
+            own |= depends_on_earlier_change(&eval, rule);
         else
-            judgement_test(&judgement, rule->when);
+            /* A warning is evaluated only to report its cells and to set `uses_pending_change`. */
+            evaluation_test(&eval, rule->when);
     }
-    return judgement.early ? PREREQUISITE_OTHER : own ? PREREQUISITE_OWN : PREREQUISITE_NONE;
+    return eval.uses_pending_change ? PREREQUISITE_OTHER
+           : own                    ? PREREQUISITE_OWN
+                                    : PREREQUISITE_NONE;
 }

@@ -1,27 +1,31 @@
-/* Applies a map's rules to one change. Private to src/edit. */
+/* Applies a map's write rules to one change. Any thread may call these functions on an edit that no
+ * other thread is changing. Those that take an evaluation are private to src/edit. */
 #ifndef EDIT_RULES_H
 #define EDIT_RULES_H
 
 #include "edit/change.h"
 
-struct judgement;
+struct change_evaluation;
 
-/* Adds the rules' warnings to the change. Returns false, with the reason, if one refuses it. */
-bool rules_apply(struct judgement *judgement, struct change *change, struct error *error);
+/* Adds the rules' warnings to the change. Returns false, with the reason, if a rule refuses the
+ * change. */
+bool rules_apply(struct change_evaluation *eval, struct change *change, struct error *error);
 
-/* A value that the unit has already is asked for all the same, so the unit's other changes may not
- * bring about what would rule it out. Rules that they do not touch cost no reads. */
-bool rules_allow_unchanged(struct judgement *judgement, struct error *error);
+/* Checks a change to a value that the unit has already. The user still asked for that value, so
+ * this fails if the unit's other changes would make a rule refuse it. Rules that name none of those
+ * changes are not evaluated, and so cause no reads. */
+bool rules_allow_unchanged(struct change_evaluation *eval, struct error *error);
 
-/* A change may be allowed only because of an earlier one that has yet to hold. */
+/* A change may be allowed only because of an earlier change that is still pending. It must then
+ * wait until the earlier change has taken effect. */
 enum prerequisite {
     PREREQUISITE_NONE,
-    PREREQUISITE_OWN,   /* to the same unit, as a setpoint may need the mode */
-    PREREQUISITE_OTHER, /* to another, as a unit's mode may need its master's */
+    PREREQUISITE_OWN,   /* a change to the same unit: a setpoint may depend on the mode */
+    PREREQUISITE_OTHER, /* a change to another unit: a mode may depend on the master's mode */
 };
 
-/* What a waiting change has to wait for. `hook` may be NULL. */
+/* Returns which kind of earlier change a waiting change must wait for. `hook` may be NULL. */
 enum prerequisite change_prerequisite(const struct edit *edit, const struct change *change,
-                                      const struct site *site, const struct review_hook *hook);
+                                      const struct site *site, const struct dependency_hook *hook);
 
 #endif

@@ -3,7 +3,7 @@
 
 _vrftop() {
     local program=${1/#\~\//$HOME/} word=$2 previous=$3 words='' files=no
-    # Bash makes three words of --format=json.
+    # Bash splits --format=json into three words.
     if [[ ${COMP_WORDS[COMP_CWORD]} == = ]]; then
         word='' previous=${COMP_WORDS[COMP_CWORD - 1]}
     elif [[ $previous == = ]]; then

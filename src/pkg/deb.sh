@@ -1,12 +1,12 @@
 #!/bin/sh
-# Makes a package of what is installed in FOLDER/debian/vrftop, and leaves it beside FOLDER.
+# Builds a .deb from the files installed in FOLDER/debian/vrftop, and puts it beside FOLDER.
 # Usage: deb.sh FOLDER VERSION CC
 set -eu
 cd "$1"
 version=$2
 root=debian/vrftop
 
-# The compiler says which machine the package is for.
+# The package's architecture is the compiler's target.
 # shellcheck disable=SC2086 # CC may have arguments
 machine=$($3 -dumpmachine)
 DEB_HOST_ARCH=$(dpkg-architecture -t"$machine" -qDEB_HOST_ARCH 2>/dev/null)

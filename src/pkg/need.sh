@@ -1,5 +1,6 @@
 #!/bin/sh
-# Installs the packages that are missing for some purposes. Usage: need.sh PURPOSE...
+# Installs the missing Debian packages for each purpose (build, test, lint, ...).
+# Usage: need.sh PURPOSE...
 set -eu
 
 packages_for() {

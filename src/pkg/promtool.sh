@@ -1,6 +1,6 @@
 #!/bin/sh
 # Puts promtool in a folder unless it is on PATH. Usage: promtool.sh FOLDER
-# It is only unpacked, because installing the package that holds it would start a server.
+# The package is only unpacked, because installing it would start a Prometheus server.
 set -eu
 if command -v promtool >/dev/null || [ -x "$1/promtool" ]; then
     exit 0

@@ -1,4 +1,5 @@
-/* CSV: a row for each point in a dump, and for each alarm or quiet unit in a check. */
+/* The CSV format. A dump has a row for each point. A check has a row for each alarm, and one for
+ * each unit that has no alarm. */
 #include "report/report.h"
 
 #include "base/clock.h"
@@ -6,16 +7,17 @@
 #include <csv.h>
 #include <string.h>
 
-/* An apostrophe keeps a spreadsheet from taking text for a formula. */
+/* Writes a comma and one field. Text that a spreadsheet would take for a formula gets a leading
+ * apostrophe. */
 static void put_text(FILE *out, const char *text)
 {
-    char guarded[1024];
-    snprintf(guarded, sizeof guarded, "%s%s", text[0] && strchr("=+-@", text[0]) ? "'" : "", text);
+    char escaped[1024];
+    snprintf(escaped, sizeof escaped, "%s%s", text[0] && strchr("=+-@", text[0]) ? "'" : "", text);
     fputc(',', out);
-    if (strpbrk(guarded, ",;\"' "))
-        csv_fwrite(out, guarded, strlen(guarded));
+    if (strpbrk(escaped, ",;\"' "))
+        csv_fwrite(out, escaped, strlen(escaped));
     else
-        fputs(guarded, out);
+        fputs(escaped, out);
 }
 
 static void put_device_columns(const struct report *report, const struct device *device)
@@ -46,16 +48,16 @@ static void put_point(const struct report *report, const struct device *device,
                       const struct unit *unit, const struct point *point, const struct value *value)
 {
     FILE *out = report->out;
-    char words[VALUE_TEXT_SIZE] = "", source[48];
+    char text[VALUE_TEXT_SIZE] = "", source[48];
     start_row(report, device, unit);
     put_text(out, point->key);
     put_text(out, point->label);
     if (value_known(value))
-        codec_format(point, value, 0, words, sizeof words);
+        codec_format(point, value, 0, text, sizeof text);
     if (value_known(value) && codec_is_number(point) && !value->choice)
         fprintf(out, ",%.*f", value->decimals, value->number);
     else
-        put_text(out, words);
+        put_text(out, text);
     put_text(out, point->unit);
     put_text(out, quality_name(value->quality));
     fputc(',', out);
@@ -69,7 +71,7 @@ static void put_point(const struct report *report, const struct device *device,
 static void put_alarms(const struct report *report, const struct device *device,
                        const struct unit *unit)
 {
-    bool quiet = true;
+    bool no_alarms = true;
     for (size_t i = 0; i < device->alarm_count; i++) {
         const struct alarm *alarm = &device->alarms[i];
         if (!report_has_alarm(device, unit, alarm))
@@ -85,9 +87,9 @@ static void put_alarms(const struct report *report, const struct device *device,
         put_text(report->out, unit && alarm->point->code ? alarm->point->code : "");
         put_text(report->out, alarm_hint(report->site, alarm));
         fputc('\n', report->out);
-        quiet = false;
+        no_alarms = false;
     }
-    if (quiet && unit) {
+    if (no_alarms && unit) {
         start_row(report, device, unit);
         fputs(",,,,,\n", report->out);
     }

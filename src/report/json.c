@@ -1,4 +1,5 @@
-/* JSON, written a unit at a time and a point to a line, so that it greps and diffs well. */
+/* The JSON format. It is written one unit at a time, with one point on each line, so that grep and
+ * diff work well on it. */
 #include "report/report.h"
 
 #include "base/clock.h"
@@ -7,18 +8,19 @@
 #include <jansson.h>
 #include <stdlib.h>
 
-/* Both take over the value. */
-static void put(FILE *out, json_t *value, size_t flags)
+/* This function and the next release the caller's reference to the JSON value. */
+static void put_json(FILE *out, json_t *value, size_t flags)
 {
     json_dumpf(value, out, flags | JSON_ENCODE_ANY | JSON_REAL_PRECISION(12));
     json_decref(value);
 }
 
-/* Writes an object's members and leaves it open for one more, which the caller writes. */
-static void put_opening(FILE *out, json_t *object, const char *next_key)
+/* Writes an object's members and then `next_key`. The caller writes that key's value and the
+ * closing brace. */
+static void put_open_object(FILE *out, json_t *object, const char *next_key)
 {
     fputc('{', out);
-    put(out, object, JSON_EMBED);
+    put_json(out, object, JSON_EMBED);
     fprintf(out, ", \"%s\": ", next_key);
 }
 
@@ -72,7 +74,7 @@ static json_t *alarms_json(const struct site *site, const struct device *device,
     return list;
 }
 
-/* A device's own alarms are its loss and its missing units. */
+/* A device's own alarms are that it is lost and that expected units are missing. */
 static json_t *device_alarms_json(const struct report *report, const struct device *device)
 {
     const struct site *site = report->site;
@@ -95,13 +97,13 @@ static void put_unit(const struct report *report, const struct device *device,
                      const struct unit *unit)
 {
     FILE *out = report->out;
-    put_opening(out,
-                json_pack("{ss ss ss? ss so}", "id", unit->id, "kind",
-                          unit->kind_known ? unit->kind->id : "unknown", "name",
-                          unit->name[0] ? unit->name : NULL, "state",
-                          unit_state_name(report->site, device, unit), "alarms",
-                          alarms_json(report->site, device, unit)),
-                "points");
+    put_open_object(out,
+                    json_pack("{ss ss ss? ss so}", "id", unit->id, "kind",
+                              unit->kind_known ? unit->kind->id : "unknown", "name",
+                              unit->name[0] ? unit->name : NULL, "state",
+                              unit_state_name(report->site, device, unit), "alarms",
+                              alarms_json(report->site, device, unit)),
+                    "points");
     fputc('{', out);
     const char *separator = "";
     for (size_t i = 0; i < unit->kind->point_count; i++) {
@@ -110,7 +112,7 @@ static void put_unit(const struct report *report, const struct device *device,
         if (!report_has_point(report, device, unit, point, &value))
             continue;
         fprintf(out, "%s\n   \"%s\": ", separator, point->key);
-        put(out, point_json(unit, point, &value), 0);
+        put_json(out, point_json(unit, point, &value), 0);
         separator = ",";
     }
     fputs("}}", out);
@@ -120,19 +122,19 @@ static void put_device(const struct report *report, const struct device *device)
 {
     const struct site *site = report->site;
     FILE *out = report->out;
-    put_opening(out,
-                json_pack("{ss si ss* ss* ss? sb sb ss ss* sb so}", "target",
-                          site->lines[device->line].target, "address", device->address, "prefix",
-                          device->prefix[0] ? device->prefix : NULL, "paired_with",
-                          device->paired ? site->devices[device->partner].prefix : NULL, "map",
-                          device->map ? device->map->name : NULL, "map_guessed", device->guess,
-                          "map_contradicted", device->contradicted, "state",
-                          device_state_name(device->state), "problem",
-                          device_lost(device) ? device->problem.text : NULL, "all_units_listed",
-                          !report->only && device_units_known(site, device) &&
-                              !device_overflows(site, device, &(struct error){""}),
-                          "alarms", device_alarms_json(report, device)),
-                "units");
+    put_open_object(out,
+                    json_pack("{ss si ss* ss* ss? sb sb ss ss* sb so}", "target",
+                              site->lines[device->line].target, "address", device->address,
+                              "prefix", device->prefix[0] ? device->prefix : NULL, "paired_with",
+                              device->paired ? site->devices[device->partner].prefix : NULL, "map",
+                              device->map ? device->map->name : NULL, "map_guessed", device->guess,
+                              "map_contradicted", device->contradicted, "state",
+                              device_state_name(device->state), "problem",
+                              device_lost(device) ? device->problem.text : NULL, "all_units_listed",
+                              !report->only && device_units_known(site, device) &&
+                                  !device_overflows(site, device, &(struct error){""}),
+                              "alarms", device_alarms_json(report, device)),
+                    "units");
     fputc('[', out);
     const char *separator = "";
     for (size_t u = 0; u < device->unit_count; u++) {
@@ -177,11 +179,11 @@ void report_json(const struct report *report)
     const struct site *site = report->site;
     char time[32];
     clock_format_utc(site->time, time, sizeof time);
-    put_opening(report->out,
-                json_pack("{si ss ss* so*}", "format", REPORT_FORMAT, "time", time, "site",
-                          site->name[0] ? site->name : NULL, "verdict",
-                          report->only ? NULL : verdict_json(site)),
-                "devices");
+    put_open_object(report->out,
+                    json_pack("{si ss ss* so*}", "format", REPORT_FORMAT, "time", time, "site",
+                              site->name[0] ? site->name : NULL, "verdict",
+                              report->only ? NULL : verdict_json(site)),
+                    "devices");
     fputc('[', report->out);
     for (size_t d = 0; d < site->device_count; d++) {
         fputs(d ? ",\n " : "\n ", report->out);

@@ -1,18 +1,20 @@
-/* The Prometheus text format. What is not known to be good has no sample, never a zero. */
+/* The Prometheus text format. A value that is not known to be good gets no sample; it is never
+ * exported as zero. */
 #include "report/report.h"
 
-/* The samples of one metric, which must stand together under one heading. */
-struct family {
+/* The state for writing one metric. Prometheus requires all samples of a metric to follow its HELP
+ * and TYPE lines as one group. */
+struct metric_family {
     const struct report *report;
     const char *name, *help;
-    bool started;
+    bool header_written;
     bool labelled; /* the sample being written has a label */
     const struct device *device;
     const struct unit *unit;
     const struct missing_unit *missing; /* in place of `unit` */
 };
 
-static void put_label(struct family *family, const char *name, const char *value)
+static void put_label(struct metric_family *family, const char *name, const char *value)
 {
     FILE *out = family->report->out;
     fprintf(out, "%c%s=\"", family->labelled ? ',' : '{', name);
@@ -25,14 +27,14 @@ static void put_label(struct family *family, const char *name, const char *value
     family->labelled = true;
 }
 
-static void begin(struct family *family)
+static void begin_sample(struct metric_family *family)
 {
     const struct site *site = family->report->site;
     FILE *out = family->report->out;
-    if (!family->started)
+    if (!family->header_written)
         fprintf(out, "# HELP %s %s\n# TYPE %s gauge\n", family->name, family->help, family->name);
     fputs(family->name, out);
-    family->started = true;
+    family->header_written = true;
     family->labelled = false;
     if (site->name[0])
         put_label(family, "site", site->name);
@@ -46,30 +48,31 @@ static void begin(struct family *family)
     }
 }
 
-static void end(const struct family *family, double value)
+static void end_sample(const struct metric_family *family, double value)
 {
     fprintf(family->report->out, "%s %.12g\n", family->labelled ? "}" : "", value);
 }
 
-static void put_total(const struct report *report, const char *name, const char *help, double value)
+static void put_site_metric(const struct report *report, const char *name, const char *help,
+                            double value)
 {
-    struct family family = {.report = report, .name = name, .help = help};
-    begin(&family);
-    end(&family, value);
+    struct metric_family family = {.report = report, .name = name, .help = help};
+    begin_sample(&family);
+    end_sample(&family, value);
 }
 
 static void put_count(const struct report *report, const char *name, const char *help, long count)
 {
     if (count != REPORT_UNKNOWN)
-        put_total(report, name, help, (double)count);
+        put_site_metric(report, name, help, (double)count);
 }
 
 static void put_verdict(const struct report *report)
 {
     struct verdict verdict = site_verdict(report->site);
     struct report_counts counts = report_counts(&verdict);
-    put_total(report, "vrftop_health", "The verdict: 0 ok, 1 notices, 2 faults, 3 unknown.",
-              verdict.health);
+    put_site_metric(report, "vrftop_health", "The verdict: 0 ok, 1 notices, 2 faults, 3 unknown.",
+                    verdict.health);
     put_count(report, "vrftop_faults", "Active faults.", counts.faults);
     put_count(report, "vrftop_notices", "Active notices.", counts.notices);
     put_count(report, "vrftop_units",
@@ -80,27 +83,27 @@ static void put_verdict(const struct report *report)
               counts.unsupported);
 }
 
-static void put_severity(struct family *family)
+static void put_severity(struct metric_family *family)
 {
     if (!family->unit->severity &&
         !unit_alarms_known(family->report->site, family->device, family->unit))
         return;
-    begin(family);
-    end(family, family->unit->severity);
+    begin_sample(family);
+    end_sample(family, family->unit->severity);
 }
 
-static void put_alarm(struct family *family, const struct alarm *alarm)
+static void put_alarm(struct metric_family *family, const struct alarm *alarm)
 {
     char label[256];
     alarm_label(family->report->site, alarm, label, sizeof label);
-    begin(family);
+    begin_sample(family);
     put_label(family, "point", alarm->point ? alarm->point->key : MISSING_KEY);
     put_label(family, "severity", severity_name(alarm->severity));
     put_label(family, "label", label);
-    end(family, 1);
+    end_sample(family, 1);
 }
 
-static void put_alarms(struct family *family)
+static void put_alarms(struct metric_family *family)
 {
     for (size_t i = 0; i < family->device->alarm_count; i++) {
         if (report_has_alarm(family->device, family->unit, &family->device->alarms[i]))
@@ -108,13 +111,13 @@ static void put_alarms(struct family *family)
     }
 }
 
-static void put_missing_severity(struct family *family, const struct alarm *alarm)
+static void put_missing_severity(struct metric_family *family, const struct alarm *alarm)
 {
-    begin(family);
-    end(family, alarm->severity);
+    begin_sample(family);
+    end_sample(family, alarm->severity);
 }
 
-static void put_points(struct family *family, bool numbers)
+static void put_points(struct metric_family *family, bool numbers)
 {
     const struct kind *kind = family->unit->kind;
     for (size_t i = 0; i < kind->point_count; i++) {
@@ -125,32 +128,33 @@ static void put_points(struct family *family, bool numbers)
             numbers !=
                 (!value.choice && (codec_is_number(point) || point->encoding == ENCODING_FLAG)))
             continue;
-        begin(family);
+        begin_sample(family);
         put_label(family, "point", point->key);
         if (!numbers)
             put_label(family, "value", value.choice ? value.choice->key : value.text);
         else if (point->unit[0])
             put_label(family, "measure", point->unit);
-        end(family, numbers ? value.number : 1);
+        end_sample(family, numbers ? value.number : 1);
     }
 }
 
-static void put_numbers(struct family *family)
+static void put_numbers(struct metric_family *family)
 {
     put_points(family, true);
 }
 
-static void put_states(struct family *family)
+static void put_states(struct metric_family *family)
 {
     put_points(family, false);
 }
 
-/* `put_missing` is NULL where a missing unit has no sample. */
-static void put_for_units(const struct report *report, const char *name, const char *help,
-                          void (*put)(struct family *),
-                          void (*put_missing)(struct family *, const struct alarm *))
+/* Writes one metric for every unit. `put_missing` is NULL if the metric has no samples for missing
+ * units. */
+static void put_unit_metric(const struct report *report, const char *name, const char *help,
+                            void (*put)(struct metric_family *),
+                            void (*put_missing)(struct metric_family *, const struct alarm *))
 {
-    struct family family = {.report = report, .name = name, .help = help};
+    struct metric_family family = {.report = report, .name = name, .help = help};
     for (size_t d = 0; d < report->site->device_count; d++) {
         family.device = &report->site->devices[d];
         for (size_t u = 0; u < family.device->unit_count; u++) {
@@ -170,26 +174,26 @@ static void put_for_units(const struct report *report, const char *name, const c
 void report_prometheus(const struct report *report)
 {
     const struct site *site = report->site;
-    put_total(report, "vrftop_read_timestamp_seconds", "When the site was read.",
-              (double)site->time);
+    put_site_metric(report, "vrftop_read_timestamp_seconds", "When the site was read.",
+                    (double)site->time);
     if (!report->only)
         put_verdict(report);
 
-    struct family up = {
+    struct metric_family up = {
         .report = report, .name = "vrftop_up", .help = "Whether the device answers with data."};
     for (size_t d = 0; d < site->device_count; d++) {
         up.device = &site->devices[d];
-        begin(&up);
-        end(&up, up.device->state == DEVICE_OK);
+        begin_sample(&up);
+        end_sample(&up, up.device->state == DEVICE_OK);
     }
-    put_for_units(report, "vrftop_unit_severity",
-                  "The unit's worst alarm: 0 none, 1 notice, 2 fault.", put_severity,
-                  put_missing_severity);
-    put_for_units(report, "vrftop_alarm", "An active alarm.", put_alarms, put_alarm);
+    put_unit_metric(report, "vrftop_unit_severity",
+                    "The unit's worst alarm: 0 none, 1 notice, 2 fault.", put_severity,
+                    put_missing_severity);
+    put_unit_metric(report, "vrftop_alarm", "An active alarm.", put_alarms, put_alarm);
     if (report->check)
         return;
-    put_for_units(report, "vrftop_value", "A point that is a number, or a flag as 0 or 1.",
-                  put_numbers, NULL);
-    put_for_units(report, "vrftop_state", "A point that is a word, which the label holds.",
-                  put_states, NULL);
+    put_unit_metric(report, "vrftop_value", "A point that is a number, or a flag as 0 or 1.",
+                    put_numbers, NULL);
+    put_unit_metric(report, "vrftop_state", "A point that is a word, which the label holds.",
+                    put_states, NULL);
 }

@@ -1,4 +1,4 @@
-/* What all the formats share: which things are in a report, and the sentences about them. */
+/* The code that all formats share: what a report includes, and the one-line descriptions. */
 #include "report/report.h"
 
 #include "base/clock.h"
@@ -7,7 +7,7 @@
 #include <ctype.h>
 #include <stdlib.h>
 
-#define MOST_NAMED_ABSENT 10 /* in the verdict line; the rest are counted */
+#define MAX_NAMED_ABSENT 10 /* in the verdict line; the rest are counted */
 
 const char *report_health_name(enum health health)
 {
@@ -17,13 +17,14 @@ const char *report_health_name(enum health health)
 
 struct report_counts report_counts(const struct verdict *verdict)
 {
-    long none = verdict->health == HEALTH_UNKNOWN || verdict->devices_unread ? REPORT_UNKNOWN : 0;
+    long zero_or_unknown =
+        verdict->health == HEALTH_UNKNOWN || verdict->devices_unread ? REPORT_UNKNOWN : 0;
     return (struct report_counts){
-        .faults = verdict->faults ? (long)verdict->faults : none,
-        .notices = verdict->notices ? (long)verdict->notices : none,
+        .faults = verdict->faults ? (long)verdict->faults : zero_or_unknown,
+        .notices = verdict->notices ? (long)verdict->notices : zero_or_unknown,
         .units = verdict->devices_unread ? REPORT_UNKNOWN : (long)verdict->units,
         .unread = (long)(verdict->unread + verdict->devices_unread),
-        .unsupported = verdict->unsupported ? (long)verdict->unsupported : none,
+        .unsupported = verdict->unsupported ? (long)verdict->unsupported : zero_or_unknown,
     };
 }
 
@@ -52,8 +53,8 @@ bool report_has_unit(const struct report *report, const struct device *device,
         return false;
     if (unit_listed(unit))
         return true;
-    /* A unit that the other gateway of a pair lists too is shown if it has, or may have, an alarm
-     * of its own. */
+    /* A unit that is already listed under the other gateway of a pair is reported here too only if
+     * it has, or may have, an alarm that the other gateway does not report. */
     bool own_alarm = false;
     for (size_t i = 0; i < device->alarm_count; i++)
         own_alarm |= report_has_alarm(device, unit, &device->alarms[i]);
@@ -75,8 +76,8 @@ double report_raw(const struct point *point, const struct value *value)
     return value->raw;
 }
 
-static void append_doubts(const struct site *site, const struct verdict *verdict, char *out,
-                          size_t size)
+static void append_caveats(const struct site *site, const struct verdict *verdict, char *out,
+                           size_t size)
 {
     if (site->device_count == 1 && device_lost(site->devices))
         text_join(out, size, "; ", site->devices->problem.text);
@@ -113,30 +114,30 @@ static void append_named_absent(const struct site *site, char *out, size_t size)
 {
     size_t count;
     struct unit_id_text *ids = missing_named_units(site, &count);
-    for (size_t i = 0; i < count && i < MOST_NAMED_ABSENT; i++)
+    for (size_t i = 0; i < count && i < MAX_NAMED_ABSENT; i++)
         text_append(out, size, "%s%s", i ? ", " : "; named but absent: ", ids[i].text);
-    if (count > MOST_NAMED_ABSENT)
-        text_append(out, size, " and %zu more", count - MOST_NAMED_ABSENT);
+    if (count > MAX_NAMED_ABSENT)
+        text_append(out, size, " and %zu more", count - MAX_NAMED_ABSENT);
     free(ids);
 }
 
 void report_verdict_line(const struct site *site, char *out, size_t size)
 {
     struct verdict verdict = site_verdict(site);
-    char words[1024] = "", health[16];
+    char text[1024] = "", health[16];
     text_copy(health, sizeof health, report_health_name(verdict.health));
     for (char *at = health; *at; at++)
         *at = (char)toupper(*at);
 
-    /* With nothing read, "0 faults" would claim too much. */
+    /* If nothing was read, the counts are left out, because "0 faults" would look healthy. */
     if (verdict.units || verdict.faults || site->device_count > 1 || !device_lost(site->devices))
-        text_format(words, sizeof words, "%zu fault%s%s, %zu notice%s, %zu unit%s", verdict.faults,
+        text_format(text, sizeof text, "%zu fault%s%s, %zu notice%s, %zu unit%s", verdict.faults,
                     text_plural(verdict.faults), verdict.health == HEALTH_UNKNOWN ? " seen" : "",
                     verdict.notices, text_plural(verdict.notices), verdict.units,
                     text_plural(verdict.units));
-    append_doubts(site, &verdict, words, sizeof words);
-    append_named_absent(site, words, sizeof words);
-    text_format(out, size, "VRF %s - %s", health, words);
+    append_caveats(site, &verdict, text, sizeof text);
+    append_named_absent(site, text, sizeof text);
+    text_format(out, size, "VRF %s - %s", health, text);
     if (!site->features.live) {
         char time[32];
         clock_format_utc(site->time, time, sizeof time);
@@ -149,14 +150,14 @@ void report_alarm_line(const struct site *site, const struct alarm *alarm, char 
     const char *name = alarm_unit_name(site, alarm);
     const char *hint = alarm_hint(site, alarm);
     const char *severity = alarm->severity == SEVERITY_FAULT ? "FAULT" : "NOTICE";
-    char id[SITE_ID_SIZE], words[256];
+    char id[SITE_ID_SIZE], text[256];
     alarm_unit_id(site, alarm, id, sizeof id);
-    alarm_label_with_code(site, alarm, words, sizeof words);
+    alarm_label_with_code(site, alarm, text, sizeof text);
     if (!alarm->active)
         severity = "CLEARED";
     else if (alarm_is_device_lost(alarm) && site->devices[alarm->device].state != DEVICE_NO_DATA)
         severity = "UNKNOWN";
-    text_format(out, size, "%s %s%s%s: %s%s%s%s", severity, id, name[0] ? " " : "", name, words,
+    text_format(out, size, "%s %s%s%s: %s%s%s%s", severity, id, name[0] ? " " : "", name, text,
                 alarm->stale ? " (stale)" : "", hint[0] ? " - " : "", hint);
 }
 

@@ -1,5 +1,8 @@
-/* A snapshot of a site as text, JSON, CSV or Prometheus samples. These formats are public: add to
- * them, but change nothing. The functions only read the site, and write to the stream given. */
+/* Writes a snapshot of a site as text, JSON, CSV or Prometheus samples. Other programs parse these
+ * formats, so fields may be added but never changed or removed.
+ *
+ * The functions only read the site, and write to the caller's stream or buffer. Any thread that
+ * owns the snapshot may call them. */
 #ifndef REPORT_REPORT_H
 #define REPORT_REPORT_H
 
@@ -14,8 +17,8 @@
 struct report {
     const struct site *site;
     FILE *out;
-    bool check;               /* the verdict and what was read for it, not every point */
-    const struct unit **only; /* the units to keep to, ending in NULL; NULL for all */
+    bool check;               /* report only the verdict and the points read for it */
+    const struct unit **only; /* the units to report, ending in NULL; NULL for all */
 };
 
 void report_text(const struct report *report);
@@ -23,20 +26,21 @@ void report_json(const struct report *report);
 void report_csv(const struct report *report);
 void report_prometheus(const struct report *report);
 
-/* The first line of `check`, without its performance data. */
+/* Formats the first line of `vrftop check`, without its performance data. */
 void report_verdict_line(const struct site *site, char *out, size_t size);
 
-/* One line for an alarm: severity, unit, name, words and hint. */
+/* Formats one line for an alarm: severity, unit, name, label and hint. */
 void report_alarm_line(const struct site *site, const struct alarm *alarm, char *out, size_t size);
 
-/* "/dev/ttyUSB0 #1: Gree Mini V2.0 (gree-mini-2.0, a guess)", with its problem if it has one. */
+/* Formats a line such as "/dev/ttyUSB0 #1: Gree Mini V2.0 (gree-mini-2.0, a guess)", followed by
+ * the device's problem if it has one. */
 void report_device_line(const struct site *site, const struct device *device, char *out,
                         size_t size);
 
 /* "ok", "warning", "critical", "unknown". */
 const char *report_health_name(enum health health);
 
-/* The verdict's counts, or REPORT_UNKNOWN where a number would claim more than was read. */
+/* The verdict's counts. A count is REPORT_UNKNOWN if too little was read to give a true number. */
 #define REPORT_UNKNOWN (-1)
 struct report_counts {
     long faults, notices, units, unread, unsupported;
@@ -46,18 +50,19 @@ struct report_counts report_counts(const struct verdict *verdict);
 bool report_has_unit(const struct report *report, const struct device *device,
                      const struct unit *unit);
 
-/* Whether the report has the point, and then its value. */
+/* Whether the report includes the point. Sets *value in either case. */
 bool report_has_point(const struct report *report, const struct device *device,
                       const struct unit *unit, const struct point *point, struct value *value);
 
 bool report_has_missing(const struct report *report, const struct device *device,
                         const struct missing_unit *missing);
 
-/* Whether a report shows this alarm under the unit; `unit` is NULL for the device's own. */
+/* Whether a report lists this alarm under the unit. For the device's own alarms, `unit` is NULL. */
 bool report_has_alarm(const struct device *device, const struct unit *unit,
                       const struct alarm *alarm);
 
-/* The raw value as a number: an analog object's own, and otherwise that of its bits. */
+/* Returns the raw value as a number: the float of a BACnet analog object, and otherwise the raw
+ * bits as an integer. */
 double report_raw(const struct point *point, const struct value *value);
 
 #endif

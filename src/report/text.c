@@ -1,4 +1,4 @@
-/* For people and for monitoring plugins. */
+/* The text format: `check` in the form of a monitoring plugin's output, and `dump` as a table. */
 #include "report/report.h"
 
 #include "base/clock.h"
@@ -7,7 +7,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* In a plugin's output a bar begins the performance data, on any line. */
+/* In a monitoring plugin's output, a '|' on any line starts the performance data, so this replaces
+ * each one with '/'. */
 static void put_without_bars(FILE *out, char *line)
 {
     for (char *bar = line; (bar = strchr(bar, '|'));)
@@ -15,7 +16,7 @@ static void put_without_bars(FILE *out, char *line)
     fputs(line, out);
 }
 
-/* U is the plugins' word for a value that could not be had. */
+/* In performance data, "U" stands for an unknown value. */
 static void put_count(FILE *out, const char *name, long count)
 {
     if (count != REPORT_UNKNOWN)
@@ -53,7 +54,7 @@ static void put_check(const struct report *report)
     free(alarms);
 }
 
-/* printf pads by bytes, and a degree sign has two. */
+/* Pads by characters. printf() pads by bytes, and a degree sign takes two bytes. */
 static void put_padded(FILE *out, const char *text, int width)
 {
     for (const char *at = text; *at; width--)
@@ -64,16 +65,16 @@ static void put_padded(FILE *out, const char *text, int width)
 static void put_point(const struct report *report, const char *id, const struct unit *unit,
                       const struct point *point, const struct value *value)
 {
-    char words[128], source[64];
-    codec_format(point, value, FORMAT_UNIT, words, sizeof words);
+    char text[128], source[64];
+    codec_format(point, value, FORMAT_UNIT, text, sizeof text);
     if (value->quality == QUALITY_STALE || (value->quality == QUALITY_INVALID && value->why))
-        text_append(words, sizeof words, " (%s)", quality_name(value->quality));
+        text_append(text, sizeof text, " (%s)", quality_name(value->quality));
     point_format_address(unit->type, point, unit->slot, unit->outer, source, sizeof source);
     if (value->has_raw)
         text_append(source, sizeof source, "=%.10g", report_raw(point, value));
     put_padded(report->out, id, 8);
     put_padded(report->out, point->key, 27);
-    put_padded(report->out, words, 21);
+    put_padded(report->out, text, 21);
     put_padded(report->out, source, 21);
     fprintf(report->out, "%s\n", point->label);
 }

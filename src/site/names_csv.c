@@ -1,4 +1,5 @@
-/* Unit names from whatever CSV a site already has: any delimiter, title rows, other columns. */
+/* Reads unit names from a CSV file that a site already has. The delimiter and the columns are
+ * detected, and title rows and other columns are ignored. */
 #include "site/names.h"
 
 #include "base/text.h"
@@ -9,47 +10,48 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define MOST_COLUMNS 256
-#define MOST_TITLE_ROWS 50
+#define MAX_COLUMNS 256
+#define MAX_TITLE_ROWS 50
 
-/* Best first. Headings are compared without case, spaces and punctuation. */
+/* Each list is in order of preference. Case, spaces and punctuation are ignored in headings. */
 static const char *const unit_headings[] = {
     "unit",         "unitid",        "unitnumber", "unitno",     "unitnr",
     "idu",          "idunumber",     "iduno",      "indoorunit", "indoorunitnumber",
     "indoorunitno", "projectnumber", "projectno",  NULL};
-static const char *const vague_headings[] = {"id", "number", "no", "nr", NULL};
+static const char *const ambiguous_headings[] = {"id", "number", "no", "nr", NULL};
 static const char *const name_headings[] = {"name",     "unitname", "roomname",    "room",
                                             "location", "label",    "description", NULL};
 
-struct row {
+struct csv_row {
     const char **fields;
     size_t count;
     int line;
 };
 
-struct table {
+struct csv_table {
     struct arena arena;
-    struct row *rows; /* those that are not empty */
+    struct csv_row *rows; /* empty rows are left out */
     size_t count;
-    const char *fields[MOST_COLUMNS]; /* of the row being read */
+    const char *fields[MAX_COLUMNS]; /* of the row being read */
     size_t field_count;
     int line, row_line;
     bool open_quote;
-    size_t start, unit_column, name_column; /* `start` is the first row of data */
+    /* Indexes in `rows` and in each row's fields. */
+    size_t first_data_row, unit_column, name_column;
 };
 
-static void take_field(void *bytes, size_t size, void *context)
+static void add_field(void *bytes, size_t size, void *context)
 {
-    struct table *table = context;
+    struct csv_table *table = context;
     if (!table->field_count)
         table->row_line = table->line;
-    if (table->field_count < MOST_COLUMNS)
+    if (table->field_count < MAX_COLUMNS)
         table->fields[table->field_count++] = size ? arena_strdup(&table->arena, bytes) : "";
 }
 
-static void take_row(int terminator, void *context)
+static void end_row(int terminator, void *context)
 {
-    struct table *table = context;
+    struct csv_table *table = context;
     size_t count = table->field_count;
     while (count && !table->fields[count - 1][0])
         count--;
@@ -59,12 +61,12 @@ static void take_row(int terminator, void *context)
         return;
     table->rows = memory_extend(table->rows, table->count, sizeof *table->rows);
     table->rows[table->count++] =
-        (struct row){memcpy(arena_new(&table->arena, count, sizeof(char *)), table->fields,
-                            count * sizeof(char *)),
-                     count, table->row_line};
+        (struct csv_row){memcpy(arena_new(&table->arena, count, sizeof(char *)), table->fields,
+                                count * sizeof(char *)),
+                         count, table->row_line};
 }
 
-static void split(struct table *table, const char *text, char delimiter)
+static void parse_table(struct csv_table *table, const char *text, char delimiter)
 {
     struct csv_parser parser;
     csv_init(&parser, CSV_APPEND_NULL);
@@ -72,18 +74,19 @@ static void split(struct table *table, const char *text, char delimiter)
     int last_start = 1;
     for (table->line = 1; *text && table->count <= NAMES_ROW_LIMIT; table->line++) {
         size_t length = strcspn(text, "\n"), before = table->count;
-        csv_parse(&parser, text, length, take_field, take_row, table);
-        csv_parse(&parser, "\n", 1, take_field, take_row, table);
+        csv_parse(&parser, text, length, add_field, end_row, table);
+        csv_parse(&parser, "\n", 1, add_field, end_row, table);
         text += length + (text[length] != '\0');
         last_start = table->count > before ? table->line + 1 : last_start;
     }
-    /* Every line has been ended, so only an open quote leaves something for this. */
-    csv_fini(&parser, take_field, take_row, table);
+    /* Every line was given a newline above, so csv_fini() finds data only if a quote is still
+     * open. */
+    csv_fini(&parser, add_field, end_row, table);
     table->line = last_start;
     csv_free(&parser);
 }
 
-static const char *field(const struct row *row, size_t column)
+static const char *row_field(const struct csv_row *row, size_t column)
 {
     return column < row->count ? row->fields[column] : "";
 }
@@ -98,7 +101,7 @@ static bool is_heading(const char *text, const char *heading)
     return !*heading;
 }
 
-static bool find_heading(const struct row *row, const char *const *headings, size_t *column)
+static bool find_heading(const struct csv_row *row, const char *const *headings, size_t *column)
 {
     for (; *headings; headings++) {
         for (*column = 0; *column < row->count; ++*column) {
@@ -115,12 +118,13 @@ static bool is_numbered_unit(const char *text)
     return unit_id_parse(text, &id) && id.number >= 0;
 }
 
-/* Without known headings, only a table of two columns leaves no doubt. */
-static bool guess_columns(struct table *table)
+/* Without known headings, the columns are guessed only if there are just two. The column with more
+ * unit ids is taken as the unit column. */
+static bool guess_columns(struct csv_table *table)
 {
     size_t units[2] = {0, 0}, first[2] = {0, 0};
     for (size_t r = 0; r < table->count; r++) {
-        const struct row *row = &table->rows[r];
+        const struct csv_row *row = &table->rows[r];
         if (row->count > 2)
             return false;
         for (size_t c = 0; row->count == 2 && c < 2; c++) {
@@ -130,17 +134,18 @@ static bool guess_columns(struct table *table)
     }
     table->unit_column = units[1] > units[0];
     table->name_column = !table->unit_column;
-    table->start = first[table->unit_column];
+    table->first_data_row = first[table->unit_column];
     return units[table->unit_column] > 0;
 }
 
-/* Bare numbers under "No." may just count the rows, if another column could hold the units. */
-static bool has_rival_column(const struct table *table)
+/* Whether another column could hold the units. If so, plain numbers under a heading such as "No."
+ * may be only row numbers. */
+static bool has_other_unit_column(const struct csv_table *table)
 {
-    for (const struct row *row = table->rows + table->start; row < table->rows + table->count;
-         row++) {
+    for (const struct csv_row *row = table->rows + table->first_data_row;
+         row < table->rows + table->count; row++) {
         for (size_t c = 0;
-             isdigit((unsigned char)*field(row, table->unit_column)) && c < row->count; c++) {
+             isdigit((unsigned char)*row_field(row, table->unit_column)) && c < row->count; c++) {
             if (c != table->unit_column && c != table->name_column &&
                 is_numbered_unit(row->fields[c]))
                 return true;
@@ -149,25 +154,25 @@ static bool has_rival_column(const struct table *table)
     return false;
 }
 
-static bool find_columns(struct table *table)
+static bool find_columns(struct csv_table *table)
 {
-    for (size_t r = 0; r < table->count && r < MOST_TITLE_ROWS; r++) {
-        table->start = r + 1;
+    for (size_t r = 0; r < table->count && r < MAX_TITLE_ROWS; r++) {
+        table->first_data_row = r + 1;
         if (!find_heading(&table->rows[r], name_headings, &table->name_column))
             continue;
         if (find_heading(&table->rows[r], unit_headings, &table->unit_column))
             return true;
-        if (find_heading(&table->rows[r], vague_headings, &table->unit_column))
-            return !has_rival_column(table);
+        if (find_heading(&table->rows[r], ambiguous_headings, &table->unit_column))
+            return !has_other_unit_column(table);
     }
     return false;
 }
 
-static void table_free(struct table *table)
+static void table_free(struct csv_table *table)
 {
     arena_free(&table->arena);
     free(table->rows);
-    *table = (struct table){0};
+    *table = (struct csv_table){0};
 }
 
 static int compare_entries(const void *left, const void *right)
@@ -177,7 +182,8 @@ static int compare_entries(const void *left, const void *right)
     return order ? order : a->source_line - b->source_line;
 }
 
-static bool check_repeats(struct names *names, size_t first, const char *file, struct error *error)
+static bool check_conflicting_names(struct names *names, size_t first, const char *file,
+                                    struct error *error)
 {
     struct name *list = names->list + first;
     qsort(list, names->count - first, sizeof *list, compare_entries);
@@ -191,16 +197,16 @@ static bool check_repeats(struct names *names, size_t first, const char *file, s
     return true;
 }
 
-static bool take_names(struct names *names, const char *file, const struct table *table,
-                       char delimiter, struct error *error)
+static bool add_names(struct names *names, const char *file, const struct csv_table *table,
+                      char delimiter, struct error *error)
 {
     size_t first = names->count;
-    for (const struct row *row = table->rows + table->start; row < table->rows + table->count;
-         row++) {
+    for (const struct csv_row *row = table->rows + table->first_data_row;
+         row < table->rows + table->count; row++) {
         char unit[SITE_ID_SIZE], name[SITE_NAME_SIZE];
-        const char *text = field(row, table->name_column);
+        const char *text = row_field(row, table->name_column);
         struct name entry = {.source = file, .source_line = row->line};
-        text_clean(unit, sizeof unit, field(row, table->unit_column));
+        text_clean(unit, sizeof unit, row_field(row, table->unit_column));
         text_clean(name, sizeof name, text);
         if (strchr(text, '\n') && strchr(strchr(text, '\n'), delimiter))
             return error_set(error, "%s:%d: a name runs over several rows; a quote (\") is missing",
@@ -214,23 +220,24 @@ static bool take_names(struct names *names, const char *file, const struct table
     }
     if (names->count == first)
         return error_set(error, "%s has no row with both a unit and a name", file);
-    return check_repeats(names, first, file, error);
+    return check_conflicting_names(names, first, file, error);
 }
 
 bool names_parse_csv(struct names *names, const char *file, const char *text, struct error *error)
 {
     static const char delimiters[] = "\t;,|";
-    struct table table = {0};
+    struct csv_table table = {0};
     bool found = false;
     char delimiter = 0;
+    /* Every delimiter is tried first with known headings, and then with guessed columns. */
     for (size_t attempt = 0; !found && attempt < 2 * strlen(delimiters); attempt++) {
         table_free(&table);
         delimiter = delimiters[attempt % strlen(delimiters)];
-        split(&table, text, delimiter);
+        parse_table(&table, text, delimiter);
         found = table.count > NAMES_ROW_LIMIT ||
                 (attempt < strlen(delimiters) ? find_columns(&table) : guess_columns(&table));
     }
-    bool taken = false;
+    bool added = false;
     if (!found)
         error_set(error, "%s: cannot tell which columns to use; head one \"unit\" and one \"name\"",
                   file);
@@ -240,9 +247,9 @@ bool names_parse_csv(struct names *names, const char *file, const char *text, st
     else if (table.open_quote)
         error_set(error, "%s:%d: a quote (\") is opened and never closed", file, table.line);
     else
-        taken = take_names(names, file, &table, delimiter, error);
+        added = add_names(names, file, &table, delimiter, error);
     table_free(&table);
-    return taken;
+    return added;
 }
 
 bool names_load_csv(struct names *names, const char *path, const char *encoding,

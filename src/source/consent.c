@@ -60,7 +60,7 @@ enum submit_result consent_check(const struct kept_review *kept, const struct co
     }
     for (size_t i = 0; i < kept->edit.count; i++) {
         const struct change *change = &kept->edit.changes[i];
-        if (change->ruling == RULING_ALLOWED && change->hazard[0] &&
+        if (change->review_result == REVIEW_ALLOWED && change->hazard[0] &&
             !unit_was_typed(change, consent, site)) {
             error_set(error, "the change to %s is hazardous, so its id must be typed",
                       change->unit_id);

@@ -1,4 +1,5 @@
-/* Any text is refused with a message, or gives names that are safe on a terminal. */
+/* Fuzzes the names CSV reader. Every input must either be rejected with a message, or give names
+ * that are safe to print on a terminal. */
 #include "base/text.h"
 #include "fuzz.h"
 #include "site/names.h"

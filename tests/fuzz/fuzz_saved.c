@@ -1,4 +1,5 @@
-/* Any text is refused with a message, or gives a site that every format can report. */
+/* Fuzzes the saved dump reader. Every input must either be rejected with a message, or give a site
+ * that can be reported in every format. */
 #include "fuzz.h"
 #include "report/report.h"
 #include "saved/dump.h"
@@ -24,7 +25,7 @@ static void report_all(const struct site *site)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    static struct catalog catalog; /* kept, because loading maps would be most of the work */
+    static struct catalog catalog; /* reused, because loading maps would take most of the time */
     struct error error = {""};
     struct site copy = {0};
     char *text = textfile_decode("fuzz", (const char *)data, size, NULL, &error);

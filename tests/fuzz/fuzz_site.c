@@ -1,10 +1,10 @@
-/* Any text is a site file, or is refused with a message. */
+/* Fuzzes the site file reader. Every input must either load or be rejected with a message. */
 #include "cli/site_file.h"
 #include "fuzz.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    static struct catalog catalog; /* kept, because loading maps would be most of the work */
+    static struct catalog catalog; /* reused, because loading maps would take most of the time */
     struct error error = {""};
     struct arena arena = {0};
     struct site_file file = {0};

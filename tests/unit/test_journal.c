@@ -1,4 +1,4 @@
-/* Reading the journal back, whatever has happened to the file. */
+/* Tests reading the journal, including damaged, long and missing files. */
 #include "base/text.h"
 #include "edit/journal.h"
 
@@ -56,7 +56,7 @@ static struct journal read_back(const char *path)
     return journal;
 }
 
-static void a_change_appears_once_as_it_ended(void **state)
+static void a_change_appears_once_with_its_last_outcome(void **state)
 {
     append(*state, 1, "unknown");
     append(*state, 2, "unknown");
@@ -73,7 +73,7 @@ static void a_change_appears_once_as_it_ended(void **state)
     free(journal.entries);
 }
 
-static void damage_is_counted_and_passed_over(void **state)
+static void damaged_lines_are_counted_and_skipped(void **state)
 {
     append(*state, 1, "unknown");
     append_text(*state, "\n[]\n{\"format\": 2, \"id\": \"9\", \"time\": \"2026-12-20T14:02:11Z\"}\n"
@@ -97,7 +97,7 @@ static void text_is_safe_to_show(void **state)
     free(journal.entries);
 }
 
-static void of_a_long_journal_the_end_is_read(void **state)
+static void only_the_end_of_a_long_journal_is_read(void **state)
 {
     enum {
         MANY = 4000
@@ -114,7 +114,7 @@ static void of_a_long_journal_the_end_is_read(void **state)
     free(entries);
 }
 
-static void no_file_is_empty_and_a_folder_is_an_error(void **state)
+static void a_missing_file_is_empty_and_a_folder_is_an_error(void **state)
 {
     struct journal journal;
     unlink(*state);
@@ -126,11 +126,11 @@ int main(void)
 {
 #define TEST(name) cmocka_unit_test_setup_teardown(name, make_file, remove_file)
     const struct CMUnitTest tests[] = {
-        TEST(a_change_appears_once_as_it_ended),
-        TEST(damage_is_counted_and_passed_over),
+        TEST(a_change_appears_once_with_its_last_outcome),
+        TEST(damaged_lines_are_counted_and_skipped),
         TEST(text_is_safe_to_show),
-        TEST(of_a_long_journal_the_end_is_read),
-        TEST(no_file_is_empty_and_a_folder_is_an_error),
+        TEST(only_the_end_of_a_long_journal_is_read),
+        TEST(a_missing_file_is_empty_and_a_folder_is_an_error),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -301,7 +301,7 @@ size_t form_count_forbidden(const struct form *form, const struct edit *edit,
         struct value wanted;
         struct error error;
         const struct point *point = parse_for_unit(form, i, trial, &wanted, &error);
-        if (point && !edit_forbids(edit, form->site, ref.device, ref.unit, point, &wanted,
+        if (point && !edit_would_refuse(edit, form->site, ref.device, ref.unit, point, &wanted,
                                    error.text, sizeof error.text))
             continue;
         if (!count++)

@@ -16,7 +16,7 @@ struct proposal proposal_to_undo(const struct edit *done, const struct site *sit
 {
     struct proposal proposal = proposal_new(done->count);
     proposal.is_undo = true;
-    edit_reverse(done, site, &proposal.edit, proposal.notes, proposal.notes_size);
+    edit_make_undo(done, site, &proposal.edit, proposal.notes, proposal.notes_size);
     return proposal;
 }
 
@@ -25,7 +25,7 @@ struct proposal proposal_to_retry(const struct edit *done, const struct site *si
     struct proposal proposal = proposal_new(done->count);
     for (size_t i = 0; i < done->count; i++) {
         const struct change *change = &done->changes[i];
-        if (change->outcome != OUTCOME_OVERTAKEN)
+        if (change->outcome != OUTCOME_OUTDATED)
             continue;
         if (change_unit(change, site))
             edit_add(&proposal.edit, site, change->device, change->unit, change->point,

@@ -33,7 +33,7 @@ static void write_entry(struct page *page, const struct journal_entry *entry)
     bool worked = strcmp(entry->outcome, outcome_key(OUTCOME_CONFIRMED)) == 0 ||
                   strcmp(entry->outcome, outcome_key(OUTCOME_ACCEPTED)) == 0;
     char text[512 + sizeof entry->detail], new[128];
-    journal_describe_new(entry, new, sizeof new);
+    journal_format_new_value(entry, new, sizeof new);
     struct screen_span span = page_line(page);
     clock_format_local(entry->time, "%Y-%m-%d %H:%M:%S", text, sizeof text);
     span_printf(&span, ROLE_DIM, "%s  ", text);

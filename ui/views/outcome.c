@@ -15,7 +15,7 @@ static enum role role_of(enum outcome outcome)
         return ROLE_GOOD;
     case OUTCOME_SKIPPED:
         return ROLE_DIM;
-    case OUTCOME_OVERTAKEN:
+    case OUTCOME_OUTDATED:
         return ROLE_NOTICE;
     default:
         return ROLE_FAULT;
@@ -25,7 +25,7 @@ static enum role role_of(enum outcome outcome)
 static bool needs_attention(const struct change *change)
 {
     enum role role = role_of(change->outcome);
-    return role == ROLE_FAULT || role == ROLE_NOTICE || change->ruling == RULING_REFUSED;
+    return role == ROLE_FAULT || role == ROLE_NOTICE || change->review_result == REVIEW_REFUSED;
 }
 
 struct display_text outcome_view_summary(const struct edit *edit)
@@ -50,7 +50,7 @@ struct display_text outcome_view_summary(const struct edit *edit)
 
 static bool can_retry(const struct edit *edit)
 {
-    return edit_finished(edit) && edit_count_outcome(edit, OUTCOME_OVERTAKEN);
+    return edit_finished(edit) && edit_count_outcome(edit, OUTCOME_OUTDATED);
 }
 
 static void write_page(const void *state, const struct view_context *context, struct page *page)

@@ -33,17 +33,17 @@ struct view_request review_key_ignored(void)
 
 static bool is_refused(const struct change *change)
 {
-    return change->ruling == RULING_REFUSED;
+    return change->review_result == REVIEW_REFUSED;
 }
 
 static void write_summary(struct page *page, const struct edit *edit, bool unlocked)
 {
-    size_t allowed = edit_count_ruling(edit, RULING_ALLOWED);
-    size_t refused = edit_count_ruling(edit, RULING_REFUSED);
-    size_t held = edit_count_ruling(edit, RULING_HELD);
+    size_t allowed = edit_count_review_result(edit, REVIEW_ALLOWED);
+    size_t refused = edit_count_review_result(edit, REVIEW_REFUSED);
+    size_t held = edit_count_review_result(edit, REVIEW_HELD_BACK);
     size_t warned = 0;
     for (size_t i = 0; i < edit->count; i++)
-        warned += edit->changes[i].ruling == RULING_ALLOWED && edit->changes[i].warnings;
+        warned += edit->changes[i].review_result == REVIEW_ALLOWED && edit->changes[i].warnings;
 
     char text[256] = "Nothing can be sent";
     if (allowed)
@@ -84,18 +84,18 @@ static void write_change(const struct view_context *context, struct page *page,
     static const struct {
         enum role role;
         const char *label;
-    } rulings[] = {
-        [RULING_ALLOWED] = {ROLE_GOOD, "will be sent"},
-        [RULING_UNCHANGED] = {ROLE_DIM, "already so"},
-        [RULING_REFUSED] = {ROLE_FAULT, "REFUSED"},
-        [RULING_HELD] = {ROLE_NOTICE, "held back"},
+    } review_results[] = {
+        [REVIEW_ALLOWED] = {ROLE_GOOD, "will be sent"},
+        [REVIEW_UNCHANGED] = {ROLE_DIM, "already so"},
+        [REVIEW_REFUSED] = {ROLE_FAULT, "REFUSED"},
+        [REVIEW_HELD_BACK] = {ROLE_NOTICE, "held back"},
     };
     const struct change *change = &edit->changes[index];
-    changes_write(context, page, edit, index, rulings[change->ruling].role,
-                  rulings[change->ruling].label);
-    if (change->ruling == RULING_REFUSED)
+    changes_write(context, page, edit, index, review_results[change->review_result].role,
+                  review_results[change->review_result].label);
+    if (change->review_result == REVIEW_REFUSED)
         page_text(page, CHANGES_INDENT, ROLE_FAULT, change->reason);
-    if (change->ruling != RULING_ALLOWED)
+    if (change->review_result != REVIEW_ALLOWED)
         return;
     if (change->warnings)
         write_remark(page, ROLE_NOTICE, "Warning: ", change->warnings);
@@ -149,7 +149,7 @@ static void get_focus(const void *state, const struct view_context *context,
 
 static bool can_send(const struct review_state *review, const struct view_context *context)
 {
-    return context->unlocked && edit_count_ruling(&review->proposal.edit, RULING_ALLOWED);
+    return context->unlocked && edit_count_review_result(&review->proposal.edit, REVIEW_ALLOWED);
 }
 
 static bool offers(const void *state, const struct view_context *context, enum action action)

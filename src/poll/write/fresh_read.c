@@ -63,7 +63,7 @@ static struct needed_reads decide_and_plan(struct write_job *job, job_decision *
         line->devices[i].needed = (struct cell_list){0};
     }
     shared_lock(job->queue->shared);
-    decide(job, &(struct review_hook){need_cell, line});
+    decide(job, &(struct dependency_hook){need_cell, line});
     for (size_t i = 0; i < line->count && !reads.cells; i++) {
         struct device_cells *cells = &line->devices[i];
         free(reads.blocks);

@@ -89,7 +89,7 @@ bool job_must_end_watch(const struct write_job *job);
 
 /* Decides something about the job's changes, with the lock held, and tells the hook which cells the
  * decision depends on. */
-typedef void job_decision(struct write_job *job, const struct review_hook *hook);
+typedef void job_decision(struct write_job *job, const struct dependency_hook *hook);
 
 /* Makes the decision and reads the cells that it depended on, from any device on the line, until
  * all of them have been read during this call. Then waits until the last reply is known to be ours.

@@ -35,7 +35,7 @@ void job_settle_all(struct write_job *job, enum outcome from, enum outcome to, c
 {
     for (size_t i = 0; i < job->edit.count; i++) {
         if (job_has(job, &job->edit.changes[i], from))
-            change_settle(&job->edit.changes[i], to, detail);
+            change_set_outcome(&job->edit.changes[i], to, detail);
     }
 }
 

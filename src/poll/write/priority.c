@@ -38,18 +38,18 @@ void priority_before_write(struct write_job *job, size_t index)
     state->earlier_raw = had_value ? array.raw[our_slot(job)] : CELL_NO_VALUE;
     struct value earlier = value_of(change, state->earlier_raw);
     change->has_priorities = result == LINK_OK;
-    change->our_earlier = had_value && value_known(&earlier) ? earlier : edit_release;
+    change->old_at_our_priority = had_value && value_known(&earlier) ? earlier : edit_release;
     if (!change_is_release(change) || had_value)
         return;
 
     char words[64];
     text_format(words, sizeof words, "priority %d holds nothing", our_slot(job) + 1);
     if (result == LINK_OK)
-        change_settle(change, OUTCOME_SKIPPED, words);
+        change_set_outcome(change, OUTCOME_SKIPPED, words);
     else if (result == LINK_REFUSED)
-        change_settle(change, OUTCOME_REFUSED, "this object has no priorities to release");
+        change_set_outcome(change, OUTCOME_REFUSED, "this object has no priorities to release");
     else
-        change_settle(change, OUTCOME_FAILED, job_line_error(job));
+        change_set_outcome(change, OUTCOME_FAILED, job_line_error(job));
 }
 
 /* The index of the highest priority that holds a value, or -1 for none. */
@@ -112,15 +112,15 @@ static bool record_and_restore(struct write_job *job, size_t index, const char *
     struct journal_entry entry;
     struct error error;
     undo.old = undo.wanted;
-    undo.wanted = state->earlier_raw != state->raw[0] ? undo.our_earlier : edit_release;
+    undo.wanted = state->earlier_raw != state->raw[0] ? undo.old_at_our_priority : edit_release;
     shared_lock(queue->shared);
-    journal_describe(&entry, job_site(job), &undo, ++queue->journal_serial);
+    journal_init_entry(&entry, job_site(job), &undo, ++queue->journal_serial);
     shared_unlock(queue->shared);
     entry.take_back = true;
     if (!journal_append(queue->config.journal, &entry, 1, &error))
         return false;
-    change_settle(&undo, restore(job, index, change_is_release(&undo)), why);
-    journal_conclude(&entry, &undo);
+    change_set_outcome(&undo, restore(job, index, change_is_release(&undo)), why);
+    journal_set_outcome(&entry, &undo);
     /* If this fails, the journal keeps the outcome "unknown". */
     journal_append(queue->config.journal, &entry, 1, &error);
     return undo.outcome == OUTCOME_CONFIRMED;
@@ -165,7 +165,7 @@ static bool take_back_if_outranked(struct write_job *job, size_t index,
                     gone ? "was" : "could not be");
     if (!gone)
         append_release_advice(job, change, detail, sizeof detail);
-    change_settle(change, gone ? OUTCOME_NOT_APPLIED : OUTCOME_UNKNOWN, detail);
+    change_set_outcome(change, gone ? OUTCOME_NOT_APPLIED : OUTCOME_UNKNOWN, detail);
     job_mark_written(job, shared_lock(job->queue->shared), change, false);
     shared_unlock(job->queue->shared);
     return true;

@@ -64,9 +64,9 @@ static void queue_unit(struct edit *edit, size_t first, bool read_only)
     bool refused = false;
     for (size_t i = first; i < end; i++)
         refused |=
-            edit->changes[i].ruling == RULING_REFUSED || edit->changes[i].ruling == RULING_HELD;
+            edit->changes[i].review_result == REVIEW_REFUSED || edit->changes[i].review_result == REVIEW_HELD_BACK;
     for (size_t i = first; i < end; i++)
-        change_settle(&edit->changes[i], read_only || !refused ? OUTCOME_WAITING : OUTCOME_SKIPPED,
+        change_set_outcome(&edit->changes[i], read_only || !refused ? OUTCOME_WAITING : OUTCOME_SKIPPED,
                       edit->changes[i].reason);
 }
 

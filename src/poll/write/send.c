@@ -13,7 +13,7 @@ static void settle_unit(struct write_job *job, enum outcome outcome, const char 
 {
     for (size_t i = job->first; i < job->end; i++) {
         if (job->edit.changes[i].outcome == OUTCOME_WAITING)
-            change_settle(&job->edit.changes[i], outcome, detail);
+            change_set_outcome(&job->edit.changes[i], outcome, detail);
     }
 }
 
@@ -24,7 +24,7 @@ static void give_up_device(struct write_job *job, const char *why)
     job_settle_all(job, OUTCOME_WAITING, OUTCOME_FAILED, why);
 }
 
-static void review_unit(struct write_job *job, const struct review_hook *hook)
+static void review_unit(struct write_job *job, const struct dependency_hook *hook)
 {
     const struct site *site = job_site(job);
     edit_review_unit(&job->edit, job->first, site, hook);
@@ -56,7 +56,7 @@ static bool review_is_unchanged(struct write_job *job)
     bool begun = false;
     for (size_t i = job->first; i < job->end; i++) {
         begun |= change_was_sent(&fresh[i]);
-        if (fresh[i].outcome != OUTCOME_WAITING || fresh[i].ruling != RULING_REFUSED)
+        if (fresh[i].outcome != OUTCOME_WAITING || fresh[i].review_result != REVIEW_REFUSED)
             continue;
         describe_refusal(job, &fresh[i], why, sizeof why);
         settle_unit(job, OUTCOME_REFUSED, why);
@@ -68,12 +68,12 @@ static bool review_is_unchanged(struct write_job *job)
          */
         if (begun) {
             fresh[i].old = agreed.old;
-            agreed.ruling = fresh[i].ruling;
+            agreed.review_result = fresh[i].review_result;
         }
         if (fresh[i].outcome != OUTCOME_WAITING ||
-            !change_overtaken(&agreed, &fresh[i], why, sizeof why))
+            !change_review_outdated(&agreed, &fresh[i], why, sizeof why))
             continue;
-        settle_unit(job, OUTCOME_OVERTAKEN, why);
+        settle_unit(job, OUTCOME_OUTDATED, why);
         return false;
     }
     return true;
@@ -88,7 +88,7 @@ static void encode(const struct write_job *job, size_t index)
     const struct unit *unit = &job_device(job)->units[change->unit];
     struct write_state *state = &job->queue->states[index];
     state->address = place_address(change->point->write_place, unit->slot, unit->outer);
-    state->can_be_seen = change_is_release(change) || change_can_be_seen(&job->edit, change, site);
+    state->can_be_seen = change_is_release(change) || change_can_be_confirmed(&job->edit, change, site);
     if (change_is_release(change))
         return;
     struct limits limits;
@@ -108,7 +108,7 @@ static void start_watching(struct write_job *job, struct store *store, size_t in
     job->queue->states[index].deadline_ms = now_ms + wait_ms;
     job_check_at(job, now_ms + (first_ms < wait_ms ? first_ms : wait_ms));
     job_mark_written(job, store, change, true);
-    change_settle(change, OUTCOME_WATCHING, "");
+    change_set_outcome(change, OUTCOME_WATCHING, "");
 }
 
 /* Only a refusal shows that a write was not applied. After "busy", "no data" or no reply, the
@@ -122,13 +122,13 @@ static void settle_sent(struct write_job *job, size_t index, enum link_result re
                 state->unacknowledged.text);
     struct store *store = shared_lock(job->queue->shared);
     if (result == LINK_REFUSED)
-        change_settle(change, OUTCOME_NOT_APPLIED, state->unacknowledged.text);
+        change_set_outcome(change, OUTCOME_NOT_APPLIED, state->unacknowledged.text);
     else if (state->can_be_seen)
         start_watching(job, store, index);
     else if (result == LINK_OK)
-        change_settle(change, OUTCOME_ACCEPTED, "");
+        change_set_outcome(change, OUTCOME_ACCEPTED, "");
     else
-        change_settle(change, OUTCOME_UNKNOWN, unconfirmed);
+        change_set_outcome(change, OUTCOME_UNKNOWN, unconfirmed);
     if (change->point->reaches_all && result != LINK_REFUSED)
         store_note_command_to_all(store, job_device(job));
     shared_unlock(job->queue->shared);
@@ -157,7 +157,7 @@ static enum link_result send_change(struct write_job *job, size_t index, struct 
     }
 
     if (!receipt.sent) {
-        change_settle(change, OUTCOME_FAILED, job_line_error(job));
+        change_set_outcome(change, OUTCOME_FAILED, job_line_error(job));
         return result;
     }
     settle_sent(job, index, result);
@@ -210,8 +210,8 @@ static size_t prepare_changes(struct write_job *job)
     shared_lock(job->queue->shared);
     bool unchanged = review_is_unchanged(job);
     for (size_t i = job->first; unchanged && i < job->end; i++) {
-        if (changes[i].outcome == OUTCOME_WAITING && changes[i].ruling == RULING_UNCHANGED)
-            change_settle(&changes[i], OUTCOME_SKIPPED, "it has this value already");
+        if (changes[i].outcome == OUTCOME_WAITING && changes[i].review_result == REVIEW_UNCHANGED)
+            change_set_outcome(&changes[i], OUTCOME_SKIPPED, "it has this value already");
     }
     size_t end = end_of_ready(job);
     for (size_t i = job->first; i < end; i++) {
@@ -238,7 +238,7 @@ static void record_and_send(struct write_job *job)
     shared_lock(queue->shared);
     for (size_t i = job->first; i < end; i++) {
         if (job->edit.changes[i].outcome == OUTCOME_WAITING)
-            journal_describe(&entries[count++], job_site(job), &job->edit.changes[i],
+            journal_init_entry(&entries[count++], job_site(job), &job->edit.changes[i],
                              ++queue->journal_serial);
     }
     shared_unlock(queue->shared);

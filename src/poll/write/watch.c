@@ -14,11 +14,11 @@ struct status_check {
     bool read;
 };
 
-static void decide_status(struct write_job *job, const struct review_hook *hook)
+static void decide_status(struct write_job *job, const struct dependency_hook *hook)
 {
     for (size_t i = 0; i < job->edit.count; i++) {
         if (job_has(job, &job->edit.changes[i], OUTCOME_WATCHING))
-            change_shows(&job->edit.changes[i], job_site(job), hook);
+            change_took_effect(&job->edit.changes[i], job_site(job), hook);
     }
 }
 
@@ -48,7 +48,7 @@ static void conclude(struct write_job *job, struct store *store, size_t index,
     if (change_is_release(change))
         text_copy(detail, sizeof detail, state->holder.text);
     else if (check->read)
-        change_describe_end(change, site, shows, detail, sizeof detail);
+        change_describe_effect(change, site, shows, detail, sizeof detail);
     if (shows != TRUTH_UNKNOWN)
         job_mark_written(job, store, change, false);
     if (state->reverted && shows == TRUTH_NO)
@@ -60,7 +60,7 @@ static void conclude(struct write_job *job, struct store *store, size_t index,
     }
     if (state->unacknowledged.text[0])
         text_join(detail, sizeof detail, "; ", state->unacknowledged.text);
-    change_settle(change, outcome, detail);
+    change_set_outcome(change, outcome, detail);
 }
 
 /* Updates one change from a check, and ends it if it is overdue. */
@@ -71,7 +71,7 @@ static void update_change(struct write_job *job, struct store *store, size_t ind
     struct write_state *state = &job->queue->states[index];
     int settle_ms = change->map->settle_ms;
     enum truth shows = change_is_release(change) ? state->released
-                       : check->read             ? change_shows(change, job_site(job), NULL)
+                       : check->read             ? change_took_effect(change, job_site(job), NULL)
                                                  : TRUTH_UNKNOWN;
     if (shows == TRUTH_NO) {
         state->reverted |= state->shown_ms != 0;

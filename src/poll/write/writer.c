@@ -26,7 +26,7 @@ static void record_ends(struct write_job *job)
     for (size_t i = 0; i < job->edit.count; i++) {
         if (needs_end_record(job, i)) {
             entries[count] = states[i].entry;
-            journal_conclude(&entries[count++], &job->edit.changes[i]);
+            journal_set_outcome(&entries[count++], &job->edit.changes[i]);
         }
     }
     struct error error;
@@ -55,9 +55,9 @@ static struct store *end_job(struct write_job *job)
             continue;
         queued->held = ours->held;
         queued->has_priorities = ours->has_priorities;
-        queued->our_earlier = ours->our_earlier;
+        queued->old_at_our_priority = ours->old_at_our_priority;
         if (ours->outcome != queued->outcome) {
-            change_settle(queued, ours->outcome, ours->detail);
+            change_set_outcome(queued, ours->outcome, ours->detail);
             queued->old = ours->old;
         }
     }

@@ -1,4 +1,4 @@
-#include "report/service.h"
+#include "report/service_report.h"
 
 #include "base/clock.h"
 #include "base/text.h"
@@ -31,7 +31,7 @@ static void put_alarms(FILE *out, const struct site *site)
     free(alarms);
 }
 
-/* What the console's column would show, in words. */
+/* Formats the value of one of the console's columns as plain text. */
 static void describe_column(const struct site *site, const struct device *device,
                             const struct unit *unit, const struct column *column, char *out,
                             size_t size)
@@ -60,16 +60,16 @@ static void describe_column(const struct site *site, const struct device *device
 static void put_unit(FILE *out, const struct site *site, const struct device *device,
                      const struct unit *unit)
 {
-    char id[SITE_ID_SIZE], words[256];
+    char id[SITE_ID_SIZE], text[256];
     const char *separator = ":";
     unit_full_id(device, unit, id, sizeof id);
     fprintf(out, "  %-9s %-7s %s", id, unit_state_name(site, device, unit),
             unit->name[0] ? unit->name : unit->kind->label);
     for (size_t c = 0; c < unit->kind->column_count; c++) {
-        describe_column(site, device, unit, &unit->kind->columns[c], words, sizeof words);
-        if (!words[0])
+        describe_column(site, device, unit, &unit->kind->columns[c], text, sizeof text);
+        if (!text[0])
             continue;
-        fprintf(out, "%s %s %s", separator, unit->kind->columns[c].title, words);
+        fprintf(out, "%s %s %s", separator, unit->kind->columns[c].title, text);
         separator = ",";
     }
     fputc('\n', out);
@@ -107,7 +107,7 @@ static void put_changes(FILE *out, const struct site *site, const struct journal
         if (entry->time < since || !is_on_site(site, entry))
             continue;
         char new[128];
-        journal_describe_new(entry, new, sizeof new);
+        journal_format_new_value(entry, new, sizeof new);
         put_time(out, entry->time);
         fprintf(out, "%s (#%d) %s: %s -> %s, %s, by %s%s%s\n", entry->unit, entry->address,
                 entry->point, entry->old[0] ? entry->old : "?", new, entry->outcome, entry->user,
@@ -117,7 +117,8 @@ static void put_changes(FILE *out, const struct site *site, const struct journal
     fputs(any ? "" : "  none\n", out);
 }
 
-void service_report(FILE *out, const struct site *site, const struct journal *journal, time_t since)
+void service_report_write(FILE *out, const struct site *site, const struct journal *journal,
+                          time_t since)
 {
     char line[2048];
     clock_format_local(site->time, "%Y-%m-%d %H:%M:%S %Z", line, sizeof line);
