@@ -63,7 +63,7 @@ bool change_was_sent(const struct change *change)
 bool change_is_pending(const struct change *change)
 {
     return change->outcome == OUTCOME_WAITING ||
-           (change->outcome == OUTCOME_WATCHING && !change->held);
+           (change->outcome == OUTCOME_WATCHING && !change->stable);
 }
 
 void change_set_outcome(struct change *change, enum outcome outcome, const char *detail)

@@ -50,7 +50,7 @@ struct change {
 
     /* Set by the source while it carries out the edit. */
     enum outcome outcome;
-    bool held; /* while it is watched: its effect has lasted for the map's settling time */
+    bool stable; /* while it is watched: its effect has lasted for the map's settling time */
     char detail[EDIT_DETAIL_SIZE];
     bool has_priorities; /* the BACnet object has a priority array */
     /* The value at our BACnet priority before the write; edit_release if there was none. */

@@ -114,7 +114,7 @@ void edit_review(struct edit *edit, const struct site *site)
         /* Other changes must not rely on this change until it has been reviewed. */
         edit->changes[i].review_result = REVIEW_HELD_BACK;
         edit->changes[i].outcome = OUTCOME_WAITING;
-        edit->changes[i].held = false;
+        edit->changes[i].stable = false;
         edit->changes[i].detail[0] = '\0';
     }
     for (size_t first = 0; first < edit->count; first = edit_unit_end(edit, first))

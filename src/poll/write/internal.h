@@ -121,7 +121,7 @@ bool send_next_unit(struct write_job *job);
 
 /* watch.c */
 
-/* Reads the status of what was sent, and ends the changes that have held or are overdue. */
+/* Reads the status of what was sent, and ends the changes that are stable or overdue. */
 void watch_changes(struct write_job *job);
 
 #endif

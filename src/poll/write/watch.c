@@ -79,14 +79,14 @@ static void update_change(struct write_job *job, struct store *store, size_t ind
     } else if (shows == TRUTH_YES && !state->shown_ms) {
         state->shown_ms = check->ended_ms;
     }
-    change->held =
+    change->stable =
         shows == TRUTH_YES && (!settle_ms || check->began_ms >= state->shown_ms + settle_ms);
     if (shows != TRUTH_YES &&
         check->began_ms >= state->deadline_ms + (state->shown_ms ? settle_ms : 0))
         conclude(job, store, index, check, shows);
 }
 
-/* One change may undo another, so a unit's changes are confirmed together, once all have held. */
+/* One change may undo another, so a unit's changes are confirmed together, when all are stable. */
 static void update_unit(struct write_job *job, struct store *store, size_t first,
                         const struct status_check *check)
 {

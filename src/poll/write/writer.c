@@ -53,7 +53,7 @@ static struct store *end_job(struct write_job *job)
         struct change *queued = &job->queue->edit.changes[i];
         if (!job_owns(job, ours))
             continue;
-        queued->held = ours->held;
+        queued->stable = ours->stable;
         queued->has_priorities = ours->has_priorities;
         queued->old_at_our_priority = ours->old_at_our_priority;
         if (ours->outcome != queued->outcome) {
