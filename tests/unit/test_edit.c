@@ -1,5 +1,4 @@
-/* Tests edits of several units, refused choices, undo and consent, through the live source on a
- * simulated gateway. */
+/* Tests edits, refusals, undo and consent, through the live source on a simulated gateway. */
 #include "base/clock.h"
 #include "base/text.h"
 #include "edit/journal.h"
@@ -16,7 +15,7 @@
 
 #include <cmocka.h>
 
-#define TEST_TIMEOUT_MS 60000
+#define TIMEOUT_MS 60000
 
 /* Every unit is on and cooling. Unit 3 is the master of system 1; system 2 can only cool. */
 #define SCENARIO                                                                                   \
@@ -26,7 +25,7 @@
     "  { id = \"idu3\"; set = { master = \"on\"; }; },"                                            \
     "  { id = \"idu4-5\"; set = { system = 2; }; } %s );"
 
-struct edit_test_env {
+struct edit_env {
     char scenario[32], journal[32];
     FILE *trace;
     struct sim *sim;
@@ -39,22 +38,21 @@ struct edit_test_env {
     struct error error;
 };
 
-static void await_update(struct edit_test_env *env, int64_t since_ms)
+static void await_update(struct edit_env *env, int64_t since_ms)
 {
-    assert_true(clock_ms() - since_ms < TEST_TIMEOUT_MS);
+    assert_true(clock_ms() - since_ms < TIMEOUT_MS);
     poll(&(struct pollfd){.fd = source_fd(env->source), .events = POLLIN}, 1, 100);
     source_snapshot(env->source, &env->site);
 }
 
-/* `extra_units` is appended to the scenario's list of units. */
-static struct edit_test_env *start(void **state, const char *extra_units, int wait_ms)
+/* `units` is appended to the scenario's list of units. */
+static struct edit_env *start(void **state, const char *units, int wait_ms)
 {
-    struct edit_test_env *env = *state = memory_new(1, sizeof *env);
-    *env =
-        (struct edit_test_env){.scenario = "/tmp/vrftop-XXXXXX", .journal = "/tmp/vrftop-XXXXXX"};
+    struct edit_env *env = *state = memory_new(1, sizeof *env);
+    *env = (struct edit_env){.scenario = "/tmp/vrftop-XXXXXX", .journal = "/tmp/vrftop-XXXXXX"};
     close(mkstemp(env->journal));
     int fd = mkstemp(env->scenario);
-    assert_true(dprintf(fd, SCENARIO, extra_units) > 0 && close(fd) == 0);
+    assert_true(dprintf(fd, SCENARIO, units) > 0 && close(fd) == 0);
     env->sim = sim_start(env->scenario, &(struct sim_options){.turnaround_ms = -1}, &env->error);
     assert_string_equal(env->error.text, "");
 
@@ -63,13 +61,13 @@ static struct edit_test_env *start(void **state, const char *extra_units, int wa
     env->devices[1] = (struct device_config){.address = 2, .map = map};
     env->trace = tmpfile();
     env->line =
-        (struct line_config){{.timeout_ms = TEST_TIMEOUT_MS, .trace = env->trace}, env->devices, 2};
+        (struct line_config){{.timeout_ms = TIMEOUT_MS, .trace = env->trace}, env->devices, 2};
     assert_true(link_parse_target(sim_target(env->sim), &env->line.link.target, &env->error));
     env->source = poller_open(&(struct poll_config){.lines = &env->line,
                                                     .line_count = 1,
                                                     .catalog = &env->catalog,
                                                     .depth = DEPTH_EVERYTHING,
-                                                    .interval_ms = TEST_TIMEOUT_MS,
+                                                    .interval_ms = TIMEOUT_MS,
                                                     .journal = env->journal,
                                                     .wait_ms = wait_ms});
     double progress;
@@ -81,7 +79,7 @@ static struct edit_test_env *start(void **state, const char *extra_units, int wa
 
 static int stop(void **state)
 {
-    struct edit_test_env *env = *state;
+    struct edit_env *env = *state;
     assert_true(!env->source || source_close(env->source));
     if (env->sim)
         sim_stop(env->sim);
@@ -95,8 +93,7 @@ static int stop(void **state)
     return 0;
 }
 
-static struct change parse_change(struct edit_test_env *env, const char *id, const char *key,
-                                  const char *text)
+static struct change parse(struct edit_env *env, const char *id, const char *key, const char *text)
 {
     struct change change = {0};
     assert_true(site_find_unit(&env->site, id, &change.device, &change.unit, &env->error));
@@ -106,22 +103,21 @@ static struct change parse_change(struct edit_test_env *env, const char *id, con
     return change;
 }
 
-static void add(struct edit_test_env *env, const char *id, const char *key, const char *text)
+static void add(struct edit_env *env, const char *id, const char *key, const char *text)
 {
-    struct change change = parse_change(env, id, key, text);
+    struct change change = parse(env, id, key, text);
     edit_add(&env->edit, &env->site, change.device, change.unit, change.point, &change.wanted);
 }
 
-static bool would_refuse(struct edit_test_env *env, const char *id, const char *key,
-                         const char *text)
+static bool would_refuse(struct edit_env *env, const char *id, const char *key, const char *text)
 {
-    struct change change = parse_change(env, id, key, text);
+    struct change change = parse(env, id, key, text);
     return edit_would_refuse(&env->edit, &env->site, change.device, change.unit, change.point,
                              &change.wanted, env->error.text, sizeof env->error.text);
 }
 
 /* `typed_id` may be NULL. */
-static enum submit_result submit_consent(struct edit_test_env *env, unsigned review, bool agreed,
+static enum submit_result submit_consent(struct edit_env *env, unsigned review, bool agreed,
                                          const char *typed_id)
 {
     struct consent consent = {review, agreed, &typed_id, typed_id ? 1 : 0};
@@ -129,18 +125,18 @@ static enum submit_result submit_consent(struct edit_test_env *env, unsigned rev
 }
 
 /* Gives all the consent that the review asks for. */
-static enum submit_result review_and_submit(struct edit_test_env *env)
+static enum submit_result review_and_submit(struct edit_env *env)
 {
     unsigned review = source_review(env->source, &env->edit);
     return submit_consent(env, review, true, env->edit.changes->unit_id);
 }
 
-static void submit(struct edit_test_env *env)
+static void submit(struct edit_env *env)
 {
     assert_int_equal(review_and_submit(env), SUBMIT_STARTED);
 }
 
-static void await_finish(struct edit_test_env *env)
+static void await_finish(struct edit_env *env)
 {
     source_edit_status(env->source, &env->edit);
     for (int64_t since_ms = clock_ms(); !edit_finished(&env->edit);) {
@@ -149,15 +145,14 @@ static void await_finish(struct edit_test_env *env)
     }
 }
 
-static void submit_and_wait(struct edit_test_env *env)
+static void submit_and_wait(struct edit_env *env)
 {
     submit(env);
     await_finish(env);
     source_snapshot(env->source, &env->site);
 }
 
-/* Compares the edit with a text that lists each change as "1/idu3 mode=heat confirmed". A change
- * that has no outcome yet is listed with its review result. */
+/* Lists each change as "1/idu3 mode=heat confirmed", or with its review result if it is waiting. */
 static void assert_edit(const struct edit *edit, const char *expected)
 {
     static const char *const review_results[] = {"allowed", "unchanged", "refused", "held"};
@@ -173,9 +168,8 @@ static void assert_edit(const struct edit *edit, const char *expected)
     assert_string_equal(all, expected);
 }
 
-/* Compares the write requests sent so far with `expected`, which gives each one in hex, starting at
- * the device's address. */
-static void assert_written(struct edit_test_env *env, const char *expected)
+/* `expected` gives each write request sent so far, in hex, starting at the device's address. */
+static void assert_written(struct edit_env *env, const char *expected)
 {
     static char trace[1 << 20];
     char all[1024] = "", *rest;
@@ -191,7 +185,7 @@ static void assert_written(struct edit_test_env *env, const char *expected)
 
 static void each_unit_is_reviewed_separately(void **state)
 {
-    struct edit_test_env *env = start(state, "", TEST_TIMEOUT_MS);
+    struct edit_env *env = start(state, "", TIMEOUT_MS);
     add(env, "2/idu1", "setpoint", "21");
     add(env, "1/idu4", "setpoint", "21");
     add(env, "1/idu4", "mode", "heat");
@@ -209,7 +203,7 @@ static void each_unit_is_reviewed_separately(void **state)
 
 static void the_master_is_written_first(void **state)
 {
-    struct edit_test_env *env = start(state, "", TEST_TIMEOUT_MS);
+    struct edit_env *env = start(state, "", TIMEOUT_MS);
     add(env, "1/idu1", "mode", "heat");
     add(env, "1/idu3", "mode", "heat");
     submit_and_wait(env);
@@ -219,7 +213,7 @@ static void the_master_is_written_first(void **state)
 
 static void a_mode_is_refused_if_the_master_did_not_change(void **state)
 {
-    struct edit_test_env *env = start(state, ", { id = \"idu3\"; ignores_writes = true; }", 200);
+    struct edit_env *env = start(state, ", { id = \"idu3\"; ignores_writes = true; }", 200);
     add(env, "1/idu1", "mode", "heat");
     add(env, "1/idu3", "mode", "heat");
     submit_and_wait(env);
@@ -229,7 +223,7 @@ static void a_mode_is_refused_if_the_master_did_not_change(void **state)
 
 static void a_choice_is_reviewed_with_the_rest_of_the_edit(void **state)
 {
-    struct edit_test_env *env = start(state, "", 0);
+    struct edit_env *env = start(state, "", 0);
     assert_true(would_refuse(env, "1/idu1", "mode", "heat"));
     assert_non_null(strstr(env->error.text, "master unit"));
     add(env, "2/idu3", "mode", "heat");
@@ -246,7 +240,7 @@ static void a_choice_is_reviewed_with_the_rest_of_the_edit(void **state)
 
 static void a_new_master_counts_only_if_it_is_allowed(void **state)
 {
-    struct edit_test_env *env = start(state, ", { id = \"idu1\"; set = { mode = \"heat\"; }; }", 0);
+    struct edit_env *env = start(state, ", { id = \"idu1\"; set = { mode = \"heat\"; }; }", 0);
     add(env, "1/idu1", "master", "on");
     assert_false(would_refuse(env, "1/idu2", "mode", "heat"));
     add(env, "1/idu1", "low_temp_dry", "on");
@@ -255,7 +249,7 @@ static void a_new_master_counts_only_if_it_is_allowed(void **state)
 
 static void a_system_gets_one_master(void **state)
 {
-    struct edit_test_env *env = start(state, "", TEST_TIMEOUT_MS);
+    struct edit_env *env = start(state, "", TIMEOUT_MS);
     add(env, "1/idu1", "master", "on");
     add(env, "1/idu2", "master", "on");
     add(env, "1/idu4", "master", "on");
@@ -269,11 +263,11 @@ static void a_system_gets_one_master(void **state)
 
 static void undo_uses_write_codes_and_notes_uncertain_values(void **state)
 {
-    struct edit_test_env *env =
+    struct edit_env *env =
         start(state,
               ", { id = \"idu1\"; set = { mode = \"auto-heat\"; fan = \"low\"; }; },"
               "{ id = \"idu2\"; set = { power = \"off\"; filter_reset = \"yes\"; }; }",
-              TEST_TIMEOUT_MS);
+              TIMEOUT_MS);
     add(env, "1/idu1", "mode", "cool");
     add(env, "1/idu1", "fan", "high");
     add(env, "1/idu2", "fan", "high");
@@ -299,7 +293,7 @@ static void undo_uses_write_codes_and_notes_uncertain_values(void **state)
 
 static void a_value_that_could_not_be_typed_is_refused(void **state)
 {
-    struct edit_test_env *env = start(state, "", 0);
+    struct edit_env *env = start(state, "", 0);
     add(env, "1/idu1", "setpoint", "22");
     add(env, "1/idu2", "setpoint", "22");
     add(env, "1/idu4", "setpoint", "22");
@@ -312,7 +306,7 @@ static void a_value_that_could_not_be_typed_is_refused(void **state)
 
 static void a_lost_link_ends_every_waiting_change(void **state)
 {
-    struct edit_test_env *env = start(state, "", 0);
+    struct edit_env *env = start(state, "", 0);
     add(env, "1/idu1", "lock", "on");
     add(env, "1/idu2", "lock", "on");
     add(env, "2/idu1", "lock", "on");
@@ -325,8 +319,7 @@ static void a_lost_link_ends_every_waiting_change(void **state)
 
 static void closing_during_an_edit_sends_no_more_and_is_journalled(void **state)
 {
-    struct edit_test_env *env =
-        start(state, ", { id = \"idu3\"; ignores_writes = true; }", TEST_TIMEOUT_MS);
+    struct edit_env *env = start(state, ", { id = \"idu3\"; ignores_writes = true; }", TIMEOUT_MS);
     add(env, "1/idu1", "mode", "heat");
     add(env, "1/idu3", "mode", "heat");
     submit(env);
@@ -350,7 +343,7 @@ static void closing_during_an_edit_sends_no_more_and_is_journalled(void **state)
 
 static void consent_is_for_the_latest_review_and_works_once(void **state)
 {
-    struct edit_test_env *env = start(state, "", 0);
+    struct edit_env *env = start(state, "", 0);
     assert_int_equal(submit_consent(env, 0, true, NULL), SUBMIT_OUTDATED);
     add(env, "1/idu1", "setpoint", "21");
     unsigned earlier = source_review(env->source, &env->edit);
@@ -369,7 +362,7 @@ static void consent_is_for_the_latest_review_and_works_once(void **state)
 
 static void a_hazard_needs_the_id_of_each_unit(void **state)
 {
-    struct edit_test_env *env = start(state, "", 0);
+    struct edit_env *env = start(state, "", 0);
     add(env, "1/sys1", "emergency_stop", "on");
     add(env, "1/sys2", "emergency_stop", "on");
     unsigned review = source_review(env->source, &env->edit);
@@ -386,20 +379,21 @@ static void a_hazard_needs_the_id_of_each_unit(void **state)
 
 int main(void)
 {
+#define TEST(name) cmocka_unit_test_teardown(name, stop)
     signal(SIGPIPE, SIG_IGN);
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test_teardown(each_unit_is_reviewed_separately, stop),
-        cmocka_unit_test_teardown(the_master_is_written_first, stop),
-        cmocka_unit_test_teardown(a_mode_is_refused_if_the_master_did_not_change, stop),
-        cmocka_unit_test_teardown(a_choice_is_reviewed_with_the_rest_of_the_edit, stop),
-        cmocka_unit_test_teardown(a_new_master_counts_only_if_it_is_allowed, stop),
-        cmocka_unit_test_teardown(a_system_gets_one_master, stop),
-        cmocka_unit_test_teardown(undo_uses_write_codes_and_notes_uncertain_values, stop),
-        cmocka_unit_test_teardown(a_value_that_could_not_be_typed_is_refused, stop),
-        cmocka_unit_test_teardown(a_lost_link_ends_every_waiting_change, stop),
-        cmocka_unit_test_teardown(closing_during_an_edit_sends_no_more_and_is_journalled, stop),
-        cmocka_unit_test_teardown(consent_is_for_the_latest_review_and_works_once, stop),
-        cmocka_unit_test_teardown(a_hazard_needs_the_id_of_each_unit, stop),
+        TEST(each_unit_is_reviewed_separately),
+        TEST(the_master_is_written_first),
+        TEST(a_mode_is_refused_if_the_master_did_not_change),
+        TEST(a_choice_is_reviewed_with_the_rest_of_the_edit),
+        TEST(a_new_master_counts_only_if_it_is_allowed),
+        TEST(a_system_gets_one_master),
+        TEST(undo_uses_write_codes_and_notes_uncertain_values),
+        TEST(a_value_that_could_not_be_typed_is_refused),
+        TEST(a_lost_link_ends_every_waiting_change),
+        TEST(closing_during_an_edit_sends_no_more_and_is_journalled),
+        TEST(consent_is_for_the_latest_review_and_works_once),
+        TEST(a_hazard_needs_the_id_of_each_unit),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
