@@ -302,7 +302,7 @@ size_t form_count_forbidden(const struct form *form, const struct edit *edit,
         struct error error;
         const struct point *point = parse_for_unit(form, i, trial, &wanted, &error);
         if (point && !edit_would_refuse(edit, form->site, ref.device, ref.unit, point, &wanted,
-                                   error.text, sizeof error.text))
+                                        error.text, sizeof error.text))
             continue;
         if (!count++)
             text_copy(why, size, error.text);

@@ -63,11 +63,12 @@ static void queue_unit(struct edit *edit, size_t first, bool read_only)
     size_t end = edit_unit_end(edit, first);
     bool refused = false;
     for (size_t i = first; i < end; i++)
-        refused |=
-            edit->changes[i].review_result == REVIEW_REFUSED || edit->changes[i].review_result == REVIEW_HELD_BACK;
+        refused |= edit->changes[i].review_result == REVIEW_REFUSED ||
+                   edit->changes[i].review_result == REVIEW_HELD_BACK;
     for (size_t i = first; i < end; i++)
-        change_set_outcome(&edit->changes[i], read_only || !refused ? OUTCOME_WAITING : OUTCOME_SKIPPED,
-                      edit->changes[i].reason);
+        change_set_outcome(&edit->changes[i],
+                           read_only || !refused ? OUTCOME_WAITING : OUTCOME_SKIPPED,
+                           edit->changes[i].reason);
 }
 
 /* Hands the kept review to the lines. With the lock held. */

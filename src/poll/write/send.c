@@ -88,7 +88,8 @@ static void encode(const struct write_job *job, size_t index)
     const struct unit *unit = &job_device(job)->units[change->unit];
     struct write_state *state = &job->queue->states[index];
     state->address = place_address(change->point->write_place, unit->slot, unit->outer);
-    state->can_be_seen = change_is_release(change) || change_can_be_confirmed(&job->edit, change, site);
+    state->can_be_seen =
+        change_is_release(change) || change_can_be_confirmed(&job->edit, change, site);
     if (change_is_release(change))
         return;
     struct limits limits;
@@ -239,7 +240,7 @@ static void record_and_send(struct write_job *job)
     for (size_t i = job->first; i < end; i++) {
         if (job->edit.changes[i].outcome == OUTCOME_WAITING)
             journal_init_entry(&entries[count++], job_site(job), &job->edit.changes[i],
-                             ++queue->journal_serial);
+                               ++queue->journal_serial);
     }
     shared_unlock(queue->shared);
 
