@@ -314,13 +314,13 @@ def test_a_click_below_a_hint_selects_the_row_under_the_pointer(shop):
 def test_a_click_on_an_empty_search_result_does_nothing(shop):
     shop.gateway.coil.update({STORE_FAULT: 1, 8489 + 48: 1, 8493: 1})
     console = shop.open("--mouse")
-    console.wait("2 FAULTS  1 notice")
+    console.wait("2 FAULTS  1 notice", "Outlet air")
+    line = 1 + next(y for y, text in enumerate(console.lines()) if "Outlet air" in text)
     console.send("/", "zzz")
     console.wait("Find: zzz_")
     console.send(ENTER)
     console.wait("q quit")
-    for line in range(3, 23):
-        console.send(f"\x1b[<0;10;{line}M\x1b[<0;10;{line}m")
+    console.send(f"\x1b[<0;10;{line}M\x1b[<0;10;{line}m")
     console.send("/")
     console.wait("Find: _")
 
