@@ -170,6 +170,7 @@ static void release(struct console *console)
 {
     console_free_views(console);
     free(console->typed_ids);
+    arena_free(&console->typed_arena);
     edit_free(&console->last_edit);
     edit_free(&console->undoable);
     site_free(&console->site);

@@ -103,16 +103,16 @@ void editing_submit(struct console *console, const struct edit *edit)
 {
     console->confirming = edit;
     console->next_to_confirm = console->typed_count = 0;
+    arena_free(&console->typed_arena);
     if (!ask_about_next_hazard(console))
         submit_confirmed(console, edit);
 }
 
-void editing_continue_after_hazard(struct console *console)
+void editing_continue_after_hazard(struct console *console, const char *typed_id)
 {
     console->typed_ids =
         memory_resize(console->typed_ids, console->typed_count + 1, sizeof(char *));
-    console->typed_ids[console->typed_count++] =
-        console->confirming->changes[console->next_to_confirm - 1].unit_id;
+    console->typed_ids[console->typed_count++] = arena_strdup(&console->typed_arena, typed_id);
     if (!ask_about_next_hazard(console))
         submit_confirmed(console, console->confirming);
 }

@@ -23,7 +23,7 @@ void editing_open_review(struct console *console, struct proposal proposal);
 void editing_submit(struct console *console, const struct edit *edit);
 
 /* Continues the submission after the user has typed a unit's id at the hazard prompt. */
-void editing_continue_after_hazard(struct console *console);
+void editing_continue_after_hazard(struct console *console, const char *typed_id);
 
 /* Fetches the outcomes of the edit under way. Call this before each redraw, whichever view is on
  * top. */

@@ -157,7 +157,8 @@ static void handle_click(struct console *console, int y, int x)
 
 static void handle_prompt_key(struct console *console, const struct key_event *key)
 {
-    enum prompt_purpose purpose = console->prompt.purpose;
+    struct prompt answered = console->prompt; /* a confirmation closes the prompt */
+    enum prompt_purpose purpose = answered.purpose;
     enum prompt_result result =
         prompt_handle_key(&console->prompt, key, &console->input, &console->message);
     if (result == PROMPT_EDITED && purpose == PROMPT_SEARCH)
@@ -168,7 +169,7 @@ static void handle_prompt_key(struct console *console, const struct key_event *k
         lock_unlock(console);
         editing_continue_after_unlock(console);
     } else if (purpose == PROMPT_HAZARD) {
-        editing_continue_after_hazard(console);
+        editing_continue_after_hazard(console, answered.text);
     } else if (purpose == PROMPT_QUIT) {
         console->quit = true;
     }

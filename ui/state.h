@@ -44,8 +44,9 @@ struct console {
     unsigned review;               /* the source's number for the review that is shown */
     const struct edit *confirming; /* the review's edit, while its hazards are being confirmed */
     size_t next_to_confirm;        /* the first change of that edit not yet asked about */
-    const char **typed_ids; /* the ids that the user has typed for it; they point into the edit */
+    const char **typed_ids;        /* the ids that the user has typed for it, kept in the arena */
     size_t typed_count;
+    struct arena typed_arena;
     struct edit last_edit; /* the latest edit that was submitted, with its outcomes */
     struct edit undoable;  /* the latest edit that reached a device */
 };

@@ -38,7 +38,7 @@ struct cell {
     uint32_t raw;                   /* the value if the state is CELL_READ, and otherwise 0 */
     unsigned tick : CELL_TICK_BITS; /* when the last answered request was sent */
     unsigned state : 2;             /* an enum cell_state */
-    unsigned failures : 2;          /* failed reads since then; losing the device counts as one */
+    unsigned failures : 2;          /* failed reads since then; 1 makes a value stale */
     unsigned was_served : 1;        /* refused or missing now, but it has had a value */
     unsigned written_by_us : 1;     /* so its next change is not reported as an event */
 };

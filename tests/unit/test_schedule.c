@@ -29,6 +29,7 @@ struct fixture {
     struct schedule *schedule;
     struct refusals *refusals;
     struct line_costs costs;
+    int64_t extra_ms;       /* how much longer each read takes than the link estimates */
     uint32_t units;         /* present, from unit 1 on */
     uint32_t fresh_air_bit; /* one more coil that is set; 0 for none */
 };
@@ -65,7 +66,8 @@ static void make_read(struct fixture *f, const struct next_read *read, struct re
     for (uint32_t i = 0; i < run.count; i++)
         raw[i] = gateway(f, run.first.space, run.first.index + i);
     advance_clock(f->store,
-                  (int64_t)(shape->request_us + shape->cell_us * (double)run.count) / 1000);
+                  (int64_t)(shape->request_us + shape->cell_us * (double)run.count) / 1000 +
+                      f->extra_ms);
     if (log->address.space == run.first.space && log->address.index - run.first.index < run.count) {
         if (f->site->now_ms - log->last_ms > log->oldest_ms)
             log->oldest_ms = f->site->now_ms - log->last_ms;
@@ -75,7 +77,7 @@ static void make_read(struct fixture *f, const struct next_read *read, struct re
     store_put_cells(f->store, f->device, &run);
     if (store_refresh(f->store, f->device))
         schedule_invalidate(f->schedule);
-    schedule_note(f->schedule, read, run.asked_ms, true);
+    schedule_note(f->schedule, read, run.asked_ms, f->site->now_ms, true);
 }
 
 static void run_for(struct fixture *f, int64_t ms, struct read_log *log)
@@ -214,6 +216,17 @@ static void test_paging_does_not_hold_up_the_faults(void **state)
     assert_in_range(log.oldest_ms, 1000, 3500);
 }
 
+/* Every value is read again before it would go stale, and the faults much more often. */
+static void assert_nothing_starves(struct fixture *f)
+{
+    assert_true(schedule_progress(f->schedule).complete);
+    int64_t stale_after_ms = schedule_stale_after_ms(f->schedule, &f->costs);
+    struct read_log values = watch(f, ROOM_TEMP(UNITS), 1200000);
+    assert_in_range(values.oldest_ms, 30000, stale_after_ms);
+    assert_true(values.reads >= 2);
+    assert_true(watch(f, GENERAL_ERROR(90), 120000).oldest_ms < values.oldest_ms / 4);
+}
+
 /* At 1200 baud the faults alone need more time than their period gives them. */
 static void test_a_line_that_is_too_slow_starves_nothing(void **state)
 {
@@ -224,11 +237,24 @@ static void test_a_line_that_is_too_slow_starves_nothing(void **state)
     }
     focus(f, 60, 55, 10);
     start(f, UNITS, 600000);
-    assert_true(schedule_progress(f->schedule).complete);
-    int64_t stale_after_ms = schedule_stale_after_ms(f->schedule, &f->costs);
-    struct read_log values = watch(f, ROOM_TEMP(UNITS), 1200000);
-    assert_in_range(values.oldest_ms, 30000, stale_after_ms);
-    assert_true(watch(f, GENERAL_ERROR(90), 120000).oldest_ms < values.oldest_ms / 4);
+    assert_nothing_starves(f);
+}
+
+static void test_a_gateway_that_is_slower_than_estimated_starves_nothing(void **state)
+{
+    struct fixture *f = *state;
+    f->extra_ms = 200;
+    focus(f, 60, 55, 10);
+    /* The last alarm gets its first read before the faults have had many more rounds. */
+    f->units = UNITS;
+    assert_int_equal(watch(f, (struct address){SPACE_COIL, FRESH_AIR_BIT(UNITS - 1)}, 14000).reads,
+                     1);
+    start(f, UNITS, 120000);
+    assert_nothing_starves(f);
+
+    f->extra_ms = 800;
+    start(f, UNITS, 300000);
+    assert_nothing_starves(f);
 }
 
 static void test_an_idle_line_waits_for_the_interval(void **state)
@@ -259,6 +285,7 @@ int main(void)
         TEST(test_what_is_on_screen_is_read_more_often),
         TEST(test_paging_does_not_hold_up_the_faults),
         TEST(test_a_line_that_is_too_slow_starves_nothing),
+        TEST(test_a_gateway_that_is_slower_than_estimated_starves_nothing),
         TEST(test_an_idle_line_waits_for_the_interval),
         TEST(test_a_set_bit_in_the_fresh_air_block_has_the_kind_read_early),
     };

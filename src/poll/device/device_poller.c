@@ -91,7 +91,7 @@ void device_poller_run(struct device_poller *poller, const struct poll_task *tas
     if (task->type == TASK_READ) {
         int64_t asked_ms = clock_ms();
         enum fetch_result result = device_poller_fetch(poller, task->read.cells, task->read.count);
-        schedule_note(poller->schedule, &task->read, asked_ms, result == FETCH_DONE);
+        schedule_note(poller->schedule, &task->read, asked_ms, clock_ms(), result == FETCH_DONE);
     } else {
         device_poller_event(poller, POLL_RETRY);
         device_poller_identify(poller);

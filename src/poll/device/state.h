@@ -1,13 +1,10 @@
 /* The life of a device, as its poller sees it: one state machine. Pure functions; any thread.
  *
- *                  POLL_RETRY                   POLL_FOUND, POLL_FOUND_...
- *   LOST or GIVEN_UP ─────► UNIDENTIFIED ──────────────────► IDENTIFIED, TENTATIVE or
- * TENTATIVE_EMPTY ▲                      ▲                                   │ POLL_LINK_DROPPED ▲
- *         │ POLL_LOST            │ POLL_IDENTITY_DOUBTED             ▼                        │
- *     any state                  └───────────────────────────── RECONNECTED ──────────────────┘
+ * A device starts as UNIDENTIFIED. The probes make it IDENTIFIED, or one of the two TENTATIVE
+ * states, and then it is read. Too many failures make it LOST, and each retry begins as
+ * UNIDENTIFIED again.
  *
- * This is not the `enum device_state` that the user sees, which says why a device cannot be read.
- */
+ * This is not the `enum device_state` that the user sees, which says why a device is lost. */
 #ifndef POLL_DEVICE_STATE_H
 #define POLL_DEVICE_STATE_H
 
@@ -18,7 +15,7 @@ enum poll_state {
     STATE_IDENTIFIED,   /* it is being read */
     STATE_TENTATIVE,    /* the same, but it may be another variant, so it is probed now and then */
     STATE_TENTATIVE_EMPTY, /* the same, and it had no units by which to tell its variant */
-    STATE_RECONNECTED,     /* the port or connection failed since the probes: no write may go out */
+    STATE_RECONNECTED,     /* the port or connection has failed since the probes were run */
     STATE_LOST,            /* it is left alone until its next retry */
     STATE_GIVEN_UP,        /* lost, and retried only for the sake of an edit */
     STATE_CANCELLED,       /* the poller is stopping */
@@ -43,7 +40,7 @@ enum poll_state poll_state_after(enum poll_state state, enum poll_event event);
 /* Whether the device's points may be read by its map. */
 bool poll_state_can_read(enum poll_state state);
 
-/* Whether the device may be written to: it was identified over the present connection. */
+/* Whether sending a unit's changes may begin: the device was identified over this connection. */
 bool poll_state_can_write(enum poll_state state);
 
 /* Whether no request is to be sent to the device, not even a probe. */

@@ -6,6 +6,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#define TIMING_READS 16 /* about this many recent reads make up a group's timing */
+
 struct schedule *schedule_new(const struct read_scope *scope)
 {
     struct schedule *schedule = memory_new(1, sizeof *schedule);
@@ -60,6 +62,38 @@ void schedule_set_focus(struct schedule *schedule, size_t selected, const size_t
 bool read_list_repeats(const struct schedule *schedule, enum tier tier)
 {
     return schedule->scope->repeat && tier != TIER_DISCOVERY && tier != TIER_OTHER_ALARMS;
+}
+
+enum read_group read_list_group(const struct planned_read *read)
+{
+    switch (read->tier) {
+    case TIER_SELECTED:
+        return GROUP_SELECTED;
+    case TIER_FAULTS:
+        return GROUP_FAULTS;
+    case TIER_FIRST_VALUES:
+    case TIER_VALUES:
+        return read->visible ? GROUP_ON_SCREEN : GROUP_VALUES;
+    case TIER_CONSTANTS:
+        return GROUP_CONSTANTS;
+    default:
+        return GROUP_NOT_REPEATED;
+    }
+}
+
+double read_list_duration_us(const struct schedule *schedule, const struct planned_read *read)
+{
+    const struct group_timing *timing = &schedule->timings[read_list_group(read)];
+    return timing->estimated_us > 0 ? read->cost_us * timing->actual_us / timing->estimated_us
+                                    : read->cost_us;
+}
+
+static void note_duration(struct schedule *schedule, const struct planned_read *read,
+                          int64_t took_ms)
+{
+    struct group_timing *timing = &schedule->timings[read_list_group(read)];
+    timing->estimated_us += read->cost_us - timing->estimated_us / TIMING_READS;
+    timing->actual_us += 1000 * (double)took_ms - timing->actual_us / TIMING_READS;
 }
 
 static struct address last_address(const struct planned_read *read)
@@ -188,10 +222,12 @@ static bool has_first_reads(const struct schedule *schedule, enum tier tier)
 }
 
 void schedule_note(struct schedule *schedule, const struct next_read *next, int64_t asked_ms,
-                   bool served)
+                   int64_t ended_ms, bool served)
 {
     struct planned_read *read = &schedule->reads[next->index];
     bool was_first = read->first;
+    if (served)
+        note_duration(schedule, read, ended_ms - asked_ms);
     read->last_ms = asked_ms;
     read->first = false;
     read->failing = !served;

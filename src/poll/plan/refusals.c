@@ -4,9 +4,10 @@
 
 #include <stdlib.h>
 
-#define EXPECT_AFTER                                                                               \
-    2 /* after this many refusals, other units' reads are split to avoid the cause */
-#define PRESUME_AFTER 4 /* after this many, other units are presumed to lack the cell */
+/* After this many refusals, other units' reads are split to avoid the cause. */
+#define EXPECT_AFTER 2
+/* After this many, other units are presumed to lack the cell. */
+#define PRESUME_AFTER 4
 
 /* Something that is refused in the units of a type: a cell, or the gap after a cell. */
 struct refusal_pattern {

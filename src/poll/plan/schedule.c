@@ -11,10 +11,12 @@
  *
  * So a line with time to spare makes every read early, and a line that is too slow makes the values
  * late before the faults. To keep one group from taking the whole line, its period is lengthened as
- * far as is needed to keep it within its share. */
+ * far as is needed to keep it within its share, going by how long its reads really take. */
 #include "poll/plan/read_list.h"
 
 #include "base/number.h"
+
+#define RETRY_MS 5000 /* a read that has failed is tried again within this time */
 
 static const struct {
     double period_ms;
@@ -22,10 +24,9 @@ static const struct {
 } groups[GROUP_COUNT] = {
     [GROUP_SELECTED] = {2000, 0.2},   [GROUP_FAULTS] = {3500, 0.6},
     [GROUP_ON_SCREEN] = {10000, 0.1}, [GROUP_VALUES] = {30000, 0},
-    [GROUP_CONSTANTS] = {300000, 0},  [GROUP_NOT_REPEATED] = {5000, 0},
+    [GROUP_CONSTANTS] = {300000, 0},  [GROUP_NOT_REPEATED] = {RETRY_MS, 0},
 };
 
-#define RETRY_MS 5000        /* a read that has failed is tried again within this time */
 #define STALE_AFTER_MS 70000 /* a value has then missed two periods, with some allowance */
 
 /* A unit is read as the selected one only after the cursor has stayed on it for this long.
@@ -42,43 +43,36 @@ enum rank {
     RANK_DISCOVERY,
 };
 
-static enum read_group group_of(const struct planned_read *read)
-{
-    switch (read->tier) {
-    case TIER_SELECTED:
-        return GROUP_SELECTED;
-    case TIER_FAULTS:
-        return GROUP_FAULTS;
-    case TIER_FIRST_VALUES:
-    case TIER_VALUES:
-        return read->visible ? GROUP_ON_SCREEN : GROUP_VALUES;
-    case TIER_CONSTANTS:
-        return GROUP_CONSTANTS;
-    default:
-        return GROUP_NOT_REPEATED;
-    }
-}
-
 void schedule_add_costs(const struct schedule *schedule, struct line_costs *costs)
 {
     for (size_t i = 0; i < schedule->count; i++) {
         const struct planned_read *read = &schedule->reads[i];
-        costs->group_us[group_of(read)] += read->cost_us;
-        costs->longest_us = number_max(costs->longest_us, read->cost_us);
+        double duration_us = read->done ? 0 : read_list_duration_us(schedule, read);
+        costs->group_us[read_list_group(read)] += duration_us;
+        costs->longest_us = number_max(costs->longest_us, duration_us);
     }
 }
 
 /* The shortest period that keeps a group within its share of the line. */
 static double share_period_ms(const struct line_costs *costs, enum read_group group)
 {
-    return groups[group].share > 0 ? costs->group_us[group] / 1000 / groups[group].share : 0;
+    if (groups[group].share == 0)
+        return 0;
+    double period_ms = costs->group_us[group] / 1000 / groups[group].share;
+    /* If the line is too slow for the faults' period in any case, alarms that have never been read
+     * count towards the faults' share. Otherwise a fault that is there from the start would wait
+     * for several rounds of the others. */
+    if (group == GROUP_FAULTS && period_ms > groups[group].period_ms)
+        period_ms += costs->group_us[GROUP_NOT_REPEATED] / 1000 / groups[group].share;
+    return period_ms;
 }
 
 /* The age from which a read of faults or of the selected unit goes before the others. If it waited
  * for one more read, which may be the longest, it would end after its period. */
-static double urgent_from_ms(const struct line_costs *costs, enum read_group group, double cost_us)
+static double urgent_from_ms(const struct line_costs *costs, enum read_group group,
+                             double duration_us)
 {
-    double latest_start_ms = groups[group].period_ms - cost_us / 1000;
+    double latest_start_ms = groups[group].period_ms - duration_us / 1000;
     return number_max(latest_start_ms - costs->longest_us / 1000, share_period_ms(costs, group));
 }
 
@@ -93,7 +87,7 @@ static double group_period_ms(const struct line_costs *costs, enum read_group gr
 static double period_ms(const struct schedule *schedule, const struct line_costs *costs,
                         const struct planned_read *read)
 {
-    double period = group_period_ms(costs, group_of(read));
+    double period = group_period_ms(costs, read_list_group(read));
     if (read->failing)
         period = number_min(period, RETRY_MS);
     return number_max(period, schedule->scope->interval_ms);
@@ -133,15 +127,16 @@ static struct next_read propose(const struct schedule *schedule, const struct li
 {
     const struct planned_read *read = &schedule->reads[index];
     double period = period_ms(schedule, costs, read), age_ms = (double)(now_ms - read->last_ms);
-    enum read_group group = group_of(read);
+    double duration_us = read_list_duration_us(schedule, read);
+    enum read_group group = read_list_group(read);
     struct next_read next = {read->cells, read->count, index, RANK_OLDEST, age_ms / period};
     if (read->first) {
         next.rank = (int)rank_of_first_read(read);
         next.score = read->failing ? 0 : number_max(1, next.score);
     } else if ((group == GROUP_FAULTS || group == GROUP_SELECTED) && !read->failing &&
-               age_ms >= urgent_from_ms(costs, group, read->cost_us)) {
+               age_ms >= urgent_from_ms(costs, group, duration_us)) {
         next.rank = RANK_DEADLINE;
-        next.score = age_ms + read->cost_us / 1000 - period; /* how late it would end */
+        next.score = age_ms + duration_us / 1000 - period; /* how late it would end */
     }
     return next;
 }

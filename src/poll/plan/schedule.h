@@ -29,14 +29,14 @@ void schedule_update(struct schedule *schedule, const struct site *site,
                      const struct device *device, const struct refusals *refusals,
                      const struct link_shape *shapes);
 
-/* The reads that repeat are in these groups, each of which has a period. */
+/* Each group of reads has a period. */
 enum read_group {
     GROUP_SELECTED,
     GROUP_FAULTS,
     GROUP_ON_SCREEN,
     GROUP_VALUES,
     GROUP_CONSTANTS,
-    GROUP_NOT_REPEATED,
+    GROUP_NOT_REPEATED, /* discovery, and the first read of the other alarms */
     GROUP_COUNT,
 };
 
@@ -64,9 +64,9 @@ bool schedule_next(const struct schedule *schedule, const struct line_costs *cos
 /* Whether `a` goes before `b`. They may come from different devices of one line. */
 bool next_read_precedes(const struct next_read *a, const struct next_read *b);
 
-/* Records an attempt at a proposed read, whose request was sent at `asked_ms`. */
+/* Records an attempt at a proposed read. */
 void schedule_note(struct schedule *schedule, const struct next_read *read, int64_t asked_ms,
-                   bool served);
+                   int64_t ended_ms, bool served);
 
 struct first_read_progress {
     bool complete;    /* every wanted cell has been tried */

@@ -58,7 +58,7 @@ static void end_watch_on_all_units(struct write_queue *queue)
 
 /* A change that seems to need no write is queued too, because only a fresh read can confirm that.
  */
-static void queue_unit(struct edit *edit, size_t first, bool read_only)
+static void queue_unit(struct edit *edit, size_t first, bool refresh_only)
 {
     size_t end = edit_unit_end(edit, first);
     bool refused = false;
@@ -67,14 +67,14 @@ static void queue_unit(struct edit *edit, size_t first, bool read_only)
                    edit->changes[i].review_result == REVIEW_HELD_BACK;
     for (size_t i = first; i < end; i++)
         change_set_outcome(&edit->changes[i],
-                           read_only || !refused ? OUTCOME_WAITING : OUTCOME_SKIPPED,
+                           refresh_only || !refused ? OUTCOME_WAITING : OUTCOME_SKIPPED,
                            edit->changes[i].reason);
 }
 
 /* Hands the kept review to the lines. With the lock held. */
-static bool start_edit(struct write_queue *queue, bool read_only, struct error *error)
+static bool start_edit(struct write_queue *queue, bool refresh_only, struct error *error)
 {
-    if (!read_only && !queue->config.journal)
+    if (!refresh_only && !queue->config.journal)
         return error_set(error, SOURCE_READ_ONLY);
     if (write_queue_is_busy(queue))
         end_watch_on_all_units(queue);
@@ -85,9 +85,9 @@ static bool start_edit(struct write_queue *queue, bool read_only, struct error *
     edit_copy(edit, &queue->review.edit);
     free(queue->states);
     queue->states = memory_new(edit->count, sizeof *queue->states);
-    queue->read_only = read_only;
+    queue->refresh_only = refresh_only;
     for (size_t first = 0; first < edit->count; first = edit_unit_end(edit, first))
-        queue_unit(edit, first, read_only);
+        queue_unit(edit, first, refresh_only);
     shared_notify(queue->shared);
     return true;
 }

@@ -290,7 +290,7 @@ bool send_next_unit(struct write_job *job)
     bool reachable =
         poll_state_can_write(device_poller_state(job->poller)) && !device_lost(job_device(job));
     bool ready = reachable && choose_unit(job);
-    bool read_only = job->queue->read_only;
+    bool refresh_only = job->queue->refresh_only;
     shared_unlock(job->queue->shared);
 
     struct error error;
@@ -300,7 +300,7 @@ bool send_next_unit(struct write_job *job)
         return false;
     else if (!read_before_write(job, &error))
         give_up_device(job, error.text);
-    else if (read_only)
+    else if (refresh_only)
         settle_unit(job, OUTCOME_SKIPPED, "");
     else
         record_and_send(job);

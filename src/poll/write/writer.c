@@ -7,8 +7,8 @@
 
 #include <stdlib.h>
 
-#define TURN_MS                                                                                    \
-    1000 /* after this long a large edit lets one poll in, so that alarms are still seen */
+/* After this long a large edit lets one read of the poller in, so that alarms are still seen. */
+#define TURN_MS 1000
 
 /* Whether the journal has the change as under way, although it has ended. */
 static bool needs_end_record(const struct write_job *job, size_t index)
