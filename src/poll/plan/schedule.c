@@ -4,10 +4,10 @@
  * next read is the first of these that there is:
  *
  *   1. a first read of which units there are, and then a first read of faults;
- *   2. a read of faults or of the selected unit that would miss its period if it waited for one
- * more read, earliest deadline first;
+ *   2. a read of the selected unit, and then of faults, that would miss its period if it waited
+ *      for one more read;
  *   3. a first read of the other alarms, and then of the units on screen;
- *   4. the read that is oldest for its period, where a first read counts as just due.
+ *   4. the read that is oldest for its period, where a first read counts as one period older.
  *
  * So a line with time to spare makes every read early, and a line that is too slow makes the values
  * late before the faults. To keep one group from taking the whole line, its period is lengthened as
@@ -22,9 +22,9 @@ static const struct {
     double period_ms;
     double share; /* of the line's time, at most; 0 for no limit */
 } groups[GROUP_COUNT] = {
-    [GROUP_SELECTED] = {2000, 0.2},   [GROUP_FAULTS] = {3500, 0.6},
-    [GROUP_ON_SCREEN] = {10000, 0.1}, [GROUP_VALUES] = {30000, 0},
-    [GROUP_CONSTANTS] = {300000, 0},  [GROUP_NOT_REPEATED] = {RETRY_MS, 0},
+    [GROUP_SELECTED] = {2000, 0.2},    [GROUP_FAULTS] = {3500, 0.6},
+    [GROUP_ON_SCREEN] = {10000, 0.05}, [GROUP_VALUES] = {30000, 0},
+    [GROUP_CONSTANTS] = {300000, 0},   [GROUP_NOT_REPEATED] = {RETRY_MS, 0},
 };
 
 #define STALE_AFTER_MS 70000 /* a value has then missed two periods, with some allowance */
@@ -38,7 +38,8 @@ enum rank {
     RANK_OLDEST,
     RANK_FIRST_ON_SCREEN,
     RANK_FIRST_OTHER_ALARMS,
-    RANK_DEADLINE,
+    RANK_FAULTS_DUE,
+    RANK_SELECTED_DUE,
     RANK_FIRST_FAULTS,
     RANK_DISCOVERY,
 };
@@ -76,12 +77,30 @@ static double urgent_from_ms(const struct line_costs *costs, enum read_group gro
     return number_max(latest_start_ms - costs->longest_us / 1000, share_period_ms(costs, group));
 }
 
+/* The share of the line's time that the selected unit and the faults leave for the other values. */
+static double free_share(const struct line_costs *costs)
+{
+    double share = 1;
+    for (enum read_group group = GROUP_SELECTED; group <= GROUP_FAULTS; group++) {
+        if (costs->group_us[group] > 0)
+            share -=
+                costs->group_us[group] / 1000 / urgent_from_ms(costs, group, costs->longest_us);
+    }
+    return share;
+}
+
 static double group_period_ms(const struct line_costs *costs, enum read_group group)
 {
-    double period_ms = number_max(groups[group].period_ms, share_period_ms(costs, group));
-    /* Being on screen never makes a value older. */
-    return group == GROUP_ON_SCREEN ? number_min(period_ms, groups[GROUP_VALUES].period_ms)
-                                    : period_ms;
+    double period_ms = share_period_ms(costs, group), values_ms = groups[GROUP_VALUES].period_ms;
+    /* What is on screen may also use the time that nothing else needs, and is never read less often
+     * than the other values. */
+    if (group == GROUP_ON_SCREEN) {
+        double spare = free_share(costs) - costs->group_us[GROUP_VALUES] / 1000 / values_ms;
+        if (spare > 0)
+            period_ms = number_min(period_ms, costs->group_us[group] / 1000 / spare);
+        period_ms = number_min(period_ms, values_ms);
+    }
+    return number_max(period_ms, groups[group].period_ms);
 }
 
 static double period_ms(const struct schedule *schedule, const struct line_costs *costs,
@@ -121,7 +140,8 @@ static enum rank rank_of_first_read(const struct planned_read *read)
     }
 }
 
-/* Within a rank, the read with the highest score goes first. */
+/* Within a rank, the read with the highest score goes first: the one that is oldest for its period.
+ */
 static struct next_read propose(const struct schedule *schedule, const struct line_costs *costs,
                                 size_t index, int64_t now_ms)
 {
@@ -132,11 +152,10 @@ static struct next_read propose(const struct schedule *schedule, const struct li
     struct next_read next = {read->cells, read->count, index, RANK_OLDEST, age_ms / period};
     if (read->first) {
         next.rank = (int)rank_of_first_read(read);
-        next.score = read->failing ? 0 : number_max(1, next.score);
+        next.score = read->failing ? 0 : next.score + 1;
     } else if ((group == GROUP_FAULTS || group == GROUP_SELECTED) && !read->failing &&
                age_ms >= urgent_from_ms(costs, group, duration_us)) {
-        next.rank = RANK_DEADLINE;
-        next.score = age_ms + duration_us / 1000 - period; /* how late it would end */
+        next.rank = group == GROUP_SELECTED ? RANK_SELECTED_DUE : RANK_FAULTS_DUE;
     }
     return next;
 }
@@ -172,13 +191,7 @@ int64_t schedule_stale_after_ms(const struct schedule *schedule, const struct li
 {
     if (!schedule->scope->repeat)
         return 0;
-    double free_share = 1;
-    for (enum read_group group = GROUP_SELECTED; group <= GROUP_FAULTS; group++) {
-        if (costs->group_us[group] > 0)
-            free_share -=
-                costs->group_us[group] / 1000 / urgent_from_ms(costs, group, costs->longest_us);
-    }
     double values_ms = (costs->group_us[GROUP_ON_SCREEN] + costs->group_us[GROUP_VALUES]) / 1000;
-    double round_ms = number_max(values_ms / free_share, schedule->scope->interval_ms);
+    double round_ms = number_max(values_ms / free_share(costs), schedule->scope->interval_ms);
     return (int64_t)(STALE_AFTER_MS * number_max(1, round_ms / groups[GROUP_VALUES].period_ms));
 }
