@@ -63,7 +63,7 @@ static void put_point(const struct report *report, const struct device *device,
     fputc(',', out);
     if (value->has_raw)
         fprintf(out, "%.10g", report_raw(point, value));
-    point_format_address(unit->type, point, unit->slot, unit->outer, source, sizeof source);
+    point_format_address(unit->type, point, unit->slot, unit->parent_slot, source, sizeof source);
     put_text(out, source);
     fputc('\n', out);
 }

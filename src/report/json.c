@@ -46,7 +46,7 @@ static json_t *point_json(const struct unit *unit, const struct point *point,
                           const struct value *value)
 {
     char source[48];
-    point_format_address(unit->type, point, unit->slot, unit->outer, source, sizeof source);
+    point_format_address(unit->type, point, unit->slot, unit->parent_slot, source, sizeof source);
     double raw = report_raw(point, value);
     return json_pack("{so ss* so ss ss ss*}", "value", value_json(point, value), "unit",
                      point->unit[0] ? point->unit : NULL, "raw",

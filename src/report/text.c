@@ -69,7 +69,7 @@ static void put_point(const struct report *report, const char *id, const struct 
     codec_format(point, value, FORMAT_UNIT, text, sizeof text);
     if (value->quality == QUALITY_STALE || (value->quality == QUALITY_INVALID && value->why))
         text_append(text, sizeof text, " (%s)", quality_name(value->quality));
-    point_format_address(unit->type, point, unit->slot, unit->outer, source, sizeof source);
+    point_format_address(unit->type, point, unit->slot, unit->parent_slot, source, sizeof source);
     if (value->has_raw)
         text_append(source, sizeof source, "=%.10g", report_raw(point, value));
     put_padded(report->out, id, 8);

@@ -14,7 +14,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define MOST_DEVICES 256
+#define MAX_DEVICES 256
 
 /* A dump's clock stands still, so its values never age. Any whole tick above zero would do. */
 #define DUMP_CLOCK_MS CELL_TICK_MS
@@ -95,7 +95,7 @@ static bool is_from_same_address(const struct unit *unit, const struct point *po
                                  const json_t *entry)
 {
     char source[48];
-    point_format_address(unit->type, point, unit->slot, unit->outer, source, sizeof source);
+    point_format_address(unit->type, point, unit->slot, unit->parent_slot, source, sizeof source);
     return strcmp(source, text_of(entry, "source")) == 0;
 }
 
@@ -270,7 +270,7 @@ static bool read_site(struct store *store, const json_t *root, const struct dump
     if (format > REPORT_FORMAT)
         return error_set(error, "format %d is newer than this vrftop reads; upgrade vrftop",
                          format);
-    if (format < 1 || !count || count > MOST_DEVICES)
+    if (format < 1 || !count || count > MAX_DEVICES)
         return error_set(error,
                          "this is not a saved dump; make one with `vrftop dump --format json`");
     if (!clock_parse_utc(text_of(root, "time"), &time))

@@ -81,7 +81,7 @@ static void search_device(const struct condition_context *context, const struct 
     const struct relation *relation = search->relation;
     const struct unit *unit = search->unit;
     const struct unit *units =
-        &device->units[device_unit_index(device, unit->type, 0, unit->outer)];
+        &device->units[device_unit_index(device, unit->type, 0, unit->parent_slot)];
     for (const struct unit *other = units; other < units + type_slots(unit->type); other++) {
         if (!other->present && !search->found)
             depend_on_skipped(context, other, relation);

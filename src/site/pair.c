@@ -6,10 +6,10 @@ const struct unit *pair_find_copy(const struct device *device, const struct unit
 {
     const struct kind *kind = device->map ? map_kind(device->map, like->kind->id) : NULL;
     if (!kind || !kind->type->shared || like->slot >= type_slots(kind->type) ||
-        like->outer >= type_parent_slots(kind->type))
+        like->parent_slot >= type_parent_slots(kind->type))
         return NULL;
     const struct unit *unit =
-        &device->units[device_unit_index(device, kind->type, like->slot, like->outer)];
+        &device->units[device_unit_index(device, kind->type, like->slot, like->parent_slot)];
     return unit->present ? unit : NULL;
 }
 

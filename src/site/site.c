@@ -22,9 +22,9 @@ bool site_first_read_done(const struct site *site, double *progress)
 }
 
 size_t device_unit_index(const struct device *device, const struct unit_type *type, int slot,
-                         int outer)
+                         int parent_slot)
 {
-    size_t index = (size_t)outer * (size_t)type_slots(type) + (size_t)slot;
+    size_t index = (size_t)parent_slot * (size_t)type_slots(type) + (size_t)slot;
     for (const struct unit_type *before = device->map->types; before < type; before++)
         index += (size_t)type_slots(before) * (size_t)type_parent_slots(before);
     return index;

@@ -30,7 +30,7 @@ enum cell_state {
 #define CELL_TICK_MASK ((1U << CELL_TICK_BITS) - 1)
 #define CELL_TICK_OF(ms) ((uint32_t)((ms) / CELL_TICK_MS) & CELL_TICK_MASK)
 
-#define CELL_MOST_FAILURES 3
+#define CELL_MAX_FAILURES 3
 
 /* The last reading of one address. It is packed into 8 bytes because a large site has tens of
  * thousands. To get a point's value and quality, use unit_value() in reading.h. */
@@ -48,7 +48,7 @@ struct unit {
     const struct unit_type *type;
     size_t parent; /* an index in the device's units, or SITE_NO_UNIT */
     int slot;
-    int outer; /* the parent's slot, or 0 */
+    int parent_slot; /* the parent's slot, or 0 */
     enum truth presence;
     bool present; /* if false, the fields below have no meaning */
 
@@ -201,7 +201,7 @@ bool site_first_read_done(const struct site *site, double *progress);
 
 /* The index of a slot in the device's units. */
 size_t device_unit_index(const struct device *device, const struct unit_type *type, int slot,
-                         int outer);
+                         int parent_slot);
 
 /* Whether the device has been tried, and cannot be read now. */
 bool device_lost(const struct device *device);

@@ -6,21 +6,21 @@
  * choose one of these scales. Temperatures keep their tenths up to 819, and large numbers keep at
  * least three digits. */
 static const double scales[] = {0.1, 1, 10, 1000};
-#define MOST_DIGITS 8191
+#define MAX_DIGITS 8191
 
 static uint16_t encode_sample(double number)
 {
     for (unsigned scale = 0; scale < COUNT_OF(scales); scale++) {
         double digits = number_round(number / scales[scale]);
-        if (fabs(digits) <= MOST_DIGITS)
-            return (uint16_t)((unsigned)(digits + MOST_DIGITS + 1) << 2 | scale);
+        if (fabs(digits) <= MAX_DIGITS)
+            return (uint16_t)((unsigned)(digits + MAX_DIGITS + 1) << 2 | scale);
     }
     return 0;
 }
 
 static double decode_sample(uint16_t sample)
 {
-    return ((sample >> 2) - MOST_DIGITS - 1) * scales[sample & 3];
+    return ((sample >> 2) - MAX_DIGITS - 1) * scales[sample & 3];
 }
 
 size_t trend_size(size_t series_count)

@@ -18,9 +18,10 @@ static void fill_unit(struct store *store, const struct device *device, const st
             continue;
         *seed = *seed * 1664525 + 1013904223;
         uint32_t raw = *seed >> (*seed & 256 ? 31 : 24);
-        store_put_cells(store, device,
-                        &(struct cell_run){place_address(cell->place, unit->slot, unit->outer), 1,
-                                           CELL_READ, &raw, 1});
+        store_put_cells(
+            store, device,
+            &(struct cell_run){place_address(cell->place, unit->slot, unit->parent_slot), 1,
+                               CELL_READ, &raw, 1});
     }
 }
 

@@ -72,7 +72,8 @@ static void assert_same_alarm(const struct alarm *a, const struct alarm *b)
 
 static void assert_same_unit(const struct unit *a, const struct unit *b)
 {
-    SAME(type), SAME(parent), SAME(slot), SAME(outer), SAME(presence), SAME(present), SAME(number);
+    SAME(type), SAME(parent), SAME(slot), SAME(parent_slot), SAME(presence), SAME(present),
+        SAME(number);
     SAME_TEXT(id), SAME_TEXT(name), SAME(kind), SAME(kind_known), SAME(kind_stated);
     SAME(heat_recovery), SAME(duplicate), SAME(severity), SAME(alarm_awaits_kind);
     SAME(arrival_pending), SAME(presence_lost), SAME(read_twice), SAME(presence_reread);

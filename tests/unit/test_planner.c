@@ -42,7 +42,7 @@ static double cost_of(const struct cell_list *cells, size_t first, size_t end,
 {
     const struct wanted_cell *run = &cells->items[first];
     size_t size = shape->scattered ? end - first : block_span(run, end - first);
-    bool allowed = !run->joined && size <= shape->most;
+    bool allowed = !run->joined && size <= shape->max_cells;
     for (size_t i = 1; i < end - first; i++)
         allowed &=
             !run[i].split && (shape->scattered || run[i].address.space == run->address.space);

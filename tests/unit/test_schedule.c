@@ -129,9 +129,10 @@ static int set_up(void **state)
     f->store = lone_device(f->map, 1000000);
     f->site = store_site(f->store);
     f->device = f->site->devices;
-    f->shapes[SPACE_COIL] = (struct link_shape){.most = 2000, .request_us = 37200, .cell_us = 130};
+    f->shapes[SPACE_COIL] =
+        (struct link_shape){.max_cells = 2000, .request_us = 37200, .cell_us = 130};
     f->shapes[SPACE_HOLDING] =
-        (struct link_shape){.most = 125, .request_us = 37200, .cell_us = 2083};
+        (struct link_shape){.max_cells = 125, .request_us = 37200, .cell_us = 2083};
     f->refusals = refusals_new();
     f->schedule = schedule_new(&scope);
     schedule_start(f->schedule, f->site->now_ms);

@@ -76,7 +76,7 @@ static void write_raw(const struct details_page *details, struct screen_span *sp
     const struct unit *unit = details->located.unit;
     struct value value = located_unit_value(details->located, point);
     char source[48];
-    point_format_address(unit->type, point, unit->slot, unit->outer, source, sizeof source);
+    point_format_address(unit->type, point, unit->slot, unit->parent_slot, source, sizeof source);
     span_print_column(span, ROLE_DIM, source, SOURCE_WIDTH);
     char raw[32] = "";
     if (point->readable && value.has_raw)

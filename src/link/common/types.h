@@ -49,7 +49,7 @@ struct link_shape {
     /* If true, a read may name any addresses of any spaces. If false, it names consecutive
      * addresses of one space. */
     bool scattered;
-    uint32_t most; /* the maximum number of cells; may change once the device has replied */
+    uint32_t max_cells; /* the maximum number of cells; may change once the device has replied */
     double request_us;
     double cell_us;
 };

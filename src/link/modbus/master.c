@@ -61,7 +61,8 @@ static struct link_shape read_shape(const void *state, enum space space)
     bool tcp = master->options->target.transport == LINK_TCP;
     double byte_us = tcp ? TCP_BYTE_US : line_character_us(master->line);
     struct link_shape shape = {
-        .most = (bits ? MODBUS_MAX_READ_BITS : MODBUS_MAX_READ_REGISTERS) - padding_cells(space),
+        .max_cells =
+            (bits ? MODBUS_MAX_READ_BITS : MODBUS_MAX_READ_REGISTERS) - padding_cells(space),
         .request_us = READ_OVERHEAD_BYTES * byte_us + line_silence_us(master->line) +
                       (tcp ? TCP_REQUEST_US : TURNAROUND_US),
         .cell_us = bits ? byte_us / 8 : byte_us * 2,

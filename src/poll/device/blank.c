@@ -1,7 +1,7 @@
 #include "poll/device/blank.h"
 
 #define CONTROL_BITS 64 /* the size of a run of control cells */
-#define LEAST_ZEROS 8   /* fewer clear bits could all be set by chance later */
+#define MIN_ZEROS 8     /* fewer clear bits could all be set by chance later */
 
 /* No true reply has 512 set flags in a row, or eight words of FFFF in a row. Three such words are
  * implausible from a device that has not yet given any other word. */
@@ -41,7 +41,7 @@ void blank_note_reply(struct control_cells *controls, const struct link_cell *ce
         struct control_run part = {.first = cells[first].address};
         for (size_t i = first; i < count && part.count < width; i++, part.count++)
             part.zeros += zeros_in(cells[i].address, cells[i].raw);
-        if (part.zeros >= LEAST_ZEROS && part.zeros >= best->zeros)
+        if (part.zeros >= MIN_ZEROS && part.zeros >= best->zeros)
             *best = part;
     }
 }

@@ -119,9 +119,9 @@ static size_t run_length(const struct device_poller *poller, const struct addres
 {
     struct link_shape shape = link_shape(poller->line->link, addresses->space);
     size_t length = 1;
-    for (; length < count && length < shape.most; length++) {
+    for (; length < count && length < shape.max_cells; length++) {
         uint32_t gap = addresses[length].index - addresses[length - 1].index - 1;
-        if (!shape.scattered && (addresses[length].index - addresses->index >= shape.most ||
+        if (!shape.scattered && (addresses[length].index - addresses->index >= shape.max_cells ||
                                  gap * shape.cell_us > shape.request_us))
             break;
     }

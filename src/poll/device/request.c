@@ -30,7 +30,8 @@ void request_shapes(const struct device_poller *poller, struct link_shape *shape
 {
     for (enum space space = 0; space < SPACE_COUNT; space++) {
         shapes[space] = link_shape(poller->line->link, space);
-        shapes[space].most = refusals_longest_read(poller->refusals, space, shapes[space].most);
+        shapes[space].max_cells =
+            refusals_longest_read(poller->refusals, space, shapes[space].max_cells);
     }
 }
 

@@ -86,7 +86,7 @@ static void search_all(struct plan_search *search, size_t count)
         }
         /* Joined cells stay together even if that makes a read too long. */
         while (tail - head > 1 &&
-               position(search, i) - position(search, queue[head]) >= shape->most)
+               position(search, i) - position(search, queue[head]) >= shape->max_cells)
             head++;
         double cost = start_cost(search, queue[head], shape) + shape->request_us +
                       (position(search, i) + 1) * shape->cell_us;

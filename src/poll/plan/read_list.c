@@ -197,13 +197,13 @@ void schedule_update(struct schedule *schedule, const struct site *site,
                      const struct device *device, const struct refusals *refusals,
                      const struct link_shape *shapes)
 {
-    bool replan = schedule->outdated || shapes[0].most != schedule->planned_limit;
+    bool replan = schedule->outdated || shapes[0].max_cells != schedule->planned_limit;
     if (replan)
         plan_reads(schedule, site, device, refusals, shapes);
     if (replan || schedule->visible_changed)
         mark_visible(schedule, device);
     schedule->outdated = schedule->visible_changed = false;
-    schedule->planned_limit = shapes[0].most;
+    schedule->planned_limit = shapes[0].max_cells;
 }
 
 static bool contains(const struct planned_read *outer, const struct planned_read *inner)

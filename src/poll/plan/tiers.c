@@ -25,7 +25,8 @@ struct tier_collector {
 struct wanted_cell wanted_cell_of(const struct device *device, const struct unit *unit, size_t cell)
 {
     const struct cell_place *place = &unit->type->cells[cell];
-    return (struct wanted_cell){.address = place_address(place->place, unit->slot, unit->outer),
+    return (struct wanted_cell){.address =
+                                    place_address(place->place, unit->slot, unit->parent_slot),
                                 .unit = (uint32_t)(unit - device->units),
                                 .cell = cell & 0x3FFFFFFF,
                                 .joined = place->joined};
@@ -82,7 +83,7 @@ static void want_presence(struct tier_collector *collector, const struct unit *u
         discovery_presence_cells(collector->site, collector->device, unit, want_cell, collector);
     }
     collector->unit = unit;
-    if (!unit->slot && !unit->outer) {
+    if (!unit->slot && !unit->parent_slot) {
         collector->tier = scope->repeat ? TIER_FAULTS : TIER_DISCOVERY;
         expr_visit(unit->type->overflow, want_reference, collector);
     }
@@ -191,7 +192,7 @@ static void list_cells(const struct tier_collector *collector, struct cell_list 
             enum tier tier = collector->tiers[collector->offsets[u] + i];
             const struct cell *cell = &unit->cells[i];
             bool done = cell->state == CELL_READ || cell->state == CELL_MISSING ||
-                        (cell->state == CELL_UNREAD && cell->failures == CELL_MOST_FAILURES);
+                        (cell->state == CELL_UNREAD && cell->failures == CELL_MAX_FAILURES);
             if (tier == NOT_WANTED || (!repeat && done))
                 continue;
             /* Cells that are read for the first time share a tier, so that they share requests. */
@@ -221,7 +222,7 @@ void tiers_collect(const struct tier_options *options, const struct site *site,
     bool matters = false, may_pair = pair_is_possible(site, device);
     for (size_t u = 0; u < device->unit_count; u++) {
         const struct unit *unit = &device->units[u];
-        if (!unit->slot && !unit->outer)
+        if (!unit->slot && !unit->parent_slot)
             matters = type_affects_health(unit->type) || names_expect_type(site->names, unit->type);
         want_presence(&collector, unit, matters);
         if (unit->present && is_in_scope(&collector, unit, false))

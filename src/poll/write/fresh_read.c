@@ -6,7 +6,7 @@
 
 #include <stdlib.h>
 
-#define MOST_ROUNDS 64 /* more than three are needed only while refusals are being learned */
+#define MAX_ROUNDS 64 /* more than three are needed only while refusals are being learned */
 
 struct device_cells {
     struct device_poller *poller;
@@ -105,7 +105,7 @@ static bool make_reads(const struct write_job *job, const struct needed_reads *r
 static bool read_rounds(struct write_job *job, job_decision *decide, struct line_cells *line,
                         struct error *error)
 {
-    for (int round = 0; round < MOST_ROUNDS; round++) {
+    for (int round = 0; round < MAX_ROUNDS; round++) {
         if (!poll_state_can_read(device_poller_state(job->poller)))
             return error_set(error, "the device has to be identified again");
         struct needed_reads reads = decide_and_plan(job, decide, line);

@@ -87,7 +87,7 @@ static void encode(const struct write_job *job, size_t index)
     const struct change *change = &job->edit.changes[index];
     const struct unit *unit = &job_device(job)->units[change->unit];
     struct write_state *state = &job->queue->states[index];
-    state->address = place_address(change->point->write_place, unit->slot, unit->outer);
+    state->address = place_address(change->point->write_place, unit->slot, unit->parent_slot);
     state->can_be_seen =
         change_is_release(change) || change_can_be_confirmed(&job->edit, change, site);
     if (change_is_release(change))

@@ -66,7 +66,7 @@ static void note_failure(struct cell *cell)
 {
     if (cell->state == CELL_READ)
         cell->failures = 1;
-    else if (cell->state == CELL_UNREAD && cell->failures < CELL_MOST_FAILURES)
+    else if (cell->state == CELL_UNREAD && cell->failures < CELL_MAX_FAILURES)
         cell->failures++;
 }
 
@@ -99,7 +99,7 @@ static void store_in_slots(struct site *site, const struct device *device, struc
 {
     const struct cell_place *place = &units->type->cells[index];
     uint32_t first = run->first.index, stride = place->place.stride;
-    uint32_t base = place_address(place->place, 0, units->outer).index;
+    uint32_t base = place_address(place->place, 0, units->parent_slot).index;
     uint32_t slot = base < first && stride ? (first - base + stride - 1) / stride : 0;
     for (; slot < (uint32_t)type_slots(units->type); slot++) {
         uint32_t address = base + slot * stride;
@@ -118,8 +118,8 @@ void cells_put(struct site *site, struct device *device, const struct cell_run *
         for (size_t index = 0; index < type->cell_count; index++) {
             if (type->cells[index].place.base.space != run->first.space)
                 continue;
-            for (int outer = 0; outer < type_parent_slots(type); outer++)
-                store_in_slots(site, device, units + (size_t)outer * (size_t)type_slots(type),
+            for (int parent_slot = 0; parent_slot < type_parent_slots(type); parent_slot++)
+                store_in_slots(site, device, units + (size_t)parent_slot * (size_t)type_slots(type),
                                index, run);
         }
     }

@@ -35,7 +35,7 @@ static struct unit *add_in_slot(const struct site *site, struct device *device,
         /* The id of a nested unit includes its parent's number, even if the record lacks the
          * parent. */
         if (unit->type->parent && !units[unit->parent].present)
-            units[unit->parent].number = unit->type->parent->first + unit->outer;
+            units[unit->parent].number = unit->type->parent->first + unit->parent_slot;
         if (!unit->present && unit_id_matches(id, device, &trial)) {
             units_add(site, device, unit, trial.number);
             return unit;

@@ -20,9 +20,10 @@ void units_create_slots(struct device *device, const struct map *map)
             unit->type = type;
             unit->kind = type->kinds;
             unit->slot = n % type_slots(type);
-            unit->outer = n / type_slots(type);
-            unit->parent = type->parent ? device_unit_index(device, type->parent, unit->outer, 0)
-                                        : SITE_NO_UNIT;
+            unit->parent_slot = n / type_slots(type);
+            unit->parent = type->parent
+                               ? device_unit_index(device, type->parent, unit->parent_slot, 0)
+                               : SITE_NO_UNIT;
             unit->cell_count = type->cell_count;
             unit->cells = memory_new(type->cell_count, sizeof *unit->cells);
         }
