@@ -18,8 +18,8 @@
 #define TICK_MS 1000       /* values go stale and the lock expires even without new data */
 #define KEYS_PER_REDRAW 64
 
-/* Limits how often the loop takes snapshots and redraws, so that a fast link does not keep it busy.
- */
+/* Limits how often the loop takes snapshots and redraws, so that a fast link does not keep it
+ * busy. */
 struct redraw_timing {
     int64_t snapshot_ms;
     int64_t next_redraw_ms;

@@ -1,5 +1,5 @@
-/* The message above the footer. It stays until the next key, or for some seconds. Main thread only.
- */
+/* The message above the footer. It stays until the next key, or for some seconds. Main thread
+ * only. */
 #ifndef UI_MESSAGE_H
 #define UI_MESSAGE_H
 
@@ -16,8 +16,8 @@ void message_show(struct console_message *message, enum role role, const char *f
     PRINTF_LIKE(3, 4);
 void message_hide(struct console_message *message);
 
-/* Draws over the last lines of `body`, so that nothing moves when a message appears or disappears.
- */
+/* Draws over the last lines of `body`, so that nothing moves when a message appears or
+ * disappears. */
 void message_draw(const struct console_message *message, const struct canvas *canvas,
                   struct rect body);
 

@@ -60,8 +60,8 @@ struct address {
 
 const struct space_info *space_info(enum space space);
 
-/* Parses "holding:266", "input:0x1723" or "input:0x1723.8"; *bit is -1 without the suffix.
- * The index is not checked against the space's last address. */
+/* Parses "holding:266", "input:0x1723" or "input:0x1723.8"; *bit is -1 without the suffix. The
+ * index is not checked against the space's last address. */
 bool address_parse(const char *text, struct address *out, int *bit);
 void address_format(struct address address, char *out, size_t size);
 int address_compare(struct address a, struct address b);

@@ -1,6 +1,6 @@
 /* Writes and reads the binary formats of our own. An integer takes one byte for each seven bits,
- * lowest first, so the bytes are the same on every machine. One thread uses a writer or a reader.
- */
+ * lowest first, so the bytes are the same on every machine. One thread uses a writer or a
+ * reader. */
 #ifndef BASE_BYTES_H
 #define BASE_BYTES_H
 

@@ -71,8 +71,8 @@ static bool close_poller(struct source *source)
     bool ended = poller->board.running == 0;
     shared_unlock(poller->shared);
 
-    /* If a thread is stuck, the journal keeps "unknown" for any unfinished change, which is true.
-     */
+    /* If a thread is stuck, the journal keeps "unknown" for any unfinished change, which is
+     * true. */
     if (ended) {
         writer_abandon(poller->queue);
         poller_free(poller);

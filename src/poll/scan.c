@@ -224,8 +224,8 @@ static void retry_slow_devices(struct scan *scan)
     scan->next = from;
 }
 
-/* Call it before the link is closed, or the next link would take a late reply for another master's.
- */
+/* Call it before the link is closed, or the next link would take a late reply for another
+ * master's. */
 static void await_slow_devices(struct scan *scan)
 {
     int64_t left_ms = scan->late_ms - clock_ms();

@@ -243,8 +243,8 @@ static size_t count_listed_alarms(const json_t *entry)
 }
 
 /* Whether units or alarms that the dump's verdict counts have been removed from the file, as by jq.
- * Fewer alarms after decoding prove nothing by themselves, because a map may have been corrected.
- */
+ * Fewer alarms after decoding prove nothing by themselves, because a map may have been
+ * corrected. */
 static bool was_filtered(const struct site *site, const json_t *root)
 {
     const json_t *saved = json_object_get(root, "verdict"),

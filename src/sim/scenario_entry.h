@@ -35,8 +35,8 @@ bool scenario_entry_point(const struct scenario_entry *entry, const struct sim_s
                           const struct conf *setting, enum direction direction,
                           const struct point **out);
 
-/* Like scenario_entry_point(), and also parses the value. If out->point is NULL, skip the setting.
- */
+/* Like scenario_entry_point(), and also parses the value. If out->point is NULL, skip the
+ * setting. */
 bool scenario_entry_assignment(const struct scenario_entry *entry, const struct sim_slot *slot,
                                const struct conf *setting, enum direction direction,
                                struct assignment *out);

@@ -142,8 +142,8 @@ const struct unit *condition_related_unit(const struct condition_context *contex
     return find_related(context, unit, relation, &quality);
 }
 
-/* A gateway's own alarm, such as its fire input, applies to the units of both gateways of a pair.
- */
+/* A gateway's own alarm, such as its fire input, applies to the units of both gateways of a
+ * pair. */
 static void add_second_alarm(const struct condition_context *context, const struct unit *unit,
                              const struct point *point, struct value *value)
 {

@@ -28,8 +28,8 @@ static const struct unit_type *type_of(const struct device *device, const struct
     return NULL;
 }
 
-/* 2 if the unit's number is in the device's range, 1 if the device has units of that type, else 0.
- */
+/* 2 if the unit's number is in the device's range, 1 if the device has units of that type, else
+ * 0. */
 static int likelihood(const struct device *device, const struct unit_id *id)
 {
     const struct unit_type *type = type_of(device, id);

@@ -48,8 +48,8 @@ static enum quality alarm_quality(const struct site *site, const struct device *
         has_faults |= point->severity == SEVERITY_FAULT;
         serves_faults |= point->severity == SEVERITY_FAULT && quality != QUALITY_UNSUPPORTED;
     }
-    /* Even if each fault is optional, a unit that supports none of them cannot be called healthy.
-     */
+    /* Even if each fault is optional, a unit that supports none of them cannot be called
+     * healthy. */
     if (type->counted && has_faults && !serves_faults)
         return QUALITY_UNREAD;
     return stale ? QUALITY_STALE : QUALITY_GOOD;

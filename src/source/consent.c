@@ -12,8 +12,8 @@ unsigned consent_review(struct kept_review *kept, struct edit *edit, const struc
     return ++kept->number;
 }
 
-/* Other spellings count, such as "IDU 7". A bare number does not: it is too easily typed by habit.
- */
+/* Other spellings count, such as "IDU 7". A bare number does not: it is too easily typed by
+ * habit. */
 static bool id_names_unit(const char *typed, const struct change *change, const struct site *site)
 {
     struct unit_id parsed;

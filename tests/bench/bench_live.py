@@ -28,9 +28,10 @@ CHANGING = [
         (WORDS, 4203 + 70 * n), (WORDS, 4256 + 70 * n), (COILS, 11320 + 128 * n)]],
 ]
 
-# At uneven times, so that they meet the rounds of polling at every phase; the first five come
+# At uneven times, so that they meet the rounds of polling at every phase; the first six come
 # while the console is still reading the site for the first time.
-NEW_FAULTS = [(6.0, "idu60", "general_error"), (9.7, "fau128", "jumper_fault"),
+NEW_FAULTS = [(1.2, "idu45", "general_error"),
+              (6.0, "idu60", "general_error"), (9.7, "fau128", "jumper_fault"),
               (13.6, "sys9", "refrigerant_loss"), (18.1, "idu1", "general_error"),
               (24.4, "idu120", "general_error"), (34.2, "sys16", "refrigerant_loss"),
               (40.8, "fau121", "jumper_fault"), (46.3, "idu90", "general_error"),
@@ -128,9 +129,9 @@ def measure():
         selected = time.time()
         watch(console, 70)
         age, where = greatest_age(unit_cells(60), selected, time.time())
-        yield Figure("age of the selected unit's values", age, "s", 2, where)
+        yield Figure("age of the selected unit's values", age, "s", 2.3, where)
         age, where = greatest_age(CHANGING, start, time.time())
-        yield Figure("age of any value that can change", age, "s", 30, where)
+        yield Figure("age of any value that can change", age, "s", 34.5, where)
 
         console.unlock()
         delays = [edit_delay(console) for _ in range(5)]

@@ -25,8 +25,8 @@ static void fill_unit(struct store *store, const struct device *device, const st
     }
 }
 
-/* A unit takes cells only once it is present, and a nested unit is present only after its parent.
- */
+/* A unit takes cells only once it is present, and a nested unit is present only after its
+ * parent. */
 static void fill_cells(struct store *store, const struct device *device, uint32_t seed)
 {
     do {

@@ -1,5 +1,5 @@
-/* The store: ages, conditions, alarms, events and trends. The tests advance the clock themselves.
- */
+/* The store: ages, conditions, alarms, events and trends. The tests advance the clock
+ * themselves. */
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stddef.h>

@@ -148,8 +148,8 @@ bool input_is_deliberate(const struct input *input)
 
 void input_discard(struct input *input)
 {
-    /* The keys are read and not flushed, so that the start and end marks of a paste are still seen.
-     */
+    /* The keys are read and not flushed, so that the start and end marks of a paste are still
+     * seen. */
     struct key_event key;
     while (input_read(input, &key))
         continue;

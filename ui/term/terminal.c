@@ -23,8 +23,8 @@
 static const int handled_signals[] = {SIGHUP,  SIGINT,  SIGQUIT, SIGTERM, SIGWINCH, SIGTSTP,
                                       SIGCONT, SIGABRT, SIGBUS,  SIGFPE,  SIGILL,   SIGSEGV};
 
-/* This is global because the signal handlers need it. It does not change while they are installed.
- */
+/* This is global because the signal handlers need it. It does not change while they are
+ * installed. */
 static struct {
     SCREEN *screen;
     bool ansi;
@@ -36,8 +36,8 @@ static struct {
 
 static void send_now(int fd, const char *bytes, size_t size)
 {
-    /* Errors are ignored: nothing can be done if the terminal has gone or the signal pipe is full.
-     */
+    /* Errors are ignored: nothing can be done if the terminal has gone or the signal pipe is
+     * full. */
     ssize_t sent = write(fd, bytes, size);
     (void)sent;
 }

@@ -32,8 +32,8 @@ enum role {
     ROLE_COUNT,
 };
 
-/* A colour's number on a terminal with 8 colours and with 256. -1 is the terminal's default colour.
- */
+/* A colour's number on a terminal with 8 colours and with 256. -1 is the terminal's default
+ * colour. */
 struct theme_colour {
     int of_8, of_256;
 };
@@ -48,8 +48,8 @@ struct theme {
     struct role_style styles[ROLE_COUNT];
 };
 
-/* Loads a theme by name or path. This needs no terminal, and leaves *theme unchanged if it fails.
- */
+/* Loads a theme by name or path. This needs no terminal, and leaves *theme unchanged if it
+ * fails. */
 bool theme_load(struct theme *theme, const char *name, struct error *error);
 
 /* Loads the next theme in the list of themes. A theme that does not load is reported as an error,

@@ -8,8 +8,8 @@
 #define CHANGES_INDENT 4
 
 /* Writes "TITLE: idu3, idu9" for the units that have a matching change, so that the user need not
- * search a long list for them. Writes nothing if no change matches or the edit has only one unit.
- */
+ * search a long list for them. Writes nothing if no change matches or the edit has only one
+ * unit. */
 void changes_list_units(struct page *page, const struct edit *edit, const char *title,
                         bool (*matches)(const struct change *change));
 

@@ -6,8 +6,7 @@
  *   test    = ["not"] "in" list | "has" bits | ("==" | "!=" | "<" | "<=" | ">" | ">=") operand
  *   bits    = "(" (number | "bit") { "," (number | "bit") } ")"
  *   list    = "(" operand { "," operand } ")"
- *   operand = number | "slot" | a key of the left side's values | ["old."] [unit "."] point
- */
+ *   operand = number | "slot" | a key of the left side's values | ["old."] [unit "."] point */
 #include "map/load/expr_parser.h"
 
 #include "base/text.h"

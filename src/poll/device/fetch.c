@@ -66,8 +66,8 @@ static void store_result(struct device_poller *poller, const struct block_reques
 {
     const struct device *device = device_poller_device(poller);
     struct store *store = shared_lock(poller->line->setup.shared);
-    /* A change of state refreshes the device, so the refresh below would not report what changed.
-     */
+    /* A change of state refreshes the device, so the refresh below would not report what
+     * changed. */
     bool changed = state != CELL_UNREAD && device->state != DEVICE_OK;
     put_runs(store, device, request, state, asked_ms);
     if (state != CELL_UNREAD)

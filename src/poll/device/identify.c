@@ -118,8 +118,8 @@ static void plan_reprobe(struct device_poller *poller, int64_t began_ms)
         now_ms + (int64_t)number_max(wait_ms, poller->line->setup.scope->interval_ms);
 }
 
-/* Gives the device its map, and stores the cells that the probes have read, which discovery needs.
- */
+/* Gives the device its map, and stores the cells that the probes have read, which discovery
+ * needs. */
 static void store_result(const struct probe_run *run, struct map_choice choice, int64_t began_ms)
 {
     struct device_poller *poller = run->poller;

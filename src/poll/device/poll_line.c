@@ -145,8 +145,8 @@ bool poll_line_open(struct poll_line *line)
     return open;
 }
 
-/* The replies to the probes cannot be trusted either, so each device is identified again, at once.
- */
+/* The replies to the probes cannot be trusted either, so each device is identified again, at
+ * once. */
 static void withdraw_all_devices(struct poll_line *line)
 {
     struct store *store = shared_lock(line->setup.shared);

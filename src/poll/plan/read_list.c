@@ -131,8 +131,8 @@ static void derive_state(const struct schedule *schedule, struct planned_read *r
         read->first |= unread || cell->failures;
         read->failing |= unread && cell->failures;
     }
-    /* If reads repeat, one that fails waits for its next turn. Otherwise it is tried again at once.
-     */
+    /* If reads repeat, one that fails waits for its next turn. Otherwise it is tried again at
+     * once. */
     if (read->tier == TIER_SELECTED || (read->failing && schedule->scope->repeat))
         read->first = false;
 }

@@ -140,8 +140,8 @@ static enum rank rank_of_first_read(const struct planned_read *read)
     }
 }
 
-/* Within a rank, the read with the highest score goes first: the one that is oldest for its period.
- */
+/* Within a rank, the read with the highest score goes first: the one that is oldest for its
+ * period. */
 static struct next_read propose(const struct schedule *schedule, const struct line_costs *costs,
                                 size_t index, int64_t now_ms)
 {

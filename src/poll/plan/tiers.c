@@ -114,8 +114,8 @@ static enum tier alarm_tier(const struct tier_options *options, const struct uni
 }
 
 /* Whether a unit has a non-zero cell in the points of another kind than its present one. If it is
- * of that kind, its faults are read again only once the kind is known, so the kind must not wait.
- */
+ * of that kind, its faults are read again only once the kind is known, so the kind must not
+ * wait. */
 static bool may_be_other_kind(const struct unit *unit)
 {
     for (size_t i = 0; i < unit->type->point_count; i++) {
@@ -155,8 +155,8 @@ static void want_unit(struct tier_collector *collector, const struct unit *unit)
     }
 }
 
-/* The points that show whether two gateways are a pair are read even for units outside the scope.
- */
+/* The points that show whether two gateways are a pair are read even for units outside the
+ * scope. */
 static void want_comparison(struct tier_collector *collector, const struct unit *unit)
 {
     for (size_t i = 0; i < unit->kind->point_count; i++) {
@@ -174,8 +174,8 @@ static void want_selected(struct tier_collector *collector, const struct unit *u
         discovery_kind_cells(collector->site, collector->device, unit, want_cell, collector);
     for (size_t i = 0; i < unit->kind->point_count; i++) {
         const struct point *point = unit->kind->points[i];
-        /* Internal points are read only once: they lie far from the rest, and cost a request each.
-         */
+        /* Internal points are read only once: they lie far from the rest, and cost a request
+         * each. */
         bool unread = point->readable && unit->cells[point->cell].state == CELL_UNREAD;
         if (point->readable && (unread || (!point->constant && !point->internal)))
             want_point(collector, unit, point, TIER_SELECTED);

@@ -12,8 +12,7 @@
 enum tier {
     TIER_DISCOVERY,    /* read once: which units there are, and the kinds of those with an alarm */
     TIER_FAULTS,       /* fault points, and the presence of units */
-    TIER_OTHER_ALARMS, /* read once: notices, and the alarms of kinds that a unit may turn out to be
-                        */
+    TIER_OTHER_ALARMS, /* read once: notices, and the alarms of a unit's other possible kinds */
     TIER_FIRST_VALUES, /* values and constants that have not been read yet */
     TIER_VALUES,
     TIER_CONSTANTS,

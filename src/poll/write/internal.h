@@ -1,6 +1,6 @@
 /* The inside of the write queue, and the jobs that work on it. Private to src/poll/write. The
- * functions are listed from the bottom up: each file calls only the files above it in this header.
- */
+ * functions are listed from the bottom up: each file calls only the files above it in this
+ * header. */
 #ifndef POLL_WRITE_INTERNAL_H
 #define POLL_WRITE_INTERNAL_H
 
@@ -92,8 +92,8 @@ bool job_must_end_watch(const struct write_job *job);
 typedef void job_decision(struct write_job *job, const struct dependency_hook *hook);
 
 /* Makes the decision and reads the cells that it depended on, from any device on the line, until
- * all of them have been read during this call. Then waits until the last reply is known to be ours.
- */
+ * all of them have been read during this call. Then waits until the last reply is known to be
+ * ours. */
 bool fresh_read(struct write_job *job, job_decision *decide, struct error *error);
 
 /* priority.c */
@@ -103,8 +103,8 @@ bool fresh_read(struct write_job *job, job_decision *decide, struct error *error
 void priority_before_write(struct write_job *job, size_t index);
 
 /* After the write: if a higher priority holds another value, takes ours back, ends the change and
- * returns true. Otherwise our value would take effect, unasked, when the other party released it.
- */
+ * returns true. Otherwise our value would take effect, unasked, when the other party released
+ * it. */
 bool priority_take_back(struct write_job *job, size_t index);
 
 /* For a change that has ended without showing: takes it back if it is outranked, and otherwise adds

@@ -56,8 +56,8 @@ static void end_watch_on_all_units(struct write_queue *queue)
     queue->end_watch = false;
 }
 
-/* A change that seems to need no write is queued too, because only a fresh read can confirm that.
- */
+/* A change that seems to need no write is queued too, because only a fresh read can confirm
+ * that. */
 static void queue_unit(struct edit *edit, size_t first, bool refresh_only)
 {
     size_t end = edit_unit_end(edit, first);

@@ -17,8 +17,8 @@ static void settle_unit(struct write_job *job, enum outcome outcome, const char 
     }
 }
 
-/* Fails all the device's unsent changes, so that none is sent unexpectedly when the device is back.
- */
+/* Fails all the device's unsent changes, so that none is sent unexpectedly when the device is
+ * back. */
 static void give_up_device(struct write_job *job, const char *why)
 {
     job_settle_all(job, OUTCOME_WAITING, OUTCOME_FAILED, why);
@@ -64,8 +64,8 @@ static bool review_is_unchanged(struct write_job *job)
     }
     for (size_t i = job->first; i < job->end; i++) {
         struct change agreed = job->queue->edit.changes[i];
-        /* Our own earlier write may have changed this setting, as a new mode changes the setpoint.
-         */
+        /* Our own earlier write may have changed this setting, as a new mode changes the
+         * setpoint. */
         if (begun) {
             fresh[i].old = agreed.old;
             agreed.review_result = fresh[i].review_result;
@@ -255,8 +255,8 @@ static void record_and_send(struct write_job *job)
     send_changes(job, end);
 }
 
-/* If the connection dropped during the read, another device may have answered, so the edit fails.
- */
+/* If the connection dropped during the read, another device may have answered, so the edit
+ * fails. */
 static bool read_before_write(struct write_job *job, struct error *error)
 {
     if (!fresh_read(job, review_unit, error))

@@ -42,8 +42,8 @@ static void record_ends(struct write_job *job)
     free(entries);
 }
 
-/* An outcome is written to the journal before anyone else can see it. Returns with the lock held.
- */
+/* An outcome is written to the journal before anyone else can see it. Returns with the lock
+ * held. */
 static struct store *end_job(struct write_job *job)
 {
     record_ends(job);

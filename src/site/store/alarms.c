@@ -1,5 +1,5 @@
-/* Keeps a device's list of alarms up to date with its cells, and logs their raising and clearing.
- */
+/* Keeps a device's list of alarms up to date with its cells, and logs their raising and
+ * clearing. */
 #include "site/store/internal.h"
 
 #include "site/alarm.h"

@@ -83,8 +83,8 @@ static void store_cell(struct site *site, const struct device *device, struct un
         change_cell(site, device, unit, index, run->raw[offset]);
     unit->presence_reread |= presence;
     unit->read_twice |= unit->present && cell->state == CELL_READ;
-    /* A device may refuse the presence cell of a unit that has left, and that must mean "absent".
-     */
+    /* A device may refuse the presence cell of a unit that has left, and that must mean
+     * "absent". */
     cell->was_served = !read && cell_was_served(cell) && !presence;
     cell->raw = read ? run->raw[offset] : 0;
     cell->state = run->state & 3u;

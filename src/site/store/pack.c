@@ -28,8 +28,8 @@ static unsigned flags_of(const struct cell *cell)
            (cell->written_by_us ? PACKED_WRITTEN_BY_US : 0U);
 }
 
-/* The empty cells at the end are left out. A cell's age is written, which is shorter than its tick.
- */
+/* The empty cells at the end are left out. A cell's age is written, which is shorter than its
+ * tick. */
 static void put_cells(struct byte_writer *out, const struct site *site, const struct unit *unit)
 {
     size_t count = unit->cell_count;

@@ -7,8 +7,8 @@
 
 #include <string.h>
 
-/* The number at which the device says that its units start; -1 if it does not say or has no units.
- */
+/* The number at which the device says that its units start; -1 if it does not say or has no
+ * units. */
 static int first_number(const struct device *device)
 {
     for (size_t u = 0; u < device->unit_count; u++) {

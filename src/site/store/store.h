@@ -68,8 +68,8 @@ void store_forget_cell(struct store *store, const struct unit *unit, size_t cell
  * that are worth reading has changed. */
 bool store_refresh(struct store *store, const struct device *device);
 
-/* Discards all that was read from the device, with its units and alarms, because it may be wrong.
- */
+/* Discards all that was read from the device, with its units and alarms, because it may be
+ * wrong. */
 void store_withdraw(struct store *store, const struct device *device);
 
 /* While a cell is marked as written by us, its next change is not reported as someone else's. */

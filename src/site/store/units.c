@@ -1,5 +1,5 @@
-/* Keeps a device's units up to date with what discovery decides, and logs their coming and going.
- */
+/* Keeps a device's units up to date with what discovery decides, and logs their coming and
+ * going. */
 #include "site/store/internal.h"
 
 #include "base/text.h"
