@@ -36,25 +36,23 @@ static int integer_of(const json_t *object, const char *key)
 static void read_cells(const struct unit *unit, const struct point *point, const json_t *entry,
                        uint32_t *raw)
 {
-    const json_t *saved = json_object_get(entry, "raw");
-    double number = json_number_value(saved);
-    raw[0] = CELL_NO_VALUE;
     if (point->encoding == ENCODING_TEXT) {
         struct limits limits = codec_limits(point, AS_READ);
         struct value value = {.quality = QUALITY_GOOD};
         text_clean(value.text, sizeof value.text, text_of(entry, "value"));
         codec_encode(point, &limits, AS_READ, &value, raw, unit->slot);
-    } else if (!json_is_number(saved)) {
         return;
-    } else if (space_info(point->write_place.base.space)->form == CELL_FLOAT) {
+    }
+    const json_t *saved = json_object_get(entry, "raw");
+    double number = json_is_number(saved) ? json_number_value(saved) : NAN;
+    bool fits_integer = number >= 0 && number <= UINT32_MAX;
+    if (space_info(point->write_place.base.space)->form == CELL_FLOAT) {
         raw[0] = fabs(number) <= FLT_MAX ? cell_from_float((float)number) : CELL_NO_VALUE;
-    } else if (number < 0 || number > UINT32_MAX) {
-        return;
-    } else if (point->cell_count == 2) {
+    } else if (fits_integer && point->cell_count == 2) {
         raw[0] = (uint32_t)number >> 16;
         raw[1] = (uint32_t)number & 0xFFFF;
-    } else if (number == number_floor(number)) {
-        raw[0] = (uint32_t)number;
+    } else {
+        raw[0] = fits_integer && number == number_floor(number) ? (uint32_t)number : CELL_NO_VALUE;
     }
 }
 

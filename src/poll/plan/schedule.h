@@ -65,7 +65,7 @@ bool schedule_next(const struct schedule *schedule, const struct line_costs *cos
 bool next_read_precedes(const struct next_read *a, const struct next_read *b);
 
 /* Records an attempt at a proposed read. */
-void schedule_note(struct schedule *schedule, const struct next_read *read, int64_t asked_ms,
+void schedule_note(struct schedule *schedule, const struct next_read *next, int64_t asked_ms,
                    int64_t ended_ms, bool served);
 
 struct first_read_progress {
