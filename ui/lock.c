@@ -12,7 +12,7 @@ bool lock_require_unlocked(struct console *console, enum after_unlock then)
     console->after_unlock = then;
     if (!console->site.features.live)
         message_show(&console->message, ROLE_NOTICE, "This is a saved %s: nothing can be changed.",
-                     console->site.features.file_is);
+                     console->site.features.saved_as);
     else if (!console->options->journal)
         message_show(
             &console->message, ROLE_NOTICE,

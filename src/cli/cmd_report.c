@@ -47,8 +47,8 @@ int cmd_check(const struct options *options)
 {
     /* The text format names only the units that have an alarm, so only their kinds need to be
      * read. */
-    struct session session = {.config.depth = options->format == OUTPUT_TEXT ? DEPTH_ALARMS
-                                                                             : DEPTH_NAMED_ALARMS};
+    struct session session = {
+        .config.depth = options->format == OUTPUT_TEXT ? DEPTH_ALARMS : DEPTH_ALARMS_AND_KINDS};
     struct error error;
     int status = EXIT_TROUBLE;
     if (session_prepare(&session, options, options->words[0], &error) &&
@@ -127,7 +127,7 @@ static int dump(struct session *session, const struct options *options, const ch
             error_set(&error, "not everything could be read; --trace FILE records why");
         else
             error_set(&error, "the saved %s does not hold everything",
-                      session->site.features.file_is);
+                      session->site.features.saved_as);
         cli_print_error(&error);
     }
     return status;

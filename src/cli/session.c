@@ -14,7 +14,7 @@
 
 #define PROGRESS_AFTER_MS 700
 
-/* This is the only place that knows the kinds of source. */
+/* This is the only place that opens a particular kind of source. */
 bool session_start(struct session *session, struct error *error)
 {
     if (session->file_target) {

@@ -13,7 +13,7 @@
 struct line_thread {
     pthread_t id;
     struct shared_site *shared;
-    struct thread_board *board;
+    struct thread_control *control;
     struct poll_line *line;
     struct write_queue *queue;
     bool keep_trends;
@@ -29,16 +29,17 @@ struct chosen_task {
 /* This and the next three are called with the lock held. */
 static void take_requests(struct line_thread *thread)
 {
-    const struct thread_board *board = thread->board;
-    if (thread->resume_seen != board->resume_count)
+    const struct thread_control *control = thread->control;
+    if (thread->resume_seen != control->resume_count)
         poll_line_resume(thread->line);
     for (size_t i = 0;
-         thread->focus_seen != board->focus_count && i < poll_line_device_count(thread->line); i++)
+         thread->focus_seen != control->focus_count && i < poll_line_device_count(thread->line);
+         i++)
         device_poller_focus(poll_line_device(thread->line, i),
-                            board->has_selected ? &board->selected : NULL, board->visible,
-                            board->visible_count);
-    thread->resume_seen = board->resume_count;
-    thread->focus_seen = board->focus_count;
+                            control->has_selected ? &control->selected : NULL, control->visible,
+                            control->visible_count);
+    thread->resume_seen = control->resume_count;
+    thread->focus_seen = control->focus_count;
 }
 
 static bool task_precedes(const struct poll_task *a, const struct poll_task *b)
@@ -130,8 +131,8 @@ static void *run(void *context)
     struct line_thread *thread = context;
     bool opened = poll_line_open(thread->line);
     struct store *store = shared_lock(thread->shared);
-    thread->board->opened += opened;
-    thread->board->failed_to_open += !opened;
+    thread->control->opened += opened;
+    thread->control->failed_to_open += !opened;
     shared_notify(thread->shared);
     poll_line_publish(thread->line, store);
 
@@ -139,21 +140,24 @@ static void *run(void *context)
         continue;
 
     shared_lock(thread->shared);
-    thread->board->running--;
+    thread->control->running--;
     shared_notify(thread->shared);
     shared_unlock(thread->shared);
     return NULL;
 }
 
-struct line_thread *line_thread_start(struct shared_site *shared, struct thread_board *board,
+struct line_thread *line_thread_start(struct shared_site *shared, struct thread_control *control,
                                       struct poll_line *line, struct write_queue *queue,
                                       bool keep_trends)
 {
     struct line_thread *thread = memory_new(1, sizeof *thread);
-    *thread = (struct line_thread){
-        .shared = shared, .board = board, .line = line, .queue = queue, .keep_trends = keep_trends};
+    *thread = (struct line_thread){.shared = shared,
+                                   .control = control,
+                                   .line = line,
+                                   .queue = queue,
+                                   .keep_trends = keep_trends};
     shared_lock(shared);
-    board->running++;
+    control->running++;
     shared_unlock(shared);
 
     /* A new thread inherits the signal mask. Only the signals of its own crashes are left open. */

@@ -6,7 +6,7 @@
 
 /* What the user of the source asks of the threads, and what they report. The site's lock guards it,
  * and each change is followed by shared_notify(). Start from a zeroed struct. */
-struct thread_board {
+struct thread_control {
     bool has_selected;
     struct unit_ref selected;
     struct unit_ref *visible;
@@ -20,7 +20,7 @@ struct thread_board {
 struct line_thread;
 
 /* Borrows all that it is given. Signals are not delivered to the new thread. */
-struct line_thread *line_thread_start(struct shared_site *shared, struct thread_board *board,
+struct line_thread *line_thread_start(struct shared_site *shared, struct thread_control *control,
                                       struct poll_line *line, struct write_queue *queue,
                                       bool keep_trends);
 

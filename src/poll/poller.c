@@ -37,7 +37,7 @@ struct poller {
     struct read_scope scope;
     struct shared_site *shared;
     struct write_queue *queue;
-    struct thread_board board;
+    struct thread_control control;
     struct running_line *lines;
     size_t line_count;
 };
@@ -55,7 +55,7 @@ static void poller_free(struct poller *poller)
     }
     write_queue_free(poller->queue);
     shared_free(poller->shared);
-    free(poller->board.visible);
+    free(poller->control.visible);
     free(poller->lines);
     free(poller);
 }
@@ -66,9 +66,9 @@ static bool close_poller(struct source *source)
     int64_t until_ms = clock_ms() + STOP_WAIT_MS;
     shared_lock(poller->shared);
     shared_stop(poller->shared);
-    while (poller->board.running && clock_ms() < until_ms)
+    while (poller->control.running && clock_ms() < until_ms)
         shared_wait(poller->shared, until_ms);
-    bool ended = poller->board.running == 0;
+    bool ended = poller->control.running == 0;
     shared_unlock(poller->shared);
 
     /* If a thread is stuck, the journal keeps "unknown" for any unfinished change, which is
@@ -83,12 +83,13 @@ static bool close_poller(struct source *source)
 static bool wait_open(struct source *source, int wait_ms, struct error *error)
 {
     struct poller *poller = poller_of(source);
-    const struct thread_board *board = &poller->board;
+    const struct thread_control *control = &poller->control;
     int64_t until_ms = clock_ms() + wait_ms;
     const struct site *site = store_site(shared_lock(poller->shared));
-    while (!board->opened && board->failed_to_open < poller->line_count && clock_ms() < until_ms)
+    while (!control->opened && control->failed_to_open < poller->line_count &&
+           clock_ms() < until_ms)
         shared_wait(poller->shared, until_ms);
-    bool usable = board->failed_to_open < poller->line_count;
+    bool usable = control->failed_to_open < poller->line_count;
     if (!usable)
         *error = site->devices[0].problem;
     shared_unlock(poller->shared);
@@ -98,7 +99,7 @@ static bool wait_open(struct source *source, int wait_ms, struct error *error)
 static void take_snapshot(struct source *source, struct site *snapshot)
 {
     struct shared_site *shared = poller_of(source)->shared;
-    shared_clear_news(shared);
+    shared_clear_changed(shared);
     site_copy(snapshot, store_site(shared_lock(shared)));
     shared_unlock(shared);
 }
@@ -106,36 +107,36 @@ static void take_snapshot(struct source *source, struct site *snapshot)
 static bool first_read_done(struct source *source, double *progress)
 {
     struct shared_site *shared = poller_of(source)->shared;
-    shared_clear_news(shared);
+    shared_clear_changed(shared);
     bool done = site_first_read_done(store_site(shared_lock(shared)), progress);
     shared_unlock(shared);
     return done;
 }
 
-static bool has_focus(const struct thread_board *board, const struct unit_ref *selected,
+static bool has_focus(const struct thread_control *control, const struct unit_ref *selected,
                       const struct unit_ref *visible, size_t count)
 {
-    return board->has_selected == (selected != NULL) &&
-           (!selected || memcmp(selected, &board->selected, sizeof *selected) == 0) &&
-           count == board->visible_count &&
-           (!count || memcmp(visible, board->visible, count * sizeof *visible) == 0);
+    return control->has_selected == (selected != NULL) &&
+           (!selected || memcmp(selected, &control->selected, sizeof *selected) == 0) &&
+           count == control->visible_count &&
+           (!count || memcmp(visible, control->visible, count * sizeof *visible) == 0);
 }
 
 static void set_focus(struct source *source, const struct unit_ref *selected,
                       const struct unit_ref *visible, size_t visible_count)
 {
     struct poller *poller = poller_of(source);
-    struct thread_board *board = &poller->board;
+    struct thread_control *control = &poller->control;
     shared_lock(poller->shared);
-    if (!has_focus(board, selected, visible, visible_count)) {
-        board->has_selected = selected != NULL;
+    if (!has_focus(control, selected, visible, visible_count)) {
+        control->has_selected = selected != NULL;
         if (selected)
-            board->selected = *selected;
-        board->visible = memory_resize(board->visible, visible_count, sizeof *visible);
-        board->visible_count = visible_count;
+            control->selected = *selected;
+        control->visible = memory_resize(control->visible, visible_count, sizeof *visible);
+        control->visible_count = visible_count;
         if (visible_count)
-            memcpy(board->visible, visible, visible_count * sizeof *visible);
-        board->focus_count++;
+            memcpy(control->visible, visible, visible_count * sizeof *visible);
+        control->focus_count++;
         shared_notify(poller->shared);
     }
     shared_unlock(poller->shared);
@@ -152,7 +153,7 @@ static void resume(struct source *source)
 {
     struct poller *poller = poller_of(source);
     shared_lock(poller->shared);
-    poller->board.resume_count++;
+    poller->control.resume_count++;
     shared_notify(poller->shared);
     shared_unlock(poller->shared);
 }
@@ -237,7 +238,7 @@ static void pair_devices(struct store *store, const struct poll_config *config)
             text_format(prefix, sizeof prefix, "%s/", stated->partner);
             if (stated->pairing == PAIRING_STATED)
                 store_forbid_automatic_pairing(store, device);
-            store_state_partner(store, device, prefix);
+            store_set_partner(store, device, prefix);
         }
     }
 }
@@ -255,7 +256,7 @@ struct source *poller_open(const struct poll_config *config)
     struct poller *poller = memory_new(1, sizeof *poller);
     poller->shared = shared_new(store, config->catalog);
     poller->source =
-        (struct source){&poller_ops, shared_news_fd(poller->shared), config->journal != NULL};
+        (struct source){&poller_ops, shared_changed_fd(poller->shared), config->journal != NULL};
     poller->scope =
         (struct read_scope){config->depth, config->only, policy->repeats, config->interval_ms};
     poller->queue = write_queue_new(
@@ -267,7 +268,8 @@ struct source *poller_open(const struct poll_config *config)
         poller->lines[i].line = poll_line_new(&(struct line_setup){
             poller->shared, &config->lines[i], policy, &poller->scope, devices});
     for (size_t i = 0; i < config->line_count; i++)
-        poller->lines[i].thread = line_thread_start(
-            poller->shared, &poller->board, poller->lines[i].line, poller->queue, policy->repeats);
+        poller->lines[i].thread =
+            line_thread_start(poller->shared, &poller->control, poller->lines[i].line,
+                              poller->queue, policy->repeats);
     return &poller->source;
 }

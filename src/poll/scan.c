@@ -33,8 +33,8 @@ struct scan {
     int64_t silence_ms; /* how long the last unanswered ping took */
     int64_t late_ms;    /* until when a slow device may answer a short ping on this link */
 
-    bool background_known;
-    struct ping_answer background; /* the answer of an address with no device */
+    bool empty_address_known;
+    struct ping_answer empty_address_answer; /* the answer of an address with no device */
 };
 
 /* The map that identification tries first; NULL if none suits the transport. */
@@ -58,10 +58,10 @@ struct scan *scan_new(const struct scan_config *config)
         scan->config.address_count = 1;
     scan->total = scan->config.address_count * (config->baud_count ? config->baud_count : 1);
     scan->silence_ms = config->ping_ms;
-    scan->background.result = LINK_TIMEOUT;
+    scan->empty_address_answer.result = LINK_TIMEOUT;
 
     /* A refusal is an answer too, but some devices ignore a read that they cannot serve. So the
-     * ping reads a cell that the likeliest_map device has. */
+     * ping reads a cell that the likeliest device has. */
     const struct map *map = likeliest_map(config);
     scan->ping_cell =
         map && map->probe_count ? map->probes->at : (struct address){SPACE_HOLDING, 0};
@@ -147,10 +147,10 @@ static bool same_answer(struct ping_answer a, struct ping_answer b)
 }
 
 /* Many Modbus TCP devices serve every address, and some bridges refuse for absent devices. */
-static void learn_background(struct scan *scan)
+static void learn_empty_address_answer(struct scan *scan)
 {
     struct error ignored;
-    scan->background_known = true;
+    scan->empty_address_known = true;
     if (scan->config.link.target.transport == LINK_BACNET || scan->total == 1)
         return;
     struct ping_answer first = ping(scan, unlikely_addresses[0], &ignored);
@@ -158,7 +158,7 @@ static void learn_background(struct scan *scan)
         if (!is_reply(first) || !same_answer(first, ping(scan, unlikely_addresses[i], &ignored)))
             return;
     }
-    scan->background = first;
+    scan->empty_address_answer = first;
 }
 
 static void await_poller(struct source *poller, int cancel_fd)
@@ -202,7 +202,7 @@ static enum scan_step identify(struct scan *scan, size_t n, struct scan_result *
 
 static enum scan_step finish(struct scan *scan, struct scan_result *result, struct error *error)
 {
-    if (scan->found_count || !is_reply(scan->background))
+    if (scan->found_count || !is_reply(scan->empty_address_answer))
         return SCAN_DONE;
     enum scan_step step = identify(scan, 0, result, error);
     result->any_address = true;
@@ -215,11 +215,12 @@ static void retry_slow_devices(struct scan *scan)
 {
     uint64_t known = scan->strays;
     scan->strays = link_traffic(scan->link)->strays;
-    size_t reach = (size_t)(scan->config.link.timeout_ms / scan->config.ping_ms);
-    if (scan->strays == known || reach < 2 || scan->next <= scan->full_timeout_end)
+    size_t pings_per_timeout = (size_t)(scan->config.link.timeout_ms / scan->config.ping_ms);
+    if (scan->strays == known || pings_per_timeout < 2 || scan->next <= scan->full_timeout_end)
         return;
-    size_t from =
-        scan->next - scan->full_timeout_end > reach ? scan->next - reach : scan->full_timeout_end;
+    size_t from = scan->next - scan->full_timeout_end > pings_per_timeout
+                      ? scan->next - pings_per_timeout
+                      : scan->full_timeout_end;
     scan->full_timeout_end = scan->next;
     scan->next = from;
 }
@@ -266,9 +267,9 @@ enum scan_step scan_next(struct scan *scan, struct scan_result *result, struct e
         scan->late_ms = began + scan->config.link.timeout_ms;
     retry_slow_devices(scan);
 
-    if (is_reply(answer) && !scan->background_known)
-        learn_background(scan);
-    if (!is_reply(answer) || same_answer(answer, scan->background))
+    if (is_reply(answer) && !scan->empty_address_known)
+        learn_empty_address_answer(scan);
+    if (!is_reply(answer) || same_answer(answer, scan->empty_address_answer))
         return SCAN_NOBODY;
     await_slow_devices(scan);
     return identify(scan, n, result, error);

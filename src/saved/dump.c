@@ -280,8 +280,8 @@ static bool read_site(struct store *store, const json_t *root, const struct dump
             return false;
     }
     for (size_t i = 0; i < count; i++)
-        store_state_partner(store, &site->devices[i],
-                            text_of(json_array_get(devices, i), "paired_with"));
+        store_set_partner(store, &site->devices[i],
+                          text_of(json_array_get(devices, i), "paired_with"));
     restore_site_done(store);
 
     /* What is left of a filtered dump must not pass for the whole site. */
@@ -304,7 +304,7 @@ struct store *dump_parse(const char *file, const char *text, const struct dump_o
         return NULL;
     }
     struct store *store = store_new(text_of(root, "site"),
-                                    &(struct site_features){.file_is = "dump"}, options->names);
+                                    &(struct site_features){.saved_as = "dump"}, options->names);
     if (!read_site(store, root, options, error)) {
         error_wrap(error, "%s", file);
         store_free(store);

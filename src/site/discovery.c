@@ -21,7 +21,7 @@ static void note_input(void *user, const struct unit *unit, const struct point *
         unit_visit_cells(unread->device, unit, point, unread->visit, unread->context);
 }
 
-/* If all inputs are read and the result is still unknown, returns false. */
+/* If all inputs are read and the result is still unknown, returns TRUTH_NO. */
 static enum truth decide(struct unread_inputs *unread, const struct unit *unit,
                          const struct expr *expr)
 {

@@ -70,7 +70,8 @@ static enum quality scaled_limits(const struct site *site, const struct unit *un
     return QUALITY_GOOD;
 }
 
-/* The decoded value, before the point's conditions and reported limits are applied. */
+/* A bare value is the decoded value, before the point's conditions and reported limits are applied.
+ */
 static struct value bare_value(const struct site *site, const struct unit *unit,
                                const struct point *point)
 {

@@ -5,7 +5,8 @@
  * Any thread may read a snapshot that it owns. Maps and names are borrowed, and must outlive the
  * site.
  *
- * A field that is added here also needs a row in store/fields.c, so that it is packed. */
+ * A field that is added here also needs a row in store/fields.c, so that it is packed, and a new
+ * PACK_FORMAT in store/pack.h. */
 #ifndef SITE_SITE_H
 #define SITE_SITE_H
 
@@ -38,7 +39,7 @@ struct cell {
     uint32_t raw;                   /* the value if the state is CELL_READ, and otherwise 0 */
     unsigned tick : CELL_TICK_BITS; /* when the last answered request was sent */
     unsigned state : 2;             /* an enum cell_state */
-    unsigned failures : 2;          /* failed reads since then; 1 makes a value stale */
+    unsigned failures : 2;          /* failed reads since then; at most 1 if it has a value */
     unsigned was_served : 1;        /* refused or missing now, but it has had a value */
     unsigned written_by_us : 1;     /* so its next change is not reported as an event */
 };
@@ -121,14 +122,14 @@ struct device {
     struct error problem;   /* why the state is not DEVICE_OK, and what to try */
     int64_t answered_ms;    /* clock_ms() of the last answered read; 0 for never */
     int64_t stale_after_ms; /* the age at which a value that can change goes stale; 0 for never */
-    int64_t commanded_ms;   /* when we last sent a command to all its units; 0 for never */
-    bool first_read_done;   /* every wanted cell has been read once, or given up */
-    double progress;        /* of that first read, from 0 to 1 */
+    int64_t command_to_all_ms; /* when we last sent a command to all its units; 0 for never */
+    bool first_read_done;      /* every wanted cell has been read once, or given up */
+    double progress;           /* of that first read, from 0 to 1 */
 
     enum pairing pairing;
     bool paired;
-    size_t partner;     /* the other device of the pair */
-    int64_t differs_ms; /* since when the pair's values have differed; 0 while they agree */
+    size_t partner;             /* the other device of the pair */
+    int64_t differing_since_ms; /* since when the pair's values have differed; 0 while they agree */
 
     const struct unit *units; /* every slot, type by type; most may be empty */
     size_t unit_count;
@@ -164,11 +165,11 @@ struct event {
 /* What a site's source can provide. Code that shows a site tests these, and never the kind of
  * source. */
 struct site_features {
-    bool live;        /* it follows the present; if false, it is the site as it was at `time` */
-    bool events;      /* its events, and the times of its alarms, tell when things happened */
-    bool trends;      /* its units have trends */
-    bool traffic;     /* its lines have counters and frames */
-    char file_is[16]; /* if it is not live, what it was saved as, for messages: "dump" */
+    bool live;         /* it follows the present; if false, it is the site as it was at `time` */
+    bool events;       /* its events, and the times of its alarms, tell when things happened */
+    bool trends;       /* its units have trends */
+    bool traffic;      /* its lines have counters and frames */
+    char saved_as[16]; /* if it is not live, what it was saved as, for messages: "dump" */
 };
 
 struct site {

@@ -1,5 +1,6 @@
 /* Copies of a site. A snapshot belongs to the thread that made it, and shares only maps and names
- * with the original, so it can be read without a lock. */
+ * with the original, so it can be read without a lock. It leaves out what only the store needs: the
+ * cells of empty slots and of other kinds, and deferred events. */
 #ifndef SITE_SNAPSHOT_H
 #define SITE_SNAPSHOT_H
 

@@ -3,7 +3,7 @@
  * which kind of source they have. What a site contains is told by its `features`.
  *
  * To add a kind of source, see source_ops.h. One thread calls these functions. None of them waits
- * for a device's reply. */
+ * for a device's reply, but starting an edit may wait up to 2 s for the last one's watch to end. */
 #ifndef SOURCE_SOURCE_H
 #define SOURCE_SOURCE_H
 

@@ -64,7 +64,7 @@ static inline struct store *random_site_new(uint64_t *seed, const struct names *
     store_add_device(store, 0, 2, "2/");
     store_add_device(store, 1, 1, "east/");
     if (!random_below(seed, 4))
-        store_state_partner(store, store_site(store)->devices, "east/");
+        store_set_partner(store, store_site(store)->devices, "east/");
     return store;
 }
 

@@ -92,8 +92,8 @@ static void assert_same_device(const struct device *a, const struct device *b)
 {
     SAME(line), SAME(address), SAME_TEXT(prefix), SAME(map), SAME(guess), SAME(contradicted);
     SAME(state), SAME_TEXT(problem.text), SAME(answered_ms), SAME(stale_after_ms);
-    SAME(commanded_ms), SAME(first_read_done), SAME(progress), SAME(pairing), SAME(paired);
-    SAME(partner), SAME(differs_ms), SAME(unit_count), SAME(alarm_count);
+    SAME(command_to_all_ms), SAME(first_read_done), SAME(progress), SAME(pairing), SAME(paired);
+    SAME(partner), SAME(differing_since_ms), SAME(unit_count), SAME(alarm_count);
     for (size_t i = 0; i < a->unit_count; i++)
         assert_same_unit(&a->units[i], &b->units[i]);
     for (size_t i = 0; i < a->alarm_count; i++)
@@ -123,7 +123,7 @@ static void assert_same_site(const struct site *a, const struct site *b)
 {
     SAME_TEXT(name), SAME(now_ms), SAME(time), SAME(names), SAME(features.live);
     SAME(features.events), SAME(features.trends), SAME(features.traffic),
-        SAME_TEXT(features.file_is);
+        SAME_TEXT(features.saved_as);
     SAME(line_count), SAME(device_count), SAME(event_count), SAME(missing_count);
     for (size_t i = 0; i < a->line_count; i++) {
         SAME_TEXT(lines[i].target), SAME(lines[i].priority);

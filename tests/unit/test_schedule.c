@@ -29,6 +29,7 @@ struct fixture {
     struct schedule *schedule;
     struct refusals *refusals;
     struct line_costs costs;
+    uint32_t failing_coil;  /* the next read of it fails; 0 for none */
     int64_t extra_ms;       /* how much longer each read takes than the link estimates */
     uint32_t units;         /* present, from unit 1 on */
     uint32_t fresh_air_bit; /* one more coil that is set; 0 for none */
@@ -68,7 +69,12 @@ static void make_read(struct fixture *f, const struct next_read *read, struct re
     advance_clock(f->store,
                   (int64_t)(shape->request_us + shape->cell_us * (double)run.count) / 1000 +
                       f->extra_ms);
-    if (log->address.space == run.first.space && log->address.index - run.first.index < run.count) {
+    if (f->failing_coil && run.first.space == SPACE_COIL &&
+        f->failing_coil - run.first.index < run.count) {
+        f->failing_coil = 0;
+        run.state = CELL_UNREAD;
+    } else if (log->address.space == run.first.space &&
+               log->address.index - run.first.index < run.count) {
         if (f->site->now_ms - log->last_ms > log->oldest_ms)
             log->oldest_ms = f->site->now_ms - log->last_ms;
         log->last_ms = run.asked_ms;
@@ -77,7 +83,7 @@ static void make_read(struct fixture *f, const struct next_read *read, struct re
     store_put_cells(f->store, f->device, &run);
     if (store_refresh(f->store, f->device))
         schedule_invalidate(f->schedule);
-    schedule_note(f->schedule, read, run.asked_ms, f->site->now_ms, true);
+    schedule_note(f->schedule, read, run.asked_ms, f->site->now_ms, run.state == CELL_READ);
 }
 
 static void run_for(struct fixture *f, int64_t ms, struct read_log *log)
@@ -121,14 +127,19 @@ static void start(struct fixture *f, uint32_t units, int64_t run_ms)
     watch(f, ROOM_TEMP(1), run_ms);
 }
 
+static void use_map(struct fixture *f, struct map *map)
+{
+    f->map = map;
+    f->store = lone_device(map, 1000000);
+    f->site = store_site(f->store);
+    f->device = f->site->devices;
+}
+
 static int set_up(void **state)
 {
     struct error error;
     struct fixture *f = *state = memory_new(1, sizeof *f);
-    f->map = map_load("gree-mini-2.0", &error);
-    f->store = lone_device(f->map, 1000000);
-    f->site = store_site(f->store);
-    f->device = f->site->devices;
+    use_map(f, map_load("gree-mini-2.0", &error));
     f->shapes[SPACE_COIL] =
         (struct link_shape){.max_cells = 2000, .request_us = 37200, .cell_us = 130};
     f->shapes[SPACE_HOLDING] =
@@ -258,6 +269,24 @@ static void test_a_gateway_that_is_slower_than_estimated_starves_nothing(void **
     assert_nothing_starves(f);
 }
 
+static void test_a_notice_whose_first_read_fails_is_kept_fresh(void **state)
+{
+    struct fixture *f = *state;
+    struct error error;
+    store_free(f->store);
+    map_free(f->map);
+    use_map(f,
+            map_parse(
+                "test",
+                "format = 1; units = { box = { label = \"Box\"; points = {"
+                "  jam = { at = \"coil:0\"; label = \"Jam\"; alarm = \"fault\"; };"
+                "  dust = { at = \"coil:5000\"; label = \"Dust\"; alarm = \"notice\"; }; }; }; };",
+                &error));
+    f->failing_coil = 5000;
+    assert_in_range(watch(f, (struct address){SPACE_COIL, 5000}, 120000).oldest_ms, 1000, 30000);
+    assert_int_equal(f->failing_coil, 0);
+}
+
 static void test_an_idle_line_waits_for_the_interval(void **state)
 {
     struct fixture *f = *state;
@@ -287,6 +316,7 @@ int main(void)
         TEST(test_paging_does_not_hold_up_the_faults),
         TEST(test_a_line_that_is_too_slow_starves_nothing),
         TEST(test_a_gateway_that_is_slower_than_estimated_starves_nothing),
+        TEST(test_a_notice_whose_first_read_fails_is_kept_fresh),
         TEST(test_an_idle_line_waits_for_the_interval),
         TEST(test_a_set_bit_in_the_fresh_air_block_has_the_kind_read_early),
     };

@@ -42,7 +42,7 @@ static void write_page(const void *state, const struct view_context *context, st
     const struct site *site = context->site;
     char none[64] = "No event has been seen.";
     if (!site->features.events)
-        text_format(none, sizeof none, "A %s holds no events.", site->features.file_is);
+        text_format(none, sizeof none, "A %s holds no events.", site->features.saved_as);
     if (!site->event_count)
         page_text(page, 0, ROLE_DIM, none);
     for (size_t i = site->event_count; i > 0; i--)

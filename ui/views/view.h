@@ -2,7 +2,7 @@
  *
  * To add a view, write one file in this folder that defines a `const struct view`, and add one row
  * to VIEW_TABLE below. events.c is the shortest example. The view's keys, including the key that
- * opens it, are declared with all the other keys in actions.c.
+ * opens it, are declared with all the other keys: an action in actions.h, and its row in actions.c.
  *
  * A view reads a `struct view_context` and changes only its own state. For anything else, such as
  * opening another view or sending an edit, it returns a request that the console carries out. */

@@ -54,7 +54,8 @@ enum link_result blank_check_read(struct device_poller *poller, struct link_cell
     return result == LINK_OK && control.count ? liveness_read(poller, cells, count) : result;
 }
 
-bool blank_check_block(struct device_poller *poller, const struct link_cell *cells, size_t count)
+bool blank_check_is_plausible(struct device_poller *poller, const struct link_cell *cells,
+                              size_t count)
 {
     if (!can_be_blank(poller, cells) || !blank_is_impossible(cells->address.space, count) ||
         !blank_reply(cells, count))

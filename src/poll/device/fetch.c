@@ -141,7 +141,7 @@ static enum link_result try_read(struct device_poller *poller, const struct want
         result = stored_ones ? liveness_read(poller, request.cells, request.count)
                              : blank_check_read(poller, request.cells, request.count);
     }
-    if (result == LINK_OK && !blank_check_block(poller, request.cells, request.count))
+    if (result == LINK_OK && !blank_check_is_plausible(poller, request.cells, request.count))
         result = LINK_DAMAGED;
     if (result == LINK_OK)
         store_served(poller, wanted, count, &request, asked_ms);

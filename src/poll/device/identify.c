@@ -1,4 +1,6 @@
-/* Finds the map that fits a device, by running the probes that the maps declare. */
+/* Finds the map that fits a device, by running the probes that the maps declare. A map's required
+ * probes must all hold. Among the variants of one device, a sign is a probe that speaks for this
+ * variant, and a rival is one that speaks for another. */
 #include "poll/device/probe.h"
 
 #include "base/clock.h"

@@ -94,7 +94,8 @@ enum link_result blank_check_read(struct device_poller *poller, struct link_cell
 
 /* Fails if a reply is all ones and too long for that to be true, whatever the control cells show.
  * One part of a device can restart alone, as a chiller's module does. */
-bool blank_check_block(struct device_poller *poller, const struct link_cell *cells, size_t count);
+bool blank_check_is_plausible(struct device_poller *poller, const struct link_cell *cells,
+                              size_t count);
 
 /* Declares the device lost because its replies are blank. */
 void blank_check_lose(struct device_poller *poller);

@@ -57,6 +57,7 @@ enum link_result device_poller_read_priorities(struct device_poller *poller, str
                                                struct link_priorities *out)
 {
     struct poll_line *line = poller->line;
+    request_prepare(poller);
     return poll_line_check_result(line,
                                   link_read_priorities(line->link, address, out, &line->error));
 }

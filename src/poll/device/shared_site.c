@@ -14,7 +14,7 @@ struct shared_site {
     unsigned notify_count;
     bool stopping;
 
-    int news[2], cancel[2]; /* pipes */
+    int changed[2], cancel[2]; /* pipes */
 
     pthread_mutex_t catalog_lock;
     struct catalog *catalog;
@@ -48,7 +48,7 @@ struct shared_site *shared_new(struct store *store, struct catalog *catalog)
     pthread_condattr_destroy(&attributes);
     pthread_mutex_init(&shared->lock, NULL);
     pthread_mutex_init(&shared->catalog_lock, NULL);
-    open_pipe(shared->news);
+    open_pipe(shared->changed);
     open_pipe(shared->cancel);
     return shared;
 }
@@ -56,7 +56,7 @@ struct shared_site *shared_new(struct store *store, struct catalog *catalog)
 void shared_free(struct shared_site *shared)
 {
     for (int i = 0; i < 2; i++) {
-        close(shared->news[i]);
+        close(shared->changed[i]);
         close(shared->cancel[i]);
     }
     pthread_cond_destroy(&shared->notified);
@@ -81,7 +81,7 @@ void shared_unlock(struct shared_site *shared)
 void shared_publish(struct shared_site *shared)
 {
     shared_unlock(shared);
-    make_readable(shared->news);
+    make_readable(shared->changed);
 }
 
 const struct site *shared_view(const struct shared_site *shared)
@@ -113,15 +113,15 @@ void shared_wait(struct shared_site *shared, int64_t until_ms)
     pthread_cond_timedwait(&shared->notified, &shared->lock, &until);
 }
 
-int shared_news_fd(const struct shared_site *shared)
+int shared_changed_fd(const struct shared_site *shared)
 {
-    return shared->news[0];
+    return shared->changed[0];
 }
 
-void shared_clear_news(struct shared_site *shared)
+void shared_clear_changed(struct shared_site *shared)
 {
     char bytes[256];
-    while (read(shared->news[0], bytes, sizeof bytes) > 0)
+    while (read(shared->changed[0], bytes, sizeof bytes) > 0)
         continue;
 }
 

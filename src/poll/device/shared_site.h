@@ -16,7 +16,7 @@ void shared_free(struct shared_site *shared);
 struct store *shared_lock(struct shared_site *shared);
 void shared_unlock(struct shared_site *shared);
 
-/* Releases the lock, and makes shared_news_fd() readable. */
+/* Releases the lock, and makes shared_changed_fd() readable. */
 void shared_publish(struct shared_site *shared);
 
 /* Reading the site needs the lock, except for the fields of a device that only the caller's thread
@@ -32,8 +32,8 @@ unsigned shared_notify_count(const struct shared_site *shared);
 /* With the lock held: sleeps until `until_ms` or the next notification. */
 void shared_wait(struct shared_site *shared, int64_t until_ms);
 
-int shared_news_fd(const struct shared_site *shared);
-void shared_clear_news(struct shared_site *shared);
+int shared_changed_fd(const struct shared_site *shared);
+void shared_clear_changed(struct shared_site *shared);
 
 /* With the lock held: asks all threads to end, and makes shared_cancel_fd() readable. */
 void shared_stop(struct shared_site *shared);

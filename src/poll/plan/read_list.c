@@ -225,7 +225,7 @@ void schedule_note(struct schedule *schedule, const struct next_read *next, int6
                    int64_t ended_ms, bool served)
 {
     struct planned_read *read = &schedule->reads[next->index];
-    bool was_first = read->first;
+    bool was_first = read->first, was_failing = read->failing;
     if (served)
         note_duration(schedule, read, ended_ms - asked_ms);
     read->last_ms = asked_ms;
@@ -242,6 +242,7 @@ void schedule_note(struct schedule *schedule, const struct next_read *next, int6
         schedule->first_read_us += read->cost_us;
         schedule->outdated |= !has_first_reads(schedule, read->tier);
     }
+    schedule->outdated |= read->done && was_failing;
     /* Without repeats, a new plan either tries the read again or gives its cells up. */
     schedule->outdated |= !served && !schedule->scope->repeat;
 }

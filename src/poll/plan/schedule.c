@@ -9,7 +9,7 @@
  *   3. a first read of the other alarms, and then of the units on screen;
  *   4. the read that is oldest for its period, where a first read counts as one period older.
  *
- * So a line with time to spare makes every read early, and a line that is too slow makes the values
+ * So a line with time to spare makes the reads early, and a line that is too slow makes the values
  * late before the faults. To keep one group from taking the whole line, its period is lengthened as
  * far as is needed to keep it within its share, going by how long its reads really take. */
 #include "poll/plan/read_list.h"

@@ -5,9 +5,9 @@
 #include <stdbool.h>
 
 enum read_depth {
-    DEPTH_UNITS,        /* which units there are, and their kinds */
-    DEPTH_ALARMS,       /* every alarm, and the kinds of the units that have one */
-    DEPTH_NAMED_ALARMS, /* every alarm and every kind */
+    DEPTH_UNITS,            /* which units there are, and their kinds */
+    DEPTH_ALARMS,           /* every alarm, and the kinds of the units that have one */
+    DEPTH_ALARMS_AND_KINDS, /* every alarm and every kind */
     DEPTH_EVERYTHING,
 };
 

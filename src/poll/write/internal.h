@@ -16,7 +16,7 @@ struct write_state {
     struct journal_entry entry; /* has an id until the journal has recorded the change's end */
     struct address address;
     uint32_t raw[MAP_POINT_CELLS];
-    bool can_be_seen;
+    bool can_be_confirmed;
     struct error unacknowledged; /* what came in place of the acknowledgement; empty if that came */
     int64_t deadline_ms;         /* the change must begin to show by then */
     int64_t shown_ms;            /* since when it has shown; 0 while it does not */
@@ -73,10 +73,12 @@ const char *job_line_error(const struct write_job *job);
 bool job_owns(const struct write_job *job, const struct change *change);
 
 /* The same, and it has this outcome. */
-bool job_has(const struct write_job *job, const struct change *change, enum outcome outcome);
+bool job_owns_with_outcome(const struct write_job *job, const struct change *change,
+                           enum outcome outcome);
 
 /* Gives the outcome `to` to each of the job's changes that has the outcome `from`. */
-void job_settle_all(struct write_job *job, enum outcome from, enum outcome to, const char *detail);
+void job_replace_outcome(struct write_job *job, enum outcome from, enum outcome to,
+                         const char *detail);
 
 /* While a change is marked, its effect is not reported as someone else's change. */
 void job_mark_written(const struct write_job *job, struct store *store, const struct change *change,

@@ -26,15 +26,17 @@ bool job_owns(const struct write_job *job, const struct change *change)
     return !job->poller || &job_site(job)->devices[change->device] == job_device(job);
 }
 
-bool job_has(const struct write_job *job, const struct change *change, enum outcome outcome)
+bool job_owns_with_outcome(const struct write_job *job, const struct change *change,
+                           enum outcome outcome)
 {
     return job_owns(job, change) && change->outcome == outcome;
 }
 
-void job_settle_all(struct write_job *job, enum outcome from, enum outcome to, const char *detail)
+void job_replace_outcome(struct write_job *job, enum outcome from, enum outcome to,
+                         const char *detail)
 {
     for (size_t i = 0; i < job->edit.count; i++) {
-        if (job_has(job, &job->edit.changes[i], from))
+        if (job_owns_with_outcome(job, &job->edit.changes[i], from))
             change_set_outcome(&job->edit.changes[i], to, detail);
     }
 }

@@ -83,7 +83,8 @@ static void describe_holder(const struct change *change, const struct link_prior
                 value_known(&value) ? words : "another value");
 }
 
-/* Puts our priority back as it was before the write, and reads the array to confirm that. */
+/* Releases our priority, or writes back the value that it held before, and reads the array to
+ * confirm that. */
 static enum outcome restore(struct write_job *job, size_t index, bool release)
 {
 

@@ -9,7 +9,7 @@
 #define FIRST_CHECK_MS 100
 
 /* Gives an outcome to the unit's changes that have not been sent. */
-static void settle_unit(struct write_job *job, enum outcome outcome, const char *detail)
+static void end_unsent_changes(struct write_job *job, enum outcome outcome, const char *detail)
 {
     for (size_t i = job->first; i < job->end; i++) {
         if (job->edit.changes[i].outcome == OUTCOME_WAITING)
@@ -21,7 +21,7 @@ static void settle_unit(struct write_job *job, enum outcome outcome, const char 
  * back. */
 static void give_up_device(struct write_job *job, const char *why)
 {
-    job_settle_all(job, OUTCOME_WAITING, OUTCOME_FAILED, why);
+    job_replace_outcome(job, OUTCOME_WAITING, OUTCOME_FAILED, why);
 }
 
 static void review_unit(struct write_job *job, const struct dependency_hook *hook)
@@ -59,7 +59,7 @@ static bool review_is_unchanged(struct write_job *job)
         if (fresh[i].outcome != OUTCOME_WAITING || fresh[i].review_result != REVIEW_REFUSED)
             continue;
         describe_refusal(job, &fresh[i], why, sizeof why);
-        settle_unit(job, OUTCOME_REFUSED, why);
+        end_unsent_changes(job, OUTCOME_REFUSED, why);
         return false;
     }
     for (size_t i = job->first; i < job->end; i++) {
@@ -73,7 +73,7 @@ static bool review_is_unchanged(struct write_job *job)
         if (fresh[i].outcome != OUTCOME_WAITING ||
             !change_review_outdated(&agreed, &fresh[i], why, sizeof why))
             continue;
-        settle_unit(job, OUTCOME_OUTDATED, why);
+        end_unsent_changes(job, OUTCOME_OUTDATED, why);
         return false;
     }
     return true;
@@ -88,7 +88,7 @@ static void encode(const struct write_job *job, size_t index)
     const struct unit *unit = &job_device(job)->units[change->unit];
     struct write_state *state = &job->queue->states[index];
     state->address = place_address(change->point->write_place, unit->slot, unit->parent_slot);
-    state->can_be_seen =
+    state->can_be_confirmed =
         change_is_release(change) || change_can_be_confirmed(&job->edit, change, site);
     if (change_is_release(change))
         return;
@@ -114,7 +114,7 @@ static void start_watching(struct write_job *job, struct store *store, size_t in
 
 /* Only a refusal shows that a write was not applied. After "busy", "no data" or no reply, the
  * device may still have applied it. */
-static void settle_sent(struct write_job *job, size_t index, enum link_result result)
+static void set_outcome_after_send(struct write_job *job, size_t index, enum link_result result)
 {
     struct change *change = &job->edit.changes[index];
     const struct write_state *state = &job->queue->states[index];
@@ -124,7 +124,7 @@ static void settle_sent(struct write_job *job, size_t index, enum link_result re
     struct store *store = shared_lock(job->queue->shared);
     if (result == LINK_REFUSED)
         change_set_outcome(change, OUTCOME_NOT_APPLIED, state->unacknowledged.text);
-    else if (state->can_be_seen)
+    else if (state->can_be_confirmed)
         start_watching(job, store, index);
     else if (result == LINK_OK)
         change_set_outcome(change, OUTCOME_ACCEPTED, "");
@@ -161,7 +161,7 @@ static enum link_result send_change(struct write_job *job, size_t index, struct 
         change_set_outcome(change, OUTCOME_FAILED, job_line_error(job));
         return result;
     }
-    settle_sent(job, index, result);
+    set_outcome_after_send(job, index, result);
     if (result != LINK_REFUSED && priority_take_back(job, index))
         error_set(trouble, "was outranked");
     return result;
@@ -181,7 +181,7 @@ static void send_changes(struct write_job *job, size_t end)
         char why[sizeof job->edit.changes->detail];
         text_format(why, sizeof why, "the write of %s before it %s",
                     job->edit.changes[i].point->key, trouble.text);
-        settle_unit(job, OUTCOME_FAILED, why);
+        end_unsent_changes(job, OUTCOME_FAILED, why);
         if (result == LINK_DOWN || result == LINK_OTHER_MASTER)
             give_up_device(job, job_line_error(job));
         return;
@@ -226,7 +226,7 @@ static size_t prepare_changes(struct write_job *job)
             continue;
         priority_before_write(job, i);
         if (changes[i].outcome == OUTCOME_REFUSED || changes[i].outcome == OUTCOME_FAILED)
-            settle_unit(job, changes[i].outcome, changes[i].detail);
+            end_unsent_changes(job, changes[i].outcome, changes[i].detail);
     }
     return end;
 }
@@ -246,7 +246,7 @@ static void record_and_send(struct write_job *job)
 
     struct error error;
     if (count && !journal_append(queue->config.journal, entries, count, &error))
-        settle_unit(job, OUTCOME_REFUSED, error.text);
+        end_unsent_changes(job, OUTCOME_REFUSED, error.text);
     for (size_t i = job->first, n = 0; i < end; i++) {
         if (job->edit.changes[i].outcome == OUTCOME_WAITING)
             queue->states[i].entry = entries[n++];
@@ -301,7 +301,7 @@ bool send_next_unit(struct write_job *job)
     else if (!read_before_write(job, &error))
         give_up_device(job, error.text);
     else if (refresh_only)
-        settle_unit(job, OUTCOME_SKIPPED, "");
+        end_unsent_changes(job, OUTCOME_SKIPPED, "");
     else
         record_and_send(job);
     return true;

@@ -17,7 +17,7 @@ struct status_check {
 static void decide_status(struct write_job *job, const struct dependency_hook *hook)
 {
     for (size_t i = 0; i < job->edit.count; i++) {
-        if (job_has(job, &job->edit.changes[i], OUTCOME_WATCHING))
+        if (job_owns_with_outcome(job, &job->edit.changes[i], OUTCOME_WATCHING))
             change_took_effect(&job->edit.changes[i], job_site(job), hook);
     }
 }
@@ -26,7 +26,7 @@ static bool read_status(struct write_job *job)
 {
     for (size_t i = 0; i < job->edit.count; i++) {
         const struct change *change = &job->edit.changes[i];
-        if (job_has(job, change, OUTCOME_WATCHING) && change_is_release(change))
+        if (job_owns_with_outcome(job, change, OUTCOME_WATCHING) && change_is_release(change))
             priority_check_release(job, i);
     }
     struct error ignored;
@@ -94,12 +94,12 @@ static void update_unit(struct write_job *job, struct store *store, size_t first
     size_t end = edit_unit_end(&job->edit, first);
     bool pending = false;
     for (size_t i = first; i < end; i++) {
-        if (job_has(job, &changes[i], OUTCOME_WATCHING))
+        if (job_owns_with_outcome(job, &changes[i], OUTCOME_WATCHING))
             update_change(job, store, i, check);
         pending |= change_is_pending(&changes[i]);
     }
     for (size_t i = first; !pending && i < end; i++) {
-        if (job_has(job, &changes[i], OUTCOME_WATCHING))
+        if (job_owns_with_outcome(job, &changes[i], OUTCOME_WATCHING))
             conclude(job, store, i, check, TRUTH_YES);
     }
 }
@@ -110,7 +110,7 @@ static int64_t next_check_ms(const struct write_job *job, const struct status_ch
     for (size_t i = 0; i < job->edit.count; i++) {
         const struct change *change = &job->edit.changes[i];
         const struct write_state *state = &job->queue->states[i];
-        if (!job_has(job, change, OUTCOME_WATCHING))
+        if (!job_owns_with_outcome(job, change, OUTCOME_WATCHING))
             continue;
         int64_t due_ms =
             state->shown_ms ? state->shown_ms + change->map->settle_ms : state->deadline_ms;
@@ -130,8 +130,8 @@ void watch_changes(struct write_job *job)
     if (poll_line_is_cancelled(job->line))
         return;
     if (job_must_end_watch(job))
-        job_settle_all(job, OUTCOME_WATCHING, OUTCOME_UNKNOWN,
-                       "another edit was sent before every unit had been watched");
+        job_replace_outcome(job, OUTCOME_WATCHING, OUTCOME_UNKNOWN,
+                            "another edit was sent before every unit had been watched");
     struct store *store = shared_lock(job->queue->shared);
     for (size_t first = 0; first < job->edit.count; first = edit_unit_end(&job->edit, first))
         update_unit(job, store, first, &check);
@@ -140,7 +140,8 @@ void watch_changes(struct write_job *job)
     /* Another party may have outranked a write since it was sent. */
     for (size_t i = 0; i < job->edit.count; i++) {
         const struct change *change = &job->edit.changes[i];
-        if ((job_has(job, change, OUTCOME_NOT_APPLIED) || job_has(job, change, OUTCOME_UNKNOWN)) &&
+        if ((job_owns_with_outcome(job, change, OUTCOME_NOT_APPLIED) ||
+             job_owns_with_outcome(job, change, OUTCOME_UNKNOWN)) &&
             job->queue->states[i].entry.id[0])
             priority_check_leftover(job, i);
     }

@@ -75,8 +75,8 @@ static bool run_job(struct write_job *job, int64_t *wake_ms)
     const struct site *site = store_site(shared_lock(queue->shared));
     int64_t check_ms = queue->next_check_ms[job_device(job) - site->devices];
     for (size_t i = 0; i < queue->edit.count; i++) {
-        waiting |= job_has(job, &queue->edit.changes[i], OUTCOME_WAITING);
-        watching |= job_has(job, &queue->edit.changes[i], OUTCOME_WATCHING);
+        waiting |= job_owns_with_outcome(job, &queue->edit.changes[i], OUTCOME_WAITING);
+        watching |= job_owns_with_outcome(job, &queue->edit.changes[i], OUTCOME_WATCHING);
     }
     bool check_due = watching && (queue->end_watch || site->now_ms >= check_ms);
     if (waiting || check_due)
@@ -116,9 +116,9 @@ void writer_abandon(struct write_queue *queue)
 {
     struct write_job job = {.queue = queue};
     edit_copy(&job.edit, &queue->edit);
-    job_settle_all(&job, OUTCOME_WAITING, OUTCOME_FAILED, "vrftop was ended first");
-    job_settle_all(&job, OUTCOME_WATCHING, OUTCOME_UNKNOWN,
-                   "vrftop was ended before the unit had shown it for long enough");
+    job_replace_outcome(&job, OUTCOME_WAITING, OUTCOME_FAILED, "vrftop was ended first");
+    job_replace_outcome(&job, OUTCOME_WATCHING, OUTCOME_UNKNOWN,
+                        "vrftop was ended before the unit had shown it for long enough");
     end_job(&job);
     shared_unlock(queue->shared);
 }

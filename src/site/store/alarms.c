@@ -21,7 +21,7 @@ static void append(struct alarm_list *list, const struct alarm *alarm)
     list->items[list->count++] = *alarm;
 }
 
-static void note_failure(void *context, const struct unit *unit, size_t cell)
+static void note_if_tried(void *context, const struct unit *unit, size_t cell)
 {
     *(bool *)context |= unit->cells[cell].state != CELL_UNREAD || unit->cells[cell].failures;
 }
@@ -33,7 +33,7 @@ static bool kind_will_be_read(const struct site *site, const struct device *devi
 {
     bool failed = device_lost(device) || !site->features.live;
     if (!unit->kind_known)
-        discovery_kind_cells(site, device, unit, note_failure, &failed);
+        discovery_kind_cells(site, device, unit, note_if_tried, &failed);
     return !unit->kind_known && !failed;
 }
 

@@ -33,8 +33,9 @@ static void change_cell(struct site *site, const struct device *device, struct u
                         size_t index, uint32_t raw)
 {
     struct cell *cell = &writable_cells(unit)[index];
-    bool ours = cell->written_by_us ||
-                (device->commanded_ms && site->now_ms - device->commanded_ms < COMMAND_EFFECT_MS);
+    bool ours =
+        cell->written_by_us ||
+        (device->command_to_all_ms && site->now_ms - device->command_to_all_ms < COMMAND_EFFECT_MS);
     const struct point *point = ours || !unit_listed(unit) ? NULL : setting_in(unit, index);
     struct value values[2] = {0}, settings[2];
     if (point)
@@ -61,7 +62,8 @@ static void change_cell(struct site *site, const struct device *device, struct u
         events_add(site, device, unit->id, EVENT_CHANGED, SEVERITY_NONE, text);
 }
 
-/* Only an unread cell counts its failures. A value is stale after the first. */
+/* An unread cell counts its failures, up to CELL_MAX_FAILURES. A cell with a value only records
+ * that there was one, which makes the value stale. */
 static void note_failure(struct cell *cell)
 {
     if (cell->state == CELL_READ)

@@ -37,7 +37,7 @@ struct packed_field {
 static const struct packed_field site_fields[] = {
     TEXT(name), LARGE(now_ms), INTEGER(time, -LARGEST, LARGEST),
     BOOL(features.live), BOOL(features.events), BOOL(features.trends), BOOL(features.traffic),
-    TEXT(features.file_is), {FIELD_END}};
+    TEXT(features.saved_as), {FIELD_END}};
 #undef STRUCT
 
 #define STRUCT struct line
@@ -59,9 +59,9 @@ static const struct packed_field frame_fields[] = {
 static const struct packed_field device_fields[] = {
     INTEGER(address, 0, UINT8_MAX), TEXT(prefix), BOOL(guess), BOOL(contradicted),
     ENUM(state, DEVICE_UNKNOWN), TEXT(problem.text),
-    LARGE(answered_ms), LARGE(stale_after_ms), LARGE(commanded_ms),
+    LARGE(answered_ms), LARGE(stale_after_ms), LARGE(command_to_all_ms),
     BOOL(first_read_done), DOUBLE(progress, 1),
-    ENUM(pairing, PAIRING_STATED), BOOL(paired), LARGE(differs_ms), {FIELD_END}};
+    ENUM(pairing, PAIRING_STATED), BOOL(paired), LARGE(differing_since_ms), {FIELD_END}};
 #undef STRUCT
 
 #define STRUCT struct unit

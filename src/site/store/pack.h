@@ -1,9 +1,12 @@
-/* Writes a site out as bytes, with no pointers, and reads it back. The result is the same site, and
- * takes further updates in the same way, so a site can be passed to another process or kept on
- * disk.
+/* Writes a site out as bytes, with no pointers, and reads it back, so that it can be passed to
+ * another process. A store's site comes back the same, with its features and its clock, and takes
+ * further updates in the same way. A snapshot comes back showing the same, but must not be
+ * refreshed, because it lacks the cells of empty slots.
  *
- * Maps are referred to by name, with a checksum of their layout. The user's names are not included,
- * apart from those already given to units. The bytes begin with the version of their format. */
+ * Maps are referred to by name, with a checksum of their layout, so the bytes cannot be read once a
+ * map has gained a point. What is kept for long should be kept by unit id and point key
+ * (restore.h). The user's names are not included, apart from those already given to units. The
+ * bytes begin with the version of their format. */
 #ifndef SITE_STORE_PACK_H
 #define SITE_STORE_PACK_H
 

@@ -54,7 +54,7 @@ static enum agreement compare_point(const struct site *site, const struct device
         (value_known(&a) && value_known(&b) && fabs(a.number - b.number) <= point->pair_tolerance))
         return AGREE;
     int64_t oldest_ms = site->now_ms - (a.age_ms > b.age_ms ? a.age_ms : b.age_ms);
-    return one->differs_ms && oldest_ms > one->differs_ms ? STILL_DIFFER : DIFFER;
+    return one->differing_since_ms && oldest_ms > one->differing_since_ms ? STILL_DIFFER : DIFFER;
 }
 
 static enum agreement compare_values(const struct site *site, const struct device *one,
@@ -86,9 +86,9 @@ static bool stay_paired(const struct site *site, struct device *one, const struc
 {
     enum agreement agreement = compare_values(site, one, two);
     if (agreement < DIFFER)
-        one->differs_ms = 0;
-    else if (!one->differs_ms)
-        one->differs_ms = site->now_ms;
+        one->differing_since_ms = 0;
+    else if (!one->differing_since_ms)
+        one->differing_since_ms = site->now_ms;
     return agreement != STILL_DIFFER && list_same_systems(one, two);
 }
 
@@ -98,10 +98,10 @@ static void join(struct site *site, size_t a, size_t b)
     devices[a].paired = devices[b].paired = true;
     devices[a].partner = b;
     devices[b].partner = a;
-    devices[a].differs_ms = 0;
+    devices[a].differing_since_ms = 0;
 }
 
-void store_state_partner(struct store *store, const struct device *device, const char *prefix)
+void store_set_partner(struct store *store, const struct device *device, const char *prefix)
 {
     struct site *site = &store->site;
     struct device *one = writable_device(site, device);

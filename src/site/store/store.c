@@ -142,7 +142,7 @@ void store_mark_written(struct store *store, const struct unit *unit, size_t cel
 
 void store_note_command_to_all(struct store *store, const struct device *device)
 {
-    writable_device(&store->site, device)->commanded_ms = store->site.now_ms;
+    writable_device(&store->site, device)->command_to_all_ms = store->site.now_ms;
 }
 
 void store_set_progress(struct store *store, const struct device *device, double progress,

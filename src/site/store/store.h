@@ -27,7 +27,7 @@ size_t store_add_line(struct store *store, const char *target, int priority);
 size_t store_add_device(struct store *store, size_t line, int address, const char *prefix);
 
 /* Makes the device a pair, for good, with the device that has this prefix, if that one is free. */
-void store_state_partner(struct store *store, const struct device *device, const char *prefix);
+void store_set_partner(struct store *store, const struct device *device, const char *prefix);
 
 /* Stops the store from pairing the device by comparing its values with another's. */
 void store_forbid_automatic_pairing(struct store *store, const struct device *device);
@@ -38,7 +38,8 @@ struct map_choice {
     bool guess, contradicted;
 };
 
-/* If the map is another than before, the device's units are discarded, to be discovered again. */
+/* If the map is another than before, the device's units are discarded, to be discovered again. The
+ * map may be NULL only while the device has none. */
 void store_set_map(struct store *store, const struct device *device, struct map_choice choice);
 
 /* Losing a device makes each of its values stale until that value is read again. */

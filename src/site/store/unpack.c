@@ -1,5 +1,5 @@
-/* Reads what pack.c writes. Every count and index is checked, and arrays grow only as their
- * elements are read, so that damaged bytes can neither crash the reader nor exhaust its memory. */
+/* Reads what pack.c writes. Every index is checked, and every count is limited by the number of
+ * bytes that are left, so that damaged bytes cannot crash the reader. */
 #include "site/store/pack.h"
 
 #include "site/store/fields.h"
