@@ -37,7 +37,7 @@ struct packed_field {
 static const struct packed_field site_fields[] = {
     TEXT(name), LARGE(now_ms), INTEGER(time, -LARGEST, LARGEST),
     BOOL(features.live), BOOL(features.events), BOOL(features.trends), BOOL(features.traffic),
-    TEXT(features.saved_as), {FIELD_END}};
+    TEXT(features.saved_as), {0}};
 #undef STRUCT
 
 #define STRUCT struct line
@@ -46,13 +46,13 @@ static const struct packed_field line_fields[] = {
     LARGE(traffic.requests), LARGE(traffic.replies), LARGE(traffic.timeouts), LARGE(traffic.damaged),
     LARGE(traffic.exceptions), LARGE(traffic.strays), LARGE(traffic.frame_count),
     DOUBLE(traffic.latency_ms, INT_MAX), DOUBLE(traffic.load, INT_MAX),
-    TEXT(traffic.settings), TEXT(traffic.hint), {FIELD_END}};
+    TEXT(traffic.settings), TEXT(traffic.hint), {0}};
 #undef STRUCT
 
 #define STRUCT struct traffic_frame
 static const struct packed_field frame_fields[] = {
     INTEGER(time, -LARGEST, LARGEST), BOOL(sent), BOOL(bad), INTEGER(size, 0, UINT16_MAX),
-    BYTES(bytes), TEXT(words), {FIELD_END}};
+    BYTES(bytes), TEXT(words), {0}};
 #undef STRUCT
 
 #define STRUCT struct device
@@ -61,7 +61,7 @@ static const struct packed_field device_fields[] = {
     ENUM(state, DEVICE_UNKNOWN), TEXT(problem.text),
     LARGE(answered_ms), LARGE(stale_after_ms), LARGE(command_to_all_ms),
     BOOL(first_read_done), DOUBLE(progress, 1),
-    ENUM(pairing, PAIRING_STATED), BOOL(paired), LARGE(differing_since_ms), {FIELD_END}};
+    ENUM(pairing, PAIRING_STATED), BOOL(paired), LARGE(differing_since_ms), {0}};
 #undef STRUCT
 
 #define STRUCT struct unit
@@ -69,19 +69,19 @@ static const struct packed_field unit_fields[] = {
     ENUM(presence, TRUTH_YES), BOOL(present), INTEGER(number, 0, INT_MAX / 2), TEXT(id), TEXT(name),
     BOOL(kind_known), BOOL(kind_stated), BOOL(heat_recovery), BOOL(duplicate),
     ENUM(severity, SEVERITY_FAULT), BOOL(alarm_awaits_kind), BOOL(arrival_pending),
-    BOOL(presence_lost), BOOL(read_twice), BOOL(presence_reread), {FIELD_END}};
+    BOOL(presence_lost), BOOL(read_twice), BOOL(presence_reread), {0}};
 #undef STRUCT
 
 #define STRUCT struct alarm
 static const struct packed_field alarm_fields[] = {
     ENUM(severity, SEVERITY_FAULT), BOOL(active), BOOL(stale), BOOL(duplicate), BOOL(announced),
-    BOOL(hidden), INTEGER(count, 0, INT_MAX), INTEGER(since, -LARGEST, LARGEST), {FIELD_END}};
+    BOOL(hidden), INTEGER(count, 0, INT_MAX), INTEGER(since, -LARGEST, LARGEST), {0}};
 #undef STRUCT
 
 #define STRUCT struct event
 static const struct packed_field event_fields[] = {
     INTEGER(time, -LARGEST, LARGEST), ENUM(type, EVENT_CHANGED), ENUM(severity, SEVERITY_FAULT),
-    INTEGER(count, 0, INT_MAX), TEXT(unit), TEXT(text), {FIELD_END}};
+    INTEGER(count, 0, INT_MAX), TEXT(unit), TEXT(text), {0}};
 #undef STRUCT
 
 #define STRUCT struct missing_unit
@@ -89,7 +89,7 @@ static const struct packed_field missing_fields[] = {
     TEXT(who.id.device), TEXT(who.id.kind), INTEGER(who.id.number, -1, INT_MAX / 2),
     INTEGER(who.id.inner, -1, INT_MAX / 2), INTEGER(who.line, 0, INT_MAX),
     INTEGER(who.address, 0, UINT8_MAX), TEXT(who.text), TEXT(id), TEXT(hint), BOOL(undecided),
-    {FIELD_END}};
+    {0}};
 #undef STRUCT
 /* clang-format on */
 
