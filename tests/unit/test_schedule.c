@@ -287,6 +287,20 @@ static void test_a_notice_whose_first_read_fails_is_kept_fresh(void **state)
     assert_int_equal(f->failing_coil, 0);
 }
 
+static void test_one_stalled_read_changes_neither_the_periods_nor_staleness(void **state)
+{
+    struct fixture *f = *state;
+    start(f, UNITS, 40000);
+    for (int stall = 0; stall < 8; stall++) {
+        f->extra_ms = 300000;
+        start(f, UNITS, 1);
+        f->extra_ms = 0;
+        start(f, UNITS, 1);
+        assert_int_equal(schedule_stale_after_ms(f->schedule, &f->costs), 70000);
+        assert_in_range(watch(f, GENERAL_ERROR(90), 40000 + 700 * stall).oldest_ms, 1000, 4000);
+    }
+}
+
 static void test_an_idle_line_waits_for_the_interval(void **state)
 {
     struct fixture *f = *state;
@@ -317,6 +331,7 @@ int main(void)
         TEST(test_a_line_that_is_too_slow_starves_nothing),
         TEST(test_a_gateway_that_is_slower_than_estimated_starves_nothing),
         TEST(test_a_notice_whose_first_read_fails_is_kept_fresh),
+        TEST(test_one_stalled_read_changes_neither_the_periods_nor_staleness),
         TEST(test_an_idle_line_waits_for_the_interval),
         TEST(test_a_set_bit_in_the_fresh_air_block_has_the_kind_read_early),
     };

@@ -1,12 +1,17 @@
 /* Plans a device's block reads from its tiers, and keeps track of when each was made. */
 #include "poll/plan/read_list.h"
 
+#include "base/number.h"
 #include "site/reading.h"
 
 #include <stdlib.h>
 #include <string.h>
 
 #define TIMING_READS 16 /* about this many recent reads make up a group's timing */
+
+/* A read counts as at most this many times its usual duration. Otherwise one stall, such as the
+ * program being suspended, would lengthen the periods and the limit of staleness for minutes. */
+#define MAX_SLOWDOWN 4
 
 struct schedule *schedule_new(const struct read_scope *scope)
 {
@@ -92,8 +97,10 @@ static void note_duration(struct schedule *schedule, const struct planned_read *
                           int64_t took_ms)
 {
     struct group_timing *timing = &schedule->timings[read_list_group(read)];
+    double usual_us = number_max(read_list_duration_us(schedule, read), read->cost_us);
+    double took_us = number_min(1000 * (double)took_ms, MAX_SLOWDOWN * usual_us);
     timing->estimated_us += read->cost_us - timing->estimated_us / TIMING_READS;
-    timing->actual_us += 1000 * (double)took_ms - timing->actual_us / TIMING_READS;
+    timing->actual_us += took_us - timing->actual_us / TIMING_READS;
 }
 
 static struct address last_address(const struct planned_read *read)
