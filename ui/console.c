@@ -1,6 +1,7 @@
 #include "ui/console.h"
 
 #include "base/clock.h"
+#include "base/hash.h"
 #include "site/verdict.h"
 #include "ui/editing.h"
 #include "ui/keys.h"
@@ -42,14 +43,9 @@ bool console_check(const struct console_options *options, struct error *error)
     return theme_load(&theme, theme_name(options), error) && terminal_check(error);
 }
 
-static uint32_t hash_add(uint32_t hash, size_t number)
-{
-    return (hash ^ (uint32_t)number) * 16777619U;
-}
-
 static uint32_t hash_alarms(const struct site *site, size_t *urgent)
 {
-    uint32_t hash = 1;
+    uint32_t hash = HASH_START;
     *urgent = 0;
     for (size_t i = 0; i < site->device_count; i++)
         hash = hash_add(hash_add(hash, site->devices[i].state), site->devices[i].first_read_done);

@@ -16,7 +16,6 @@ struct line_thread {
     struct thread_control *control;
     struct poll_line *line;
     struct write_queue *queue;
-    bool keep_trends;
     unsigned focus_seen, resume_seen;
     int64_t sampled_ms;
 };
@@ -69,7 +68,8 @@ static bool update_site(struct line_thread *thread, struct store *store,
                         const struct line_costs *costs)
 {
     int64_t now_ms = store_site(store)->now_ms;
-    bool sample = thread->keep_trends && now_ms - thread->sampled_ms >= SAMPLE_EVERY_MS;
+    bool sample =
+        store_site(store)->features.trends && now_ms - thread->sampled_ms >= SAMPLE_EVERY_MS;
     bool finished = false;
     for (size_t i = 0; i < poll_line_device_count(thread->line); i++) {
         struct device_poller *poller = poll_line_device(thread->line, i);
@@ -147,15 +147,11 @@ static void *run(void *context)
 }
 
 struct line_thread *line_thread_start(struct shared_site *shared, struct thread_control *control,
-                                      struct poll_line *line, struct write_queue *queue,
-                                      bool keep_trends)
+                                      struct poll_line *line, struct write_queue *queue)
 {
     struct line_thread *thread = memory_new(1, sizeof *thread);
-    *thread = (struct line_thread){.shared = shared,
-                                   .control = control,
-                                   .line = line,
-                                   .queue = queue,
-                                   .keep_trends = keep_trends};
+    *thread =
+        (struct line_thread){.shared = shared, .control = control, .line = line, .queue = queue};
     shared_lock(shared);
     control->running++;
     shared_unlock(shared);

@@ -21,8 +21,7 @@ struct line_thread;
 
 /* Borrows all that it is given. Signals are not delivered to the new thread. */
 struct line_thread *line_thread_start(struct shared_site *shared, struct thread_control *control,
-                                      struct poll_line *line, struct write_queue *queue,
-                                      bool keep_trends);
+                                      struct poll_line *line, struct write_queue *queue);
 
 /* Waits for the thread to end, which it does after shared_stop(), and frees it. */
 void line_thread_join(struct line_thread *thread);

@@ -268,8 +268,7 @@ struct source *poller_open(const struct poll_config *config)
         poller->lines[i].line = poll_line_new(&(struct line_setup){
             poller->shared, &config->lines[i], policy, &poller->scope, devices});
     for (size_t i = 0; i < config->line_count; i++)
-        poller->lines[i].thread =
-            line_thread_start(poller->shared, &poller->control, poller->lines[i].line,
-                              poller->queue, policy->repeats);
+        poller->lines[i].thread = line_thread_start(poller->shared, &poller->control,
+                                                    poller->lines[i].line, poller->queue);
     return &poller->source;
 }

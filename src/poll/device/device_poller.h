@@ -13,6 +13,9 @@ const struct device *device_poller_device(const struct device_poller *poller);
 
 enum poll_state device_poller_state(const struct device_poller *poller);
 
+/* Whether no request is to be sent to the device now. Loops that retry end on this. */
+bool device_poller_is_down(const struct device_poller *poller);
+
 /* Moves the state machine. No other code changes the state. */
 void device_poller_event(struct device_poller *poller, enum poll_event event);
 

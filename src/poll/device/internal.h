@@ -52,9 +52,6 @@ struct device_poller {
 
 /* poll_line.c */
 
-/* Whether no request is to be sent to the device now. Loops that retry end on this. */
-bool device_poller_is_down(const struct device_poller *poller);
-
 /* Declares the device lost, with the line's error as the reason. */
 void device_poller_lose(struct device_poller *poller, enum device_state state);
 

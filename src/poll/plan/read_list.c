@@ -64,7 +64,7 @@ void schedule_set_focus(struct schedule *schedule, size_t selected, const size_t
     schedule->visible_changed = true;
 }
 
-bool read_list_repeats(const struct schedule *schedule, enum tier tier)
+static bool tier_repeats(const struct schedule *schedule, enum tier tier)
 {
     return schedule->scope->repeat && tier != TIER_DISCOVERY && tier != TIER_OTHER_ALARMS;
 }
@@ -175,10 +175,10 @@ static void plan_reads(struct schedule *schedule, const struct site *site,
         struct cell_list *list = &schedule->tiers[tier];
         bool selected = tier == TIER_SELECTED;
         for (enum tier by = 0; schedule->reads_include_gaps && !selected && by < tier; by++) {
-            if (read_list_repeats(schedule, by))
+            if (tier_repeats(schedule, by))
                 remove_covered(schedule, list, by);
         }
-        refusals_apply(refusals, device, list, read_list_repeats(schedule, tier) && !selected);
+        refusals_apply(refusals, device, list, tier_repeats(schedule, tier) && !selected);
         list->items = memory_resize(list->items, list->count, sizeof *list->items);
         plan_tier(schedule, tier, site, device, shapes);
     }
@@ -238,7 +238,7 @@ void schedule_note(struct schedule *schedule, const struct next_read *next, int6
     read->last_ms = asked_ms;
     read->first = false;
     read->failing = !served;
-    read->done = served && !read_list_repeats(schedule, read->tier);
+    read->done = served && !tier_repeats(schedule, read->tier);
     for (size_t i = 0; served && schedule->reads_include_gaps && i < schedule->count; i++) {
         if (contains(read, &schedule->reads[i]))
             schedule->reads[i].last_ms = asked_ms;
@@ -249,6 +249,7 @@ void schedule_note(struct schedule *schedule, const struct next_read *next, int6
         schedule->first_read_us += read->cost_us;
         schedule->outdated |= !has_first_reads(schedule, read->tier);
     }
+    /* The same holds for a read that is made only once, if it took a retry. */
     schedule->outdated |= read->done && was_failing;
     /* Without repeats, a new plan either tries the read again or gives its cells up. */
     schedule->outdated |= !served && !schedule->scope->repeat;
@@ -260,7 +261,6 @@ struct first_read_progress schedule_progress(const struct schedule *schedule)
     for (size_t i = 0; i < schedule->count; i++)
         left_us += schedule->reads[i].first ? schedule->reads[i].cost_us : 0;
     return (struct first_read_progress){
-
         .complete = left_us == 0,
         .discovering = schedule->tiers[TIER_DISCOVERY].count > 0,
         .fraction = left_us > 0 ? schedule->first_read_us / (schedule->first_read_us + left_us) : 1,

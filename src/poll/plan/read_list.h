@@ -42,7 +42,6 @@ struct schedule {
     bool visible_changed;
 };
 
-bool read_list_repeats(const struct schedule *schedule, enum tier tier);
 enum read_group read_list_group(const struct planned_read *read);
 
 /* How long the read is expected to take: the link's estimate, corrected by how long the group's

@@ -20,12 +20,6 @@ struct line_cells {
     size_t count;
 };
 
-/* A lost device is not read. Its values are stale, so the decision cannot rely on them anyway. */
-static bool is_lost(const struct device_poller *poller)
-{
-    return poll_state_is_down(device_poller_state(poller));
-}
-
 static bool is_fresh(const struct device_cells *cells, struct address address)
 {
     for (size_t i = 0; i < cells->fresh.count; i++) {
@@ -35,13 +29,15 @@ static bool is_fresh(const struct device_cells *cells, struct address address)
     return false;
 }
 
+/* A lost device is not read. Its values are stale, so the decision cannot rely on them anyway. */
 static void need_cell(void *context, const struct unit *unit, size_t cell)
 {
     const struct line_cells *line = context;
     const struct device *device = site_device_of(line->site, unit);
     struct wanted_cell wanted = wanted_cell_of(device, unit, cell);
     for (struct device_cells *cells = line->devices; cells < line->devices + line->count; cells++) {
-        if (device_poller_device(cells->poller) == device && !is_lost(cells->poller) &&
+        if (device_poller_device(cells->poller) == device &&
+            !device_poller_is_down(cells->poller) &&
             (unit->present || unit->type->cells[cell].presence) && !is_fresh(cells, wanted.address))
             cell_list_add(&cells->needed, wanted);
     }
@@ -99,7 +95,7 @@ static bool make_reads(const struct write_job *job, const struct needed_reads *r
     }
     /* If the failure has lost another device than the job's, that device's values are now stale. */
     return read_blocks(job, reads) != FETCH_FAILED ||
-           (poll_state_can_read(device_poller_state(job->poller)) && is_lost(poller));
+           (poll_state_can_read(device_poller_state(job->poller)) && device_poller_is_down(poller));
 }
 
 static bool read_rounds(struct write_job *job, job_decision *decide, struct line_cells *line,

@@ -1,5 +1,6 @@
 #include "site/store/fields.h"
 
+#include "base/hash.h"
 #include "site/missing.h"
 
 #include <limits.h>
@@ -166,41 +167,36 @@ void fields_get(struct byte_reader *in, enum packed_struct type, void *into)
     }
 }
 
-/* FNV-1a, a number at a time. */
-static void hash_number(uint32_t *hash, size_t number)
-{
-    *hash = (*hash ^ (uint32_t)number) * 16777619U;
-}
-
-static void hash_text(uint32_t *hash, const char *text)
+static uint32_t hash_text(uint32_t hash, const char *text)
 {
     do
-        hash_number(hash, (unsigned char)*text);
+        hash = hash_add(hash, (unsigned char)*text);
     while (*text++);
+    return hash;
 }
 
 uint32_t fields_map_layout(const struct map *map)
 {
-    uint32_t hash = 2166136261U;
+    uint32_t hash = HASH_START;
     for (const struct unit_type *type = map->types; type < map->types + map->type_count; type++) {
-        hash_number(&hash, (size_t)type_slots(type));
-        hash_number(&hash, (size_t)type_parent_slots(type));
+        hash = hash_add(hash, (size_t)type_slots(type));
+        hash = hash_add(hash, (size_t)type_parent_slots(type));
         for (size_t i = 0; i < type->cell_count; i++) {
             const struct place *place = &type->cells[i].place;
-            hash_number(&hash, place->base.space);
-            hash_number(&hash, place->base.index);
-            hash_number(&hash, place->stride);
-            hash_number(&hash, place->parent_stride);
+            hash = hash_add(hash, place->base.space);
+            hash = hash_add(hash, place->base.index);
+            hash = hash_add(hash, place->stride);
+            hash = hash_add(hash, place->parent_stride);
         }
         for (const struct kind *kind = type->kinds; kind < type->kinds + type->kind_count; kind++) {
-            hash_text(&hash, kind->id);
+            hash = hash_text(hash, kind->id);
             for (size_t i = 0; i < kind->trend_count; i++)
-                hash_text(&hash, kind->trend[i]->key);
+                hash = hash_text(hash, kind->trend[i]->key);
         }
         for (size_t i = 0; i < type->point_count; i++) {
-            hash_text(&hash, type->points[i].key);
+            hash = hash_text(hash, type->points[i].key);
             for (size_t c = 0; c < type->points[i].choice_count; c++)
-                hash_text(&hash, type->points[i].choices[c].key);
+                hash = hash_text(hash, type->points[i].choices[c].key);
         }
     }
     return hash;
