@@ -311,12 +311,12 @@ static struct view_request on_click(void *state, const struct view_context *cont
 {
     struct overview_state *overview = state;
     struct panes *panes = &overview->panes;
-    /* While no row is listed, the panes have no place on the screen. */
-    for (size_t i = 0; panes_selected(panes) && i < panes->count; i++) {
-        struct rect area = overview->boxes[i].area;
-        if (y < area.y || y >= area.y + area.height || x >= area.x + area.width)
-            continue;
+    for (size_t i = 0; i < panes->count; i++) {
         struct pane *pane = panes->list[i];
+        struct rect area = overview->boxes[i].area;
+        /* An empty pane may still have the area of an earlier redraw. */
+        if (!pane->count || y < area.y || y >= area.y + area.height || x >= area.x + area.width)
+            continue;
         struct pane_table table = table_of(overview, context->display, i);
         int row = table_row_at(&table, y);
         size_t heading = table_heading_at(&table, y, x);
