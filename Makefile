@@ -13,7 +13,7 @@ CFLAGS ?= -O2 -g
 HARDENING ?= -U_FORTIFY_SOURCE -D_FORTIFY_SOURCE=2 -fstack-protector-strong -fstack-clash-protection
 JOBS ?= $(shell nproc 2>/dev/null || echo 2)
 
-PACKAGES = ncursesw libmodbus libconfig jansson
+PACKAGES = ncursesw libmodbus libconfig jansson sqlite3 zlib
 PACKAGE_CFLAGS := $(shell $(PKG_CONFIG) --cflags $(PACKAGES) 2>/dev/null)
 PACKAGE_LIBS := $(shell $(PKG_CONFIG) --libs $(PACKAGES) 2>/dev/null)
 

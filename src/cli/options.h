@@ -23,7 +23,8 @@ struct options {
     size_t address_count;
     struct serial serial;
     const char *map, *config, *names, *names_encoding, *journal, *trace, *theme, *confirm;
-    int timeout_ms, pause_ms, interval_ms, priority;
+    const char *history, *at, *since, *until, *points, *output;
+    int timeout_ms, pause_ms, interval_ms, priority, deadline_ms;
     enum output_format format;
     bool shared_bus, read_only, fahrenheit, mouse, yes, dry_run, help, version;
     int wait_ms, relock_ms; /* never -1: these two start at their defaults */

@@ -1,20 +1,14 @@
 /* Opens a session's source, reads from it and closes it. */
 #include "cli/session.h"
 
-#include "base/clock.h"
 #include "base/text.h"
 #include "cli/errors.h"
 #include "saved/dump.h"
 #include "saved/saved_source.h"
 #include "site/verdict.h"
 
-#include <poll.h>
 #include <stdlib.h>
-#include <unistd.h>
 
-#define PROGRESS_AFTER_MS 700
-
-/* This is the only place that opens a particular kind of source. */
 bool session_start(struct session *session, struct error *error)
 {
     if (session->file_target) {
@@ -22,40 +16,9 @@ bool session_start(struct session *session, struct error *error)
         struct store *store = dump_load(session->file_target, &options, error);
         session->source = store ? saved_source_open(store) : NULL;
     } else {
-        session->source = poller_open(&session->config);
+        session->source = session_open_lines(session, error);
     }
     return session->source != NULL;
-}
-
-bool session_read(struct session *session, struct error *error)
-{
-    session->config.once = true;
-    if (!session_start(session, error))
-        return false;
-
-    int64_t show_ms = clock_ms() + PROGRESS_AFTER_MS;
-    int shown = -1;
-    for (double progress; !source_first_read_done(session->source, &progress);) {
-        int percent = (int)(progress * 100);
-        if (percent != shown && clock_ms() >= show_ms && isatty(STDERR_FILENO))
-            fprintf(stderr, "\rreading %3d%%", shown = percent);
-        poll(&(struct pollfd){.fd = source_fd(session->source), .events = POLLIN}, 1,
-             PROGRESS_AFTER_MS);
-    }
-    if (shown >= 0)
-        fputs("\r            \r", stderr);
-    source_snapshot(session->source, &session->site);
-    return true;
-}
-
-void session_await_edit(struct session *session, struct edit *out)
-{
-    struct source *source = session->source;
-    for (source_edit_status(source, out); !edit_finished(out); source_edit_status(source, out)) {
-        double progress;
-        poll(&(struct pollfd){.fd = source_fd(source), .events = POLLIN}, 1, 100);
-        source_first_read_done(source, &progress); /* called only to empty the descriptor */
-    }
 }
 
 void session_print_advice(const struct session *session, bool include_guesses)

@@ -6,11 +6,22 @@
 
 #include "cli/options.h"
 #include "cli/site_file.h"
+#include "history/read/history.h"
+#include "history/record/recorder.h"
 
 #include <limits.h>
 
+enum session_purpose {
+    SESSION_CONSOLE,
+    SESSION_RECORD,
+    SESSION_ONE_SHOT,     /* reads the site once */
+    SESSION_READ_HISTORY, /* asks the owner of the lines for its history, and never opens a line */
+};
+
 /* Start from a zeroed struct, and always call session_close(), even after a failure. */
 struct session {
+    enum session_purpose purpose; /* the caller sets it */
+    const struct options *options;
     struct arena arena;
     struct catalog catalog;
     struct site_file file;
@@ -23,6 +34,10 @@ struct session {
     char journal[PATH_MAX];    /* the journal's path; empty if none could be determined */
     FILE *trace;
 
+    /* The caller may set its callbacks and its path. Without a path, the options choose one. */
+    struct recorder_config recorder_config;
+    struct recorder *recorder; /* runs while this process owns the lines; or NULL */
+    struct history *history;   /* reads the source's past; NULL for a saved dump */
     struct source *source;
     struct site site; /* the snapshot after session_read() */
 };
@@ -43,9 +58,17 @@ bool session_prepare(struct session *session, const struct options *options, con
 /* Opens the source of a configured session. */
 bool session_start(struct session *session, struct error *error);
 
+/* For session_start(): opens the lines, or attaches to the vrftop that has them. Returns NULL with
+ * an error if it can do neither. */
+struct source *session_open_lines(struct session *session, struct error *error);
+
 /* Opens the source to read the site once, waits until it has, and takes a snapshot into `site`.
  * Shows progress if stderr is a terminal. */
 bool session_read(struct session *session, struct error *error);
+
+/* Opens `history`, and no source: the history file that is the target, or else that of the vrftop
+ * that has the lines, or else the file in which they are recorded. Nothing is sent to a device. */
+bool session_open_history(struct session *session, struct error *error);
 
 /* Waits until the edit that was started last has finished, and copies the edit into `out`. */
 void session_await_edit(struct session *session, struct edit *out);

@@ -238,6 +238,7 @@ bool session_configure(struct session *session, const struct options *options, c
     struct stat status;
     size_t line = SIZE_MAX;
     bool use_file_names = true;
+    session->options = options;
     if (!open_files(session, options, error))
         return false;
     bool exists = target && stat(target, &status) == 0;

@@ -297,8 +297,9 @@ bool site_file_read(struct site_file *file, const struct conf *root, struct aren
                     struct catalog *catalog, struct error *error)
 {
     static const char *const keys[] = {
-        "format", "name",           "read_only", "theme", "fahrenheit", "mouse", "journal",
-        "names",  "names_encoding", "interval",  "units", "lines",      NULL};
+        "format",         "name",     "read_only", "theme",        "fahrenheit",
+        "mouse",          "journal",  "history",   "history_size", "names",
+        "names_encoding", "interval", "units",     "lines",        NULL};
     struct site_file_reader reader = {file, arena, catalog, error};
     const struct conf *lines;
     *file = (struct site_file){.path = root->file};
@@ -309,6 +310,8 @@ bool site_file_read(struct site_file *file, const struct conf *root, struct aren
         !conf_bool(root, "mouse", &file->mouse, error) ||
         !read_path(&reader, root, "theme", true, &file->theme) ||
         !read_path(&reader, root, "journal", false, &file->journal) ||
+        !read_path(&reader, root, "history", false, &file->history) ||
+        !conf_int(root, "history_size", 1, 1000000, &file->history_size_mb, error) ||
         !read_path(&reader, root, "names", false, &file->names) ||
         !conf_string(root, "names_encoding", &file->names_encoding, error) ||
         !conf_seconds(root, "interval", 0.01, 3600, &file->interval_ms, error) ||

@@ -10,9 +10,11 @@
  * belongs to the arena given to site_file_read(). */
 struct site_file {
     const char *path;
-    const char *name, *theme, *journal, *names, *names_encoding; /* NULL where not stated */
+    const char *name, *theme, *journal, *history, *names,
+        *names_encoding; /* NULL where not stated */
     bool read_only, fahrenheit, mouse;
-    int interval_ms; /* 0 where not stated */
+    int interval_ms;     /* 0 where not stated */
+    int history_size_mb; /* likewise */
     struct line_config *lines;
     size_t line_count;
     struct names units; /* free it with names_free(), even after a failure */

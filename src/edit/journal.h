@@ -12,7 +12,7 @@
 struct journal_entry {
     char id[48];
     time_t time;
-    char user[48]; /* supplied by journal_append() */
+    char user[48]; /* if empty, journal_append() supplies the user of this process */
     char target[256];
     int address;
     char unit[SITE_ID_SIZE];
@@ -48,6 +48,7 @@ struct journal {
     struct journal_entry *entries; /* the latest changes, oldest first, each once; free() it */
     size_t count;
     size_t damaged; /* lines that could not be read */
+    bool has_older; /* there are earlier changes than those in `entries` */
 };
 
 /* Reads the latest entries. A file that does not exist counts as an empty journal. */

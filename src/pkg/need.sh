@@ -5,7 +5,8 @@ set -eu
 
 packages_for() {
     case $1 in
-    build) echo gcc libc6-dev pkg-config libncurses-dev libmodbus-dev libconfig-dev libjansson-dev libcsv-dev ;;
+    build) echo gcc libc6-dev pkg-config libncurses-dev libmodbus-dev libconfig-dev libjansson-dev libcsv-dev \
+        libsqlite3-dev zlib1g-dev ;;
     test) echo libcmocka-dev python3-pytest python3-pytest-xdist python3-pyte python3-pymodbus \
         python3-serial python3-serial-asyncio mbpoll ;;
     lint) echo clang-format clang-tidy flake8 shellcheck mandoc ;;

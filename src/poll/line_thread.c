@@ -1,14 +1,12 @@
 #include "poll/line_thread.h"
 
 #include "base/clock.h"
+#include "base/thread.h"
 #include "poll/device/device_poller.h"
 
-#include <pthread.h>
-#include <signal.h>
 #include <stdlib.h>
 
 #define SAMPLE_EVERY_MS 1000
-#define STACK_BYTES ((size_t)1 << 20) /* many default stacks would fill a 32-bit address space */
 
 struct line_thread {
     pthread_t id;
@@ -156,20 +154,7 @@ struct line_thread *line_thread_start(struct shared_site *shared, struct thread_
     control->running++;
     shared_unlock(shared);
 
-    /* A new thread inherits the signal mask. Only the signals of its own crashes are left open. */
-    sigset_t blocked, before;
-    sigfillset(&blocked);
-    sigdelset(&blocked, SIGSEGV);
-    sigdelset(&blocked, SIGBUS);
-    sigdelset(&blocked, SIGFPE);
-    pthread_attr_t attributes;
-    pthread_attr_init(&attributes);
-    pthread_attr_setstacksize(&attributes, STACK_BYTES);
-    pthread_sigmask(SIG_SETMASK, &blocked, &before);
-    if (pthread_create(&thread->id, &attributes, run, thread) != 0)
-        abort();
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
-    pthread_attr_destroy(&attributes);
+    thread->id = thread_start(run, thread);
     return thread;
 }
 

@@ -250,13 +250,15 @@ struct source *poller_open(const struct poll_config *config)
         .live = true, .events = true, .trends = policy->repeats, .traffic = true};
     struct store *store =
         store_new(config->site_name ? config->site_name : "", &features, config->names);
+    store_listen(store, config->listener);
     add_devices(store, config);
     pair_devices(store, config);
 
     struct poller *poller = memory_new(1, sizeof *poller);
     poller->shared = shared_new(store, config->catalog);
-    poller->source =
-        (struct source){&poller_ops, shared_changed_fd(poller->shared), config->journal != NULL};
+    poller->source = (struct source){.ops = &poller_ops,
+                                     .fd = shared_changed_fd(poller->shared),
+                                     .can_write = config->journal != NULL};
     poller->scope =
         (struct read_scope){config->depth, config->only, policy->repeats, config->interval_ms};
     poller->queue = write_queue_new(

@@ -9,6 +9,7 @@
 #include "map/load/catalog.h"
 #include "poll/device/config.h"
 #include "poll/plan/scope.h"
+#include "site/store/store.h"
 #include "source/source.h"
 
 /* Everything that it points to must outlive the poller. */
@@ -16,7 +17,7 @@ struct poll_config {
     const char *site_name; /* may be NULL */
     struct line_config *lines;
     size_t line_count;
-    struct catalog *catalog;   /* the poller adds maps to it, so nobody else may use it meanwhile */
+    struct catalog *catalog;
     const struct names *names; /* may be NULL */
     enum read_depth depth;
     bool once;               /* read the site once, and give up on devices that do not answer */
@@ -24,6 +25,7 @@ struct poll_config {
     int interval_ms;         /* nothing is read again sooner than this */
     const char *journal;     /* NULL makes every write impossible */
     int wait_ms;             /* how long to watch for a write's effect */
+    struct event_listener listener; /* may be zeroed */
 };
 
 /* Starts the threads. The caller ends the source with source_close(). */

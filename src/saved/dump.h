@@ -1,5 +1,5 @@
 /* Reads a saved JSON dump into a store. Values are decoded again from their raw form, so a later
- * correction to a map also corrects an old dump. One thread at a time may use a catalog. */
+ * correction to a map also corrects an old dump. Any thread may call these functions. */
 #ifndef SAVED_DUMP_H
 #define SAVED_DUMP_H
 

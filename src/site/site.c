@@ -72,7 +72,7 @@ const char *event_type_name(enum event_type type)
 {
     static const char *const names[] = {
         [EVENT_RAISED] = "raised", [EVENT_CLEARED] = "cleared", [EVENT_LOST] = "lost",
-        [EVENT_BACK] = "back",     [EVENT_CHANGED] = "changed",
+        [EVENT_BACK] = "back",     [EVENT_CHANGED] = "changed", [EVENT_GAP] = "gap",
     };
     return names[type];
 }

@@ -16,6 +16,8 @@
 
 #define SITE_NAME_SIZE 96
 #define SITE_ID_SIZE 48
+#define SITE_PREFIX_SIZE 20
+#define SITE_KEY_SIZE 64
 #define SITE_NO_UNIT SIZE_MAX
 
 enum cell_state {
@@ -114,10 +116,10 @@ enum pairing {
 struct device {
     size_t line;
     int address;
-    char prefix[20];       /* "2/" in "2/idu7"; empty on a site of one device */
-    const struct map *map; /* NULL until it is identified */
-    bool guess;            /* the map's variant is a guess */
-    bool contradicted;     /* the user named the map and its probes fail, so writes are refused */
+    char prefix[SITE_PREFIX_SIZE]; /* "2/" in "2/idu7"; empty on a site of one device */
+    const struct map *map;         /* NULL until it is identified */
+    bool guess;                    /* the map's variant is a guess */
+    bool contradicted; /* the user named the map and its probes fail, so writes are refused */
     enum device_state state;
     struct error problem;   /* why the state is not DEVICE_OK, and what to try */
     int64_t answered_ms;    /* clock_ms() of the last answered read; 0 for never */
@@ -148,15 +150,17 @@ enum event_type {
     EVENT_CLEARED,
     EVENT_LOST, /* a unit or a device */
     EVENT_BACK,
-    EVENT_CHANGED, /* someone else changed a setting */
+    EVENT_CHANGED, /* a setting */
+    EVENT_GAP,     /* only in a history: nothing was recorded for a while after this */
 };
 
 struct event {
     time_t time;
     enum event_type type;
     enum severity severity;
-    unsigned count; /* above 1 when repeats of the same event have been merged */
-    char unit[SITE_ID_SIZE];
+    unsigned count;            /* above 1 when repeats of the same event have been merged */
+    char unit[SITE_ID_SIZE];   /* a full id; empty for a gap */
+    char point[SITE_KEY_SIZE]; /* the key of the alarm or the setting; otherwise empty */
     char text[128];
 };
 
@@ -165,10 +169,11 @@ struct event {
 /* What a site's source can provide. Code that shows a site tests these, and never the kind of
  * source. */
 struct site_features {
-    bool live;         /* it follows the present; if false, it is the site as it was at `time` */
-    bool events;       /* its events, and the times of its alarms, tell when things happened */
-    bool trends;       /* its units have trends */
-    bool traffic;      /* its lines have counters and frames */
+    bool live;     /* it follows the present; if false, it is the site as it was at `time` */
+    bool events;   /* its events, and the times of its alarms, tell when things happened */
+    bool trends;   /* its units have trends */
+    bool traffic;  /* its lines have counters and frames */
+    bool imported; /* its values come from a table, which may lack the points that they depend on */
     char saved_as[16]; /* if it is not live, what it was saved as, for messages: "dump" */
 };
 
@@ -222,7 +227,7 @@ bool alarm_listed(const struct alarm *alarm);
 /* "connecting", "ok", "no-data", "silent", "offline", "paused", "blank", "unknown". */
 const char *device_state_name(enum device_state state);
 
-/* "raised", "cleared", "lost", "back", "changed". */
+/* "raised", "cleared", "lost", "back", "changed", "gap". */
 const char *event_type_name(enum event_type type);
 
 #endif

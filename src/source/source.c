@@ -44,6 +44,32 @@ void source_resume(struct source *source)
         source->ops->resume(source);
 }
 
+void source_status(struct source *source, struct source_status *out)
+{
+    *out = (struct source_status){0};
+    if (source->ops->status)
+        source->ops->status(source, out);
+}
+
+bool source_read_journal(struct source *source, const char *own_path, struct journal *out,
+                         struct error *error)
+{
+    return source->ops->read_journal ? source->ops->read_journal(source, own_path, out, error)
+                                     : journal_read(own_path, out, error);
+}
+
+bool source_ask_history(struct source *source, const uint8_t *query, size_t size,
+                        struct byte_writer *reply, struct error *error)
+{
+    return source->ops->ask_history ? source->ops->ask_history(source, query, size, reply, error)
+                                    : error_set(error, "no history is kept");
+}
+
+size_t source_prefixes(struct source *source, const struct prefix_pair **pairs)
+{
+    return source->ops->prefixes ? source->ops->prefixes(source, pairs) : 0;
+}
+
 bool source_can_write(const struct source *source)
 {
     return source->can_write;

@@ -7,7 +7,9 @@
 #ifndef SOURCE_SOURCE_H
 #define SOURCE_SOURCE_H
 
+#include "base/bytes.h"
 #include "edit/edit.h"
+#include "edit/journal.h"
 #include "site/snapshot.h"
 
 struct source;
@@ -38,6 +40,45 @@ void source_acknowledge(struct source *source);
 
 /* Sends again on lines that were paused because of another master. */
 void source_resume(struct source *source);
+
+enum sharing {
+    SHARING_NONE,     /* a file, or lines that no other vrftop can attach to */
+    SHARING_OWNER,    /* this process has the lines, and serves them */
+    SHARING_ATTACHED, /* another vrftop has the lines */
+};
+
+/* How a source stands, apart from its site. All its text is safe to print. */
+struct source_status {
+    enum sharing sharing;
+    size_t attached_consoles; /* how many consoles are attached to the owner */
+    char owner[64];           /* if attached: "the recorder", or "alice's console" */
+    char read_only[128];      /* why the source cannot write; may be empty */
+    struct error warning;     /* a standing warning, such as a full disk; empty for none */
+    bool keeps_history;       /* source_ask_history() can be used */
+};
+
+/* Gives the status as of the latest snapshot. */
+void source_status(struct source *source, struct source_status *out);
+
+/* Reads the journal in which this source's writes are recorded: the owner's if the source is
+ * attached, and otherwise the file `own_path`. */
+bool source_read_journal(struct source *source, const char *own_path, struct journal *out,
+                         struct error *error);
+
+/* Passes a query to the recorder of the lines' owner, and appends its reply. This serves
+ * history/read; other code uses past.h. It waits up to 2 s for another process. */
+bool source_ask_history(struct source *source, const uint8_t *query, size_t size,
+                        struct byte_writer *reply, struct error *error);
+
+/* A source that shows only some of its owner's devices may give them other prefixes than the owner
+ * does, and than the owner's history has. */
+struct prefix_pair {
+    char owners[SITE_PREFIX_SIZE], ours[SITE_PREFIX_SIZE];
+};
+
+/* Gives a pair for each device, valid until the source is next used, and returns their number.
+ * Returns 0 if the source shows all the owner's devices with the same prefixes. */
+size_t source_prefixes(struct source *source, const struct prefix_pair **pairs);
 
 /* Writing takes three steps: source_review(), showing that review to the user, and source_submit()
  * with the user's consent. The source keeps its own copy of the review, and sends only that. */

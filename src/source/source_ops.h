@@ -26,12 +26,21 @@ struct source_ops {
     enum submit_result (*submit)(struct source *source, const struct consent *consent,
                                  struct error *error);
     void (*edit_status)(struct source *source, struct edit *out);
+
+    /* NULL if the source is never shared and keeps no history. */
+    void (*status)(struct source *source, struct source_status *out);
+    bool (*read_journal)(struct source *source, const char *own_path, struct journal *out,
+                         struct error *error);
+    bool (*ask_history)(struct source *source, const uint8_t *query, size_t size,
+                        struct byte_writer *reply, struct error *error);
+    size_t (*prefixes)(struct source *source, const struct prefix_pair **pairs);
 };
 
 struct source {
     const struct source_ops *ops;
-    int fd;
-    bool can_write;
+    int fd;                      /* stays the same while the source is open */
+    bool can_write;              /* changes only within a call to the source */
+    const struct past_ops *past; /* see past.h; NULL if the source never has a past */
 };
 
 /* The error of a source that cannot write. */

@@ -7,7 +7,9 @@
 /* The caller frees the store, and keeps the map until then. */
 static inline struct store *lone_device(const struct map *map, int64_t now_ms)
 {
-    struct store *store = store_new("", &(struct site_features){true, true, true, true, ""}, NULL);
+    struct store *store = store_new(
+        "", &(struct site_features){.live = true, .events = true, .trends = true, .traffic = true},
+        NULL);
     store_set_clock(store, now_ms, 0);
     store_add_device(store, store_add_line(store, "test", 0), 1, "");
     const struct device *device = store_site(store)->devices;

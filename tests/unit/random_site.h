@@ -53,7 +53,8 @@ static inline void random_site_names(struct names *names)
 static inline struct store *random_site_new(uint64_t *seed, const struct names *names)
 {
     struct site_features features = {random_below(seed, 4), random_below(seed, 2),
-                                     random_below(seed, 2), random_below(seed, 2), "test"};
+                                     random_below(seed, 2), random_below(seed, 2),
+                                     random_below(seed, 2), "test"};
     struct store *store = store_new("Tower", &features, names);
     /* Some sites start just before the ticks of their cells wrap. */
     int64_t wrap_ms = (int64_t)CELL_TICK_MS << CELL_TICK_BITS;

@@ -61,7 +61,8 @@ static int tear_down(void **state)
 
 static void assert_same_event(const struct event *a, const struct event *b)
 {
-    SAME(time), SAME(type), SAME(severity), SAME(count), SAME_TEXT(unit), SAME_TEXT(text);
+    SAME(time), SAME(type), SAME(severity), SAME(count), SAME_TEXT(unit), SAME_TEXT(point),
+        SAME_TEXT(text);
 }
 
 static void assert_same_alarm(const struct alarm *a, const struct alarm *b)
@@ -122,7 +123,7 @@ static void assert_same_missing(const struct missing_unit *a, const struct missi
 static void assert_same_site(const struct site *a, const struct site *b)
 {
     SAME_TEXT(name), SAME(now_ms), SAME(time), SAME(names), SAME(features.live);
-    SAME(features.events), SAME(features.trends), SAME(features.traffic),
+    SAME(features.events), SAME(features.trends), SAME(features.traffic), SAME(features.imported),
         SAME_TEXT(features.saved_as);
     SAME(line_count), SAME(device_count), SAME(event_count), SAME(missing_count);
     for (size_t i = 0; i < a->line_count; i++) {

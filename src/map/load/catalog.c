@@ -54,7 +54,8 @@ static void explain_unknown_name(const char *name, struct error *error)
         assets_set_unknown_error("maps", name, choices, error);
 }
 
-const struct map *catalog_get(struct catalog *catalog, const char *name, struct error *error)
+static const struct map *find_or_load(struct catalog *catalog, const char *name,
+                                      struct error *error)
 {
     bool path = assets_is_path(name);
     const struct map *same_name_by_path = NULL;
@@ -73,6 +74,14 @@ const struct map *catalog_get(struct catalog *catalog, const char *name, struct 
         return same_name_by_path;
     catalog->maps = memory_extend(catalog->maps, catalog->map_count, sizeof(struct map *));
     catalog->maps[catalog->map_count++] = map;
+    return map;
+}
+
+const struct map *catalog_get(struct catalog *catalog, const char *name, struct error *error)
+{
+    pthread_mutex_lock(&catalog->maps_lock);
+    const struct map *map = find_or_load(catalog, name, error);
+    pthread_mutex_unlock(&catalog->maps_lock);
     return map;
 }
 

@@ -6,6 +6,8 @@
 
 #include "map/map.h"
 
+#include <pthread.h>
+
 /* A zeroed struct is an empty catalog. The catalog owns its maps and outlines, which any thread may
  * read. */
 struct catalog {
@@ -13,6 +15,7 @@ struct catalog {
     size_t outline_count;
     struct map **maps;
     size_t map_count;
+    pthread_mutex_t maps_lock; /* on Linux, a zeroed mutex is ready for use */
 };
 
 /* Loads the outlines of the shipped maps and of the maps in the configuration folders. Does nothing
@@ -20,8 +23,7 @@ struct catalog {
 bool catalog_load_outlines(struct catalog *catalog, struct error *error);
 
 /* Returns a whole map by name or path, and loads it if necessary. A map that was loaded from a path
- * is found by its name only if no other map has that name. Only one thread at a time may call this
- * function. */
+ * is found by its name only if no other map has that name. Any thread may call this function. */
 const struct map *catalog_get(struct catalog *catalog, const char *name, struct error *error);
 void catalog_free(struct catalog *catalog);
 

@@ -161,7 +161,8 @@ void device_poller_identify(struct device_poller *poller)
     struct map_choice choice = found.choice;
     bool lost = device_poller_is_down(poller);
     if (!lost && !named && choice.map)
-        choice.map = shared_load_map(line->setup.shared, choice.map->name, &line->error);
+        choice.map =
+            catalog_get(shared_catalog(line->setup.shared), choice.map->name, &line->error);
     if (!lost && choice.map) {
         store_result(&run, choice, began_ms);
         poller->serial.stop_bits = probe_serial(line, choice.map).stop_bits;

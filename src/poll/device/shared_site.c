@@ -1,11 +1,9 @@
 #include "poll/device/shared_site.h"
 
 #include "base/clock.h"
+#include "base/thread.h"
 
-#include <fcntl.h>
-#include <pthread.h>
 #include <stdlib.h>
-#include <unistd.h>
 
 struct shared_site {
     pthread_mutex_t lock;
@@ -14,27 +12,9 @@ struct shared_site {
     unsigned notify_count;
     bool stopping;
 
-    int changed[2], cancel[2]; /* pipes */
-
-    pthread_mutex_t catalog_lock;
+    struct wakeup changed, cancel;
     struct catalog *catalog;
 };
-
-static void open_pipe(int ends[2])
-{
-    if (pipe(ends) != 0)
-        abort();
-    for (int i = 0; i < 2; i++) {
-        fcntl(ends[i], F_SETFL, O_NONBLOCK);
-        fcntl(ends[i], F_SETFD, FD_CLOEXEC);
-    }
-}
-
-static void make_readable(const int ends[2])
-{
-    if (write(ends[1], "", 1) < 0)
-        return; /* the pipe is full, so it is readable already */
-}
 
 struct shared_site *shared_new(struct store *store, struct catalog *catalog)
 {
@@ -47,21 +27,17 @@ struct shared_site *shared_new(struct store *store, struct catalog *catalog)
     pthread_cond_init(&shared->notified, &attributes);
     pthread_condattr_destroy(&attributes);
     pthread_mutex_init(&shared->lock, NULL);
-    pthread_mutex_init(&shared->catalog_lock, NULL);
-    open_pipe(shared->changed);
-    open_pipe(shared->cancel);
+    shared->changed = wakeup_open();
+    shared->cancel = wakeup_open();
     return shared;
 }
 
 void shared_free(struct shared_site *shared)
 {
-    for (int i = 0; i < 2; i++) {
-        close(shared->changed[i]);
-        close(shared->cancel[i]);
-    }
+    wakeup_close(&shared->changed);
+    wakeup_close(&shared->cancel);
     pthread_cond_destroy(&shared->notified);
     pthread_mutex_destroy(&shared->lock);
-    pthread_mutex_destroy(&shared->catalog_lock);
     store_free(shared->store);
     free(shared);
 }
@@ -81,7 +57,7 @@ void shared_unlock(struct shared_site *shared)
 void shared_publish(struct shared_site *shared)
 {
     shared_unlock(shared);
-    make_readable(shared->changed);
+    wakeup_signal(&shared->changed);
 }
 
 const struct site *shared_view(const struct shared_site *shared)
@@ -115,20 +91,18 @@ void shared_wait(struct shared_site *shared, int64_t until_ms)
 
 int shared_changed_fd(const struct shared_site *shared)
 {
-    return shared->changed[0];
+    return shared->changed.fd;
 }
 
 void shared_clear_changed(struct shared_site *shared)
 {
-    char bytes[256];
-    while (read(shared->changed[0], bytes, sizeof bytes) > 0)
-        continue;
+    wakeup_clear(&shared->changed);
 }
 
 void shared_stop(struct shared_site *shared)
 {
     shared->stopping = true;
-    make_readable(shared->cancel);
+    wakeup_signal(&shared->cancel);
     shared_notify(shared);
 }
 
@@ -139,18 +113,10 @@ bool shared_is_stopping(const struct shared_site *shared)
 
 int shared_cancel_fd(const struct shared_site *shared)
 {
-    return shared->cancel[0];
+    return shared->cancel.fd;
 }
 
-const struct catalog *shared_catalog(const struct shared_site *shared)
+struct catalog *shared_catalog(const struct shared_site *shared)
 {
     return shared->catalog;
-}
-
-const struct map *shared_load_map(struct shared_site *shared, const char *name, struct error *error)
-{
-    pthread_mutex_lock(&shared->catalog_lock);
-    const struct map *map = catalog_get(shared->catalog, name, error);
-    pthread_mutex_unlock(&shared->catalog_lock);
-    return map;
 }

@@ -40,11 +40,7 @@ void shared_stop(struct shared_site *shared);
 bool shared_is_stopping(const struct shared_site *shared);
 int shared_cancel_fd(const struct shared_site *shared);
 
-/* The catalog's outlines never change, and can be read without a lock. */
-const struct catalog *shared_catalog(const struct shared_site *shared);
-
-/* As catalog_get(). It has a lock of its own, so that loading a map does not block the console. */
-const struct map *shared_load_map(struct shared_site *shared, const char *name,
-                                  struct error *error);
+/* The catalog has a lock of its own, so that loading a map does not block the console. */
+struct catalog *shared_catalog(const struct shared_site *shared);
 
 #endif

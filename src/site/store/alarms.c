@@ -108,7 +108,9 @@ static void announce(struct site *site, const struct device *device, struct alar
         alarm_label_with_code(site, alarm, text, sizeof text);
     enum event_type begins = unit ? EVENT_RAISED : EVENT_LOST,
                     ends = unit ? EVENT_CLEARED : EVENT_BACK;
-    events_add(site, device, unit ? unit->id : NULL, raised ? begins : ends, alarm->severity, text);
+    struct event_subject subject = {device, unit ? unit->id : NULL,
+                                    unit ? alarm->point->key : NULL};
+    events_add(site, subject, raised ? begins : ends, alarm->severity, text);
 }
 
 static bool has_reading(const struct site *site, const struct device *device,

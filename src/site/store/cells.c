@@ -57,9 +57,10 @@ static void change_cell(struct site *site, const struct device *device, struct u
         codec_format(point, &values[i], FORMAT_UNIT | FORMAT_LABEL, words[i], sizeof words[i]);
     text_format(text, sizeof text, "%s: from %s to %s", point->label, words[0], words[1]);
     if (has_presence_cell(unit->type))
-        events_defer_change(unit, text);
+        events_defer_change(unit, point, text);
     else
-        events_add(site, device, unit->id, EVENT_CHANGED, SEVERITY_NONE, text);
+        events_add(site, (struct event_subject){device, unit->id, point->key}, EVENT_CHANGED,
+                   SEVERITY_NONE, text);
 }
 
 /* An unread cell counts its failures, up to CELL_MAX_FAILURES. A cell with a value only records

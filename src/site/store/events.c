@@ -41,15 +41,45 @@ static void merge_repeats(struct site *site, struct event *event)
     }
 }
 
-void events_add(struct site *site, const struct device *device, const char *unit_id,
-                enum event_type type, enum severity severity, const char *text)
+static struct event make_event(const struct site *site, struct event_subject subject,
+                               enum event_type type, enum severity severity, const char *text)
 {
     struct event event = {.time = site->time, .type = type, .severity = severity, .count = 1};
-    if (unit_id)
-        text_format(event.unit, sizeof event.unit, "%s%s", device->prefix, unit_id);
+    if (subject.unit_id)
+        text_format(event.unit, sizeof event.unit, "%s%s", subject.device->prefix, subject.unit_id);
     else
-        device_id(device, event.unit, sizeof event.unit);
+        device_id(subject.device, event.unit, sizeof event.unit);
+    text_copy(event.point, sizeof event.point, subject.point ? subject.point : "");
     text_copy(event.text, sizeof event.text, text);
+    return event;
+}
+
+static void tell_listener(const struct site *site, const struct event *event)
+{
+    const struct event_listener *listener = &((const struct store *)site)->listener;
+    if (listener->hear)
+        listener->hear(listener->context, event);
+}
+
+void store_listen(struct store *store, struct event_listener listener)
+{
+    store->listener = listener;
+}
+
+void store_note_edit(struct store *store, const struct device *device, const char *unit_id,
+                     const struct point *point, const char *text)
+{
+    struct event event =
+        make_event(&store->site, (struct event_subject){device, unit_id, point->key}, EVENT_CHANGED,
+                   SEVERITY_NONE, text);
+    tell_listener(&store->site, &event);
+}
+
+void events_add(struct site *site, struct event_subject subject, enum event_type type,
+                enum severity severity, const char *text)
+{
+    struct event event = make_event(site, subject, type, severity, text);
+    tell_listener(site, &event);
 
     merge_repeats(site, &event);
     if (site->event_count == SITE_EVENTS)
@@ -58,12 +88,13 @@ void events_add(struct site *site, const struct device *device, const char *unit
     writable_events(site)[site->event_count++] = event;
 }
 
-void events_defer_change(struct unit *unit, const char *text)
+void events_defer_change(struct unit *unit, const struct point *point, const char *text)
 {
     unit->presence_reread = false;
     if (unit->deferred_count == SITE_EVENTS)
         return;
     struct event event = {.type = EVENT_CHANGED};
+    text_copy(event.point, sizeof event.point, point->key);
     text_copy(event.text, sizeof event.text, text);
     unit->deferred = memory_resize(writable_deferred(unit), unit->deferred_count + 1, sizeof event);
     writable_deferred(unit)[unit->deferred_count++] = event;
@@ -72,7 +103,8 @@ void events_defer_change(struct unit *unit, const char *text)
 void events_flush_deferred(struct site *site, const struct device *device, struct unit *unit)
 {
     for (size_t i = 0; unit->present && i < unit->deferred_count; i++)
-        events_add(site, device, unit->id, EVENT_CHANGED, SEVERITY_NONE, unit->deferred[i].text);
+        events_add(site, (struct event_subject){device, unit->id, unit->deferred[i].point},
+                   EVENT_CHANGED, SEVERITY_NONE, unit->deferred[i].text);
     free(writable_deferred(unit));
     unit->deferred = NULL;
     unit->deferred_count = 0;

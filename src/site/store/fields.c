@@ -38,6 +38,7 @@ struct packed_field {
 static const struct packed_field site_fields[] = {
     TEXT(name), LARGE(now_ms), INTEGER(time, -LARGEST, LARGEST),
     BOOL(features.live), BOOL(features.events), BOOL(features.trends), BOOL(features.traffic),
+    BOOL(features.imported),
     TEXT(features.saved_as), {0}};
 #undef STRUCT
 
@@ -81,7 +82,7 @@ static const struct packed_field alarm_fields[] = {
 
 #define STRUCT struct event
 static const struct packed_field event_fields[] = {
-    INTEGER(time, -LARGEST, LARGEST), ENUM(type, EVENT_CHANGED), ENUM(severity, SEVERITY_FAULT),
+    INTEGER(time, -LARGEST, LARGEST), ENUM(type, EVENT_GAP), TEXT(point), ENUM(severity, SEVERITY_FAULT),
     INTEGER(count, 0, INT_MAX), TEXT(unit), TEXT(text), {0}};
 #undef STRUCT
 

@@ -7,18 +7,25 @@
 #include "site/writable.h"
 
 struct store {
-    struct site site;
+    struct site site; /* first, so that a pointer to it also points to the store */
+    struct event_listener listener;
 };
 
 /* events.c */
 
-/* `unit_id` is without the device's prefix, and NULL for the device itself. */
-void events_add(struct site *site, const struct device *device, const char *unit_id,
-                enum event_type type, enum severity severity, const char *text);
+/* Who and what an event is about. */
+struct event_subject {
+    const struct device *device;
+    const char *unit_id; /* without the device's prefix; NULL for the device itself */
+    const char *point;   /* a key; may be NULL */
+};
+
+void events_add(struct site *site, struct event_subject subject, enum event_type type,
+                enum severity severity, const char *text);
 
 /* An empty slot reads as zeros, which would look like changed settings. So a change event is
  * deferred until the unit's presence has been read again. */
-void events_defer_change(struct unit *unit, const char *text);
+void events_defer_change(struct unit *unit, const struct point *point, const char *text);
 
 /* Logs the unit's deferred events if it is still present, and otherwise drops them. */
 void events_flush_deferred(struct site *site, const struct device *device, struct unit *unit);

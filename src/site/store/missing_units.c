@@ -60,8 +60,9 @@ void missing_add_unit(struct site *site, const struct device *device, const stru
 
 static void log_loss(struct site *site, const struct missing_unit *missing, const char *text)
 {
-    events_add(site, &site->devices[missing->alarm.device], missing->id, EVENT_LOST, SEVERITY_FAULT,
-               text);
+    events_add(site,
+               (struct event_subject){&site->devices[missing->alarm.device], missing->id, NULL},
+               EVENT_LOST, SEVERITY_FAULT, text);
 }
 
 static void add_expected(struct site *site, const struct device *device, struct name who)

@@ -125,7 +125,8 @@ void store_withdraw(struct store *store, const struct device *device)
 {
     struct device *writable = writable_device(&store->site, device);
     if (device->answered_ms)
-        events_add(&store->site, device, NULL, EVENT_CHANGED, SEVERITY_NOTICE,
+        events_add(&store->site, (struct event_subject){.device = device}, EVENT_CHANGED,
+                   SEVERITY_NOTICE,
                    "All values and alarms withdrawn: they may have been another master's replies");
     discard_units(&store->site, writable, device->map);
     if (!device_lost(device))

@@ -22,6 +22,20 @@ const struct site *store_site(const struct store *store);
 /* The store never reads a clock. Call this before each group of updates, and before a snapshot. */
 void store_set_clock(struct store *store, int64_t now_ms, time_t time);
 
+/* Hears each event as it happens, before repeats are merged. It is called by whichever thread is
+ * updating the store, so it must return at once. */
+struct event_listener {
+    void (*hear)(void *context, const struct event *event);
+    void *context;
+};
+
+void store_listen(struct store *store, struct event_listener listener);
+
+/* Tells the listener of a change that we have made. The site's own events leave those out.
+ * `unit_id` is without the device's prefix. */
+void store_note_edit(struct store *store, const struct device *device, const char *unit_id,
+                     const struct point *point, const char *text);
+
 /* Setting up. Both return the new index. Adding a device moves the earlier ones in memory. */
 size_t store_add_line(struct store *store, const char *target, int priority);
 size_t store_add_device(struct store *store, size_t line, int address, const char *prefix);

@@ -75,8 +75,8 @@ static void report_leaving(struct site *site, const struct device *device, struc
         !unit->duplicate && (unit->parent == SITE_NO_UNIT || device->units[unit->parent].present);
     bool fault = type_affects_health(unit->type);
     if (unit->present && reported)
-        events_add(site, device, unit->id, EVENT_LOST, fault ? SEVERITY_FAULT : SEVERITY_NOTICE,
-                   MISSING_EVENT);
+        events_add(site, (struct event_subject){device, unit->id, NULL}, EVENT_LOST,
+                   fault ? SEVERITY_FAULT : SEVERITY_NOTICE, MISSING_EVENT);
     unit->presence_lost = reported && presence == TRUTH_UNKNOWN;
     if (reported && fault && presence == TRUTH_NO)
         missing_add_unit(site, device, unit);
@@ -104,7 +104,8 @@ static bool update_presence(struct site *site, struct device *device, struct uni
         unit->arrival_pending = before != TRUTH_UNKNOWN;
         struct error error;
         if (!names_check_kind(site->names, device, unit, &error))
-            events_add(site, device, unit->id, EVENT_RAISED, SEVERITY_NOTICE, error.text);
+            events_add(site, (struct event_subject){device, unit->id, NULL}, EVENT_RAISED,
+                       SEVERITY_NOTICE, error.text);
     }
     return true;
 }
@@ -121,7 +122,8 @@ static bool update_kind(struct site *site, const struct device *device, struct u
     if (unit->arrival_pending && unit->kind_known) {
         unit->arrival_pending = false;
         if (unit_listed(unit))
-            events_add(site, device, unit->id, EVENT_BACK, SEVERITY_NONE, "Listed by the device");
+            events_add(site, (struct event_subject){device, unit->id, NULL}, EVENT_BACK,
+                       SEVERITY_NONE, "Listed by the device");
     }
     return changed;
 }

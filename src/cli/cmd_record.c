@@ -1,0 +1,9 @@
+#include "cli/commands.h"
+
+#include "cli/errors.h"
+
+int cmd_record(const struct options *options)
+{
+    (void)options;
+    return EXIT_TROUBLE;
+}

@@ -1,0 +1,95 @@
+/* The recorded past of a source: earlier moments, events and charts. A source has a past if it is a
+ * history file, or if the owner of its lines keeps a history.
+ *
+ * The thread that uses the source calls these functions. They read a file or ask the owner, so they
+ * can take a tenth of a second, or two seconds if the owner hangs. Call them when the user asks for
+ * something, and not for every redraw. */
+#ifndef SOURCE_PAST_H
+#define SOURCE_PAST_H
+
+#include "source/source.h"
+
+/* Both ends are included. */
+struct period {
+    time_t from, to;
+};
+
+/* Whether the source has a past. This reads nothing, and the answer can change at any snapshot. */
+bool source_has_past(struct source *source);
+
+/* Gives the earliest recorded moment, and the end of the latest recording. Fails if nothing has
+ * been recorded. */
+bool source_recorded_period(struct source *source, struct period *out, struct error *error);
+
+/* What to do if nothing was recorded at the moment that is sought. */
+enum seek_rule {
+    SEEK_EXACT,   /* fail, and name the nearest recorded moments */
+    SEEK_EARLIER, /* take the last recorded moment before it */
+    SEEK_LATER,   /* take the first recorded moment after it */
+};
+
+/* Makes snapshots show the site as it was at `when`: not live, with its trends and the times of its
+ * alarms. The source cannot write until it has returned. After a failure nothing has changed. */
+bool source_seek(struct source *source, time_t when, enum seek_rule rule, struct error *error);
+
+/* Undoes source_seek(): back to the present, or to the last record of a history file. */
+void source_return(struct source *source);
+
+/* Whether a source_seek() is in force. */
+bool source_has_sought(struct source *source);
+
+/* An event as it was recorded. Repeats are never merged, so `event.count` is 1. */
+struct recorded_event {
+    struct event event;
+    int64_t id;                /* rises in the order of recording */
+    char name[SITE_NAME_SIZE]; /* the unit's name at the time; may be empty */
+};
+
+#define EVENT_PAGE_MAX 1000
+
+/* Selects one page of events. They are ordered by time, and within a second by id. */
+struct event_filter {
+    struct period period;
+    const char *unit; /* a full id, such as "2/idu7"; NULL for all */
+    bool newest_first;
+    const struct recorded_event *after; /* the last event of the previous page; or NULL */
+    size_t limit;                       /* from 1 to EVENT_PAGE_MAX */
+};
+
+struct event_page {
+    struct recorded_event *events; /* free() it */
+    size_t count;                  /* below the limit only on the last page */
+};
+
+/* Fails while events cannot be written, because the newest would be missing. The events of a live
+ * snapshot are still there then. */
+bool source_events(struct source *source, const struct event_filter *filter, struct event_page *out,
+                   struct error *error);
+
+#define CHART_MAX_COLUMNS 512
+
+/* A unit's trend series (kind->trend), reduced to columns that divide a period equally. */
+struct chart_columns {
+    const char *unit; /* a full id */
+    struct period period;
+    size_t count;
+
+    /* The result: the mean of each column's good values, or NAN if it has none. */
+    double means[MAP_TREND_SERIES][CHART_MAX_COLUMNS];
+};
+
+bool source_chart(struct source *source, struct chart_columns *chart, struct error *error);
+
+/* What a kind of source with a past implements. Each operation is described above. */
+struct past_ops {
+    bool (*exists)(struct source *source);
+    bool (*recorded_period)(struct source *source, struct period *out, struct error *error);
+    bool (*seek)(struct source *source, time_t when, enum seek_rule rule, struct error *error);
+    void (*go_back)(struct source *source);
+    bool (*has_sought)(struct source *source);
+    bool (*events)(struct source *source, const struct event_filter *filter, struct event_page *out,
+                   struct error *error);
+    bool (*chart)(struct source *source, struct chart_columns *chart, struct error *error);
+};
+
+#endif
