@@ -148,7 +148,7 @@ bool journal_append(const char *path, const struct journal_entry *entries, size_
     FILE *buffer = open_memstream(&text, &size);
     bool written = buffer && fputc('\n', buffer) != EOF;
     for (size_t i = 0; written && i < count; i++)
-        written = write_entry(buffer, &entries[i], user);
+        written = write_entry(buffer, &entries[i], entries[i].user[0] ? entries[i].user : user);
     written &= buffer && fclose(buffer) == 0;
 
     int folder = create_and_open_folder(path);
@@ -227,6 +227,7 @@ bool journal_read(const char *path, struct journal *out, struct error *error)
     char *line = NULL;
     size_t capacity = 0;
     bool partial = status.st_size > TAIL_BYTES && fseeko(file, -TAIL_BYTES, SEEK_END) == 0;
+    out->has_older = partial;
     for (; getline(&line, &capacity, file) > 0; partial = false) {
         struct journal_entry entry;
         if (!partial && read_entry(line, &entry))
