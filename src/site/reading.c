@@ -196,13 +196,19 @@ bool unit_unreachable(const struct device *device, const struct unit *unit)
     return device_or_parent_unreachable(device, unit) || link_is_faulty(unit);
 }
 
+bool unit_point_overdue(const struct site *site, const struct device *device,
+                        const struct unit *unit, const struct point *point)
+{
+    const struct cell *cell = &unit->cells[point->cell];
+    return (cell->state == CELL_READ && cell->failures) ||
+           (device->stale_after_ms && !point->constant &&
+            cell_age_ms(site, cell) > device->stale_after_ms);
+}
+
 bool unit_point_stale(const struct site *site, const struct device *device, const struct unit *unit,
                       const struct point *point)
 {
-    const struct cell *cell = &unit->cells[point->cell];
-    if ((cell->state == CELL_READ && cell->failures) ||
-        (device->stale_after_ms && !point->constant &&
-         cell_age_ms(site, cell) > device->stale_after_ms))
+    if (unit_point_overdue(site, device, unit, point))
         return true;
     /* A link fault is the gateway's own report, so it stays fresh while the unit is unreachable. */
     return point->link_fault ? device_or_parent_unreachable(device, unit)

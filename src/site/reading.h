@@ -13,6 +13,10 @@ struct value unit_value(const struct site *site, const struct device *device,
 struct value unit_unchecked_value(const struct site *site, const struct device *device,
                                   const struct unit *unit, const struct point *point);
 
+/* Whether the point's last read has failed or is too long ago. That is one reason to be stale. */
+bool unit_point_overdue(const struct site *site, const struct device *device,
+                        const struct unit *unit, const struct point *point);
+
 /* Whether the point's value, if it has one, is stale. */
 bool unit_point_stale(const struct site *site, const struct device *device, const struct unit *unit,
                       const struct point *point);
