@@ -1,6 +1,7 @@
 #include "edit/journal.h"
 
 #include "base/clock.h"
+#include "base/log_file.h"
 #include "base/text.h"
 
 #include <errno.h>
@@ -15,6 +16,8 @@
 
 #define JOURNAL_FORMAT 1
 #define TAIL_BYTES (512L * 1024) /* journal_read() reads only this much, from the end */
+#define ROTATE_BYTES (4L * 1024 * 1024)
+#define BEFORE_SENDING "recorded before sending"
 
 bool journal_default_path(char *out, size_t size, struct error *error)
 {
@@ -63,7 +66,7 @@ void journal_init_entry(struct journal_entry *entry, const struct site *site,
         codec_format(change->point, &change->wanted, 0, entry->new, sizeof entry->new);
     entry->numeric = codec_is_number(change->point);
     text_copy(entry->outcome, sizeof entry->outcome, outcome_key(OUTCOME_UNKNOWN));
-    text_copy(entry->detail, sizeof entry->detail, "recorded before sending");
+    text_copy(entry->detail, sizeof entry->detail, BEFORE_SENDING);
 }
 
 void journal_set_outcome(struct journal_entry *entry, const struct change *change)
@@ -125,18 +128,26 @@ static int create_and_open_folder(const char *path)
     return open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
 }
 
-/* Uses a single write(), so that lines from two processes cannot interleave. `text` starts with an
- * extra newline, which is written only if a crash has left the file's last line unfinished. */
-static bool append_text(int fd, const char *text, size_t size)
+static bool has_unfinished_change(const char *path)
 {
-    struct stat status;
-    char last = '\n';
-    if (fstat(fd, &status) != 0 ||
-        (status.st_size > 0 && pread(fd, &last, 1, status.st_size - 1) != 1))
-        return false;
-    size_t skip = last == '\n';
-    errno = ENOSPC; /* a short write sets no errno, and means that the disk is full */
-    return write(fd, text + skip, size - skip) == (ssize_t)(size - skip) && fsync(fd) == 0;
+    struct journal journal;
+    struct error ignored;
+    bool unfinished = false;
+    journal_read(path, &journal, &ignored);
+    for (size_t i = 0; i < journal.count; i++)
+        unfinished |= strcmp(journal.entries[i].detail, BEFORE_SENDING) == 0;
+    free(journal.entries);
+    return unfinished;
+}
+
+/* Rotation waits while a recent change is unfinished, so that both its records are in one file. A
+ * journal that is never without such a change is rotated at twice the size. */
+static int open_for_append(const char *path)
+{
+    int fd = log_file_open(path);
+    bool due = fd >= 0 && log_file_is_full(fd, ROTATE_BYTES) &&
+               (log_file_is_full(fd, 2 * ROTATE_BYTES) || !has_unfinished_change(path));
+    return due ? log_file_rotate(fd, path) : fd;
 }
 
 bool journal_append(const char *path, const struct journal_entry *entries, size_t count,
@@ -146,14 +157,14 @@ bool journal_append(const char *path, const struct journal_entry *entries, size_
     size_t size = 0;
     login_name(user, sizeof user);
     FILE *buffer = open_memstream(&text, &size);
-    bool written = buffer && fputc('\n', buffer) != EOF;
+    bool written = buffer != NULL;
     for (size_t i = 0; written && i < count; i++)
         written = write_entry(buffer, &entries[i], entries[i].user[0] ? entries[i].user : user);
     written &= buffer && fclose(buffer) == 0;
 
     int folder = create_and_open_folder(path);
-    int fd = open(path, O_RDWR | O_APPEND | O_CREAT | O_CLOEXEC | O_NOCTTY, 0644);
-    written = written && fd >= 0 && append_text(fd, text, size);
+    int fd = open_for_append(path);
+    written = written && fd >= 0 && log_file_append(fd, text, size) && fsync(fd) == 0;
     if (!written)
         error_set(error, "cannot write the journal %s: %s; choose another with --journal", path,
                   strerror(errno));
@@ -212,22 +223,14 @@ static void add_or_replace_entry(struct journal *journal, const struct journal_e
     journal->entries[journal->count++] = *entry;
 }
 
-bool journal_read(const char *path, struct journal *out, struct error *error)
+/* Adds the entries in the last `bytes` of a file. */
+static void read_tail(FILE *file, off_t bytes, struct journal *out)
 {
-    *out = (struct journal){0};
-    struct stat status;
-    bool found = stat(path, &status) == 0;
-    if (found && !S_ISREG(status.st_mode))
-        return error_set(error, "the journal %s is not a plain file", path);
-    FILE *file = found ? fopen(path, "re") : NULL;
-    if (!file)
-        return errno == ENOENT ||
-               error_set(error, "cannot read the journal %s: %s", path, strerror(errno));
-
     char *line = NULL;
     size_t capacity = 0;
-    bool partial = status.st_size > TAIL_BYTES && fseeko(file, -TAIL_BYTES, SEEK_END) == 0;
-    out->has_older = partial;
+    /* The first line is skipped, so the seek goes one byte further in case that line is whole. */
+    bool partial = fseeko(file, -bytes - 1, SEEK_END) == 0;
+    out->has_older |= partial;
     for (; getline(&line, &capacity, file) > 0; partial = false) {
         struct journal_entry entry;
         if (!partial && read_entry(line, &entry))
@@ -236,6 +239,40 @@ bool journal_read(const char *path, struct journal *out, struct error *error)
             out->damaged += !partial && line[strspn(line, " \r\n")];
     }
     free(line);
-    fclose(file);
+}
+
+/* Adds the entries in the last `bytes` before the latest rotation. */
+static void read_older(const char *path, off_t bytes, struct journal *out)
+{
+    char older[PATH_MAX];
+    struct stat status;
+    log_file_older_path(path, 1, older, sizeof older);
+    bool found = stat(older, &status) == 0 && S_ISREG(status.st_mode);
+    FILE *file = found && bytes > 0 ? fopen(older, "re") : NULL;
+    log_file_older_path(path, 2, older, sizeof older);
+    out->has_older = (found && !file) || access(older, F_OK) == 0;
+    if (file) {
+        read_tail(file, bytes, out);
+        fclose(file);
+    }
+}
+
+bool journal_read(const char *path, struct journal *out, struct error *error)
+{
+    *out = (struct journal){0};
+    struct stat status;
+    bool found = stat(path, &status) == 0;
+    if (found && !S_ISREG(status.st_mode))
+        return error_set(error, "the journal %s is not a plain file", path);
+    FILE *file = found ? fopen(path, "re") : NULL;
+    if (!file && errno != ENOENT)
+        return error_set(error, "cannot read the journal %s: %s", path, strerror(errno));
+
+    off_t size = file && fstat(fileno(file), &status) == 0 ? status.st_size : 0;
+    read_older(path, TAIL_BYTES - size, out);
+    if (file) {
+        read_tail(file, TAIL_BYTES, out);
+        fclose(file);
+    }
     return true;
 }

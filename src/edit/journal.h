@@ -1,6 +1,7 @@
 /* The journal is the record of every write: an append-only file of JSON Lines. A change is recorded
  * with the outcome "unknown" before it is sent, and again under the same id when it has ended. The
- * file is therefore accurate even if the program is killed.
+ * file is therefore accurate even if the program is killed. At 4 MiB it is rotated, as
+ * base/log_file.h describes.
  *
  * Any thread may call these functions. No file stays open between calls. */
 #ifndef EDIT_JOURNAL_H
@@ -51,7 +52,8 @@ struct journal {
     bool has_older; /* there are earlier changes than those in `entries` */
 };
 
-/* Reads the latest entries. A file that does not exist counts as an empty journal. */
+/* Reads the latest entries, also from before a rotation. A file that does not exist counts as
+ * empty. */
 bool journal_read(const char *path, struct journal *out, struct error *error);
 
 #endif
