@@ -1,14 +1,15 @@
 /* `vrftop check` and `vrftop dump`: one read of the site, and a report of it. */
+#include "cli/cmd_report.h"
 #include "cli/commands.h"
 
+#include "base/file.h"
 #include "base/text.h"
 #include "cli/errors.h"
+#include "cli/one_shot.h"
 #include "cli/session.h"
 #include "report/report.h"
 
 #include <stdlib.h>
-#include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #define EXIT_PARTLY_READ 1
@@ -21,6 +22,8 @@ static void print_report(const struct report *report, enum output_format format)
                                                              [OUTPUT_PROMETHEUS] =
                                                                  report_prometheus};
     writers[format](report);
+    if (report->cut_short && report->check && format == OUTPUT_CSV)
+        report_failure_csv_row(report->out, REPORT_CUT_SHORT);
 }
 
 /* Whether stdout and stderr are the same file, where a message on both would appear twice. */
@@ -28,19 +31,50 @@ static bool stdout_is_stderr(void)
 {
     struct stat out, err;
     return fstat(STDOUT_FILENO, &out) == 0 && fstat(STDERR_FILENO, &err) == 0 &&
-           out.st_dev == err.st_dev && out.st_ino == err.st_ino;
+           file_is_same(&out, &err);
+}
+
+/* A monitoring system that reads the file of --output does not see the exit code. The file must
+ * therefore tell of a failure, or the last healthy result would stand. */
+void cmd_check_print_failure(FILE *out, const struct options *options, const struct error *error)
+{
+    static void (*const writers[])(FILE *, const char *) = {[OUTPUT_TEXT] = report_failure_text,
+                                                            [OUTPUT_JSON] = report_failure_json,
+                                                            [OUTPUT_CSV] = report_failure_csv,
+                                                            [OUTPUT_PROMETHEUS] =
+                                                                report_failure_prometheus};
+    char line[sizeof error->text];
+    text_clean(line, sizeof line, error->text);
+    if (options->format == OUTPUT_TEXT || options->output)
+        writers[options->format](out, line);
+}
+
+/* A dump in another format is a saved site, which a failure must not replace. */
+void cmd_dump_print_failure(FILE *out, const struct options *options, const struct error *error)
+{
+    if (options->format == OUTPUT_PROMETHEUS)
+        cmd_check_print_failure(out, options, error);
 }
 
 int cmd_check_fail(const struct options *options, const struct error *error)
 {
-    char line[sizeof error->text];
-    text_clean(line, sizeof line, error->text);
-    for (char *bar = line; (bar = strchr(bar, '|'));)
-        *bar = '/';
-    if (options->format == OUTPUT_TEXT)
-        printf("VRF UNKNOWN - %s\n", line);
+    cmd_check_print_failure(stdout, options, error);
     return options->format == OUTPUT_TEXT && stdout_is_stderr() ? EXIT_TROUBLE
                                                                 : cli_fail(EXIT_TROUBLE, error);
+}
+
+int cmd_dump_fail(const struct options *options, const struct error *error)
+{
+    cmd_dump_print_failure(stdout, options, error);
+    return cli_fail(EXIT_TROUBLE, error);
+}
+
+static struct report start_report(const struct session *session)
+{
+    double progress;
+    bool cut_short = session->site.features.live && one_shot_is_due(session->options->one_shot) &&
+                     !site_first_read_done(&session->site, &progress);
+    return (struct report){.site = &session->site, .out = stdout, .cut_short = cut_short};
 }
 
 int cmd_check(const struct options *options)
@@ -53,17 +87,19 @@ int cmd_check(const struct options *options)
     int status = EXIT_TROUBLE;
     if (session_prepare(&session, options, options->words[0], &error) &&
         session_read(&session, &error)) {
-        print_report(&(struct report){.site = &session.site, .out = stdout, .check = true},
-                     options->format);
+        struct report report = start_report(&session);
+        report.check = true;
+        print_report(&report, options->format);
         if (options->format != OUTPUT_TEXT || !stdout_is_stderr())
             session_print_problems(&session);
         /* A guessed map is mentioned only on a terminal, where someone is setting up the check.
          * From cron, the message would cause a mail after every run. */
         session_print_advice(&session, isatty(STDERR_FILENO));
-        status = (int)site_verdict(&session.site).health;
+        status = (int)report_verdict(&report).health;
     } else {
         cmd_check_fail(options, &error);
     }
+    status = one_shot_finish(options->one_shot, status);
     session_close(&session);
     return status;
 }
@@ -82,7 +118,7 @@ static bool is_unread(const struct report *report, const struct device *device,
 
 static int dump_status(const struct report *report)
 {
-    bool any_read = false, all_read = true;
+    bool any_read = false, all_read = !report->cut_short;
     for (size_t d = 0; d < report->site->device_count; d++) {
         const struct device *device = &report->site->devices[d];
         any_read |= device->map && device->answered_ms;
@@ -108,28 +144,40 @@ static bool find_units(const struct site *site, const char **ids, const struct u
     return true;
 }
 
+static void explain_incomplete_dump(const struct report *report)
+{
+    struct error error;
+    if (report->cut_short)
+        error_set(&error, REPORT_CUT_SHORT);
+    else if (report->site->features.live)
+        error_set(&error, "not everything could be read; --trace FILE records why");
+    else
+        error_set(&error, "the saved %s does not hold everything", report->site->features.saved_as);
+    cli_print_error(&error);
+}
+
 static int dump(struct session *session, const struct options *options, const char **ids)
 {
     struct error error;
     const struct unit **only =
         arena_new(&session->arena, options->word_count + 1, sizeof(struct unit *));
-    struct report report = {.site = &session->site, .out = stdout, .only = *ids ? only : NULL};
+    struct report report = start_report(session);
+    report.only = *ids ? only : NULL;
     bool found = find_units(&session->site, ids, only, &error);
     int status = dump_status(&report);
-    if (found && (status != EXIT_TROUBLE || options->format != OUTPUT_TEXT))
+    if (!found && report.cut_short)
+        error_wrap(&error, REPORT_CUT_SHORT);
+    if (!found)
+        cmd_dump_print_failure(stdout, options, &error);
+    else if (status != EXIT_TROUBLE || options->format == OUTPUT_PROMETHEUS ||
+             (options->format != OUTPUT_TEXT && !options->output))
         print_report(&report, options->format);
     session_print_problems(session);
     session_print_advice(session, false);
     if (!found && status != EXIT_TROUBLE)
         return cli_fail(EXIT_TROUBLE, &error);
-    if (status == EXIT_PARTLY_READ) {
-        if (session->site.features.live)
-            error_set(&error, "not everything could be read; --trace FILE records why");
-        else
-            error_set(&error, "the saved %s does not hold everything",
-                      session->site.features.saved_as);
-        cli_print_error(&error);
-    }
+    if (status == EXIT_PARTLY_READ || report.cut_short)
+        explain_incomplete_dump(&report);
     return status;
 }
 
@@ -141,7 +189,8 @@ int cmd_dump(const struct options *options)
     struct error error;
     bool read =
         session_prepare(&session, options, target, &error) && session_read(&session, &error);
-    int status = read ? dump(&session, options, ids) : cli_fail(EXIT_TROUBLE, &error);
+    int status = read ? dump(&session, options, ids) : cmd_dump_fail(options, &error);
+    status = one_shot_finish(options->one_shot, status);
     session_close(&session);
     return status;
 }

@@ -1,11 +1,13 @@
 /* Chooses the command, checks its usage and runs it. */
 #include "cli/commands.h"
 
+#include "base/file.h"
 #include "base/memory.h"
 #include "base/text.h"
+#include "cli/cmd_report.h"
 #include "cli/errors.h"
+#include "cli/one_shot.h"
 
-#include <errno.h>
 #include <locale.h>
 #include <malloc.h>
 #include <signal.h>
@@ -13,37 +15,60 @@
 #include <string.h>
 #include <unistd.h>
 
+/* The options that only some commands take. The others refuse them, because a user who gives one
+ * relies on its effect. */
+enum {
+    TAKES_FORMAT = 1 << 0,
+    TAKES_PROMETHEUS = 1 << 1,
+    TAKES_AT = 1 << 2,
+    TAKES_PERIOD = 1 << 3,
+    TAKES_HISTORY = 1 << 4,
+    TAKES_DRY_RUN = 1 << 5, /* also the commands that never change anything */
+    ONE_SHOT = 1 << 6,      /* it ends by itself, and takes --deadline and --output */
+};
+#define CONSOLE (TAKES_AT | TAKES_HISTORY)
+#define HARMLESS (ONE_SHOT | TAKES_DRY_RUN)
+#define REPORT (HARMLESS | TAKES_FORMAT | TAKES_PROMETHEUS | TAKES_AT | TAKES_HISTORY)
+
 /* The first entry is the default, which runs when no command is named. */
+/* clang-format off */
 static const struct cli_command {
     const char *name;
     const char *arguments;
     const char *help;
     int (*run)(const struct options *options);
     size_t min_words, max_words;
-    bool has_formats;
+    unsigned takes;
+    struct one_shot_rules rules;
 } commands[] = {
-    {"", "[TARGET]", "the console", cmd_console, 0, 1, false},
-    {"check", "[TARGET]", "health verdict, then exit", cmd_check, 0, 1, true},
-    {"dump", "[TARGET] [UNIT...]", "every readable point, once", cmd_dump, 0, SIZE_MAX, true},
-    {"set", "[TARGET] UNIT POINT=VALUE...", "change settings", cmd_set, 2, SIZE_MAX, false},
-    {"record", "[TARGET]", "keep history and serve the line", cmd_record, 0, 1, false},
-    {"history", "[TARGET] [UNIT...]", "what happened, or the values", cmd_history, 0, SIZE_MAX,
-     true},
-    {"import", "FILE", "make a history from a CSV", cmd_import, 1, 1, false},
-    {"scan", "TARGET", "find the devices on a line", cmd_scan, 1, 1, false},
-    {"maps", "[NAME|FILE]", "list the maps, or check and print one", cmd_maps, 0, 1, false},
-    {"demo", "[SCENARIO]", "the console on a simulated site", cmd_demo, 0, 1, false},
-    {"sim", "SCENARIO", "serve a simulated site", cmd_sim, 1, 1, false},
+    {"", "[TARGET]", "the console", cmd_console, 0, 1, CONSOLE, {0}},
+    {"check", "[TARGET]", "health verdict, then exit", cmd_check, 0, 1, REPORT,
+     {.print_failure = cmd_check_print_failure, .trouble_has_result = true}},
+    {"dump", "[TARGET] [UNIT...]", "every readable point, once", cmd_dump, 0, SIZE_MAX, REPORT,
+     {.print_failure = cmd_dump_print_failure, .trouble_has_result = true}},
+    {"set", "[TARGET] UNIT POINT=VALUE...", "change settings", cmd_set, 2, SIZE_MAX,
+     ONE_SHOT | TAKES_DRY_RUN, {.keeps_status = true}},
+    {"record", "[TARGET]", "keep history and share the line", cmd_record, 0, 1, TAKES_HISTORY, {0}},
+    {"history", "[TARGET] [UNIT...]", "what happened, or past values", cmd_history, 0, SIZE_MAX,
+     HARMLESS | TAKES_FORMAT | TAKES_PERIOD | TAKES_HISTORY, {0}},
+    {"import", "FILE --map M --history FILE", "make a history from a CSV", cmd_import, 1, 1,
+     ONE_SHOT | TAKES_HISTORY, {.keeps_status = true}},
+    {"scan", "TARGET", "find the devices on a line", cmd_scan, 1, 1, HARMLESS, {0}},
+    {"maps", "[NAME|FILE]", "list the maps, or check one", cmd_maps, 0, 1, HARMLESS, {0}},
+    {"demo", "[SCENARIO]", "the console on a simulated site", cmd_demo, 0, 1, CONSOLE, {0}},
+    {"sim", "SCENARIO", "serve a simulated site", cmd_sim, 1, 1, TAKES_DRY_RUN, {0}},
 };
+/* clang-format on */
 
 static void print_help(void)
 {
     puts("vrftop: htop for a building's air conditioning\n\nUsage:");
     for (size_t i = 0; i < COUNT_OF(commands); i++)
-        printf("  vrftop %-5s %-28s %s\n", commands[i].name, commands[i].arguments,
+        printf("  vrftop %-7s %-28s  %s\n", commands[i].name, commands[i].arguments,
                commands[i].help);
     puts("\nTARGET is a serial port (/dev/ttyUSB0), tcp://HOST[:502], rtu-tcp://HOST:PORT,\n"
-         "bacnet://HOST[:47808] or a saved JSON dump. Without one, the site file is used.");
+         "bacnet://HOST[:47808], a history file or a saved JSON dump. Without one, the\n"
+         "site file is used. A line that a console or `record` has open is shared.");
     options_print_help(stdout);
 }
 
@@ -56,7 +81,7 @@ static const struct cli_command *find_command(const char *word)
     return commands;
 }
 
-static bool check_usage(const struct cli_command *command, const struct options *options,
+static bool check_words(const struct cli_command *command, const struct options *options,
                         struct error *error)
 {
     const char *first = options->words[0];
@@ -81,12 +106,57 @@ static bool check_usage(const struct cli_command *command, const struct options 
                              "put the TARGET before the unit, and only one: vrftop %s %s ...",
                              command->name, word);
     }
-    if (options->format != OUTPUT_TEXT && !command->has_formats)
-        return error_set(error, "--format is for `vrftop check` and `vrftop dump`");
-    /* The console has no dry run. Ignoring the option would let the user believe that nothing can
-     * be sent. */
-    if (options->dry_run && (command->run == cmd_console || command->run == cmd_demo))
-        return error_set(error, "--dry-run is for `vrftop set`; for the console use --read-only");
+    return true;
+}
+
+static bool check_options(const struct cli_command *command, const struct options *options,
+                          struct error *error)
+{
+    const struct {
+        bool given;
+        unsigned needs;
+        const char *advice;
+    } limited[] = {
+        {options->format != OUTPUT_TEXT, TAKES_FORMAT,
+         "--format is for `vrftop check`, `dump` and `history`"},
+        {options->format == OUTPUT_PROMETHEUS, TAKES_PROMETHEUS,
+         "--format prometheus is for `vrftop check` and `dump`; use text, json or csv"},
+        {options->at, TAKES_AT,
+         "--at is for the console, `vrftop check` and `dump`; `history` takes --since and --until"},
+        {options->since || options->until || options->points, TAKES_PERIOD,
+         "--since, --until and --points are for `vrftop history`; for one moment use --at"},
+        {options->history, TAKES_HISTORY, "--history is for the commands that keep or read one"},
+        {options->deadline_ms >= 0, ONE_SHOT,
+         "--deadline is for the commands that end by themselves, such as `vrftop check`"},
+        {options->output, ONE_SHOT,
+         "--output is for the commands that end by themselves; `record` takes --history FILE"},
+        {options->dry_run, TAKES_DRY_RUN,
+         "--dry-run is for `vrftop set`; for the console or `record` use --read-only"},
+    };
+    for (size_t i = 0; i < COUNT_OF(limited); i++) {
+        if (limited[i].given && !(command->takes & limited[i].needs))
+            return error_set(error, "%s", limited[i].advice);
+    }
+    /* The review would go to the file, and the user would agree to it unseen. */
+    if (command->run == cmd_set && options->output && !options->yes && !options->dry_run)
+        return error_set(error, "with --output, `vrftop set` needs --yes or --dry-run");
+    return true;
+}
+
+static bool check_output_is_no_input(const struct options *options, struct error *error)
+{
+    const char *inputs[] = {options->words[0], options->config, options->names,  options->map,
+                            options->history,  options->trace,  options->journal};
+    struct stat output, input;
+    if (!options->output || stat(options->output, &output) != 0 || !S_ISREG(output.st_mode))
+        return true;
+    for (size_t i = 0; i < COUNT_OF(inputs); i++) {
+        if (inputs[i] && stat(inputs[i], &input) == 0 && file_is_same(&input, &output))
+            return error_set(error,
+                             "--output would replace %s, which this command uses; give it "
+                             "another name",
+                             inputs[i]);
+    }
     return true;
 }
 
@@ -95,20 +165,47 @@ static bool is_help(const struct cli_command *command, const struct options *opt
     return command == commands && options->word_count && strcmp(options->words[0], "help") == 0;
 }
 
+static int fail(const struct cli_command *command, const struct options *options,
+                const struct error *error)
+{
+    return command->run == cmd_check  ? cmd_check_fail(options, error)
+           : command->run == cmd_dump ? cmd_dump_fail(options, error)
+                                      : cli_fail(EXIT_TROUBLE, error);
+}
+
+/* `misuse` is NULL if the usage is right. Otherwise the command does not run, but its output is
+ * still opened, so that the file tells of the failure. */
+static int run_one_shot(const struct cli_command *command, struct options *options,
+                        const struct error *misuse)
+{
+    struct error error;
+    if (!check_output_is_no_input(options, &error))
+        return fail(command, options, &error);
+    bool started = one_shot_start(options, command->rules, &error);
+    int status = started && !misuse ? command->run(options)
+                                    : fail(command, options, misuse ? misuse : &error);
+    status = one_shot_finish(options->one_shot, status);
+    one_shot_stop(options->one_shot);
+    return status;
+}
+
 static int run(const struct cli_command *command, struct options *options, char **argv)
 {
     struct error error;
     bool usable = options_parse(options, argv, &error);
-    if (usable && (options->help || is_help(command, options)))
+    if (usable && (options->help || is_help(command, options))) {
         print_help();
-    else if (usable && options->version)
+        return 0;
+    }
+    if (usable && options->version) {
         puts("vrftop " VRFTOP_VERSION);
-    else if (usable && check_usage(command, options, &error))
-        return command->run(options);
-    else
-        return command->run == cmd_check ? cmd_check_fail(options, &error)
-                                         : cli_fail(EXIT_TROUBLE, &error);
-    return 0;
+        return 0;
+    }
+    usable =
+        usable && check_words(command, options, &error) && check_options(command, options, &error);
+    if (command->takes & ONE_SHOT)
+        return run_one_shot(command, options, usable ? NULL : &error);
+    return usable ? command->run(options) : cli_fail(EXIT_TROUBLE, &error);
 }
 
 int main(int argc, char **argv)
@@ -116,7 +213,7 @@ int main(int argc, char **argv)
     /* LC_NUMERIC stays "C", so that machine formats never get a decimal comma. */
     setlocale(LC_CTYPE, "");
     signal(SIGPIPE, SIG_IGN);
-    signal(SIGXFSZ, SIG_IGN); /* so that a journal at the file size limit gives an error message */
+    signal(SIGXFSZ, SIG_IGN); /* so that a file at the size limit gives an error message */
 #ifdef M_ARENA_MAX
     /* These save memory on small computers. With one arena, the threads reuse what loading the maps
      * has freed. With a low mmap threshold, the large temporary arrays of read planning do not
@@ -131,13 +228,5 @@ int main(int argc, char **argv)
     const struct cli_command *command = find_command(argv[1]);
     int status = run(command, &options, argv + 1 + (command != commands));
     free(options.words);
-
-    /* Only `check` and `dump` fail if their output cannot be written. The exit code of `set` must
-     * tell the outcome of the write even then. */
-    if ((fflush(stdout) != 0 || ferror(stdout)) && errno != EPIPE && command->has_formats) {
-        struct error error;
-        error_set(&error, "cannot write the output: %s", strerror(errno));
-        return cli_fail(EXIT_TROUBLE, &error);
-    }
     return status;
 }

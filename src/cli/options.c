@@ -32,8 +32,10 @@ static void *field_of(const struct option_spec *option, struct options *options)
 static bool parse_text(const struct option_spec *option, struct options *options, const char *text,
                        struct error *error)
 {
+    if (!text[0])
+        return error_set(error, "it cannot be empty");
     *(const char **)field_of(option, options) = text;
-    return text[0] || error_set(error, "it cannot be empty");
+    return true;
 }
 
 static bool parse_int(const struct option_spec *option, struct options *options, const char *text,
@@ -180,7 +182,7 @@ static const struct option_spec option_specs[] = {
     {0, 0, "mouse", NULL, "use the mouse", NULL, AT(mouse), 0, 0},
     {0, 0, "relock", "SECONDS", "lock writing after this long idle (300)", parse_seconds, AT(relock_ms), 1, 300},
     {"History", 0, "history", "FILE", "where the history is kept", parse_text, AT(history), 0, 0},
-    {0, 0, "at", "TIME", "the site as it was then: 03:00, 2026-12-19 03:00, 12h", parse_text, AT(at), 0, 0},
+    {0, 0, "at", "TIME", "the site as it was: 03:00, 2026-12-19 03:00, 12h", parse_text, AT(at), 0, 0},
     {0, 0, "since", "TIME", "the start of the period (30 days before its end)", parse_text, AT(since), 0, 0},
     {0, 0, "until", "TIME", "the end of the period (the last record)", parse_text, AT(until), 0, 0},
     {0, 0, "points", "LIST", "print these points' values, and not the events", parse_text, AT(points), 0, 0},
@@ -260,15 +262,19 @@ bool options_parse(struct options *options, char **argv, struct error *error)
                                 .listen = -1,
                                 .port = -1,
                                 .turnaround_ms = -1};
+    /* Parsing goes on after the first error, so that `check` can still report that error in the
+     * format and the file that were asked for. */
+    bool valid = true;
+    struct error later;
     for (bool ended = false; *argv; argv++) {
         if (!ended && strcmp(*argv, "--") == 0)
             ended = true;
         else if (ended || (*argv)[0] != '-' || !(*argv)[1])
             options->words[options->word_count++] = *argv;
-        else if (!parse_option(options, &argv, error))
-            return false;
+        else
+            valid &= parse_option(options, &argv, valid ? error : &later);
     }
-    return true;
+    return valid;
 }
 
 void options_print_help(FILE *out)

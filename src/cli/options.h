@@ -34,6 +34,8 @@ struct options {
     int listen; /* an enum link_transport */
     int port;
     int turnaround_ms;
+
+    struct one_shot *one_shot; /* see one_shot.h; NULL unless the command ends by itself */
 };
 
 /* `argv` ends in NULL, and starts after the command. */

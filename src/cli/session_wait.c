@@ -2,6 +2,7 @@
 #include "cli/session.h"
 
 #include "base/clock.h"
+#include "cli/one_shot.h"
 
 #include <poll.h>
 #include <unistd.h>
@@ -14,14 +15,16 @@ bool session_read(struct session *session, struct error *error)
     if (!session_start(session, error))
         return false;
 
+    const struct one_shot *shot = session->options->one_shot;
     int64_t show_ms = clock_ms() + PROGRESS_AFTER_MS;
     int shown = -1;
-    for (double progress; !source_first_read_done(session->source, &progress);) {
+    for (double progress;
+         !source_first_read_done(session->source, &progress) && !one_shot_is_due(shot);) {
         int percent = (int)(progress * 100);
         if (percent != shown && clock_ms() >= show_ms && isatty(STDERR_FILENO))
             fprintf(stderr, "\rreading %3d%%", shown = percent);
         poll(&(struct pollfd){.fd = source_fd(session->source), .events = POLLIN}, 1,
-             PROGRESS_AFTER_MS);
+             one_shot_wait_ms(shot, PROGRESS_AFTER_MS));
     }
     if (shown >= 0)
         fputs("\r            \r", stderr);
@@ -29,12 +32,32 @@ bool session_read(struct session *session, struct error *error)
     return true;
 }
 
+/* A change that is still waiting may be on the wire at this moment, or may yet be sent by the owner
+ * of the line. So it too is unknown, and is never said to be unsent. */
+static void end_at_deadline(struct edit *edit)
+{
+    for (struct change *change = edit->changes; change < edit->changes + edit->count; change++) {
+        if (change->outcome == OUTCOME_WAITING)
+            change_set_outcome(change, OUTCOME_UNKNOWN,
+                               "the deadline passed, and it may have been sent; see the journal");
+        else if (change->outcome == OUTCOME_WATCHING)
+            change_set_outcome(change, OUTCOME_UNKNOWN,
+                               "it was sent, but the deadline passed before it was confirmed");
+    }
+}
+
 void session_await_edit(struct session *session, struct edit *out)
 {
     struct source *source = session->source;
+    const struct one_shot *shot = session->options->one_shot;
     for (source_edit_status(source, out); !edit_finished(out); source_edit_status(source, out)) {
+        if (one_shot_is_due(shot)) {
+            end_at_deadline(out);
+            return;
+        }
         double progress;
-        poll(&(struct pollfd){.fd = source_fd(source), .events = POLLIN}, 1, 100);
+        poll(&(struct pollfd){.fd = source_fd(source), .events = POLLIN}, 1,
+             one_shot_wait_ms(shot, 100));
         source_first_read_done(source, &progress); /* called only to empty the descriptor */
     }
 }

@@ -163,15 +163,16 @@ static json_t *named_absent_json(const struct site *site)
     return list;
 }
 
-static json_t *verdict_json(const struct site *site)
+static json_t *verdict_json(const struct report *report)
 {
-    struct verdict verdict = site_verdict(site);
+    struct verdict verdict = report_verdict(report);
     struct report_counts counts = report_counts(&verdict);
-    return json_pack("{ss so so so so so so*}", "health", report_health_name(verdict.health),
+    return json_pack("{ss so so so so so so* ss*}", "health", report_health_name(verdict.health),
                      "faults", count_json(counts.faults), "notices", count_json(counts.notices),
                      "units", count_json(counts.units), "unread", count_json(counts.unread),
                      "unsupported", count_json(counts.unsupported), "named_absent",
-                     named_absent_json(site));
+                     named_absent_json(report->site), "problem",
+                     report->cut_short ? REPORT_CUT_SHORT : NULL);
 }
 
 void report_json(const struct report *report)
@@ -182,7 +183,7 @@ void report_json(const struct report *report)
     put_open_object(report->out,
                     json_pack("{si ss ss* so*}", "format", REPORT_FORMAT, "time", time, "site",
                               site->name[0] ? site->name : NULL, "verdict",
-                              report->only ? NULL : verdict_json(site)),
+                              report->only ? NULL : verdict_json(report)),
                     "devices");
     fputc('[', report->out);
     for (size_t d = 0; d < site->device_count; d++) {

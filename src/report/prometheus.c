@@ -67,12 +67,23 @@ static void put_count(const struct report *report, const char *name, const char 
         put_site_metric(report, name, help, (double)count);
 }
 
+static void put_time(const struct report *report)
+{
+    put_site_metric(report, "vrftop_read_timestamp_seconds", "When the site was read.",
+                    (double)report->site->time);
+}
+
+static void put_health(const struct report *report, enum health health)
+{
+    put_site_metric(report, "vrftop_health", "The verdict: 0 ok, 1 notices, 2 faults, 3 unknown.",
+                    health);
+}
+
 static void put_verdict(const struct report *report)
 {
-    struct verdict verdict = site_verdict(report->site);
+    struct verdict verdict = report_verdict(report);
     struct report_counts counts = report_counts(&verdict);
-    put_site_metric(report, "vrftop_health", "The verdict: 0 ok, 1 notices, 2 faults, 3 unknown.",
-                    verdict.health);
+    put_health(report, verdict.health);
     put_count(report, "vrftop_faults", "Active faults.", counts.faults);
     put_count(report, "vrftop_notices", "Active notices.", counts.notices);
     put_count(report, "vrftop_units",
@@ -171,11 +182,18 @@ static void put_unit_metric(const struct report *report, const char *name, const
     }
 }
 
+void report_failure_prometheus(FILE *out, const char *why)
+{
+    struct report report = {.site = &(struct site){.time = time(NULL)}, .out = out};
+    fprintf(out, "# vrftop: %s\n", why);
+    put_time(&report);
+    put_health(&report, HEALTH_UNKNOWN);
+}
+
 void report_prometheus(const struct report *report)
 {
     const struct site *site = report->site;
-    put_site_metric(report, "vrftop_read_timestamp_seconds", "When the site was read.",
-                    (double)site->time);
+    put_time(report);
     if (!report->only)
         put_verdict(report);
 

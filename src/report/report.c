@@ -15,6 +15,14 @@ const char *report_health_name(enum health health)
     return names[health];
 }
 
+struct verdict report_verdict(const struct report *report)
+{
+    struct verdict verdict = site_verdict(report->site);
+    if (report->cut_short && verdict.health != HEALTH_CRITICAL)
+        verdict.health = HEALTH_UNKNOWN;
+    return verdict;
+}
+
 struct report_counts report_counts(const struct verdict *verdict)
 {
     long zero_or_unknown =
@@ -121,20 +129,24 @@ static void append_named_absent(const struct site *site, char *out, size_t size)
     free(ids);
 }
 
-void report_verdict_line(const struct site *site, char *out, size_t size)
+void report_first_line(const struct report *report, char *out, size_t size)
 {
-    struct verdict verdict = site_verdict(site);
+    const struct site *site = report->site;
+    struct verdict verdict = report_verdict(report);
     char text[1024] = "", health[16];
     text_copy(health, sizeof health, report_health_name(verdict.health));
     for (char *at = health; *at; at++)
         *at = (char)toupper(*at);
 
     /* If nothing was read, the counts are left out, because "0 faults" would look healthy. */
-    if (verdict.units || verdict.faults || site->device_count > 1 || !device_lost(site->devices))
+    if (verdict.units || verdict.faults ||
+        (!report->cut_short && (site->device_count > 1 || !device_lost(site->devices))))
         text_format(text, sizeof text, "%zu fault%s%s, %zu notice%s, %zu unit%s", verdict.faults,
                     text_plural(verdict.faults), verdict.health == HEALTH_UNKNOWN ? " seen" : "",
                     verdict.notices, text_plural(verdict.notices), verdict.units,
                     text_plural(verdict.units));
+    if (report->cut_short)
+        text_join(text, sizeof text, "; ", REPORT_CUT_SHORT);
     append_caveats(site, &verdict, text, sizeof text);
     append_named_absent(site, text, sizeof text);
     text_format(out, size, "VRF %s - %s", health, text);
@@ -143,6 +155,11 @@ void report_verdict_line(const struct site *site, char *out, size_t size)
         clock_format_utc(site->time, time, sizeof time);
         text_append(out, size, "; saved %s", time);
     }
+}
+
+void report_verdict_line(const struct site *site, char *out, size_t size)
+{
+    report_first_line(&(struct report){.site = site}, out, size);
 }
 
 void report_alarm_line(const struct site *site, const struct alarm *alarm, char *out, size_t size)

@@ -13,12 +13,14 @@
 #include <stdio.h>
 
 #define REPORT_FORMAT 1
+#define REPORT_CUT_SHORT "the deadline passed before everything was read"
 
 struct report {
     const struct site *site;
     FILE *out;
     bool check;               /* report only the verdict and the points read for it */
     const struct unit **only; /* the units to report, ending in NULL; NULL for all */
+    bool cut_short;           /* the deadline passed before the site had been read */
 };
 
 void report_text(const struct report *report);
@@ -26,8 +28,23 @@ void report_json(const struct report *report);
 void report_csv(const struct report *report);
 void report_prometheus(const struct report *report);
 
+/* These report that the health is unknown because no site could be read. `why` is one clean line.
+ * report_failure_csv_row() writes only the row, to follow a `check` that was cut short. */
+void report_failure_text(FILE *out, const char *why);
+void report_failure_json(FILE *out, const char *why);
+void report_failure_csv(FILE *out, const char *why);
+void report_failure_csv_row(FILE *out, const char *why);
+void report_failure_prometheus(FILE *out, const char *why);
+
+/* The site's verdict. If the report was cut short, a fault is still critical, and any other health
+ * is unknown. */
+struct verdict report_verdict(const struct report *report);
+
 /* Formats the first line of `vrftop check`, without its performance data. */
 void report_verdict_line(const struct site *site, char *out, size_t size);
+
+/* The same for a report, which may have been cut short. */
+void report_first_line(const struct report *report, char *out, size_t size);
 
 /* Formats one line for an alarm: severity, unit, name, label and hint. */
 void report_alarm_line(const struct site *site, const struct alarm *alarm, char *out, size_t size);

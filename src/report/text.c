@@ -7,50 +7,75 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* Nagios keeps 8 KiB of a plugin's output. This leaves room for the line that counts the rest. */
+#define CHECK_MAX_BYTES (8192 - 192)
+#define LINE_SIZE 2048
+
 /* In a monitoring plugin's output, a '|' on any line starts the performance data, so this replaces
  * each one with '/'. */
-static void put_without_bars(FILE *out, char *line)
+static void replace_bars(char *line)
 {
     for (char *bar = line; (bar = strchr(bar, '|'));)
         *bar = '/';
-    fputs(line, out);
+}
+
+void report_failure_text(FILE *out, const char *why)
+{
+    char line[LINE_SIZE];
+    text_copy(line, sizeof line, why);
+    replace_bars(line);
+    fprintf(out, "VRF UNKNOWN - %s\n", line);
 }
 
 /* In performance data, "U" stands for an unknown value. */
-static void put_count(FILE *out, const char *name, long count)
+static void append_count(char *out, size_t size, const char *name, long count)
 {
     if (count != REPORT_UNKNOWN)
-        fprintf(out, " %s=%ld", name, count);
+        text_append(out, size, " %s=%ld", name, count);
     else
-        fprintf(out, " %s=U", name);
+        text_append(out, size, " %s=U", name);
 }
 
+/* Returns the number of bytes written. */
+static size_t put_verdict(const struct report *report)
+{
+    struct verdict verdict = report_verdict(report);
+    struct report_counts counts = report_counts(&verdict);
+    char line[LINE_SIZE];
+    report_first_line(report, line, sizeof line);
+    replace_bars(line);
+    text_append(line, sizeof line, " |");
+    append_count(line, sizeof line, "faults", counts.faults);
+    append_count(line, sizeof line, "notices", counts.notices);
+    append_count(line, sizeof line, "units", counts.units);
+    append_count(line, sizeof line, "unread", counts.unread);
+    fprintf(report->out, "%s\n", line);
+    return strlen(line) + 1;
+}
+
+/* The alarms come with the worst first, so it is the least urgent that are left out. */
 static void put_check(const struct report *report)
 {
     const struct site *site = report->site;
-    struct verdict verdict = site_verdict(site);
-    struct report_counts counts = report_counts(&verdict);
-    char line[2048];
-    report_verdict_line(site, line, sizeof line);
-    put_without_bars(report->out, line);
-    fputs(" |", report->out);
-    put_count(report->out, "faults", counts.faults);
-    put_count(report->out, "notices", counts.notices);
-    put_count(report->out, "units", counts.units);
-    put_count(report->out, "unread", counts.unread);
-    fputc('\n', report->out);
-
-    size_t count;
+    size_t bytes = put_verdict(report), left_out = 0, count;
     const struct alarm **alarms = site_alarms(site, &count);
     for (size_t i = 0; i < count; i++) {
         bool in_first_line = alarm_is_device_lost(alarms[i]) && site->device_count == 1 &&
                              site->devices->state != DEVICE_NO_DATA;
         if (!alarms[i]->active || in_first_line)
             continue;
+        char line[LINE_SIZE];
         report_alarm_line(site, alarms[i], line, sizeof line);
-        put_without_bars(report->out, line);
-        fputc('\n', report->out);
+        replace_bars(line);
+        bytes += strlen(line) + 1;
+        if (bytes <= CHECK_MAX_BYTES)
+            fprintf(report->out, "%s\n", line);
+        else
+            left_out++;
     }
+    if (left_out)
+        fprintf(report->out, "... and %zu more alarm%s left out; --format csv lists them all\n",
+                left_out, text_plural(left_out));
     free(alarms);
 }
 
