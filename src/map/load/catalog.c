@@ -23,13 +23,15 @@ bool catalog_load_outlines(struct catalog *catalog, struct error *error)
     if (catalog->outline_count)
         return true;
     struct arena arena = {0};
+    struct outline_cache cache = {0};
     bool loaded = true;
     for (const char **name = assets_list(&arena, "maps"); loaded && *name; name++) {
         struct map *outline;
-        loaded = map_load_outline(*name, &outline, error);
+        loaded = map_load_outline(&cache, *name, &outline, error);
         if (outline)
             add_outline(catalog, outline);
     }
+    outline_cache_free(&cache);
     arena_free(&arena);
     return loaded;
 }
@@ -39,16 +41,18 @@ bool catalog_load_outlines(struct catalog *catalog, struct error *error)
 static void explain_unknown_name(const char *name, struct error *error)
 {
     struct arena arena = {0};
+    struct outline_cache cache = {0};
     bool exists = false;
     char choices[400] = "";
     for (const char **each = assets_list(&arena, "maps"); *each; each++) {
         struct map *outline;
         struct error ignored;
-        if (!map_load_outline(*each, &outline, &ignored) || outline)
+        if (!map_load_outline(&cache, *each, &outline, &ignored) || outline)
             text_join(choices, sizeof choices, ", ", *each);
         exists |= strcasecmp(*each, name) == 0;
         map_free(outline);
     }
+    outline_cache_free(&cache);
     arena_free(&arena);
     if (!exists)
         assets_set_unknown_error("maps", name, choices, error);

@@ -45,7 +45,7 @@ static void merge(struct conf *base, struct conf *overrides)
 static struct conf *load_base(struct loader *loader, const struct conf *child, const char *name)
 {
     name = assets_resolve(&loader->scratch, child->file, name);
-    struct conf *base = assets_load(&loader->scratch, "maps", name, loader->error);
+    struct conf *base = loader_read_file(loader, name);
     if (!base)
         conf_fail(conf_child(child, "extends"), loader->error, "%s", loader->error->text);
     return base;

@@ -31,7 +31,7 @@ static bool is_abstract(const struct conf *top)
     return abstract && abstract->type == CONF_BOOL && abstract->number != 0;
 }
 
-static bool run_passes(struct loader *loader, struct conf *top, bool with_units)
+static bool run_passes(struct loader *loader, struct conf *top)
 {
     name_map(loader->map, top->file);
     if (is_abstract(top))
@@ -39,16 +39,16 @@ static bool run_passes(struct loader *loader, struct conf *top, bool with_units)
                          "this map is only a base for others to extend");
     if (!extends_merge(loader, top) || !outline_load(loader))
         return false;
-    return !with_units ||
+    return loader->outline_cache ||
            (units_load(loader) && overlap_check(loader) && references_resolve(loader));
 }
 
 /* Builds the map and frees the loader's temporary memory, whether or not loading succeeds. `top` is
  * NULL if the file could not be read or parsed. */
-static struct map *build(struct loader *loader, struct conf *top, bool with_units)
+static struct map *build(struct loader *loader, struct conf *top)
 {
     struct map *map = loader->map = memory_new(1, sizeof *map);
-    bool loaded = top && run_passes(loader, top, with_units);
+    bool loaded = top && run_passes(loader, top);
     free(loader->drafts);
     arena_free(&loader->scratch);
     if (!loaded)
@@ -56,23 +56,24 @@ static struct map *build(struct loader *loader, struct conf *top, bool with_unit
     return loaded ? map : NULL;
 }
 
-bool map_load_outline(const char *name, struct map **out, struct error *error)
+bool map_load_outline(struct outline_cache *cache, const char *name, struct map **out,
+                      struct error *error)
 {
-    struct loader loader = {.error = error};
-    struct conf *top = assets_load(&loader.scratch, "maps", name, error);
+    struct loader loader = {.error = error, .outline_cache = cache};
+    struct conf *top = loader_read_file(&loader, name);
     *out = NULL;
     if (top && is_abstract(top)) {
         arena_free(&loader.scratch);
         return true;
     }
-    *out = build(&loader, top, false);
+    *out = build(&loader, top);
     return *out != NULL;
 }
 
 struct map *map_load(const char *name, struct error *error)
 {
     struct loader loader = {.error = error};
-    struct map *map = build(&loader, assets_load(&loader.scratch, "maps", name, error), true);
+    struct map *map = build(&loader, loader_read_file(&loader, name));
     if (map)
         map->by_path = assets_is_path(name);
     return map;
@@ -81,5 +82,5 @@ struct map *map_load(const char *name, struct error *error)
 struct map *map_parse(const char *file, const char *text, struct error *error)
 {
     struct loader loader = {.error = error};
-    return build(&loader, conf_parse(&loader.scratch, file, text, error), true);
+    return build(&loader, conf_parse(&loader.scratch, file, text, error));
 }

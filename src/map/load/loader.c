@@ -1,9 +1,17 @@
 #include "map/load/loader.h"
 
+#include "base/assets.h"
 #include "base/text.h"
 
 #include <string.h>
 #include <strings.h>
+
+struct conf *loader_read_file(struct loader *loader, const char *name)
+{
+    return loader->outline_cache
+               ? outline_cache_load(loader->outline_cache, &loader->scratch, name, loader->error)
+               : assets_load(&loader->scratch, "maps", name, loader->error);
+}
 
 bool loader_in_abstract_base(const struct loader *loader, const struct conf *setting)
 {

@@ -8,6 +8,7 @@
 #define MAP_LOAD_LOADER_H
 
 #include "base/conf.h"
+#include "map/load/outline_cache.h"
 #include "map/map.h"
 
 #define MAP_MAX_EXTENDS_DEPTH 8
@@ -26,13 +27,17 @@ struct point_draft {
 struct loader {
     struct map *map;
     struct error *error;
-    struct arena scratch;    /* freed when loading ends */
-    const struct conf *root; /* the map's settings, merged over those of its bases */
+    struct outline_cache *outline_cache; /* NULL unless only the outline is wanted */
+    struct arena scratch;                /* freed when loading ends */
+    const struct conf *root;             /* the map's settings, merged over those of its bases */
     const char *abstract_files[MAP_MAX_EXTENDS_DEPTH];
     size_t abstract_count;
     struct point_draft *drafts;
     size_t draft_count;
 };
+
+/* Parses a map file, given by name or path, into the scratch arena. Returns NULL on failure. */
+struct conf *loader_read_file(struct loader *loader, const char *name);
 
 /* Whether a setting comes from an abstract map, which only serves as a base for other maps. */
 bool loader_in_abstract_base(const struct loader *loader, const struct conf *setting);
