@@ -4,11 +4,13 @@
 #include "base/hash.h"
 #include "site/verdict.h"
 #include "ui/editing.h"
+#include "ui/fetch.h"
 #include "ui/keys.h"
 #include "ui/lock.h"
 #include "ui/screen.h"
+#include "ui/snapshot.h"
 #include "ui/term/terminal.h"
-#include "ui/views/overview.h"
+#include "ui/travel.h"
 
 #include <langinfo.h>
 #include <stdlib.h>
@@ -64,27 +66,26 @@ static uint32_t hash_alarms(const struct site *site, size_t *urgent)
 /* Returns true if an alarm or a device's state has changed, which must be drawn at once. */
 static bool take_snapshot(struct console *console, struct redraw_timing *timing)
 {
-    source_snapshot(console->source, &console->site);
+    snapshot_take(console);
     timing->snapshot_ms = clock_ms();
     size_t urgent;
     uint32_t alarm_hash = hash_alarms(&console->site, &urgent);
     bool changed = alarm_hash != timing->alarm_hash;
+    timing->alarm_hash = alarm_hash;
+    if (console->travel.in_past)
+        return changed;
     if (urgent > timing->urgent_count)
         beep();
-    timing->alarm_hash = alarm_hash;
     timing->urgent_count = urgent;
     return changed;
 }
 
-/* Tells the source which units are on the screen, so that it reads them first. */
+/* Tells the source which units are on the screen, so that it reads them first. The units of
+ * an earlier moment mean nothing to it. */
 static void report_focus(const struct console *console)
 {
-    const struct view_instance *top = console_top(console);
-    struct view_context context = console_context(console);
-    struct view_focus focus = {0};
-    if (top->view->get_focus)
-        top->view->get_focus(top->state, &context, &focus);
-
+    struct view_focus focus =
+        console->travel.in_past ? (struct view_focus){0} : console_focus(console);
     struct unit_ref *visible = memory_new(focus.visible.count, sizeof *visible);
     for (size_t i = 0; i < focus.visible.count; i++)
         visible[i] = focus.visible.items[i].ref;
@@ -94,22 +95,19 @@ static void report_focus(const struct console *console)
     unit_set_clear(&focus.visible);
 }
 
-static void refresh_overview(struct console *console)
-{
-    struct view_context context = console_context(console);
-    overview_refresh(console->views[VIEW_OVERVIEW].state, &context);
-}
-
 static void redraw(struct console *console, struct redraw_timing *timing)
 {
     int64_t start = clock_ms();
     editing_update(console);
-    refresh_overview(console);
+    if (console->travel.in_past && console->travel.has_present)
+        fault_watch_update(&console->travel.watch, console->source);
+    console_refresh_overview(console);
     screen_update(console);
     screen_draw(console);
 
     /* The longer a redraw takes, the less often new data causes one. */
-    timing->earliest_redraw_ms = start + layout_max(REDRAW_GAP_MS, 50 * (int)(clock_ms() - start));
+    timing->earliest_redraw_ms =
+        start + layout_clamp(50 * (int)(clock_ms() - start), REDRAW_GAP_MS, TICK_MS);
     const struct view_instance *top = console_top(console);
     int delay_ms = top->view->redraw_after_ms ? top->view->redraw_after_ms(top->state) : 0;
     timing->next_redraw_ms = start + (delay_ms ? delay_ms : TICK_MS);
@@ -122,10 +120,12 @@ static bool handle_keys(struct console *console)
     int count = 0;
     struct key_event key;
     while (!console->quit && count < KEYS_PER_REDRAW && input_read(&console->input, &key)) {
-        refresh_overview(console);
+        console_refresh_overview(console);
         keys_handle(console, &key);
+        fetch_event_pages(console);
         count++;
     }
+    travel_finish_steps(console);
     return count > 0;
 }
 
@@ -169,6 +169,7 @@ static void release(struct console *console)
     arena_free(&console->typed_arena);
     edit_free(&console->last_edit);
     edit_free(&console->undoable);
+    free(console->journal.entries);
     site_free(&console->site);
 }
 
@@ -185,7 +186,8 @@ bool console_run(struct source *source, const struct console_options *options, s
     if (ok) {
         theme_apply(&console.theme, console.display.canvas.attributes);
         input_open(&console.input);
-        source_snapshot(source, &console.site);
+        snapshot_take(&console);
+        travel_start(&console);
         run(&console);
     }
     terminal_close();

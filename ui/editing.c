@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "edit/review.h"
+#include "ui/fetch.h"
 #include "ui/lock.h"
 #include "ui/views/editor.h"
 #include "ui/views/outcome.h"
@@ -135,7 +136,7 @@ void editing_update(struct console *console)
         return;
     if (reached_a_device(edit))
         edit_copy(&console->undoable, edit);
-    console_load_view(console, console_top_id(console));
+    fetch_after_edit(console);
     if (console_top_id(console) != VIEW_OUTCOME) {
         struct display_text summary = outcome_view_summary(edit);
         message_show(&console->message, summary.role, "Your edit. %s %s shows it.", summary.text,

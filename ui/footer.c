@@ -25,6 +25,37 @@ static bool any_to_acknowledge(const struct site *site)
     return any;
 }
 
+static bool is_possible(const struct console *console, enum action action)
+{
+    bool in_past = console->travel.in_past;
+    size_t zoom = console->charts.data.zoom;
+    switch (action) {
+    case ACTION_RESUME:
+        return !in_past && any_paused(&console->site);
+    case ACTION_ACKNOWLEDGE:
+        return !in_past && any_to_acknowledge(&console->site);
+    case ACTION_UNDO:
+        return !in_past && console->undoable.count > 0;
+    case ACTION_LOCK:
+    case ACTION_EDIT:
+    case ACTION_MARK:
+        return !lock_is_permanent(console);
+    case ACTION_EARLIER:
+    case ACTION_GO_TO_TIME:
+        return console->has_past;
+    case ACTION_LATER:
+        return in_past;
+    case ACTION_NOW:
+        return in_past && console->travel.has_present;
+    case ACTION_ZOOM_OUT:
+        return console->has_past && zoom + 1 < ZOOM_COUNT;
+    case ACTION_ZOOM_IN:
+        return console->has_past && zoom > 0;
+    default:
+        return true;
+    }
+}
+
 static bool is_offered(const struct console *console, const struct key_binding *binding)
 {
     const struct view_instance *top = console_top(console);
@@ -33,20 +64,8 @@ static bool is_offered(const struct console *console, const struct key_binding *
     if (!binding->label || action_for_key(scope, binding->keys[0]) != binding->action ||
         !(binding->scope & scope))
         return false;
-    switch (binding->action) {
-    case ACTION_RESUME:
-        return any_paused(&console->site);
-    case ACTION_ACKNOWLEDGE:
-        return any_to_acknowledge(&console->site);
-    case ACTION_UNDO:
-        return console->undoable.count > 0;
-    case ACTION_LOCK:
-    case ACTION_EDIT:
-    case ACTION_MARK:
-        return !lock_is_permanent(console);
-    default:
-        return !top->view->offers || top->view->offers(top->state, &context, binding->action);
-    }
+    return is_possible(console, binding->action) &&
+           (!top->view->offers || top->view->offers(top->state, &context, binding->action));
 }
 
 static void layout_keys(const struct console *console, int width, struct layout_slot *slots)

@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define STATUS_ITEMS_MAX (PANES_MAX + 8)
+#define STATUS_ITEMS_MAX (PANES_MAX + 9)
 #define PROGRESS_WIDTH 10
 
 /* Phrases that share one line. If the line is too short, the least important are dropped. */
@@ -114,7 +114,8 @@ void header_draw_title(const struct console *console, struct rect area)
     if (!site->features.live) {
         char date[32];
         clock_format_local(site->time, "%Y-%m-%d %H:%M", date, sizeof date);
-        status_add(&status, 0, ROLE_CAUTION, " SAVED %s ", date);
+        status_add(&status, 0, ROLE_CAUTION, " %s %s ", console->travel.in_past ? "PAST" : "SAVED",
+                   date);
     } else {
         add_link(&status, site);
     }
@@ -194,6 +195,15 @@ static void add_count(struct status_line *status, const struct pane *pane)
                    all->units == 1 ? pane->kind->noun : pane->kind->nouns, running);
 }
 
+static void add_sharing(struct status_line *status, const struct source_status *source)
+{
+    if (source->sharing == SHARING_ATTACHED)
+        status_add(status, 2, ROLE_TEXT, "attached to %s", source->owner);
+    else if (source->sharing == SHARING_OWNER && source->attached_consoles)
+        status_add(status, 2, ROLE_TEXT, "%zu console%s attached", source->attached_consoles,
+                   text_plural(source->attached_consoles));
+}
+
 void header_draw_verdict(const struct console *console, struct rect area)
 {
     struct status_line status = {.canvas = &console->display.canvas};
@@ -210,6 +220,7 @@ void header_draw_verdict(const struct console *console, struct rect area)
         status_add(&status, 1, ROLE_CHOSEN, "%zu marked", marked);
     if (reading)
         add_progress(&status, progress);
+    add_sharing(&status, &console->status);
     status_draw(&status, span_at(status.canvas, area, 0));
 }
 
@@ -228,7 +239,7 @@ static void describe_problem(const struct site *site, const struct device *devic
     out[0] = '\0';
     if (site->device_count > 1)
         text_format(out, size, "%s #%d: ", site->lines[device->line].target, device->address);
-    if (device->state == DEVICE_PAUSED)
+    if (device->state == DEVICE_PAUSED && site->features.live)
         text_append(out, size, "Press %s to carry on. ", action_key_name(ACTION_RESUME).text);
     if (device->state != DEVICE_OK && device->answered_ms && site->features.live) {
         char age[16];
@@ -244,6 +255,35 @@ static void describe_problem(const struct site *site, const struct device *devic
                     device->map->title);
 }
 
+static void describe_past(const struct console *console, char *out, size_t size)
+{
+    char moment[48], age[16];
+    time_t when = console->site.time, now = time(NULL);
+    clock_format_local(when, "%a %Y-%m-%d %H:%M:%S", moment, sizeof moment);
+    clock_format_age(((int64_t)now - when) * 1000, age, sizeof age);
+    text_format(out, size, "THE PAST, NOT LIVE: %s", moment);
+    if (console->travel.has_present && when <= now)
+        text_append(out, size, ", %s ago", age);
+    text_append(out, size, ". %s %s", action_key_name(ACTION_NOW).text,
+                console->travel.has_present ? "returns to now." : "goes to the history's end.");
+}
+
+/* The text is empty if there is nothing to say. */
+static void describe_new_faults(const struct fault_watch *watch, char *out, size_t size)
+{
+    const struct event *event = &watch->latest.event;
+    out[0] = '\0';
+    if (watch->faults) {
+        char time[16];
+        clock_format_local(event->time, "%H:%M:%S", time, sizeof time);
+        text_format(out, size, "NEW LIVE FAULT at %s on %s: %s", time, event->unit, event->text);
+    }
+    if (watch->faults > 1)
+        text_append(out, size, ", after %zu more", watch->faults - 1);
+    if (watch->failing)
+        text_join(out, size, ". ", "The present cannot be watched for new faults.");
+}
+
 /* Returns the number of lines that the banners need, even if `area` has fewer. */
 static int print_banners(const struct console *console, struct rect area)
 {
@@ -251,6 +291,12 @@ static int print_banners(const struct console *console, struct rect area)
     const struct site *site = &console->site;
     char text[1024];
     int line = 0;
+    if (console->travel.in_past) {
+        describe_past(console, text, sizeof text);
+        line = span_print_banner(canvas, area, line, ROLE_CAUTION, text);
+        describe_new_faults(&console->travel.watch, text, sizeof text);
+        line = span_print_banner(canvas, area, line, ROLE_URGENT, text);
+    }
 
     size_t count;
     const struct alarm **alarms = site_alarms(site, &count);
@@ -272,7 +318,7 @@ static int print_banners(const struct console *console, struct rect area)
         if (device_overflows(site, device, &why))
             line = span_print_banner(canvas, area, line, ROLE_CAUTION, why.text);
     }
-    return line;
+    return span_print_banner(canvas, area, line, ROLE_CAUTION, console->status.warning.text);
 }
 
 void header_draw_banners(const struct console *console, struct rect area)

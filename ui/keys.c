@@ -1,9 +1,11 @@
 #include "ui/keys.h"
 
 #include "ui/editing.h"
+#include "ui/fetch.h"
 #include "ui/footer.h"
 #include "ui/lock.h"
 #include "ui/requests.h"
+#include "ui/travel.h"
 #include "ui/views/details.h"
 #include "ui/views/overview.h"
 
@@ -63,11 +65,9 @@ static bool toggle_view(struct console *console, enum action action)
         id++;
     if (id == VIEW_COUNT)
         return false;
-    if (!console_load_view(console, id))
-        return true;
     if (console_top_id(console) == id)
         console_close_view(console);
-    else
+    else if (fetch_for_opening(console, id))
         console_open_view(console, id);
     return true;
 }
@@ -79,6 +79,23 @@ static void scroll_page(struct console *console, enum action action)
         action_move(action, scroll->top, scroll->length - scroll->height + 1, scroll->height - 1);
     if (top >= 0)
         scroll->top = top;
+}
+
+/* Returns false if the action has nothing to do with time. */
+static bool move_in_time(struct console *console, enum action action)
+{
+    int seconds = travel_step_of(console, action);
+    if (seconds)
+        travel_step(console, seconds);
+    else if (action == ACTION_GO_TO_TIME)
+        travel_ask_for_time(console);
+    else if (action == ACTION_NOW)
+        travel_return(console);
+    else if (action == ACTION_ZOOM_OUT || action == ACTION_ZOOM_IN)
+        travel_zoom(console, action == ACTION_ZOOM_OUT ? 1 : -1);
+    else
+        return false;
+    return true;
 }
 
 /* Performs an action that the view on top has left to the console. */
@@ -94,10 +111,11 @@ static void perform_default(struct console *console, enum action action)
         open_next_device(console);
         break;
     case ACTION_ACKNOWLEDGE:
-        source_acknowledge(console->source);
+        if (lock_require_present(console))
+            source_acknowledge(console->source);
         break;
     case ACTION_RESUME:
-        if (input_is_deliberate(&console->input))
+        if (lock_require_present(console) && input_is_deliberate(&console->input))
             source_resume(console->source);
         break;
     case ACTION_REPORT:
@@ -122,7 +140,7 @@ static void perform_default(struct console *console, enum action action)
         quit(console);
         break;
     default:
-        if (!toggle_view(console, action))
+        if (!move_in_time(console, action) && !toggle_view(console, action))
             scroll_page(console, action);
     }
 }
@@ -163,6 +181,8 @@ static void handle_prompt_key(struct console *console, const struct key_event *k
         prompt_handle_key(&console->prompt, key, &console->input, &console->message);
     if (result == PROMPT_EDITED && purpose == PROMPT_SEARCH)
         overview_set_search(console->views[VIEW_OVERVIEW].state, console->prompt.text);
+    if (result == PROMPT_ENTERED && travel_to_typed_time(console, answered.text))
+        prompt_close(&console->prompt);
     if (result != PROMPT_CONFIRMED)
         return;
     if (purpose == PROMPT_UNLOCK) {
@@ -178,6 +198,9 @@ static void handle_prompt_key(struct console *console, const struct key_event *k
 void keys_handle(struct console *console, const struct key_event *key)
 {
     const struct view_instance *top = console_top(console);
+    enum action action = action_for_key(VIEW_SCOPE(console_top_id(console)), key->code);
+    if (!travel_step_of(console, action))
+        travel_finish_steps(console);
     message_hide(&console->message);
     if (prompt_is_open(&console->prompt))
         handle_prompt_key(console, key);
@@ -186,5 +209,5 @@ void keys_handle(struct console *console, const struct key_event *key)
     else if (key->code == KEY_MOUSE)
         handle_click(console, key->y, key->x);
     else if (!top->view->on_text || !top->view->on_text(top->state, key->code))
-        perform(console, action_for_key(VIEW_SCOPE(console_top_id(console)), key->code));
+        perform(console, action);
 }

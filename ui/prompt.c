@@ -10,6 +10,12 @@ void prompt_open_search(struct prompt *prompt)
     *prompt = (struct prompt){.purpose = PROMPT_SEARCH, .question = "Find"};
 }
 
+void prompt_open_time(struct prompt *prompt)
+{
+    *prompt = (struct prompt){.purpose = PROMPT_TIME,
+                              .question = "Go to (03:00, yesterday 03:00, 2026-12-19 03:00, 12h)"};
+}
+
 void prompt_open_confirmation(struct prompt *prompt, enum prompt_purpose purpose, const char *word,
                               const char *reason)
 {
@@ -31,6 +37,8 @@ void prompt_close(struct prompt *prompt)
 static enum prompt_result handle_enter(struct prompt *prompt, const struct input *input,
                                        struct console_message *message)
 {
+    if (prompt->purpose == PROMPT_TIME && prompt->text[0])
+        return PROMPT_ENTERED;
     if (!prompt->word[0]) {
         prompt_close(prompt);
         return PROMPT_NO_EFFECT;
@@ -94,6 +102,7 @@ void prompt_draw(const struct prompt *prompt, struct screen_span span)
     span_print(&question, ROLE_TEXT, prompt->question);
     span.x = question.x;
     span_print(&span, ROLE_TEXT, answer);
-    span_print_right(&span, ROLE_TEXT,
-                     prompt->word[0] ? "  Enter confirm  Esc cancel " : "  Enter keep  Esc clear ");
+    const char *keys =
+        prompt->word[0] ? "  Enter confirm  Esc cancel " : "  Enter keep  Esc clear ";
+    span_print_right(&span, ROLE_TEXT, prompt->purpose == PROMPT_TIME ? "  Esc cancel " : keys);
 }

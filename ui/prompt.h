@@ -1,5 +1,5 @@
-/* The prompt on the bottom line. It asks for a search text, or for a word that the user must type
- * to confirm something. While it is open, it takes every key. Main thread only. */
+/* The prompt on the bottom line. It asks for a search text, a time, or a word that the user must
+ * type to confirm something. While it is open, it takes every key. Main thread only. */
 #ifndef UI_PROMPT_H
 #define UI_PROMPT_H
 
@@ -9,6 +9,7 @@
 enum prompt_purpose {
     PROMPT_CLOSED,
     PROMPT_SEARCH,
+    PROMPT_TIME,   /* to go to a time */
     PROMPT_UNLOCK, /* to unlock writing */
     PROMPT_HAZARD, /* to allow the hazardous changes to one unit */
     PROMPT_QUIT,   /* to quit while an edit is under way */
@@ -19,16 +20,18 @@ struct prompt {
     enum prompt_purpose purpose;
     char question[160];
     char text[64];           /* what has been typed so far */
-    char word[SITE_ID_SIZE]; /* the confirmation word; empty for a search */
+    char word[SITE_ID_SIZE]; /* the confirmation word; empty for a search or a time */
 };
 
 enum prompt_result {
     PROMPT_NO_EFFECT,
     PROMPT_EDITED,    /* `text` may have changed */
+    PROMPT_ENTERED,   /* a time was entered; the prompt stays open, so that it can be corrected */
     PROMPT_CONFIRMED, /* the word was typed and entered by hand, and the prompt has closed */
 };
 
 void prompt_open_search(struct prompt *prompt);
+void prompt_open_time(struct prompt *prompt);
 
 /* Asks "Type WORD REASON". */
 void prompt_open_confirmation(struct prompt *prompt, enum prompt_purpose purpose, const char *word,

@@ -1,6 +1,7 @@
 #include "ui/requests.h"
 
 #include "ui/editing.h"
+#include "ui/travel.h"
 #include "ui/views/overview.h"
 #include "ui/views/review.h"
 
@@ -29,6 +30,9 @@ void requests_carry_out(struct console *console, struct view_request request)
     case REQUEST_ADJACENT_UNIT:
         console->details_unit = overview_select_adjacent(console->views[VIEW_OVERVIEW].state,
                                                          console->details_unit, request.step);
+        break;
+    case REQUEST_EVENT:
+        travel_to_event(console, &request.event);
         break;
     case REQUEST_SEARCH:
         prompt_open_search(&console->prompt);

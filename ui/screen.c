@@ -1,5 +1,6 @@
 #include "ui/screen.h"
 
+#include "ui/fetch.h"
 #include "ui/footer.h"
 #include "ui/header.h"
 
@@ -16,8 +17,10 @@ void screen_update(struct console *console)
     console->areas = layout_screen(LINES, COLS, header_banner_lines(console, COLS));
     struct view_instance *top = &console->views[console_top_id(console)];
     struct view_context context = console_context(console);
+    fetch_events(console);
     if (top->view->update)
         top->view->update(top->state, &context);
+    fetch_chart(console);
     if (top->view->write_page)
         update_scroll(top, &context);
 }

@@ -5,8 +5,8 @@
 
 #include "ui/state.h"
 
-/* Divides the screen into its areas, updates the view on top, and sets that view's scroll
- * position. */
+/* Divides the screen into its areas, updates the view on top, fetches what it shows besides the
+ * snapshot, and sets its scroll position. */
 void screen_update(struct console *console);
 
 /* Draws into curses' buffer. terminal_show() sends the result to the terminal. */

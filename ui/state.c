@@ -1,5 +1,7 @@
 #include "ui/state.h"
 
+#include "ui/views/overview.h"
+
 #include <stdlib.h>
 
 #define VIEW_DEFINITION(id, definition) [id] = &(definition),
@@ -43,9 +45,37 @@ struct view_context console_context(const struct console *console)
         .area = console->areas.body,
         .unit = console->details_unit,
         .last_edit = &console->last_edit,
-        .journal_path = console->options->journal,
+        .journal = &console->journal,
+        .journal_path =
+            console->status.sharing == SHARING_ATTACHED ? NULL : console->options->journal,
+        .chart = console->has_past ? &console->charts.data : NULL,
+        .has_past = console->has_past,
         .unlocked = console->unlocked,
     };
+}
+
+struct view_focus console_focus(const struct console *console)
+{
+    const struct view_instance *top = console_top(console);
+    struct view_context context = console_context(console);
+    struct view_focus focus = {0};
+    if (top->view->get_focus)
+        top->view->get_focus(top->state, &context, &focus);
+    return focus;
+}
+
+void console_refresh_overview(struct console *console)
+{
+    struct view_context context = console_context(console);
+    overview_refresh(console->views[VIEW_OVERVIEW].state, &context);
+}
+
+bool console_view_is_open(const struct console *console, enum view_id id)
+{
+    for (size_t at = 0; at < console->depth; at++)
+        if (console->stack[at] == id)
+            return true;
+    return false;
 }
 
 void console_open_view(struct console *console, enum view_id id)
@@ -68,15 +98,4 @@ void console_open_details(struct console *console, struct unit_key unit)
 {
     console->details_unit = unit;
     console_open_view(console, VIEW_DETAILS);
-}
-
-bool console_load_view(struct console *console, enum view_id id)
-{
-    struct view_instance *instance = &console->views[id];
-    struct view_context context = console_context(console);
-    struct error error;
-    if (!instance->view->load || instance->view->load(instance->state, &context, &error))
-        return true;
-    message_show(&console->message, ROLE_FAULT, "%s", error.text);
-    return false;
 }

@@ -3,7 +3,9 @@
 #ifndef UI_STATE_H
 #define UI_STATE_H
 
+#include "ui/chart_cache.h"
 #include "ui/console.h"
+#include "ui/fault_watch.h"
 #include "ui/message.h"
 #include "ui/prompt.h"
 #include "ui/term/input.h"
@@ -22,10 +24,22 @@ enum after_unlock {
     AFTER_UNLOCK_UNDO,
 };
 
+/* Where in time the console is; see travel.h. */
+struct travel {
+    bool in_past;            /* the snapshot is of a moment that the user has gone to */
+    bool has_present;        /* returning leads to a live site, and not to the end of a file */
+    int64_t pending_seconds; /* the sum of the steps that have not been made yet */
+    char unit[SITE_ID_SIZE]; /* the full id of the details view's unit, when it was last listed */
+    struct fault_watch watch;
+};
+
 struct console {
     const struct console_options *options;
     struct source *source;
     struct site site; /* the snapshot */
+    struct source_status status;
+    bool has_past;
+    struct travel travel;
     struct display display;
     struct theme theme;
     struct input input;
@@ -38,6 +52,14 @@ struct console {
     struct unit_key details_unit;
     struct prompt prompt;
     struct console_message message;
+
+    /* What fetch.h has read, and when it is to be read again. */
+    struct journal journal;
+    int64_t journal_expires_ms;
+    struct chart_cache charts;
+    int64_t events_expire_ms;
+    uint32_t events_hash; /* of the snapshot's events, to notice a new one */
+    struct retry events_retry;
 
     bool unlocked;
     enum after_unlock after_unlock;
@@ -61,6 +83,14 @@ const struct view_instance *console_top(const struct console *console);
 /* The context for a view's callbacks. It points into the console. */
 struct view_context console_context(const struct console *console);
 
+/* What the view on top shows. The caller clears the set of visible units. */
+struct view_focus console_focus(const struct console *console);
+
+/* Rebuilds the overview's rows from the snapshot, whichever view is on top. */
+void console_refresh_overview(struct console *console);
+
+bool console_view_is_open(const struct console *console, enum view_id id);
+
 /* Puts a view on top, scrolled to its start. If it is open already, the views above it close. */
 void console_open_view(struct console *console, enum view_id id);
 
@@ -68,8 +98,5 @@ void console_open_view(struct console *console, enum view_id id);
 void console_close_view(struct console *console);
 
 void console_open_details(struct console *console, struct unit_key unit);
-
-/* Calls the view's `load`, if it has one. If that fails, shows the error and returns false. */
-bool console_load_view(struct console *console, enum view_id id);
 
 #endif

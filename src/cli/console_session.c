@@ -3,6 +3,7 @@
 #include "base/clock.h"
 #include "base/text.h"
 #include "report/service_report.h"
+#include "source/past.h"
 #include "ui/console.h"
 
 #include <errno.h>
@@ -12,6 +13,9 @@
 
 /* Opening a serial port or connecting to a nearby host fails well within this time, if it fails. */
 #define OPEN_WAIT_MS 250
+
+/* The report of an earlier moment lists the changes of this time before it. */
+#define PAST_CHANGES_SECONDS ((time_t)24 * 3600)
 
 /* What save_report() needs to write a service report. */
 struct report_context {
@@ -42,15 +46,22 @@ static bool save_report(void *context, const struct site *site, char *path, size
 {
     const struct report_context *report = context;
     struct journal journal = {0};
-    if (site->features.live && report->session->journal[0] &&
-        !journal_read(report->session->journal, &journal, error))
+    const struct session *session = report->session;
+    const char *own_journal = session->journal[0] ? session->journal : NULL;
+    struct source_status status;
+    source_status(session->source, &status);
+    bool has_journal = status.sharing == SHARING_ATTACHED ||
+                       (own_journal && (site->features.live || source_has_past(session->source)));
+    if (has_journal && !source_read_journal(session->source, own_journal, &journal, error))
         return false;
     const char *home = getenv("HOME");
     FILE *file = create_report(".", site->time, path, size);
     if (!file && home)
         file = create_report(home, site->time, path, size);
     if (file)
-        service_report_write(file, site, &journal, report->started);
+        service_report_write(file, site, &journal,
+                             site->features.live ? report->started
+                                                 : site->time - PAST_CHANGES_SECONDS);
     free(journal.entries);
     return (file && fclose(file) == 0) ||
            error_set(error, "cannot write %s: %s", path, strerror(errno));

@@ -14,6 +14,11 @@ static void put_time(FILE *out, time_t when)
     fprintf(out, "  %s  ", time);
 }
 
+static bool is_recorded_moment(const struct site *site)
+{
+    return !site->features.live && site->features.events;
+}
+
 static void put_alarms(FILE *out, const struct site *site)
 {
     size_t count;
@@ -101,10 +106,19 @@ static void put_changes(FILE *out, const struct site *site, const struct journal
                         time_t since)
 {
     bool any = false;
-    fputs("\nChanges made\n", out);
+    fputs("\nChanges made", out);
+    if (is_recorded_moment(site)) {
+        char start[40];
+        clock_format_local(since, "%Y-%m-%d %H:%M:%S", start, sizeof start);
+        fprintf(out, " since %s, as far as the journal here has them", start);
+    }
+    fputc('\n', out);
+    bool cut = journal->has_older && (!journal->count || journal->entries[0].time >= since);
+    fputs(cut ? "  (only the newest changes are listed)\n" : "", out);
     for (size_t i = 0; i < journal->count; i++) {
         const struct journal_entry *entry = &journal->entries[i];
-        if (entry->time < since || !is_on_site(site, entry))
+        if (entry->time < since || (!site->features.live && entry->time > site->time) ||
+            !is_on_site(site, entry))
             continue;
         char new[128];
         journal_format_new_value(entry, new, sizeof new);
@@ -114,7 +128,7 @@ static void put_changes(FILE *out, const struct site *site, const struct journal
                 entry->detail[0] ? "; " : "", entry->detail);
         any = true;
     }
-    fputs(any ? "" : "  none\n", out);
+    fputs(any || cut ? "" : "  none\n", out);
 }
 
 void service_report_write(FILE *out, const struct site *site, const struct journal *journal,
@@ -124,6 +138,8 @@ void service_report_write(FILE *out, const struct site *site, const struct journ
     clock_format_local(site->time, "%Y-%m-%d %H:%M:%S %Z", line, sizeof line);
     fprintf(out, "Service report%s%s\n%s, vrftop %s\n\n", site->name[0] ? ": " : "", site->name,
             line, VRFTOP_VERSION);
+    if (is_recorded_moment(site))
+        fputs("This is the site as it was at that time, from its history.\n\n", out);
     report_verdict_line(site, line, sizeof line);
     fprintf(out, "%s\n", line);
     for (size_t d = 0; d < site->device_count; d++) {

@@ -9,7 +9,7 @@
 #include <stdio.h>
 
 /* The report includes the journal's changes that were made on this site's lines at or after
- * `since`. */
+ * `since`. For a moment of a history, it leaves out those after that moment. */
 void service_report_write(FILE *out, const struct site *site, const struct journal *journal,
                           time_t since);
 

@@ -79,7 +79,7 @@ static void assert_chart(const struct chart_fixture *f, const char *expected)
     assert_non_null(screen);
     resize_term(HEIGHT, WIDTH);
     struct page page = page_begin(&f->display.canvas, (struct rect){0, 0, HEIGHT, WIDTH}, 0);
-    chart_write(&f->display, &page, f->located);
+    chart_write(&f->display, &page, f->located, NULL);
 
     char text[HEIGHT * (WIDTH + 1) + 1] = "";
     for (int y = 0; y < HEIGHT; y++) {

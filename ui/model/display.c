@@ -7,7 +7,7 @@
 #include <string.h>
 
 #define COLUMN_LABEL_MAX 10 /* in a column, a choice with a longer label shows its key */
-#define DAY_SECONDS (24 * 3600)
+#define HALF_YEAR_SECONDS (183 * 24 * 3600)
 
 enum role display_severity(enum severity severity)
 {
@@ -138,7 +138,12 @@ struct display_text display_alarm(const struct site *site, const struct alarm *a
 struct display_text display_time(const struct site *site, time_t when)
 {
     struct display_text result = {.known = true, .numeric = true, .number = (double)when};
-    bool recent = difftime(site->time, when) < DAY_SECONDS;
-    clock_format_local(when, recent ? "%H:%M:%S" : "%d %b %H:%M", result.text, sizeof result.text);
+    char day[16], today[16];
+    clock_format_local(when, "%Y-%m-%d", day, sizeof day);
+    clock_format_local(site->time, "%Y-%m-%d", today, sizeof today);
+    const char *format = strcmp(day, today) == 0 ? "%H:%M:%S" : "%d %b %H:%M";
+    if (difftime(site->time, when) > HALF_YEAR_SECONDS)
+        format = "%d %b %Y";
+    clock_format_local(when, format, result.text, sizeof result.text);
     return result;
 }

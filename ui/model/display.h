@@ -59,7 +59,7 @@ struct display_text display_alarm_mark(const struct alarm *alarm);
  * alarm is not active, or with "last seen: " if it is stale. */
 struct display_text display_alarm(const struct site *site, const struct alarm *alarm);
 
-/* The time of day, with the date if `when` is a day or more ago. */
+/* The time of day, with the date if `when` is not on the site's own day. */
 struct display_text display_time(const struct site *site, time_t when);
 
 enum role display_severity(enum severity severity);

@@ -256,7 +256,9 @@ void panes_update(struct panes *panes, const struct site *site, const struct dis
         panes->focus = default_focus(panes);
     if (!panes->list[panes->focus]->count)
         panes->focus = panes_neighbour(panes, 1);
-    if (panes->user_selected)
+
+    /* A row that an earlier moment lacks is selected again at a moment that has it. */
+    if (panes->user_selected && site->features.live)
         panes_select(panes, panes->focus, panes->list[panes->focus]->cursor);
 }
 

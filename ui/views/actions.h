@@ -27,6 +27,16 @@ enum action {
     ACTION_SORT_REVERSE,
     ACTION_CLEAR,
     ACTION_RAW,
+    ACTION_EARLIER,
+    ACTION_LATER,
+    ACTION_MINUTE_EARLIER,
+    ACTION_MINUTE_LATER,
+    ACTION_SPAN_EARLIER,
+    ACTION_SPAN_LATER,
+    ACTION_GO_TO_TIME,
+    ACTION_NOW,
+    ACTION_ZOOM_OUT,
+    ACTION_ZOOM_IN,
     ACTION_DEVICE,
     ACTION_EVENTS,
     ACTION_LINE,
@@ -63,7 +73,7 @@ struct key_binding {
     const char *help;
 };
 
-#define BINDINGS_MAX 64
+#define BINDINGS_MAX 80
 extern const struct key_binding bindings[];
 extern const size_t binding_count;
 

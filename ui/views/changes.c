@@ -32,6 +32,8 @@ void changes_list_units(struct page *page, const struct edit *edit, const char *
 /* The result's `unit` is NULL if the site does not have the change's unit any more. */
 static struct located_unit locate_unit(const struct change *change, const struct site *site)
 {
+    if (change->device >= site->device_count) /* the site of an earlier moment */
+        return (struct located_unit){.site = site};
     return (struct located_unit){site, &site->devices[change->device], change_unit(change, site)};
 }
 

@@ -20,6 +20,7 @@ struct details_state {
 /* The arguments of details_write(), for the functions that write its parts. */
 struct details_page {
     const struct display *display;
+    const struct chart_data *chart;
     struct page *page;
     struct located_unit located;
     bool raw;
@@ -143,7 +144,7 @@ static void write_points(struct details_page *details)
         /* The charts follow the group that has the first charted point, but come no later than
          * after the second group, so that they are visible without scrolling. */
         if (!charted && (++groups == 2 || strcmp(point->group, kind->trend[0]->group) == 0)) {
-            chart_write(details->display, details->page, details->located);
+            chart_write(details->display, details->page, details->located, details->chart);
             charted = true;
         }
     }
@@ -164,10 +165,10 @@ static void write_device(struct details_page *details)
     page_text(details->page, 0, ROLE_TEXT, text);
 }
 
-void details_write(const struct display *display, struct page *page, struct located_unit located,
-                   bool raw)
+void details_write(const struct view_context *context, struct page *page,
+                   struct located_unit located, bool raw)
 {
-    struct details_page details = {display, page, located, raw};
+    struct details_page details = {context->display, context->chart, page, located, raw};
     write_alarms(&details);
     if (is_device_unit(located.unit))
         write_device(&details);
@@ -198,9 +199,11 @@ static void write_page(const void *state, const struct view_context *context, st
     const struct details_state *view = state;
     struct located_unit located;
     if (unit_key_locate(context->unit, context->site, &located)) {
-        details_write(context->display, page, located, view->raw);
+        details_write(context, page, located, view->raw);
     } else {
-        page_text(page, 0, ROLE_NOTICE, "The device no longer lists this unit.");
+        page_text(page, 0, ROLE_NOTICE,
+                  context->site->features.live ? "The device no longer lists this unit."
+                                               : "The device did not list this unit at this time.");
         page_end(page, "Details");
     }
 }
@@ -208,18 +211,21 @@ static void write_page(const void *state, const struct view_context *context, st
 static void get_focus(const void *state, const struct view_context *context,
                       struct view_focus *focus)
 {
-    (void)state;
+    const struct details_state *view = state;
     struct located_unit located;
     if (unit_key_locate(context->unit, context->site, &located))
         focus->selected = context->unit;
+    focus->details_width = view->raw ? 0 : context->area.width;
 }
 
 static bool offers(const void *state, const struct view_context *context, enum action action)
 {
-    (void)state;
+    const struct details_state *view = state;
     struct located_unit located;
-    return action != ACTION_RIGHT || (unit_key_locate(context->unit, context->site, &located) &&
-                                      !is_device_unit(located.unit));
+    bool listed = unit_key_locate(context->unit, context->site, &located);
+    if (action == ACTION_ZOOM_OUT || action == ACTION_ZOOM_IN)
+        return listed && located.unit->kind->trend_count && !view->raw;
+    return action != ACTION_RIGHT || (listed && !is_device_unit(located.unit));
 }
 
 static struct view_request on_action(void *state, const struct view_context *context,

@@ -6,8 +6,8 @@
 
 /* Writes a unit's details and ends the page. `raw` adds addresses and raw values, and lists the
  * points that are otherwise hidden. */
-void details_write(const struct display *display, struct page *page, struct located_unit located,
-                   bool raw);
+void details_write(const struct view_context *context, struct page *page,
+                   struct located_unit located, bool raw);
 
 /* A device unit is a unit that represents a whole device, or that is in no pane. Returns the device
  * unit after `current`. Returns the first if `current` is the last or is not a device unit, and a

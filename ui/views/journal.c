@@ -4,29 +4,7 @@
 #include "base/text.h"
 #include "ui/views/view.h"
 
-#include <stdlib.h>
 #include <string.h>
-
-struct journal_view_state {
-    struct journal journal;
-};
-
-static void release(void *state)
-{
-    struct journal_view_state *view = state;
-    free(view->journal.entries);
-}
-
-static bool load(void *state, const struct view_context *context, struct error *error)
-{
-    struct journal_view_state *view = state;
-    struct journal journal = {0};
-    if (context->journal_path && !journal_read(context->journal_path, &journal, error))
-        return false;
-    free(view->journal.entries);
-    view->journal = journal;
-    return true;
-}
 
 static void write_entry(struct page *page, const struct journal_entry *entry)
 {
@@ -46,16 +24,20 @@ static void write_entry(struct page *page, const struct journal_entry *entry)
 
 static void write_page(const void *state, const struct view_context *context, struct page *page)
 {
-
-    const struct journal_view_state *view = state;
-    const struct journal *journal = &view->journal;
+    (void)state;
+    const struct journal *journal = context->journal;
     char text[512];
     if (journal->damaged) {
         text_format(text, sizeof text, "%zu damaged line%s could not be read.", journal->damaged,
                     text_plural(journal->damaged));
         page_text(page, 0, ROLE_NOTICE, text);
     }
-    if (!journal->count)
+    if (journal->has_older) {
+        text_format(text, sizeof text, "Only the newest changes are shown: %zu of them.",
+                    journal->count);
+        page_text(page, 0, ROLE_NOTICE, text);
+    }
+    if (!journal->count && !journal->has_older)
         page_text(page, 0, ROLE_DIM, "No change has been recorded.");
     else if (context->display->fahrenheit)
         page_text(page, 0, ROLE_NOTICE, "The journal's temperatures are in Celsius.");
@@ -77,10 +59,4 @@ static void write_page(const void *state, const struct view_context *context, st
     page_end(page, "Journal, newest first");
 }
 
-const struct view journal_view = {
-    .toggled_by = ACTION_JOURNAL,
-    .state_size = sizeof(struct journal_view_state),
-    .release = release,
-    .load = load,
-    .write_page = write_page,
-};
+const struct view journal_view = {.toggled_by = ACTION_JOURNAL, .write_page = write_page};

@@ -119,6 +119,8 @@ static struct view_request on_action(void *state, const struct view_context *con
     const struct site *site = context->site;
     if (action != ACTION_HOLD)
         return view_request(REQUEST_DEFAULT);
+    if (!site->features.traffic)
+        return view_request(REQUEST_NONE);
     if (view->held) {
         free(view->held);
         view->held = NULL;

@@ -48,9 +48,11 @@ struct display_text outcome_view_summary(const struct edit *edit)
     return summary;
 }
 
-static bool can_retry(const struct edit *edit)
+static bool can_retry(const struct view_context *context)
 {
-    return edit_finished(edit) && edit_count_outcome(edit, OUTCOME_OUTDATED);
+    const struct edit *edit = context->last_edit;
+    return context->site->features.live && edit_finished(edit) &&
+           edit_count_outcome(edit, OUTCOME_OUTDATED);
 }
 
 static void write_page(const void *state, const struct view_context *context, struct page *page)
@@ -61,7 +63,7 @@ static void write_page(const void *state, const struct view_context *context, st
     page_text(page, 0, edit->count ? summary.role : ROLE_DIM,
               edit->count ? summary.text : "Nothing has been sent.");
     changes_list_units(page, edit, "Look at", needs_attention);
-    if (can_retry(edit)) {
+    if (can_retry(context)) {
         text_format(summary.text, sizeof summary.text,
                     "Things changed after your review. %s reviews the unsent changes again.",
                     action_key_name(ACTION_REVIEW).text);
@@ -87,7 +89,7 @@ static void get_focus(const void *state, const struct view_context *context,
 static bool offers(const void *state, const struct view_context *context, enum action action)
 {
     (void)state;
-    return action != ACTION_REVIEW || can_retry(context->last_edit);
+    return action != ACTION_REVIEW || can_retry(context);
 }
 
 static struct view_request on_action(void *state, const struct view_context *context,
@@ -96,7 +98,7 @@ static struct view_request on_action(void *state, const struct view_context *con
     (void)state;
     if (action != ACTION_REVIEW)
         return view_request(REQUEST_DEFAULT);
-    if (!can_retry(context->last_edit))
+    if (!can_retry(context))
         return view_request(REQUEST_CLOSE);
     return (struct view_request){.type = REQUEST_REVIEW,
                                  .proposal = proposal_to_retry(context->last_edit, context->site)};

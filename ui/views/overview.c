@@ -116,15 +116,17 @@ static void draw_filter(const struct overview_state *overview, const struct view
                 panes_selected(&overview->panes) ? "Only units" : "No units", text);
 }
 
-static void draw_side(const struct display *display, struct rect side, struct located_unit located)
+static void draw_side(const struct view_context *context, struct rect side,
+                      struct located_unit located)
 {
+    const struct display *display = context->display;
     struct rect divider = {side.y, side.x - 1, side.height, 1};
     for (int line = 0; line < side.height; line++) {
         struct screen_span span = span_at(&display->canvas, divider, line);
         span_repeat(&span, ROLE_DIM, GLYPH_VERTICAL, 1);
     }
     struct page page = page_begin(&display->canvas, side, 0);
-    details_write(display, &page, located, false);
+    details_write(context, &page, located, false);
 }
 
 static void draw(const void *state, const struct view_context *context)
@@ -140,7 +142,7 @@ static void draw(const void *state, const struct view_context *context)
         table_draw(&table);
     }
     if (overview->side.width && selected->located.unit)
-        draw_side(context->display, overview->side, selected->located);
+        draw_side(context, overview->side, selected->located);
 }
 
 static void get_focus(const void *state, const struct view_context *context,
@@ -152,6 +154,7 @@ static void get_focus(const void *state, const struct view_context *context,
     if (!selected)
         return;
     focus->selected = unit_key_of(selected->located);
+    focus->details_width = overview->side.width;
     for (size_t i = ALARM_PANE + 1; i < overview->panes.count; i++) {
         const struct pane *pane = overview->panes.list[i];
         for (int row = pane->top; row < pane->top + overview->boxes[i].visible_rows; row++)
@@ -163,6 +166,8 @@ static bool offers(const void *state, const struct view_context *context, enum a
 {
     (void)context;
     const struct overview_state *overview = state;
+    if (action == ACTION_ZOOM_OUT || action == ACTION_ZOOM_IN)
+        return overview->side.width > 0;
     return action != ACTION_CLEAR || pane_filter_is_active(&overview->panes.filter) ||
            overview->marked.count;
 }

@@ -19,8 +19,8 @@ void overview_clear_marks(struct overview_state *overview);
 /* Lists only the rows that match `text`, or all rows if it is empty. */
 void overview_set_search(struct overview_state *overview, const char *text);
 
-/* Moves the cursor to the unit after (`step` is 1) or before (-1) `from`, and returns that unit.
- * Returns `from` if its pane has no such unit. */
+/* Moves the cursor to the unit after (`step` is 1) or before (-1) `from`, or to `from` itself (0),
+ * and returns that unit. Returns `from` if its pane has no such unit. */
 struct unit_key overview_select_adjacent(struct overview_state *overview, struct unit_key from,
                                          int step);
 

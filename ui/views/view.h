@@ -1,7 +1,7 @@
 /* The interface between the console and its views. Main thread only.
  *
  * To add a view, write one file in this folder that defines a `const struct view`, and add one row
- * to VIEW_TABLE below. events.c is the shortest example. The view's keys, including the key that
+ * to VIEW_TABLE below. help.c is the shortest example. The view's keys, including the key that
  * opens it, are declared with all the other keys: an action in actions.h, and its row in actions.c.
  *
  * A view reads a `struct view_context` and changes only its own state. For anything else, such as
@@ -9,6 +9,7 @@
 #ifndef UI_VIEWS_VIEW_H
 #define UI_VIEWS_VIEW_H
 
+#include "ui/model/chart_data.h"
 #include "ui/model/display.h"
 #include "ui/model/proposal.h"
 #include "ui/term/page.h"
@@ -41,14 +42,18 @@ struct view_context {
     struct rect area;             /* the view's part of the screen */
     struct unit_key unit;         /* the unit that was selected for the details view */
     const struct edit *last_edit; /* the latest edit that was submitted, with its outcomes */
-    const char *journal_path;     /* NULL if there is no journal */
-    bool unlocked;                /* writing is unlocked */
+    const struct journal *journal;
+    const char *journal_path;       /* NULL if there is no journal, or it is another vrftop's */
+    const struct chart_data *chart; /* for the unit in the view's focus; NULL without a history */
+    bool has_past;                  /* there is a history */
+    bool unlocked;                  /* writing is unlocked */
 };
 
 /* The units that a view shows. The console has them read first and more often. */
 struct view_focus {
     struct unit_key selected; /* zeroed for none */
     struct unit_set visible;
+    int details_width; /* of the area with the selected unit's charts; 0 if none is shown */
 };
 
 enum view_request_type {
@@ -59,6 +64,7 @@ enum view_request_type {
     REQUEST_CLOSE,         /* Go back to the previous view. */
     REQUEST_DETAILS,       /* Select `unit` and open its details. */
     REQUEST_ADJACENT_UNIT, /* Select the next (`step` is 1) or previous (-1) unit of the pane. */
+    REQUEST_EVENT,         /* Go to the moment of `event`, and open its unit. */
     REQUEST_SEARCH,        /* Open the search prompt. */
     REQUEST_EDIT_UNIT,     /* Open the form for `unit`, once writing is unlocked. */
     REQUEST_EDIT_UNITS,    /* Open the form for `units`, once writing is unlocked. */
@@ -68,12 +74,18 @@ enum view_request_type {
 
 #define VIEW_MESSAGE_SIZE 800
 
+/* The answer to a key that needs a history. */
+#define VIEW_NO_HISTORY                                                                            \
+    "No history is kept here. To keep one, run `vrftop record`, or start the console with "        \
+    "--history FILE."
+
 /* Only the fields that the type's comment names are used. */
 struct view_request {
     enum view_request_type type;
     enum view_id view;
     struct unit_key unit;
     int step;
+    struct event event;
     const struct unit_set *units; /* points into the view's state */
     const struct edit *edit;      /* points into the view's state */
     struct proposal proposal;     /* the console takes ownership */
@@ -87,8 +99,8 @@ struct view_request view_request_message(enum role role, const char *format, ...
 
 /* A view must have either `write_page` or `draw`. Every other member is optional.
  *
- * For each redraw the console calls `update` on the view on top, then `write_page` or `draw`, and
- * then `get_focus`. */
+ * For each redraw the console calls `update` on the view on top, and then `write_page` or
+ * `draw`. It calls `get_focus` only after `update`. */
 struct view {
     /* The action that opens the view, and that closes it if it is on top. */
     enum action toggled_by;
@@ -97,10 +109,6 @@ struct view {
      * keeps it while the view is closed. `release` frees what the state points to, at exit. */
     size_t state_size;
     void (*release)(void *state);
-
-    /* Reads data that is not in the snapshot. It is called for the `toggled_by` action, and when an
-     * edit ends while the view is on top. If it fails, the console only shows the error. */
-    bool (*load)(void *state, const struct view_context *context, struct error *error);
 
     /* Brings the state up to date for drawing: positions, scrolling and timers. */
     void (*update)(void *state, const struct view_context *context);
