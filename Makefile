@@ -72,18 +72,24 @@ demo:
 
 BINDIR = $(DESTDIR)$(PREFIX)/bin
 SHAREDIR = $(DESTDIR)$(PREFIX)/share
+UNITDIR = $(DESTDIR)$(PREFIX)/lib/systemd/system
+SYSUSERSDIR = $(DESTDIR)$(PREFIX)/lib/sysusers.d
 
 install: all
 	install -Dm755 $(BUILD)/vrftop "$(BINDIR)/vrftop"
 	install -Dm644 -t "$(SHAREDIR)/man/man1" man/*.1
 	install -Dm644 -t "$(SHAREDIR)/man/man5" man/*.5
 	install -Dm644 src/pkg/completion.bash "$(SHAREDIR)/bash-completion/completions/vrftop"
-	install -Dm644 -t "$(SHAREDIR)/doc/vrftop" README.md man/vrftop.conf.example
+	install -Dm644 -t "$(SHAREDIR)/doc/vrftop" README.md man/vrftop.conf.example src/pkg/prometheus-alerts.yml
 	install -Dm644 -t "$(SHAREDIR)/doc/vrftop/maps" maps/README.md maps/*.cfg
 	install -Dm644 -t "$(SHAREDIR)/doc/vrftop/maps/scenarios" maps/scenarios/*.cfg
 	install -Dm644 -t "$(SHAREDIR)/doc/vrftop/themes" themes/*.cfg
+	install -Dm644 src/pkg/sysusers.conf "$(SYSUSERSDIR)/vrftop.conf"
+	install -Dm644 src/pkg/vrftop.service.in "$(UNITDIR)/vrftop.service"
+	sed -i 's|@BINDIR@|$(PREFIX)/bin|' "$(UNITDIR)/vrftop.service"
 
 uninstall:
+	rm -f "$(UNITDIR)/vrftop.service" "$(SYSUSERSDIR)/vrftop.conf"
 	rm -f "$(BINDIR)/vrftop" "$(SHAREDIR)/bash-completion/completions/vrftop"
 	rm -f $(foreach page,$(wildcard man/*.[15]),"$(SHAREDIR)/man/man$(subst .,,$(suffix $(page)))/$(notdir $(page))")
 	rm -rf "$(SHAREDIR)/doc/vrftop"

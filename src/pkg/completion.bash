@@ -12,11 +12,16 @@ _vrftop() {
     case $previous in
     --map) words=$("$program" maps 2>/dev/null | cut -d' ' -f1) files=yes ;;
     --theme) words='dark light high-contrast colour-blind monochrome' files=yes ;;
-    --format) words='text json csv prometheus' ;;
+    --format)
+        words='text json csv'
+        [[ ${COMP_WORDS[1]} == history ]] || words+=' prometheus'
+        ;;
+    --at | --since | --until) words='1h 12h 1d 7d 30d' ;;
+    -t | --deadline | --points) ;;
     --listen) words='pty tcp rtu-tcp bacnet' ;;
     -P | --parity) words='none even odd' ;;
     -b | --baud | --bauds) words='4800 9600 19200 38400' ;;
-    -c | --config | --names | --journal | --trace) files=yes ;;
+    -c | --config | --names | --journal | --trace | --history | -o | --output | import) files=yes ;;
     demo | sim) words='office mini mva pro bacnet chiller tower' files=yes ;;
     maps) words=$("$program" maps 2>/dev/null | cut -d' ' -f1) files=yes ;;
     *)
