@@ -34,17 +34,21 @@ static void read_means(struct chart_cache *cache, struct source *source,
 }
 
 /* No later event can change a column that has a fault's mark, so the rest of it is skipped. That
- * limits the cost of a fault that comes and goes all day. */
-static void skip_marked_column(const struct chart_marks *marks, struct event_filter *filter)
+ * limits the cost of a fault that comes and goes all day. Returns false if no column is left. */
+static bool skip_marked_column(const struct chart_marks *marks, struct event_filter *filter)
 {
-    size_t column = chart_marks_column(marks, filter->after->event.time);
-    if (column + 1 >= marks->count || marks->columns[column].mark != CHART_MARK_FAULT)
-        return;
+    time_t time = filter->after->event.time;
+    if (time < marks->period.from || time > marks->period.to)
+        return false;
+    size_t column = chart_marks_column(marks, time);
+    if (marks->columns[column].mark != CHART_MARK_FAULT)
+        return true;
     int64_t length = marks->period.to - marks->period.from + 1;
     int64_t count = (int64_t)marks->count;
     filter->period.from =
         marks->period.from + (time_t)(((int64_t)(column + 1) * length + count - 1) / count);
     filter->after = NULL;
+    return column + 1 < marks->count;
 }
 
 /* Returns false if a query has failed. Sets `error` also if there are too many events. */
@@ -62,13 +66,11 @@ static bool read_marks(struct chart_marks *marks, struct source *source, const c
             last = page.events[i];
         }
         free(page.events);
-        if (page.count < MARKS_PAGE || last.event.time < marks->period.from ||
-            last.event.time > marks->period.to) {
+        filter.after = &last;
+        if (page.count < MARKS_PAGE || !skip_marked_column(marks, &filter)) {
             error->text[0] = '\0';
             return true;
         }
-        filter.after = &last;
-        skip_marked_column(marks, &filter);
     }
     error_set(error, "the unit has too many events; choose a shorter time");
     return true;
