@@ -20,35 +20,41 @@ static bool add_set_assignments(const struct scenario_entry *entry, const bool *
     return chosen != NULL;
 }
 
+bool compile_event_effect(const struct scenario_entry *entry, struct event_effect *effect)
+{
+    const struct conf *conf = entry->conf;
+    int state = SIM_DEVICE_OK;
+    bool absent = false;
+    if (!conf_word(conf, "device", states, &state, entry->error) ||
+        !conf_bool(conf, "absent", &absent, entry->error))
+        return false;
+    effect->state = (enum sim_device_state)state;
+    if (absent || conf_child(conf, "set")) {
+        bool *chosen = scenario_entry_select(entry, "id");
+        effect->absent = absent ? chosen : NULL;
+        return add_set_assignments(entry, chosen, &effect->set);
+    }
+    return (effect->state != SIM_DEVICE_OK && !conf_child(conf, "id")) ||
+           conf_fail(conf, entry->error,
+                     "an event needs id with set or absent, or device = \"silent\" or "
+                     "\"no-data\"");
+}
+
 static bool add_event(const struct scenario_entry *entry)
 {
     const struct conf *conf = entry->conf;
     struct error *error = entry->error;
     struct script_event *event = arena_new(entry->arena, 1, sizeof *event);
-    int state = SIM_DEVICE_OK;
-    bool absent = false;
     if (!conf_seconds(conf, "at", 0, SCENARIO_MAX_SECONDS, &event->at_ms, error) ||
         !conf_seconds(conf, "for", 0, SCENARIO_MAX_SECONDS, &event->for_ms, error) ||
-        !conf_seconds(conf, "every", 0, SCENARIO_MAX_SECONDS, &event->every_ms, error) ||
-        !conf_word(conf, "device", states, &state, error) ||
-        !conf_bool(conf, "absent", &absent, error))
+        !conf_seconds(conf, "every", 0, SCENARIO_MAX_SECONDS, &event->every_ms, error))
         return false;
-    event->state = (enum sim_device_state)state;
     if (conf_child(conf, "for") && event->for_ms == 0)
         return conf_fail(conf, error, "for must be above 0; leave it out for a lasting change");
     if (conf_child(conf, "every") && event->every_ms <= event->for_ms)
         return conf_fail(conf, error, "every must be longer than for, and above 0");
-
-    if (absent || conf_child(conf, "set")) {
-        bool *chosen = scenario_entry_select(entry, "id");
-        if (!add_set_assignments(entry, chosen, &event->set))
-            return false;
-        event->absent = absent ? chosen : NULL;
-    } else if (event->state == SIM_DEVICE_OK || conf_child(conf, "id")) {
-        return conf_fail(conf, error,
-                         "an event needs id with set or absent, or device = \"silent\" or "
-                         "\"no-data\"");
-    }
+    if (!compile_event_effect(entry, &event->effect))
+        return false;
 
     struct script_event **at = &entry->script->events;
     while (*at)
@@ -113,13 +119,7 @@ static bool add_on_or_while(const struct scenario_entry *entry, const struct sim
                                     while_group ? AS_READ : AS_WRITTEN, &reaction.cause) ||
         !add_set_assignments(entry, targets, &reaction.set))
         return false;
-    size_t condition_count = 0;
-    for (const struct assignment *assignment = reaction.cause; assignment;
-         assignment = assignment->next)
-        condition_count++;
-    /* A file that was written for another map may name points that this map lacks. A `while`
-     * reaction is then dropped, because its remaining conditions would hold too easily. */
-    if (condition_count >= conf_length(while_group))
+    if (scenario_entry_has_all(entry, "while", reaction.cause))
         *end = append_reaction(entry, *end, reaction);
     return true;
 }

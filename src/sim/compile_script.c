@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "sim/compile_events.h"
+#include "sim/compile_past.h"
 #include "sim/scenario_entry.h"
 
 #include <string.h>
@@ -175,5 +176,7 @@ const struct device_script *compile_script(const struct scenario *scenario, int 
         arena_new(arena, script->layout.cell_count, sizeof *script->initial_image);
 
     struct scenario_entry context = {.script = script, .arena = arena, .error = error};
-    return compile_units(context) && compile_events_and_reactions(context) ? script : NULL;
+    return compile_units(context) && compile_events_and_reactions(context) && compile_past(context)
+               ? script
+               : NULL;
 }

@@ -1,7 +1,6 @@
 #include "sim/device.h"
 
-#include "base/clock.h"
-#include "base/number.h"
+#include "sim/wave.h"
 #include "sim/write_effect.h"
 
 #include <stdlib.h>
@@ -18,11 +17,10 @@ struct sim_pending_write {
     int64_t due_ms;
 };
 
-/* Except for `started_ms`, times are measured from the start of the device. */
 struct sim_device {
     const struct device_script *script;
     const struct image_layout *layout;
-    int64_t started_ms;
+    int64_t now_ms;     /* the time of the last update */
     int64_t applied_ms; /* permanent events up to this time have been applied to `stored` */
     int64_t rebuild_ms; /* when `visible` is next rebuilt */
     uint32_t *stored;   /* the image with all permanent changes */
@@ -40,7 +38,6 @@ struct sim_device *sim_device_new(const struct device_script *script)
     struct sim_device *device = memory_new(1, sizeof *device);
     device->script = script;
     device->layout = layout;
-    device->started_ms = clock_ms();
     device->applied_ms = -1;
     device->stored = memory_new(layout->cell_count, sizeof *device->stored);
     device->visible = memory_new(layout->cell_count, sizeof *device->visible);
@@ -97,7 +94,7 @@ static void apply_permanent_events(struct sim_device *device, int64_t now)
         }
         for (const struct script_event *event = device->script->events; event; event = event->next)
             if (!event->for_ms && last_start_ms(event, now) == next)
-                for (const struct assignment *assignment = event->set; assignment;
+                for (const struct assignment *assignment = event->effect.set; assignment;
                      assignment = assignment->next)
                     device_script_assign(device->script, assignment, device->stored);
         device->applied_ms = next;
@@ -130,32 +127,22 @@ static void overlay(struct sim_device *device, const struct assignment *assignme
                   &assignment->value);
 }
 
-/* Approximates a sine wave with two parabolas. The period is 1. */
-static double wave(double cycles)
-{
-    double phase = 2 * (cycles - number_round(cycles));
-    return 4 * phase * (1 - fabs(phase));
-}
-
 /* Adds the sum of two slow waves to the point's value. The periods depend on the unit and the
  * point, so that rooms do not all rise and fall together. */
 static void overlay_drift(struct sim_device *device, const struct script_drift *drift, int64_t now)
 {
-    struct image_view view = view_of(device, drift->slot, device->visible);
-    struct value value = image_get(view, drift->point);
-    if (!value_known(&value) || value.choice)
-        return;
     long seed = (drift->slot->number * 7L + (long)drift->point->key[0]) % 23;
     double cycles = (double)now / (190000.0 + 9400.0 * (double)seed) * (seed % 2 ? 1 : -1);
-    struct range range = image_limits(view, drift->point, AS_READ).range;
-    /* The offset is rounded to the point's decimals, because a float point would keep every
-     * digit. */
-    double steps = number_power_of_ten(value.decimals);
-    value.number +=
-        number_round(drift->amplitude * (0.75 * wave(cycles) + 0.25 * wave(3.7 * cycles)) * steps) /
-        steps;
-    value.number = number_min(number_max(value.number, range.min), range.max);
-    image_put(view, drift->point, &value);
+    image_shift(view_of(device, drift->slot, device->visible), drift->point,
+                drift->amplitude * (0.75 * wave_at(cycles) + 0.25 * wave_at(3.7 * cycles)));
+}
+
+static void overlay_losses(struct sim_device *device, const struct event_effect *effect)
+{
+    if (effect->state > device->state)
+        device->state = effect->state;
+    for (size_t i = 0; effect->absent && i < device->layout->slot_count; i++)
+        device->absent[i] = device->absent[i] || effect->absent[i];
 }
 
 static void overlay_event(struct sim_device *device, const struct script_event *event, int64_t now)
@@ -164,19 +151,29 @@ static void overlay_event(struct sim_device *device, const struct script_event *
     if (began < 0 || (event->for_ms && now >= began + event->for_ms))
         return;
     if (event->for_ms)
-        overlay(device, event->set);
-    if (event->state > device->state)
-        device->state = event->state;
-    for (size_t i = 0; event->absent && i < device->layout->slot_count; i++)
-        device->absent[i] = device->absent[i] || event->absent[i];
+        overlay(device, event->effect.set);
+    overlay_losses(device, &event->effect);
 }
 
-static bool all_hold(const struct sim_device *device, const struct assignment *assignments)
+static void overlay_past_effect(struct sim_device *device, const struct event_effect *effect)
+{
+    for (const struct assignment *assignment = effect->set; assignment;
+         assignment = assignment->next)
+        device_script_assign(device->script, assignment, device->visible);
+    overlay_losses(device, effect);
+}
+
+struct value sim_device_value(const struct sim_device *device, const struct sim_slot *slot,
+                              const struct point *point)
+{
+    return image_get(view_of(device, slot, device->visible), point);
+}
+
+bool sim_device_shows(const struct sim_device *device, const struct assignment *assignments)
 {
     for (const struct assignment *assignment = assignments; assignment;
          assignment = assignment->next) {
-        struct value value =
-            image_get(view_of(device, assignment->slot, device->visible), assignment->point);
+        struct value value = sim_device_value(device, assignment->slot, assignment->point);
         if (!codec_same(&value, &assignment->value))
             return false;
     }
@@ -192,33 +189,46 @@ static void clear_unit(struct sim_device *device, const struct sim_slot *slot)
             image_clear(view_of(device, slot, device->visible), point);
 }
 
-static void rebuild_visible(struct sim_device *device, int64_t now)
+static void rebuild_visible(struct sim_device *device, int64_t now,
+                            const struct sim_changes *changes)
 {
     const struct device_script *script = device->script;
     memcpy(device->visible, device->stored, device->layout->cell_count * sizeof *device->visible);
     memset(device->absent, 0, device->layout->slot_count * sizeof *device->absent);
     device->state = SIM_DEVICE_OK;
 
+    for (const struct sim_shift *shift = changes->shifts; shift; shift = shift->next)
+        image_shift(view_of(device, shift->slot, device->visible), shift->point, shift->offset);
     for (const struct script_drift *drift = script->drifts; drift; drift = drift->next)
         overlay_drift(device, drift, now);
     for (const struct script_event *event = script->events; event; event = event->next)
         overlay_event(device, event, now);
+    for (size_t i = 0; i < changes->effect_count; i++)
+        overlay_past_effect(device, changes->effects[i]);
     for (const struct script_reaction *r = script->reactions; r; r = r->next)
-        if (r->trigger == TRIGGER_WHILE && all_hold(device, r->cause))
+        if (r->trigger == TRIGGER_WHILE && sim_device_shows(device, r->cause))
             overlay(device, r->set);
     for (size_t i = 0; i < device->layout->slot_count; i++)
         if (device->absent[i])
             clear_unit(device, &device->layout->slots[i]);
-    device->rebuild_ms = now + REBUILD_INTERVAL_MS;
 }
 
-enum sim_device_state sim_device_update(struct sim_device *device)
+enum sim_device_state sim_device_update(struct sim_device *device, int64_t now_ms)
 {
-    int64_t now = clock_ms() - device->started_ms;
-    apply_due_changes(device, now);
-    if (now >= device->rebuild_ms)
-        rebuild_visible(device, now);
+    device->now_ms = now_ms;
+    apply_due_changes(device, now_ms);
+    if (now_ms >= device->rebuild_ms) {
+        rebuild_visible(device, now_ms, &(struct sim_changes){0});
+        device->rebuild_ms = now_ms + REBUILD_INTERVAL_MS;
+    }
     return device->state;
+}
+
+struct sim_picture sim_device_show_past(struct sim_device *device, int64_t now_ms,
+                                        const struct sim_changes *changes)
+{
+    rebuild_visible(device, now_ms, changes);
+    return (struct sim_picture){device->state, device->visible};
 }
 
 /* Requests */
@@ -304,8 +314,8 @@ static void accept_write(struct sim_device *device, const struct assignment *wri
         return;
     device->pending =
         memory_resize(device->pending, device->pending_count + 1, sizeof *device->pending);
-    device->pending[device->pending_count++] = (struct sim_pending_write){
-        *written, clock_ms() - device->started_ms + device->script->scenario->delay_ms};
+    device->pending[device->pending_count++] =
+        (struct sim_pending_write){*written, device->now_ms + device->script->scenario->delay_ms};
 }
 
 enum sim_write_result sim_device_write(struct sim_device *device, struct address first,

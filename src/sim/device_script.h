@@ -6,6 +6,7 @@
 
 #include "sim/image.h"
 #include "sim/scenario.h"
+#include "sim/timetable.h"
 
 enum sim_device_state {
     SIM_DEVICE_OK,
@@ -29,14 +30,19 @@ struct script_drift {
     struct script_drift *next;
 };
 
+/* What an event does. */
+struct event_effect {
+    struct assignment *set;
+    bool *absent; /* for each slot, whether the event removes its unit; may be NULL */
+    enum sim_device_state state;
+};
+
 /* An entry of `events`. */
 struct script_event {
     int at_ms;
     int for_ms;   /* the duration; 0 for a permanent event */
     int every_ms; /* the period; 0 if the event happens once */
-    struct assignment *set;
-    bool *absent; /* for each slot, whether the event removes its unit; may be NULL */
-    enum sim_device_state state;
+    struct event_effect effect;
     struct script_event *next;
 };
 
@@ -56,6 +62,36 @@ struct script_reaction {
     struct script_reaction *next;
 };
 
+/* An entry of `past_events`. */
+struct past_event {
+    struct timetable timetable;
+    struct event_effect effect;
+    struct past_event *next;
+};
+
+/* An entry of `past_values`, for one unit: what a number moves towards. */
+struct past_target {
+    size_t timetable;             /* an index in the script's `target_timetables` */
+    struct assignment *condition; /* all must hold; may be NULL */
+    const struct point *leader;   /* the point of the same unit that is followed; or NULL */
+    double base;                  /* the target, or what is added to the leader */
+    double daily;                 /* the amplitude of the daily cycle */
+    int peak;                     /* when that cycle is highest, in seconds after midnight */
+    int lag_ms;
+    struct past_target *next;
+};
+
+/* A number that `past_values` moves. */
+struct past_value {
+    const struct sim_slot *slot;
+    const struct point *point;
+    double start; /* its value at the start */
+    struct range range;
+    int join_ms;
+    struct past_target *targets; /* the last entry first */
+    struct past_value *next;
+};
+
 struct device_script {
     const struct scenario *scenario;
     int address;
@@ -64,6 +100,10 @@ struct device_script {
     struct script_drift *drifts;
     struct script_event *events;
     struct script_reaction *reactions;
+    struct past_event *past_events;
+    struct past_value *past_values;
+    struct timetable *target_timetables; /* one for each entry of `past_values` */
+    size_t target_timetable_count;
 };
 
 /* Stores the value in `image` as if it had been set at the unit itself. If the point has a

@@ -1,5 +1,7 @@
 #include "sim/image.h"
 
+#include "base/number.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -70,11 +72,24 @@ static void build_cells(struct image_layout *layout, struct arena *arena)
     layout->cell_count = unique;
 }
 
+static void index_cells(const struct image_layout *layout, struct sim_slot *slot,
+                        struct arena *arena)
+{
+    const struct unit_type *type = slot->type;
+    slot->positions = arena_new(arena, type->cell_count, sizeof *slot->positions);
+    for (size_t i = 0; i < type->cell_count; i++) {
+        struct address at = place_address(type->cells[i].place, slot->index, slot->parent_index);
+        slot->positions[i] = (uint32_t)(image_layout_find(layout, at) - layout->cells);
+    }
+}
+
 void image_layout_build(struct image_layout *layout, const struct map *map, struct arena *arena)
 {
     *layout = (struct image_layout){.map = map};
     build_slots(layout, arena);
     build_cells(layout, arena);
+    for (size_t i = 0; i < layout->slot_count; i++)
+        index_cells(layout, &layout->slots[i], arena);
 }
 
 void image_layout_number_slots(struct image_layout *layout, uint32_t *image)
@@ -117,15 +132,9 @@ enum direction image_direction(const struct point *point)
 }
 
 /* The cells of a point have consecutive addresses, so they are also consecutive in an image. */
-static uint32_t *cells_at(struct image_view view, struct place place)
-{
-    struct address address = place_address(place, view.slot->index, view.slot->parent_index);
-    return view.image + (image_layout_find(view.layout, address) - view.layout->cells);
-}
-
 static uint32_t *cells_of(struct image_view view, const struct point *point)
 {
-    return cells_at(view, view.slot->type->cells[point->cell].place);
+    return view.image + view.slot->positions[point->cell];
 }
 
 struct limits image_limits(struct image_view view, const struct point *point,
@@ -152,6 +161,20 @@ void image_put(struct image_view view, const struct point *point, const struct v
     enum direction direction = image_direction(point);
     struct limits limits = image_limits(view, point, direction);
     codec_encode(point, &limits, direction, value, cells_of(view, point), view.slot->index);
+}
+
+void image_shift(struct image_view view, const struct point *point, double offset)
+{
+    struct value value = image_get(view, point);
+    if (!value_known(&value) || value.choice)
+        return;
+    struct range range = image_limits(view, point, AS_READ).range;
+    /* The offset is rounded to the point's decimals, because a float point would keep every
+     * digit. */
+    double steps = number_power_of_ten(value.decimals);
+    value.number += number_round(offset * steps) / steps;
+    value.number = number_min(number_max(value.number, range.min), range.max);
+    image_put(view, point, &value);
 }
 
 void image_clear(struct image_view view, const struct point *point)

@@ -16,6 +16,7 @@ struct sim_slot {
     int number, parent_number; /* the numbers in the unit's id */
     int index, parent_index;   /* slot indexes from 0, as place_address() takes them */
     const struct kind *kind;   /* NULL if the slot is empty */
+    uint32_t *positions;       /* where in an image each of the type's cells is */
     char id[32];
     const char *name; /* the name that the scenario gives to the unit, or NULL */
     bool ignores_writes;
@@ -67,6 +68,9 @@ struct limits image_limits(struct image_view view, const struct point *point,
 struct value image_get(struct image_view view, const struct point *point);
 void image_put(struct image_view view, const struct point *point, const struct value *value);
 void image_clear(struct image_view view, const struct point *point);
+
+/* Adds to a readable number, within its range. Does nothing if it has no value or a named one. */
+void image_shift(struct image_view view, const struct point *point, double offset);
 
 /* Stores a written value at the point's `setting` address. Does nothing if the point is written at
  * the address where it is read. */

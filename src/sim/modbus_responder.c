@@ -1,5 +1,6 @@
 #include "sim/modbus_responder.h"
 
+#include "base/clock.h"
 #include "base/memory.h"
 #include "link/modbus/crc.h"
 
@@ -181,7 +182,8 @@ bool responder_reply(struct modbus_responder *responder, const struct sim_frame 
     size_t header = (size_t)modbus_get_header_length(responder->modbus);
     size_t trailer = responder->config->transport == LINK_TCP ? 0 : CRC_SIZE;
     struct sim_device *device = find_device(responder->config, frame->bytes[header - 1]);
-    enum sim_device_state state = device ? sim_device_update(device) : SIM_DEVICE_SILENT;
+    int64_t now_ms = clock_ms() - responder->config->started_ms;
+    enum sim_device_state state = device ? sim_device_update(device, now_ms) : SIM_DEVICE_SILENT;
     if (state == SIM_DEVICE_SILENT)
         return false;
 

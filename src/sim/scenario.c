@@ -9,9 +9,9 @@
 #include <string.h>
 
 static const char *const file_keys[] = {
-    "format", "extends",    "name",      "map",       "addresses",   "listen",
-    "baud",   "turnaround", "delay",     "functions", "bad_address", "blocks",
-    "units",  "events",     "reactions", NULL,
+    "format",     "extends",   "name",      "map",         "addresses",   "listen", "baud",
+    "turnaround", "delay",     "functions", "bad_address", "blocks",      "units",  "events",
+    "reactions",  "past_days", "past_join", "past_events", "past_values", NULL,
 };
 
 static bool add_location(const struct conf *setting, struct error *error)
@@ -156,17 +156,26 @@ static bool read_line_settings(struct scenario *scenario, const struct conf *roo
            (!blocks || read_blocks(scenario, blocks, error));
 }
 
+static bool read_past_settings(struct scenario *scenario, const struct conf *root,
+                               struct error *error)
+{
+    return conf_int(root, "past_days", 0, SCENARIO_MAX_PAST_DAYS, &scenario->past_days, error) &&
+           conf_seconds(root, "past_join", 0, SCENARIO_MAX_SECONDS, &scenario->past_join_ms, error);
+}
+
 static struct scenario *finish_loading(struct scenario *scenario, const struct conf *root,
                                        struct error *error)
 {
     scenario->name = "Simulated site";
     scenario->addresses[scenario->address_count++] = 1;
+    scenario->past_join_ms = 3600 * 1000;
     scenario->dialect =
         (struct modbus_dialect){.functions = DIALECT_ALL_FUNCTIONS, .bad_address = 2};
 
     bool ok = root && load_file_chain(scenario, root, error) && load_map(scenario, error);
     for (size_t i = 0; ok && i < scenario->file_count; i++)
-        ok = read_line_settings(scenario, scenario->files[i].root, error);
+        ok = read_line_settings(scenario, scenario->files[i].root, error) &&
+             read_past_settings(scenario, scenario->files[i].root, error);
     if (ok)
         return scenario;
     scenario_free(scenario);

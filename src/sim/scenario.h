@@ -1,5 +1,5 @@
 /* Loads a scenario file and the files that it extends (see vrftop-scenario(5)), and reads the
- * settings of the line. The lists of units, events and reactions are left for compile_script.h. A
+ * settings of the line. Its lists of entries are left for compile_script.h. A
  * loaded scenario never changes, so any thread may read it. */
 #ifndef SIM_SCENARIO_H
 #define SIM_SCENARIO_H
@@ -12,6 +12,7 @@
 #define SCENARIO_MAX_FILES 8
 #define SCENARIO_MAX_DEVICES 32              /* the limit of one RS-485 segment */
 #define SCENARIO_MAX_SECONDS (7 * 24 * 3600) /* the longest time that a scenario can give */
+#define SCENARIO_MAX_PAST_DAYS 366
 
 struct scenario_file {
     const struct conf *root;
@@ -37,6 +38,8 @@ struct scenario {
     int baud;
     int turnaround_ms;
     int delay_ms; /* the time from a write to its effect */
+    int past_days;
+    int past_join_ms; /* how long before the start the past begins to approach it */
     struct modbus_dialect dialect;
     /* If NULL, each space can be read from 0 to the last address that the map uses in that
      * space. */

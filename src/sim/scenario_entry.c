@@ -214,3 +214,12 @@ bool scenario_entry_assignments(const struct scenario_entry *entry, const struct
     }
     return true;
 }
+
+bool scenario_entry_has_all(const struct scenario_entry *entry, const char *key,
+                            const struct assignment *assignments)
+{
+    size_t count = 0;
+    for (; assignments; assignments = assignments->next)
+        count++;
+    return count >= conf_length(conf_child(entry->conf, key));
+}

@@ -1,6 +1,6 @@
 /* Reads what the entries of a scenario's `units`, `events` and `reactions` have in common: the
  * units that they select, and the values that they assign. Results are allocated in the entry's
- * arena. This header is private to compile_script.c and compile_events.c. */
+ * arena. This header is private to the compile_*.c files. */
 #ifndef SIM_SCENARIO_ENTRY_H
 #define SIM_SCENARIO_ENTRY_H
 
@@ -45,5 +45,10 @@ bool scenario_entry_assignment(const struct scenario_entry *entry, const struct 
  * AS_WRITTEN, a setting may have a list of values. */
 bool scenario_entry_assignments(const struct scenario_entry *entry, const struct sim_slot *slot,
                                 const char *key, enum direction direction, struct assignment **out);
+
+/* Whether no setting of the group `key` was skipped because it is for another map. An entry that
+ * has lost a condition must be dropped, because its remaining conditions would hold too easily. */
+bool scenario_entry_has_all(const struct scenario_entry *entry, const char *key,
+                            const struct assignment *assignments);
 
 #endif

@@ -16,6 +16,7 @@ struct server_config {
     struct modbus_dialect dialect;
     struct sim_device **devices;
     size_t device_count; /* at least 1 */
+    int64_t started_ms;  /* the clock_ms() at which the scenario started */
     int stop_fd;         /* becomes readable, and stays readable, when the simulator stops */
 };
 

@@ -2,6 +2,7 @@
  * the scenario's first device is served. */
 #include "sim/server.h"
 
+#include "base/clock.h"
 #include "base/memory.h"
 #include "base/text.h"
 #include "link/bacnet/object.h"
@@ -110,7 +111,8 @@ static size_t handle_datagram(const struct sim_bacnet_server *server, uint8_t *d
                               size_t size)
 {
     struct bacnet_message message;
-    enum sim_device_state state = sim_device_update(server->device);
+    enum sim_device_state state =
+        sim_device_update(server->device, clock_ms() - server->config->started_ms);
     if (state == SIM_DEVICE_SILENT || !bacnet_decode(datagram, size, &message))
         return 0;
     if (message.kind == BACNET_WHO_IS)

@@ -1,5 +1,6 @@
 #include "sim/sim.h"
 
+#include "base/clock.h"
 #include "sim/compile_script.h"
 #include "sim/device.h"
 #include "sim/scenario.h"
@@ -15,6 +16,7 @@
 struct sim {
     struct scenario *scenario;
     struct arena arena; /* holds the device scripts */
+    const struct device_script *scripts[SCENARIO_MAX_DEVICES];
     struct sim_device *devices[SCENARIO_MAX_DEVICES];
     struct sim_name *names;
     size_t name_count;
@@ -47,6 +49,7 @@ static bool add_device(struct sim *sim, int address, struct error *error)
         sim->names = memory_extend(sim->names, sim->name_count, sizeof *sim->names);
         sim->names[sim->name_count++] = (struct sim_name){address, slot->id, slot->name};
     }
+    sim->scripts[sim->config.device_count] = script;
     sim->devices[sim->config.device_count++] = sim_device_new(script);
     return true;
 }
@@ -82,6 +85,7 @@ static bool configure_server(struct sim *sim, const struct sim_options *options,
     for (size_t i = 0; i < scenario->address_count; i++)
         if (!add_device(sim, scenario->addresses[i], error))
             return false;
+    config->started_ms = clock_ms();
     return true;
 }
 
@@ -159,6 +163,12 @@ const int *sim_addresses(const struct sim *sim, size_t *count)
 {
     *count = sim->scenario->address_count;
     return sim->scenario->addresses;
+}
+
+const struct device_script *const *sim_scripts(const struct sim *sim, size_t *count)
+{
+    *count = sim->config.device_count;
+    return sim->scripts;
 }
 
 const struct sim_name *sim_names(const struct sim *sim, size_t *count)

@@ -19,6 +19,7 @@ struct sim_options {
     int turnaround_ms; /* the delay before each paced reply; -1 for the scenario's value */
 };
 
+struct device_script;
 struct sim;
 
 /* `scenario` is a name or a path. The caller ends and frees the simulator with sim_stop(). */
@@ -33,6 +34,9 @@ const char *sim_site_name(const struct sim *sim);
 
 /* Returns the addresses of the simulated devices. */
 const int *sim_addresses(const struct sim *sim, size_t *count);
+
+/* Returns the script of each device (device_script.h), which any thread may read. */
+const struct device_script *const *sim_scripts(const struct sim *sim, size_t *count);
 
 struct sim_name {
     int address;

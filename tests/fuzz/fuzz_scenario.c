@@ -1,7 +1,7 @@
 /* Checks that any text is either rejected with a message, or gives a device that can run. */
 #include "fuzz.h"
 #include "sim/compile_script.h"
-#include "sim/device.h"
+#include "sim/past.h"
 
 static void run_first_device(const struct scenario *scenario)
 {
@@ -11,8 +11,14 @@ static void run_first_device(const struct scenario *scenario)
         compile_script(scenario, scenario->addresses[0], &arena, &error);
     if (script) {
         struct sim_device *device = sim_device_new(script);
-        sim_device_update(device);
+        sim_device_update(device, 0);
         sim_device_free(device);
+
+        const time_t start = 1800000000;
+        struct sim_past *past = sim_past_new(script, start);
+        for (time_t age = SCENARIO_MAX_SECONDS; age > 0; age /= 4)
+            sim_past_step(past, start - age);
+        sim_past_free(past);
     }
     fuzz_check(script, &error);
     arena_free(&arena);
