@@ -8,6 +8,7 @@
 #include "cli/errors.h"
 #include "cli/one_shot.h"
 
+#include <fcntl.h>
 #include <locale.h>
 #include <malloc.h>
 #include <signal.h>
@@ -208,8 +209,21 @@ static int run(const struct cli_command *command, struct options *options, char 
     return usable ? command->run(options) : cli_fail(EXIT_TROUBLE, &error);
 }
 
+/* If a standard stream is closed, the next file or port to be opened would take its place. Writes
+ * to the stand-in still fail. */
+static void fill_closed_streams(void)
+{
+    int fd;
+    do
+        fd = open("/dev/null", O_RDONLY);
+    while (fd >= 0 && fd <= STDERR_FILENO);
+    if (fd >= 0)
+        close(fd);
+}
+
 int main(int argc, char **argv)
 {
+    fill_closed_streams();
     /* LC_NUMERIC stays "C", so that machine formats never get a decimal comma. */
     setlocale(LC_CTYPE, "");
     signal(SIGPIPE, SIG_IGN);

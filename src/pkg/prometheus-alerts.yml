@@ -17,12 +17,12 @@ groups:
         annotations:
           summary: '{{ or $labels.site $labels.instance }}: {{ $labels.unit }}{{ with $labels.name }} {{ . }}{{ end }}: {{ $labels.label }}'
 
-      # This fault has no vrftop_alarm, because it belongs to no unit.
-      - alert: VrftopGatewayFault
+      # Some faults have no vrftop_alarm, such as a gateway that has lost all its units.
+      - alert: VrftopSiteFault
         expr: vrftop_health == 2 unless on (job, instance, site) vrftop_alarm{severity="fault"}
         labels: {severity: critical}
         annotations:
-          summary: '{{ or $labels.site $labels.instance }}: a gateway has lost contact with its units'
+          summary: '{{ or $labels.site $labels.instance }}: there is a fault; `vrftop check` says which'
 
       - alert: VrftopDeviceDown
         expr: vrftop_up == 0

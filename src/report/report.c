@@ -8,6 +8,7 @@
 #include <stdlib.h>
 
 #define MAX_NAMED_ABSENT 10 /* in the verdict line; the rest are counted */
+#define FAULT_TEXT_SIZE 160
 
 const char *report_health_name(enum health health)
 {
@@ -15,11 +16,45 @@ const char *report_health_name(enum health health)
     return names[health];
 }
 
+/* The store lists a new alarm only once it has tried to read the unit's kind. This returns a fault
+ * that has been read and still waits for that, or NULL. */
+static const struct point *find_waiting_fault(const struct site *site, const struct device *device,
+                                              const struct unit *unit)
+{
+    for (size_t i = 0; unit_listed(unit) && unit->alarm_awaits_kind && i < unit->type->point_count;
+         i++) {
+        const struct point *point = &unit->type->points[i];
+        struct value value = unit_unchecked_value(site, device, unit, point);
+        if (point->severity == SEVERITY_FAULT && codec_is_alarm(point, &value))
+            return point;
+    }
+    return NULL;
+}
+
+/* Counts the units that have such a fault, and describes the first in `out`. */
+static size_t count_waiting_faults(const struct site *site, char *out, size_t size)
+{
+    size_t count = 0;
+    for (const struct device *device = site->devices; device < site->devices + site->device_count;
+         device++) {
+        for (size_t u = 0; u < device->unit_count; u++) {
+            const struct point *fault = find_waiting_fault(site, device, &device->units[u]);
+            if (fault && !count++)
+                text_format(out, size, "%s%s: %s", device->prefix, device->units[u].id,
+                            fault->label);
+        }
+    }
+    return count;
+}
+
 struct verdict report_verdict(const struct report *report)
 {
     struct verdict verdict = site_verdict(report->site);
-    if (report->cut_short && verdict.health != HEALTH_CRITICAL)
-        verdict.health = HEALTH_UNKNOWN;
+    char first[FAULT_TEXT_SIZE];
+    if (report->cut_short) {
+        verdict.faults += count_waiting_faults(report->site, first, sizeof first);
+        verdict.health = verdict.faults ? HEALTH_CRITICAL : HEALTH_UNKNOWN;
+    }
     return verdict;
 }
 
@@ -118,6 +153,16 @@ static void append_caveats(const struct site *site, const struct verdict *verdic
     }
 }
 
+static void append_deadline(const struct site *site, char *out, size_t size)
+{
+    char first[FAULT_TEXT_SIZE];
+    size_t waiting = count_waiting_faults(site, first, sizeof first);
+    text_join(out, size, "; ", REPORT_CUT_SHORT);
+    if (waiting)
+        text_append(out, size, "; %zu unit%s of unread kind with a fault (%s%s)", waiting,
+                    text_plural(waiting), first, waiting > 1 ? ", ..." : "");
+}
+
 static void append_named_absent(const struct site *site, char *out, size_t size)
 {
     size_t count;
@@ -146,7 +191,7 @@ void report_first_line(const struct report *report, char *out, size_t size)
                     verdict.notices, text_plural(verdict.notices), verdict.units,
                     text_plural(verdict.units));
     if (report->cut_short)
-        text_join(text, sizeof text, "; ", REPORT_CUT_SHORT);
+        append_deadline(site, text, sizeof text);
     append_caveats(site, &verdict, text, sizeof text);
     append_named_absent(site, text, sizeof text);
     text_format(out, size, "VRF %s - %s", health, text);

@@ -84,7 +84,7 @@ def test_a_gateway_without_its_units(keep):
     wire = keep(Wire({1: sites.mini_2_1()}, "tcp"))
     wire.devices[1].refuse = lambda request: 4
     expect(series(publish(wire.target, "--map", "gree-mini-2.1")),
-           ["VrftopGatewayFault", "VrftopDeviceDown", "VrftopHealthUnknown"])
+           ["VrftopSiteFault", "VrftopDeviceDown", "VrftopHealthUnknown"])
 
 
 def test_a_silent_device(keep):
