@@ -218,6 +218,12 @@ bool codec_is_number(const struct point *point)
            point->encoding == ENCODING_FIXED || point->encoding == ENCODING_FLOAT;
 }
 
+bool codec_can_carry_decimals(const struct point *point)
+{
+    return codec_is_number(point) && point->cell_count == 1 && point->bit < 0 &&
+           !in_float_cell(point);
+}
+
 bool codec_is_on(const struct value *value)
 {
     if (!value_known(value))

@@ -35,6 +35,11 @@ struct value codec_decode(const struct point *point, const struct limits *limits
 void codec_encode(const struct point *point, const struct limits *limits, enum direction direction,
                   const struct value *value, uint32_t *cells, int slot);
 
+/* A table of values may lack the point that gives another's decimals. So in an imported history, a
+ * number that fills one word keeps its decimals in the bits of its cell above that word. */
+#define CODEC_CARRIED_DECIMALS_SHIFT 16
+bool codec_can_carry_decimals(const struct point *point);
+
 /* Parses what a user typed. That may be a choice's key in any letter case; a number, optionally
  * with a decimal comma or its unit (a temperature may be in Fahrenheit, as "72F"); a time, as
  * "06:30"; or the members of a mask, as "1,3" or "none". A number that is out of range or not a

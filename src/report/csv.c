@@ -3,29 +3,14 @@
 #include "report/report.h"
 
 #include "base/clock.h"
-
-#include <csv.h>
-#include <string.h>
-
-/* Writes a comma and one field. Text that a spreadsheet would take for a formula gets a leading
- * apostrophe. */
-static void put_text(FILE *out, const char *text)
-{
-    char escaped[1024];
-    snprintf(escaped, sizeof escaped, "%s%s", text[0] && strchr("=+-@", text[0]) ? "'" : "", text);
-    fputc(',', out);
-    if (strpbrk(escaped, ",;\"' "))
-        csv_fwrite(out, escaped, strlen(escaped));
-    else
-        fputs(escaped, out);
-}
+#include "base/table.h"
 
 static void put_device_columns(const struct report *report, const struct device *device)
 {
     char time[32];
     clock_format_utc(report->site->time, time, sizeof time);
     fputs(time, report->out);
-    put_text(report->out, report->site->lines[device->line].target);
+    table_put_text(report->out, report->site->lines[device->line].target);
     fprintf(report->out, ",%d", device->address);
 }
 
@@ -37,11 +22,11 @@ static void start_row(const struct report *report, const struct device *device,
     if (unit)
         unit_full_id(device, unit, id, sizeof id);
     put_device_columns(report, device);
-    put_text(report->out, id);
-    put_text(report->out, !unit ? "" : unit->kind_known ? unit->kind->id : "unknown");
-    put_text(report->out, unit ? unit->name : "");
-    put_text(report->out,
-             unit ? unit_state_name(report->site, device, unit) : device_state_name(device->state));
+    table_put_text(report->out, id);
+    table_put_text(report->out, !unit ? "" : unit->kind_known ? unit->kind->id : "unknown");
+    table_put_text(report->out, unit ? unit->name : "");
+    table_put_text(report->out, unit ? unit_state_name(report->site, device, unit)
+                                     : device_state_name(device->state));
 }
 
 static void put_point(const struct report *report, const struct device *device,
@@ -50,21 +35,21 @@ static void put_point(const struct report *report, const struct device *device,
     FILE *out = report->out;
     char text[VALUE_TEXT_SIZE] = "", source[48];
     start_row(report, device, unit);
-    put_text(out, point->key);
-    put_text(out, point->label);
+    table_put_text(out, point->key);
+    table_put_text(out, point->label);
     if (value_known(value))
         codec_format(point, value, 0, text, sizeof text);
     if (value_known(value) && codec_is_number(point) && !value->choice)
         fprintf(out, ",%.*f", value->decimals, value->number);
     else
-        put_text(out, text);
-    put_text(out, point->unit);
-    put_text(out, quality_name(value->quality));
+        table_put_text(out, text);
+    table_put_text(out, point->unit);
+    table_put_text(out, quality_name(value->quality));
     fputc(',', out);
     if (value->has_raw)
         fprintf(out, "%.10g", report_raw(point, value));
     point_format_address(unit->type, point, unit->slot, unit->parent_slot, source, sizeof source);
-    put_text(out, source);
+    table_put_text(out, source);
     fputc('\n', out);
 }
 
@@ -79,13 +64,13 @@ static void put_alarms(const struct report *report, const struct device *device,
         char label[256];
         alarm_label(report->site, alarm, label, sizeof label);
         start_row(report, device, unit);
-        put_text(report->out, unit ? alarm->point->key : "");
-        put_text(report->out, label);
-        put_text(report->out, unit || device->state == DEVICE_NO_DATA
-                                  ? severity_name(alarm->severity)
-                                  : "unknown");
-        put_text(report->out, unit && alarm->point->code ? alarm->point->code : "");
-        put_text(report->out, alarm_hint(report->site, alarm));
+        table_put_text(report->out, unit ? alarm->point->key : "");
+        table_put_text(report->out, label);
+        table_put_text(report->out, unit || device->state == DEVICE_NO_DATA
+                                        ? severity_name(alarm->severity)
+                                        : "unknown");
+        table_put_text(report->out, unit && alarm->point->code ? alarm->point->code : "");
+        table_put_text(report->out, alarm_hint(report->site, alarm));
         fputc('\n', report->out);
         no_alarms = false;
     }
@@ -106,7 +91,7 @@ static void put_missing(const struct report *report, const struct device *device
                              severity, "",        missing->hint};
     put_device_columns(report, device);
     for (size_t i = 0; i < COUNT_OF(columns); i++)
-        put_text(report->out, columns[i]);
+        table_put_text(report->out, columns[i]);
     fputc('\n', report->out);
 }
 

@@ -2,16 +2,13 @@
  * detected, and title rows and other columns are ignored. */
 #include "site/names.h"
 
+#include "base/table.h"
 #include "base/text.h"
 #include "base/textfile.h"
 
-#include <csv.h>
 #include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
-
-#define MAX_COLUMNS 256
-#define MAX_TITLE_ROWS 50
 
 /* Each list is in order of preference. Case, spaces and punctuation are ignored in headings. */
 static const char *const unit_headings[] = {
@@ -22,94 +19,37 @@ static const char *const ambiguous_headings[] = {"id", "number", "no", "nr", NUL
 static const char *const name_headings[] = {"name",     "unitname", "roomname",    "room",
                                             "location", "label",    "description", NULL};
 
-struct csv_row {
-    const char **fields;
-    size_t count;
-    int line;
-};
-
 struct csv_table {
     struct arena arena;
-    struct csv_row *rows; /* empty rows are left out */
+    struct table_row *rows; /* empty rows are left out */
     size_t count;
-    const char *fields[MAX_COLUMNS]; /* of the row being read */
-    size_t field_count;
-    int line, row_line;
-    bool open_quote;
+    int open_quote_line;
     /* Indexes in `rows` and in each row's fields. */
     size_t first_data_row, unit_column, name_column;
 };
 
-static void add_field(void *bytes, size_t size, void *context)
+static void keep_row(struct csv_table *table, struct table_row row)
 {
-    struct csv_table *table = context;
-    if (!table->field_count)
-        table->row_line = table->line;
-    if (table->field_count < MAX_COLUMNS)
-        table->fields[table->field_count++] = size ? arena_strdup(&table->arena, bytes) : "";
-}
-
-static void end_row(int terminator, void *context)
-{
-    struct csv_table *table = context;
-    size_t count = table->field_count;
-    while (count && !table->fields[count - 1][0])
-        count--;
-    table->field_count = 0;
-    table->open_quote = terminator == -1;
-    if (!count)
-        return;
-    table->rows = memory_extend(table->rows, table->count, sizeof *table->rows);
-    table->rows[table->count++] =
-        (struct csv_row){memcpy(arena_new(&table->arena, count, sizeof(char *)), table->fields,
-                                count * sizeof(char *)),
-                         count, table->row_line};
+    const char **fields = arena_new(&table->arena, row.count, sizeof *fields);
+    for (size_t i = 0; i < row.count; i++)
+        fields[i] = row.fields[i][0] ? arena_strdup(&table->arena, row.fields[i]) : "";
+    row.fields = fields;
+    table->rows = memory_extend(table->rows, table->count, sizeof row);
+    table->rows[table->count++] = row;
 }
 
 static void parse_table(struct csv_table *table, const char *text, char delimiter)
 {
-    struct csv_parser parser;
-    csv_init(&parser, CSV_APPEND_NULL);
-    csv_set_delim(&parser, (unsigned char)delimiter);
-    int last_start = 1;
-    for (table->line = 1; *text && table->count <= NAMES_ROW_LIMIT; table->line++) {
-        size_t length = strcspn(text, "\n"), before = table->count;
-        csv_parse(&parser, text, length, add_field, end_row, table);
-        csv_parse(&parser, "\n", 1, add_field, end_row, table);
+    struct table_reader *reader = table_reader_new(delimiter);
+    for (int line = 1; *text && table->count <= NAMES_ROW_LIMIT; line++) {
+        size_t length = strcspn(text, "\n");
+        const struct table_row *row = table_read_line(reader, text, length, line);
+        if (row)
+            keep_row(table, *row);
         text += length + (text[length] != '\0');
-        last_start = table->count > before ? table->line + 1 : last_start;
     }
-    /* Every line was given a newline above, so csv_fini() finds data only if a quote is still
-     * open. */
-    csv_fini(&parser, add_field, end_row, table);
-    table->line = last_start;
-    csv_free(&parser);
-}
-
-static const char *row_field(const struct csv_row *row, size_t column)
-{
-    return column < row->count ? row->fields[column] : "";
-}
-
-static bool is_heading(const char *text, const char *heading)
-{
-    for (; *text; text++) {
-        if (isalnum((unsigned char)*text) && (unsigned char)*text < 0x80 &&
-            tolower(*text) != *heading++)
-            return false;
-    }
-    return !*heading;
-}
-
-static bool find_heading(const struct csv_row *row, const char *const *headings, size_t *column)
-{
-    for (; *headings; headings++) {
-        for (*column = 0; *column < row->count; ++*column) {
-            if (is_heading(row->fields[*column], *headings))
-                return true;
-        }
-    }
-    return false;
+    table->open_quote_line = table_open_quote_line(reader);
+    table_reader_free(reader);
 }
 
 static bool is_numbered_unit(const char *text)
@@ -124,7 +64,7 @@ static bool guess_columns(struct csv_table *table)
 {
     size_t units[2] = {0, 0}, first[2] = {0, 0};
     for (size_t r = 0; r < table->count; r++) {
-        const struct csv_row *row = &table->rows[r];
+        const struct table_row *row = &table->rows[r];
         if (row->count > 2)
             return false;
         for (size_t c = 0; row->count == 2 && c < 2; c++) {
@@ -142,10 +82,10 @@ static bool guess_columns(struct csv_table *table)
  * may be only row numbers. */
 static bool has_other_unit_column(const struct csv_table *table)
 {
-    for (const struct csv_row *row = table->rows + table->first_data_row;
+    for (const struct table_row *row = table->rows + table->first_data_row;
          row < table->rows + table->count; row++) {
         for (size_t c = 0;
-             isdigit((unsigned char)*row_field(row, table->unit_column)) && c < row->count; c++) {
+             isdigit((unsigned char)*table_field(row, table->unit_column)) && c < row->count; c++) {
             if (c != table->unit_column && c != table->name_column &&
                 is_numbered_unit(row->fields[c]))
                 return true;
@@ -156,13 +96,13 @@ static bool has_other_unit_column(const struct csv_table *table)
 
 static bool find_columns(struct csv_table *table)
 {
-    for (size_t r = 0; r < table->count && r < MAX_TITLE_ROWS; r++) {
+    for (size_t r = 0; r < table->count && r < TABLE_MAX_TITLE_ROWS; r++) {
         table->first_data_row = r + 1;
-        if (!find_heading(&table->rows[r], name_headings, &table->name_column))
+        if (!table_find_heading(&table->rows[r], name_headings, &table->name_column))
             continue;
-        if (find_heading(&table->rows[r], unit_headings, &table->unit_column))
+        if (table_find_heading(&table->rows[r], unit_headings, &table->unit_column))
             return true;
-        if (find_heading(&table->rows[r], ambiguous_headings, &table->unit_column))
+        if (table_find_heading(&table->rows[r], ambiguous_headings, &table->unit_column))
             return !has_other_unit_column(table);
     }
     return false;
@@ -201,12 +141,12 @@ static bool add_names(struct names *names, const char *file, const struct csv_ta
                       char delimiter, struct error *error)
 {
     size_t first = names->count;
-    for (const struct csv_row *row = table->rows + table->first_data_row;
+    for (const struct table_row *row = table->rows + table->first_data_row;
          row < table->rows + table->count; row++) {
         char unit[SITE_ID_SIZE], name[SITE_NAME_SIZE];
-        const char *text = row_field(row, table->name_column);
+        const char *text = table_field(row, table->name_column);
         struct name entry = {.source = file, .source_line = row->line};
-        text_clean(unit, sizeof unit, row_field(row, table->unit_column));
+        text_clean(unit, sizeof unit, table_field(row, table->unit_column));
         text_clean(name, sizeof name, text);
         if (strchr(text, '\n') && strchr(strchr(text, '\n'), delimiter))
             return error_set(error, "%s:%d: a name runs over several rows; a quote (\") is missing",
@@ -225,9 +165,10 @@ static bool add_names(struct names *names, const char *file, const struct csv_ta
 
 bool names_parse_csv(struct names *names, const char *file, const char *text, struct error *error)
 {
-    static const char delimiters[] = "\t;,|";
+    static const char delimiters[] = TABLE_DELIMITERS;
     struct csv_table table = {0};
     bool found = false;
+    int open_quote_line = 0;
     char delimiter = 0;
     /* Every delimiter is tried first with known headings, and then with guessed columns. */
     for (size_t attempt = 0; !found && attempt < 2 * strlen(delimiters); attempt++) {
@@ -236,16 +177,18 @@ bool names_parse_csv(struct names *names, const char *file, const char *text, st
         parse_table(&table, text, delimiter);
         found = table.count > NAMES_ROW_LIMIT ||
                 (attempt < strlen(delimiters) ? find_columns(&table) : guess_columns(&table));
+        if (found || table.open_quote_line)
+            open_quote_line = table.open_quote_line;
     }
     bool added = false;
-    if (!found)
+    if (open_quote_line && table.count <= NAMES_ROW_LIMIT)
+        error_set(error, "%s:%d: a quote (\") is opened and never closed", file, open_quote_line);
+    else if (!found)
         error_set(error, "%s: cannot tell which columns to use; head one \"unit\" and one \"name\"",
                   file);
     else if (table.count > NAMES_ROW_LIMIT)
         error_set(error, "%s has more than the limit of %d rows; is it the right file?", file,
                   NAMES_ROW_LIMIT);
-    else if (table.open_quote)
-        error_set(error, "%s:%d: a quote (\") is opened and never closed", file, table.line);
     else
         added = add_names(names, file, &table, delimiter, error);
     table_free(&table);

@@ -30,6 +30,17 @@ bool unit_lacks_bits(const struct unit *unit, const struct point *point)
     return unit->unknown_bits && (unit->unknown_bits[point->cell] & unit_point_bits(unit, point));
 }
 
+/* The decimals that an imported number carries in its cell (see codec.h); otherwise 0. */
+static int carried_decimals(const struct site *site, const struct unit *unit,
+                            const struct point *point)
+{
+    if (!site->features.imported || !point->readable || point->cell >= unit->cell_count ||
+        !codec_can_carry_decimals(point))
+        return 0;
+    uint32_t decimals = unit->cells[point->cell].raw >> CODEC_CARRIED_DECIMALS_SHIFT;
+    return decimals <= CODEC_MAX_DECIMALS ? (int)decimals : 0;
+}
+
 static struct value decode(const struct site *site, const struct unit *unit,
                            const struct point *point, const struct limits *limits)
 {
@@ -47,6 +58,8 @@ static struct value decode(const struct site *site, const struct unit *unit,
             return (struct value){.quality = QUALITY_UNREAD};
         raw[i] = cells[i].raw;
     }
+    if (carried_decimals(site, unit, point))
+        raw[0] &= UINT16_MAX;
     struct value value = codec_decode(point, limits, AS_READ, raw, unit->slot);
     value.age_ms = cell_age_ms(site, cells);
     return value;
@@ -58,7 +71,10 @@ static enum quality scaled_limits(const struct site *site, const struct unit *un
                                   struct limits *out)
 {
     *out = codec_limits(point, direction);
-    if (!point->decimals_from)
+    int carried = carried_decimals(site, unit, point);
+    if (carried)
+        *out = codec_limits_scaled(point, direction, carried);
+    if (!point->decimals_from || site->features.imported)
         return QUALITY_GOOD;
     struct limits plain = codec_limits(point->decimals_from, AS_READ);
     struct value decimals = decode(site, unit, point->decimals_from, &plain);
@@ -131,7 +147,7 @@ static struct value within_limits(const struct site *site, const struct unit *un
             continue;
         struct value bound = bare_value(site, unit, bounds[i]);
         double beyond = i == 0 ? bound.number - value.number : value.number - bound.number;
-        if (bound.quality == QUALITY_UNREAD)
+        if (bound.quality == QUALITY_UNREAD && !site->features.imported)
             return (struct value){.quality = QUALITY_UNREAD, .has_raw = true, .raw = value.raw};
         if (bound.quality == QUALITY_GOOD && beyond > 1e-9)
             return as_invalid(value, "out of range");
@@ -139,13 +155,15 @@ static struct value within_limits(const struct site *site, const struct unit *un
     return value;
 }
 
-/* Tests a point's condition on bare values. Sets *unread if an unread value leaves it unknown. */
+/* Tests a point's condition on bare values. Sets *unread if an unread value leaves it unknown.
+ * An imported value was checked when it was read, so it stands without those that its table lacks.
+ */
 static enum truth test_bare(const struct site *site, const struct device *device,
                             const struct unit *unit, const struct expr *expr, bool *unread)
 {
     struct bare_inputs inputs = {site, device, unit, false};
     enum truth truth = expr_test(expr, &(struct expr_scope){fetch_bare, &inputs, unit->slot});
-    *unread = truth == TRUTH_UNKNOWN && inputs.unread;
+    *unread = truth == TRUTH_UNKNOWN && inputs.unread && !site->features.imported;
     return truth;
 }
 
@@ -182,7 +200,8 @@ static bool link_is_faulty(const struct unit *unit)
     /* Without a value, the link counts as good only if the device does not support the point or has
      * not been asked for it yet. */
     const struct cell *cell = &unit->cells[point->cell];
-    return cell->raw || cell->was_served || (cell->state == CELL_UNREAD && cell->failures);
+    return (cell->raw && !unit_lacks_bits(unit, point)) || cell->was_served ||
+           (cell->state == CELL_UNREAD && cell->failures);
 }
 
 static bool device_or_parent_unreachable(const struct device *device, const struct unit *unit)
