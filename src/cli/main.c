@@ -22,10 +22,11 @@ enum {
     TAKES_FORMAT = 1 << 0,
     TAKES_PROMETHEUS = 1 << 1,
     TAKES_AT = 1 << 2,
-    TAKES_PERIOD = 1 << 3,
+    TAKES_SINCE = 1 << 3,
     TAKES_HISTORY = 1 << 4,
     TAKES_DRY_RUN = 1 << 5, /* also the commands that never change anything */
     ONE_SHOT = 1 << 6,      /* it ends by itself, and takes --deadline and --output */
+    TAKES_POINTS = 1 << 7,  /* and --until */
 };
 #define CONSOLE (TAKES_AT | TAKES_HISTORY)
 #define HARMLESS (ONE_SHOT | TAKES_DRY_RUN)
@@ -51,12 +52,13 @@ static const struct cli_command {
      ONE_SHOT | TAKES_DRY_RUN, {.keeps_status = true}},
     {"record", "[TARGET]", "keep history and share the line", cmd_record, 0, 1, TAKES_HISTORY, {0}},
     {"history", "[TARGET] [UNIT...]", "what happened, or past values", cmd_history, 0, SIZE_MAX,
-     HARMLESS | TAKES_FORMAT | TAKES_PERIOD | TAKES_HISTORY, {0}},
+     HARMLESS | TAKES_FORMAT | TAKES_SINCE | TAKES_POINTS | TAKES_HISTORY, {0}},
     {"import", "FILE --map M --history FILE", "make a history from a CSV", cmd_import, 1, 1,
      ONE_SHOT | TAKES_HISTORY, {.keeps_status = true}},
     {"scan", "TARGET", "find the devices on a line", cmd_scan, 1, 1, HARMLESS, {0}},
     {"maps", "[NAME|FILE]", "list the maps, or check one", cmd_maps, 0, 1, HARMLESS, {0}},
-    {"demo", "[SCENARIO]", "the console on a simulated site", cmd_demo, 0, 1, CONSOLE, {0}},
+    {"demo", "[SCENARIO]", "the console on a simulated site", cmd_demo, 0, 1,
+     CONSOLE | TAKES_SINCE, {0}},
     {"sim", "SCENARIO", "serve a simulated site", cmd_sim, 1, 1, TAKES_DRY_RUN, {0}},
 };
 /* clang-format on */
@@ -124,8 +126,10 @@ static bool check_options(const struct cli_command *command, const struct option
          "--format prometheus is for `vrftop check` and `dump`; use text, json or csv"},
         {options->at, TAKES_AT,
          "--at is for the console, `vrftop check` and `dump`; `history` takes --since and --until"},
-        {options->since || options->until || options->points, TAKES_PERIOD,
-         "--since, --until and --points are for `vrftop history`; for one moment use --at"},
+        {options->since, TAKES_SINCE,
+         "--since is for `vrftop history` and `demo`; for one moment use --at"},
+        {options->until || options->points, TAKES_POINTS,
+         "--until and --points are for `vrftop history`; for one moment use --at"},
         {options->history, TAKES_HISTORY, "--history is for the commands that keep or read one"},
         {options->deadline_ms >= 0, ONE_SHOT,
          "--deadline is for the commands that end by themselves, such as `vrftop check`"},

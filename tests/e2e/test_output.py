@@ -129,7 +129,7 @@ def test_check_stays_under_8_kib_and_counts_the_rest(keep):
     ("set idu7 power=off -o result", "needs --yes or --dry-run"),
     ("history --at 03:00", "takes --since and --until"),
     ("history --format prometheus", "use text, json or csv"),
-    ("dump --since 1d", "are for `vrftop history`"),
+    ("dump --since 1d", "is for `vrftop history`"),
     ("demo --points setpoint", "are for `vrftop history`"),
     ("-t 5", "--deadline is for"),
     ("record -t 5", "--deadline is for"),
