@@ -100,7 +100,8 @@ class Console:
         """A whole screen. One that is half drawn could show a new title above the old keys."""
         self.pump()
         screen = self.emulator
-        if not screen.is_being_drawn():
+        if screen.dirty and not screen.is_being_drawn():
+            screen.dirty.clear()
             self.drawn = ["".join(screen.buffer[y][x].data for x in range(screen.columns)).rstrip()
                           for y in range(screen.lines)]
         return self.drawn
