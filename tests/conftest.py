@@ -1,5 +1,8 @@
+import collections
 import contextlib
+import gc
 import signal
+import zlib
 
 import pytest
 
@@ -12,6 +15,40 @@ from support.wire import Wire
 for number in signal.SIGINT, signal.SIGQUIT, signal.SIGHUP, signal.SIGTSTP:
     if signal.getsignal(number) == signal.SIG_IGN:
         signal.signal(number, lambda *_: None)
+
+SAMPLE_STEP = 4
+
+# No test in these files waits, so they run last, beside the last of the tests that do.
+QUICK_FILES = {f"test_{name}.py" for name in (
+    "chiller", "maps", "pairs", "set_guards", "set_rules", "site_file", "usage", "values")}
+
+
+def pytest_addoption(parser):
+    parser.addoption("--sample", action="store_true",
+                     help=f"run one row in {SAMPLE_STEP} of each test that is marked `sampled`")
+
+
+def take_sample(config, items):
+    rows, kept, left_out = collections.Counter(), [], []
+    for item in items:
+        skip = item.get_closest_marker("sampled") and rows[item.function] % SAMPLE_STEP
+        (left_out if skip else kept).append(item)
+        rows[item.function] += 1
+    config.hook.pytest_deselected(items=left_out)
+    items[:] = kept
+
+
+def pytest_collection_modifyitems(config, items):
+    """Workers get the tests in a fixed, mixed order, so that some compute while others wait."""
+    if config.getoption("sample"):
+        take_sample(config, items)
+    if hasattr(config, "workerinput"):
+        items.sort(key=lambda item: (item.path.name in QUICK_FILES,
+                                     zlib.crc32(item.nodeid.encode())))
+
+
+def pytest_collection_finish():
+    gc.freeze()  # what exists by now lasts to the end, and need not be searched for garbage
 
 
 @pytest.fixture(autouse=True)

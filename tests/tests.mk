@@ -2,18 +2,27 @@
 
 # Debian's Python modules belong to Debian's Python, which may not be the first on PATH.
 PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
-# The tests mostly wait, so more of them run at once than there are processors.
-PYTEST = VRFTOP=$(BUILD)/vrftop $(PYTHON) -B -m pytest -q -p no:cacheprovider -n $$((6 * $(JOBS) < 12 ? 6 * $(JOBS) : 12))
+PYCACHE = $(abspath $(BUILD))/pycache
+PYTEST = VRFTOP=$(BUILD)/vrftop PYTHONPYCACHEPREFIX="$(PYCACHE)" PYTHONDONTWRITEBYTECODE= \
+	$(PYTHON) -m pytest -q -p no:cacheprovider
+# The tests mostly wait, so more of them run at once than there are processors. `loadgroup` hands
+# them out one at a time; the default hands out batches, and a batch of slow tests finishes late.
+WORKERS_PER_JOB = 8
+IN_PARALLEL = --dist loadgroup -n $$(($(WORKERS_PER_JOB) * ($(JOBS) > 1 ? 2 : 1)))
 E2E ?= tests/e2e
 FUZZ_SECONDS ?= 120
 
 UNIT_TESTS = $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/test_*.c))
 FUZZERS = $(patsubst %.c,$(BUILD)/%,$(wildcard tests/fuzz/fuzz_*.c))
+BENCH_PROGRAMS = $(patsubst %.c,$(BUILD)/%,$(wildcard tests/bench/*.c))
 TEST_SOURCES = $(wildcard tests/*/*.c)
 HEADERS = $(wildcard src/*/*.h src/*/*/*.h ui/*.h ui/*/*.h tests/*/*.h)
 
 $(BUILD)/tests/unit/%: $(BUILD)/tests/unit/%.o $(LIBRARY)
 	$(CC) $(ALL_CFLAGS) $(ALL_LDFLAGS) -o $@ $^ $(LIBS) -lm $(shell $(PKG_CONFIG) --libs cmocka)
+
+$(BENCH_PROGRAMS): %: %.o $(LIBRARY)
+	$(CC) $(ALL_CFLAGS) $(ALL_LDFLAGS) -o $@ $^ $(LIBS) -lm
 
 $(BUILD)/tests/fuzz/%: $(BUILD)/tests/fuzz/%.o $(LIBRARY)
 	$(CC) $(ALL_CFLAGS) $(ALL_LDFLAGS) -fsanitize=fuzzer -o $@ $^ $(LIBS)
@@ -22,28 +31,53 @@ test:
 	@$(NEED) build test
 	@$(AGAIN) -s run-tests
 
-run-tests: all $(UNIT_TESTS)
-	set -e; for test in $(UNIT_TESTS); do $$test; done
-	$(PYTEST) $(E2E)
+# The unit tests mostly wait too, so they run beside the end-to-end tests, and their output is shown
+# last. The tests of the link run earlier: their peer must answer within 10 ms, or the link takes it
+# for a slow serial line.
+LINK_TESTS = $(filter $(BUILD)/tests/unit/test_link%,$(UNIT_TESTS))
+RUN_EACH = for test in $(1); do $$test >$$test.log 2>&1 || { cat $$test.log; exit 1; }; done
+
+run-tests: run-unit run-e2e
+	cat $(UNIT_TESTS:=.log)
+
+run-link-tests: $(LINK_TESTS)
+	$(call RUN_EACH,$^)
+
+run-unit: run-link-tests $(UNIT_TESTS)
+	$(call RUN_EACH,$(filter-out $(LINK_TESTS),$(UNIT_TESTS)))
+
+run-e2e: run-link-tests all compile-e2e
+	$(PYTEST) $(IN_PARALLEL) $(E2E_OPTIONS) $(E2E)
+
+# Fills PYCACHE, or each worker would compile every test file. run-e2e reports any error.
+compile-e2e:
+	$(PYTEST) --collect-only $(E2E) >/dev/null 2>&1 || true
 
 # setarch: older sanitizers cannot cope with the address randomisation of newer kernels.
-SANITIZED = setarch -R $(AGAIN) -s HARDENING=
-SANITIZE_MEMORY = -O1 -g -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
+SANITIZED = setarch -R $(AGAIN) -s HARDENING= PYCACHE="$(PYCACHE)" WORKERS_PER_JOB=6
+# Shared runtimes add a quarter to the cost of each start. Clang's are static already.
+STATIC_RUNTIMES = $(if $(findstring clang,$(shell $(CC) --version)),,-static-libasan -static-libubsan -static-libtsan)
+SANITIZE_MEMORY = -O1 -g1 -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
 export LSAN_OPTIONS = suppressions=$(CURDIR)/tests/leaks.supp:print_suppressions=0
 export ASAN_OPTIONS = exitcode=66
 export UBSAN_OPTIONS = exitcode=66
 export TSAN_OPTIONS = halt_on_error=1
 
+SAMPLE = --sample
+
 sanitize:
 	@$(NEED) build test
-	@$(SANITIZED) BUILD=$(BUILD)/asan CFLAGS='$(SANITIZE_MEMORY)' run-tests
+	@$(SANITIZED) BUILD=$(BUILD)/asan CFLAGS='$(SANITIZE_MEMORY) $(STATIC_RUNTIMES)' \
+		E2E_OPTIONS='$(SAMPLE)' run-tests
 
 # The tests in which threads have most to do with each other.
-THREADED = $(wildcard $(addprefix tests/e2e/test_,bad_lines*.py console*.py set_journal.py site_file.py))
+THREADED = $(wildcard $(addprefix tests/e2e/test_,bad_lines*.py console*.py record*.py set_journal.py \
+	share*.py site_file.py))
 
 sanitize-threads:
 	@$(NEED) build test
-	@$(SANITIZED) BUILD=$(BUILD)/tsan CFLAGS='-O1 -g -fsanitize=thread' E2E='$(THREADED)' run-tests
+	@$(SANITIZED) BUILD=$(BUILD)/tsan CFLAGS='-O1 -g1 -fsanitize=thread $(STATIC_RUNTIMES)' \
+		E2E='$(THREADED)' run-tests
 
 lint:
 	@$(NEED) build test lint
@@ -52,7 +86,8 @@ lint:
 LINT_OBJECTS = $(SOURCES:%.c=$(BUILD)/lint/%.o)
 SITE_OWNERS = src/site/snapshot.c src/site/store/%
 
-run-linters: $(patsubst %.c,$(BUILD)/lint/%.tidy,$(SOURCES) $(TEST_SOURCES)) $(LINT_OBJECTS)
+run-linters: $(patsubst %.c,$(BUILD)/lint/%.tidy,$(SOURCES) $(TEST_SOURCES)) $(LINT_OBJECTS) \
+		$(BENCH_PROGRAMS:$(BUILD)/%=$(BUILD)/lint/%.o)
 	$(PYTHON) -B -m pytest -q -p no:cacheprovider --noconftest tests/lint
 	$(PYTHON) -B tests/lint/dependencies.py $(BUILD)/lint $(LINT_OBJECTS)
 	if grep -l site/writable.h $(filter-out $(SITE_OWNERS),$(SOURCES) $(HEADERS)); then \
@@ -71,16 +106,17 @@ $(BUILD)/lint/%.o: %.c $(HEADERS)
 	@mkdir -p $(@D)
 	$(CC) $(ALL_CPPFLAGS) $(filter-out -g,$(ALL_CFLAGS)) -Werror -c -o $@ $<
 
+interop: WORKERS_PER_JOB = 4
 interop:
 	@$(NEED) build test interop
 	@$(AGAIN) -s all
 	sh src/pkg/promtool.sh $(BUILD)/tools
 	cd tests/interop && npm ci --no-audit --no-fund --ignore-scripts
-	PATH="$(abspath $(BUILD))/tools:$$PATH" $(PYTEST) tests/interop
+	PATH="$(abspath $(BUILD))/tools:$$PATH" $(PYTEST) $(IN_PARALLEL) tests/interop
 
 bench:
 	@$(NEED) build test bench
-	@$(AGAIN) -s all
+	@$(AGAIN) -s all $(BENCH_PROGRAMS)
 	VRFTOP=$(BUILD)/vrftop $(PYTHON) -B tests/bench/run.py $(BENCH)
 
 fuzz:
@@ -101,6 +137,7 @@ SEEDS_fuzz_site = man/vrftop.conf.example
 	$< -max_total_time=$(FUZZ_SECONDS) -timeout=10 -artifact_prefix=$<. $<.corpus >$<.log 2>&1 || { tail -n 40 $<.log; false; }
 	echo "$(notdir $<): $$(grep '^Done' $<.log)"
 
-.PHONY: test run-tests sanitize sanitize-threads lint run-linters interop bench fuzz run-fuzzers
+.PHONY: test run-tests run-link-tests run-unit run-e2e compile-e2e sanitize sanitize-threads \
+	lint run-linters interop bench fuzz run-fuzzers
 
--include $(UNIT_TESTS:=.d) $(FUZZERS:=.d)
+-include $(UNIT_TESTS:=.d) $(FUZZERS:=.d) $(BENCH_PROGRAMS:=.d)

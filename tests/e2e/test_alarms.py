@@ -48,6 +48,7 @@ def check(keep):
 @pytest.mark.parametrize("name, kind", sorted(
     {(name, block.kind) for name, blocks in MANUALS.items() for block in blocks
      if any(row.alarm for row in block.rows)}))
+@pytest.mark.sampled
 def test_each_alarm_bit_alone(keep, name, kind):
     """The first, the middle and the last unit take turns."""
     device = site_with(name, kind)

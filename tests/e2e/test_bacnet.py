@@ -118,6 +118,7 @@ def span(first, last):
     ("fau", (2, 254), 1, span(131127, 131130)),
     ("sys", (1, 8, 16), 1, span(262180, 262181) + [("MI", 262145, state) for state in (3, 4, 5)]),
 ], ids=["indoor", "fresh-air", "hydro", "system", "fresh-air notices", "system notices"])
+@pytest.mark.sampled
 def test_each_alarm_alone_names_its_unit(site, prefix, numbers, status, alarms):
     for i, (kind, base, value) in enumerate(alarms):
         number = numbers[i % len(numbers)]

@@ -45,6 +45,7 @@ def test_a_chiller_whose_parameters_survive_is_unknown_too(keep):
 
 @pytest.mark.parametrize("length", [1, 2, 1000])
 @pytest.mark.parametrize("name", sites.SITES)
+@pytest.mark.sampled
 def test_a_restart_at_any_request_raises_no_alarm(keep, name, length):
     blank = range(0)
     device = blank_when(sites.SITES[name](), lambda request: len(wire.requests) in blank)
