@@ -38,11 +38,11 @@ struct console {
     struct source *source;
     struct site site; /* the snapshot */
     struct source_status status;
-    bool has_past;
     struct travel travel;
     struct display display;
     struct theme theme;
     struct input input;
+    bool has_past; /* the source has a history, as of the snapshot */
     bool quit;
 
     struct screen_areas areas; /* as laid out for the latest redraw */

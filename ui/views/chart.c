@@ -29,8 +29,8 @@ struct trend_chart {
 
 static const struct {
     enum role role;
-    const char *text; /* in place of the glyph, if not NULL */
     enum glyph glyph;
+    const char *text; /* in place of the glyph, if not NULL */
     const char *meaning;
 } mark_styles[CHART_MARK_COUNT] = {
     [CHART_MARK_CLEARED] = {ROLE_GOOD, .glyph = GLYPH_CLEARED, .meaning = "cleared"},

@@ -1,7 +1,7 @@
 #include "ui/views/time_axis.h"
 
 #define HOUR 3600
-#define DAY (24 * HOUR)
+#define DAY 86400
 #define LABEL_SPACING 9 /* a tick, "20 Dec" and two columns of the axis */
 
 /* Returns the span of the columns. */
