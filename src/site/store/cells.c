@@ -1,8 +1,8 @@
 /* Puts raw readings into the cells of units, and notices settings that someone else has changed. */
 #include "site/store/internal.h"
 
-#include "base/text.h"
 #include "site/reading.h"
+#include "site/setting.h"
 
 /* For this long after our command to all units, their changes are taken to be its effect. */
 #define COMMAND_EFFECT_MS 60000
@@ -12,8 +12,7 @@ static const struct point *setting_in(const struct unit *unit, size_t cell)
 {
     for (size_t i = 0; unit->kind_known && i < unit->kind->point_count; i++) {
         const struct point *point = unit->kind->points[i];
-        if (point->writable && point->readback && !point->ambiguous && point->cell == cell &&
-            point->cell_count == 1)
+        if (setting_is_reported(point) && point->cell == cell)
             return point;
     }
     return NULL;
@@ -37,7 +36,7 @@ static void change_cell(struct site *site, const struct device *device, struct u
         cell->written_by_us ||
         (device->command_to_all_ms && site->now_ms - device->command_to_all_ms < COMMAND_EFFECT_MS);
     const struct point *point = ours || !unit_listed(unit) ? NULL : setting_in(unit, index);
-    struct value values[2] = {0}, settings[2];
+    struct value values[2] = {0};
     if (point)
         values[0] = unit_unchecked_value(site, device, unit, point);
     cell->raw = raw;
@@ -45,17 +44,9 @@ static void change_cell(struct site *site, const struct device *device, struct u
     if (!point)
         return;
     values[1] = unit_unchecked_value(site, device, unit, point);
-
-    /* A reading can change while the setting stays the same, as from auto-cool to auto-heat. */
-    if (!value_known(&values[0]) || !value_known(&values[1]) ||
-        (codec_setting_for(point, &values[0], &settings[0]) &&
-         codec_setting_for(point, &values[1], &settings[1]) &&
-         codec_same(&settings[0], &settings[1])))
+    char text[sizeof site->events->text];
+    if (!setting_describe_change(point, &values[0], &values[1], text, sizeof text))
         return;
-    char words[2][VALUE_TEXT_SIZE], text[sizeof site->events->text];
-    for (size_t i = 0; i < 2; i++)
-        codec_format(point, &values[i], FORMAT_UNIT | FORMAT_LABEL, words[i], sizeof words[i]);
-    text_format(text, sizeof text, "%s: from %s to %s", point->label, words[0], words[1]);
     if (has_presence_cell(unit->type))
         events_defer_change(unit, point, text);
     else
@@ -126,6 +117,15 @@ void cells_put(struct site *site, struct device *device, const struct cell_run *
                                index, run);
         }
     }
+}
+
+void store_put_unit_cell(struct store *store, const struct device *device, const struct unit *unit,
+                         size_t cell, uint32_t raw)
+{
+    struct site *site = &store->site;
+    struct cell_run run = {.count = 1, .state = CELL_READ, .raw = &raw, .asked_ms = site->now_ms};
+    if (unit->present || unit->type->cells[cell].presence)
+        store_cell(site, device, writable_unit(site, unit), cell, &run, 0);
 }
 
 void cells_mark_stale(struct device *device)

@@ -75,6 +75,10 @@ struct cell_run {
 /* Updates every unit that has a cell in the run. Call store_refresh() after the last run. */
 void store_put_cells(struct store *store, const struct device *device, const struct cell_run *run);
 
+/* The same for one cell of one unit, read just now. It is for a caller that needs no addresses. */
+void store_put_unit_cell(struct store *store, const struct device *device, const struct unit *unit,
+                         size_t cell, uint32_t raw);
+
 /* Marks a cell as refused without a read, or makes it unread again. Call store_refresh() after. */
 void store_presume_refused(struct store *store, const struct unit *unit, size_t cell);
 void store_forget_cell(struct store *store, const struct unit *unit, size_t cell);
