@@ -1,7 +1,9 @@
 #include "base/bytes.h"
 
 #include "base/memory.h"
+#include "base/text.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #define MORE_FOLLOWS 0x80
@@ -77,4 +79,12 @@ void bytes_get_text(struct byte_reader *reader, char *out, size_t size)
     size_t length = (size_t)bytes_get_unsigned(reader, size - 1);
     bytes_get(reader, out, length);
     out[length] = '\0';
+}
+
+void bytes_get_clean_text(struct byte_reader *reader, char *out, size_t size)
+{
+    char *raw = memory_resize(NULL, size, 1);
+    bytes_get_text(reader, raw, size);
+    text_clean(out, size, raw);
+    free(raw);
 }

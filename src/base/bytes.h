@@ -35,4 +35,7 @@ int64_t bytes_get_signed(struct byte_reader *reader, int64_t min, int64_t max);
 /* Fails unless the text fits, with its terminator, in `size` bytes. */
 void bytes_get_text(struct byte_reader *reader, char *out, size_t size);
 
+/* The same, and makes the text safe to print, as text_clean() does. */
+void bytes_get_clean_text(struct byte_reader *reader, char *out, size_t size);
+
 #endif

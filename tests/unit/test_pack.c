@@ -23,7 +23,7 @@
 struct fixture {
     struct map *map;
     struct names names;
-    struct unpack_options options;
+    struct map_finder maps;
     struct error error;
 };
 
@@ -42,7 +42,7 @@ static int set_up(void **state)
     f->map = map_parse("test", random_site_map, &f->error);
     assert_string_equal(f->error.text, "");
     random_site_names(&f->names);
-    f->options = (struct unpack_options){find_map, f->map, &f->names};
+    f->maps = (struct map_finder){find_map, f->map};
     return 0;
 }
 
@@ -138,11 +138,28 @@ static void assert_same_site(const struct site *a, const struct site *b)
         assert_same_missing(&a->missing[i], &b->missing[i]);
 }
 
+static void pack(const struct site *site, struct byte_writer *out)
+{
+    struct packed_parts parts = {0};
+    site_pack(site, &parts, out);
+    free(parts.checksums);
+}
+
+/* Returns NULL if the bytes are refused. */
+static struct store *unpack(struct fixture *f, const uint8_t *data, size_t size)
+{
+    struct store *store = store_new("", &(struct site_features){0}, &f->names);
+    if (site_unpack(store, data, size, &f->maps, &f->error))
+        return store;
+    store_free(store);
+    return NULL;
+}
+
 static struct store *round_trip(struct fixture *f, const struct site *site)
 {
     struct byte_writer packed = {0};
-    site_pack(site, &packed);
-    struct store *store = site_unpack(packed.data, packed.size, &f->options, &f->error);
+    pack(site, &packed);
+    struct store *store = unpack(f, packed.data, packed.size);
     assert_string_equal(f->error.text, "");
     free(packed.data);
     return store;
@@ -192,6 +209,31 @@ static void test_a_site_comes_back_the_same_and_goes_on_the_same(void **state)
     }
 }
 
+static void test_the_changes_alone_keep_a_copy_the_same(void **state)
+{
+    struct fixture *f = *state;
+    for (uint64_t first = 0; first < 20; first++) {
+        uint64_t seed = first;
+        struct store *original = random_site_new(&seed, &f->names);
+        struct store *copy = store_new("", &(struct site_features){0}, &f->names);
+        struct packed_parts parts = {0};
+        struct byte_writer changes = {0}, whole = {0};
+        for (int i = 0; i < UPDATES; i++) {
+            random_update(original, f->map, &seed);
+            changes.size = 0;
+            site_pack(store_site(original), &parts, &changes);
+            assert_true(site_unpack(copy, changes.data, changes.size, &f->maps, &f->error));
+            assert_same_site(store_site(original), store_site(copy));
+        }
+        changes.size = 0;
+        site_pack(store_site(original), &parts, &changes);
+        pack(store_site(original), &whole);
+        assert_true(changes.size < whole.size / 3);
+        free(changes.data), free(whole.data), free(parts.checksums);
+        store_free(original), store_free(copy);
+    }
+}
+
 static void test_a_snapshot_comes_back_with_the_same_report(void **state)
 {
     struct fixture *f = *state;
@@ -235,11 +277,11 @@ static void test_bytes_that_are_cut_short_or_too_long_are_refused(void **state)
     struct fixture *f = *state;
     struct store *store = random_site(f, 1);
     struct byte_writer packed = {0};
-    site_pack(store_site(store), &packed);
+    pack(store_site(store), &packed);
     size_t whole = packed.size;
     bytes_put(&packed, "", 1);
     for (size_t size = 0; size <= packed.size; size++) {
-        struct store *copy = site_unpack(packed.data, size, &f->options, &f->error);
+        struct store *copy = unpack(f, packed.data, size);
         assert_int_equal(copy != NULL, size == whole);
         store_free(copy);
     }
@@ -254,12 +296,12 @@ static void test_damaged_bytes_are_refused_or_give_a_usable_site(void **state)
     for (uint64_t first = 0; first < 20; first++) {
         struct store *store = random_site(f, first);
         struct byte_writer packed = {0};
-        site_pack(store_site(store), &packed);
+        pack(store_site(store), &packed);
         uint64_t seed = first;
         for (int trial = 0; trial < 100; trial++) {
             uint8_t *byte = &packed.data[random_below(&seed, (uint32_t)packed.size)], was = *byte;
             *byte ^= (uint8_t)(1U << random_below(&seed, 8));
-            struct store *copy = site_unpack(packed.data, packed.size, &f->options, &f->error);
+            struct store *copy = unpack(f, packed.data, packed.size);
             if (copy)
                 free(json_of(store_site(copy)));
             for (int i = 0; copy && i < 5; i++)
@@ -279,18 +321,18 @@ static void test_a_newer_format_or_a_changed_map_is_refused(void **state)
     struct fixture *f = *state;
     struct store *store = random_site(f, 2);
     struct byte_writer packed = {0};
-    site_pack(store_site(store), &packed);
+    pack(store_site(store), &packed);
 
     char text[sizeof random_site_map];
     memcpy(text, random_site_map, sizeof text);
     strstr(text, "coil:8")[strlen("coil:")] = '9';
     struct map *moved = map_parse("test", text, &f->error);
-    assert_null(site_unpack(packed.data, packed.size,
-                            &(struct unpack_options){find_map, moved, NULL}, &f->error));
+    f->maps.context = moved;
+    assert_null(unpack(f, packed.data, packed.size));
     assert_non_null(strstr(f->error.text, "another version of the map"));
 
     packed.data[0] = PACK_FORMAT + 1;
-    assert_null(site_unpack(packed.data, packed.size, &f->options, &f->error));
+    assert_null(unpack(f, packed.data, packed.size));
     assert_non_null(strstr(f->error.text, "upgrade vrftop"));
     map_free(moved), free(packed.data), store_free(store);
 }
@@ -300,6 +342,7 @@ int main(void)
 #define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
     const struct CMUnitTest tests[] = {
         TEST(test_a_site_comes_back_the_same_and_goes_on_the_same),
+        TEST(test_the_changes_alone_keep_a_copy_the_same),
         TEST(test_a_snapshot_comes_back_with_the_same_report),
         TEST(test_a_saved_dump_keeps_its_unknown_bits),
         TEST(test_bytes_that_are_cut_short_or_too_long_are_refused),

@@ -158,7 +158,7 @@ void fields_get(struct byte_reader *in, enum packed_struct type, void *into)
     for (const struct packed_field *field = tables[type]; field->type != FIELD_END; field++) {
         char *at = (char *)into + field->offset;
         if (field->type == FIELD_TEXT)
-            bytes_get_text(in, at, field->size);
+            bytes_get_clean_text(in, at, field->size);
         else if (field->type == FIELD_BYTES)
             bytes_get(in, at, field->size);
         else if (field->type == FIELD_DOUBLE)
