@@ -121,6 +121,15 @@ void edit_review(struct edit *edit, const struct site *site)
         edit_review_unit(edit, first, site, NULL);
 }
 
+void edit_refuse_all(struct edit *edit, const char *reason)
+{
+    for (struct change *change = edit->changes; change < edit->changes + edit->count; change++) {
+        change->review_result = REVIEW_REFUSED;
+        text_copy(change->reason, sizeof change->reason, reason);
+        change_set_outcome(change, OUTCOME_WAITING, "");
+    }
+}
+
 static struct change copy_change(const struct change *change)
 {
     struct change copy = *change;

@@ -18,6 +18,9 @@ void edit_add(struct edit *edit, const struct site *site, size_t device, size_t 
  * state that the whole edit would produce. Resets every outcome to OUTCOME_WAITING. */
 void edit_review(struct edit *edit, const struct site *site);
 
+/* For an edit that cannot be reviewed: gives every change this reason for its refusal. */
+void edit_refuse_all(struct edit *edit, const char *reason);
+
 /* Whether the review would refuse this change if it were added to the edit; `why` gets the reason.
  * Forms use this to dim a choice. */
 bool edit_would_refuse(const struct edit *edit, const struct site *site, size_t device, size_t unit,

@@ -1,12 +1,19 @@
 #include "poll/line_thread.h"
 
 #include "base/clock.h"
+#include "base/number.h"
 #include "base/thread.h"
 #include "poll/device/device_poller.h"
 
 #include <stdlib.h>
 
 #define SAMPLE_EVERY_MS 1000
+
+/* If several handles have a unit of the line selected, they take turns, and only one unit at a time
+ * is read as the selected one. Any number of consoles then load the line as one does. A turn is
+ * longer than the period of a selected unit, and several times as long as reading the unit. */
+#define SELECTION_TURN_MS 2500
+#define SELECTION_TURN_READS 5
 
 struct line_thread {
     pthread_t id;
@@ -16,6 +23,10 @@ struct line_thread {
     struct write_queue *queue;
     unsigned focus_seen, resume_seen;
     int64_t sampled_ms;
+    unsigned turn;      /* the `selected_at` of the selection whose turn it is */
+    int64_t turn_ms;    /* when that turn began */
+    double selected_us; /* how long its unit takes to read */
+    bool has_other_turns;
 };
 
 struct chosen_task {
@@ -23,18 +34,68 @@ struct chosen_task {
     struct poll_task task;
 };
 
-/* This and the next three are called with the lock held. */
+/* The functions from here to update_site() are called with the lock held. */
+static bool selects_on_line(const struct line_thread *thread, const struct screen_focus *focus)
+{
+    const struct site *site = shared_view(thread->shared);
+    size_t line = device_poller_device(poll_line_device(thread->line, 0))->line;
+    return focus->has_selected && focus->selected.device < site->device_count &&
+           site->devices[focus->selected.device].line == line;
+}
+
+/* A selection that has just moved gets the turn at once. Otherwise the turns go round in the order
+ * in which the selections were made. Returns NULL if nothing on the line is selected. */
+static const struct screen_focus *choose_selection(struct line_thread *thread, bool turn_is_over)
+{
+    const struct screen_focus *first = NULL, *next = NULL, *moved = NULL;
+    size_t count = 0;
+    for (const struct screen_focus *each = thread->control->focuses; each; each = each->next) {
+        if (!selects_on_line(thread, each))
+            continue;
+        count++;
+        if (each->selected_at > thread->focus_seen)
+            moved = each;
+        if (!first || each->selected_at < first->selected_at)
+            first = each;
+        if (each->selected_at >= thread->turn + turn_is_over &&
+            (!next || each->selected_at < next->selected_at))
+            next = each;
+    }
+    thread->has_other_turns = count > 1;
+    return moved ? moved : next ? next : first;
+}
+
+static void apply_focus(struct line_thread *thread, bool turn_is_over)
+{
+    const struct screen_focus *chosen = choose_selection(thread, turn_is_over);
+    if (chosen && chosen->selected_at != thread->turn) {
+        thread->turn = chosen->selected_at;
+        thread->turn_ms = shared_view(thread->shared)->now_ms;
+    }
+    struct unit_ref *visible = NULL;
+    size_t count = 0;
+    for (const struct screen_focus *each = thread->control->focuses; each; each = each->next) {
+        visible = memory_resize(visible, count + each->visible_count, sizeof *visible);
+        for (size_t i = 0; i < each->visible_count; i++)
+            visible[count++] = each->visible[i];
+    }
+    for (size_t i = 0; i < poll_line_device_count(thread->line); i++)
+        device_poller_focus(poll_line_device(thread->line, i), chosen ? &chosen->selected : NULL,
+                            visible, count);
+    free(visible);
+}
+
 static void take_requests(struct line_thread *thread)
 {
     const struct thread_control *control = thread->control;
+    double turn_ms =
+        number_max(SELECTION_TURN_MS, SELECTION_TURN_READS * thread->selected_us / 1000);
+    bool turn_is_over = thread->has_other_turns &&
+                        (double)(shared_view(thread->shared)->now_ms - thread->turn_ms) >= turn_ms;
     if (thread->resume_seen != control->resume_count)
         poll_line_resume(thread->line);
-    for (size_t i = 0;
-         thread->focus_seen != control->focus_count && i < poll_line_device_count(thread->line);
-         i++)
-        device_poller_focus(poll_line_device(thread->line, i),
-                            control->has_selected ? &control->selected : NULL, control->visible,
-                            control->visible_count);
+    if (turn_is_over || thread->focus_seen != control->focus_count)
+        apply_focus(thread, turn_is_over);
     thread->resume_seen = control->resume_count;
     thread->focus_seen = control->focus_count;
 }
@@ -90,6 +151,7 @@ static struct chosen_task choose_or_sleep(struct line_thread *thread, unsigned n
     take_requests(thread);
     for (size_t i = 0; i < poll_line_device_count(thread->line); i++)
         device_poller_plan(poll_line_device(thread->line, i), &costs);
+    thread->selected_us = costs.group_us[GROUP_SELECTED];
     struct chosen_task chosen = most_urgent_task(thread, &costs, &wake_ms);
     if (update_site(thread, store, &costs)) {
         poll_line_publish(thread->line, store);

@@ -4,14 +4,21 @@
 
 #include "poll/write/writer.h"
 
-/* What the user of the source asks of the threads, and what they report. The site's lock guards it,
- * and each change is followed by shared_notify(). Start from a zeroed struct. */
-struct thread_control {
+/* What one handle has on its screen. */
+struct screen_focus {
     bool has_selected;
     struct unit_ref selected;
+    unsigned selected_at; /* the `focus_count` at which the selection last moved */
     struct unit_ref *visible;
     size_t visible_count;
-    unsigned focus_count;  /* rises when the fields above change */
+    struct screen_focus *next;
+};
+
+/* What the users of the source ask of the threads, and what they report. The site's lock guards it,
+ * and each change is followed by shared_notify(). Start from a zeroed struct. */
+struct thread_control {
+    struct screen_focus *focuses;
+    unsigned focus_count;  /* rises when they change */
     unsigned resume_count; /* rises with each request to resume */
 
     size_t running, opened, failed_to_open; /* numbers of lines */

@@ -33,7 +33,7 @@ struct running_line {
 };
 
 struct poller {
-    struct source source;
+    bool can_write;
     struct read_scope scope;
     struct shared_site *shared;
     struct write_queue *queue;
@@ -42,9 +42,23 @@ struct poller {
     size_t line_count;
 };
 
+struct poller_handle {
+    struct source source;
+    struct poller *poller;
+    bool ends_poller; /* it is the one that poller_open() returned */
+    struct site_watcher watcher;
+    struct screen_focus focus;
+    struct edit_sender sender;
+};
+
+static struct poller_handle *handle_of(struct source *source)
+{
+    return (struct poller_handle *)source;
+}
+
 static struct poller *poller_of(struct source *source)
 {
-    return (struct poller *)source;
+    return handle_of(source)->poller;
 }
 
 static void poller_free(struct poller *poller)
@@ -55,14 +69,12 @@ static void poller_free(struct poller *poller)
     }
     write_queue_free(poller->queue);
     shared_free(poller->shared);
-    free(poller->control.visible);
     free(poller->lines);
     free(poller);
 }
 
-static bool close_poller(struct source *source)
+static bool stop_poller(struct poller *poller)
 {
-    struct poller *poller = poller_of(source);
     int64_t until_ms = clock_ms() + STOP_WAIT_MS;
     shared_lock(poller->shared);
     shared_stop(poller->shared);
@@ -78,6 +90,26 @@ static bool close_poller(struct source *source)
         poller_free(poller);
     }
     return ended;
+}
+
+static bool close_handle(struct source *source)
+{
+    struct poller_handle *handle = handle_of(source);
+    struct poller *poller = handle->poller;
+    write_queue_leave(poller->queue, &handle->sender);
+    shared_lock(poller->shared);
+    shared_remove_watcher(poller->shared, &handle->watcher);
+    struct screen_focus **link = &poller->control.focuses;
+    while (*link != &handle->focus)
+        link = &(*link)->next;
+    *link = handle->focus.next;
+    poller->control.focus_count++;
+    shared_unlock(poller->shared);
+
+    bool ends_poller = handle->ends_poller;
+    free(handle->focus.visible);
+    free(handle);
+    return !ends_poller || stop_poller(poller);
 }
 
 static bool wait_open(struct source *source, int wait_ms, struct error *error)
@@ -96,49 +128,54 @@ static bool wait_open(struct source *source, int wait_ms, struct error *error)
     return usable;
 }
 
+const struct site *poller_lock_site(struct source *handle)
+{
+    const struct site *site = store_site(shared_lock(poller_of(handle)->shared));
+    shared_clear_watcher(&handle_of(handle)->watcher);
+    return site;
+}
+
+void poller_unlock_site(struct source *handle)
+{
+    shared_unlock(poller_of(handle)->shared);
+}
+
 static void take_snapshot(struct source *source, struct site *snapshot)
 {
-    struct shared_site *shared = poller_of(source)->shared;
-    shared_clear_changed(shared);
-    site_copy(snapshot, store_site(shared_lock(shared)));
-    shared_unlock(shared);
+    site_copy(snapshot, poller_lock_site(source));
+    poller_unlock_site(source);
 }
 
 static bool first_read_done(struct source *source, double *progress)
 {
-    struct shared_site *shared = poller_of(source)->shared;
-    shared_clear_changed(shared);
-    bool done = site_first_read_done(store_site(shared_lock(shared)), progress);
-    shared_unlock(shared);
+    bool done = site_first_read_done(poller_lock_site(source), progress);
+    poller_unlock_site(source);
     return done;
 }
 
-static bool has_focus(const struct thread_control *control, const struct unit_ref *selected,
+static void set_focus(struct source *source, const struct unit_ref *selected,
                       const struct unit_ref *visible, size_t count)
 {
-    return control->has_selected == (selected != NULL) &&
-           (!selected || memcmp(selected, &control->selected, sizeof *selected) == 0) &&
-           count == control->visible_count &&
-           (!count || memcmp(visible, control->visible, count * sizeof *visible) == 0);
-}
-
-static void set_focus(struct source *source, const struct unit_ref *selected,
-                      const struct unit_ref *visible, size_t visible_count)
-{
     struct poller *poller = poller_of(source);
-    struct thread_control *control = &poller->control;
+    struct screen_focus *focus = &handle_of(source)->focus;
+    bool moved = focus->has_selected != (selected != NULL) ||
+                 (selected && memcmp(selected, &focus->selected, sizeof *selected) != 0);
+    if (!moved && count == focus->visible_count &&
+        (!count || memcmp(visible, focus->visible, count * sizeof *visible) == 0))
+        return;
+
     shared_lock(poller->shared);
-    if (!has_focus(control, selected, visible, visible_count)) {
-        control->has_selected = selected != NULL;
-        if (selected)
-            control->selected = *selected;
-        control->visible = memory_resize(control->visible, visible_count, sizeof *visible);
-        control->visible_count = visible_count;
-        if (visible_count)
-            memcpy(control->visible, visible, visible_count * sizeof *visible);
-        control->focus_count++;
-        shared_notify(poller->shared);
+    poller->control.focus_count++;
+    focus->has_selected = selected != NULL;
+    if (selected && moved) {
+        focus->selected = *selected;
+        focus->selected_at = poller->control.focus_count;
     }
+    focus->visible = memory_resize(focus->visible, count, sizeof *visible);
+    focus->visible_count = count;
+    if (count)
+        memcpy(focus->visible, visible, count * sizeof *visible);
+    shared_notify(poller->shared);
     shared_unlock(poller->shared);
 }
 
@@ -146,7 +183,7 @@ static void acknowledge(struct source *source)
 {
     struct shared_site *shared = poller_of(source)->shared;
     store_acknowledge(shared_lock(shared));
-    shared_unlock(shared);
+    shared_publish(shared);
 }
 
 static void resume(struct source *source)
@@ -160,27 +197,27 @@ static void resume(struct source *source)
 
 static unsigned review(struct source *source, struct edit *edit)
 {
-    return write_queue_review(poller_of(source)->queue, edit);
+    return write_queue_review(poller_of(source)->queue, &handle_of(source)->sender, edit);
 }
 
 static bool refresh_review(struct source *source, struct error *error)
 {
-    return write_queue_refresh_review(poller_of(source)->queue, error);
+    return write_queue_refresh_review(poller_of(source)->queue, &handle_of(source)->sender, error);
 }
 
 static enum submit_result submit(struct source *source, const struct consent *consent,
                                  struct error *error)
 {
-    return write_queue_submit(poller_of(source)->queue, consent, error);
+    return write_queue_submit(poller_of(source)->queue, &handle_of(source)->sender, consent, error);
 }
 
 static void edit_status(struct source *source, struct edit *out)
 {
-    write_queue_status(poller_of(source)->queue, out);
+    write_queue_status(poller_of(source)->queue, &handle_of(source)->sender, out);
 }
 
 static const struct source_ops poller_ops = {
-    .close = close_poller,
+    .close = close_handle,
     .snapshot = take_snapshot,
     .acknowledge = acknowledge,
     .review = review,
@@ -193,9 +230,46 @@ static const struct source_ops poller_ops = {
     .edit_status = edit_status,
 };
 
-/* A lone device has no prefix. Otherwise it is the device's id, or else its address, with the
- * line's number if another device has the same address. */
-static void format_prefix(const struct poll_config *config, size_t line,
+static struct poller_handle *add_handle(struct poller *poller, const struct edit_author *author)
+{
+    struct poller_handle *handle = memory_new(1, sizeof *handle);
+    handle->poller = poller;
+    handle->sender.author = *author;
+    shared_lock(poller->shared);
+    shared_add_watcher(poller->shared, &handle->watcher);
+    handle->focus.next = poller->control.focuses;
+    poller->control.focuses = &handle->focus;
+    shared_unlock(poller->shared);
+    handle->source = (struct source){
+        .ops = &poller_ops, .fd = handle->watcher.changed.fd, .can_write = poller->can_write};
+    return handle;
+}
+
+struct source *poller_open_handle(struct source *handle, const struct edit_author *author)
+{
+    return &add_handle(poller_of(handle), author)->source;
+}
+
+bool poller_is_editing(struct source *handle)
+{
+    struct poller *poller = poller_of(handle);
+    shared_lock(poller->shared);
+    bool busy = write_queue_is_busy(poller->queue);
+    shared_unlock(poller->shared);
+    return busy;
+}
+
+bool poller_end_editing(struct source *handle)
+{
+    return write_queue_close_if_idle(poller_of(handle)->queue);
+}
+
+struct journal poller_take_records(struct source *handle)
+{
+    return write_queue_take_records(poller_of(handle)->queue, &handle_of(handle)->sender);
+}
+
+void poller_format_prefix(const struct poll_config *config, size_t line,
                           const struct device_config *device, char *out, size_t size)
 {
     size_t devices = 0, same_address = 0;
@@ -220,7 +294,7 @@ static void add_devices(struct store *store, const struct poll_config *config)
     for (size_t l = 0; l < config->line_count; l++) {
         for (size_t d = 0; d < config->lines[l].device_count; d++) {
             const struct device_config *device = &config->lines[l].devices[d];
-            format_prefix(config, l, device, prefix, sizeof prefix);
+            poller_format_prefix(config, l, device, prefix, sizeof prefix);
             size_t index = store_add_device(store, l, device->address, prefix);
             store_set_map(store, &site->devices[index], (struct map_choice){.map = device->map});
         }
@@ -243,6 +317,12 @@ static void pair_devices(struct store *store, const struct poll_config *config)
     }
 }
 
+void poller_add_devices(struct store *store, const struct poll_config *config)
+{
+    add_devices(store, config);
+    pair_devices(store, config);
+}
+
 struct source *poller_open(const struct poll_config *config)
 {
     const struct poll_policy *policy = config->once ? &one_shot_policy : &continuous_policy;
@@ -251,18 +331,18 @@ struct source *poller_open(const struct poll_config *config)
     struct store *store =
         store_new(config->site_name ? config->site_name : "", &features, config->names);
     store_listen(store, config->listener);
-    add_devices(store, config);
-    pair_devices(store, config);
+    poller_add_devices(store, config);
 
     struct poller *poller = memory_new(1, sizeof *poller);
     poller->shared = shared_new(store, config->catalog);
-    poller->source = (struct source){.ops = &poller_ops,
-                                     .fd = shared_changed_fd(poller->shared),
-                                     .can_write = config->journal != NULL};
+    poller->can_write = config->journal != NULL;
     poller->scope =
         (struct read_scope){config->depth, config->only, policy->repeats, config->interval_ms};
-    poller->queue = write_queue_new(
-        poller->shared, (struct write_config){config->journal, config->wait_ms, policy->repeats});
+    poller->queue =
+        write_queue_new(poller->shared, (struct write_config){config->journal, policy->repeats});
+    struct poller_handle *handle =
+        add_handle(poller, &(struct edit_author){.wait_ms = config->wait_ms});
+    handle->ends_poller = true;
     poller->line_count = config->line_count;
     poller->lines = memory_new(config->line_count, sizeof *poller->lines);
     for (size_t i = 0, devices = 0; i < config->line_count;
@@ -272,5 +352,5 @@ struct source *poller_open(const struct poll_config *config)
     for (size_t i = 0; i < config->line_count; i++)
         poller->lines[i].thread = line_thread_start(poller->shared, &poller->control,
                                                     poller->lines[i].line, poller->queue);
-    return &poller->source;
+    return &handle->source;
 }

@@ -9,8 +9,7 @@
 #include "map/load/catalog.h"
 #include "poll/device/config.h"
 #include "poll/plan/scope.h"
-#include "site/store/store.h"
-#include "source/source.h"
+#include "poll/write/queue.h"
 
 /* Everything that it points to must outlive the poller. */
 struct poll_config {
@@ -30,5 +29,33 @@ struct poll_config {
 
 /* Starts the threads. The caller ends the source with source_close(). */
 struct source *poller_open(const struct poll_config *config);
+
+/* A lone device has no prefix. Otherwise it is the device's id, or else its address, with the
+ * line's number if another device has the same address. */
+void poller_format_prefix(const struct poll_config *config, size_t line,
+                          const struct device_config *device, char *out, size_t size);
+
+/* Adds the configured devices to an empty store, with their prefixes, maps and stated pairs. */
+void poller_add_devices(struct store *store, const struct poll_config *config);
+
+/* Opens another handle on the poller of `handle`, for another thread. A handle is a source with its
+ * own descriptor, focus, review and edit. The caller closes it before the source that poller_open()
+ * returned. Any thread may call this function. */
+struct source *poller_open_handle(struct source *handle, const struct edit_author *author);
+
+/* Gives the site itself, in place of a snapshot, and empties the handle's descriptor. All polling
+ * waits until poller_unlock_site() is called, so do no I/O meanwhile. */
+const struct site *poller_lock_site(struct source *handle);
+void poller_unlock_site(struct source *handle);
+
+/* Whether an edit is running, of any handle. */
+bool poller_is_editing(struct source *handle);
+
+/* Unless an edit is running, refuses the edits of all handles from now on and returns true. */
+bool poller_end_editing(struct source *handle);
+
+/* Hands over the journal's records of the handle's edits since the last call, if its author has
+ * `copies_records`. The caller frees the entries. */
+struct journal poller_take_records(struct source *handle);
 
 #endif

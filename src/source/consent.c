@@ -26,13 +26,14 @@ static bool id_names_unit(const char *typed, const struct change *change, const 
            found.device == change->device && found.unit == change->unit;
 }
 
-static bool id_is_in_edit(const char *typed, const struct edit *edit, const struct site *site)
+const struct change *consent_find_change(const char *typed, const struct edit *edit,
+                                         const struct site *site)
 {
     for (size_t i = 0; i < edit->count; i++) {
         if (id_names_unit(typed, &edit->changes[i], site))
-            return true;
+            return &edit->changes[i];
     }
-    return false;
+    return NULL;
 }
 
 static bool unit_was_typed(const struct change *change, const struct consent *consent,
@@ -49,11 +50,11 @@ enum submit_result consent_check(const struct kept_review *kept, const struct co
                                  const struct site *site, struct error *error)
 {
     if (!kept->open || consent->review != kept->number) {
-        error_set(error, "the review is out of date; review the edit again");
+        error_set(error, CONSENT_OUTDATED);
         return SUBMIT_OUTDATED;
     }
     for (size_t i = 0; i < consent->unit_id_count; i++) {
-        if (!id_is_in_edit(consent->unit_ids[i], &kept->edit, site)) {
+        if (!consent_find_change(consent->unit_ids[i], &kept->edit, site)) {
             error_set(error, "the id that was typed is not that of a unit in the edit");
             return SUBMIT_WRONG_UNIT;
         }

@@ -16,6 +16,13 @@ struct kept_review {
 /* Reviews the edit, keeps a copy, and returns the review's number. */
 unsigned consent_review(struct kept_review *kept, struct edit *edit, const struct site *site);
 
+/* Returns the first change to the unit whose id the user has typed, or NULL. */
+const struct change *consent_find_change(const char *typed, const struct edit *edit,
+                                         const struct site *site);
+
+/* The error that goes with SUBMIT_OUTDATED. */
+#define CONSENT_OUTDATED "the review is out of date; review the edit again"
+
 /* Returns SUBMIT_STARTED if the kept review may be sent, and otherwise what is wrong. */
 enum submit_result consent_check(const struct kept_review *kept, const struct consent *consent,
                                  const struct site *site, struct error *error);

@@ -62,7 +62,7 @@ bool source_ask_history(struct source *source, const uint8_t *query, size_t size
                         struct byte_writer *reply, struct error *error)
 {
     return source->ops->ask_history ? source->ops->ask_history(source, query, size, reply, error)
-                                    : error_set(error, "no history is kept");
+                                    : error_set(error, SOURCE_NO_HISTORY);
 }
 
 size_t source_prefixes(struct source *source, const struct prefix_pair **pairs)

@@ -46,4 +46,7 @@ struct source {
 /* The error of a source that cannot write. */
 #define SOURCE_READ_ONLY "this session is read-only"
 
+/* The error of a source that has no history to ask. */
+#define SOURCE_NO_HISTORY "no history is kept"
+
 #endif

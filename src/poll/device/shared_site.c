@@ -1,7 +1,6 @@
 #include "poll/device/shared_site.h"
 
 #include "base/clock.h"
-#include "base/thread.h"
 
 #include <stdlib.h>
 
@@ -12,7 +11,8 @@ struct shared_site {
     unsigned notify_count;
     bool stopping;
 
-    struct wakeup changed, cancel;
+    struct site_watcher *watchers;
+    struct wakeup cancel;
     struct catalog *catalog;
 };
 
@@ -27,14 +27,12 @@ struct shared_site *shared_new(struct store *store, struct catalog *catalog)
     pthread_cond_init(&shared->notified, &attributes);
     pthread_condattr_destroy(&attributes);
     pthread_mutex_init(&shared->lock, NULL);
-    shared->changed = wakeup_open();
     shared->cancel = wakeup_open();
     return shared;
 }
 
 void shared_free(struct shared_site *shared)
 {
-    wakeup_close(&shared->changed);
     wakeup_close(&shared->cancel);
     pthread_cond_destroy(&shared->notified);
     pthread_mutex_destroy(&shared->lock);
@@ -56,8 +54,12 @@ void shared_unlock(struct shared_site *shared)
 
 void shared_publish(struct shared_site *shared)
 {
+    for (struct site_watcher *watcher = shared->watchers; watcher; watcher = watcher->next) {
+        if (!watcher->signalled)
+            wakeup_signal(&watcher->changed);
+        watcher->signalled = true;
+    }
     shared_unlock(shared);
-    wakeup_signal(&shared->changed);
 }
 
 const struct site *shared_view(const struct shared_site *shared)
@@ -89,14 +91,26 @@ void shared_wait(struct shared_site *shared, int64_t until_ms)
     pthread_cond_timedwait(&shared->notified, &shared->lock, &until);
 }
 
-int shared_changed_fd(const struct shared_site *shared)
+void shared_add_watcher(struct shared_site *shared, struct site_watcher *watcher)
 {
-    return shared->changed.fd;
+    *watcher = (struct site_watcher){.changed = wakeup_open(), .next = shared->watchers};
+    shared->watchers = watcher;
 }
 
-void shared_clear_changed(struct shared_site *shared)
+void shared_clear_watcher(struct site_watcher *watcher)
 {
-    wakeup_clear(&shared->changed);
+    if (watcher->signalled)
+        wakeup_clear(&watcher->changed);
+    watcher->signalled = false;
+}
+
+void shared_remove_watcher(struct shared_site *shared, struct site_watcher *watcher)
+{
+    struct site_watcher **link = &shared->watchers;
+    while (*link != watcher)
+        link = &(*link)->next;
+    *link = watcher->next;
+    wakeup_close(&watcher->changed);
 }
 
 void shared_stop(struct shared_site *shared)

@@ -3,6 +3,7 @@
 #ifndef POLL_DEVICE_SHARED_SITE_H
 #define POLL_DEVICE_SHARED_SITE_H
 
+#include "base/thread.h"
 #include "map/load/catalog.h"
 #include "site/store/store.h"
 
@@ -16,7 +17,7 @@ void shared_free(struct shared_site *shared);
 struct store *shared_lock(struct shared_site *shared);
 void shared_unlock(struct shared_site *shared);
 
-/* Releases the lock, and makes shared_changed_fd() readable. */
+/* Releases the lock, and makes the descriptor of each watcher readable. */
 void shared_publish(struct shared_site *shared);
 
 /* Reading the site needs the lock, except for the fields of a device that only the caller's thread
@@ -32,8 +33,17 @@ unsigned shared_notify_count(const struct shared_site *shared);
 /* With the lock held: sleeps until `until_ms` or the next notification. */
 void shared_wait(struct shared_site *shared, int64_t until_ms);
 
-int shared_changed_fd(const struct shared_site *shared);
-void shared_clear_changed(struct shared_site *shared);
+/* One that waits in poll() for the site to change. */
+struct site_watcher {
+    struct wakeup changed;
+    bool signalled;
+    struct site_watcher *next;
+};
+
+/* With the lock held. The first opens the watcher's descriptor, and the last closes it. */
+void shared_add_watcher(struct shared_site *shared, struct site_watcher *watcher);
+void shared_clear_watcher(struct site_watcher *watcher);
+void shared_remove_watcher(struct shared_site *shared, struct site_watcher *watcher);
 
 /* With the lock held: asks all threads to end, and makes shared_cancel_fd() readable. */
 void shared_stop(struct shared_site *shared);

@@ -9,7 +9,6 @@
 #include "edit/review.h"
 #include "poll/device/device_poller.h"
 #include "poll/write/writer.h"
-#include "source/consent.h"
 
 /* What is kept for each change of the edit while it is sent and watched. */
 struct write_state {
@@ -36,9 +35,11 @@ struct write_state {
 struct write_queue {
     struct shared_site *shared;
     struct write_config config;
-    struct kept_review review;
+    bool closed;
 
     struct edit edit;
+    struct edit_author author;
+    struct edit_sender *sender; /* of the edit; NULL once it has left */
     struct write_state *states; /* one for each change */
     int64_t *next_check_ms;     /* for each device: when to check the changes that were sent */
     bool refresh_only;          /* only read what the edit's review depends on */
@@ -83,6 +84,14 @@ void job_replace_outcome(struct write_job *job, enum outcome from, enum outcome 
 /* While a change is marked, its effect is not reported as someone else's change. */
 void job_mark_written(const struct write_job *job, struct store *store, const struct change *change,
                       bool written);
+
+/* Starts the journal's entry for a change. With the lock held. */
+void job_init_entry(const struct write_job *job, struct journal_entry *entry,
+                    const struct change *change);
+
+/* Appends to the journal, and keeps copies if the edit's sender wants them. Takes the lock. */
+bool job_record(const struct write_job *job, const struct journal_entry *entries, size_t count,
+                struct error *error);
 
 /* Whether a new edit is waiting for this one's watch to end. Takes the lock. */
 bool job_must_end_watch(const struct write_job *job);

@@ -1,6 +1,8 @@
 /* Small questions about a write job, and changes to it, that all its steps need. */
 #include "poll/write/internal.h"
 
+#include "base/text.h"
+
 const struct site *job_site(const struct write_job *job)
 {
     return shared_view(job->queue->shared);
@@ -47,6 +49,29 @@ void job_mark_written(const struct write_job *job, struct store *store, const st
     const struct device *device = job_device(job);
     if (device->map == change->map && change->point->readable)
         store_mark_written(store, &device->units[change->unit], change->point->cell, written);
+}
+
+void job_init_entry(const struct write_job *job, struct journal_entry *entry,
+                    const struct change *change)
+{
+    journal_init_entry(entry, job_site(job), change, ++job->queue->journal_serial);
+    text_copy(entry->user, sizeof entry->user, job->queue->author.user);
+}
+
+bool job_record(const struct write_job *job, const struct journal_entry *entries, size_t count,
+                struct error *error)
+{
+    struct write_queue *queue = job->queue;
+    if (!journal_append(queue->config.journal, entries, count, error))
+        return false;
+    shared_lock(queue->shared);
+    for (size_t i = 0; queue->sender && queue->author.copies_records && i < count; i++) {
+        struct journal *records = &queue->sender->records;
+        records->entries = memory_extend(records->entries, records->count, sizeof *entries);
+        records->entries[records->count++] = entries[i];
+    }
+    shared_unlock(queue->shared);
+    return true;
 }
 
 bool job_must_end_watch(const struct write_job *job)

@@ -115,15 +115,15 @@ static bool record_and_restore(struct write_job *job, size_t index, const char *
     undo.old = undo.wanted;
     undo.wanted = state->earlier_raw != state->raw[0] ? undo.old_at_our_priority : edit_release;
     shared_lock(queue->shared);
-    journal_init_entry(&entry, job_site(job), &undo, ++queue->journal_serial);
+    job_init_entry(job, &entry, &undo);
     shared_unlock(queue->shared);
     entry.take_back = true;
-    if (!journal_append(queue->config.journal, &entry, 1, &error))
+    if (!job_record(job, &entry, 1, &error))
         return false;
     change_set_outcome(&undo, restore(job, index, change_is_release(&undo)), why);
     journal_set_outcome(&entry, &undo);
     /* If this fails, the journal keeps the outcome "unknown". */
-    journal_append(queue->config.journal, &entry, 1, &error);
+    job_record(job, &entry, 1, &error);
     return undo.outcome == OUTCOME_CONFIRMED;
 }
 

@@ -19,7 +19,6 @@ struct write_queue *write_queue_new(struct shared_site *shared, struct write_con
 
 void write_queue_free(struct write_queue *queue)
 {
-    edit_free(&queue->review.edit);
     edit_free(&queue->edit);
     free(queue->states);
     free(queue->next_check_ms);
@@ -31,9 +30,10 @@ bool write_queue_is_busy(const struct write_queue *queue)
     return !edit_finished(&queue->edit);
 }
 
-unsigned write_queue_review(struct write_queue *queue, struct edit *edit)
+unsigned write_queue_review(struct write_queue *queue, struct edit_sender *sender,
+                            struct edit *edit)
 {
-    unsigned number = consent_review(&queue->review, edit, store_site(shared_lock(queue->shared)));
+    unsigned number = consent_review(&sender->review, edit, store_site(shared_lock(queue->shared)));
     shared_unlock(queue->shared);
     return number;
 }
@@ -71,18 +71,36 @@ static void queue_unit(struct edit *edit, size_t first, bool refresh_only)
                            edit->changes[i].reason);
 }
 
-/* Hands the kept review to the lines. With the lock held. */
-static bool start_edit(struct write_queue *queue, bool refresh_only, struct error *error)
+static bool fail_busy(const struct write_queue *queue, const struct edit_sender *sender,
+                      struct error *error)
+{
+    if (queue->sender == sender)
+        return error_set(error, "the last edit is still being watched; wait for its outcome");
+    return error_set(error, "an edit by %s is still running; try again in a moment",
+                     queue->author.user[0] ? queue->author.user : "the owner of the line");
+}
+
+/* Hands the sender's kept review to the lines. With the lock held. */
+static bool start_edit(struct write_queue *queue, struct edit_sender *sender, bool refresh_only,
+                       struct error *error)
 {
     if (!refresh_only && !queue->config.journal)
         return error_set(error, SOURCE_READ_ONLY);
     if (write_queue_is_busy(queue))
         end_watch_on_all_units(queue);
     if (write_queue_is_busy(queue))
-        return error_set(error, "the last edit is still being watched; wait for its outcome");
+        return fail_busy(queue, sender, error);
+    if (queue->closed)
+        return error_set(error, "the line is being handed over to the recorder; try again");
 
     struct edit *edit = &queue->edit;
-    edit_copy(edit, &queue->review.edit);
+    edit_free(&sender->ended);
+    if (queue->sender && queue->sender != sender)
+        edit_copy(&queue->sender->ended, edit);
+    queue->sender = sender;
+    queue->author = sender->author;
+    queue->end_watch = false; /* another sender may still be waiting for the last edit to end */
+    edit_copy(edit, &sender->review.edit);
     free(queue->states);
     queue->states = memory_new(edit->count, sizeof *queue->states);
     queue->refresh_only = refresh_only;
@@ -92,30 +110,61 @@ static bool start_edit(struct write_queue *queue, bool refresh_only, struct erro
     return true;
 }
 
-bool write_queue_refresh_review(struct write_queue *queue, struct error *error)
+bool write_queue_refresh_review(struct write_queue *queue, struct edit_sender *sender,
+                                struct error *error)
 {
     shared_lock(queue->shared);
-    bool started = start_edit(queue, true, error);
+    bool started = start_edit(queue, sender, true, error);
     shared_unlock(queue->shared);
     return started;
 }
 
-enum submit_result write_queue_submit(struct write_queue *queue, const struct consent *consent,
-                                      struct error *error)
+enum submit_result write_queue_submit(struct write_queue *queue, struct edit_sender *sender,
+                                      const struct consent *consent, struct error *error)
 {
     const struct site *site = store_site(shared_lock(queue->shared));
-    enum submit_result result = consent_check(&queue->review, consent, site, error);
-    if (result == SUBMIT_STARTED && !start_edit(queue, false, error))
+    enum submit_result result = consent_check(&sender->review, consent, site, error);
+    if (result == SUBMIT_STARTED && !start_edit(queue, sender, false, error))
         result = SUBMIT_REFUSED;
     if (result == SUBMIT_STARTED)
-        queue->review.open = false;
+        sender->review.open = false;
     shared_unlock(queue->shared);
     return result;
 }
 
-void write_queue_status(struct write_queue *queue, struct edit *out)
+void write_queue_status(struct write_queue *queue, const struct edit_sender *sender,
+                        struct edit *out)
 {
     shared_lock(queue->shared);
-    edit_copy(out, &queue->edit);
+    edit_copy(out, queue->sender == sender ? &queue->edit : &sender->ended);
     shared_unlock(queue->shared);
+}
+
+struct journal write_queue_take_records(struct write_queue *queue, struct edit_sender *sender)
+{
+    shared_lock(queue->shared);
+    struct journal records = sender->records;
+    sender->records = (struct journal){0};
+    shared_unlock(queue->shared);
+    return records;
+}
+
+void write_queue_leave(struct write_queue *queue, struct edit_sender *sender)
+{
+    shared_lock(queue->shared);
+    if (queue->sender == sender)
+        queue->sender = NULL;
+    shared_unlock(queue->shared);
+    edit_free(&sender->review.edit);
+    edit_free(&sender->ended);
+    free(sender->records.entries);
+}
+
+bool write_queue_close_if_idle(struct write_queue *queue)
+{
+    shared_lock(queue->shared);
+    bool idle = !write_queue_is_busy(queue);
+    queue->closed |= idle;
+    shared_unlock(queue->shared);
+    return idle;
 }

@@ -102,7 +102,7 @@ static void start_watching(struct write_job *job, struct store *store, size_t in
 {
     struct change *change = &job->edit.changes[index];
     int64_t now_ms = job_site(job)->now_ms;
-    int wait_ms = job->queue->config.wait_ms;
+    int wait_ms = job->queue->author.wait_ms;
     /* Checking all units takes long, and longer while some have not followed yet. So for a command
      * to all units, the first check waits for the settling time. */
     int first_ms = change->point->effect_on ? change->map->settle_ms : FIRST_CHECK_MS;
@@ -239,13 +239,12 @@ static void record_and_send(struct write_job *job)
     shared_lock(queue->shared);
     for (size_t i = job->first; i < end; i++) {
         if (job->edit.changes[i].outcome == OUTCOME_WAITING)
-            journal_init_entry(&entries[count++], job_site(job), &job->edit.changes[i],
-                               ++queue->journal_serial);
+            job_init_entry(job, &entries[count++], &job->edit.changes[i]);
     }
     shared_unlock(queue->shared);
 
     struct error error;
-    if (count && !journal_append(queue->config.journal, entries, count, &error))
+    if (count && !job_record(job, entries, count, &error))
         end_unsent_changes(job, OUTCOME_REFUSED, error.text);
     for (size_t i = job->first, n = 0; i < end; i++) {
         if (job->edit.changes[i].outcome == OUTCOME_WAITING)

@@ -4,6 +4,7 @@
 
 #include "base/clock.h"
 #include "base/text.h"
+#include "base/user.h"
 
 #include <stdlib.h>
 
@@ -18,6 +19,40 @@ static bool needs_end_record(const struct write_job *job, size_t index)
            change->outcome != OUTCOME_WATCHING;
 }
 
+/* "Setpoint: from 22 °C to 24 °C, by alice", with the outcome unless it is confirmed. */
+static void describe_sent_change(const struct change *change, const char *user, char *out,
+                                 size_t size)
+{
+    char old[VALUE_TEXT_SIZE], new[VALUE_TEXT_SIZE];
+    codec_format(change->point, &change->old, FORMAT_UNIT | FORMAT_LABEL, old, sizeof old);
+    codec_format(change->point, &change->wanted, FORMAT_UNIT | FORMAT_LABEL, new, sizeof new);
+    text_format(out, size, "%s: ", change->point->label);
+    if (change_is_release(change))
+        text_append(out, size, "released");
+    else if (value_known(&change->old))
+        text_append(out, size, "from %s to %s", old, new);
+    else
+        text_append(out, size, "set to %s", new);
+    text_append(out, size, ", by %s", user);
+    if (change->outcome != OUTCOME_CONFIRMED)
+        text_append(out, size, " (%s%s)", change->outcome == OUTCOME_UNKNOWN ? "outcome " : "",
+                    outcome_label(change->outcome));
+}
+
+static void note_edit(const struct write_job *job, size_t index)
+{
+    const struct change *change = &job->edit.changes[index];
+    const struct journal_entry *entry = &job->queue->states[index].entry;
+    char own_user[sizeof entry->user], text[sizeof job_site(job)->events->text];
+    if (!entry->user[0])
+        user_login_name(own_user, sizeof own_user);
+    describe_sent_change(change, entry->user[0] ? entry->user : own_user, text, sizeof text);
+    struct store *store = shared_lock(job->queue->shared);
+    store_note_edit(store, &job_site(job)->devices[change->device], entry->unit, change->point,
+                    text);
+    shared_unlock(job->queue->shared);
+}
+
 static void record_ends(struct write_job *job)
 {
     struct journal_entry *entries = memory_new(job->edit.count, sizeof *entries);
@@ -30,12 +65,14 @@ static void record_ends(struct write_job *job)
         }
     }
     struct error error;
-    bool recorded = !count || journal_append(job->queue->config.journal, entries, count, &error);
+    bool recorded = !count || job_record(job, entries, count, &error);
     for (size_t i = 0; i < job->edit.count; i++) {
         struct change *change = &job->edit.changes[i];
         if (!needs_end_record(job, i))
             continue;
         states[i].entry.id[0] = '\0';
+        if (change_was_sent(change))
+            note_edit(job, i);
         if (!recorded)
             text_join(change->detail, sizeof change->detail, "; ", error.text);
     }
