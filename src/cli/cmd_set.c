@@ -3,6 +3,7 @@
 #include "cli/commands.h"
 
 #include "cli/errors.h"
+#include "cli/one_shot.h"
 #include "cli/set_parse.h"
 #include "cli/set_review.h"
 #include "cli/set_submit.h"
@@ -70,6 +71,8 @@ static int prepare(struct set_state *set, const char *target, const char **words
     session->config.journal = set->options->dry_run ? NULL : session->journal;
     if (!session_read(session, error))
         return cli_fail(EXIT_TROUBLE, &set->error);
+    if (!set_check_deadline(set))
+        return EXIT_TROUBLE;
 
     session_print_advice(session, false);
     int status = find_unit(set, words[0]);
@@ -85,6 +88,7 @@ int cmd_set(const struct options *options)
     const char *only[] = {words[0], NULL};
     struct set_state set = {.options = options,
                             .session.config = {.depth = DEPTH_EVERYTHING, .only = only}};
+    one_shot_expect(options->one_shot, EXIT_TROUBLE, ", and nothing was sent");
     int status = prepare(&set, target, words);
     if (status == EXIT_DONE) {
         do
@@ -92,6 +96,7 @@ int cmd_set(const struct options *options)
         while (status == SET_REVIEW_AGAIN);
     }
     edit_free(&set.edit);
+    status = one_shot_finish(options->one_shot, status);
     session_close(&set.session);
     return status;
 }

@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "cli/errors.h"
+#include "cli/one_shot.h"
 
 #include <string.h>
 
@@ -23,6 +24,15 @@ static void print_change(const struct change *change)
         printf("    HAZARD: %s\n", change->hazard);
 }
 
+bool set_check_deadline(struct set_state *set)
+{
+    if (!one_shot_is_due(set->options->one_shot))
+        return true;
+    error_set(&set->error, "the deadline passed, and nothing was sent");
+    cli_print_error(&set->error);
+    return false;
+}
+
 int set_review(struct set_state *set)
 {
     struct session *session = &set->session;
@@ -34,6 +44,8 @@ int set_review(struct set_state *set)
     bool failed = edit_count_outcome(&refreshed, OUTCOME_FAILED);
     error_set(&set->error, "nothing was sent: %s", refreshed.changes->detail);
     edit_free(&refreshed);
+    if (!set_check_deadline(set))
+        return EXIT_TROUBLE;
     if (failed)
         return cli_fail(EXIT_TROUBLE, &set->error);
 

@@ -8,4 +8,7 @@
  * to the device. */
 int set_review(struct set_state *set);
 
+/* Returns false, and prints that nothing was sent, if --deadline leaves no time to go on. */
+bool set_check_deadline(struct set_state *set);
+
 #endif

@@ -2,6 +2,8 @@
 
 #include "base/text.h"
 #include "cli/errors.h"
+#include "cli/one_shot.h"
+#include "cli/set_review.h"
 
 #include <strings.h>
 #include <termios.h>
@@ -36,6 +38,11 @@ static int explain_nothing_sent(struct set_state *set)
     return cli_fail(change->outcome == OUTCOME_FAILED ? EXIT_TROUBLE : EXIT_REFUSED, &set->error);
 }
 
+static void expect_nothing_sent(struct set_state *set)
+{
+    one_shot_expect(set->options->one_shot, EXIT_TROUBLE, ", and nothing was sent");
+}
+
 static int await_outcome(struct set_state *set)
 {
     struct edit *edit = &set->edit;
@@ -44,8 +51,10 @@ static int await_outcome(struct set_state *set)
     bool sent = false;
     for (size_t i = 0; i < edit->count; i++)
         sent |= change_was_sent(&edit->changes[i]);
-    if (!sent)
+    if (!sent) {
+        expect_nothing_sent(set);
         return explain_nothing_sent(set);
+    }
     int status = EXIT_DONE;
     for (size_t i = 0; i < edit->count; i++) {
         const struct change *change = &edit->changes[i];
@@ -64,7 +73,13 @@ static enum submit_result submit_consent(struct set_state *set, const char *type
 {
     struct consent consent = {set->review, agreed, &typed_id, typed_id ? 1 : 0};
     fflush(stdout);
-    return source_submit(set->session.source, &consent, &set->error);
+    if (agreed)
+        one_shot_expect(set->options->one_shot, EXIT_UNCONFIRMED,
+                        ", and the change may have been sent; see the journal");
+    enum submit_result result = source_submit(set->session.source, &consent, &set->error);
+    if (result != SUBMIT_STARTED)
+        expect_nothing_sent(set);
+    return result;
 }
 
 static int fail_refused(struct set_state *set)
@@ -83,6 +98,8 @@ static int ask_and_submit(struct set_state *set, enum submit_result missing)
                     "Type %s to send this: ", set->edit.changes->unit_id);
     bool agreed = ask(question, answer, sizeof answer) &&
                   (needs_id || strcasecmp(answer, "y") == 0 || strcasecmp(answer, "yes") == 0);
+    if (!set_check_deadline(set))
+        return EXIT_TROUBLE;
     enum submit_result result =
         submit_consent(set, needs_id ? answer : set->options->confirm, agreed);
     if (result == SUBMIT_STARTED)
@@ -98,6 +115,8 @@ int set_submit(struct set_state *set)
     const struct options *options = set->options;
     const char *id = set->edit.changes->unit_id;
     bool interactive = !options->yes && isatty(STDIN_FILENO);
+    if (!set_check_deadline(set))
+        return EXIT_TROUBLE;
     enum submit_result result =
         submit_consent(set, options->confirm, options->yes && !options->dry_run);
     if (result == SUBMIT_STARTED)
