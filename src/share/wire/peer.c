@@ -1,0 +1,125 @@
+#define _GNU_SOURCE /* for struct ucred */
+#include "share/wire/peer.h"
+
+#include "base/text.h"
+#include "base/user.h"
+
+#include <endian.h>
+#include <fcntl.h>
+#include <grp.h>
+#include <linux/posix_acl.h>
+#include <linux/posix_acl_xattr.h>
+#include <string.h>
+#include <sys/socket.h>
+#include <sys/stat.h>
+#include <sys/xattr.h>
+#include <unistd.h>
+
+#define SERVICE_GROUP "dialout"
+#define READ_AND_WRITE (ACL_READ | ACL_WRITE)
+#define MAX_ACL_ENTRIES 256
+
+bool peer_identify(int fd, struct peer *out)
+{
+    struct ucred credentials;
+    socklen_t size = sizeof credentials;
+    if (getsockopt(fd, SOL_SOCKET, SO_PEERCRED, &credentials, &size) != 0)
+        return false;
+    *out = (struct peer){credentials.pid, credentials.uid, {credentials.gid}, 1};
+    size = sizeof out->groups - sizeof *out->groups;
+    if (getsockopt(fd, SOL_SOCKET, SO_PEERGROUPS, out->groups + 1, &size) == 0)
+        out->group_count += size / sizeof *out->groups;
+    return true;
+}
+
+static bool is_in_group(const struct peer *peer, gid_t group)
+{
+    for (size_t i = 0; i < peer->group_count; i++) {
+        if (peer->groups[i] == group)
+            return true;
+    }
+    return false;
+}
+
+static bool is_in_service_group(const struct peer *peer)
+{
+    char buffer[16384];
+    struct group entry, *found = NULL;
+    return getgrnam_r(SERVICE_GROUP, &entry, buffer, sizeof buffer, &found) == 0 && found &&
+           is_in_group(peer, found->gr_gid);
+}
+
+static bool grants(unsigned permissions)
+{
+    return (permissions & READ_AND_WRITE) == READ_AND_WRITE;
+}
+
+/* The check of acl(5). If a file has an ACL, the group bits of its mode are the ACL's mask. */
+static bool could_open(const struct peer *peer, const char *path, const struct stat *status)
+{
+    struct {
+        struct posix_acl_xattr_header header;
+        struct posix_acl_xattr_entry entries[MAX_ACL_ENTRIES];
+    } acl;
+    if (peer->uid == status->st_uid)
+        return grants(status->st_mode >> 6);
+    ssize_t size = getxattr(path, "system.posix_acl_access", &acl, sizeof acl);
+    size_t count = size > (ssize_t)sizeof acl.header
+                       ? ((size_t)size - sizeof acl.header) / sizeof *acl.entries
+                       : 0;
+    bool in_a_group = !count && is_in_group(peer, status->st_gid), granted = in_a_group;
+    for (size_t i = 0; i < count; i++) {
+        unsigned tag = le16toh(acl.entries[i].e_tag), permissions = le16toh(acl.entries[i].e_perm);
+        uint32_t id = tag == ACL_GROUP_OBJ ? status->st_gid : le32toh(acl.entries[i].e_id);
+        if (tag == ACL_USER && id == peer->uid)
+            return grants(permissions & status->st_mode >> 3);
+        if ((tag == ACL_GROUP_OBJ || tag == ACL_GROUP) && is_in_group(peer, id)) {
+            in_a_group = true;
+            granted |= grants(permissions);
+        }
+    }
+    return in_a_group ? granted && grants(status->st_mode >> 3) : grants(status->st_mode);
+}
+
+bool peer_may_use(const struct peer *peer, const struct link_target *target)
+{
+    struct stat status;
+    if (peer->uid == 0)
+        return true;
+    if (target->transport == LINK_SERIAL && stat(target->where, &status) == 0)
+        return could_open(peer, target->where, &status);
+    return peer->uid == geteuid() || is_in_service_group(peer);
+}
+
+bool peer_may_use_all(const struct peer *peer, const struct poll_config *config)
+{
+    for (size_t i = 0; i < config->line_count; i++) {
+        if (!peer_may_use(peer, &config->lines[i].link.target))
+            return false;
+    }
+    return true;
+}
+
+bool peer_runs_record(const struct peer *peer)
+{
+    char path[64], words[4096] = "";
+    text_format(path, sizeof path, "/proc/%ld/cmdline", (long)peer->pid);
+    int fd = open(path, O_RDONLY | O_CLOEXEC);
+    if (fd < 0)
+        return false;
+    bool got = read(fd, words, sizeof words - 2) > 0;
+    close(fd);
+    return got && strcmp(words + strlen(words) + 1, "record") == 0;
+}
+
+void peer_describe(const struct peer *peer, char *out, size_t size)
+{
+    char user[USER_NAME_SIZE];
+    user_name(peer->uid, user, sizeof user);
+    if (peer_runs_record(peer))
+        text_copy(out, size, "the recorder");
+    else
+        text_format(out, size, "%s's vrftop", user);
+    if (peer->pid)
+        text_append(out, size, " (pid %ld)", (long)peer->pid);
+}

@@ -1,0 +1,35 @@
+/* The process at the other end of a socket, and whether it may use a line. The socket grants
+ * nothing that the port would not, so both ends apply peer_may_use(). Any thread may call these. */
+#ifndef SHARE_WIRE_PEER_H
+#define SHARE_WIRE_PEER_H
+
+#include "poll/poller.h"
+
+#include <sys/types.h>
+
+#define PEER_MAX_GROUPS 1024
+
+/* As the kernel recorded it when the peer connected, or began to listen. */
+struct peer {
+    pid_t pid; /* 0 if it is in another namespace */
+    uid_t uid;
+    gid_t groups[PEER_MAX_GROUPS];
+    size_t group_count;
+};
+
+bool peer_identify(int fd, struct peer *out);
+
+/* For a serial port: whether the peer could open it, going by its owner, group, mode and ACL. For a
+ * network target, or a port that is not plugged in: whether the peer is root, is our own user, or
+ * is in the service's group. */
+bool peer_may_use(const struct peer *peer, const struct link_target *target);
+bool peer_may_use_all(const struct peer *peer, const struct poll_config *config);
+
+/* Whether its command line is that of a recorder. This serves only for messages. */
+bool peer_runs_record(const struct peer *peer);
+
+/* Describes a peer that has not said what it is, from its command line: "the recorder (pid 812)" or
+ * "alice's vrftop (pid 812)". */
+void peer_describe(const struct peer *peer, char *out, size_t size);
+
+#endif
