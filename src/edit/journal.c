@@ -3,12 +3,12 @@
 #include "base/clock.h"
 #include "base/log_file.h"
 #include "base/text.h"
+#include "base/user.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <jansson.h>
 #include <limits.h>
-#include <pwd.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -30,20 +30,6 @@ bool journal_default_path(char *out, size_t size, struct error *error)
         return error_set(
             error, "HOME is not set, so there is no place for the journal; give --journal FILE");
     return true;
-}
-
-/* Under sudo, this gives the user who ran sudo instead of root. */
-static void login_name(char *out, size_t size)
-{
-    char buffer[4096];
-    struct passwd entry, *found = NULL;
-    const char *sudoer = geteuid() == 0 ? getenv("SUDO_USER") : NULL;
-    if (sudoer && sudoer[0])
-        text_clean(out, size, sudoer);
-    else if (getpwuid_r(getuid(), &entry, buffer, sizeof buffer, &found) == 0 && found)
-        text_clean(out, size, found->pw_name);
-    else
-        text_format(out, size, "%u", (unsigned)getuid());
 }
 
 void journal_init_entry(struct journal_entry *entry, const struct site *site,
@@ -155,7 +141,7 @@ bool journal_append(const char *path, const struct journal_entry *entries, size_
 {
     char *text = NULL, user[sizeof entries->user];
     size_t size = 0;
-    login_name(user, sizeof user);
+    user_login_name(user, sizeof user);
     FILE *buffer = open_memstream(&text, &size);
     bool written = buffer != NULL;
     for (size_t i = 0; written && i < count; i++)
