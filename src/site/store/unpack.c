@@ -50,6 +50,7 @@ static void get_lines(struct unpacker *unpacker)
         if (!has_part(unpacker))
             continue;
         struct line *line = &writable_lines(site)[index];
+        *line = (struct line){0};
         fields_get(in, PACKED_LINE, line);
         for (size_t i = 0; i < TRAFFIC_FRAMES && i < line->traffic.frame_count; i++)
             fields_get(in, PACKED_FRAME, &line->traffic.frames[i]);
