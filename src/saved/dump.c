@@ -37,10 +37,7 @@ static void read_cells(const struct unit *unit, const struct point *point, const
                        uint32_t *raw)
 {
     if (point->encoding == ENCODING_TEXT) {
-        struct limits limits = codec_limits(point, AS_READ);
-        struct value value = {.quality = QUALITY_GOOD};
-        text_clean(value.text, sizeof value.text, text_of(entry, "value"));
-        codec_encode(point, &limits, AS_READ, &value, raw, unit->slot);
+        restore_text_cells(unit, point, text_of(entry, "value"), raw);
         return;
     }
     const json_t *saved = json_object_get(entry, "raw");
@@ -196,35 +193,15 @@ static void read_missing_units(struct store *store, const struct device *device,
     }
 }
 
-static size_t find_or_add_line(struct store *store, const char *target)
-{
-    const struct site *site = store_site(store);
-    char clean[sizeof site->lines->target];
-    text_clean(clean, sizeof clean, target);
-    for (size_t i = 0; i < site->line_count; i++) {
-        if (strcmp(site->lines[i].target, clean) == 0)
-            return i;
-    }
-    return store_add_line(store, clean, 0);
-}
-
-static enum device_state state_named(const char *name)
-{
-    enum device_state state = DEVICE_CONNECTING;
-    while (state < DEVICE_UNKNOWN && strcmp(name, device_state_name(state)) != 0)
-        state++;
-    return state;
-}
-
 static bool read_device(struct store *store, const json_t *entry,
                         const struct dump_options *options, struct error *error)
 {
-    size_t index = store_add_device(store, find_or_add_line(store, text_of(entry, "target")),
+    size_t index = store_add_device(store, restore_line(store, text_of(entry, "target")),
                                     integer_of(entry, "address") & 0xFF, text_of(entry, "prefix"));
     const struct device *device = &store_site(store)->devices[index];
     if (!read_units(store, device, entry, options, error))
         return false;
-    restore_device_done(store, device, state_named(text_of(entry, "state")),
+    restore_device_done(store, device, restore_state_named(text_of(entry, "state")),
                         text_of(entry, "problem"));
     read_missing_units(store, device, json_object_get(entry, "alarms"));
     return true;

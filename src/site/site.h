@@ -166,6 +166,12 @@ struct event {
 
 #define SITE_EVENTS 500
 
+/* The text of the events in which a device is lost or back. */
+#define EVENT_CONTACT_TEXT "Contact with the device"
+
+/* The text of the event in which a unit is back. */
+#define EVENT_LISTED_TEXT "Listed by the device"
+
 /* What a site's source can provide. Code that shows a site tests these, and never the kind of
  * source. */
 struct site_features {

@@ -36,19 +36,48 @@ struct trend *trend_new(size_t series_count, int64_t now_ms)
     return trend;
 }
 
+/* Steps can be negative, because a trend can reach back to before the computer was started. */
+static size_t slot_of(int64_t step)
+{
+    return (size_t)((step % TREND_SAMPLES + TREND_SAMPLES) % TREND_SAMPLES);
+}
+
+static bool has_step(const struct trend *trend, int64_t step)
+{
+    return step <= trend->step && step > trend->step - TREND_SAMPLES;
+}
+
 void trend_advance(struct trend *trend, int64_t now_ms)
 {
     int64_t step = now_ms / TREND_STEP_MS;
     for (size_t series = 0; series < trend->series_count; series++) {
         for (int64_t gap = step; gap > trend->step && gap > step - TREND_SAMPLES; gap--)
-            trend->samples[series][gap % TREND_SAMPLES] = 0;
+            trend->samples[series][slot_of(gap)] = 0;
     }
     trend->step = step;
 }
 
 void trend_record(struct trend *trend, size_t series, double number)
 {
-    trend->samples[series][trend->step % TREND_SAMPLES] = encode_sample(number);
+    trend_set(trend, series, trend->step, number);
+}
+
+void trend_set(struct trend *trend, size_t series, int64_t step, double number)
+{
+    if (has_step(trend, step))
+        trend->samples[series][slot_of(step)] = encode_sample(number);
+}
+
+void trend_fill_gaps(struct trend *trend, const struct trend *earlier, int64_t end_step)
+{
+    for (size_t series = 0; series < trend->series_count && series < earlier->series_count;
+         series++) {
+        for (int64_t back = 0; back < TREND_SAMPLES; back++) {
+            uint16_t *sample = &trend->samples[series][slot_of(end_step - back)];
+            if (has_step(trend, end_step - back) && !*sample)
+                *sample = earlier->samples[series][slot_of(earlier->step - back)];
+        }
+    }
 }
 
 bool trend_get(const struct site *site, const struct unit *unit, size_t series, size_t back,
@@ -60,9 +89,9 @@ bool trend_get(const struct site *site, const struct unit *unit, size_t series, 
     /* A step that has just begun has no sample yet, and must not show as a gap. */
     int64_t now = site->now_ms / TREND_STEP_MS;
     int64_t step = (now == trend->step + 1 ? trend->step : now) - (int64_t)back;
-    if (step < 0 || step > trend->step || step <= trend->step - TREND_SAMPLES)
+    if (!has_step(trend, step))
         return false;
-    uint16_t sample = trend->samples[series][step % TREND_SAMPLES];
+    uint16_t sample = trend->samples[series][slot_of(step)];
     *out = decode_sample(sample);
     return sample != 0;
 }

@@ -26,6 +26,12 @@ void trend_advance(struct trend *trend, int64_t now_ms);
 /* Sets a series' sample in the newest step. */
 void trend_record(struct trend *trend, size_t series, double number);
 
+/* The same for any step. A step that the trend does not reach is ignored. */
+void trend_set(struct trend *trend, size_t series, int64_t step, double number);
+
+/* Fills gaps from another trend, whose newest step is `end_step` on this trend's clock. */
+void trend_fill_gaps(struct trend *trend, const struct trend *earlier, int64_t end_step);
+
 /* The sample taken `back` steps before the site's time; false where nothing good was read. */
 bool trend_get(const struct site *site, const struct unit *unit, size_t series, size_t back,
                double *out);

@@ -99,7 +99,7 @@ static int compare(const struct alarm *a, const struct alarm *b)
 static void announce(struct site *site, const struct device *device, struct alarm *alarm,
                      bool raised)
 {
-    char text[sizeof site->events->text] = "Contact with the device";
+    char text[sizeof site->events->text] = EVENT_CONTACT_TEXT;
     const struct unit *unit = alarm_unit(site, alarm);
     if (alarm->announced == raised)
         return;

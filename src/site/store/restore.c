@@ -4,6 +4,20 @@
 #include "site/discovery.h"
 #include "site/store/internal.h"
 
+#include <string.h>
+
+size_t restore_line(struct store *store, const char *target)
+{
+    const struct site *site = store_site(store);
+    char clean[sizeof site->lines->target];
+    text_clean(clean, sizeof clean, target);
+    for (size_t i = 0; i < site->line_count; i++) {
+        if (strcmp(site->lines[i].target, clean) == 0)
+            return i;
+    }
+    return store_add_line(store, clean, 0);
+}
+
 void restore_all_units_listed(struct store *store, const struct device *device, bool all)
 {
     struct unit *units = writable_units(writable_device(&store->site, device));
@@ -88,21 +102,63 @@ void restore_point(struct store *store, const struct unit *unit, const struct po
     }
 }
 
+void restore_replace_point(struct store *store, const struct unit *unit, const struct point *point,
+                           const struct point_record *record)
+{
+    struct unit *writable = writable_unit(&store->site, unit);
+    uint16_t bits = unit_point_bits(unit, point);
+    for (size_t i = point->cell; i < point->cell + point->cell_count; i++) {
+        struct cell *cell = &writable_cells(writable)[i];
+        uint16_t *unknown = &writable_unknown_bits(writable)[i];
+        *unknown |= bits;
+        cell->raw &= ~(uint32_t)bits;
+        if (*unknown == UINT16_MAX || cell->state != CELL_READ)
+            *cell = (struct cell){0};
+        if (record)
+            cell->failures = 0;
+    }
+    if (record)
+        restore_point(store, unit, point, record);
+}
+
+void restore_text_cells(const struct unit *unit, const struct point *point, const char *text,
+                        uint32_t *raw)
+{
+    struct limits limits = codec_limits(point, AS_READ);
+    struct value value = {.quality = QUALITY_GOOD};
+    text_clean(value.text, sizeof value.text, text);
+    codec_encode(point, &limits, AS_READ, &value, raw, unit->slot);
+}
+
+enum device_state restore_state_named(const char *name)
+{
+    enum device_state state = DEVICE_CONNECTING;
+    while (state < DEVICE_UNKNOWN && strcmp(name, device_state_name(state)) != 0)
+        state++;
+    return state;
+}
+
 void restore_missing_unit(struct store *store, const struct device *device, const char *id,
                           const char *name, const char *hint)
 {
     missing_add(&store->site, device, id, name, hint);
 }
 
-void restore_device_done(struct store *store, const struct device *device, enum device_state state,
-                         const char *problem)
+void restore_device_state(struct store *store, const struct device *device, enum device_state state,
+                          const char *problem)
 {
     struct device *writable = writable_device(&store->site, device);
     writable->state = state;
     writable->answered_ms = store->site.now_ms;
     text_clean(writable->problem.text, sizeof writable->problem.text, problem);
     store_set_progress(store, device, 1, true);
-    alarms_update(&store->site, writable);
+}
+
+void restore_device_done(struct store *store, const struct device *device, enum device_state state,
+                         const char *problem)
+{
+    restore_device_state(store, device, state, problem);
+    alarms_update(&store->site, writable_device(&store->site, device));
 }
 
 void restore_site_done(struct store *store)

@@ -8,6 +8,9 @@
 
 #include "site/store/store.h"
 
+/* Returns the index of the line with this target, and adds the line if it is new. */
+size_t restore_line(struct store *store, const char *target);
+
 /* Says whether the record lists all the device's units. If so, the other slots are empty; if not,
  * their presence is unknown. */
 void restore_all_units_listed(struct store *store, const struct device *device, bool all);
@@ -31,11 +34,25 @@ struct point_record {
 void restore_point(struct store *store, const struct unit *unit, const struct point *point,
                    const struct point_record *record);
 
+/* The same for a point that may have been restored before. A NULL record makes it unread. */
+void restore_replace_point(struct store *store, const struct unit *unit, const struct point *point,
+                           const struct point_record *record);
+
+/* Gives the cells of a text point, because records keep its text and not its raw value. */
+void restore_text_cells(const struct unit *unit, const struct point *point, const char *text,
+                        uint32_t *raw);
+
 /* Raises the fault for a missing unit. The id must be one that unit_id_parse() accepts. */
 void restore_missing_unit(struct store *store, const struct device *device, const char *id,
                           const char *name, const char *hint);
 
-/* Sets the device's state, and derives its alarms from the restored points. */
+/* The inverse of device_state_name(). Any other name gives DEVICE_UNKNOWN. */
+enum device_state restore_state_named(const char *name);
+
+void restore_device_state(struct store *store, const struct device *device, enum device_state state,
+                          const char *problem);
+
+/* The same, and derives the device's alarms from the restored points. */
 void restore_device_done(struct store *store, const struct device *device, enum device_state state,
                          const char *problem);
 

@@ -123,7 +123,7 @@ static bool update_kind(struct site *site, const struct device *device, struct u
         unit->arrival_pending = false;
         if (unit_listed(unit))
             events_add(site, (struct event_subject){device, unit->id, NULL}, EVENT_BACK,
-                       SEVERITY_NONE, "Listed by the device");
+                       SEVERITY_NONE, EVENT_LISTED_TEXT);
     }
     return changed;
 }
