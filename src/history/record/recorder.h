@@ -4,6 +4,7 @@
 #ifndef HISTORY_RECORD_RECORDER_H
 #define HISTORY_RECORD_RECORDER_H
 
+#include "history/file/query.h"
 #include "history/file/writer.h"
 #include "source/source.h"
 
@@ -15,9 +16,8 @@ struct recorder_config {
     const char *path;
     int64_t size_limit; /* in bytes; 0 for none */
 
-    /* Told of each event, with its unit's name, and of each change of the warning. */
+    /* Told of each event, with its unit's name. */
     void (*log_event)(void *context, const struct event *event, const char *name);
-    void (*log_warning)(void *context, const char *warning);
 
     /* Writes an earlier history before the recording begins, and should return soon once `stop` is
      * set. Queries fail until it has returned. The recorder flushes what it leaves. */
@@ -47,7 +47,6 @@ void recorder_warning(struct recorder *recorder, struct error *warning);
 
 /* Answers a query, which need not be trusted (history/file/query.h). The reply is appended, says so
  * if the query has failed, and is at most HISTORY_REPLY_MAX bytes. This can wait for the disk. */
-#define HISTORY_REPLY_MAX ((size_t)16 << 20)
 void recorder_answer(struct recorder *recorder, const uint8_t *query, size_t size,
                      struct byte_writer *reply);
 

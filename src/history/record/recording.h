@@ -19,8 +19,12 @@ struct recording *recording_new(struct history_writer *writer);
 void recording_free(struct recording *recording);
 
 /* Records the site as it is at site->time, and the events that have led to that since the last
- * call. The site must keep the same devices. Returns whether an event was recorded. */
+ * call. The site must keep the same devices. Returns whether an event was recorded, or a run has
+ * begun. */
 bool recording_observe(struct recording *recording, const struct site *site,
                        const struct event *events, size_t event_count);
+
+/* The name of the unit with this full id, even if it is missing; or "". Points into the site. */
+const char *recording_unit_name(const struct site *site, const char *id);
 
 #endif

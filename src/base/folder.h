@@ -1,0 +1,15 @@
+/* The folders in which vrftop keeps its files. Any thread may call these functions. */
+#ifndef BASE_FOLDER_H
+#define BASE_FOLDER_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+/* Gives the path of a file in vrftop's XDG state folder. Returns false if HOME is not set. */
+bool folder_state_path(const char *name, char *out, size_t size);
+
+/* Creates the folders that a file's path names, for this user alone. It reports no failure, because
+ * opening the file will. */
+void folder_create_parents(const char *path);
+
+#endif
