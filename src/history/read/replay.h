@@ -42,4 +42,7 @@ struct replay_sample {
  * value can also change without a sample of its own, as when its unit leaves or loses contact. */
 const struct replay_sample *replay_samples(const struct replay *replay, size_t *count);
 
+/* How many intervals of two hours have been played as gaps, because they are damaged. */
+size_t replay_damaged_intervals(const struct replay *replay);
+
 #endif

@@ -1,0 +1,163 @@
+#include "history/read/moment.h"
+
+#include "base/clock.h"
+#include "base/text.h"
+#include "history/read/internal.h"
+#include "site/missing.h"
+#include "site/trend.h"
+
+#include <stdlib.h>
+
+#define TREND_STEP_SECONDS (TREND_STEP_MS / 1000)
+#define TREND_SECONDS ((time_t)(TREND_SAMPLES - 1) * TREND_STEP_SECONDS)
+#define TIME_FORMAT "%Y-%m-%d %H:%M:%S"
+
+/* Adds the latest moment to the steps that it lasts for. The list is indexed as the state's units
+ * are. As in a live trend, a step keeps the last value that it had. */
+static void add_to_trends(const struct replay *replay, struct past_trends *trends)
+{
+    const struct played_state *state = replay_state(replay);
+    int64_t first = build_clock_ms(replay_time(replay)) / TREND_STEP_MS;
+    int64_t last = build_clock_ms(replay_holds_until(replay)) / TREND_STEP_MS;
+    while (trends->count < state->unit_count)
+        trends->items = memory_extend(trends->items, trends->count++, sizeof *trends->items);
+    for (size_t u = 0; u < state->unit_count; u++) {
+        const struct played_unit *played = &state->units[u];
+        struct past_trend *past = &trends->items[u];
+        if (!played_has_trend(played))
+            continue;
+        if (past->kind != played->unit->kind) {
+            free(past->trend);
+            past->kind = played->unit->kind;
+            past->trend = trend_new(past->kind->trend_count, trends->end_ms);
+            text_copy(past->unit, sizeof past->unit, played->id);
+        }
+        double number;
+        for (size_t series = 0; series < past->kind->trend_count; series++) {
+            bool good = played_trend_value(state, played, series, &number);
+            for (int64_t step = first; good && step <= last; step++)
+                trend_set(past->trend, series, step, number);
+        }
+    }
+}
+
+/* Plays up to `when`. Sets *reached if that moment was recorded, and leaves the replay at it. */
+static bool play_trends(struct replay *replay, time_t when, struct past_trends *trends,
+                        bool *reached, struct error *error)
+{
+    *trends = (struct past_trends){.end_ms = build_clock_ms(when)};
+    *reached = false;
+    for (enum replay_step step; !*reached && (step = replay_next(replay, error)) != REPLAY_END;) {
+        if (step == REPLAY_FAILED)
+            return false;
+        if (step == REPLAY_MOMENT) {
+            add_to_trends(replay, trends);
+            *reached = replay_holds_until(replay) == when;
+        }
+    }
+    return true;
+}
+
+bool moment_trends(struct history *history, time_t when, struct past_trends *out,
+                   struct error *error)
+{
+    struct replay *replay = replay_open(history, (struct period){when - TREND_SECONDS, when}, NULL);
+    bool reached, played = play_trends(replay, when, out, &reached, error);
+    replay_close(replay);
+    return played;
+}
+
+static void date_alarm(struct history *history, struct site *site, const struct alarm *alarm)
+{
+    time_t began;
+    if (history_alarm_beginning(history, site, alarm, site->time, &began))
+        backfill_alarm(site, alarm, began);
+}
+
+/* Closes the replay, which must end at `when`. */
+static bool load(struct history *history, struct replay *replay, time_t when, struct site *snapshot,
+                 struct error *error)
+{
+    struct past_trends trends;
+    bool reached;
+    char text[32];
+    clock_format_local(when, TIME_FORMAT, text, sizeof text);
+    bool loaded =
+        play_trends(replay, when, &trends, &reached, error) &&
+        (reached || error_set(error, "the history is damaged at %s; try another time", text)) &&
+        replay_complete_site(replay, when, error) &&
+        (replay_site(replay)->device_count ||
+         error_set(error, "the history has none of these devices at %s", text));
+    if (loaded) {
+        site_copy(snapshot, replay_site(replay));
+        backfill_trends(snapshot, &trends, snapshot->now_ms);
+        for (size_t d = 0; d < snapshot->device_count; d++) {
+            for (size_t i = 0; i < snapshot->devices[d].alarm_count; i++)
+                date_alarm(history, snapshot, &snapshot->devices[d].alarms[i]);
+        }
+        for (size_t i = 0; i < snapshot->missing_count; i++)
+            date_alarm(history, snapshot, &snapshot->missing[i].alarm);
+    }
+    past_trends_free(&trends);
+    replay_close(replay);
+    return loaded;
+}
+
+/* `before` and `after` are the nearest recorded parts, and one of them may be NULL. */
+static bool fail_unrecorded(time_t when, const struct run *before, const struct run *after,
+                            struct error *error)
+{
+    char asked[32], stop[32], start[32];
+    clock_format_local(when, TIME_FORMAT, asked, sizeof asked);
+    clock_format_local(before ? before->last : when, TIME_FORMAT, stop, sizeof stop);
+    clock_format_local(after ? after->first : when, TIME_FORMAT, start, sizeof start);
+    if (before && after)
+        return error_set(error, "nothing was recorded at %s: there is a gap from %s to %s", asked,
+                         stop, start);
+    return error_set(error, "nothing was recorded at %s: the history %s at %s", asked,
+                     before ? "ends" : "begins", before ? stop : start);
+}
+
+static bool find_recorded(struct history *history, time_t *when, enum seek_rule rule,
+                          struct error *error)
+{
+    struct run *parts;
+    size_t count, next = 0;
+    if (!history_runs(history, &parts, &count, error))
+        return false;
+    parts = coverage_of(parts, &count);
+    while (next < count && parts[next].last < *when)
+        next++;
+    const struct run *before = next ? &parts[next - 1] : NULL;
+    const struct run *after = next < count ? &parts[next] : NULL;
+    bool found = after && after->first <= *when;
+    if (!found && (rule == SEEK_EARLIER ? before : rule == SEEK_LATER ? after : NULL)) {
+        *when = rule == SEEK_EARLIER ? before->last : after->first;
+        found = true;
+    }
+    if (!found)
+        fail_unrecorded(*when, before, after, error);
+    free(parts);
+    return found;
+}
+
+bool moment_at(struct history *history, time_t when, enum seek_rule rule, struct site *snapshot,
+               struct error *error)
+{
+    return find_recorded(history, &when, rule, error) &&
+           load(history, replay_open(history, (struct period){when - TREND_SECONDS, when}, NULL),
+                when, snapshot, error);
+}
+
+bool moment_last(struct history *history, struct site *snapshot, struct error *error)
+{
+    struct run *runs;
+    size_t count;
+    if (!history_runs(history, &runs, &count, error))
+        return false;
+    struct run run = runs[count - 1];
+    free(runs);
+    if (run.last - run.first > TREND_SECONDS)
+        run.first = run.last - TREND_SECONDS;
+    return load(history, replay_open_run(history, run), run.last, snapshot, error);
+}

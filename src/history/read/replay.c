@@ -1,0 +1,292 @@
+#include "history/read/internal.h"
+
+#include "site/unit_id.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+struct replay {
+    struct history *history;
+    struct period period;
+    const char *const *units;
+    struct block_codec *codec;
+    struct arena arena;
+
+    bool started;
+    struct run *parts; /* what is left to play, in order of time; the first is being played */
+    size_t part_count, part_index;
+    struct history_words words;
+    uint32_t *wanted; /* the numbers of the units to play; none for all */
+    size_t wanted_count;
+    size_t damaged_count;
+
+    bool playing; /* the state is that of the part, at `time` */
+    time_t time;
+    struct sample_list loaded; /* one interval, by time; each `key` is a series of the state */
+    size_t next;               /* the first of those that has not been played */
+    struct played_state state;
+    struct replay_sample *samples;
+    size_t sample_count, sample_capacity;
+};
+
+struct replay *replay_open(struct history *history, struct period period, const char *const *units)
+{
+    struct replay *replay = memory_new(1, sizeof *replay);
+    *replay = (struct replay){
+        .history = history, .period = period, .units = units, .codec = block_codec_new()};
+    return replay;
+}
+
+struct replay *replay_open_run(struct history *history, struct run run)
+{
+    struct replay *replay = replay_open(history, (struct period){run.first, run.last}, NULL);
+    replay->parts = memory_new(1, sizeof run);
+    replay->parts[replay->part_count++] = run;
+    return replay;
+}
+
+void replay_close(struct replay *replay)
+{
+    state_free(&replay->state);
+    sample_list_free(&replay->loaded);
+    block_codec_free(replay->codec);
+    arena_free(&replay->arena);
+    free(replay->parts);
+    free(replay->wanted);
+    free(replay->samples);
+    free(replay);
+}
+
+/* A unit's values can depend on its parent and on the lone units of its device. Every device is
+ * played, so that the site has the same devices whichever units are chosen. */
+static bool is_needed_for(const char *id, const char *chosen)
+{
+    struct unit_id unit, child;
+    if (strcmp(id, chosen) == 0 || strstr(id, DEVICE_UNIT))
+        return true;
+    return unit_id_parse(id, &unit) && unit_id_parse(chosen, &child) &&
+           strcmp(unit.device, child.device) == 0 &&
+           (unit.number < 0 || (child.inner >= 0 && unit.inner < 0 && unit.number == child.number));
+}
+
+static bool load_words(struct replay *replay, struct error *error)
+{
+    if (!history_words(replay->history, &replay->arena, &replay->words, error))
+        return false;
+    free(replay->wanted);
+    replay->wanted = memory_new(replay->words.count, sizeof *replay->wanted);
+    replay->wanted_count = 0;
+    for (uint32_t i = 0; replay->units && i < replay->words.count; i++) {
+        const char *id = replay->words.units[i], *const *chosen = replay->units;
+        while (id && *chosen && !is_needed_for(id, *chosen))
+            chosen++;
+        if (id && *chosen)
+            replay->wanted[replay->wanted_count++] = i;
+    }
+    return true;
+}
+
+/* The runs are read before the words, so the words cover all that the runs had by then. */
+static bool start(struct replay *replay, struct error *error)
+{
+    replay->started = true;
+    if (!replay->parts) {
+        struct run *runs;
+        size_t count;
+        if (!history_runs(replay->history, &runs, &count, error))
+            return false;
+        replay->parts = coverage_of(runs, &count);
+        replay->part_count = count;
+    }
+    return load_words(replay, error);
+}
+
+/* Gives the samples from `first` on their series in place of their key. A sample whose key is not
+ * in the dictionary was recorded after the replay started, and is dropped. */
+static void resolve_keys(struct replay *replay, uint32_t unit, size_t first)
+{
+    struct sample_list *loaded = &replay->loaded;
+    size_t kept = first, series = 0;
+    uint32_t key = BLOCK_KEY_LIMIT;
+    for (size_t i = first; i < loaded->count && loaded->items[i].key < replay->words.count; i++) {
+        if (loaded->items[i].key != key) {
+            key = loaded->items[i].key;
+            series = state_series(&replay->state, unit, replay->words.units[unit],
+                                  replay->words.keys[key]);
+        }
+        loaded->items[kept++].key = (uint32_t)series;
+    }
+    loaded->count = kept;
+}
+
+/* Sets *whole unless a block is damaged, or there is none. */
+static bool load_interval(struct replay *replay, time_t time, bool *whole, struct error *error)
+{
+    struct byte_reader rows;
+    if (!history_blocks(replay->history, replay->parts[replay->part_index].id, interval_of(time),
+                        replay->wanted, replay->wanted_count, &rows, error))
+        return false;
+    sample_list_free(&replay->loaded);
+    replay->next = 0;
+    for (*whole = rows.left > 0; *whole && rows.left;) {
+        uint32_t unit = (uint32_t)bytes_get_unsigned(&rows, UINT32_MAX);
+        size_t size = (size_t)bytes_get_unsigned(&rows, HISTORY_REPLY_MAX);
+        size_t first = replay->loaded.count;
+        *whole = !rows.failed && size <= rows.left;
+        if (*whole && unit < replay->words.count && replay->words.units[unit]) {
+            *whole = block_decode(replay->codec, rows.data, size, &replay->loaded);
+            resolve_keys(replay, unit, first);
+        }
+        if (*whole)
+            rows = (struct byte_reader){rows.data + size, rows.left - size, false};
+    }
+    sample_list_sort_by_time(&replay->loaded);
+    return true;
+}
+
+static time_t time_of(const struct replay *replay, const struct timed_sample *sample)
+{
+    return interval_start(interval_of(replay->time)) + sample->second;
+}
+
+static void list_samples(struct replay *replay, size_t first)
+{
+    replay->sample_count = 0;
+    if (replay->next - first > replay->sample_capacity) {
+        replay->sample_capacity = replay->next - first;
+        replay->samples =
+            memory_resize(replay->samples, replay->sample_capacity, sizeof *replay->samples);
+    }
+    for (size_t i = first; i < replay->next; i++) {
+        const struct timed_sample *sample = &replay->loaded.items[i];
+        const struct played_series *series = &replay->state.series[sample->key];
+        const struct played_unit *unit = &replay->state.units[series->unit];
+        if (series->point && !sample->carried && time_of(replay, sample) == replay->time)
+            replay->samples[replay->sample_count++] =
+                (struct replay_sample){unit->device, unit->unit, series->point};
+    }
+}
+
+static bool build(struct replay *replay, time_t time, bool with_alarms, struct error *error)
+{
+    struct build_request request = {time, replay->parts[replay->part_index].imported, with_alarms};
+    return build_site(&replay->state, replay->history, request, error);
+}
+
+/* Plays the loaded samples up to `time`, which is in their interval. */
+static enum replay_step play_until(struct replay *replay, time_t time, struct error *error)
+{
+    const struct sample_list *loaded = &replay->loaded;
+    size_t first = replay->next;
+    time_t second = time - interval_start(interval_of(time));
+    replay->time = time;
+    replay->playing = true;
+    for (; replay->next < loaded->count && loaded->items[replay->next].second <= second;
+         replay->next++)
+        state_put(&replay->state, loaded->items[replay->next].key,
+                  loaded->items[replay->next].sample);
+    if (replay->state.outdated && !build(replay, time, false, error))
+        return REPLAY_FAILED;
+    store_set_clock(replay->state.store, build_clock_ms(time), time);
+    list_samples(replay, first);
+    return REPLAY_MOMENT;
+}
+
+time_t replay_holds_until(const struct replay *replay)
+{
+    time_t until = replay->next < replay->loaded.count
+                       ? time_of(replay, &replay->loaded.items[replay->next]) - 1
+                       : interval_start(interval_of(replay->time) + 1) - 1;
+    time_t last = replay->parts[replay->part_index].last;
+    until = until < last ? until : last;
+    return until < replay->period.to ? until : replay->period.to;
+}
+
+/* A damaged interval is a gap, because any of its values may be missing a change. */
+static void skip_damaged(struct replay *replay, time_t time)
+{
+    replay->damaged_count++;
+    replay->parts[replay->part_index].first = interval_start(interval_of(time) + 1);
+}
+
+static enum replay_step begin_part(struct replay *replay, struct error *error)
+{
+    while (replay->part_index < replay->part_count) {
+        const struct run *part = &replay->parts[replay->part_index];
+        time_t time = part->first > replay->period.from ? part->first : replay->period.from;
+        bool whole;
+        if (time > replay->period.to)
+            break;
+        if (time > part->last) {
+            replay->part_index++;
+            continue;
+        }
+        state_forget(&replay->state);
+        if (!load_interval(replay, time, &whole, error))
+            return REPLAY_FAILED;
+        if (whole)
+            return play_until(replay, time, error);
+        skip_damaged(replay, time);
+    }
+    return REPLAY_END;
+}
+
+static enum replay_step go_on(struct replay *replay, struct error *error)
+{
+    time_t until = replay_holds_until(replay);
+    bool whole = true;
+    if (until == replay->parts[replay->part_index].last) {
+        replay->part_index++;
+    } else if (until == replay->period.to) {
+        return REPLAY_END;
+    } else if (interval_of(until + 1) != interval_of(until) &&
+               !load_interval(replay, until + 1, &whole, error)) {
+        return REPLAY_FAILED;
+    } else if (whole) {
+        return play_until(replay, until + 1, error);
+    } else {
+        skip_damaged(replay, until + 1);
+    }
+    replay->playing = false;
+    replay->time = until;
+    return REPLAY_GAP;
+}
+
+enum replay_step replay_next(struct replay *replay, struct error *error)
+{
+    if (!replay->started && !start(replay, error))
+        return REPLAY_FAILED;
+    return replay->playing ? go_on(replay, error) : begin_part(replay, error);
+}
+
+time_t replay_time(const struct replay *replay)
+{
+    return replay->time;
+}
+
+const struct site *replay_site(const struct replay *replay)
+{
+    return store_site(replay->state.store);
+}
+
+const struct replay_sample *replay_samples(const struct replay *replay, size_t *count)
+{
+    *count = replay->sample_count;
+    return replay->samples;
+}
+
+size_t replay_damaged_intervals(const struct replay *replay)
+{
+    return replay->damaged_count;
+}
+
+const struct played_state *replay_state(const struct replay *replay)
+{
+    return &replay->state;
+}
+
+bool replay_complete_site(struct replay *replay, time_t time, struct error *error)
+{
+    replay->sample_count = 0;
+    return build(replay, time, true, error);
+}
