@@ -27,17 +27,19 @@ struct session {
     struct site_file file;
     struct names names;
     struct poll_config config; /* the caller sets `depth` and `only` */
-    const char *file_target;   /* a saved dump to read instead of polling; or NULL */
+    const char *file_target;   /* a saved dump or a history to read; or NULL */
     const struct map *map;     /* from --map */
-    bool partial;              /* the configuration leaves out some of the site file's devices */
-    const char *read_only;     /* why nothing may be written; or NULL */
-    char journal[PATH_MAX];    /* the journal's path; empty if none could be determined */
+    bool uses_site_file;    /* the lines are the site file's, or it has none and applies to any */
+    bool partial;           /* the configuration leaves out some of the site file's devices */
+    const char *read_only;  /* why nothing may be written; or NULL */
+    char journal[PATH_MAX]; /* the journal's path; empty if none could be determined */
     FILE *trace;
 
     /* The caller may set its callbacks and its path. Without a path, the options choose one. */
     struct recorder_config recorder_config;
-    struct recorder *recorder; /* runs while this process owns the lines; or NULL */
-    struct history *history;   /* reads the source's past; NULL for a saved dump */
+    struct recorder *recorder;    /* runs while this process owns the lines; or NULL */
+    struct history *history;      /* reads the source's past; NULL for a saved dump */
+    struct source *history_owner; /* the vrftop that `history` asks, unless that is `source` */
     struct source *source;
     struct site site; /* the snapshot after session_read() */
 };
@@ -63,12 +65,17 @@ bool session_start(struct session *session, struct error *error);
 struct source *session_open_lines(struct session *session, struct error *error);
 
 /* Opens the source to read the site once, waits until it has, and takes a snapshot into `site`.
- * Shows progress if stderr is a terminal. */
+ * Shows progress if stderr is a terminal. This and session_await_edit() return at --deadline. */
 bool session_read(struct session *session, struct error *error);
 
 /* Opens `history`, and no source: the history file that is the target, or else that of the vrftop
  * that has the lines, or else the file in which they are recorded. Nothing is sent to a device. */
 bool session_open_history(struct session *session, struct error *error);
+void session_close_history(struct session *session);
+
+/* For session_start(): makes `recorder`, if the session keeps a history. */
+bool session_prepare_recorder(struct session *session, struct error *error);
+struct history_options session_history_options(struct session *session);
 
 /* Waits until the edit that was started last has finished, and copies the edit into `out`. */
 void session_await_edit(struct session *session, struct edit *out);

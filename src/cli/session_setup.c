@@ -2,8 +2,10 @@
 #include "cli/session.h"
 
 #include "base/assets.h"
+#include "base/log_file.h"
 #include "base/text.h"
 #include "edit/journal.h"
+#include "history/file/format.h"
 
 #include <errno.h>
 #include <glob.h>
@@ -13,6 +15,7 @@
 #include <unistd.h>
 
 #define DEFAULT_INTERVAL_MS 1000
+#define RECORDER_TRACE_BYTES (16L * 1024 * 1024)
 
 const char *session_take_target(const char ***words)
 {
@@ -58,10 +61,11 @@ static bool fail_without_target(const struct session *session, struct error *err
  * host name would be reported as a missing serial port. */
 static bool check_meant_as_port(const char *target, struct error *error)
 {
+    static const char *const file_extensions[] = {".json", ".db", ".sqlite", NULL};
     const char *extension = strrchr(target, '.');
     if (strstr(target, "://"))
         return true;
-    if (extension && strcasecmp(extension, ".json") == 0)
+    if (extension && text_in_list(extension, file_extensions))
         return error_set(error, "cannot open %s: %s", target, strerror(errno));
     return strchr(target, '/') ||
            error_set(error,
@@ -224,8 +228,12 @@ static bool open_files(struct session *session, const struct options *options, s
     session->map = options->map ? catalog_get(&session->catalog, options->map, error) : NULL;
     if (options->map && !session->map)
         return false;
-    session->trace = options->trace ? fopen(options->trace, "ae") : NULL;
-    return !options->trace || session->trace ||
+    if (!options->trace)
+        return true;
+    session->trace = session->purpose == SESSION_RECORD
+                         ? log_file_stream(options->trace, RECORDER_TRACE_BYTES)
+                         : fopen(options->trace, "ae");
+    return session->trace ||
            error_set(error, "cannot write the trace %s: %s", options->trace, strerror(errno));
 }
 
@@ -241,6 +249,9 @@ bool session_configure(struct session *session, const struct options *options, c
     session->options = options;
     if (!open_files(session, options, error))
         return false;
+    /* To read a history, --history is enough. */
+    if (!target && !file->line_count && (options->at || session->purpose == SESSION_READ_HISTORY))
+        target = options->history;
     bool exists = target && stat(target, &status) == 0;
     if (target && *target && !exists && !check_meant_as_port(target, error))
         return false;
@@ -250,18 +261,22 @@ bool session_configure(struct session *session, const struct options *options, c
     } else if (target) {
         if (!link_parse_target(target, &parsed, error))
             return false;
-        use_file_names = choose_line(session, &parsed, &line) || options->config;
+        session->uses_site_file = choose_line(session, &parsed, &line);
+        use_file_names = session->uses_site_file || options->config;
     } else if (file->line_count) {
+        session->uses_site_file = true;
         config->lines = file->lines;
         config->line_count = file->line_count;
     } else {
         return fail_without_target(session, error);
     }
 
-    session->read_only = session->file_target ? "a saved dump is read-only"
-                         : options->read_only ? "--read-only is given"
-                         : file->read_only    ? "the site file says read_only"
-                                              : NULL;
+    session->read_only =
+        session->file_target
+            ? history_is_database(target) ? "a history is read-only" : "a saved dump is read-only"
+        : options->read_only ? "--read-only is given"
+        : file->read_only    ? "the site file says read_only"
+                             : NULL;
     config->catalog = &session->catalog;
     config->names = &session->names;
     config->wait_ms = options->wait_ms;

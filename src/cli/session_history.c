@@ -1,0 +1,110 @@
+/* Finds a session's history: the file that it records in, or the one that it reads. */
+#include "cli/session.h"
+
+#include "base/folder.h"
+#include "base/text.h"
+
+#include <ctype.h>
+#include <string.h>
+#include <unistd.h>
+
+/* Where the packaged service records. */
+#define SERVICE_HISTORY "/var/lib/vrftop/history.db"
+
+/* The site file's history belongs to the whole site that it describes. A session on other lines, or
+ * on only some of its devices, must not record there. */
+static bool is_whole_site(const struct session *session)
+{
+    return session->uses_site_file && !session->partial;
+}
+
+/* Each target that is not the site file's gets a file of its own, such as history-ttyUSB0.db. */
+static const char *default_path(struct session *session)
+{
+    char name[NAME_MAX] = "history", *path = arena_new(&session->arena, PATH_MAX, 1);
+    if (!is_whole_site(session) || !session->file.line_count) {
+        const char *target = session->config.lines->link.target.text;
+        text_append(name, sizeof name, "-%.200s", target + (strncmp(target, "/dev/", 5) ? 0 : 5));
+        for (char *at = name; *at; at++)
+            *at = isalnum((unsigned char)*at) || *at == '.' ? *at : '-';
+    }
+    text_append(name, sizeof name, ".db");
+    return folder_state_path(name, path, PATH_MAX) ? path : NULL;
+}
+
+bool session_prepare_recorder(struct session *session, struct error *error)
+{
+    struct recorder_config *config = &session->recorder_config;
+    if (!config->path)
+        config->path = session->options->history;
+    if (!config->path && is_whole_site(session))
+        config->path = session->file.history;
+    if (!config->path && session->purpose != SESSION_RECORD)
+        return true;
+    if (!config->path && !(config->path = default_path(session)))
+        return error_set(
+            error, "HOME is not set, so there is no place for the history; give --history FILE");
+    config->size_limit = session->file.history_size_mb
+                             ? (int64_t)session->file.history_size_mb * MEGABYTE
+                             : HISTORY_DEFAULT_SIZE_LIMIT;
+    session->recorder = recorder_new(config, error);
+    return session->recorder != NULL;
+}
+
+struct history_options session_history_options(struct session *session)
+{
+    return (struct history_options){&session->catalog, session->map, &session->names};
+}
+
+static const char *find_history_file(struct session *session)
+{
+    if (session->uses_site_file && session->file.history)
+        return session->file.history;
+    const char *own = default_path(session);
+    if (own && access(own, F_OK) == 0)
+        return own;
+    bool of_site_file = session->uses_site_file && session->file.line_count;
+    return of_site_file && access(SERVICE_HISTORY, F_OK) == 0 ? SERVICE_HISTORY : NULL;
+}
+
+/* Returns the owner of the lines, if there is one that keeps a history. */
+static struct source *attach_to_recorder(struct session *session)
+{
+    enum session_purpose purpose = session->purpose;
+    struct error no_owner;
+    session->purpose = SESSION_READ_HISTORY;
+    struct source *owner = session_open_lines(session, &no_owner);
+    session->purpose = purpose;
+    struct source_status status = {0};
+    if (owner)
+        source_status(owner, &status);
+    if (owner && !status.keeps_history)
+        source_close(owner);
+    return status.keeps_history ? owner : NULL;
+}
+
+bool session_open_history(struct session *session, struct error *error)
+{
+    struct history_options options = session_history_options(session);
+    const char *path = session->file_target ? session->file_target : session->options->history;
+    if (!path && (session->history_owner = attach_to_recorder(session))) {
+        session->history = history_open_source(session->history_owner, &options);
+        return true;
+    }
+    if (!path && !(path = find_history_file(session)))
+        return error_set(error,
+                         "no history of %s was found; `vrftop record` keeps one, or name a history "
+                         "file as the TARGET",
+                         session->config.lines->link.target.text);
+    session->history = history_open_file(path, &options, error);
+    return session->history != NULL;
+}
+
+void session_close_history(struct session *session)
+{
+    history_close(session->history);
+    if (session->history_owner)
+        source_close(session->history_owner);
+    session->history = NULL;
+    session->history_owner = NULL;
+}
