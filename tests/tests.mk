@@ -55,8 +55,9 @@ compile-e2e:
 
 # setarch: older sanitizers cannot cope with the address randomisation of newer kernels.
 SANITIZED = setarch -R $(AGAIN) -s HARDENING= PYCACHE="$(PYCACHE)" WORKERS_PER_JOB=6
-# Shared runtimes add a quarter to the cost of each start. Clang's are static already.
-STATIC_RUNTIMES = $(if $(findstring clang,$(shell $(CC) --version)),,-static-libasan -static-libubsan -static-libtsan)
+# Shared runtimes, and the relocation of a sanitized program, add half to the cost of a start.
+# Clang's runtimes are static already.
+QUICK_START = -no-pie $(if $(findstring clang,$(shell $(CC) --version)),,-static-libasan -static-libubsan -static-libtsan)
 SANITIZE_MEMORY = -O1 -g1 -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
 export LSAN_OPTIONS = suppressions=$(CURDIR)/tests/leaks.supp:print_suppressions=0
 export ASAN_OPTIONS = exitcode=66
@@ -67,7 +68,7 @@ SAMPLE = --sample
 
 sanitize:
 	@$(NEED) build test
-	@$(SANITIZED) BUILD=$(BUILD)/asan CFLAGS='$(SANITIZE_MEMORY) $(STATIC_RUNTIMES)' \
+	@$(SANITIZED) BUILD=$(BUILD)/asan CFLAGS='$(SANITIZE_MEMORY)' LDFLAGS='$(QUICK_START)' \
 		E2E_OPTIONS='$(SAMPLE)' run-tests
 
 # The tests in which threads have most to do with each other.
@@ -76,7 +77,7 @@ THREADED = $(wildcard $(addprefix tests/e2e/test_,bad_lines*.py console*.py reco
 
 sanitize-threads:
 	@$(NEED) build test
-	@$(SANITIZED) BUILD=$(BUILD)/tsan CFLAGS='-O1 -g1 -fsanitize=thread $(STATIC_RUNTIMES)' \
+	@$(SANITIZED) BUILD=$(BUILD)/tsan CFLAGS='-O1 -g1 -fsanitize=thread' LDFLAGS='$(QUICK_START)' \
 		E2E='$(THREADED)' run-tests
 
 lint:
