@@ -4,13 +4,16 @@
 #include "base/clock.h"
 #include "base/text.h"
 #include "cli/errors.h"
+#include "cli/one_shot.h"
 #include "cli/session.h"
 #include "poll/scan.h"
+#include "share/share.h"
 
 #include <errno.h>
 #include <signal.h>
 #include <string.h>
 #include <sys/signalfd.h>
+#include <sys/time.h>
 #include <unistd.h>
 
 #define PING_SERIAL_MS 100
@@ -173,6 +176,7 @@ static int run_scan(const struct options *options, const struct scan_config *con
     bool found = false;
     enum scan_step step = SCAN_NOBODY;
     while (step == SCAN_NOBODY || step == SCAN_FOUND) {
+        one_shot_expect(options->one_shot, found ? 0 : EXIT_NONE_FOUND, " before the scan ended");
         show_progress(scan, target->transport == LINK_SERIAL);
         step = scan_next(scan, &result, &error);
         if (step != SCAN_NOBODY)
@@ -182,7 +186,7 @@ static int run_scan(const struct options *options, const struct scan_config *con
         found |= step == SCAN_FOUND;
     }
     if (step == SCAN_STUCK)
-        _exit(found ? 0 : EXIT_NONE_FOUND);
+        _exit(one_shot_finish(options->one_shot, found ? 0 : EXIT_NONE_FOUND));
     struct scan_progress progress = scan_progress(scan);
     site_free(&result.site);
     scan_free(scan);
@@ -190,7 +194,9 @@ static int run_scan(const struct options *options, const struct scan_config *con
     if (step == SCAN_FAILED)
         return cli_fail(EXIT_TROUBLE, &error);
     if (step == SCAN_CANCELLED)
-        error_set(&error, "interrupted before address %d", progress.address);
+        error_set(&error, "%s before address %d",
+                  one_shot_is_due(options->one_shot) ? "the deadline passed" : "interrupted",
+                  progress.address);
     else if (!found)
         error_set(&error, "no device found; %s",
                   not_found_advice(target->transport, progress.noise));
@@ -201,18 +207,42 @@ static int run_scan(const struct options *options, const struct scan_config *con
     return cli_fail(found ? 0 : EXIT_NONE_FOUND, &error);
 }
 
-/* Returns a descriptor that Ctrl-C makes readable, or -1. */
-static int catch_interrupt(struct error *error)
+/* Returns a descriptor that Ctrl-C or the deadline makes readable, or -1. */
+static int catch_interrupt(const struct options *options, struct error *error)
 {
     sigset_t signals;
     sigemptyset(&signals);
     sigaddset(&signals, SIGINT);
     sigaddset(&signals, SIGTERM);
+    sigaddset(&signals, SIGALRM);
     pthread_sigmask(SIG_BLOCK, &signals, NULL);
+    if (options->deadline_ms >= 0) {
+        int ms =
+            one_shot_wait_ms(options->one_shot, options->deadline_ms) + 1; /* 0 sets no timer */
+        setitimer(ITIMER_REAL, &(struct itimerval){.it_value = {ms / 1000, ms % 1000 * 1000L}},
+                  NULL);
+    }
     int fd = signalfd(-1, &signals, SFD_CLOEXEC);
     if (fd < 0)
         error_set(error, "cannot watch for Ctrl-C: %s", strerror(errno));
     return fd;
+}
+
+/* A network target takes a second connection, so its owner is only mentioned. */
+static bool reserve_line(struct session *session, struct turn *turn, struct error *error)
+{
+    struct share_config config = {
+        .role = SHARE_ONE_SHOT,
+        .poll = session->config,
+        .deadline_ms = clock_ms() + one_shot_wait_ms(session->options->one_shot, INT_MAX)};
+    config.poll.line_count = 1;
+    if (share_reserve(&config, turn, error))
+        return true;
+    if (config.poll.lines->link.target.transport == LINK_SERIAL)
+        return false;
+    error_wrap(error, "warning, in case the device takes only one connection");
+    cli_print_error(error);
+    return true;
 }
 
 static bool configure_scan(struct session *session, const struct options *options,
@@ -249,24 +279,26 @@ static bool configure_scan(struct session *session, const struct options *option
     if (config->link.timeout_ms < default_ms)
         config->link.timeout_ms = default_ms;
 
-    if (!config->map && !catalog_load_outlines(&session->catalog, error))
-        return false;
-    config->link.cancel_fd = catch_interrupt(error);
-    return config->link.cancel_fd >= 0;
+    return config->map || catalog_load_outlines(&session->catalog, error);
 }
 
 int cmd_scan(const struct options *options)
 {
     struct session session = {0};
     struct scan_config config = {0};
+    struct turn turn = {0};
     struct error error;
     int status = EXIT_TROUBLE;
-    if (configure_scan(&session, options, &config, &error)) {
+    bool ready =
+        configure_scan(&session, options, &config, &error) && reserve_line(&session, &turn, &error);
+    config.link.cancel_fd = ready ? catch_interrupt(options, &error) : -1;
+    if (config.link.cancel_fd >= 0) {
         status = run_scan(options, &config);
         close(config.link.cancel_fd);
     } else {
         cli_print_error(&error);
     }
+    turn_release(&turn);
     session_close(&session);
     return status;
 }

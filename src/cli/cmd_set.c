@@ -54,6 +54,14 @@ static int find_unit(struct set_state *set, const char *id)
     return kind_known ? EXIT_DONE : cli_fail(EXIT_TROUBLE, &set->error);
 }
 
+static bool check_owner_can_write(struct source *source, struct error *error)
+{
+    struct source_status status;
+    source_status(source, &status);
+    return status.sharing != SHARING_ATTACHED || !status.read_only[0] ||
+           error_set(error, "refused, nothing sent: %s", status.read_only);
+}
+
 /* Reads the unit and makes the edit. */
 static int prepare(struct set_state *set, const char *target, const char **words)
 {
@@ -73,6 +81,8 @@ static int prepare(struct set_state *set, const char *target, const char **words
         return cli_fail(EXIT_TROUBLE, &set->error);
     if (!set_check_deadline(set))
         return EXIT_TROUBLE;
+    if (!check_owner_can_write(session->source, error))
+        return cli_fail(EXIT_REFUSED, error);
 
     session_print_advice(session, false);
     int status = find_unit(set, words[0]);

@@ -1,11 +1,51 @@
 /* Opens the source for a session's lines. */
 #include "cli/session.h"
 
+#include "base/clock.h"
+#include "cli/errors.h"
+#include "cli/one_shot.h"
+#include "share/share.h"
+
+/* A line of the site file counts as stating its devices, even if it has only the default one. */
+static bool is_address_assumed(const struct session *session)
+{
+    for (size_t i = 0; i < session->file.line_count; i++) {
+        if (session->file.lines[i].devices == session->config.lines->devices)
+            return false;
+    }
+    return !session->options->address_count;
+}
+
+static void print_warning(struct source *source)
+{
+    struct source_status status;
+    source_status(source, &status);
+    if (!status.warning.text[0])
+        return;
+    error_wrap(&status.warning, "warning");
+    cli_print_error(&status.warning);
+}
+
 struct source *session_open_lines(struct session *session, struct error *error)
 {
+    static const enum share_role roles[] = {[SESSION_CONSOLE] = SHARE_CONSOLE,
+                                            [SESSION_RECORD] = SHARE_RECORDER,
+                                            [SESSION_ONE_SHOT] = SHARE_ONE_SHOT,
+                                            [SESSION_READ_HISTORY] = SHARE_HISTORY_READER};
     session->config.once = session->purpose == SESSION_ONE_SHOT;
-    if (session->purpose != SESSION_READ_HISTORY)
-        return poller_open(&session->config);
-    error_set(error, "no other vrftop has the line");
-    return NULL;
+    struct share_config config = {
+        .role = roles[session->purpose],
+        .poll = session->config,
+        .address_assumed = is_address_assumed(session),
+        .arena = &session->arena,
+        .journal = session->journal[0] ? session->journal : NULL,
+        .read_only = session->read_only,
+        .own_journal = session->options->journal,
+        .recorder = session->config.once ? NULL : session->recorder,
+        .deadline_ms = clock_ms() + one_shot_wait_ms(session->options->one_shot, INT_MAX),
+    };
+    struct source *source = share_open(&config, error);
+    if (source && session->config.once)
+        print_warning(source);
+    return source;
 }

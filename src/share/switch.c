@@ -1,6 +1,7 @@
 #include "share/switch.h"
 
 #include "base/clock.h"
+#include "base/text.h"
 #include "share/attach/client.h"
 #include "share/wire/line_socket.h"
 
@@ -107,19 +108,25 @@ struct source *switch_find_owner(struct share_config *config)
     return NULL;
 }
 
-/* Whether a poller of our own could read something, although one of the lines has an owner. */
-static bool has_line_to_open(const struct share_config *config)
+/* Adds to `text` who has each of the lines, apart from the process that it names already. Returns
+ * whether a poller of our own could read something all the same. */
+static bool survey_lines(const struct share_config *config, pid_t named, struct error *text)
 {
-    for (size_t i = 0; config->role != SHARE_HISTORY_READER && i < config->poll.line_count; i++) {
+    bool can_open = false;
+    for (size_t i = 0; i < config->poll.line_count; i++) {
         const struct link_target *target = &config->poll.lines[i].link.target;
         struct peer peer;
-        int fd = target->transport == LINK_SERIAL ? line_socket_connect(SOCKET_OWNER, target, &peer)
-                                                  : -1;
+        char who[128];
+        int fd = line_socket_connect(SOCKET_OWNER, target, &peer);
+        can_open |= fd < 0 || target->transport != LINK_SERIAL;
         if (fd < 0)
-            return true;
+            continue;
         close(fd);
+        peer_describe(&peer, who, sizeof who);
+        if (peer.pid != named)
+            text_append(text->text, sizeof text->text, "; %s is in use by %s", target->text, who);
     }
-    return false;
+    return can_open;
 }
 
 /* A trace needs the frames, and a network target takes a second connection. */
@@ -177,9 +184,11 @@ static void attach_or_claim(struct line_switch *lines)
 static void leave_useless_owner(struct line_switch *lines, enum obstacle obstacle)
 {
     client_describe(lines->client, &lines->problem);
+    bool can_open = survey_lines(&lines->config, client_owner_pid(lines->client), &lines->problem);
     close_source(lines);
     turn_release(&lines->turn);
-    lines->goes_direct = obstacle == OBSTACLE_UNSUITABLE && has_line_to_open(&lines->config);
+    lines->goes_direct =
+        can_open && obstacle == OBSTACLE_UNSUITABLE && lines->config.role != SHARE_HISTORY_READER;
     lines->obstacle = lines->goes_direct ? OBSTACLE_NONE : obstacle;
     if (lines->goes_direct)
         error_set(&lines->owner.other_owner, "%s; connecting directly", lines->problem.text);
@@ -225,6 +234,8 @@ static void follow_client(struct line_switch *lines)
     case CLIENT_ENDED:
         start_afresh(lines);
         lines->look_at_ms = clock_ms() + WAITING_TICK_MS;
+        if (lines->config.role == SHARE_RECORDER)
+            turn_take(&lines->turn, &lines->config);
         break;
     }
 }

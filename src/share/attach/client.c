@@ -240,6 +240,11 @@ enum client_state client_update(struct source *source)
     return client->state;
 }
 
+pid_t client_owner_pid(struct source *source)
+{
+    return client_of(source)->peer.pid;
+}
+
 void client_describe(struct source *source, struct error *out)
 {
     struct client *client = client_of(source);

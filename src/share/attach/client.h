@@ -26,6 +26,8 @@ struct source *client_open(struct share_config *config, const struct link_target
  * and a snapshot may then be taken by a console or a one-shot command. */
 enum client_state client_update(struct source *source);
 
+pid_t client_owner_pid(struct source *source);
+
 /* Says who has the line and, unless the client is attached, why it is not. */
 void client_describe(struct source *source, struct error *out);
 

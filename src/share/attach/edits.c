@@ -25,8 +25,8 @@ static struct client *client_of(struct source *source)
 bool edits_allowed(const struct client *client, char *why, size_t size)
 {
     const struct share_config *config = client->config;
-    if (!config->poll.journal)
-        text_copy(why, size, config->read_only ? config->read_only : SOURCE_READ_ONLY);
+    if (config->read_only)
+        text_copy(why, size, config->read_only);
     else if (client->owner.read_only[0])
         text_format(why, size, "%s has the line, and is read-only: %s", client->owner_name,
                     client->owner.read_only);
@@ -179,6 +179,7 @@ enum submit_result edits_submit(struct source *source, const struct consent *con
         *error = client->review_problem;
         return SUBMIT_OUTDATED;
     }
+    error_set(error, SOURCE_READ_ONLY);
     /* Without agreement the owner starts nothing, and says what else the consent lacks. */
     if (consent->agreed && (!edits_allowed(client, error->text, sizeof error->text) ||
                             (own_journal && !journal_append(own_journal, NULL, 0, error))))

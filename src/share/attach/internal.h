@@ -99,7 +99,7 @@ bool receive_fail_damaged(struct client *client, struct error *error);
 
 /* edits.c */
 
-/* Whether both we and the owner may write. If not, `why` says so. */
+/* Whether both we and the owner may write. If either is read-only, `why` gets the reason. */
 bool edits_allowed(const struct client *client, char *why, size_t size);
 
 unsigned edits_review(struct source *source, struct edit *edit);

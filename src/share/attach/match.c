@@ -61,8 +61,10 @@ static bool check_line(struct client *client, const struct line_config *line)
         return error_set(&client->problem, "does not poll %s", line->link.target.text);
     int ours = line->link.priority ? line->link.priority : LINK_PRIORITIES;
     int theirs = client->owner.lines[index].priority;
-    if (line->link.target.transport == LINK_BACNET && client->config->poll.journal &&
-        ours != theirs)
+    bool priority_matters = line->link.target.transport == LINK_BACNET &&
+                            client->config->role != SHARE_HISTORY_READER &&
+                            (client->config->poll.journal || line->link.priority);
+    if (priority_matters && ours != theirs)
         return error_set(&client->problem, "writes at priority %d, not %d", theirs, ours);
     for (size_t i = 0; !shows_all_devices(client->config) && i < line->device_count; i++) {
         const struct device_config *wanted = &line->devices[i];
