@@ -3,13 +3,18 @@
 #include "cli/commands.h"
 
 #include "base/text.h"
+#include "base/time_text.h"
 #include "cli/console_session.h"
 #include "cli/errors.h"
+#include "demo/prefill.h"
 #include "edit/journal.h"
 #include "sim/sim.h"
 
 #include <signal.h>
 #include <string.h>
+#include <sys/stat.h>
+
+#define DAY_SECONDS (24 * 3600)
 
 static struct sim *start_sim(const struct options *options, const char *scenario,
                              struct error *error)
@@ -45,10 +50,37 @@ int cmd_sim(const struct options *options)
     return 0;
 }
 
+/* Simulated values must never get into a real history, so the demo writes only to a new file. */
+static bool configure_history(struct session *session, const struct options *options,
+                              const struct sim *sim, struct prefill *prefill, struct error *error)
+{
+    struct stat file;
+    if (options->history && lstat(options->history, &file) == 0)
+        return error_set(error,
+                         "%s exists, and the demo writes only a new history; give --history "
+                         "another name, or open that one with `vrftop %s`",
+                         options->history, options->history);
+    struct simulated_site *site = &prefill->site;
+    *site = (struct simulated_site){.target = sim_target(sim), .names = &session->names};
+    site->scripts = sim_scripts(sim, &site->device_count);
+    prefill->start = time(NULL);
+    prefill->from = prefill->start - (time_t)site->scripts[0]->scenario->past_days * DAY_SECONDS;
+    if (options->since && !time_parse(options->since, prefill->start, &prefill->from, error))
+        return error_wrap(error, "--since");
+    if (prefill->from > prefill->start ||
+        prefill->start - prefill->from > (time_t)SCENARIO_MAX_PAST_DAYS * DAY_SECONDS)
+        return error_set(error, "for the demo, --since must be within the last %d days",
+                         SCENARIO_MAX_PAST_DAYS);
+    session->recorder_config.path = options->history ? options->history : HISTORY_TEMPORARY;
+    session->recorder_config.prefill = prefill->from < prefill->start ? prefill_write : NULL;
+    session->recorder_config.context = prefill;
+    return true;
+}
+
 /* A demo takes its names from the scenario. It uses neither the real site file nor the real
  * journal. */
 static bool run_demo(struct session *session, const struct options *given, const struct sim *sim,
-                     struct error *error)
+                     struct prefill *prefill, struct error *error)
 {
     struct options options = *given;
     size_t count;
@@ -65,16 +97,18 @@ static bool run_demo(struct session *session, const struct options *given, const
         text_append(session->journal, sizeof session->journal, "demo-journal.jsonl");
     }
     session->config.site_name = sim_site_name(sim);
-    return session_configure(session, &options, sim_target(sim), error) &&
+    return configure_history(session, &options, sim, prefill, error) &&
+           session_configure(session, &options, sim_target(sim), error) &&
            console_session_run(session, &options, true, error);
 }
 
 int cmd_demo(const struct options *options)
 {
     struct session session = {0};
+    struct prefill prefill;
     struct error error;
     struct sim *sim = start_sim(options, options->words[0] ? options->words[0] : "office", &error);
-    bool ran = sim && run_demo(&session, options, sim, &error);
+    bool ran = sim && run_demo(&session, options, sim, &prefill, &error);
     session_close(&session);
     if (sim)
         sim_stop(sim);

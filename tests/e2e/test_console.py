@@ -252,7 +252,7 @@ def test_the_line_view_claims_no_latency_before_a_reply_and_fits_a_narrow_screen
 
 
 def test_a_large_edit_names_its_exceptions_first_and_keeps_many_notes_for_last(keep):
-    console = keep(Console("demo"))
+    console = keep(Console("demo", "--since", "now"))
     console.wait("22 indoor", "1 notice", without="reading")
     console.unlock()
     console.send("/", "idu1", ENTER, "G", DOWN, "*e")
@@ -360,7 +360,7 @@ def test_a_flag_with_no_valid_value_is_not_taken_for_off(shop, keep, tmp_path):
 @pytest.mark.parametrize("scenario, pane", [("office", "Fresh air"), ("pro", "Hot water"),
                                             ("mva", "Gateway"), ("chiller", "Modules")])
 def test_each_demo_has_its_panes(keep, scenario, pane):
-    console = keep(Console("demo", scenario))
+    console = keep(Console("demo", scenario, "--since", "now"))
     console.wait("DEMO", f"─ {pane}")
     console.send(TAB, ENTER)
     console.wait("x addresses")

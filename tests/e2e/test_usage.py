@@ -67,7 +67,7 @@ def test_the_manual_has_every_command_and_option_and_no_other():
 
 
 def test_the_manual_has_every_key_and_no_other(keep):
-    console = keep(Console("demo", size=(80, 100)))
+    console = keep(Console("demo", "--since", "now", size=(80, 100)))
     console.wait("Faults")
     console.send("?")
     text = console.wait("Looking around", "quit$")
