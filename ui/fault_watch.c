@@ -7,22 +7,25 @@
 
 #define PERIOD_MS 3000
 
-void fault_watch_start(struct fault_watch *watch, time_t since)
-{
-    *watch = (struct fault_watch){.since = since, .due_ms = clock_ms() + PERIOD_MS};
-}
-
 static bool begins_fault(const struct event *event)
 {
     return (event->type == EVENT_RAISED || event->type == EVENT_LOST) &&
            event->severity == SEVERITY_FAULT;
 }
 
+void fault_watch_start(struct fault_watch *watch, const struct site *site)
+{
+    *watch = (struct fault_watch){.since = site->features.live ? site->time : time(NULL),
+                                  .due_ms = clock_ms() + PERIOD_MS};
+    for (size_t i = 0; i < site->event_count; i++)
+        watch->seen += site->events[i].time == watch->since && begins_fault(&site->events[i]);
+}
+
 void fault_watch_update(struct fault_watch *watch, struct source *source)
 {
     if (clock_ms() < watch->due_ms || !retry_begin(&watch->retry))
         return;
-    struct event_filter filter = {.period = {watch->since + 1, EVENT_LIST_END},
+    struct event_filter filter = {.period = {watch->since, EVENT_LIST_END},
                                   .after = watch->has_read ? &watch->last_read : NULL,
                                   .limit = EVENT_PAGE_MAX};
     struct event_page page;
@@ -34,7 +37,11 @@ void fault_watch_update(struct fault_watch *watch, struct source *source)
     for (size_t i = 0; i < page.count; i++) {
         watch->last_read = page.events[i];
         watch->has_read = true;
-        if (begins_fault(&page.events[i].event)) {
+        if (!begins_fault(&page.events[i].event))
+            continue;
+        if (watch->seen && page.events[i].event.time == watch->since) {
+            watch->seen--;
+        } else {
             watch->latest = page.events[i];
             watch->faults++;
         }

@@ -12,14 +12,15 @@ struct fault_watch {
     bool failing;                 /* the history cannot be read, so a fault could go unseen */
 
     time_t since;
+    size_t seen; /* faults of the second `since` that the user has seen already */
     bool has_read;
     struct recorded_event last_read;
     int64_t due_ms;
     struct retry retry;
 };
 
-/* Starts counting the faults that are raised after `since`. */
-void fault_watch_start(struct fault_watch *watch, time_t since);
+/* Starts counting the faults that are newer than the snapshot, or than now if that is not live. */
+void fault_watch_start(struct fault_watch *watch, const struct site *site);
 
 /* Reads the new events, if it is time to. */
 void fault_watch_update(struct fault_watch *watch, struct source *source);

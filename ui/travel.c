@@ -53,7 +53,7 @@ static void arrive(struct console *console)
     if (unit_key_locate(console->details_unit, &console->site, &located))
         unit_full_id(located.device, located.unit, travel->unit, sizeof travel->unit);
     if (!travel->in_past)
-        fault_watch_start(&travel->watch, console->site.time);
+        fault_watch_start(&travel->watch, &console->site);
     snapshot_take(console);
     struct unit_key unit = find_unit(&console->site, travel->unit);
     if (unit.map)
@@ -64,7 +64,7 @@ static void arrive(struct console *console)
 void travel_start(struct console *console)
 {
     console->travel.has_present = source_fd(console->source) >= 0;
-    fault_watch_start(&console->travel.watch, time(NULL));
+    fault_watch_start(&console->travel.watch, &console->site);
 }
 
 static void report_end(struct console *console)

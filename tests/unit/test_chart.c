@@ -221,15 +221,14 @@ static void test_a_recorded_chart_has_local_times_marks_and_a_blank_gap(void **s
     f->past.first_fault = NOON - 5 * 3600 - 1800; /* at noon there */
     f->past.faults = 1;
     chart_at(f, &site, NOON, ZOOM_DAY);
-    assert_chart(f, "                                              24 hours\n"
-                    "      C  * Room  ! fault\n"
+    assert_chart(f, "      C  * Room  ! fault\n"
                     "   26.0 +\n"
                     "   25.5 +\n"
                     "   25.0 +***************               ***************\n"
                     "   24.5 +\n"
                     "   24.0 +\n"
                     "        |                                  !\n"
-                    "        ++18:00------+20 Dec----+06:00-----+12:00-----\n");
+                    "  1 day ++18:00------+20 Dec----+06:00-----+12:00-----\n");
 }
 
 static void test_a_chart_is_read_again_only_when_it_has_moved_by_a_column(void **state)
@@ -252,7 +251,7 @@ static void test_a_failed_query_never_leaves_an_older_chart_on_the_screen(void *
     chart_at(f, &site, NOON, ZOOM_DAY + 1);
     f->past.failing = true;
     chart_at(f, &site, NOON, ZOOM_DAY);
-    assert_chart(f, " The chart of 24 hours cannot be read: no reply\n");
+    assert_chart(f, " The chart of 1 day cannot be read: no reply\n");
 }
 
 static void test_a_fault_in_every_second_costs_a_query_for_each_column(void **state)

@@ -4,7 +4,7 @@
 #define DAY (24 * HOUR)
 
 const struct zoom zooms[ZOOM_COUNT] = {
-    {HOUR, "1 hour"},    {6 * HOUR, "6 hours"}, {DAY, "24 hours"},
+    {HOUR, "1 hour"},    {6 * HOUR, "6 hours"}, {DAY, "1 day"},
     {3 * DAY, "3 days"}, {7 * DAY, "7 days"},   {30 * DAY, "30 days"},
 };
 

@@ -9,7 +9,7 @@
 /* The time that a chart spans. Zoom 0 is the shortest, an hour. */
 struct zoom {
     int seconds;
-    const char *name; /* "6 hours" */
+    const char *name; /* "6 hours"; at most 7 columns, to fit beside the time axis */
 };
 
 #define ZOOM_COUNT 6

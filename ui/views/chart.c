@@ -106,10 +106,8 @@ static void make_room(struct page *page, struct screen_span *span, const char *l
 static void write_legend(const struct trend_chart *chart, struct page *page)
 {
     const struct kind *kind = chart->located.unit->kind;
+    page_line(page);
     struct screen_span span = page_line(page);
-    if (chart->data)
-        span_print_right(&span, ROLE_HEADING, zooms[chart->data->zoom].name);
-    span = page_line(page);
     struct screen_span unit = span_part(&span, 0, AXIS_WIDTH - 1);
     span_print_right(&unit, ROLE_HEADING, display_unit(chart->display, chart->first));
     span.x += AXIS_WIDTH + 1;
@@ -173,11 +171,14 @@ static void write_marks(const struct trend_chart *chart, struct screen_span span
 
 static void write_time_axis(const struct trend_chart *chart, struct screen_span span)
 {
-    span = span_part(&span, AXIS_WIDTH, chart->width + 1);
-    if (chart->data)
-        time_axis_draw_clock(span, chart->marks.period);
-    else
-        time_axis_draw_ages(span, (int)(chart->steps * TREND_STEP_MS / 60000));
+    struct screen_span axis = span_part(&span, AXIS_WIDTH, chart->width + 1);
+    if (!chart->data) {
+        time_axis_draw_ages(axis, (int)(chart->steps * TREND_STEP_MS / 60000));
+        return;
+    }
+    struct screen_span name = span_part(&span, -1, AXIS_WIDTH); /* it may need the page's margin */
+    span_print_right(&name, ROLE_TEXT, zooms[chart->data->zoom].name);
+    time_axis_draw_clock(axis, chart->marks.period);
 }
 
 static bool is_first_with_its_unit(const struct kind *kind, size_t series)
