@@ -35,13 +35,11 @@ static void answer_words(struct answer *answer)
 
 static void answer_runs(struct answer *answer)
 {
-    sqlite3_stmt *row = database_select(
-        answer->database, "SELECT id, first, last, imported FROM runs ORDER BY id", "");
-    while (database_next_row(answer->database, row))
-        query_put_run(answer->reply, &(struct run){sqlite3_column_int64(row, 0),
-                                                   (time_t)sqlite3_column_int64(row, 1),
-                                                   (time_t)sqlite3_column_int64(row, 2),
-                                                   sqlite3_column_int(row, 3)});
+    sqlite3_stmt *row = database_select(answer->database, SELECT_RUNS, "");
+    while (database_next_row(answer->database, row)) {
+        struct run run = database_recorded_run(row);
+        query_put_run(answer->reply, &run);
+    }
     for (size_t i = 0; i < answer->unwritten->run_count; i++)
         query_put_run(answer->reply, &answer->unwritten->runs[i]);
 }

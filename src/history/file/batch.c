@@ -28,26 +28,25 @@ void batch_add_merge(struct batch *batch, struct run_interval interval)
     batch->to_merge[batch->merge_count++] = interval;
 }
 
-void batch_add_open_alarm(struct batch *batch, const struct event *event)
-{
-    batch->open_alarms =
-        memory_resize(batch->open_alarms, batch->open_alarm_count + 1, sizeof *event);
-    batch->open_alarms[batch->open_alarm_count++] = *event;
-}
-
 void batch_add_event(struct batch *batch, const struct event *event, const char *name, int64_t run)
 {
     batch->events = memory_extend(batch->events, batch->event_count, sizeof *batch->events);
     struct batch_event *added = &batch->events[batch->event_count++];
     *added = (struct batch_event){.event = *event, .run = run};
     text_copy(added->name, sizeof added->name, name);
+}
 
+void batch_track_alarm(struct batch *batch, const struct event *event)
+{
     for (size_t i = batch->open_alarm_count; i-- > 0;) {
         if (alarm_events_match(&batch->open_alarms[i], event))
             batch->open_alarms[i] = batch->open_alarms[--batch->open_alarm_count];
     }
-    if (alarm_event_begins(event))
-        batch_add_open_alarm(batch, event);
+    if (!alarm_event_begins(event))
+        return;
+    batch->open_alarms =
+        memory_resize(batch->open_alarms, batch->open_alarm_count + 1, sizeof *event);
+    batch->open_alarms[batch->open_alarm_count++] = *event;
 }
 
 void batch_drop_samples(struct batch *batch)

@@ -52,9 +52,10 @@ void batch_add_block(struct batch *batch, struct batch_block block, struct block
                      struct sample_list *samples);
 void batch_add_merge(struct batch *batch, struct run_interval interval);
 
-/* Also brings the open alarms up to date. */
 void batch_add_event(struct batch *batch, const struct event *event, const char *name, int64_t run);
-void batch_add_open_alarm(struct batch *batch, const struct event *event);
+
+/* Brings the open alarms up to date with the event. */
+void batch_track_alarm(struct batch *batch, const struct event *event);
 
 /* Drops the runs and their blocks. */
 void batch_drop_samples(struct batch *batch);

@@ -187,6 +187,12 @@ struct event database_event(sqlite3_stmt *row)
     return event;
 }
 
+struct run database_recorded_run(sqlite3_stmt *row)
+{
+    return (struct run){sqlite3_column_int64(row, 0), (time_t)sqlite3_column_int64(row, 1),
+                        (time_t)sqlite3_column_int64(row, 2), sqlite3_column_int(row, 3)};
+}
+
 void database_limit_time(struct database *database, int64_t until_ms)
 {
     database->until_ms = until_ms;

@@ -7,7 +7,7 @@
 #define HISTORY_FILE_DATABASE_H
 
 #include "base/error.h"
-#include "site/site.h"
+#include "history/file/query.h"
 
 #include <sqlite3.h>
 
@@ -40,6 +40,9 @@ void database_text(sqlite3_stmt *row, int column, char *out, size_t size);
 /* The columns from which database_event() reads an event. They must come first in the row. */
 #define EVENT_COLUMNS "time, unit, point, type, severity, text"
 struct event database_event(sqlite3_stmt *row);
+
+#define SELECT_RUNS "SELECT id, first, last, imported FROM runs ORDER BY id"
+struct run database_recorded_run(sqlite3_stmt *row);
 
 /* Makes statements fail once clock_ms() has passed `until_ms`; 0 lifts the limit. */
 void database_limit_time(struct database *database, int64_t until_ms);

@@ -23,6 +23,11 @@ void query_get_text(struct byte_reader *in, char *out, size_t size)
     text_clean(out, size, text);
 }
 
+bool run_supersedes(const struct run *run, const struct run *latest)
+{
+    return !run->imported || !latest->id || run->last > latest->last;
+}
+
 void query_put_run(struct byte_writer *out, const struct run *run)
 {
     bytes_put_signed(out, run->id);

@@ -40,6 +40,10 @@ struct run {
     bool imported;
 };
 
+/* Whether a run is more recent than `latest`, which was recorded before it or is zeroed. A live run
+ * always is, whatever its clock said. An import can add an older period. */
+bool run_supersedes(const struct run *run, const struct run *latest);
+
 void query_put_run(struct byte_writer *out, const struct run *run);
 struct run query_get_run(struct byte_reader *in);
 

@@ -25,8 +25,9 @@ struct history_writer {
     struct block_codec *codec;
     struct collector collector;
     struct batch batch;
-    struct run run;       /* the latest; its id is 0 in a new file */
-    struct run committed; /* the latest that the file has */
+    struct run run;       /* the last to be begun; its id is 0 in a new file */
+    struct run committed; /* that run, as far as the file has it */
+    struct run latest;    /* of those that have ended; see run_supersedes() */
     bool running;         /* `run` was begun by this writer */
     int64_t parts;        /* how many the run's last interval has */
     size_t dropped_events;
@@ -58,13 +59,15 @@ static bool load_state(struct history_writer *writer)
     row = database_select(database, "SELECT " EVENT_COLUMNS " FROM open_alarms", "");
     while (database_next_row(database, row)) {
         struct event event = database_event(row);
-        batch_add_open_alarm(&writer->batch, &event);
+        batch_track_alarm(&writer->batch, &event);
     }
 
-    row = database_select(database, "SELECT id, last FROM runs ORDER BY id DESC LIMIT 1", "");
-    while (database_next_row(database, row))
-        writer->run = (struct run){.id = sqlite3_column_int64(row, 0),
-                                   .last = (time_t)sqlite3_column_int64(row, 1)};
+    row = database_select(database, SELECT_RUNS, "");
+    while (database_next_row(database, row)) {
+        writer->run = database_recorded_run(row);
+        if (run_supersedes(&writer->run, &writer->latest))
+            writer->latest = writer->run;
+    }
     writer->committed = writer->run;
     if (writer->run.id)
         batch_add_merge(&writer->batch, last_interval(writer));
@@ -84,7 +87,7 @@ static enum database_result open_file(struct history_writer *writer, struct erro
     if (result != DATABASE_DAMAGED && (result != DATABASE_OK || numbered))
         return result;
     batch_free(&writer->batch);
-    writer->run = writer->committed = (struct run){0};
+    writer->run = writer->committed = writer->latest = (struct run){0};
     error_set(error, "it is damaged");
     return prepared_file_set_aside(&writer->file, writer->path, error) ? DATABASE_DAMAGED
                                                                        : DATABASE_FAILED;
@@ -165,8 +168,12 @@ void history_writer_begin_run(struct history_writer *writer, time_t time, bool i
 {
     end_interval(writer);
     collector_forget(&writer->collector);
-    if (writer->run.id)
-        add_gap(writer, writer->run.last, time);
+    if (writer->running && run_supersedes(&writer->run, &writer->latest))
+        writer->latest = writer->run;
+    /* The runs of an import that is older than the rest have gaps only between one another. */
+    bool older = imported && time < writer->latest.last;
+    if (older ? writer->running : writer->latest.id)
+        add_gap(writer, older ? writer->run.last : writer->latest.last, time);
     start_run(writer, time, imported);
 }
 
@@ -224,6 +231,8 @@ void history_writer_add_event(struct history_writer *writer, const struct event 
         writer->dropped_events++;
     else
         batch_add_event(&writer->batch, event, name, writer->run.id);
+    if (!writer->run.imported)
+        batch_track_alarm(&writer->batch, event);
 }
 
 const struct event *history_writer_open_alarms(const struct history_writer *writer, size_t *count)

@@ -55,7 +55,8 @@ bool history_writer_put_change(struct history_writer *writer, size_t series, str
 void history_writer_add_event(struct history_writer *writer, const struct event *event,
                               const char *name);
 
-/* The alarms that have been raised and not cleared, each as the event that raised it. */
+/* The alarms that have been raised and not cleared, each as the event that raised it. Those of
+ * imported runs are left out. */
 const struct event *history_writer_open_alarms(const struct history_writer *writer, size_t *count);
 
 /* About how many bytes are waiting to be flushed. */

@@ -143,6 +143,12 @@ static bool add_unit(const struct builder *builder, size_t device_index, struct 
     if (unit_id_parse(played->id, &id))
         played->unit = restore_unit(state->store, device, &id, text_of(builder, played, KEY_KIND),
                                     text_of(builder, played, KEY_NAME));
+    /* A corrected map may have lost the unit. The rest is still shown, but not as the whole site.
+     */
+    if (!played->unit && !history_options_of(builder->history)->map) {
+        restore_all_units_listed(state->store, device, false);
+        return true;
+    }
     if (!played->unit)
         return error_set(error, "the map %s has no place for the history's unit '%s'",
                          device->map->name, played->id);

@@ -151,13 +151,23 @@ bool history_runs(struct history *history, struct run **runs, size_t *count, str
     return false;
 }
 
+struct run latest_run(const struct run *runs, size_t count)
+{
+    struct run latest = {0};
+    for (size_t i = 0; i < count; i++) {
+        if (run_supersedes(&runs[i], &latest))
+            latest = runs[i];
+    }
+    return latest;
+}
+
 bool history_recorded_period(struct history *history, struct period *out, struct error *error)
 {
     struct run *runs;
     size_t count;
     if (!history_runs(history, &runs, &count, error))
         return false;
-    *out = (struct period){runs[0].first, runs[count - 1].last};
+    *out = (struct period){runs[0].first, latest_run(runs, count).last};
     for (size_t i = 1; i < count; i++)
         out->from = runs[i].first < out->from ? runs[i].first : out->from;
     free(runs);
@@ -200,6 +210,21 @@ const char *const *history_unit_ids(struct history *history, struct arena *arena
     }
     words.units[count] = NULL;
     return words.units;
+}
+
+const char *const *history_point_keys(struct history *history, struct arena *arena,
+                                      struct error *error)
+{
+    struct history_words words;
+    if (!history_words(history, arena, &words, error))
+        return NULL;
+    size_t count = 0;
+    for (size_t i = 0; i < words.count; i++) {
+        if (!strpbrk(words.keys[i], "@: "))
+            words.keys[count++] = words.keys[i];
+    }
+    words.keys[count] = NULL;
+    return words.keys;
 }
 
 bool history_blocks(struct history *history, int64_t run, int64_t interval, const uint32_t *units,

@@ -35,4 +35,8 @@ bool history_events(struct history *history, const struct event_filter *filter,
 const char *const *history_unit_ids(struct history *history, struct arena *arena,
                                     struct error *error);
 
+/* The same for the keys of all points. */
+const char *const *history_point_keys(struct history *history, struct arena *arena,
+                                      struct error *error);
+
 #endif

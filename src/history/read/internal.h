@@ -13,6 +13,7 @@ const struct history_options *history_options_of(const struct history *history);
 
 /* The runs, in the order of recording. The caller frees the array. Fails if there is none. */
 bool history_runs(struct history *history, struct run **runs, size_t *count, struct error *error);
+struct run latest_run(const struct run *runs, size_t count);
 
 /* The dictionary. A unit's id is given with the reader's own prefix, and is NULL if the word is a
  * key or the reader does not show the unit's device. */

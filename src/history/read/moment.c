@@ -155,7 +155,7 @@ bool moment_last(struct history *history, struct site *snapshot, struct error *e
     size_t count;
     if (!history_runs(history, &runs, &count, error))
         return false;
-    struct run run = runs[count - 1];
+    struct run run = latest_run(runs, count);
     free(runs);
     if (run.last - run.first > TREND_SECONDS)
         run.first = run.last - TREND_SECONDS;

@@ -57,18 +57,18 @@ void replay_close(struct replay *replay)
     free(replay);
 }
 
-/* A unit's values can depend on its parent and on the lone units of its device. Every device is
- * played, so that the site has the same devices whichever units are chosen. */
+/* A unit's values can depend on its parent and on the lone units of its device. */
 static bool is_needed_for(const char *id, const char *chosen)
 {
     struct unit_id unit, child;
-    if (strcmp(id, chosen) == 0 || strstr(id, DEVICE_UNIT))
+    if (strcmp(id, chosen) == 0)
         return true;
     return unit_id_parse(id, &unit) && unit_id_parse(chosen, &child) &&
            strcmp(unit.device, child.device) == 0 &&
            (unit.number < 0 || (child.inner >= 0 && unit.inner < 0 && unit.number == child.number));
 }
 
+/* Every device is played, so that the site has the same devices whichever units are chosen. */
 static bool load_words(struct replay *replay, struct error *error)
 {
     if (!history_words(replay->history, &replay->arena, &replay->words, error))
@@ -77,10 +77,11 @@ static bool load_words(struct replay *replay, struct error *error)
     replay->wanted = memory_new(replay->words.count, sizeof *replay->wanted);
     replay->wanted_count = 0;
     for (uint32_t i = 0; replay->units && i < replay->words.count; i++) {
-        const char *id = replay->words.units[i], *const *chosen = replay->units;
-        while (id && *chosen && !is_needed_for(id, *chosen))
-            chosen++;
-        if (id && *chosen)
+        const char *id = replay->words.units[i];
+        bool needed = id && strstr(id, DEVICE_UNIT);
+        for (const char *const *chosen = replay->units; id && *chosen; chosen++)
+            needed = needed || is_needed_for(id, *chosen);
+        if (needed)
             replay->wanted[replay->wanted_count++] = i;
     }
     return true;

@@ -63,8 +63,6 @@ static enum sample_state state_of_cells(const struct unit *unit, const struct po
     return lacks_bits ? SAMPLE_UNKNOWN : SAMPLE_FRESH;
 }
 
-/* A value that is stale because its unit is out of contact is recorded as fresh. A replay derives
- * that staleness again, from the link faults and the device's state. */
 struct sample describe_point(const struct site *site, const struct device *device,
                              const struct unit *unit, const struct point *point,
                              char text[VALUE_TEXT_SIZE])

@@ -13,7 +13,8 @@ void describe_device(struct history_writer *writer, const struct site *site,
 void describe_unit(struct history_writer *writer, const struct device *device,
                    const struct unit *unit);
 
-/* The sample for what the unit's cells hold for a point. A text is put in `text`. */
+/* The sample for what the unit's cells hold for a point. It is stale only if its read is overdue.
+ * A text is put in `text`. */
 struct sample describe_point(const struct site *site, const struct device *device,
                              const struct unit *unit, const struct point *point,
                              char text[VALUE_TEXT_SIZE]);

@@ -5,6 +5,7 @@
 #include "history/record/describe.h"
 #include "site/alarm.h"
 #include "site/missing.h"
+#include "site/reading.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -21,6 +22,7 @@ struct sampled_unit {
     char id[SITE_ID_SIZE]; /* the full id; empty while the slot is empty */
     const struct kind *kind;
     bool kind_known;
+    bool unreachable;
     struct sampled_point *points;
     size_t point_count;
 };
@@ -86,6 +88,18 @@ static bool is_same_unit(const struct sampled_unit *sampled, const struct device
            strcmp(sampled->id + strlen(device->prefix), unit->id) == 0;
 }
 
+/* `unreachable` is worked out once for each unit, because it costs more than a whole sample. */
+static struct sample take_sample(const struct sampling *in, const struct unit *unit,
+                                 bool unreachable, const struct point *point,
+                                 char text[VALUE_TEXT_SIZE])
+{
+    struct sample sample = describe_point(in->site, in->device, unit, point, text);
+    if (sample.state == SAMPLE_FRESH && unreachable &&
+        unit_point_stale(in->site, in->device, unit, point))
+        sample.state = SAMPLE_STALE;
+    return sample;
+}
+
 /* Returns whether any has changed. */
 static bool sample_states(const struct sampled_unit *sampled, const struct sampling *in,
                           const struct unit *unit)
@@ -97,7 +111,7 @@ static bool sample_states(const struct sampled_unit *sampled, const struct sampl
         if (!each->measurement)
             changed |= history_writer_put_change(
                 in->writer, each->series,
-                describe_point(in->site, in->device, unit, each->point, text));
+                take_sample(in, unit, sampled->unreachable, each->point, text));
     }
     return changed;
 }
@@ -111,10 +125,10 @@ static void sample_measurements(struct sampled_unit *sampled, const struct sampl
         struct sampled_point *each = &sampled->points[i];
         if (!each->measurement)
             continue;
-        struct sample sample = describe_point(in->site, in->device, unit, each->point, text);
+        struct sample sample = take_sample(in, unit, sampled->unreachable, each->point, text);
         if (due && sample.state == SAMPLE_FRESH)
             history_writer_put(in->writer, each->series, sample);
-        else if (states_changed || sample.state != each->state)
+        else if (due || states_changed || sample.state != each->state)
             history_writer_put_change(in->writer, each->series, sample);
         each->state = (uint8_t)sample.state;
     }
@@ -182,6 +196,9 @@ void sampler_update(struct sampler *sampler, struct history_writer *writer, cons
     describe_device(writer, site, device);
     follow_units(sampler, &in);
     for (size_t u = 0; u < sampler->unit_count; u++) {
+        if (!device->units[u].present)
+            continue;
+        sampler->units[u].unreachable = unit_unreachable(device, &device->units[u]);
         bool changed = sample_states(&sampler->units[u], &in, &device->units[u]);
         sample_measurements(&sampler->units[u], &in, &device->units[u], measure, changed);
     }
