@@ -41,6 +41,11 @@ bool scenario_entry_each(struct scenario_entry context, const char *name, const 
 static const struct kind *matching_kind(const struct unit_selector *selector,
                                         const struct sim_slot *slot)
 {
+    /* Most slots have another number, and formatting their ids would slow down the start. */
+    size_t depth = selector->depth;
+    if (depth > 0 && slot->type->count > 0 &&
+        (slot->number < selector->first[depth - 1] || slot->number > selector->last[depth - 1]))
+        return NULL;
     for (size_t k = 0; k < slot->type->kind_count; k++) {
         char id[sizeof slot->id];
         kind_unit_id(&slot->type->kinds[k], slot->number, slot->parent_number, id, sizeof id);
