@@ -14,7 +14,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
-#define DAY_SECONDS (24 * 3600)
+#define DAY_SECONDS ((time_t)24 * 3600)
 
 static struct sim *start_sim(const struct options *options, const char *scenario,
                              struct error *error)
@@ -64,11 +64,11 @@ static bool configure_history(struct session *session, const struct options *opt
     *site = (struct simulated_site){.target = sim_target(sim), .names = &session->names};
     site->scripts = sim_scripts(sim, &site->device_count);
     prefill->start = time(NULL);
-    prefill->from = prefill->start - (time_t)site->scripts[0]->scenario->past_days * DAY_SECONDS;
+    prefill->from = prefill->start - site->scripts[0]->scenario->past_days * DAY_SECONDS;
     if (options->since && !time_parse(options->since, prefill->start, &prefill->from, error))
         return error_wrap(error, "--since");
     if (prefill->from > prefill->start ||
-        prefill->start - prefill->from > (time_t)SCENARIO_MAX_PAST_DAYS * DAY_SECONDS)
+        prefill->start - prefill->from > SCENARIO_MAX_PAST_DAYS * DAY_SECONDS)
         return error_set(error, "for the demo, --since must be within the last %d days",
                          SCENARIO_MAX_PAST_DAYS);
     session->recorder_config.path = options->history ? options->history : HISTORY_TEMPORARY;

@@ -1,6 +1,7 @@
 """The tower's history: its size, its writes, reading a month and a year, and the recorder's memory.
 
-For a quick trial, HISTORY_DAYS="2 4" replaces the month and the year.
+For a quick trial, HISTORY_DAYS="2 4" replaces the month and the year. The charts then hold
+different amounts of data, so their ratio means nothing.
 """
 
 import os

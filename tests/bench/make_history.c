@@ -163,8 +163,9 @@ static void time_reading(struct source *source)
         do
             unit = (unit > site.devices->units ? unit : unit + site.devices->unit_count) - 1;
         while (!unit->present || !unit->kind->trend_count);
-        struct chart_columns chart = {
-            .unit = unit->id, .period = {all.to - 30 * DAY, all.to}, .count = CHART_COLUMNS};
+        struct chart_columns chart = {.unit = unit->id,
+                                      .period = {all.to - (time_t)30 * DAY, all.to},
+                                      .count = CHART_COLUMNS};
         int64_t began = clock_us();
         if (!source_chart(source, &chart, &error))
             fail(&error);

@@ -16,7 +16,7 @@ static void run_first_device(const struct scenario *scenario)
 
         const time_t start = 1800000000;
         struct sim_past *past = sim_past_new(script, start);
-        for (time_t age = SCENARIO_MAX_SECONDS; age > 0; age /= 4)
+        for (time_t age = 1 << 20; age > 0; age /= 4)
             sim_past_step(past, start - age);
         sim_past_free(past);
     }

@@ -14,13 +14,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum {
-    MINUTE = 60,
-    HOUR = 60 * MINUTE,
-    DAY = 24 * HOUR,
-    MONDAY = 1797811200, /* 2026-12-21T00:00:00Z */
-    NOON = MONDAY + 12 * HOUR,
-};
+#define MINUTE ((time_t)60)
+#define HOUR (60 * MINUTE)
+#define DAY (24 * HOUR)
+#define MONDAY ((time_t)1797811200) /* 2026-12-21T00:00:00Z */
+#define NOON (MONDAY + 12 * HOUR)
 
 struct played {
     struct arena arena;
