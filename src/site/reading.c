@@ -56,10 +56,8 @@ static struct value decode(const struct site *site, const struct unit *unit,
         if (cells[i].state != CELL_READ || unit_lacks_bits(unit, point) ||
             (!cell_has_value(cells[i].raw) && unit->type->cells[point->cell + i].for_discovery))
             return (struct value){.quality = QUALITY_UNREAD};
-        raw[i] = cells[i].raw;
+        raw[i] = carried_decimals(site, unit, point) ? cells[i].raw & UINT16_MAX : cells[i].raw;
     }
-    if (carried_decimals(site, unit, point))
-        raw[0] &= UINT16_MAX;
     struct value value = codec_decode(point, limits, AS_READ, raw, unit->slot);
     value.age_ms = cell_age_ms(site, cells);
     return value;
