@@ -4,6 +4,7 @@
 #include <string.h>
 
 #define MIN_REFRESH_SECONDS 60
+#define EVENT_RECORDED_SECONDS 2 /* an event of the snapshot is in the history after this time */
 #define MARKS_PAGE 200
 #define MARKS_MAX_PAGES 200
 
@@ -17,6 +18,22 @@ static bool still_fits(const struct chart_query *old, const struct chart_query *
     if (!wanted->live || moved < 0)
         return moved == 0;
     return moved < MIN_REFRESH_SECONDS || moved < length / (time_t)wanted->columns;
+}
+
+/* The snapshot's events are no marks themselves, because they include the faults that were active
+ * when the polling began. They only show that the history has more to mark. */
+static bool has_newer_event(const struct site *site, const struct chart_query *old)
+{
+    time_t complete_until = old->period.to - EVENT_RECORDED_SECONDS;
+    if (site->time < old->period.to + EVENT_RECORDED_SECONDS)
+        return false;
+    for (size_t i = 0; i < site->event_count; i++) {
+        const struct event *event = &site->events[i];
+        if (event->time > complete_until && event->time <= site->time &&
+            strcmp(event->unit, old->unit) == 0)
+            return true;
+    }
+    return false;
 }
 
 static void read_means(struct chart_cache *cache, struct source *source,
@@ -84,7 +101,10 @@ bool chart_cache_update(struct chart_cache *cache, struct source *source,
                                 .columns = columns,
                                 .live = located.site->features.live};
     unit_full_id(located.device, located.unit, query.unit, sizeof query.unit);
-    if (!chart_data_uses_trend(data, located.site)) {
+    if (chart_data_uses_trend(data, located.site)) {
+        if (has_newer_event(located.site, &cache->marks_query))
+            chart_cache_expire_marks(cache);
+    } else {
         if (!still_fits(&cache->means_query, &query) && retry_begin(&cache->means_retry))
             read_means(cache, source, &query);
         if (data->means_error.text[0])

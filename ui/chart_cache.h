@@ -23,7 +23,8 @@ struct chart_cache {
 };
 
 /* Makes cache->data fit a chart of the unit. A chart of a live site is read again when time has
- * moved on by a column, but at most once a minute. Returns true if the marks were read again. */
+ * moved on by a column, but at most once a minute. Only the marks of the last hour are read sooner,
+ * when the unit has a new event. Returns true if the marks were read again. */
 bool chart_cache_update(struct chart_cache *cache, struct source *source,
                         struct located_unit located, size_t columns);
 

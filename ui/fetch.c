@@ -9,6 +9,7 @@
 
 #define EVENTS_REFRESH_MS 5000
 #define EVENT_RECORDED_MS 500 /* an event of the snapshot is in the history after this time */
+#define EVENTS_READING_MS 200 /* a longer search for events goes on after the next redraw */
 #define JOURNAL_REFRESH_MS 60000
 
 static bool read_journal(struct console *console, struct error *error)
@@ -33,6 +34,7 @@ bool fetch_for_opening(struct console *console, enum view_id id)
     }
     if (id == VIEW_EVENTS && !console_view_is_open(console, id)) {
         struct events_state *view = console->views[id].state;
+        view->list.alarms_only = false;
         event_list_start_at(&view->list,
                             console->travel.in_past ? console->site.time : EVENT_LIST_END);
         view->user_selected = false;
@@ -56,7 +58,9 @@ void fetch_event_pages(struct console *console)
     struct event_filter filter;
     if (console_top_id(console) != VIEW_EVENTS || !console->has_past)
         return;
-    while (event_list_needs_page(&view->list, &filter) && retry_begin(&console->events_retry)) {
+    int64_t until_ms = clock_ms() + EVENTS_READING_MS;
+    while (event_list_needs_page(&view->list, &filter) && clock_ms() < until_ms &&
+           retry_begin(&console->events_retry)) {
         struct event_page page;
         if (!retry_end(&console->events_retry,
                        source_events(console->source, &filter, &page, &view->error)))

@@ -2,11 +2,13 @@
 
 #include "base/clock.h"
 #include "base/time_text.h"
+#include "site/alarm.h"
 #include "site/unit_id.h"
 #include "ui/snapshot.h"
 #include "ui/views/overview.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #define MINUTE 60
 
@@ -238,6 +240,24 @@ static struct unit_key find_before_leaving(struct console *console, const struct
     return unit;
 }
 
+/* A history has one state for each second, so it can lack an alarm that cleared at once. */
+static bool lacks_alarm(const struct site *site, const struct event *event)
+{
+    if (event->type != EVENT_RAISED || !event->point[0])
+        return false;
+    size_t count;
+    const struct alarm **alarms = site_alarms(site, &count);
+    bool found = false;
+    for (size_t i = 0; i < count && !found; i++) {
+        char id[SITE_ID_SIZE];
+        alarm_unit_id(site, alarms[i], id, sizeof id);
+        found = alarms[i]->active && alarms[i]->point && strcmp(id, event->unit) == 0 &&
+                strcmp(alarms[i]->point->key, event->point) == 0;
+    }
+    free(alarms);
+    return !found;
+}
+
 void travel_to_event(struct console *console, const struct event *event)
 {
     if (!seek_near_event(console, event->time))
@@ -262,6 +282,9 @@ void travel_to_event(struct console *console, const struct event *event)
         message_show(&console->message, ROLE_NOTICE,
                      "No values were recorded at %s. This is the nearest moment that has some.",
                      format_moment(event->time).text);
+    else if (lacks_alarm(&console->site, event))
+        message_show(&console->message, ROLE_NOTICE,
+                     "Raised in this second, but not in its recorded values: %s", event->text);
 }
 
 void travel_zoom(struct console *console, int step)

@@ -16,7 +16,9 @@ void event_list_free(struct event_list *list)
 
 void event_list_start_at(struct event_list *list, time_t start)
 {
+    bool alarms_only = list->alarms_only;
     event_list_free(list);
+    list->alarms_only = alarms_only;
     list->start = start;
     list->may_have_older = true;
     list->may_have_newer = start != EVENT_LIST_END;
@@ -27,13 +29,13 @@ bool event_list_needs_page(const struct event_list *list, struct event_filter *f
     *filter = (struct event_filter){.period = {0, EVENT_LIST_END}, .limit = EVENT_LIST_PAGE};
     if (list->may_have_older && list->count - list->cursor <= MARGIN) {
         filter->newest_first = true;
-        if (list->count)
-            filter->after = &list->events[list->count - 1];
+        if (list->has_ends)
+            filter->after = &list->oldest;
         else
             filter->period.to = list->start;
         return true;
     }
-    filter->after = list->count ? &list->events[0] : NULL;
+    filter->after = list->has_ends ? &list->newest : NULL;
     return list->may_have_newer && list->cursor < MARGIN;
 }
 
@@ -46,14 +48,20 @@ static void add_older(struct event_list *list, const struct recorded_event *even
         list->events[list->count++] = events[i];
     list->cursor -= dropped;
     list->top = layout_max(list->top - dropped, 0);
-    list->may_have_newer |= dropped > 0;
+    if (dropped) {
+        list->newest = list->events[0];
+        list->may_have_newer = true;
+    }
 }
 
 /* `events` has the oldest first. */
 static void add_newer(struct event_list *list, const struct recorded_event *events, int count)
 {
     int kept = layout_min(list->count, EVENT_LIST_MAX - count);
-    list->may_have_older |= kept < list->count;
+    if (kept < list->count) {
+        list->oldest = list->events[kept - 1];
+        list->may_have_older = true;
+    }
     memmove(list->events + count, list->events, (size_t)kept * sizeof *events);
     for (int i = 0; i < count; i++)
         list->events[count - 1 - i] = events[i];
@@ -65,18 +73,35 @@ static void add_newer(struct event_list *list, const struct recorded_event *even
         list->top += count;
 }
 
+static bool is_change_of_setting(const struct event *event)
+{
+    return event->type == EVENT_CHANGED && event->severity == SEVERITY_NONE;
+}
+
 void event_list_add_page(struct event_list *list, const struct event_filter *filter,
                          const struct event_page *page)
 {
     bool full = page->count >= EVENT_LIST_PAGE;
-    int count = full ? EVENT_LIST_PAGE : (int)page->count;
+    struct recorded_event *wanted = memory_new(EVENT_LIST_PAGE, sizeof *wanted);
+    int count = 0;
+    for (size_t i = 0; i < page->count && i < EVENT_LIST_PAGE; i++) {
+        const struct recorded_event *recorded = &page->events[i];
+        if (!list->has_ends || filter->newest_first)
+            list->oldest = *recorded;
+        if (!list->has_ends || !filter->newest_first)
+            list->newest = *recorded;
+        list->has_ends = true;
+        if (!list->alarms_only || !is_change_of_setting(&recorded->event))
+            wanted[count++] = *recorded;
+    }
     if (!list->events)
         list->events = memory_new((size_t)EVENT_LIST_MAX, sizeof *list->events);
     if (filter->newest_first) {
         list->may_have_older = full;
-        add_older(list, page->events, count);
+        add_older(list, wanted, count);
     } else {
         list->may_have_newer = full;
-        add_newer(list, page->events, count);
+        add_newer(list, wanted, count);
     }
+    free(wanted);
 }

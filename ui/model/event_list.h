@@ -16,8 +16,13 @@
 struct event_list {
     struct recorded_event *events;
     int count;
-    int cursor, top; /* the selected event, and the first visible one */
-    time_t start;    /* the first page has the events up to this time */
+    int cursor, top;  /* the selected event, and the first visible one */
+    time_t start;     /* the first page has the events up to this time */
+    bool alarms_only; /* changes of settings are left out; start again after changing this */
+
+    /* The ends of what has been read, which may be events that were left out. */
+    bool has_ends;
+    struct recorded_event newest, oldest;
     bool may_have_newer, may_have_older;
 };
 

@@ -189,8 +189,8 @@ static bool is_first_with_its_unit(const struct kind *kind, size_t series)
     return true;
 }
 
-/* The marks were read up to a column's width ago, so they are placed again by their times, and the
- * snapshot adds the events since then. Anything newer than the chart goes in its last column. */
+/* A chart of the trend has moved on since the marks were read, so they are placed again by their
+ * times. */
 static void place_marks(struct trend_chart *chart)
 {
     const struct site *site = chart->located.site;
@@ -198,21 +198,8 @@ static void place_marks(struct trend_chart *chart)
     struct chart_marks *marks = &chart->marks;
     marks->period = chart->steps ? chart_data_period(data, site) : data->means.period;
     marks->count = (size_t)chart->width;
-    time_t end = marks->period.to;
-    for (size_t i = 0; i < data->marks.count; i++) {
-        time_t time = data->marks.columns[i].time;
-        chart_marks_add(marks, time < end ? time : end, data->marks.columns[i].mark);
-    }
-
-    char id[SITE_ID_SIZE];
-    unit_full_id(chart->located.device, chart->located.unit, id, sizeof id);
-    for (size_t i = 0; i < site->event_count; i++) {
-        if (site->events[i].time > site->time || strcmp(site->events[i].unit, id) != 0)
-            continue;
-        struct event event = site->events[i];
-        event.time = event.time < end ? event.time : end;
-        chart_marks_add_event(marks, &event);
-    }
+    for (size_t i = 0; i < data->marks.count; i++)
+        chart_marks_add(marks, data->marks.columns[i].time, data->marks.columns[i].mark);
     for (size_t i = 0; i < marks->count; i++)
         chart->has_mark[marks->columns[i].mark] = true;
 }
@@ -231,7 +218,7 @@ static bool write_charts(struct trend_chart *chart, struct page *page)
             continue;
         int on_first_screen = page->area.height - page->length - FRAME_LINES - marked;
         choose_scale(chart, plot_widen_to_minimum_span(range),
-                     layout_clamp(on_first_screen, chart->data ? 5 : 7, 12));
+                     layout_clamp(on_first_screen, chart->data ? 4 : 7, 12));
         write_legend(chart, page);
         for (int level = chart->height - 1; level >= 0; level--)
             write_line(chart, page_line(page), level);

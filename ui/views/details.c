@@ -12,6 +12,7 @@
 #define VALUE_MIN_WIDTH 10
 #define SOURCE_WIDTH 17
 #define RAW_WIDTH 12
+#define LINES_FOR_VALUES_AND_CHART 16 /* two groups of points, and the lowest chart */
 
 struct details_state {
     bool raw; /* addresses and raw values are shown */
@@ -130,6 +131,15 @@ static void write_points(struct details_page *details)
     size_t count = 0;
     size_t groups = 0;
     bool charted = details->raw || !kind->trend_count;
+
+    /* At an earlier moment the charts show what led to the alarms, so those must not push them off
+     * the screen. */
+    int room = details->page->area.height - details->page->length;
+    if (!charted && details->chart && !details->located.site->features.live &&
+        room < LINES_FOR_VALUES_AND_CHART) {
+        chart_write(details->display, details->page, details->located, details->chart);
+        charted = true;
+    }
     for (size_t i = 0; i < kind->point_count; i++) {
         const struct point *point = kind->points[i];
         if (is_listed(details, point))

@@ -8,7 +8,6 @@
 #include "ui/views/view.h"
 
 #define NAME_MAX_WIDTH 40
-#define TITLE "Events, newest first"
 
 static enum role role_of(const struct event *event)
 {
@@ -119,6 +118,8 @@ static void update(void *state, const struct view_context *context)
 {
     struct events_state *view = state;
     struct event_list *list = &view->list;
+    struct event_filter next;
+    view->searching = lists_recorded(view, context) && event_list_needs_page(list, &next);
     if (!view->user_selected && list->start == EVENT_LIST_END)
         list->cursor = 0;
     int lowest = list->cursor + 1 - count_fitting(list, context, list->cursor, -1);
@@ -132,7 +133,9 @@ static void update(void *state, const struct view_context *context)
 static void write_recorded_events(const struct events_state *view, struct page *page)
 {
     const struct event_list *list = &view->list;
-    char title[96] = "Recorded events, newest first";
+    char title[96];
+    text_format(title, sizeof title, "Recorded %s, newest first",
+                list->alarms_only ? "alarms and gaps" : "events");
     int name_width = recorded_name_width(list, page);
     for (int i = list->top; i < list->top + view->visible; i++)
         write_recorded(page, &list->events[i], i == list->cursor, name_width);
@@ -141,7 +144,8 @@ static void write_recorded_events(const struct events_state *view, struct page *
         clock_format_local(list->events[list->cursor].event.time, "%A %Y-%m-%d", day, sizeof day);
         text_append(title, sizeof title, ": %s", day);
     } else {
-        page_text(page, 0, ROLE_DIM, "No event has been recorded.");
+        page_text(page, 0, ROLE_DIM,
+                  list->may_have_older ? "Searching the history." : "None has been recorded.");
     }
     page_end(page, title);
 }
@@ -161,13 +165,32 @@ static void write_page(const void *state, const struct view_context *context, st
         page_text(page, 0, ROLE_NOTICE, why);
     }
     write_snapshot_events(context->site, page);
-    page_end(page, TITLE);
+    page_end(page, "Events, newest first");
 }
 
 static bool offers(const void *state, const struct view_context *context, enum action action)
 {
     const struct events_state *view = state;
+    if (action == ACTION_FAULTS_ONLY)
+        return lists_recorded(view, context);
     return action != ACTION_OPEN || (lists_recorded(view, context) && view->list.count);
+}
+
+static int redraw_after_ms(const void *state)
+{
+    const struct events_state *view = state;
+    return view->searching ? 1 : 0;
+}
+
+/* The cursor stays at the time that it has reached. */
+static struct view_request toggle_alarms_only(struct events_state *view)
+{
+    struct event_list *list = &view->list;
+    list->alarms_only = !list->alarms_only;
+    event_list_start_at(list, view->user_selected && list->count
+                                  ? list->events[list->cursor].event.time
+                                  : list->start);
+    return view_request(REQUEST_NONE);
 }
 
 static struct view_request open_selected(const struct event_list *list)
@@ -180,8 +203,10 @@ static struct view_request on_action(void *state, const struct view_context *con
 {
     struct events_state *view = state;
     struct event_list *list = &view->list;
-    if (action == ACTION_OPEN && !context->has_past)
+    if ((action == ACTION_OPEN || action == ACTION_FAULTS_ONLY) && !context->has_past)
         return view_request_message(ROLE_TEXT, VIEW_NO_HISTORY);
+    if (action == ACTION_FAULTS_ONLY && lists_recorded(view, context))
+        return toggle_alarms_only(view);
     if (!lists_recorded(view, context) || !list->count)
         return view_request(REQUEST_DEFAULT);
     int cursor = action_move(action, list->cursor, list->count, view->visible - 1);
@@ -234,6 +259,7 @@ const struct view events_view = {
     .release = release,
     .update = update,
     .write_page = write_page,
+    .redraw_after_ms = redraw_after_ms,
     .offers = offers,
     .on_action = on_action,
     .on_click = on_click,

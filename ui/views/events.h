@@ -9,6 +9,7 @@ struct events_state {
     struct event_list list;
     struct error error; /* why the list cannot be read; empty if it can */
     int visible;        /* how many events fit on the screen, from list.top on */
+    bool searching;     /* the list needs more pages than were read for this redraw */
     bool user_selected; /* until this is set, the cursor stays on the newest event */
 };
 
