@@ -123,7 +123,8 @@ void edit_review(struct edit *edit, const struct site *site)
 
 void edit_refuse_all(struct edit *edit, const char *reason)
 {
-    for (struct change *change = edit->changes; change < edit->changes + edit->count; change++) {
+    for (size_t i = 0; i < edit->count; i++) {
+        struct change *change = &edit->changes[i];
         change->review_result = REVIEW_REFUSED;
         text_copy(change->reason, sizeof change->reason, reason);
         change_set_outcome(change, OUTCOME_WAITING, "");

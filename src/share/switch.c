@@ -16,12 +16,14 @@
 #define WAITING_TICK_MS 25
 #define ATTACHED_TICK_MS 500 /* to notice that the owner hangs */
 #define LOOK_AGAIN_MS 1000   /* for an owner that is of no use */
-#define CONSOLE_SETTLE_MS 1000
 
-/* After an owner has ended. A killed one may still have its port for a moment, and a recorder goes
- * before the consoles. */
+/* How long opening waits for an owner's answer, if the source can go on waiting afterwards. */
+#define CONSOLE_SETTLE_MS 1000
+#define RECORDER_SETTLE_MS 5000
+
+/* After an owner has ended. A killed one may still have its port for a moment. */
 #define CLAIM_AFTER_MS 50
-#define CONSOLE_CLAIM_AFTER_MS 400
+#define CLAIM_STEP_MS 400
 
 static void watch(const struct line_switch *lines, int fd)
 {
@@ -79,14 +81,25 @@ bool switch_close(struct line_switch *lines)
     return !lines->stuck;
 }
 
+/* The one that serves the others best claims the lines first: a recorder, then a console that shows
+ * all the devices and may write, and then the other consoles. */
+static int64_t claim_delay_ms(const struct line_switch *lines)
+{
+    const struct prefix_pair *pairs;
+    if (lines->config.role != SHARE_CONSOLE)
+        return CLAIM_AFTER_MS;
+    bool shows_part = lines->source && source_prefixes(lines->source, &pairs);
+    return CLAIM_STEP_MS * (int64_t)(1 + !lines->config.poll.journal + 2 * shows_part);
+}
+
 static void start_afresh(struct line_switch *lines)
 {
+    lines->claim_at_ms = clock_ms() + claim_delay_ms(lines);
+    if (lines->source)
+        lines->waiting_since_ms = clock_ms();
     close_source(lines);
     lines->obstacle = OBSTACLE_NONE;
     lines->goes_direct = false;
-    lines->waiting_since_ms = clock_ms();
-    lines->claim_at_ms = clock_ms() + (lines->config.role == SHARE_CONSOLE ? CONSOLE_CLAIM_AFTER_MS
-                                                                           : CLAIM_AFTER_MS);
 }
 
 /* The poller's own message then tells the user how to get the permission. */
@@ -122,7 +135,7 @@ static bool survey_lines(const struct share_config *config, pid_t named, struct 
         if (fd < 0)
             continue;
         close(fd);
-        peer_describe(&peer, who, sizeof who);
+        peer_describe(&peer, "", who, sizeof who);
         if (peer.pid != named)
             text_append(text->text, sizeof text->text, "; %s is in use by %s", target->text, who);
     }
@@ -209,35 +222,36 @@ static void note_attached(struct line_switch *lines)
     }
 }
 
+static void note_silence(struct line_switch *lines)
+{
+    if (lines->obstacle != OBSTACLE_SILENT)
+        client_describe(lines->client, &lines->problem);
+    lines->obstacle = OBSTACLE_SILENT;
+}
+
+static void leave_ended_owner(struct line_switch *lines)
+{
+    start_afresh(lines);
+    lines->look_at_ms = clock_ms() + WAITING_TICK_MS;
+    if (lines->config.role == SHARE_RECORDER)
+        turn_take(&lines->turn, &lines->config);
+}
+
 static void follow_client(struct line_switch *lines)
 {
     enum client_state state = client_update(lines->client);
     if (lines->pinned)
         return;
-    switch (state) {
-    case CLIENT_GREETING:
-    case CLIENT_UNANSWERED:
-        if (lines->obstacle == OBSTACLE_SILENT ||
-            (state == CLIENT_GREETING && !switch_has_given_up(lines)))
-            break;
-        lines->obstacle = OBSTACLE_SILENT;
-        client_describe(lines->client, &lines->problem);
-        break;
-    case CLIENT_ATTACHED:
+    if (state == CLIENT_ATTACHED)
         note_attached(lines);
-        break;
-    case CLIENT_UNSUITABLE:
-    case CLIENT_DUPLICATE:
-        leave_useless_owner(lines,
-                            state == CLIENT_DUPLICATE ? OBSTACLE_DUPLICATE : OBSTACLE_UNSUITABLE);
-        break;
-    case CLIENT_ENDED:
-        start_afresh(lines);
-        lines->look_at_ms = clock_ms() + WAITING_TICK_MS;
-        if (lines->config.role == SHARE_RECORDER)
-            turn_take(&lines->turn, &lines->config);
-        break;
-    }
+    else if (state == CLIENT_UNSUITABLE)
+        leave_useless_owner(lines, OBSTACLE_UNSUITABLE);
+    else if (state == CLIENT_DUPLICATE)
+        leave_useless_owner(lines, OBSTACLE_DUPLICATE);
+    else if (state == CLIENT_UNANSWERED || (!lines->source && switch_has_given_up(lines)))
+        note_silence(lines);
+    else if (state == CLIENT_ENDED)
+        leave_ended_owner(lines);
 }
 
 void switch_advance(struct line_switch *lines)
@@ -267,8 +281,10 @@ static bool is_worth_waiting(const struct line_switch *lines)
     enum share_role role = lines->config.role;
     if (lines->obstacle == OBSTACLE_TURN)
         return role == SHARE_ONE_SHOT && !switch_has_given_up(lines);
+    int64_t waited_ms = clock_ms() - lines->waiting_since_ms;
     return lines->obstacle == OBSTACLE_NONE &&
-           (role != SHARE_CONSOLE || clock_ms() - lines->waiting_since_ms < CONSOLE_SETTLE_MS);
+           (role != SHARE_CONSOLE || waited_ms < CONSOLE_SETTLE_MS) &&
+           (role != SHARE_RECORDER || waited_ms < RECORDER_SETTLE_MS);
 }
 
 void switch_settle(struct line_switch *lines)

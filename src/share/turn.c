@@ -40,7 +40,7 @@ static bool take_line(struct turn *turn, const struct link_target *target)
         if (fd >= 0) {
             turn_release(turn);
             keep(turn, fd);
-            peer_describe(&peer, who, sizeof who);
+            peer_describe(&peer, "", who, sizeof who);
             return error_set(&turn->holder, "%s is in use by %s", target->text, who);
         }
         poll(NULL, 0, ATTEMPT_GAP_MS);

@@ -9,8 +9,9 @@ from pathlib import Path
 import pytest
 
 from support import mini
+from support.editing import Dialogue
 from support.program import run, units_of, wait_for
-from support.screen import DOWN, ENTER
+from support.screen import DOWN, ENTER, Console
 from support.sharing import Background, is_held, record, stop
 from support.shop import OUTLET_SENSOR_FAULT, SETPOINT, bit, select, word
 from support.wire import Wire
@@ -214,3 +215,65 @@ def test_the_owner_is_found_while_its_adapter_is_away_and_after(keep, shop):
     real = str(Path("line").resolve())
     wait_for(lambda: is_held(real))
     wait_for(lambda: run("check", real).returncode == 0)
+
+
+def test_a_hazard_is_confirmed_with_the_clients_own_id(keep, two):
+    record(keep, two.target, "-a", "1,2")
+    edit = ("set", two.target, "-a", 2, "sys1", "emergency_stop=on", "--yes", "--wait", 0)
+    assert "hazardous" in run(*edit).stderr
+    assert "another unit" in run(*edit, "--confirm", "1/sys1").stderr
+    assert not two.writes
+    run(*edit, "--confirm", "sys1")
+    assert [(write.address, write.first, write.values) for write in two.writes] == [(2, 248, [1])]
+
+
+def test_an_owner_that_wakes_does_not_send_what_its_client_gave_up(keep, shop):
+    recorder = record(keep, "./line")
+    dialogue = keep(Dialogue("set", "./line", "idu7", "setpoint=21"))
+    dialogue.wait("Send this?")
+    stop(recorder.process)
+    dialogue.type("y\n")
+    assert dialogue.ended() != 0 and "does not answer" in dialogue.output
+    recorder.process.send_signal(signal.SIGCONT)
+    seen = len(shop.wire.requests)
+    wait_for(lambda: len(shop.wire.requests) > seen + 20)
+    assert not shop.writes()
+
+
+def test_a_check_does_not_wait_for_the_rest_of_the_first_read(keep, shop):
+    capacity = word(123, 7)
+    shop.wire.deliver = lambda request, reply: (
+        None if request.table == "holding" and capacity in request.cells else shop.wire.send(reply))
+    record(keep, "./line", "--timeout", 60)
+    assert run("check", "./line").returncode == 0
+
+
+def test_a_console_keeps_a_line_of_which_the_recorder_polls_only_part(keep, two):
+    console = keep(Console(two.target, "-a", "1,2"))
+    console.wait("2/idu3")
+    recorder = record(keep, two.target)
+    wait_for(lambda: "polls devices that this recorder does not" in recorder.output)
+    assert run("check", two.target, "-a", 2).returncode == 2
+    console.process.terminate()
+    wait_for(lambda: "the recorder" in run("scan", two.target, "-a", 1).stderr)
+
+
+def test_lines_with_different_owners_are_named(keep, line):
+    wires = [line(), line()]
+    owners = [record(keep, wire.target, "--history", f"{i}.db") for i, wire in enumerate(wires)]
+    Path("site.conf").write_text("format = 1; lines = (%s);" % ", ".join(
+        f'{{ target = "{wire.target}"; }}' for wire in wires))
+    result = run("check", "--config", "site.conf")
+    assert result.returncode == 3
+    for wire, owner in zip(wires, owners):
+        assert f"{wire.target} is in use by the recorder (pid {owner.process.pid})" in result.stderr
+
+
+def test_a_clients_priority_is_honoured(keep, sim):
+    site = sim("bacnet")
+    record(keep, site.target, "--journal", "owner.jsonl")
+    result = run("set", site.target, "idu1", "setpoint=19", "--yes", "--wait", 0, "--priority", 8,
+                 "--journal", "own.jsonl")
+    assert "writes at priority 16, not 8" in result.stderr
+    assert {each["priority"] for each in records("own.jsonl")} == {8}
+    assert not Path("owner.jsonl").exists()

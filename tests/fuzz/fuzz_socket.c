@@ -255,8 +255,8 @@ static void fuzz_client(struct fixture *f, struct byte_reader *input)
     struct device_config devices[] = {{.address = 1, .map = f->map},
                                       {.address = 2, .map = f->map},
                                       {.address = 1, .map = f->map, .id = "east"}};
-    struct line_config lines[] = {{{.target = {LINK_TCP, "a", "a"}}, devices, 2},
-                                  {{.target = {LINK_TCP, "b", "b"}}, devices + 2, 1}};
+    struct line_config lines[] = {{{.target = {LINK_TCP, "a", "a", 1}}, devices, 2},
+                                  {{.target = {LINK_TCP, "b", "b", 1}}, devices + 2, 1}};
     struct arena arena = {0};
     struct share_config config = {.poll = {.lines = lines,
                                            .line_count = 2,

@@ -86,9 +86,10 @@ static bool has_all_we_need(const struct poll_config *config, const struct site 
         return false;
     tiers_collect(&(struct tier_options){&scope, SITE_NO_UNIT, false}, site, device, tiers);
     for (const struct cell_list *list = tiers; list < tiers + TIER_COUNT; list++) {
-        for (const struct wanted_cell *wanted = list->items; wanted < list->items + list->count;
-             wanted++)
+        for (size_t i = 0; i < list->count; i++) {
+            const struct wanted_cell *wanted = &list->items[i];
             has_all &= device->units[wanted->unit].cells[wanted->cell].state != CELL_UNREAD;
+        }
         free(list->items);
     }
     return has_all;
@@ -248,7 +249,7 @@ pid_t client_owner_pid(struct source *source)
 void client_describe(struct source *source, struct error *out)
 {
     struct client *client = client_of(source);
-    bool answers = client->state != CLIENT_GREETING && client->state != CLIENT_UNANSWERED;
+    bool answers = client->problem.text[0] != '\0';
     receive_describe(client, answers ? client->problem.text : OWNER_IS_SILENT, out);
 }
 
@@ -258,10 +259,7 @@ void client_describe_how_to_stop(struct source *source, struct error *out)
     bool is_recorder = client->owner_name[0] ? client->owner.role == SHARE_RECORDER
                                              : peer_runs_record(&client->peer);
     receive_describe(client, "", out);
-    if (is_recorder)
-        text_append(out->text, sizeof out->text,
-                    ": stop it first, with `systemctl stop vrftop` if it is the service, or else");
-    else
-        text_append(out->text, sizeof out->text, ": quit it first, or stop it");
-    text_append(out->text, sizeof out->text, " with `kill %ld`", (long)client->peer.pid);
+    text_append(out->text, sizeof out->text, ": %s",
+                is_recorder ? "stop it first (the service: systemctl stop vrftop)"
+                            : "quit it first");
 }

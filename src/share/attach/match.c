@@ -57,7 +57,7 @@ static bool shows_all_devices(const struct share_config *config)
 static bool check_line(struct client *client, const struct line_config *line)
 {
     size_t index = owners_line(client, line);
-    if (index == GREETING_NONE)
+    if (index == GREETING_NONE || !peer_may_use(&client->peer, &line->link.target))
         return error_set(&client->problem, "does not poll %s", line->link.target.text);
     int ours = line->link.priority ? line->link.priority : LINK_PRIORITIES;
     int theirs = client->owner.lines[index].priority;

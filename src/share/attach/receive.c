@@ -18,10 +18,7 @@
 void receive_describe(const struct client *client, const char *clause, struct error *out)
 {
     char who[sizeof client->owner_name + 32];
-    if (client->owner_name[0])
-        text_format(who, sizeof who, "%s (pid %ld)", client->owner_name, (long)client->peer.pid);
-    else
-        peer_describe(&client->peer, who, sizeof who);
+    peer_describe(&client->peer, client->owner_name, who, sizeof who);
     error_set(out, "%s is in use by %s%s%s", client->target->text, who, clause[0] ? ", which " : "",
               clause);
 }
@@ -277,9 +274,10 @@ void receive_all(struct client *client)
 {
     struct byte_reader body;
     unsigned type;
+    int64_t caught_up_ms = clock_ms() + CATCH_UP_MS;
     for (int64_t until_ms = 0; next_message(client, until_ms, &type, &body);) {
         take_message(client, type, &body);
-        until_ms = client->copy && receive_is_outdated(client) ? clock_ms() + CATCH_UP_MS : 0;
+        until_ms = client->copy && receive_is_outdated(client) ? caught_up_ms : 0;
     }
     judge_owner(client);
 }

@@ -112,14 +112,14 @@ bool peer_runs_record(const struct peer *peer)
     return got && strcmp(words + strlen(words) + 1, "record") == 0;
 }
 
-void peer_describe(const struct peer *peer, char *out, size_t size)
+void peer_describe(const struct peer *peer, const char *name, char *out, size_t size)
 {
     char user[USER_NAME_SIZE];
-    user_name(peer->uid, user, sizeof user);
-    if (peer_runs_record(peer))
-        text_copy(out, size, "the recorder");
-    else
+    text_copy(out, size, name[0] || !peer_runs_record(peer) ? name : "the recorder");
+    if (!out[0]) {
+        user_name(peer->uid, user, sizeof user);
         text_format(out, size, "%s's vrftop", user);
+    }
     if (peer->pid)
         text_append(out, size, " (pid %ld)", (long)peer->pid);
 }

@@ -28,8 +28,8 @@ bool peer_may_use_all(const struct peer *peer, const struct poll_config *config)
 /* Whether its command line is that of a recorder. This serves only for messages. */
 bool peer_runs_record(const struct peer *peer);
 
-/* Describes a peer that has not said what it is, from its command line: "the recorder (pid 812)" or
- * "alice's vrftop (pid 812)". */
-void peer_describe(const struct peer *peer, char *out, size_t size);
+/* Gives `name` with the peer's process id. If the peer has not said what it is, `name` is empty,
+ * and its command line decides: "the recorder (pid 812)" or "alice's vrftop (pid 812)". */
+void peer_describe(const struct peer *peer, const char *name, char *out, size_t size);
 
 #endif
