@@ -14,8 +14,8 @@
 /* Opening a serial port or connecting to a nearby host fails well within this time, if it fails. */
 #define OPEN_WAIT_MS 250
 
-/* The report of an earlier moment lists the changes of this time before it. */
-#define PAST_CHANGES_SECONDS ((time_t)24 * 3600)
+/* The report of an earlier moment lists the events and changes of this time before it. */
+#define PAST_REPORT_SECONDS ((time_t)24 * 3600)
 
 /* What save_report() needs to write a service report. */
 struct report_context {
@@ -41,30 +41,68 @@ static FILE *create_report(const char *folder, time_t now, char *path, size_t si
     return file;
 }
 
-static bool save_report(void *context, const struct site *site, char *path, size_t size,
-                        struct error *error)
+static bool read_journal(const struct session *session, const struct site *site,
+                         struct journal *out, struct error *error)
 {
-    const struct report_context *report = context;
-    struct journal journal = {0};
-    const struct session *session = report->session;
-    const char *own_journal = session->journal[0] ? session->journal : NULL;
+    const char *own_path = session->journal[0] ? session->journal : NULL;
     struct source_status status;
     source_status(session->source, &status);
-    bool has_journal = status.sharing == SHARING_ATTACHED ||
-                       (own_journal && (site->features.live || source_has_past(session->source)));
-    if (has_journal && !source_read_journal(session->source, own_journal, &journal, error))
-        return false;
+    bool exists = status.sharing == SHARING_ATTACHED ||
+                  (own_path && (site->features.live || source_has_past(session->source)));
+    return !exists || source_read_journal(session->source, own_path, out, error);
+}
+
+/* Gives the site the newest recorded events since a time. The caller frees the returned array. */
+static struct event *use_recorded_events(struct source *source, struct site *site, time_t since,
+                                         struct error *error)
+{
+    struct event_filter filter = {
+        .period = {since, site->time}, .newest_first = true, .limit = SITE_EVENTS};
+    struct event_page page;
+    if (!source_events(source, &filter, &page, error))
+        return NULL;
+    struct event *events = memory_new(SITE_EVENTS, sizeof *events);
+    for (size_t i = 0; i < page.count; i++)
+        events[page.count - 1 - i] = page.events[i].event;
+    free(page.events);
+    site->events = events;
+    site->event_count = page.count;
+    return events;
+}
+
+static bool write_report(const struct site *site, const struct journal *journal, time_t since,
+                         char *path, size_t size, struct error *error)
+{
     const char *home = getenv("HOME");
     FILE *file = create_report(".", site->time, path, size);
     if (!file && home)
         file = create_report(home, site->time, path, size);
     if (file)
-        service_report_write(file, site, &journal,
-                             site->features.live ? report->started
-                                                 : site->time - PAST_CHANGES_SECONDS);
-    free(journal.entries);
+        service_report_write(file, site, journal, since);
     return (file && fclose(file) == 0) ||
            error_set(error, "cannot write %s: %s", path, strerror(errno));
+}
+
+static bool save_report(void *context, const struct site *snapshot, char *path, size_t size,
+                        struct error *error)
+{
+    const struct report_context *report = context;
+    struct source *source = report->session->source;
+    struct site site = *snapshot;
+    struct event *recorded = NULL;
+    time_t since = report->started;
+    if (!site.features.live && source_has_past(source)) {
+        since = site.time - PAST_REPORT_SECONDS;
+        recorded = use_recorded_events(source, &site, since, error);
+        if (!recorded)
+            return false;
+    }
+    struct journal journal = {0};
+    bool saved = read_journal(report->session, &site, &journal, error) &&
+                 write_report(&site, &journal, since, path, size, error);
+    free(journal.entries);
+    free(recorded);
+    return saved;
 }
 
 bool console_session_run(struct session *session, const struct options *options, bool demo,

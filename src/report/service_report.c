@@ -83,6 +83,8 @@ static void put_unit(FILE *out, const struct site *site, const struct device *de
 static void put_events(FILE *out, const struct site *site)
 {
     fprintf(out, "\nEvents\n%s", site->event_count ? "" : "  none\n");
+    if (is_recorded_moment(site) && site->event_count == SITE_EVENTS)
+        fputs("  (only the newest events are listed)\n", out);
     for (size_t i = 0; i < site->event_count; i++) {
         const struct event *event = &site->events[i];
         put_time(out, event->time);
@@ -106,13 +108,8 @@ static void put_changes(FILE *out, const struct site *site, const struct journal
                         time_t since)
 {
     bool any = false;
-    fputs("\nChanges made", out);
-    if (is_recorded_moment(site)) {
-        char start[40];
-        clock_format_local(since, "%Y-%m-%d %H:%M:%S", start, sizeof start);
-        fprintf(out, " since %s, as far as the journal here has them", start);
-    }
-    fputc('\n', out);
+    fprintf(out, "\nChanges made%s\n",
+            is_recorded_moment(site) ? ", as far as the journal here has them" : "");
     bool cut = journal->has_older && (!journal->count || journal->entries[0].time >= since);
     fputs(cut ? "  (only the newest changes are listed)\n" : "", out);
     for (size_t i = 0; i < journal->count; i++) {
@@ -138,8 +135,13 @@ void service_report_write(FILE *out, const struct site *site, const struct journ
     clock_format_local(site->time, "%Y-%m-%d %H:%M:%S %Z", line, sizeof line);
     fprintf(out, "Service report%s%s\n%s, vrftop %s\n\n", site->name[0] ? ": " : "", site->name,
             line, VRFTOP_VERSION);
-    if (is_recorded_moment(site))
-        fputs("This is the site as it was at that time, from its history.\n\n", out);
+    if (is_recorded_moment(site)) {
+        clock_format_local(since, "%Y-%m-%d %H:%M:%S", line, sizeof line);
+        fprintf(out,
+                "This is the site as it was at that time, from its history.\nEvents and changes "
+                "are listed from %s on.\n\n",
+                line);
+    }
     report_verdict_line(site, line, sizeof line);
     fprintf(out, "%s\n", line);
     for (size_t d = 0; d < site->device_count; d++) {

@@ -157,14 +157,17 @@ static void write_page(const void *state, const struct view_context *context, st
         write_recorded_events(view, page);
         return;
     }
+
+    /* The snapshot of a recorded moment does not have the events that led to it. */
+    bool has_recent = !context->has_past || context->site->features.live;
     if (context->has_past) {
         char why[ERROR_SIZE + 80];
-        text_format(why, sizeof why,
-                    "Only recent events are listed. The history cannot be read: %s",
-                    view->error.text);
+        text_format(why, sizeof why, "%sThe history cannot be read: %s",
+                    has_recent ? "Only recent events are listed. " : "", view->error.text);
         page_text(page, 0, ROLE_NOTICE, why);
     }
-    write_snapshot_events(context->site, page);
+    if (has_recent)
+        write_snapshot_events(context->site, page);
     page_end(page, "Events, newest first");
 }
 
