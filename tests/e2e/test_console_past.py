@@ -36,11 +36,11 @@ def night():
 @pytest.fixture
 def history(keep):
     """history(ROWS, OPTION...) imports the rows, and opens a console on the result."""
-    def start(rows, *args, **options):
+    def start(rows, *args, map_name="gree-mini-2.0", **options):
         Path("log.csv").write_text("time,unit,point,value\n" + "".join(
             f"{MIDNIGHT + timedelta(seconds=seconds):%Y-%m-%dT%H:%M:%SZ},{unit},{point},{value}\n"
             for seconds, unit, point, value in sorted(rows, key=lambda row: row[0])))
-        result = run("import", "log.csv", "--map", "gree-mini-2.0", "--history", "night.db")
+        result = run("import", "log.csv", "--map", map_name, "--history", "night.db")
         assert result.returncode == 0, result.stderr
         return keep(Console("night.db", *args, **options))
     return start
@@ -140,6 +140,16 @@ def test_every_repeat_of_a_fault_is_listed_however_many_there_are(history):
     console.wait("^ > 09 Mar 00:33:20  cleared")
 
 
+def test_an_urgent_alarm_of_the_past_does_not_beep(history):
+    rows = [(60 * minute, "gw", "fire_alarm", "true" if minute == 10 else "false")
+            for minute in (0, 10, 15, 20)]
+    console = history(rows, map_name="aermec-mva")
+    console.wait("SAVED")
+    console.send("[")
+    console.wait("THE PAST", "URGENT.*FIRE ALARM")
+    assert b"\a" not in console.output
+
+
 def test_without_a_history_the_keys_say_how_to_get_one(shop):
     console = shop.open()
     for keys in "[", "@", "-", "n", "v" + ENTER:
@@ -170,7 +180,7 @@ def test_the_past_of_a_live_site_is_read_only_and_tells_of_a_new_fault(shop):
     console.wait("NEW LIVE FAULT at .* on idu2: Outlet air")
     console.send("n")
     console.wait("line ok", r"idu7 Store room \(", without="PAST|NEW LIVE")
-    assert not shop.writes() and b"\a" not in console.output
+    assert not shop.writes()
 
 
 def test_an_edit_is_marked_on_the_chart(shop):

@@ -64,7 +64,7 @@ const struct key_binding bindings[] = {
     {ACTION_LATER, IN_BROWSING, {']'}, 2, "later", "10 minutes later"},
     {ACTION_MINUTE_EARLIER, IN_BROWSING, {','}, 0, NULL, "a minute earlier"},
     {ACTION_MINUTE_LATER, IN_BROWSING, {'.'}, 0, NULL, "a minute later"},
-    {ACTION_SPAN_EARLIER, IN_BROWSING, {'{'}, 0, NULL, "earlier by a chart's span, at first an hour"},
+    {ACTION_SPAN_EARLIER, IN_BROWSING, {'{'}, 0, NULL, "earlier by a chart's span, as zoomed"},
     {ACTION_SPAN_LATER, IN_BROWSING, {'}'}, 0, NULL, "later by a chart's span"},
     {ACTION_GO_TO_TIME, IN_BROWSING, {'@', 'T'}, 4, "time", "go to a time that you type"},
     {ACTION_NOW, IN_BROWSING, {'n'}, 0, "now", "return to now, or to the end of a history file"},
