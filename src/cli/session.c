@@ -13,6 +13,7 @@
 
 #include <poll.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* How long --at waits for the history that a demo makes when it starts. */
 #define PREFILL_WAIT_MS 60000
@@ -27,6 +28,9 @@ static bool open_dump(struct session *session, struct error *error)
         return error_set(error, "%s is a saved dump, which holds one moment; --at needs a history",
                          session->file_target);
     }
+    const char *extension = strrchr(session->file_target, '.');
+    if (!store && extension && strcmp(extension, HISTORY_EXTENSION) == 0)
+        error_set(error, "%s is no history, or is damaged", session->file_target);
     session->source = store ? saved_source_open(store) : NULL;
     return session->source != NULL;
 }

@@ -11,6 +11,8 @@
 
 #include <limits.h>
 
+#define HISTORY_EXTENSION ".db"
+
 enum session_purpose {
     SESSION_CONSOLE,
     SESSION_RECORD,

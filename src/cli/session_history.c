@@ -28,7 +28,7 @@ static const char *default_path(struct session *session)
         for (char *at = name; *at; at++)
             *at = isalnum((unsigned char)*at) || *at == '.' ? *at : '-';
     }
-    text_append(name, sizeof name, ".db");
+    text_append(name, sizeof name, HISTORY_EXTENSION);
     return folder_state_path(name, path, PATH_MAX) ? path : NULL;
 }
 

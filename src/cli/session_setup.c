@@ -21,7 +21,8 @@ const char *session_take_target(const char ***words)
 {
     struct unit_id id;
     const char *first = **words;
-    if (!first || (first[0] != '/' && first[0] != '.' && unit_id_parse(first, &id)))
+    if (!first || (first[0] != '/' && first[0] != '.' && unit_id_parse(first, &id) &&
+                   !history_is_database(first)))
         return NULL;
     ++*words;
     return first;
@@ -61,7 +62,7 @@ static bool fail_without_target(const struct session *session, struct error *err
  * host name would be reported as a missing serial port. */
 static bool check_meant_as_port(const char *target, struct error *error)
 {
-    static const char *const file_extensions[] = {".json", ".db", ".sqlite", NULL};
+    static const char *const file_extensions[] = {".json", HISTORY_EXTENSION, NULL};
     const char *extension = strrchr(target, '.');
     if (strstr(target, "://"))
         return true;
