@@ -55,7 +55,9 @@ struct display_text display_value(const struct display *display, const struct po
                                   const struct value *value)
 {
     struct display_text result = format_value(display, point, value, FORMAT_LABEL);
-    if (result.stale) {
+    if (result.stale && !value->age_ms) {
+        text_append(result.text, sizeof result.text, " (stale)"); /* a saved value has no age */
+    } else if (result.stale) {
         char age[16];
         clock_format_age(value->age_ms, age, sizeof age);
         text_append(result.text, sizeof result.text, " (stale, %s)", age);

@@ -165,4 +165,5 @@ void restore_site_done(struct store *store)
 {
     pairing_update(&store->site);
     alarms_update_severities(&store->site);
+    store->site.event_count = 0; /* the alarms were not raised at this moment */
 }
