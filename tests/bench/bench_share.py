@@ -66,13 +66,13 @@ def fault_delays(with_others):
             delays = []
             try:
                 for at, unit in NEW_FAULTS:
-                    while not re.search(rf"\b{unit}\b.*[Ee]rror", recorder.output):
+                    while not re.search(rf"raised {unit}\b", recorder.output):
                         assert time.monotonic() < start + at + 30, recorder.output
                         for console in others:
                             console.pump()
                         time.sleep(0.01)
                     delays.append(time.monotonic() - start - at)
-                assert not others or others[-1].wait(rf"\b{NEW_FAULTS[-1][1]}\b.*[Ee]rror")
+                assert not others or others[-1].wait(f"{len(NEW_FAULTS)} FAULTS")
             finally:
                 for console in others:
                     console.process.send_signal(signal.SIGCONT)
