@@ -5,6 +5,7 @@
 #include "cli/errors.h"
 #include "cli/one_shot.h"
 #include "share/share.h"
+#include "share/split.h"
 
 /* A line of the site file counts as stating its devices, even if it has only the default one. */
 static bool is_address_assumed(const struct session *session)
@@ -44,7 +45,9 @@ struct source *session_open_lines(struct session *session, struct error *error)
         .recorder = session->config.once ? NULL : session->recorder,
         .deadline_ms = clock_ms() + one_shot_wait_ms(session->options->one_shot, INT_MAX),
     };
-    struct source *source = share_open(&config, error);
+    bool only_reads = session->config.once && !config.poll.journal && !session->options->dry_run;
+    struct source *source =
+        only_reads && split_is_needed(&config) ? split_open(&config) : share_open(&config, error);
     if (source && session->config.once)
         print_warning(source);
     return source;

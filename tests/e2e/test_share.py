@@ -258,12 +258,23 @@ def test_a_console_keeps_a_line_of_which_the_recorder_polls_only_part(keep, two)
     wait_for(lambda: "the recorder" in run("scan", two.target, "-a", 1).stderr)
 
 
-def test_lines_with_different_owners_are_named(keep, line):
-    wires = [line(), line()]
-    owners = [record(keep, wire.target, "--history", f"{i}.db") for i, wire in enumerate(wires)]
-    Path("site.conf").write_text("format = 1; lines = (%s);" % ", ".join(
-        f'{{ target = "{wire.target}"; }}' for wire in wires))
-    result = run("check", "--config", "site.conf")
+def test_a_site_whose_lines_have_different_owners(keep, line, two):
+    wires = [two, line(), line()]
+    Path("site.conf").write_text(f'''format = 1; lines = (
+        {{ target = "{two.target}"; devices = ({{ address = 1; }}, {{ address = 2; }}); }},
+        {{ target = "{wires[1].target}"; devices = ({{ address = 1; id = "east"; units = (
+           {{ id = "idu2"; name = "Hall"; }}, {{ id = "idu99"; expected = true; }}); }}); }},
+        {{ target = "{wires[2].target}"; }});''')
+    commands = [("check",), ("dump", "east/idu2", "2/idu3", "3.1/idu1")]
+
+    def outputs():
+        return [without_times(run(*command, "--config", "site.conf")) for command in commands]
+    direct = outputs()
+    assert "east/idu99" in direct[0][0] and "east/idu2 Hall" in direct[1][0]
+    owners = [record(keep, two.target, "-a", "1,2"), record(keep, wires[1].target)]
+    assert outputs() == direct
+
+    result = run("set", "--config", "site.conf", "east/idu2", "setpoint=21", "--yes")
     assert result.returncode == 3
     for wire, owner in zip(wires, owners):
         assert f"{wire.target} is in use by the recorder (pid {owner.process.pid})" in result.stderr
