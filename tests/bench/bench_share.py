@@ -89,7 +89,7 @@ def measure():
 
     alone, _ = fault_delays(with_others=False)
     shared, memory = fault_delays(with_others=True)
-    yield Figure("a new fault at the recorder, with no client, worst", max(alone), "s",
+    yield Figure("a new fault at the recorder, with no client", max(alone), "s",
                  note=f"mean {statistics.mean(alone):.1f} s")
     yield Figure("the same with ten clients, one of them stopped", max(shared), "s", 3.5,
                  f"mean {statistics.mean(shared):.1f} s")

@@ -6,6 +6,7 @@ import os
 import pwd
 import shutil
 import socket
+import stat
 import struct
 import subprocess
 import tempfile
@@ -71,6 +72,29 @@ def test_the_socket_grants_what_the_port_does(keep, line):
                                    (0o606, [PORT_GROUP], REFUSAL)]:
         os.chmod(wire.target, mode)
         assert first_message_to_nobody(wire.target, groups) == expected, (oct(mode), groups)
+
+
+@needs_root
+def test_the_ports_acl_counts(keep, tmp_path):
+    port = str(tmp_path / "port")  # a pseudo-terminal cannot have an ACL
+
+    def set_acl(tag, number, mask):
+        entries = sorted([(1, 6, 0), (4, 0, 0), (tag, 6, number), (16, mask, 0), (32, 0, 0)])
+        os.setxattr(port, "system.posix_acl_access",
+                    struct.pack("<I", 2) + b"".join(struct.pack("<HHI", *e) for e in entries))
+    named_user, named_group = 2, 8
+    try:
+        os.mknod(port, stat.S_IFCHR | 0o600, os.stat(os.devnull).st_rdev)
+        set_acl(named_user, NOBODY, 6)
+    except OSError as error:
+        pytest.skip(f"cannot make a device with an ACL here: {error}")
+    record(keep, port)
+    for acl, groups, expected in [((named_user, NOBODY, 6), [], GREETING),
+                                  ((named_user, NOBODY, 4), [], REFUSAL),
+                                  ((named_group, PORT_GROUP, 6), [PORT_GROUP], GREETING),
+                                  ((named_group, PORT_GROUP, 6), [0], REFUSAL)]:
+        set_acl(*acl)
+        assert first_message_to_nobody(port, groups) == expected, (acl, groups)
 
 
 @needs_root

@@ -60,8 +60,8 @@ bool match_greeting(struct client *client);
 /* Whether the owner's site has the devices that it announced, with the maps that we want. */
 bool match_site(struct client *client, const struct site *site);
 
-/* A map_finder for the owner's maps. */
-const struct map *match_find_map(void *client, const char *name, struct error *error);
+/* A map_finder for the owner's maps. Its context is the client. */
+const struct map *match_find_map(void *context, const char *name, struct error *error);
 
 /* receive.c */
 

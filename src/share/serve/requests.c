@@ -42,11 +42,12 @@ static bool read_edit(const struct client_request *request, struct edit *edit)
 
 static size_t index_of(const struct change *change, const struct edit *edit)
 {
-    const struct change *each = edit->changes;
-    while (each->unit != change->unit || each->point != change->point ||
-           each->device != change->device)
-        each++;
-    return (size_t)(each - edit->changes);
+    size_t at = 0;
+    while (at < edit->count &&
+           (edit->changes[at].unit != change->unit || edit->changes[at].point != change->point ||
+            edit->changes[at].device != change->device))
+        at++;
+    return at;
 }
 
 /* The review sorts the changes, so the reply gives the index that each had in the request. */

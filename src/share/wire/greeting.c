@@ -10,7 +10,7 @@
 
 #define MAX_LINES 256
 #define MAX_DEVICES 4096
-#define MAX_WAIT_MS (24 * 3600 * 1000)
+#define MAX_WAIT_MS 86400000
 #define MAX_PAUSE_MS 60000
 
 struct store *greeting_new_store(const struct share_config *config)
