@@ -88,6 +88,12 @@ void session_print_advice(const struct session *session, bool include_guesses)
 {
     const struct site *site = &session->site;
     struct error error;
+    struct source_status status;
+    source_status(session->source, &status);
+    if (status.warning.text[0]) {
+        error_wrap(&status.warning, "warning");
+        cli_print_error(&status.warning);
+    }
     for (const struct device *device = site->devices; device < site->devices + site->device_count;
          device++) {
         if (include_guesses && device->guess && device->map) {

@@ -2,7 +2,6 @@
 #include "cli/session.h"
 
 #include "base/clock.h"
-#include "cli/errors.h"
 #include "cli/one_shot.h"
 #include "share/share.h"
 #include "share/split.h"
@@ -15,16 +14,6 @@ static bool is_address_assumed(const struct session *session)
             return false;
     }
     return !session->options->address_count;
-}
-
-static void print_warning(struct source *source)
-{
-    struct source_status status;
-    source_status(source, &status);
-    if (!status.warning.text[0])
-        return;
-    error_wrap(&status.warning, "warning");
-    cli_print_error(&status.warning);
 }
 
 struct source *session_open_lines(struct session *session, struct error *error)
@@ -46,9 +35,6 @@ struct source *session_open_lines(struct session *session, struct error *error)
         .deadline_ms = clock_ms() + one_shot_wait_ms(session->options->one_shot, INT_MAX),
     };
     bool only_reads = session->config.once && !config.poll.journal && !session->options->dry_run;
-    struct source *source =
-        only_reads && split_is_needed(&config) ? split_open(&config) : share_open(&config, error);
-    if (source && session->config.once)
-        print_warning(source);
-    return source;
+    return only_reads && split_is_needed(&config) ? split_open(&config)
+                                                  : share_open(&config, error);
 }
