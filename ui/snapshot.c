@@ -33,7 +33,8 @@ void snapshot_take(struct console *console)
 
     bool new_owner = owner_differs(&before, &console->status);
     bool relocked = (new_owner || lock_is_permanent(console)) && lock_end_editing(console);
-    if (new_owner && (relocked || before.sharing == SHARING_ATTACHED))
+    console->has_owned_line |= console->status.sharing == SHARING_OWNER;
+    if (new_owner && (relocked || before.sharing == SHARING_ATTACHED || console->has_owned_line))
         report_new_owner(console, relocked);
     else if (relocked)
         message_show(&console->message, ROLE_NOTICE, "Writing is locked again%s%s.",

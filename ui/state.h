@@ -38,6 +38,7 @@ struct console {
     struct source *source;
     struct site site; /* the snapshot */
     struct source_status status;
+    bool has_owned_line; /* at some time since the console started */
     struct travel travel;
     struct display display;
     struct theme theme;
