@@ -41,7 +41,7 @@ def test_the_terminal_is_restored(shop, how):
 
 def test_a_hang_up_ends_it_and_frees_the_port(shop):
     console = shop.open()
-    assert run("check", "./line").returncode == 3
+    assert f"pid {console.process.pid}" in run("scan", "./line").stderr
     console.hang_up()
     assert console.ended() == 0
     assert run("check", "./line").returncode == 0

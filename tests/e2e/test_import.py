@@ -6,6 +6,7 @@ import json
 import random
 import resource
 import subprocess
+import time
 from datetime import datetime, timedelta, timezone
 from pathlib import Path
 
@@ -283,6 +284,8 @@ def test_a_recording_with_lost_contact_survives_an_import(sim):
                           stdin=subprocess.DEVNULL) as recorder:
         try:
             wait_for(lambda: any(setpoints()))
+            second = int(time.time())  # a history keeps only the last value of each second
+            wait_for(lambda: time.time() > second + 1.1)
             site.close()
             wait_for(lambda: setpoints()[-1:] == [None])
         finally:

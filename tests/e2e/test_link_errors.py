@@ -83,7 +83,7 @@ def test_port_is_ours_until_we_are_killed(wire):
     first = subprocess.Popen([BINARY, "check", wire.target, "-a", "2", "--timeout", "30"])
     try:
         wait_for(lambda: wire.requests)
-        assert f"(pid {first.pid})" in complaint(wire.target)
+        assert f"(pid {first.pid})" in complaint(wire.target, "--deadline", 2)
     finally:
         first.kill()
         first.wait()
