@@ -72,9 +72,10 @@ def test_the_manual_has_every_key_and_no_other(keep):
     console.send("?")
     text = console.wait("Looking around", "quit$")
     listed = re.findall(r"^  (\S+(?: \S+)*)  ", text[text.index("Looking around"):], re.M)
-    section = MANUAL[MANUAL.index(".Ss Keys"):MANUAL.index(".Sh CHANGING")].replace("\\&", "")
+    section = MANUAL[MANUAL.index(".Ss Keys"):MANUAL.index(".Sh CHANGING")]
     documented = " ".join(re.findall(r"^\.(?:It )?Ic (.*)", section, re.M))
-    assert set(documented.split()) - {",", ":"} == set(" ".join(listed).split())
+    keys = {word.removeprefix("\\&") for word in documented.split() if word not in (",", ":")}
+    assert keys == set(" ".join(listed).split())
 
 
 @pytest.mark.parametrize("source, page", [
