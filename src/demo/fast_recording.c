@@ -49,7 +49,7 @@ struct fast_recording *fast_recording_new(const struct simulated_site *site,
         recording->feeds[i] =
             feed_new(store, &store_site(store)->devices[i], &site->scripts[i]->layout);
     recording->store = store;
-    recording->recording = recording_new(writer);
+    recording->recording = recording_new(writer, INT64_MAX);
     return recording;
 }
 

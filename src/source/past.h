@@ -61,8 +61,8 @@ struct event_page {
     size_t count;                  /* below the limit only on the last page */
 };
 
-/* Fails while events cannot be written, because the newest would be missing. The events of a live
- * snapshot are still there then. */
+/* Fails if the recorder cannot open its file. The events of a live snapshot are still there
+ * then. */
 bool source_events(struct source *source, const struct event_filter *filter, struct event_page *out,
                    struct error *error);
 

@@ -27,7 +27,7 @@ struct recorded_site {
     struct event heard[SITE_EVENTS];
     size_t heard_count;
     struct history *history;
-    struct site moment;
+    struct moment moment;
     struct error error;
 };
 
@@ -57,7 +57,7 @@ static inline void start_recording(struct recorded_site *test, struct store *sto
     store_listen(store, (struct event_listener){hear_event, test});
     test->writer = history_writer_open(test->path, limit, &test->error);
     assert_non_null(test->writer);
-    test->recording = recording_new(test->writer);
+    test->recording = recording_new(test->writer, 120000);
 }
 
 static inline void observe(struct recorded_site *test)
@@ -100,7 +100,7 @@ static inline int recorded_site_teardown(void **state)
     struct recorded_site *test = *state;
     if (test->store)
         stop_recording(test);
-    site_free(&test->moment);
+    site_free(&test->moment.site);
     history_close(test->history);
     catalog_free(&test->catalog);
     map_free(test->map);

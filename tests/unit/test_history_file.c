@@ -70,15 +70,15 @@ static void finish(struct recorded_site *test)
 static const struct unit *shown_room(const struct recorded_site *test)
 {
     size_t device, unit;
-    assert_true(site_find_unit(&test->moment, "idu1", &device, &unit, &(struct error){""}));
-    return &test->moment.devices[device].units[unit];
+    assert_true(site_find_unit(&test->moment.site, "idu1", &device, &unit, &(struct error){""}));
+    return &test->moment.site.devices[device].units[unit];
 }
 
 static int shown_value(const struct recorded_site *test)
 {
     const struct unit *unit = shown_room(test);
-    struct value value =
-        unit_value(&test->moment, test->moment.devices, unit, kind_point(unit->kind, "room"));
+    struct value value = unit_value(&test->moment.site, test->moment.site.devices, unit,
+                                    kind_point(unit->kind, "room"));
     assert_int_equal(value.quality, QUALITY_GOOD);
     return (int)value.number;
 }
@@ -119,12 +119,12 @@ static void test_a_pause_is_a_gap_in_moments_trends_and_charts(void **state)
     assert_int_equal(room_at(test, START + 600), 20);
     assert_int_equal(room_at(test, START + 601), -1);
     assert_non_null(strstr(test->error.text, "there is a gap"));
-    assert_true(seek(test, START + 900, SEEK_EARLIER) && test->moment.time == START + 600);
-    assert_true(seek(test, START + 900, SEEK_LATER) && test->moment.time == START + 1800);
+    assert_true(seek(test, START + 900, SEEK_EARLIER) && test->moment.site.time == START + 600);
+    assert_true(seek(test, START + 900, SEEK_LATER) && test->moment.site.time == START + 1800);
 
     double number;
-    assert_false(trend_get(&test->moment, shown_room(test), 0, 30, &number));
-    assert_true(trend_get(&test->moment, shown_room(test), 0, 75, &number) && number == 20);
+    assert_false(trend_get(&test->moment.site, shown_room(test), 0, 30, &number));
+    assert_true(trend_get(&test->moment.site, shown_room(test), 0, 75, &number) && number == 20);
 
     struct chart_columns chart = {"idu1", {START + 1, START + 2400}, 8, {{0}}};
     assert_true(history_chart(test->history, &chart, &test->error));
@@ -146,7 +146,22 @@ static void test_a_clock_that_goes_back_overwrites_nothing(void **state)
     assert_int_equal(room_at(test, START), 20);
     assert_int_equal(room_at(test, START + 600), 20);
     assert_true(moment_last(test->history, &test->moment, &test->error));
-    assert_true(test->moment.time == START + 300 && shown_value(test) == 30);
+    assert_true(test->moment.site.time == START + 300 && shown_value(test) == 30);
+}
+
+static void test_an_event_of_a_time_that_was_recorded_twice_can_be_looked_at(void **state)
+{
+    struct recorded_site *test = *state;
+    start_at(test, START, 0);
+    hold(test, 20, false, 600);
+    pass(test, 1, -301);
+    hold(test, 30, false, 60);
+    hold(test, 30, true, 60);
+    finish(test);
+    assert_true(room_at(test, START + 299) == 20 && !test->moment.recorded_twice);
+    assert_true(room_at(test, START + 359) == 20 && test->moment.recorded_twice);
+    assert_true(room_at(test, START + 360) == 30 && test->moment.recorded_twice);
+    assert_true(test->moment.site.devices->alarms->active);
 }
 
 static void test_a_clock_that_jumps_ahead_invents_no_values(void **state)
@@ -173,8 +188,8 @@ static void test_a_fault_keeps_its_beginning_through_restarts(void **state)
     hold(test, 20, true, 60);
     finish(test);
     assert_true(seek(test, START + 260, SEEK_EXACT));
-    assert_true(test->moment.devices->alarm_count == 1 &&
-                test->moment.devices->alarms->since == START + 65);
+    assert_true(test->moment.site.devices->alarm_count == 1 &&
+                test->moment.site.devices->alarms->since == START + 65);
 
     start_at(test, START + 400, 0);
     hold(test, 20, false, 60);
@@ -206,6 +221,53 @@ static void test_a_damaged_block_costs_only_its_interval(void **state)
     assert_int_equal(room_at(test, START + 3 * HOUR), -1);
     assert_non_null(strstr(test->error.text, "damaged"));
     assert_int_equal(room_at(test, START + 4 * HOUR), 20);
+}
+
+/* Only the second part has the fault, so without that part the unit would look healthy. */
+static void test_a_lost_part_or_a_changed_word_is_noticed(void **state)
+{
+    static const char *const damage[] = {
+        "DELETE FROM blocks WHERE part = 2", "UPDATE blocks SET interval = 5 WHERE part = 2",
+        "UPDATE words SET word = 'unit idu2' WHERE word = 'unit idu1'"};
+    struct recorded_site *test = *state;
+    for (size_t i = 0; i < COUNT_OF(damage); i++) {
+        unlink(test->path);
+        start_at(test, START, 0);
+        hold(test, 20, false, 0);
+        flush(test);
+        hold(test, 20, true, 60);
+        finish(test);
+        assert_true(seek(test, START + 60, SEEK_EXACT));
+        run_sql(test, damage[i]);
+        assert_false(seek(test, START + 60, SEEK_EXACT));
+        assert_non_null(strstr(test->error.text, "damaged"));
+    }
+}
+
+static void test_an_older_import_is_deleted_before_what_was_recorded(void **state)
+{
+    struct recorded_site *test = *state;
+    start_at(test, START, 0);
+    hold(test, 20, false, 60);
+    finish(test);
+    start_at(test, START, 0);
+    history_writer_begin_run(test->writer, START - 100 * HOUR, true);
+    size_t series = history_writer_series(test->writer, "idu1", "room");
+    uint64_t seed = 1;
+    for (time_t time = START - 100 * HOUR; time < START - 80 * HOUR; time++) {
+        history_writer_advance(test->writer, time);
+        history_writer_put(test->writer, series,
+                           (struct sample){SAMPLE_FRESH, random_below(&seed, 60000), NULL});
+    }
+    finish(test);
+    start_at(test, START + 600, 120000);
+    hold(test, 30, false, 0);
+    finish(test);
+    struct period period;
+    assert_true(history_recorded_period(test->history, &period, &test->error));
+    assert_true(period.from > START - 100 * HOUR && period.from < START - 80 * HOUR);
+    assert_int_equal(room_at(test, START), 20);
+    assert_events(test, false, "gap@60");
 }
 
 static void test_the_oldest_data_goes_at_the_size_limit(void **state)
@@ -259,9 +321,12 @@ int main(void)
     const struct CMUnitTest tests[] = {
         RECORDED_SITE_TEST(test_a_pause_is_a_gap_in_moments_trends_and_charts),
         RECORDED_SITE_TEST(test_a_clock_that_goes_back_overwrites_nothing),
+        RECORDED_SITE_TEST(test_an_event_of_a_time_that_was_recorded_twice_can_be_looked_at),
         RECORDED_SITE_TEST(test_a_clock_that_jumps_ahead_invents_no_values),
         RECORDED_SITE_TEST(test_a_fault_keeps_its_beginning_through_restarts),
         RECORDED_SITE_TEST(test_a_damaged_block_costs_only_its_interval),
+        RECORDED_SITE_TEST(test_a_lost_part_or_a_changed_word_is_noticed),
+        RECORDED_SITE_TEST(test_an_older_import_is_deleted_before_what_was_recorded),
         RECORDED_SITE_TEST(test_the_oldest_data_goes_at_the_size_limit),
         RECORDED_SITE_TEST(test_parts_that_a_kill_leaves_are_merged_by_the_next_run),
     };

@@ -82,9 +82,10 @@ static void check_one_site(struct recorded_site *test, uint64_t seed, const stru
     for (size_t i = 0; i < STEPS; i++) {
         if (!seek(test, seen[i].time, SEEK_EXACT))
             fail_msg("%s", test->error.text);
-        char *text = list_site(&test->moment);
+        char *text = list_site(&test->moment.site);
         assert_same_lines(text, seen[i].text);
-        assert_true(seen[i].health == HEALTH_OK || site_verdict(&test->moment).health != HEALTH_OK);
+        assert_true(seen[i].health == HEALTH_OK ||
+                    site_verdict(&test->moment.site).health != HEALTH_OK);
         free(text);
         free(seen[i].text);
     }

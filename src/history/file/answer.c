@@ -1,17 +1,6 @@
 #include "history/file/answer.h"
 
-#include "history/file/batch.h"
-#include "source/past.h"
-
-#include <stdlib.h>
-
-struct answer {
-    struct database *database;
-    const struct batch *unwritten;
-    struct byte_reader query;
-    struct byte_writer *reply;
-    size_t reply_start;
-};
+#include "history/file/answer_events.h"
 
 static bool is_too_large(const struct answer *answer)
 {
@@ -25,10 +14,10 @@ static void answer_words(struct answer *answer)
         bytes_put_text(answer->reply, dictionary->words[i]);
     if (dictionary->count)
         return;
-    sqlite3_stmt *row = database_select(answer->database, "SELECT word FROM words ORDER BY id", "");
-    while (database_next_row(answer->database, row)) {
+    sqlite3_stmt *row = database_select(answer->database, SELECT_WORDS, "");
+    for (int64_t id = 0; database_next_row(answer->database, row); id++) {
         char word[DICTIONARY_WORD_SIZE];
-        database_text(row, 0, word, sizeof word);
+        database_word(answer->database, row, id, word, sizeof word);
         bytes_put_text(answer->reply, word);
     }
 }
@@ -59,91 +48,69 @@ static void put_block(struct answer *answer, int64_t unit, const void *data, siz
     bytes_put(answer->reply, data, size);
 }
 
-/* The first statement needs only the index, so the blocks of other units are never read. */
-static void answer_blocks(struct answer *answer)
+/* Returns false unless the row is the one that the index entry says. */
+static bool put_indexed_block(struct answer *answer, struct run_interval in, sqlite3_stmt *entry)
+{
+    int64_t unit = sqlite3_column_int64(entry, 0);
+    bool found = false;
+    sqlite3_stmt *row = database_select(
+        answer->database,
+        "SELECT data FROM blocks NOT INDEXED WHERE id = ? AND run = ? AND interval = ? "
+        "AND part = ? AND unit = ?",
+        "iiiii", (int64_t)sqlite3_column_int64(entry, 1), in.run, in.interval,
+        (int64_t)sqlite3_column_int64(entry, 2), unit);
+    for (; database_next_row(answer->database, row); found = true) {
+        const void *data = sqlite3_column_blob(row, 0);
+        put_block(answer, unit, data, (size_t)sqlite3_column_bytes(row, 0));
+    }
+    return found;
+}
+
+/* Returns false if a block is lost. The first statement needs only the index, so the blocks of
+ * other units are never read.  */
+static bool put_stored_blocks(struct answer *answer, struct run_interval in)
 {
     struct database *database = answer->database;
-    int64_t run = bytes_get_signed(&answer->query, INT64_MIN, INT64_MAX);
-    int64_t interval = bytes_get_signed(&answer->query, INT64_MIN, INT64_MAX);
+    int64_t count = 0;
+    bool whole = true;
+    database_run(database, "BEGIN", "");
     sqlite3_stmt *entry = database_select(
-        database, "SELECT unit, id FROM blocks WHERE run = ? AND interval = ? ORDER BY part", "ii",
-        run, interval);
-    while (database_next_row(database, entry)) {
-        int64_t unit = sqlite3_column_int64(entry, 0), id = sqlite3_column_int64(entry, 1);
-        if (!is_wanted(answer->query, unit) || is_too_large(answer))
-            continue;
-        sqlite3_stmt *row =
-            database_select(database, "SELECT data FROM blocks WHERE id = ?", "i", id);
-        while (database_next_row(database, row)) {
-            const void *data = sqlite3_column_blob(row, 0);
-            put_block(answer, unit, data, (size_t)sqlite3_column_bytes(row, 0));
-        }
+        database, "SELECT unit, id, part FROM blocks WHERE run = ? AND interval = ? ORDER BY part",
+        "ii", in.run, in.interval);
+    for (; database_next_row(database, entry); count++) {
+        if (is_wanted(answer->query, sqlite3_column_int64(entry, 0)) && !is_too_large(answer))
+            whole &= put_indexed_block(answer, in, entry);
+    }
+    whole &= count == database_run(database, COUNT_OF_BLOCKS, "ii", in.run, in.interval);
+    database_run(database, "COMMIT", "");
+    return whole;
+}
+
+/* An interval that has lost a block is given as having none. */
+static void answer_blocks(struct answer *answer)
+{
+    struct run_interval in = {.run = bytes_get_signed(&answer->query, INT64_MIN, INT64_MAX)};
+    in.interval = bytes_get_signed(&answer->query, INT64_MIN, INT64_MAX);
+    size_t start = answer->reply->size;
+    if (!put_stored_blocks(answer, in)) {
+        answer->reply->size = start;
+        return;
     }
     for (size_t i = 0; i < answer->unwritten->block_count; i++) {
         const struct batch_block *block = &answer->unwritten->blocks[i];
-        if (block->in.run == run && block->in.interval == interval &&
+        if (block->in.run == in.run && block->in.interval == in.interval &&
             is_wanted(answer->query, block->unit))
             put_block(answer, block->unit, block->data.data, block->data.size);
-    }
-}
-
-#define SELECT_EVENTS "SELECT " EVENT_COLUMNS ", id, name FROM events WHERE time BETWEEN ?1 AND ?2 "
-#define OF_UNIT "AND unit = ?5 "
-#define OLDEST_FIRST "AND (time > ?1 OR id > ?3) ORDER BY time, id LIMIT ?4"
-#define NEWEST_FIRST "AND (time < ?2 OR id < ?3) ORDER BY time DESC, id DESC LIMIT ?4"
-
-static void answer_events(struct answer *answer)
-{
-    static const char *const statements[2][2] = {
-        {SELECT_EVENTS OLDEST_FIRST, SELECT_EVENTS NEWEST_FIRST},
-        {SELECT_EVENTS OF_UNIT OLDEST_FIRST, SELECT_EVENTS OF_UNIT NEWEST_FIRST}};
-    struct byte_reader *query = &answer->query;
-    int64_t from = query_get_time(query), to = query_get_time(query);
-    int64_t after = bytes_get_signed(query, INT64_MIN, INT64_MAX);
-    bool newest_first = bytes_get_unsigned(query, 1);
-    int64_t limit = (int64_t)bytes_get_unsigned(query, EVENT_PAGE_MAX);
-    bool of_unit = bytes_get_unsigned(query, 1);
-    char unit[SITE_ID_SIZE];
-    bytes_get_text(query, unit, sizeof unit);
-
-    sqlite3_stmt *row = database_select(answer->database, statements[of_unit][newest_first],
-                                        of_unit ? "iiiit" : "iiii", from, to, after, limit, unit);
-    while (database_next_row(answer->database, row)) {
-        struct event event = database_event(row);
-        char name[SITE_NAME_SIZE];
-        database_text(row, 7, name, sizeof name);
-        query_put_event(answer->reply, &event);
-        bytes_put_signed(answer->reply, sqlite3_column_int64(row, 6));
-        bytes_put_text(answer->reply, name);
-    }
-}
-
-static void answer_beginning(struct answer *answer)
-{
-    char unit[SITE_ID_SIZE], point[SITE_KEY_SIZE];
-    bytes_get_text(&answer->query, unit, sizeof unit);
-    bytes_get_text(&answer->query, point, sizeof point);
-    int64_t time = query_get_time(&answer->query);
-    sqlite3_stmt *row =
-        database_select(answer->database,
-                        "SELECT " EVENT_COLUMNS " FROM events WHERE unit = ? AND point = ? AND "
-                        "time <= ? AND type != 'changed' ORDER BY time DESC, id DESC LIMIT 1",
-                        "tti", unit, point, time);
-    while (database_next_row(answer->database, row)) {
-        struct event event = database_event(row);
-        if (event.type == EVENT_RAISED || event.type == EVENT_LOST)
-            query_put_time(answer->reply, event.time);
     }
 }
 
 void answer_query(struct database *database, const struct batch *unwritten, const uint8_t *query,
                   size_t size, struct byte_writer *reply)
 {
-    static void (*const handlers[])(struct answer *) = {[QUERY_WORDS] = answer_words,
-                                                        [QUERY_RUNS] = answer_runs,
-                                                        [QUERY_BLOCKS] = answer_blocks,
-                                                        [QUERY_EVENTS] = answer_events,
-                                                        [QUERY_BEGINNING] = answer_beginning};
+    static void (*const handlers[])(struct answer *) = {
+        [QUERY_WORDS] = answer_words,         [QUERY_RUNS] = answer_runs,
+        [QUERY_BLOCKS] = answer_blocks,       [QUERY_EVENTS] = answer_events,
+        [QUERY_BEGINNING] = answer_beginning, [QUERY_RUN_OF_EVENT] = answer_run_of_event};
     static const struct batch nothing;
     struct answer answer = {
         database, unwritten ? unwritten : &nothing, {query, size, false}, reply, reply->size};
@@ -158,8 +125,6 @@ void answer_query(struct database *database, const struct batch *unwritten, cons
         error_set(&error, "the history cannot be read: the query makes no sense");
     else if (is_too_large(&answer))
         error_set(&error, "the history holds more at that time than can be read at once");
-    else if ((type == QUERY_EVENTS || type == QUERY_BEGINNING) && answer.unwritten->event_count)
-        error_set(&error, "the newest events could not be written to the history");
     else
         return;
     reply->size = answer.reply_start;

@@ -2,11 +2,24 @@
 
 #include <stdlib.h>
 
+/* Each interval has a count of its blocks, so that a reader notices if one is lost. */
 static void insert_block(struct database *database, const struct batch_block *block)
 {
     database_run(database, "INSERT INTO blocks VALUES (NULL, ?, ?, ?, ?, ?)", "iiiib",
                  block->in.run, block->in.interval, block->part, (int64_t)block->unit,
                  block->data.data, block->data.size);
+    database_run(database,
+                 "INSERT INTO intervals VALUES (?, ?, 1) "
+                 "ON CONFLICT (run, interval) DO UPDATE SET blocks = blocks + 1",
+                 "ii", block->in.run, block->in.interval);
+}
+
+static void delete_interval(struct database *database, struct run_interval in)
+{
+    database_run(database, "DELETE FROM blocks WHERE run = ? AND interval = ?", "ii", in.run,
+                 in.interval);
+    database_run(database, "DELETE FROM intervals WHERE run = ? AND interval = ?", "ii", in.run,
+                 in.interval);
 }
 
 static void insert_events(struct database *database, const struct batch *batch)
@@ -43,12 +56,14 @@ static void end_unit(struct merge *merge, struct block_codec *codec)
         batch_add_block(&merge->merged, merge->next, codec, &merge->samples);
 }
 
-/* If a part is damaged, the interval is left as it is, so that readers still see the damage. */
+/* If a part is damaged or lost, the interval is left as it is, so that readers still see the
+ * damage. */
 static void merge_parts(struct database *database, struct block_codec *codec,
                         struct run_interval in)
 {
     struct merge merge = {.next.in = in};
     bool whole = true;
+    int64_t count = 0;
     sqlite3_stmt *row = database_select(
         database,
         "SELECT unit, data FROM blocks WHERE run = ? AND interval = ? ORDER BY unit, part", "ii",
@@ -59,38 +74,16 @@ static void merge_parts(struct database *database, struct block_codec *codec,
         if (unit != merge.next.unit)
             end_unit(&merge, codec);
         merge.next.unit = unit;
+        count++;
         whole &= block_decode(codec, data, (size_t)sqlite3_column_bytes(row, 1), &merge.samples);
     }
     end_unit(&merge, codec);
+    whole &= count == database_run(database, COUNT_OF_BLOCKS, "ii", in.run, in.interval);
     if (whole)
-        database_run(database, "DELETE FROM blocks WHERE run = ? AND interval = ?", "ii", in.run,
-                     in.interval);
+        delete_interval(database, in);
     for (size_t i = 0; whole && i < merge.merged.block_count; i++)
         insert_block(database, &merge.merged.blocks[i]);
     batch_free(&merge.merged);
-}
-
-/* Returns false if the file has one interval at most. */
-static bool find_two_oldest(struct database *database, struct run_interval oldest[2])
-{
-    size_t count = 0;
-    sqlite3_stmt *row = database_select(
-        database, "SELECT DISTINCT run, interval FROM blocks ORDER BY run, interval LIMIT 2", "");
-    while (database_next_row(database, row))
-        oldest[count++] =
-            (struct run_interval){sqlite3_column_int64(row, 0), sqlite3_column_int64(row, 1)};
-    return count == 2;
-}
-
-/* The event that raised an alarm is kept for as long as the alarm is open. */
-static void delete_events_before(struct database *database, struct run_interval kept)
-{
-    database_run(database,
-                 "DELETE FROM events WHERE id < (SELECT coalesce("
-                 "(SELECT id FROM events WHERE run > ?1 OR (run = ?1 AND time >= ?2) "
-                 "ORDER BY id LIMIT 1), (SELECT max(id) + 1 FROM events))) "
-                 "AND (time, unit, point) NOT IN (SELECT time, unit, point FROM open_alarms)",
-                 "ii", kept.run, (int64_t)interval_start(kept.interval));
 }
 
 static int64_t pages_in_use(struct database *database)
@@ -99,20 +92,44 @@ static int64_t pages_in_use(struct database *database)
            database_run(database, "PRAGMA freelist_count", "");
 }
 
-/* What was recorded first goes first, whatever the clock said then. */
+/* The oldest run is the one that was recorded first, whatever the clock said then, unless an import
+ * has added an earlier period. */
+static int64_t oldest_run(struct database *database)
+{
+    return database_run(database,
+                        "SELECT coalesce((SELECT id FROM runs WHERE imported AND first < "
+                        "(SELECT first FROM runs ORDER BY id LIMIT 1) ORDER BY first LIMIT 1), "
+                        "(SELECT min(id) FROM runs))",
+                        "");
+}
+
+/* Deletes a run's first interval with its events, and the run if that was all of it. The event that
+ * raised an alarm is kept while the alarm is open. Returns false for the interval that is being
+ * recorded, which stays. */
+static bool delete_first_interval(struct database *database, int64_t run)
+{
+    time_t first = (time_t)database_run(database, "SELECT first FROM runs WHERE id = ?", "i", run);
+    time_t last = (time_t)database_run(database, "SELECT last FROM runs WHERE id = ?", "i", run);
+    int64_t kept_from = interval_start(interval_of(first) + 1);
+    if (kept_from > last && run == database_run(database, "SELECT max(id) FROM runs", ""))
+        return false;
+    delete_interval(database, (struct run_interval){run, interval_of(first)});
+    database_run(database, "UPDATE runs SET first = ? WHERE id = ?", "ii", kept_from, run);
+    database_run(database, "DELETE FROM runs WHERE id = ? AND first > last", "i", run);
+    database_run(database,
+                 "DELETE FROM events WHERE time < ? AND run = ? "
+                 "AND (time, unit, point) NOT IN (SELECT time, unit, point FROM open_alarms)",
+                 "ii", kept_from, run);
+    return true;
+}
+
 static void delete_oldest(struct database *database, int64_t size_limit)
 {
     int64_t page_size = database_run(database, "PRAGMA page_size", "");
     int64_t page_limit = page_size ? size_limit / page_size : 0;
-    struct run_interval oldest[2];
-    while (pages_in_use(database) > page_limit && find_two_oldest(database, oldest)) {
-        database_run(database, "DELETE FROM blocks WHERE run = ? AND interval = ?", "ii",
-                     oldest[0].run, oldest[0].interval);
-        database_run(database, "DELETE FROM runs WHERE id < ?", "i", oldest[1].run);
-        database_run(database, "UPDATE runs SET first = max(first, ?) WHERE id = ?", "ii",
-                     (int64_t)interval_start(oldest[1].interval), oldest[1].run);
-        delete_events_before(database, oldest[1]);
-    }
+    while (pages_in_use(database) > page_limit &&
+           delete_first_interval(database, oldest_run(database)))
+        continue;
     if (database_run(database, "PRAGMA page_count", "") > page_limit)
         database_run(database, "PRAGMA incremental_vacuum", "");
 }
@@ -122,8 +139,9 @@ void commit_batch(struct database *database, const struct batch *batch, struct b
 {
     database_run(database, "BEGIN IMMEDIATE", "");
     for (size_t i = batch->committed_words; i < batch->dictionary.count; i++)
-        database_run(database, "INSERT OR REPLACE INTO words VALUES (?, ?)", "it", (int64_t)i,
-                     batch->dictionary.words[i]);
+        database_run(database, "INSERT OR REPLACE INTO words VALUES (?, ?, ?)", "iti", (int64_t)i,
+                     batch->dictionary.words[i],
+                     database_word_checksum((int64_t)i, batch->dictionary.words[i]));
     for (const struct run *run = batch->runs; run < batch->runs + batch->run_count; run++)
         database_run(database,
                      "INSERT INTO runs VALUES (?1, ?2, ?3, ?4) "

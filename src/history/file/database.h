@@ -41,8 +41,20 @@ void database_text(sqlite3_stmt *row, int column, char *out, size_t size);
 #define EVENT_COLUMNS "time, unit, point, type, severity, text"
 struct event database_event(sqlite3_stmt *row);
 
+#define COUNT_OF_BLOCKS "SELECT blocks FROM intervals WHERE run = ? AND interval = ?"
+
 #define SELECT_RUNS "SELECT id, first, last, imported FROM runs ORDER BY id"
 struct run database_recorded_run(sqlite3_stmt *row);
+
+/* A word names a unit or a point, so a changed one would give values to another. Reading a word
+ * whose checksum does not fit it and its expected number counts as a failure. */
+#define SELECT_WORDS "SELECT word, checksum FROM words ORDER BY id"
+int64_t database_word_checksum(int64_t id, const char *word);
+void database_word(struct database *database, sqlite3_stmt *row, int64_t id, char *out,
+                   size_t size);
+
+/* Keeps a failure for damage that SQLite has not noticed. */
+void database_note_damage(struct database *database);
 
 /* Makes statements fail once clock_ms() has passed `until_ms`; 0 lifts the limit. */
 void database_limit_time(struct database *database, int64_t until_ms);

@@ -3,6 +3,7 @@
 #include "base/clock.h"
 #include "base/folder.h"
 #include "base/text.h"
+#include "history/file/format.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -35,7 +36,9 @@ static const char *const schema[] = {
     "point TEXT NOT NULL, severity TEXT NOT NULL, text TEXT NOT NULL)",
     "CREATE TABLE runs (id INTEGER PRIMARY KEY, first INTEGER NOT NULL, last INTEGER NOT NULL, "
     "imported INTEGER NOT NULL)",
-    "CREATE TABLE words (id INTEGER PRIMARY KEY, word TEXT NOT NULL)",
+    "CREATE TABLE words (id INTEGER PRIMARY KEY, word TEXT NOT NULL, checksum INTEGER NOT NULL)",
+    "CREATE TABLE intervals (run INTEGER, interval INTEGER, blocks INTEGER NOT NULL, "
+    "PRIMARY KEY (run, interval)) WITHOUT ROWID",
     "CREATE TABLE blocks (id INTEGER PRIMARY KEY, run INTEGER NOT NULL, interval INTEGER NOT NULL, "
     "part INTEGER NOT NULL, unit INTEGER NOT NULL, data BLOB NOT NULL)",
     "CREATE INDEX blocks_in_order ON blocks (run, interval, part, unit)",
@@ -83,6 +86,15 @@ bool prepared_file_set_aside(struct prepared_file *file, const char *path, struc
     return renamed;
 }
 
+bool prepared_file_is_taken(const char *path)
+{
+    int fd = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+    bool taken = fd >= 0 && flock(fd, LOCK_SH | LOCK_NB) != 0 && errno == EWOULDBLOCK;
+    if (fd >= 0)
+        close(fd);
+    return taken;
+}
+
 static bool lock(struct prepared_file *file, const char *path, struct error *error)
 {
     struct stat status;
@@ -93,7 +105,7 @@ static bool lock(struct prepared_file *file, const char *path, struct error *err
     if (file->lock_fd < 0)
         return error_set(error, "%s", strerror(errno));
     return flock(file->lock_fd, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK ||
-           error_set(error, "another vrftop is writing it");
+           error_set(error, "another vrftop is writing it; give each site a file of its own");
 }
 
 static enum database_result check(struct database *database, struct error *error)
@@ -121,7 +133,14 @@ static void create_tables(struct database *database)
 static enum database_result open_once(struct prepared_file *file, const char *path,
                                       struct error *error)
 {
-    file->database = !path[0] || lock(file, path, error) ? database_open(path, error) : NULL;
+    struct stat status;
+    if (path[0] && !lock(file, path, error))
+        return DATABASE_FAILED;
+    /* SQLite would take a file of one byte for an empty one. */
+    if (path[0] && fstat(file->lock_fd, &status) == 0 && status.st_size &&
+        !history_is_database(path))
+        return DATABASE_DAMAGED;
+    file->database = database_open(path, error);
     enum database_result result = file->database ? check(file->database, error) : DATABASE_FAILED;
     if (result != DATABASE_OK)
         return result;
@@ -135,7 +154,7 @@ static enum database_result open_once(struct prepared_file *file, const char *pa
     if (result != DATABASE_OK || (format == HISTORY_FORMAT && owner == HISTORY_APPLICATION_ID))
         return result;
     error_set(error, "it is no history that this vrftop can write");
-    return DATABASE_FAILED;
+    return owner == HISTORY_APPLICATION_ID && format < 1 ? DATABASE_DAMAGED : DATABASE_FAILED;
 }
 
 bool prepared_file_open(struct prepared_file *file, const char *path, struct error *error)

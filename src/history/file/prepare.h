@@ -18,4 +18,7 @@ void prepared_file_close(struct prepared_file *file);
 /* Closes the file and renames it, and sets `notice`. */
 bool prepared_file_set_aside(struct prepared_file *file, const char *path, struct error *error);
 
+/* Whether another writer has the file. */
+bool prepared_file_is_taken(const char *path);
+
 #endif

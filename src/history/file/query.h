@@ -25,6 +25,8 @@ enum query_type {
     QUERY_EVENTS,
     /* A unit, a point and a time. If an alarm of theirs was open then, the row is its beginning. */
     QUERY_BEGINNING,
+    /* A time. The row is the run of the last event with that time, or 0 if there is none. */
+    QUERY_RUN_OF_EVENT,
 };
 
 enum reply_type {

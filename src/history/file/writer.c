@@ -43,18 +43,17 @@ static uint16_t second_in_interval(const struct history_writer *writer)
     return (uint16_t)(writer->run.last - interval_start(interval_of(writer->run.last)));
 }
 
-/* Returns false if the words are not numbered from 0 without a hole. */
-static bool load_state(struct history_writer *writer)
+static void load_state(struct history_writer *writer)
 {
     struct database *database = writer->file.database;
-    bool numbered = true;
-    sqlite3_stmt *row = database_select(database, "SELECT id, word FROM words ORDER BY id", "");
+    struct dictionary *dictionary = &writer->batch.dictionary;
+    sqlite3_stmt *row = database_select(database, SELECT_WORDS, "");
     while (database_next_row(database, row)) {
         char word[DICTIONARY_WORD_SIZE];
-        database_text(row, 1, word, sizeof word);
-        numbered &= dictionary_add(&writer->batch.dictionary, word) == sqlite3_column_int64(row, 0);
+        database_word(database, row, (int64_t)dictionary->count, word, sizeof word);
+        dictionary_add(dictionary, word);
     }
-    writer->batch.committed_words = writer->batch.dictionary.count;
+    writer->batch.committed_words = dictionary->count;
 
     row = database_select(database, "SELECT " EVENT_COLUMNS " FROM open_alarms", "");
     while (database_next_row(database, row)) {
@@ -71,7 +70,6 @@ static bool load_state(struct history_writer *writer)
     writer->committed = writer->run;
     if (writer->run.id)
         batch_add_merge(&writer->batch, last_interval(writer));
-    return numbered;
 }
 
 /* Returns DATABASE_DAMAGED once the file has been set aside. */
@@ -82,13 +80,12 @@ static enum database_result open_file(struct history_writer *writer, struct erro
         return DATABASE_FAILED;
     if (notice.text[0])
         writer->file.notice = notice;
-    bool numbered = load_state(writer);
+    load_state(writer);
     enum database_result result = database_check(writer->file.database, error);
-    if (result != DATABASE_DAMAGED && (result != DATABASE_OK || numbered))
+    if (result != DATABASE_DAMAGED)
         return result;
     batch_free(&writer->batch);
     writer->run = writer->committed = writer->latest = (struct run){0};
-    error_set(error, "it is damaged");
     return prepared_file_set_aside(&writer->file, writer->path, error) ? DATABASE_DAMAGED
                                                                        : DATABASE_FAILED;
 }
@@ -153,7 +150,8 @@ static void add_gap(struct history_writer *writer, time_t from, time_t to)
     clock_format_age((to < from ? (int64_t)from - to : (int64_t)to - from) * 1000, length,
                      sizeof length);
     text_format(gap.text, sizeof gap.text,
-                to < from ? "The clock went back by %s" : "Nothing was recorded for %s", length);
+                to < from ? "The clock went back by %s" : "Nothing was recorded for %s",
+                to == from ? "a moment" : length);
     batch_add_event(&writer->batch, &gap, "", writer->run.id);
 }
 
@@ -305,10 +303,15 @@ bool history_writer_give_up(struct history_writer *writer, struct error *notice)
     return true;
 }
 
+size_t history_writer_unwritten_count(const struct history_writer *writer)
+{
+    return writer->batch.event_count;
+}
+
 const struct event *history_writer_unwritten_event(const struct history_writer *writer,
                                                    size_t index)
 {
-    return index < writer->batch.event_count ? &writer->batch.events[index].event : NULL;
+    return &writer->batch.events[index].event;
 }
 
 void history_writer_answer(struct history_writer *writer, const uint8_t *query, size_t size,

@@ -71,7 +71,8 @@ bool history_writer_flush(struct history_writer *writer, struct error *error);
  * take the unwritten events and close the writer. */
 bool history_writer_give_up(struct history_writer *writer, struct error *notice);
 
-/* An event that has not been flushed, or NULL if there are no more than `index`. */
+/* The events that have not been flushed. */
+size_t history_writer_unwritten_count(const struct history_writer *writer);
 const struct event *history_writer_unwritten_event(const struct history_writer *writer,
                                                    size_t index);
 

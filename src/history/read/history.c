@@ -16,6 +16,8 @@ struct history {
     struct database *database; /* one of these two is NULL */
     struct source *source;
     struct byte_writer query, reply;
+    const struct prefix_pair *chosen; /* see history_choose_devices() */
+    size_t chosen_count;
 };
 
 struct history *history_open_source(struct source *source, const struct history_options *options)
@@ -92,7 +94,19 @@ static bool check_rows(const struct byte_reader *rows, struct error *error)
 
 static size_t prefix_pairs(struct history *history, const struct prefix_pair **pairs)
 {
-    return history->source ? source_prefixes(history->source, pairs) : 0;
+    *pairs = history->chosen;
+    return history->source ? source_prefixes(history->source, pairs) : history->chosen_count;
+}
+
+void history_choose_devices(struct history *history, const struct prefix_pair *pairs, size_t count)
+{
+    history->chosen = pairs;
+    history->chosen_count = count;
+}
+
+bool history_is_being_recorded(const struct history *history)
+{
+    return history->source != NULL;
 }
 
 const char *history_own_prefix(struct history *history, const char *recorded)
@@ -308,4 +322,12 @@ bool history_alarm_beginning(struct history *history, const struct site *site,
         return false;
     *began = query_get_time(&rows);
     return !rows.failed;
+}
+
+int64_t history_run_of_event(struct history *history, time_t time)
+{
+    struct byte_reader rows;
+    struct error ignored;
+    query_put_time(begin_query(history, QUERY_RUN_OF_EVENT), time);
+    return ask(history, &rows, &ignored) ? bytes_get_signed(&rows, 0, INT64_MAX) : 0;
 }

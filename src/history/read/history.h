@@ -25,6 +25,10 @@ struct history *history_open_source(struct source *source, const struct history_
 
 void history_close(struct history *history);
 
+/* Makes a history file show only some of its devices, each with a prefix of the reader's choice.
+ * The pairs must outlive the history. */
+void history_choose_devices(struct history *history, const struct prefix_pair *pairs, size_t count);
+
 /* As source_recorded_period() and source_events() in source/past.h. */
 bool history_recorded_period(struct history *history, struct period *out, struct error *error);
 bool history_events(struct history *history, const struct event_filter *filter,

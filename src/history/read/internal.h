@@ -11,6 +11,8 @@
 
 const struct history_options *history_options_of(const struct history *history);
 
+bool history_is_being_recorded(const struct history *history);
+
 /* The runs, in the order of recording. The caller frees the array. Fails if there is none. */
 bool history_runs(struct history *history, struct run **runs, size_t *count, struct error *error);
 struct run latest_run(const struct run *runs, size_t count);
@@ -36,6 +38,9 @@ bool history_blocks(struct history *history, int64_t run, int64_t interval, cons
 /* If the alarm is recorded as open at `when`, gives the time at which it began. */
 bool history_alarm_beginning(struct history *history, const struct site *site,
                              const struct alarm *alarm, time_t when, time_t *began);
+
+/* The run of the last event that has this time; 0 if there is none. */
+int64_t history_run_of_event(struct history *history, time_t time);
 
 /* coverage.c */
 

@@ -10,6 +10,7 @@
 
 #define TREND_STEP_SECONDS (TREND_STEP_MS / 1000)
 #define TREND_SECONDS ((time_t)(TREND_SAMPLES - 1) * TREND_STEP_SECONDS)
+#define RECORDER_LAG_SECONDS 3 /* how far a running recorder can be behind the present */
 #define TIME_FORMAT "%Y-%m-%d %H:%M:%S"
 
 /* Adds the latest moment to the steps that it lasts for. The list is indexed as the state's units
@@ -118,6 +119,7 @@ static bool fail_unrecorded(time_t when, const struct run *before, const struct 
                      before ? "ends" : "begins", before ? stop : start);
 }
 
+/* Moves *when to a recorded moment, by the rule. */
 static bool find_recorded(struct history *history, time_t *when, enum seek_rule rule,
                           struct error *error)
 {
@@ -125,6 +127,10 @@ static bool find_recorded(struct history *history, time_t *when, enum seek_rule 
     size_t count, next = 0;
     if (!history_runs(history, &parts, &count, error))
         return false;
+    time_t end = latest_run(parts, count).last;
+    if (history_is_being_recorded(history) && rule == SEEK_EXACT && *when > end &&
+        *when - end <= RECORDER_LAG_SECONDS)
+        *when = end;
     parts = coverage_of(parts, &count);
     while (next < count && parts[next].last < *when)
         next++;
@@ -141,15 +147,50 @@ static bool find_recorded(struct history *history, time_t *when, enum seek_rule 
     return found;
 }
 
-bool moment_at(struct history *history, time_t when, enum seek_rule rule, struct site *snapshot,
-               struct error *error)
+/* Plays the part of one run that leads up to `when`. */
+static struct replay *replay_run_until(struct history *history, struct run run, time_t when)
 {
-    return find_recorded(history, &when, rule, error) &&
-           load(history, replay_open(history, (struct period){when - TREND_SECONDS, when}, NULL),
-                when, snapshot, error);
+    run.last = when;
+    if (when - run.first > TREND_SECONDS)
+        run.first = when - TREND_SECONDS;
+    return replay_open_run(history, run);
 }
 
-bool moment_last(struct history *history, struct site *snapshot, struct error *error)
+/* If the clock was set back and several runs have the moment, returns one of them: the one with an
+ * event then, so that the event can be looked at, or else the first. Otherwise the id is 0.  */
+static struct run choose_among_runs(struct history *history, time_t when)
+{
+    struct run *runs, chosen = {0};
+    struct error ignored;
+    size_t count, covering = 0;
+    if (!history_runs(history, &runs, &count, &ignored))
+        return chosen;
+    int64_t with_event = history_run_of_event(history, when);
+    for (size_t i = 0; i < count; i++) {
+        if (runs[i].first <= when && when <= runs[i].last &&
+            (!covering++ || runs[i].id == with_event))
+            chosen = runs[i];
+    }
+    free(runs);
+    return covering > 1 ? chosen : (struct run){0};
+}
+
+bool moment_at(struct history *history, time_t when, enum seek_rule rule, struct moment *moment,
+               struct error *error)
+{
+    if (!find_recorded(history, &when, rule, error))
+        return false;
+    struct run run = choose_among_runs(history, when);
+    struct replay *replay =
+        run.id ? replay_run_until(history, run, when)
+               : replay_open(history, (struct period){when - TREND_SECONDS, when}, NULL);
+    if (!load(history, replay, when, &moment->site, error))
+        return false;
+    moment->recorded_twice = run.id != 0;
+    return true;
+}
+
+bool moment_last(struct history *history, struct moment *moment, struct error *error)
 {
     struct run *runs;
     size_t count;
@@ -157,7 +198,8 @@ bool moment_last(struct history *history, struct site *snapshot, struct error *e
         return false;
     struct run run = latest_run(runs, count);
     free(runs);
-    if (run.last - run.first > TREND_SECONDS)
-        run.first = run.last - TREND_SECONDS;
-    return load(history, replay_open_run(history, run), run.last, snapshot, error);
+    if (!load(history, replay_run_until(history, run, run.last), run.last, &moment->site, error))
+        return false;
+    moment->recorded_twice = false;
+    return true;
 }

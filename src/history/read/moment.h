@@ -6,13 +6,18 @@
 #include "history/read/history.h"
 #include "site/store/backfill.h"
 
-/* Makes `snapshot` (zeroed, or an earlier snapshot) the site as source_seek() describes it. After a
- * failure it is unchanged. */
-bool moment_at(struct history *history, time_t when, enum seek_rule rule, struct site *snapshot,
+/* Start from a zeroed struct, and free the site with site_free(). */
+struct moment {
+    struct site site;
+    bool recorded_twice; /* the clock was set back, and another recording has the same time */
+};
+
+/* Gives the site as source_seek() describes it. After a failure `moment` is unchanged. */
+bool moment_at(struct history *history, time_t when, enum seek_rule rule, struct moment *moment,
                struct error *error);
 
 /* The same for the last thing that was recorded, whatever the clock said then. */
-bool moment_last(struct history *history, struct site *snapshot, struct error *error);
+bool moment_last(struct history *history, struct moment *moment, struct error *error);
 
 /* Gives every unit's trend up to `when`, which need not have been recorded itself. The caller frees
  * the result with past_trends_free(), even after a failure. */

@@ -15,7 +15,7 @@ struct timeline {
     struct history *history;
     struct live_past live_past;
     bool sought;
-    struct site moment; /* what is shown while the live source is not */
+    struct moment moment; /* what is shown while the live source is not */
 };
 
 static struct timeline *timeline_of(struct source *source)
@@ -39,7 +39,7 @@ static bool close_timeline(struct source *source)
     struct timeline *timeline = timeline_of(source);
     bool ended = !timeline->live || source_close(timeline->live);
     live_past_free(&timeline->live_past);
-    site_free(&timeline->moment);
+    site_free(&timeline->moment.site);
     free(timeline);
     return ended;
 }
@@ -60,7 +60,7 @@ static void take_snapshot(struct source *source, struct site *snapshot)
     if (timeline->live)
         source_snapshot(timeline->live, snapshot);
     if (!present_of(source))
-        site_copy(snapshot, &timeline->moment);
+        site_copy(snapshot, &timeline->moment.site);
     else
         live_past_add(&timeline->live_past, has_past(source) ? timeline->history : NULL, snapshot);
     update_can_write(source);
@@ -106,7 +106,7 @@ static unsigned review(struct source *source, struct edit *edit)
 {
     if (present_of(source))
         return source_review(present_of(source), edit);
-    edit_review(edit, &timeline_of(source)->moment);
+    edit_review(edit, &timeline_of(source)->moment.site);
     return 0;
 }
 
@@ -137,8 +137,11 @@ static void get_status(struct source *source, struct source_status *out)
 {
     if (timeline_of(source)->live)
         source_status(timeline_of(source)->live, out);
-    if (!present_of(source))
-        text_copy(out->read_only, sizeof out->read_only, PAST_IS_READ_ONLY);
+    if (present_of(source))
+        return;
+    text_copy(out->read_only, sizeof out->read_only, PAST_IS_READ_ONLY);
+    if (timeline_of(source)->moment.recorded_twice)
+        error_set(&out->warning, "two recordings have this time, and only one is shown");
 }
 
 static bool read_journal(struct source *source, const char *own_path, struct journal *out,
@@ -170,7 +173,7 @@ static void go_back(struct source *source)
     struct timeline *timeline = timeline_of(source);
     struct error ignored;
     if (timeline->live)
-        site_free(&timeline->moment);
+        site_free(&timeline->moment.site);
     if (timeline->live || moment_last(timeline->history, &timeline->moment, &ignored))
         timeline->sought = false;
     update_can_write(source);

@@ -1,9 +1,12 @@
 #include "history/record/recorder.h"
 
 #include "base/clock.h"
+#include "base/text.h"
 #include "base/thread.h"
 #include "history/file/answer.h"
 #include "history/file/format.h"
+#include "history/file/prepare.h"
+#include "history/record/event_queue.h"
 #include "history/record/recording.h"
 
 #include <poll.h>
@@ -11,15 +14,10 @@
 
 #define OBSERVE_GAP_MS 250 /* the shortest time between snapshots, unless there is an event */
 #define OBSERVE_EVERY_MS 1000
+#define PAUSE_MS 10000        /* a recorder that is held up for longer leaves a gap */
 #define FLUSH_EVERY_MS 240000 /* leaves a minute of the promised five for a slow disk */
 #define FIRST_RETRY_MS 1000
 #define LAST_RETRY_MS 60000
-#define MAX_QUEUED_EVENTS 4000
-
-struct event_queue {
-    struct event *events;
-    size_t count;
-};
 
 struct recorder {
     struct recorder_config config;
@@ -35,6 +33,7 @@ struct recorder {
     pthread_mutex_t file_lock;
     struct history_writer *writer; /* NULL while the file is not open for writing */
     bool prefilling;
+    bool foreign; /* another vrftop had the file while we had the lines, so it is of another site */
 
     /* Only the recorder's thread uses these. */
     struct recording *recording;
@@ -45,20 +44,6 @@ struct recorder {
     int64_t flush_ms;        /* when to flush next, or to try to open the file again */
     int64_t retry_ms;        /* the present delay between tries; 0 unless the last one failed */
 };
-
-static void enqueue(struct event_queue *queue, const struct event *event)
-{
-    if (queue->count == MAX_QUEUED_EVENTS)
-        return;
-    queue->events = memory_extend(queue->events, queue->count, sizeof *event);
-    queue->events[queue->count++] = *event;
-}
-
-static void clear_queue(struct event_queue *queue)
-{
-    free(queue->events);
-    *queue = (struct event_queue){0};
-}
 
 struct recorder *recorder_new(const struct recorder_config *config, struct error *error)
 {
@@ -77,7 +62,7 @@ void recorder_free(struct recorder *recorder)
 {
     if (!recorder)
         return;
-    clear_queue(&recorder->heard);
+    event_queue_clear(&recorder->heard);
     wakeup_close(&recorder->wakeup);
     pthread_mutex_destroy(&recorder->queue_lock);
     pthread_mutex_destroy(&recorder->file_lock);
@@ -88,7 +73,7 @@ void recorder_add_event(void *context, const struct event *event)
 {
     struct recorder *recorder = context;
     pthread_mutex_lock(&recorder->queue_lock);
-    enqueue(&recorder->heard, event);
+    event_queue_add(&recorder->heard, event);
     pthread_mutex_unlock(&recorder->queue_lock);
     wakeup_signal(&recorder->wakeup);
 }
@@ -125,8 +110,8 @@ void recorder_answer(struct recorder *recorder, const uint8_t *query, size_t siz
         query_put_error(reply, "the history is still being made");
     else if (recorder->writer)
         history_writer_answer(recorder->writer, query, size, reply);
-    else if (warning.text[0] && size && query[0] == QUERY_EVENTS)
-        query_put_error(reply, "the newest events could not be written to the history");
+    else if (recorder->foreign || (warning.text[0] && size && query[0] == QUERY_EVENTS))
+        query_put_error(reply, warning.text);
     else
         answer_without_writer(recorder, query, size, reply);
     pthread_mutex_unlock(&recorder->file_lock);
@@ -156,13 +141,22 @@ static void open_writer(struct recorder *recorder)
     if (writer && recorder->prefilling)
         config->prefill(config->context, writer, &recorder->stop);
     if (writer)
-        recorder->recording = recording_new(writer);
+        recorder->recording = recording_new(writer, PAUSE_MS);
     else
         note_result(recorder, &error);
     pthread_mutex_lock(&recorder->file_lock);
     recorder->writer = writer;
     recorder->prefilling = false;
+    recorder->foreign = !writer && prepared_file_is_taken(config->path);
     pthread_mutex_unlock(&recorder->file_lock);
+}
+
+static struct event_queue copy_unwritten(const struct history_writer *writer)
+{
+    struct event_queue queue = {0};
+    for (size_t i = 0; i < history_writer_unwritten_count(writer); i++)
+        event_queue_add(&queue, history_writer_unwritten_event(writer, i));
+    return queue;
 }
 
 /* With the file's lock held. */
@@ -173,17 +167,24 @@ static void close_writer(struct recorder *recorder)
     recorder->writer = NULL;
 }
 
-/* With the file's lock held. If the file is lost, its unwritten events wait for the next one. */
+/* With the file's lock held. If the file is lost, the next one gets the unwritten events, and those
+ * that raised the alarms which are still open. */
 static bool flush(struct recorder *recorder, struct error *error)
 {
     if (history_writer_flush(recorder->writer, error))
         return true;
-    if (history_writer_give_up(recorder->writer, &recorder->notice)) {
-        const struct event *event;
-        for (size_t i = 0; (event = history_writer_unwritten_event(recorder->writer, i)); i++)
-            enqueue(&recorder->unrecorded, event);
-        close_writer(recorder);
+    if (!history_writer_give_up(recorder->writer, &recorder->notice))
+        return false;
+    struct event_queue unwritten = copy_unwritten(recorder->writer);
+    size_t count;
+    const struct event *open = history_writer_open_alarms(recorder->writer, &count);
+    for (size_t i = 0; i < count; i++) {
+        if (!event_queue_has(&unwritten, &open[i]))
+            event_queue_add(&recorder->unrecorded, &open[i]);
     }
+    event_queue_add_all(&recorder->unrecorded, &unwritten);
+    event_queue_clear(&unwritten);
+    close_writer(recorder);
     return false;
 }
 
@@ -197,22 +198,28 @@ static struct event_queue take_site(struct recorder *recorder)
     recorder->heard = (struct event_queue){0};
     pthread_mutex_unlock(&recorder->queue_lock);
     source_snapshot(recorder->source, &recorder->site);
-    for (size_t i = 0; i < heard.count; i++)
-        enqueue(&recorder->unrecorded, &heard.events[i]);
+    event_queue_add_all(&recorder->unrecorded, &heard);
     return heard;
 }
 
-static void record(struct recorder *recorder, bool last)
+/* Adds to `to_log` the events that the recording makes itself, such as gaps. */
+static void record(struct recorder *recorder, bool last, struct event_queue *to_log)
 {
     struct event_queue *unrecorded = &recorder->unrecorded;
     struct error error;
     double progress;
     bool read = site_first_read_done(&recorder->site, &progress);
     pthread_mutex_lock(&recorder->file_lock);
+    size_t before = history_writer_unwritten_count(recorder->writer);
     bool urgent = recording_observe(recorder->recording, &recorder->site, unrecorded->events,
                                     unrecorded->count) ||
                   (read && !recorder->first_read_flushed);
-    clear_queue(unrecorded);
+    for (size_t i = before; i < history_writer_unwritten_count(recorder->writer); i++) {
+        const struct event *event = history_writer_unwritten_event(recorder->writer, i);
+        if (!event_queue_has(unrecorded, event))
+            event_queue_add(to_log, event);
+    }
+    event_queue_clear(unrecorded);
     recorder->first_read_flushed = read;
     bool due = urgent || last || clock_ms() >= recorder->flush_ms;
     bool flushed = due && flush(recorder, &error);
@@ -221,19 +228,34 @@ static void record(struct recorder *recorder, bool last)
         note_result(recorder, flushed ? NULL : &error);
 }
 
+static void note_lost_events(struct recorder *recorder, struct event_queue *to_log)
+{
+    pthread_mutex_lock(&recorder->file_lock);
+    size_t lost = recorder->writer ? history_writer_unwritten_count(recorder->writer)
+                                   : recorder->unrecorded.count;
+    pthread_mutex_unlock(&recorder->file_lock);
+    struct event note = {.time = recorder->site.time, .type = EVENT_GAP};
+    text_format(note.text, sizeof note.text, "%zu event%s could not be written to the history",
+                lost, text_plural(lost));
+    if (lost)
+        event_queue_add(to_log, &note);
+}
+
 /* Events are logged after they are written, so that a blocked log cannot lose any. */
 static void take_turn(struct recorder *recorder, bool last)
 {
-    if (!recorder->writer && (last || clock_ms() >= recorder->flush_ms))
+    if (!recorder->writer && !recorder->foreign && (last || clock_ms() >= recorder->flush_ms))
         open_writer(recorder);
     struct event_queue heard = take_site(recorder);
     if (recorder->writer)
-        record(recorder, last);
+        record(recorder, last, &heard);
+    if (last)
+        note_lost_events(recorder, &heard);
     const struct recorder_config *config = &recorder->config;
     for (size_t i = 0; config->log_event && i < heard.count; i++)
         config->log_event(config->context, &heard.events[i],
                           recording_unit_name(&recorder->site, heard.events[i].unit));
-    clear_queue(&heard);
+    event_queue_clear(&heard);
 }
 
 static void *run(void *context)
@@ -251,7 +273,7 @@ static void *run(void *context)
     if (recorder->writer)
         close_writer(recorder);
     pthread_mutex_unlock(&recorder->file_lock);
-    clear_queue(&recorder->unrecorded);
+    event_queue_clear(&recorder->unrecorded);
     site_free(&recorder->site);
     return NULL;
 }
@@ -261,6 +283,9 @@ void recorder_start(struct recorder *recorder, struct source *source)
     recorder->source = source;
     recorder->stop = recorder->first_read_flushed = false;
     recorder->flush_ms = recorder->retry_ms = 0;
+    pthread_mutex_lock(&recorder->file_lock);
+    recorder->foreign = false;
+    pthread_mutex_unlock(&recorder->file_lock);
     recorder->thread = thread_start(run, recorder);
 }
 

@@ -15,11 +15,15 @@
  * After a smaller step back, samples keep the time that has been reached. */
 #define JUMP_SECONDS 10
 
+/* A recording goes on in a run of its writer that has ended at most this long ago. */
+#define JOIN_SECONDS 120
+
 /* Samples are dated back to an event of at most this age. */
 #define EVENT_LAG_SECONDS 2
 
 struct recording {
     struct history_writer *writer;
+    int64_t pause_ms;
     struct sampler *samplers; /* one for each device; NULL until the site is first observed */
     size_t device_count;
     struct earlier_alarms earlier;
@@ -28,10 +32,11 @@ struct recording {
     time_t measured_minute;
 };
 
-struct recording *recording_new(struct history_writer *writer)
+struct recording *recording_new(struct history_writer *writer, int64_t pause_ms)
 {
     struct recording *recording = memory_new(1, sizeof *recording);
     recording->writer = writer;
+    recording->pause_ms = pause_ms;
     struct earlier_alarms *earlier = &recording->earlier;
     const struct event *open = history_writer_open_alarms(writer, &earlier->count);
     earlier->events = memory_new(earlier->count, sizeof *open);
@@ -75,7 +80,7 @@ static bool is_unbroken(const struct recording *recording, const struct site *si
 {
     int64_t passed_ms = site->now_ms - recording->observed_ms;
     int64_t jump = (int64_t)site->time - recording->observed_time - passed_ms / 1000;
-    return passed_ms <= RECORDING_PAUSE_MS && jump <= JUMP_SECONDS && jump >= -JUMP_SECONDS;
+    return passed_ms <= recording->pause_ms && jump <= JUMP_SECONDS && jump >= -JUMP_SECONDS;
 }
 
 /* An event is seen a moment after it happened. Dating the samples back to it makes the site at the
@@ -96,7 +101,7 @@ static bool follow_clock(struct recording *recording, const struct site *site, t
     bool first = !recording->samplers, begins = first || !is_unbroken(recording, site);
     time_t reached;
     if (first && history_writer_run_time(recording->writer, &reached) && time >= reached &&
-        time - reached <= RECORDING_PAUSE_MS / 1000) {
+        time - reached <= JOIN_SECONDS) {
         history_writer_advance(recording->writer, time);
         history_writer_forget(recording->writer);
     } else if (begins) {

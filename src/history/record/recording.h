@@ -8,14 +8,11 @@
 
 #include "history/file/writer.h"
 
-/* If the site is not observed for longer than this, the time between is a gap. */
-#define RECORDING_PAUSE_MS 120000
-
 struct recording;
 
-/* Borrows the writer, which the caller flushes. The caller frees the result with
- * recording_free(). */
-struct recording *recording_new(struct history_writer *writer);
+/* Borrows the writer, which the caller flushes. If the site is not observed for longer than
+ * `pause_ms`, the time between is a gap. The caller frees the result with recording_free(). */
+struct recording *recording_new(struct history_writer *writer, int64_t pause_ms);
 void recording_free(struct recording *recording);
 
 /* Records the site as it is at site->time, and the events that have led to that since the last
