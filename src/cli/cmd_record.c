@@ -32,8 +32,8 @@ static void PRINTF_LIKE(2, 3) log_line(time_t when, const char *format, ...)
 static void log_event(void *context, const struct event *event, const char *name)
 {
     (void)context;
-    log_line(event->time, "%s %s%s%s: %s", event_type_name(event->type), event->unit,
-             name[0] ? " " : "", name, event->text);
+    log_line(event->time, "%s%s%s%s%s: %s", event_type_name(event->type), event->unit[0] ? " " : "",
+             event->unit, name[0] ? " " : "", name, event->text);
 }
 
 static void log_start(const struct session *session)

@@ -59,6 +59,9 @@ bool session_configure(struct session *session, const struct options *options, c
 bool session_prepare(struct session *session, const struct options *options, const char *target,
                      struct error *error);
 
+/* Whether the default address is used, because neither an option nor the site file gives one. */
+bool session_assumes_address(const struct session *session);
+
 /* Opens the source of a configured session. */
 bool session_start(struct session *session, struct error *error);
 

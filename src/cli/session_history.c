@@ -1,8 +1,11 @@
 /* Finds a session's history: the file that it records in, or the one that it reads. */
 #include "cli/session.h"
 
+#include "base/file.h"
 #include "base/folder.h"
 #include "base/text.h"
+#include "base/time_text.h"
+#include "history/read/moment.h"
 
 #include <ctype.h>
 #include <string.h>
@@ -32,6 +35,24 @@ static const char *default_path(struct session *session)
     return folder_state_path(name, path, PATH_MAX) ? path : NULL;
 }
 
+/* A file that is no database would be set aside as a damaged history. */
+static bool check_is_no_other_file(const struct session *session, const char *path,
+                                   struct error *error)
+{
+    const char *others[] = {session->file.path,      session->file.names,
+                            session->options->names, session->options->trace,
+                            session->journal,        session->map ? session->map->file : NULL};
+    struct stat history, other;
+    for (size_t i = 0; i < COUNT_OF(others); i++) {
+        if (others[i] && (strcmp(path, others[i]) == 0 ||
+                          (stat(path, &history) == 0 && stat(others[i], &other) == 0 &&
+                           file_is_same(&history, &other))))
+            return error_set(error, "%s has another use; name a file of its own for the history",
+                             path);
+    }
+    return true;
+}
+
 bool session_prepare_recorder(struct session *session, struct error *error)
 {
     struct recorder_config *config = &session->recorder_config;
@@ -44,6 +65,8 @@ bool session_prepare_recorder(struct session *session, struct error *error)
     if (!config->path && !(config->path = default_path(session)))
         return error_set(
             error, "HOME is not set, so there is no place for the history; give --history FILE");
+    if (config->path[0] && !check_is_no_other_file(session, config->path, error))
+        return false;
     config->size_limit = session->file.history_size_mb
                              ? (int64_t)session->file.history_size_mb * MEGABYTE
                              : HISTORY_DEFAULT_SIZE_LIMIT;
@@ -83,6 +106,72 @@ static struct source *attach_to_recorder(struct session *session)
     return status.keeps_history ? owner : NULL;
 }
 
+static bool is_on_line(const struct site *site, const struct device *device,
+                       const struct line_config *line)
+{
+    struct link_target recorded;
+    struct error ignored;
+    return link_parse_target(site->lines[device->line].target, &recorded, &ignored) &&
+           site_file_same_target(&recorded, &line->link.target);
+}
+
+/* Adds the recorded devices that stand for one that was asked for: the one with its address, or
+ * all on the line if no address was stated. */
+static bool add_recorded(const struct session *session, const struct site *site,
+                         const struct line_config *line, int address, struct prefix_pair *pairs,
+                         size_t *count)
+{
+    size_t before = *count;
+    for (const struct device *device = site->devices; device < site->devices + site->device_count;
+         device++) {
+        if (*count == site->device_count || !is_on_line(site, device, line) ||
+            (device->address != address && !session_assumes_address(session)))
+            continue;
+        text_copy(pairs[*count].owners, sizeof pairs->owners, device->prefix);
+        text_copy(pairs[(*count)++].ours, sizeof pairs->ours, device->prefix);
+    }
+    return *count > before;
+}
+
+/* A file that was not named as the target must hold the devices that were asked for, and then
+ * shows only those. */
+static bool choose_devices(struct session *session, const char *path, const struct site *site,
+                           struct error *error)
+{
+    struct prefix_pair *pairs = arena_new(&session->arena, site->device_count, sizeof *pairs);
+    size_t count = 0;
+    for (const struct line_config *line = session->config.lines;
+         line < session->config.lines + session->config.line_count; line++) {
+        for (size_t d = 0; d < line->device_count; d++) {
+            int address = line->devices[d].address;
+            if (!add_recorded(session, site, line, address, pairs, &count))
+                return error_set(error,
+                                 "%s has no record of %s #%d, but of %s #%d; to see that, name the "
+                                 "file as the TARGET",
+                                 path, line->link.target.text, address,
+                                 site->lines[site->devices->line].target, site->devices->address);
+        }
+    }
+    if (count == 1)
+        pairs->ours[0] = '\0';
+    if (count < site->device_count)
+        history_choose_devices(session->history, pairs, count);
+    return true;
+}
+
+static bool check_file_fits(struct session *session, const char *path, struct error *error)
+{
+    const char *typed = session->options->at;
+    struct moment moment = {0};
+    time_t at;
+    bool fits = (typed ? time_parse(typed, time(NULL), &at, error) &&
+                             moment_at(session->history, at, SEEK_EXACT, &moment, error)
+                       : moment_last(session->history, &moment, error)) &&
+                choose_devices(session, path, &moment.site, error);
+    site_free(&moment.site);
+    return fits;
+}
+
 bool session_open_history(struct session *session, struct error *error)
 {
     struct history_options options = session_history_options(session);
@@ -97,7 +186,7 @@ bool session_open_history(struct session *session, struct error *error)
                          "file as the TARGET",
                          session->config.lines->link.target.text);
     session->history = history_open_file(path, &options, error);
-    return session->history != NULL;
+    return session->history && (session->file_target || check_file_fits(session, path, error));
 }
 
 void session_close_history(struct session *session)

@@ -6,16 +6,6 @@
 #include "share/share.h"
 #include "share/split.h"
 
-/* A line of the site file counts as stating its devices, even if it has only the default one. */
-static bool is_address_assumed(const struct session *session)
-{
-    for (size_t i = 0; i < session->file.line_count; i++) {
-        if (session->file.lines[i].devices == session->config.lines->devices)
-            return false;
-    }
-    return !session->options->address_count;
-}
-
 struct source *session_open_lines(struct session *session, struct error *error)
 {
     static const enum share_role roles[] = {[SESSION_CONSOLE] = SHARE_CONSOLE,
@@ -26,7 +16,7 @@ struct source *session_open_lines(struct session *session, struct error *error)
     struct share_config config = {
         .role = roles[session->purpose],
         .poll = session->config,
-        .address_assumed = is_address_assumed(session),
+        .address_assumed = session_assumes_address(session),
         .arena = &session->arena,
         .journal = session->journal[0] ? session->journal : NULL,
         .read_only = session->read_only,

@@ -297,3 +297,13 @@ bool session_prepare(struct session *session, const struct options *options, con
     return read_site_file(session, options, error) &&
            session_configure(session, options, target, error);
 }
+
+/* A line of the site file counts as stating its devices, even if it has only the default one. */
+bool session_assumes_address(const struct session *session)
+{
+    for (size_t i = 0; i < session->file.line_count; i++) {
+        if (session->file.lines[i].devices == session->config.lines->devices)
+            return false;
+    }
+    return !session->options->address_count;
+}

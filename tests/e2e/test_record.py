@@ -13,7 +13,8 @@ import pytest
 
 from support.program import dump, run, wait_for
 from support.sharing import Background, record
-from support.shop import OUTLET_SENSOR_FAULT, ROOM, SETPOINT, bit, word
+from support.shop import OUTLET_SENSOR_FAULT, ROOM, SETPOINT, bit, gateway, word
+from support.wire import Wire
 
 FAULT = bit(OUTLET_SENSOR_FAULT, 7)
 
@@ -122,7 +123,7 @@ def test_no_logged_event_is_lost_when_it_is_killed_at_random_moments(keep, shop)
     shop.wire.deliver = deliver
 
     logged = []
-    for _ in range(6):
+    for kill in range(6):
         recorder = keep(Background("record", "./line", "--history", "h.db", "--interval", 0.01,
                                    "--map", "gree-mini-2.0"))
         await_log(recorder, "cleared idu7")
@@ -132,6 +133,7 @@ def test_no_logged_event_is_lost_when_it_is_killed_at_random_moments(keep, shop)
         recorder.ended()
         logged += re.findall(r"^(\S+) cleared idu7", recorder.output, re.M)
         assert "damaged" not in recorder.output
+        assert ("gap: Nothing was recorded" in recorder.output) == (kill > 0)
         assert run("check", "h.db").stdout.startswith("VRF")
 
     kept = json.loads(run("history", "h.db", "--format", "json").stdout)["events"]
@@ -150,6 +152,7 @@ def test_a_full_disk_is_a_warning_and_its_events_are_written_later(shop, start):
     await_log(recorder, "warning: cannot write the history h.db: ")
     result = run("check", "./line")
     assert result.returncode == 2 and "cannot write the history" in result.stderr
+    assert "Outlet air sensor fault" in run("history", "./line").stdout
     resource.prlimit(recorder.process.pid, resource.RLIMIT_FSIZE, (unlimited, unlimited))
     await_log(recorder, "over: cannot write the history")
     assert events() == [("raised", "idu7", "outlet_sensor_fault")]
@@ -168,18 +171,21 @@ def test_a_file_that_cannot_be_made_is_a_warning_until_it_can(shop, start):
 def test_a_file_that_is_deleted_is_made_again(shop, start):
     recorder = start()
     wait_for(lambda: run("check", "h.db").returncode == 0)
-    os.unlink("h.db")
     shop.gateway.coil[FAULT] = 1
     await_log(recorder, "raised idu7")
+    os.unlink("h.db")
+    shop.gateway.coil[bit(OUTLET_SENSOR_FAULT, 1)] = 1
+    await_log(recorder, "raised idu1")
     wait_for(lambda: run("check", "./h.db").returncode == 2)
-    assert events() == [("raised", "idu7", "outlet_sensor_fault")]
+    assert [event[:2] for event in events()] == [("raised", "idu7"), ("raised", "idu1")]
 
 
 @pytest.mark.parametrize("damage", [
     lambda data: b"\xff" * 200 + data[200:],
     lambda data: data[:8192] + b"\x5a" * 20000 + data[28192:],
     lambda data: data[:len(data) // 2 + 100],
-], ids=["header", "middle", "cut"])
+    lambda data: data[:1],
+], ids=["header", "middle", "cut", "one byte"])
 def test_a_damaged_file_is_set_aside_and_recording_goes_on(start, damage):
     start().close()
     damaged = damage(Path("h.db").read_bytes())
@@ -219,3 +225,39 @@ def test_the_site_file_names_the_history_of_its_own_lines(keep, shop):
     recorder.close()
     assert events("site.db") == [("raised", "idu7", "outlet_sensor_fault")]
     assert "Outlet air sensor fault" in run("history", "-c", "site.conf").stdout
+
+
+def test_the_present_can_be_asked_for_as_a_time(start):
+    start()
+    wait_for(lambda: run("check", "h.db").returncode == 0)
+    assert run("check", "./line", "--at", "now").returncode == 0
+
+
+def test_a_file_answers_only_for_the_devices_that_it_holds(keep, shop, start):
+    shop.wire.devices[2] = gateway()
+    shop.wire.devices[2].coil[bit(OUTLET_SENSOR_FAULT, 1)] = 1
+    start("-a", "1,2").close()
+    (end,), = query("SELECT datetime(last, 'unixepoch') FROM runs")
+
+    def check(target, address):
+        return run("check", target, "-a", address, "--history", "h.db", "--at", end)
+    assert check("./line", 1).returncode == 0
+    assert "\nFAULT idu1" in check("./line", 2).stdout
+    assert "has no record of ./line #3" in check("./line", 3).stdout
+    other = keep(Wire({1: gateway()}, "tcp"))
+    assert f"has no record of {other.target} #1" in check(other.target, 1).stdout
+
+
+def test_a_second_site_neither_writes_nor_shows_the_first_ones_file(keep, start):
+    start()
+    wait_for(lambda: run("check", "h.db").returncode == 0)
+    other = keep(Wire({1: gateway()}, "tcp"))
+    second = record(keep, other.target, "--history", "h.db")
+    await_log(second, "warning: .*another vrftop is writing it")
+    assert run("check", other.target, "--at", "now").returncode == 3
+
+
+def test_another_of_its_files_is_never_taken_for_a_damaged_history(shop):
+    result = run("record", "./line", "--names", "names.csv", "--history", "./names.csv")
+    assert result.returncode == 3 and "has another use" in result.stderr
+    assert Path("names.csv").exists()
