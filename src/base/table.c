@@ -114,6 +114,13 @@ bool table_find_heading(const struct table_row *row, const char *const *headings
     return false;
 }
 
+bool table_field_is(const char *field, const char *const *words)
+{
+    while (*words && !is_heading(field, *words))
+        words++;
+    return *words != NULL;
+}
+
 static bool looks_like_formula(const char *text)
 {
     return text[0] && strchr("=+-@", text[0]);

@@ -42,6 +42,9 @@ const char *table_field(const struct table_row *row, size_t column);
  * end in NULL. Case, spaces and punctuation in the row are ignored. */
 bool table_find_heading(const struct table_row *row, const char *const *headings, size_t *column);
 
+/* Whether a field is one of `words`, compared as table_find_heading() does. */
+bool table_field_is(const char *field, const char *const *words);
+
 /* Writes a comma and one field. Text that a spreadsheet would take for a formula gets a leading
  * apostrophe. */
 void table_put_text(FILE *out, const char *text);

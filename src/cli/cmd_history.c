@@ -48,12 +48,36 @@ static bool fit_period(const struct options *options, struct history *history,
     if (!options->since)
         period->from = end - (time_t)DEFAULT_DAYS * 24 * 3600;
     if (!options->since && recorded.from < period->from)
-        print_note("this is limited to 30 days; for the whole record add --since ", recorded.from,
-                   "%Y-%m-%d", "");
+        print_note("this is limited to the 30 days from ", period->from, "%Y-%m-%d %H:%M",
+                   "; for what was recorded before, give --since");
     else if (period->to < recorded.from)
         print_note("the record begins at ", recorded.from, "%Y-%m-%d %H:%M:%S", "");
     else if (period->from > recorded.to)
         print_note("the latest recording ends at ", recorded.to, "%Y-%m-%d %H:%M:%S", "");
+    return true;
+}
+
+/* A recorder that cannot write, for example, may lack some of what happened. */
+static void print_owner_warning(const struct session *session)
+{
+    struct source_status status = {0};
+    if (session->history_owner)
+        source_status(session->history_owner, &status);
+    if (status.warning.text[0]) {
+        error_wrap(&status.warning, "warning");
+        cli_print_error(&status.warning);
+    }
+}
+
+static bool choose_points(struct session *session, const char *list,
+                          struct history_selection *selection, struct error *error)
+{
+    struct error note = {""};
+    if (list &&
+        !selection_choose_points(selection, session->history, list, &session->arena, &note, error))
+        return false;
+    if (note.text[0])
+        cli_print_error(&note);
     return true;
 }
 
@@ -90,10 +114,10 @@ int cmd_history(const struct options *options)
         session_prepare(&session, options, target, &error) &&
         session_open_history(&session, &error) &&
         selection_choose_units(&selection, session.history, ids, &session.arena, &error) &&
-        (!options->points || selection_choose_points(&selection, session.history, options->points,
-                                                     &session.arena, &error)) &&
+        choose_points(&session, options->points, &selection, &error) &&
         fit_period(options, session.history, &selection.period, &error) &&
         print_history(&session, options, &selection, &error);
+    print_owner_warning(&session);
     int status = printed ? 0 : cli_fail(EXIT_TROUBLE, &error);
     session_close(&session);
     return status;

@@ -2,12 +2,16 @@
 #include "cli/commands.h"
 
 #include "base/clock.h"
+#include "base/file.h"
 #include "base/text.h"
 #include "cli/errors.h"
 #include "cli/one_shot.h"
 #include "history/import/import.h"
 
+#include <limits.h>
 #include <signal.h>
+#include <string.h>
+#include <sys/stat.h>
 
 #define EXIT_ROWS_SKIPPED 1
 
@@ -73,6 +77,8 @@ static int run_import(const struct options *options, const struct import_config 
     done = done && import_write(import, options->history, &error);
 
     print_skips(textfile_name(config->input), &result->skips);
+    if (done && result->quality_note.text[0])
+        cli_print_error(&result->quality_note);
     if (result->notice.text[0])
         cli_print_error(&result->notice);
     if (done)
@@ -86,6 +92,23 @@ static int run_import(const struct options *options, const struct import_config 
     return status;
 }
 
+/* Returns the last part of a path, or NULL if its folder cannot be examined. */
+static const char *name_in_folder(const char *path, struct stat *folder)
+{
+    const char *slash = strrchr(path, '/'), *name = slash ? slash + 1 : path;
+    char folder_path[PATH_MAX];
+    text_format(folder_path, sizeof folder_path, "%.*s.", (int)(name - path), path);
+    return stat(folder_path, folder) == 0 ? name : NULL;
+}
+
+/* Neither file need exist yet. */
+static bool is_same_place(const char *a, const char *b)
+{
+    struct stat folder_a, folder_b;
+    const char *name_a = name_in_folder(a, &folder_a), *name_b = name_in_folder(b, &folder_b);
+    return name_a && name_b && strcmp(name_a, name_b) == 0 && file_is_same(&folder_a, &folder_b);
+}
+
 static bool configure(struct import_config *config, const struct options *options,
                       struct names *names, struct error *error)
 {
@@ -94,6 +117,8 @@ static bool configure(struct import_config *config, const struct options *option
                                 "maps` lists the names");
     if (!options->history)
         return error_set(error, "say which file to make with --history FILE");
+    if (options->output && is_same_place(options->output, options->history))
+        return error_set(error, "--output would replace the history; give it another name");
     config->options.map = catalog_get(config->options.catalog, options->map, error);
     if (!config->options.map ||
         (options->names && !names_load_csv(names, options->names, options->names_encoding, error)))

@@ -5,6 +5,7 @@ import io
 import json
 import random
 import resource
+import sqlite3
 import subprocess
 import time
 from datetime import datetime, timedelta, timezone
@@ -105,7 +106,7 @@ def test_a_value_holds_until_its_unit_has_had_no_row_for_an_hour():
     assert [value_at(time, "idu2", "setpoint") for time in (3599, 3601)] == [23, None]
     assert [value_at(time, "idu1", "setpoint") for time in (10799, 10801)] == [22, None]
     assert value_at(0, "idu1", "power") is None
-    assert story() == [(at(10800), "gap", None)]
+    assert story("idu1") == [(at(10800), "gap", None)]
     assert run("dump", "h.db", "--at", at(10802)).returncode == 3
 
 
@@ -151,7 +152,13 @@ def test_events_come_in_pages_and_from_the_last_30_days():
     assert [event["time"] for event in events("--since", "2026-01-01")] == times
     result = run("history", "h.db", "--format", "json")
     assert [event["time"] for event in json.loads(result.stdout)["events"]] == times[-30 * 48 - 1:]
-    assert "--since 2026-03-02" in result.stderr
+    assert "30 days from 2026-03-24 01:30" in result.stderr and "--since" in result.stderr
+
+
+def test_a_wrong_clock_is_not_advised_as_the_start():
+    imported([["2001-01-01T00:00:00Z", "idu1", "setpoint", 20]] + rows("0 idu1 setpoint 21"))
+    note = run("history", "h.db").stderr
+    assert "--since" in note and "2001" not in note
 
 
 def test_values_as_json_and_text():
@@ -211,6 +218,122 @@ def test_stdin_and_a_column_of_quality():
             f"{at(5)},idu1,setpoint,22,stale\n")
     assert run("import", "-", "--map", MINI, "--history", "h.db", input=text).returncode == 0
     assert exported() == rows("0 idu1 setpoint 22", "5 idu1 setpoint")
+
+
+@pytest.mark.parametrize("heading, field", [
+    ("Unit ID", "4"), ("Unit #", "4"), ("UTC", "yes"), ("Time (UTC)", at(99)), ("Value %", "5"),
+    ("Point name", "setpoint"), ("Date", "2020-01-01")])
+def test_the_exact_headings_win(heading, field):
+    imported(f"{heading},{HEADINGS}{field},{at(0)},idu7,room_temp,22.5\n")
+    assert exported() == rows("0 idu7 room_temp 22.5")
+
+
+@pytest.mark.parametrize("before", ["", as_csv(rows("0 idu1 setpoint 21"))])
+@pytest.mark.parametrize("headings", [
+    "time,unit,point,value,value", "Time,Unit,Point,Value,Unit #",
+    "Timestamp,Unit ID,Point,Value,Date/Time"])
+def test_equally_good_headings_are_refused(before, headings):
+    result = imported(f"{before}{headings}\n{at(9)},idu7,room_temp,22.5,4\n", status=3)
+    assert "and 5 could both be" in result.stderr and not Path("h.db").exists()
+
+
+def with_quality(*qualities):
+    return "time,unit,point,value,quality\n" + "".join(
+        f"{at(n)},idu1,setpoint,22,{quality}\n" for n, quality in enumerate(qualities))
+
+
+def test_only_a_good_quality_gives_a_value():
+    result = imported(with_quality("Good", "Bad_CommFailure", "", "offline", "{ok}", "?", "192", 0))
+    assert [row[3] for row in exported()] == ["22", ""] * 4
+    assert "4 values taken as unknown" in result.stderr
+    assert "line 3 has 'Bad_CommFailure'" in result.stderr
+
+
+def test_a_quality_that_leaves_no_value_is_an_error():
+    assert "another heading" in imported(with_quality(41, 57), status=3).stderr
+    assert not Path("h.db").exists()
+
+
+def alarms():
+    return [(time, kind) for time, kind, _ in story() if kind != "gap"]
+
+
+def test_an_alarm_lasts_through_gaps_and_unknown_values():
+    values = {0: "yes", 60: "", 120: "yes", 9000: "yes", 18000: "no", 18060: "yes", 18120: "",
+              18180: "no"}
+    imported([[at(time), "idu7", "outlet_sensor_fault", value] for time, value in values.items()])
+    assert alarms() == [(at(0), "raised"), (at(18000), "cleared"), (at(18060), "raised"),
+                        (at(18180), "cleared")]
+
+
+def test_an_alarm_lasts_from_one_import_to_the_next():
+    for n, value in enumerate(["yes", "yes", "no", "yes"]):
+        imported(rows(f"{n * 9000} idu7 outlet_sensor_fault {value}"))
+    assert alarms() == [(at(0), "raised"), (at(18000), "cleared"), (at(27000), "raised")]
+
+
+def test_a_silent_unit_has_a_gap_of_its_own():
+    imported(rows("0 idu7 setpoint 22", "5990 idu9 setpoint 22",
+                  *(f"{time} idu8 setpoint 22" for time in (0, 3000, 6000, 20000))))
+    own, general = events()
+    assert [(each["time"], each["unit"], each["type"]) for each in (own, general)] == [
+        (at(HOUR), "idu7", "gap"), (at(6000 + HOUR), None, "gap")]
+    assert events("idu7") == [own, general] and events("idu8") == [general]
+
+
+def test_only_alarms_have_a_severity():
+    imported(rows("0 idu1 setpoint 21", "9 idu1 setpoint 22", "9000 idu1 outlet_sensor_fault yes"))
+    assert [event["severity"] for event in events()] == [None, None, "fault"]
+    table = csv.DictReader(io.StringIO(history("--format", "csv")))
+    assert [row["severity"] for row in table] == ["", "", "fault"]
+
+
+def test_a_point_without_values_is_only_noted():
+    table = rows("0 idu1 room_temp 20.5")
+    imported(table)
+    for points, expected in ("room_temp,setpoint,mode", table), ("setpoint,mode", []):
+        result = run("history", "h.db", "--points", points, "--format", "csv")
+        assert (result.returncode, result.stdout) == (0, as_csv(expected))
+        assert "no values of setpoint, mode" in result.stderr
+
+
+def test_damaged_values_are_warned_of():
+    imported(rows("0 idu1 setpoint 21", "60 idu1 setpoint 22", "9000 idu1 setpoint 23"))
+    database = sqlite3.connect("h.db", isolation_level=None)
+    database.execute("UPDATE blocks SET data = x'ffffff' WHERE rowid = 1")
+    database.close()
+    result = run("history", "h.db", "--points", "setpoint", "--format", "csv")
+    assert (result.returncode, result.stdout) == (0, as_csv(rows("9000 idu1 setpoint 23")))
+    assert "damaged" in result.stderr
+
+
+def test_the_recorders_warning_is_passed_on(sim):
+    site = sim("mini", "--listen", "tcp")
+    Path("h.db").write_text("no database\n" * 100)
+    with subprocess.Popen([BINARY, "record", site.target, "--history", "h.db"],
+                          stdin=subprocess.DEVNULL) as recorder:
+        try:
+            wait_for(lambda: "h.db.damaged-" in run("history", site.target).stderr)
+        finally:
+            recorder.terminate()
+
+
+def test_output_files():
+    table = rows("0 idu1 setpoint 21")
+    assert imported(table, "-t", "30", "-o", "out").stdout == ""
+    assert Path("out").read_text().startswith("Imported 1 row")
+    assert history("--points", "all", "--format", "csv", "-t", "30", "-o", "out") == ""
+    assert run("history", "h.db", "idu2", "-o", "out").returncode == 3
+    assert Path("out").read_text() == as_csv(table)
+    imported(table, "-o", "./new.db", path="new.db", status=3)
+    assert not Path("new.db").exists()
+
+
+def test_an_import_that_waits_for_input_ends_at_the_deadline():
+    with subprocess.Popen([BINARY, "import", "-", "--map", MINI, "--history", "h.db", "-t", "0.3",
+                           "-o", "out"], stdin=subprocess.PIPE) as importer:
+        assert importer.wait(PATIENCE) == 3
+    assert not list(Path().iterdir())
 
 
 @pytest.mark.parametrize("order", [1, -1])

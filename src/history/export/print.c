@@ -95,7 +95,8 @@ static void start_entry(struct export_listing *listing, time_t time, const char 
 static void put_event(struct export_listing *listing, const struct event *event, const char *name)
 {
     FILE *out = listing->request->out;
-    const char *type = event_type_name(event->type), *severity = severity_name(event->severity);
+    const char *type = event_type_name(event->type);
+    const char *severity = event->severity == SEVERITY_NONE ? "" : severity_name(event->severity);
     const char *keys[] = {"name", "type", "point", "severity", "text"};
     const char *fields[] = {name, type, event->point, severity, event->text};
     start_entry(listing, event->time, event->unit);
@@ -130,8 +131,8 @@ static bool put_events(struct export_listing *listing, struct present_names *nam
             return false;
         for (size_t i = 0; i < page.count; i++) {
             last = page.events[i];
-            if (last.event.type == EVENT_GAP ||
-                selection_has_unit(request->selection, last.event.unit))
+            bool concerns_all = last.event.type == EVENT_GAP && !last.event.unit[0];
+            if (concerns_all || selection_has_unit(request->selection, last.event.unit))
                 put_event(listing, &last.event, present_name(names, last.event.unit, last.name));
         }
         free(page.events);

@@ -39,17 +39,29 @@ static bool names_same_unit(const struct unit_id *typed, const char *full_id)
            (!typed->device[0] || strcmp(typed->device, id.device) == 0);
 }
 
-/* Only a site and its map can tell which unit "7" is, or that "1/idu7" is a lone device's idu7. */
-static bool find_in_last_site(struct history *history, const char *typed, char *out, size_t size)
+/* Returns a replay that is at the last record, or NULL if that cannot be read. */
+static struct replay *open_last_moment(struct history *history)
 {
     struct period recorded;
     struct error ignored;
     if (!history_recorded_period(history, &recorded, &ignored))
-        return false;
+        return NULL;
     struct replay *replay = replay_open(history, (struct period){recorded.to, recorded.to}, NULL);
+    if (replay_next(replay, &ignored) == REPLAY_MOMENT)
+        return replay;
+    replay_close(replay);
+    return NULL;
+}
+
+/* Only a site and its map can tell which unit "7" is, or that "1/idu7" is a lone device's idu7. */
+static bool find_in_last_site(struct history *history, const char *typed, char *out, size_t size)
+{
+    struct replay *replay = open_last_moment(history);
+    if (!replay)
+        return false;
     size_t device, unit;
-    bool found = replay_next(replay, &ignored) == REPLAY_MOMENT &&
-                 site_find_unit(replay_site(replay), typed, &device, &unit, &ignored);
+    struct error ignored;
+    bool found = site_find_unit(replay_site(replay), typed, &device, &unit, &ignored);
     if (found) {
         const struct device *holder = &replay_site(replay)->devices[device];
         unit_full_id(holder, &holder->units[unit], out, size);
@@ -104,8 +116,33 @@ bool selection_choose_units(struct history_selection *selection, struct history 
     return true;
 }
 
+static bool map_has_key(const struct map *map, const char *key)
+{
+    for (size_t t = 0; t < map->type_count; t++) {
+        for (size_t i = 0; i < map->types[t].point_count; i++) {
+            if (strcasecmp(key, map->types[t].points[i].key) == 0)
+                return true;
+        }
+    }
+    return false;
+}
+
+static bool last_maps_have_key(struct history *history, const char *key)
+{
+    struct replay *replay = open_last_moment(history);
+    if (!replay)
+        return false;
+    const struct site *site = replay_site(replay);
+    bool found = false;
+    for (size_t d = 0; d < site->device_count; d++)
+        found |= site->devices[d].map && map_has_key(site->devices[d].map, key);
+    replay_close(replay);
+    return found;
+}
+
 bool selection_choose_points(struct history_selection *selection, struct history *history,
-                             const char *list, struct arena *arena, struct error *error)
+                             const char *list, struct arena *arena, struct error *note,
+                             struct error *error)
 {
     const char *const *recorded = history_point_keys(history, arena, error);
     if (!recorded)
@@ -116,8 +153,12 @@ bool selection_choose_points(struct history_selection *selection, struct history
         return error_set(error, "--points takes a list such as room_temp,setpoint, or all");
     for (; key; key = strtok_r(NULL, ", ", &rest)) {
         bool all = strcasecmp(key, "all") == 0;
-        if (!all && !text_in_list(key, recorded))
-            return fail_never_had("point", key, recorded, error);
+        if (!all && !text_in_list(key, recorded)) {
+            if (!last_maps_have_key(history, key))
+                return fail_never_had("point", key, recorded, error);
+            text_append(note->text, sizeof note->text, "%s%s",
+                        note->text[0] ? ", " : "the history has no values of ", key);
+        }
         for (const char *const *each = recorded; *each; each++) {
             if (all || strcasecmp(key, *each) == 0)
                 add_once(selection->points, *each);

@@ -17,10 +17,12 @@ struct history_selection {
 bool selection_choose_units(struct history_selection *selection, struct history *history,
                             const char *const *typed, struct arena *arena, struct error *error);
 
-/* Chooses the points of a list such as "room_temp,setpoint" or "all". Fails if the history has
- * never had one of them. */
+/* Chooses the points of a list such as "room_temp,setpoint" or "all". Fails for a key that is
+ * neither recorded nor in the history's maps. Sets `note` if some that the maps have were never
+ * recorded. */
 bool selection_choose_points(struct history_selection *selection, struct history *history,
-                             const char *list, struct arena *arena, struct error *error);
+                             const char *list, struct arena *arena, struct error *note,
+                             struct error *error);
 
 bool selection_has_unit(const struct history_selection *selection, const char *full_id);
 bool selection_has_point(const struct history_selection *selection, const char *key);

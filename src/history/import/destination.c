@@ -2,13 +2,50 @@
 
 #include "base/clock.h"
 #include "base/text.h"
+#include "history/file/alarm_event.h"
 #include "history/read/replay.h"
 
 #include <errno.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
+
+static void track_alarm(struct destination *destination, const struct event *event)
+{
+    struct event *open = destination->open_alarms;
+    size_t count = destination->open_alarm_count;
+    for (size_t i = count; i-- > 0;) {
+        if (alarm_events_match(&open[i], event))
+            open[i] = open[--count];
+    }
+    if (alarm_event_begins(event)) {
+        open = destination->open_alarms = memory_resize(open, count + 1, sizeof *open);
+        open[count++] = *event;
+    }
+    destination->open_alarm_count = count;
+}
+
+/* The history's own list of open alarms leaves out the imported ones, so its events are read. */
+static bool find_open_alarms(struct destination *destination, struct history *history, time_t until,
+                             struct error *error)
+{
+    struct recorded_event last;
+    struct event_filter filter = {.period = {0, until}, .limit = EVENT_PAGE_MAX};
+    struct event_page page;
+    do {
+        if (!history_events(history, &filter, &page, error))
+            return false;
+        for (size_t i = 0; i < page.count; i++) {
+            last = page.events[i];
+            track_alarm(destination, &last.event);
+        }
+        free(page.events);
+        filter.after = &last;
+    } while (page.count == filter.limit);
+    return true;
+}
 
 static bool check_no_overlap(struct destination *destination, const struct history_options *options,
                              struct period period, struct error *error)
@@ -35,8 +72,12 @@ static bool check_no_overlap(struct destination *destination, const struct histo
     destination->has_later_record = step == REPLAY_END &&
                                     history_recorded_period(history, &recorded, error) &&
                                     recorded.to > period.to;
+    /* A later record has its own events for the ends of earlier alarms. */
+    bool usable =
+        step == REPLAY_END && (destination->has_later_record ||
+                               find_open_alarms(destination, history, period.from, error));
     history_close(history);
-    return step == REPLAY_END;
+    return usable;
 }
 
 /* An empty file, as mktemp makes one, is no history yet. */
@@ -65,12 +106,15 @@ bool destination_open(struct destination *out, const char *path,
         text_format(out->temporary, sizeof out->temporary, "%s.%ld.part", path, (long)getpid());
         remove_temporary(out);
     } else if (!check_no_overlap(out, options, period, error)) {
+        free(out->open_alarms);
         return false;
     }
     /* There is no size limit, because an import must not delete anything. */
     out->writer = history_writer_open(out->is_new ? out->temporary : path, 0, error);
     if (!out->writer && out->is_new)
         remove_temporary(out);
+    if (!out->writer)
+        free(out->open_alarms);
     return out->writer != NULL;
 }
 
@@ -85,6 +129,7 @@ static bool put_in_place(const struct destination *destination, struct error *er
 bool destination_close(struct destination *destination, bool complete, struct error *error)
 {
     history_writer_close(destination->writer);
+    free(destination->open_alarms);
     if (!destination->is_new)
         return complete;
     complete = complete && put_in_place(destination, error);

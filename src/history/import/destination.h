@@ -12,6 +12,8 @@ struct destination {
     const char *path; /* borrowed */
     struct history_writer *writer;
     bool is_new;
+    struct event *open_alarms; /* what raised those that are open at the end of an earlier record */
+    size_t open_alarm_count;
     bool has_later_record; /* after the period */
     char temporary[PATH_MAX];
 };

@@ -5,6 +5,8 @@
 #include "site/reading.h"
 #include "site/setting.h"
 
+#include <string.h>
+
 static void add_event(struct history_writer *writer, const struct site *site,
                       const struct log_series *series, enum event_type type, const char *text)
 {
@@ -26,15 +28,56 @@ void import_events_of_setting(struct history_writer *writer, const struct site *
         add_event(writer, site, series, EVENT_CHANGED, text);
 }
 
+void import_events_of_gap(struct history_writer *writer, const struct site *site,
+                          const struct log_unit *unit, time_t time)
+{
+    struct event event = {.time = time,
+                          .type = EVENT_GAP,
+                          .count = 1,
+                          .text = "Nothing was recorded of this unit for over an hour"};
+    text_copy(event.unit, sizeof event.unit, unit->full_id);
+    history_writer_add_event(writer, &event, roster_site_unit(site, unit)->name);
+}
+
+void import_events_carry_over(struct roster *roster, const struct event *open, size_t count)
+{
+    for (size_t i = 0; i < roster->series_count; i++) {
+        struct log_series *series = roster->series[i];
+        for (size_t e = 0; e < count; e++) {
+            if (strcmp(open[e].unit, series->unit->full_id) == 0 &&
+                strcmp(open[e].point, series->point->key) == 0) {
+                series->raised = series->carried_over = true;
+                text_copy(series->alarm_text, sizeof series->alarm_text, open[e].text);
+            }
+        }
+    }
+}
+
+static bool is_same_alarm(const struct site *site, const struct log_series *series,
+                          const struct choice *choice)
+{
+    if (!series->carried_over || !choice)
+        return choice == series->raised_by;
+    struct alarm alarm = {.device = series->unit->device,
+                          .unit = series->unit->slot,
+                          .point = series->point,
+                          .choice = choice};
+    char text[sizeof series->alarm_text];
+    alarm_label_with_code(site, &alarm, text, sizeof text);
+    return strcmp(text, series->alarm_text) == 0;
+}
+
 /* An alarm that has folded into another stays raised until its own point has cleared. */
 static void clear_if_over(struct history_writer *writer, const struct site *site,
                           struct log_series *series)
 {
+    if (!series->value.known)
+        return;
     struct value value = unit_unchecked_value(site, &site->devices[series->unit->device],
                                               roster_site_unit(site, series->unit), series->point);
-    if (codec_is_alarm(series->point, &value) && value.choice == series->raised_by)
+    if (codec_is_alarm(series->point, &value) && is_same_alarm(site, series, value.choice))
         return;
-    series->raised = false;
+    series->raised = series->carried_over = false;
     add_event(writer, site, series, EVENT_CLEARED, series->alarm_text);
 }
 

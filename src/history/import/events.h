@@ -1,5 +1,6 @@
-/* Makes the events of an import, in the words of live ones. They compare a value only with the
- * known value just before it, so none spans a gap. The writer's thread calls these functions. */
+/* Makes the events of an import, in the words of live ones. A setting is compared only with the
+ * known value just before it, so no change spans a gap. An alarm stays raised while its value is
+ * unknown, until it is seen to have ended. The writer's thread calls these functions. */
 #ifndef HISTORY_IMPORT_EVENTS_H
 #define HISTORY_IMPORT_EVENTS_H
 
@@ -15,5 +16,12 @@ void import_events_of_setting(struct history_writer *writer, const struct site *
  * cleared. */
 void import_events_of_alarms(struct history_writer *writer, struct store *store,
                              const struct roster *roster, size_t device_index);
+
+/* Adds the event that a unit's values are unknown from `time`, while other units go on. */
+void import_events_of_gap(struct history_writer *writer, const struct site *site,
+                          const struct log_unit *unit, time_t time);
+
+/* Takes the alarms that these events of the history began as raised already. */
+void import_events_carry_over(struct roster *roster, const struct event *open, size_t count);
 
 #endif

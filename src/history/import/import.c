@@ -3,6 +3,7 @@
 #include "base/clock.h"
 #include "base/text.h"
 #include "history/import/destination.h"
+#include "history/import/events.h"
 #include "history/import/runs.h"
 
 #include <stdlib.h>
@@ -21,6 +22,11 @@ struct import {
     /* The time of the row that was taken last, and the sign of the last change in that time. */
     time_t previous;
     int direction;
+
+    bool has_value;
+    size_t bad_count; /* of the values that were left out for their quality */
+    int first_bad_line;
+    char first_bad_quality[32];
 };
 
 struct import *import_new(const struct import_config *config)
@@ -72,6 +78,33 @@ static bool choose_time(const struct import *import, const struct log_series *se
                              "from UTC, such as +01:00");
 }
 
+static void count_quality(struct import *import, const struct trend_row *row)
+{
+    import->has_value |= row->value[0] != '\0';
+    if (!row->bad_quality || import->bad_count++)
+        return;
+    import->first_bad_line = row->line;
+    text_clean(import->first_bad_quality, sizeof import->first_bad_quality, row->bad_quality);
+}
+
+/* The column may have nothing to do with the values, so the user is told what it has done. */
+static bool report_quality(struct import *import, struct error *error)
+{
+    if (!import->bad_count)
+        return true;
+    struct error *report = import->has_value ? &import->result.quality_note : error;
+    if (import->has_value)
+        error_set(report, "%zu value%s taken as unknown", import->bad_count,
+                  text_plural(import->bad_count));
+    else
+        error_set(report, "nothing was imported");
+    text_append(report->text, sizeof report->text,
+                ", because the column headed quality does not say good (line %d has '%s'); if that "
+                "column means something else, give it another heading",
+                import->first_bad_line, import->first_bad_quality);
+    return import->has_value;
+}
+
 static bool take_row(struct import *import, const struct trend_row *row, struct error *error)
 {
     struct import_result *result = &import->result;
@@ -90,6 +123,7 @@ static bool take_row(struct import *import, const struct trend_row *row, struct 
     if (!result->rows || sorted.time > result->period.to)
         result->period.to = sorted.time;
     result->rows++;
+    count_quality(import, row);
     sorted.series = series->index;
     return sorter_add(import->sorter, &sorted, error);
 }
@@ -117,7 +151,7 @@ bool import_read(struct import *import, struct error *error)
                          import->result.skips.count ? "no row of %s could be imported"
                                                     : "%s has headings, but no rows",
                          textfile_name(import->config.input));
-    return read;
+    return read && report_quality(import, error);
 }
 
 /* Once a flush has succeeded, sets *saved to the time of the first row that it did not include. */
@@ -158,6 +192,8 @@ bool import_write(struct import *import, const char *path, struct error *error)
     time_t saved = 0;
     struct runs *runs =
         runs_new(destination.writer, &import->roster, slash ? slash + 1 : name, &result->skips);
+    import_events_carry_over(&import->roster, destination.open_alarms,
+                             destination.open_alarm_count);
     bool written = write_rows(import, &destination, runs, &saved, error);
     runs_free(runs);
     result->rows -= result->skips.count - skipped;

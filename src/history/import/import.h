@@ -23,7 +23,8 @@ struct import_result {
     size_t units;
     struct period period;
     struct skips skips;
-    struct error notice; /* that a damaged history was set aside; or "" */
+    struct error quality_note; /* that values are unknown for their quality; or "" */
+    struct error notice;       /* that a damaged history was set aside; or "" */
 };
 
 struct import;
@@ -32,7 +33,8 @@ struct import;
 struct import *import_new(const struct import_config *config);
 void import_free(struct import *import);
 
-/* Reads the log. Fails if none of its rows can be taken. */
+/* Reads the log. Fails if none of its rows can be taken, or if its column of quality leaves no
+ * value. */
 bool import_read(struct import *import, struct error *error);
 
 /* Writes the rows to a history file, unless their period overlaps what that has. A new file appears

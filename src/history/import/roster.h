@@ -20,6 +20,7 @@ struct log_series {
     struct raw_value pending; /* from the row on `pending_line`, unless that is 0 */
     int pending_line;
     bool raised;
+    bool carried_over; /* it was raised before this import, so `raised_by` is not known */
     const struct choice *raised_by;
     char alarm_text[sizeof((struct event *)NULL)->text];
 };

@@ -68,12 +68,11 @@ static void set_value(struct runs *runs, struct log_series *series, const struct
         struct value before = unit_unchecked_value(site, device, unit, point);
         series->unit->known_count = series->unit->known_count + value->known - series->value.known;
         series->value = *value;
-        series->raised &= value->known;
         update_store(runs, series);
         struct value after = unit_unchecked_value(site, device, unit, point);
         import_events_of_setting(runs->writer, site, series, &before, &after);
         runs->alarms_changed[series->unit->device] |=
-            codec_is_alarm(point, &before) || codec_is_alarm(point, &after);
+            series->raised || codec_is_alarm(point, &before) || codec_is_alarm(point, &after);
     }
     char text[VALUE_TEXT_SIZE];
     history_writer_put(runs->writer, series->recorded_as,
@@ -155,14 +154,18 @@ static void finish_second(struct runs *runs)
     }
 }
 
-/* Makes the values unknown of each unit that has had no row for too long by `time`. */
-static void expire_units(struct runs *runs, time_t time)
+/* Makes the values unknown of each unit that has had no row for too long by `time`. If the
+ * run ends, its gap stands for those of the units. */
+static void expire_units(struct runs *runs, time_t time, bool run_ends)
 {
     struct log_unit *unit;
     while ((unit = TAILQ_FIRST(&runs->by_last_row)) && time - unit->last_row > HOLD_SECONDS) {
         TAILQ_REMOVE(&runs->by_last_row, unit, queue);
         unit->queued = false;
         history_writer_advance(runs->writer, unit->last_row + HOLD_SECONDS);
+        if (!run_ends && unit->present)
+            import_events_of_gap(runs->writer, store_site(runs->store), unit,
+                                 unit->last_row + HOLD_SECONDS);
         for (size_t i = 0; i < unit->kind->type->point_count; i++) {
             if (unit->series[i] && unit->series[i]->value.known)
                 set_value(runs, unit->series[i], &(struct raw_value){.known = false});
@@ -172,8 +175,9 @@ static void expire_units(struct runs *runs, time_t time)
 
 static void start_second(struct runs *runs, time_t time)
 {
-    expire_units(runs, time);
-    if (!runs->started || time - runs->time > HOLD_SECONDS) {
+    bool new_run = !runs->started || time - runs->time > HOLD_SECONDS;
+    expire_units(runs, time, new_run);
+    if (new_run) {
         history_writer_begin_run(runs->writer, time, true);
         describe_site(runs);
     }

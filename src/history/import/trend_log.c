@@ -3,37 +3,13 @@
 #include "base/memory.h"
 #include "base/table.h"
 #include "base/text.h"
+#include "history/import/columns.h"
 
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
-#define NO_COLUMN SIZE_MAX
-#define NEEDED_COLUMNS 4
 #define MAX_LINES_IN_ROW 100
-
-/* Each list is in order of preference. */
-static const char *const utc_headings[] = {"timeutc", "timestamputc", "datetimeutc",
-                                           "utctime", "utc",          NULL};
-static const char *const time_headings[] = {"time", "timestamp", "datetime", "localtime", NULL};
-static const char *const date_headings[] = {"date", NULL};
-static const char *const unit_headings[] = {"unitid", "unit", NULL};
-static const char *const point_headings[] = {"point", "pointkey", "pointname", NULL};
-static const char *const value_headings[] = {"value", NULL};
-static const char *const quality_headings[] = {"quality", NULL};
-static const char *const value_unit_headings[] = {"valueunit", "units", NULL};
-
-static const char *const bad_qualities[] = {"stale", "unread",    "invalid", "unsupported",
-                                            "bad",   "uncertain", NULL};
-
-struct trend_columns {
-    size_t time, unit, point, value;
-    size_t date, quality, value_unit; /* each may be NO_COLUMN */
-    size_t count;
-    bool value_is_last; /* of the columns that have a heading */
-    bool utc;           /* the heading says that times without a zone are UTC */
-};
 
 struct trend_log {
     struct textfile_stream *stream;
@@ -45,40 +21,17 @@ struct trend_log {
     struct trend_columns columns;
 };
 
-static bool find_headings(const struct table_row *row, struct trend_columns *out)
+static enum columns_result take_headings(struct trend_log *log, const struct table_row *row,
+                                         struct error *error)
 {
-    *out = (struct trend_columns){
-        .date = NO_COLUMN, .quality = NO_COLUMN, .value_unit = NO_COLUMN, .count = row->length};
-    table_find_heading(row, date_headings, &out->date);
-    table_find_heading(row, quality_headings, &out->quality);
-    table_find_heading(row, value_unit_headings, &out->value_unit);
-    out->utc = table_find_heading(row, utc_headings, &out->time);
-    if (!table_find_heading(row, value_headings, &out->value))
-        return false;
-    out->value_is_last = out->value + 1 == row->count;
-    return (out->utc || table_find_heading(row, time_headings, &out->time) ||
-            table_find_heading(row, date_headings, &out->time)) &&
-           table_find_heading(row, unit_headings, &out->unit) &&
-           table_find_heading(row, point_headings, &out->point);
-}
-
-/* A file without headings, such as what grep leaves of an export, has just our own columns. */
-static bool assume_columns(const struct table_row *row, struct trend_columns *out)
-{
-    *out = (struct trend_columns){.time = 0,
-                                  .unit = 1,
-                                  .point = 2,
-                                  .value = 3,
-                                  .date = NO_COLUMN,
-                                  .quality = NO_COLUMN,
-                                  .value_unit = NO_COLUMN,
-                                  .count = NEEDED_COLUMNS};
-    return row->line == 1 && row->length == NEEDED_COLUMNS &&
-           time_parse_dated(row->fields[0], &(struct time_meanings){0}, &(struct error){""});
+    enum columns_result result = columns_find(row, &log->columns, error);
+    if (result == COLUMNS_AMBIGUOUS)
+        error_wrap(error, "%s:%d", textfile_name(log->stream), row->line);
+    return result;
 }
 
 /* Looks for the columns with the log's delimiter. If they are found, moves on to the first row. */
-static bool find_columns(struct trend_log *log)
+static enum columns_result find_columns(struct trend_log *log, struct error *error)
 {
     const char *text = log->text;
     for (int line = 1, rows = 0; *text && rows < TABLE_MAX_TITLE_ROWS; line++) {
@@ -86,15 +39,16 @@ static bool find_columns(struct trend_log *log)
         const struct table_row *row = table_read_line(log->reader, text, length, line);
         text += length + (text[length] != '\0');
         rows += row != NULL;
-        if (row && assume_columns(row, &log->columns))
-            return true;
-        if (row && find_headings(row, &log->columns)) {
+        if (row && columns_assume(row, &log->columns))
+            return COLUMNS_FOUND;
+        enum columns_result result = row ? take_headings(log, row, error) : COLUMNS_ABSENT;
+        if (result != COLUMNS_ABSENT) {
             log->text = text;
             log->line = line;
-            return true;
+            return result;
         }
     }
-    return false;
+    return COLUMNS_ABSENT;
 }
 
 struct trend_log *trend_log_new(struct textfile_stream *stream, struct skips *skips,
@@ -107,9 +61,12 @@ struct trend_log *trend_log_new(struct textfile_stream *stream, struct skips *sk
         struct trend_log *log = memory_new(1, sizeof *log);
         *log = (struct trend_log){stream, skips, text, .delimiter = *delimiter,
                                   .reader = table_reader_new(*delimiter)};
-        if (find_columns(log))
+        enum columns_result result = find_columns(log, error);
+        if (result == COLUMNS_FOUND)
             return log;
         trend_log_free(log);
+        if (result == COLUMNS_AMBIGUOUS)
+            return NULL;
     }
     error_set(error,
               *text ? "%s: cannot tell which columns to use; head them time, unit, point and value"
@@ -136,7 +93,7 @@ static bool read_time(const struct trend_columns *columns, const struct table_ro
     }
     char joined[80], in_utc[sizeof joined + 1];
     bool date_apart = columns->date != NO_COLUMN && columns->date != columns->time;
-    if (date_apart && strspn(text, "0123456789") <= 2) {
+    if (date_apart && strspn(text, "0123456789") <= 2 && !time_parse_dated(text, out, error)) {
         if (!text[0])
             return error_set(error, "the row has no time");
         text_format(joined, sizeof joined, "%s %s", table_field(row, columns->date), text);
@@ -160,6 +117,14 @@ static bool has_split_number(const struct trend_log *log, const struct table_row
            !strchr(table_field(row, columns->value), '.');
 }
 
+/* 192 is OPC's code for good. Programs disagree on what 0 and 1 mean, so neither counts. */
+static bool is_good_quality(const char *text)
+{
+    static const char *const words[] = {"good",     "goodnonspecific", "ok", "valid",
+                                        "reliable", "nofaultdetected", NULL};
+    return !text[0] || strcmp(text, "192") == 0 || table_field_is(text, words);
+}
+
 static bool read_row(const struct trend_log *log, const struct table_row *row,
                      struct trend_row *out, struct error *error)
 {
@@ -173,11 +138,14 @@ static bool read_row(const struct trend_log *log, const struct table_row *row,
         return error_set(error, "the row ends before its value");
 
     const char *value_unit = table_field(row, columns->value_unit);
-    bool bad = text_in_list(table_field(row, columns->quality), bad_qualities);
+    const char *value = table_unescape(table_field(row, columns->value));
+    const char *quality = table_field(row, columns->quality);
+    bool good = is_good_quality(quality);
     out->line = row->line;
     out->unit = table_field(row, columns->unit);
     out->point = table_field(row, columns->point);
-    out->value = bad ? "" : table_unescape(table_field(row, columns->value));
+    out->value = good ? value : "";
+    out->bad_quality = good || !value[0] ? NULL : quality;
     out->fahrenheit =
         text_in_list(value_unit, (const char *const[]){"°F", "F", "degF", "deg F", NULL});
     out->grouping = log->delimiter == ';' ? '.' : ',';
@@ -224,10 +192,10 @@ enum trend_step trend_log_next(struct trend_log *log, struct trend_row *out, str
         if (read_row(log, row, out, &reason))
             return TREND_ROW;
         /* Logs that have been joined have their headings again. */
-        struct trend_columns columns;
-        if (find_headings(row, &columns))
-            log->columns = columns;
-        else
+        enum columns_result result = take_headings(log, row, error);
+        if (result == COLUMNS_AMBIGUOUS)
+            return TREND_FAILED;
+        if (result == COLUMNS_ABSENT)
             skips_add(log->skips, row->line, &reason);
     }
 }

@@ -12,9 +12,10 @@ struct trend_row {
     int line;
     struct time_meanings time;
     const char *unit, *point;
-    const char *value; /* empty if the file has none, or marks it as not good */
-    bool fahrenheit;   /* a column says that the value is in °F */
-    char grouping;     /* the character that may separate thousands in such a file */
+    const char *value;       /* empty if the file has none, or marks it as not good */
+    const char *bad_quality; /* the mark for which a value was left out; otherwise NULL */
+    bool fahrenheit;         /* a column says that the value is in °F */
+    char grouping;           /* the character that may separate thousands in such a file */
 };
 
 struct trend_log;
