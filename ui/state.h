@@ -38,12 +38,12 @@ struct console {
     struct source *source;
     struct site site; /* the snapshot */
     struct source_status status;
-    bool has_owned_line; /* at some time since the console started */
     struct travel travel;
     struct display display;
     struct theme theme;
     struct input input;
-    bool has_past; /* the source has a history, as of the snapshot */
+    bool has_past;       /* the source has a history, as of the snapshot */
+    bool has_owned_line; /* at some time since the console started */
     bool quit;
 
     struct screen_areas areas; /* as laid out for the latest redraw */

@@ -159,7 +159,7 @@ struct event {
     enum event_type type;
     enum severity severity;
     unsigned count;            /* above 1 when repeats of the same event have been merged */
-    char unit[SITE_ID_SIZE];   /* a full id; empty for a gap */
+    char unit[SITE_ID_SIZE];   /* a full id; empty for a gap of the whole site */
     char point[SITE_KEY_SIZE]; /* the key of the alarm or the setting; otherwise empty */
     char text[128];
 };

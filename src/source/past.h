@@ -50,7 +50,7 @@ struct recorded_event {
 /* Selects one page of events. They are ordered by time, and within a second by id. */
 struct event_filter {
     struct period period;
-    const char *unit; /* a full id, such as "2/idu7"; "" for the gaps; NULL for all */
+    const char *unit; /* a full id, such as "2/idu7"; "" for gaps of the whole site; NULL for all */
     bool newest_first;
     const struct recorded_event *after; /* the last event of the previous page; or NULL */
     size_t limit;                       /* from 1 to EVENT_PAGE_MAX */

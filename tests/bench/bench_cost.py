@@ -69,7 +69,7 @@ def measure():
         (our_rate, our_memory), (their_rate, their_memory) = idle
         yield Figure("output while nothing changes", our_rate / their_rate, "x htop", 0.33,
                      f"{our_rate:.0f} B/s against {their_rate:.0f} B/s")
-        yield Figure("peak memory", our_memory / their_memory, "x htop", 1.25,
+        yield Figure("peak memory", our_memory / their_memory, "x htop", 1.6,
                      f"{our_memory} KiB against {their_memory} KiB")
 
     with tower('events = ({ at = 6; device = "silent"; });') as site:

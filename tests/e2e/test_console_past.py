@@ -245,7 +245,7 @@ def test_a_unit_that_left_is_shown_as_it_was_just_before(shop):
     console = shop.open("--history", "shop.db")
     console.send("v")
     console.wait("Recorded events")
-    wait_for_later_second()
+    wait_for(lambda: "27.9" in run("dump", "./line", "idu7", "--at", "2s").stdout)
     shop.gateway.coil[120 + 7 - 1] = 0
     console.wait("^ > .* lost +idu7")
     console.send(ENTER)

@@ -159,7 +159,9 @@ bool history_runs(struct history *history, struct run **runs, size_t *count, str
             (*runs)[(*count)++] = run;
         }
     }
-    if (check_rows(&rows, error) && (*count || error_set(error, "nothing has been recorded yet")))
+    if (!*runs)
+        error_set(error, "nothing has been recorded yet");
+    if (check_rows(&rows, error) && *runs)
         return true;
     free(*runs);
     return false;

@@ -85,7 +85,7 @@ const struct played_series *state_find(const struct played_state *state,
                                        const struct played_unit *unit, const char *key);
 
 /* Takes a series' next sample, and puts it in the site unless that is outdated. */
-void state_put(struct played_state *state, size_t series, struct sample sample);
+void state_put(struct played_state *state, size_t index, struct sample sample);
 
 /* Puts a series' sample in the site. */
 void state_restore(struct played_state *state, const struct played_series *series);

@@ -14,6 +14,7 @@
 
 #define OBSERVE_GAP_MS 250 /* the shortest time between snapshots, unless there is an event */
 #define OBSERVE_EVERY_MS 1000
+#define SNAPSHOT_TRIES 3
 #define PAUSE_MS 10000        /* a recorder that is held up for longer leaves a gap */
 #define FLUSH_EVERY_MS 240000 /* leaves a minute of the promised five for a slow disk */
 #define FIRST_RETRY_MS 1000
@@ -188,16 +189,28 @@ static bool flush(struct recorder *recorder, struct error *error)
     return false;
 }
 
-/* Returns the new events, which the caller clears. They are taken before the snapshot, so the
- * snapshot shows what they report. */
-static struct event_queue take_site(struct recorder *recorder)
+/* Moves the events that have been heard to the end of `out`. Returns whether there were any. */
+static bool take_heard(struct recorder *recorder, struct event_queue *out)
 {
     wakeup_clear(&recorder->wakeup);
     pthread_mutex_lock(&recorder->queue_lock);
-    struct event_queue heard = recorder->heard;
-    recorder->heard = (struct event_queue){0};
+    bool any = recorder->heard.count > 0;
+    event_queue_add_all(out, &recorder->heard);
+    event_queue_clear(&recorder->heard);
     pthread_mutex_unlock(&recorder->queue_lock);
-    source_snapshot(recorder->source, &recorder->site);
+    return any;
+}
+
+/* Returns the new events, which the caller clears. The snapshot is to show what they report and no
+ * more, so it is taken again if another event happens meanwhile. */
+static struct event_queue take_site(struct recorder *recorder)
+{
+    struct event_queue heard = {0};
+    int tries = SNAPSHOT_TRIES;
+    take_heard(recorder, &heard);
+    do
+        source_snapshot(recorder->source, &recorder->site);
+    while (--tries && take_heard(recorder, &heard));
     event_queue_add_all(&recorder->unrecorded, &heard);
     return heard;
 }

@@ -39,8 +39,9 @@ void recorder_stop(struct recorder *recorder);
 
 /* Any thread may call the functions below, whether the recorder is running or not. */
 
-/* Queues an event and returns at once. It is an event_listener for the store that is recorded. */
-void recorder_add_event(void *recorder, const struct event *event);
+/* Queues an event and returns at once. It is an event_listener for the store that is recorded, and
+ * its context is the recorder. */
+void recorder_add_event(void *context, const struct event *event);
 
 /* Gives the standing warning, or "" if there is none. It never waits for the disk. */
 void recorder_warning(struct recorder *recorder, struct error *warning);
