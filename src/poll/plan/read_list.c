@@ -108,18 +108,23 @@ static struct address last_address(const struct planned_read *read)
     return read->cells[read->count - 1].address;
 }
 
-/* Removes from `list` the cells that lie within a read of tier `by`. */
-static void remove_covered(const struct schedule *schedule, struct cell_list *list, enum tier by)
+/* Removes from `list` the cells that lie within a read of tier `by`. If such a cell has never been
+ * asked for, that read counts as a first one. */
+static void remove_covered(struct schedule *schedule, const struct device *device,
+                           struct cell_list *list, enum tier by)
 {
     size_t kept = 0, r = 0;
     for (size_t i = 0; i < list->count; i++) {
         struct address address = list->items[i].address;
+        const struct cell *cell = &device->units[list->items[i].unit].cells[list->items[i].cell];
         while (r < schedule->count &&
                (schedule->reads[r].tier != by ||
                 address_compare(last_address(&schedule->reads[r]), address) < 0))
             r++;
         if (r == schedule->count || address_compare(schedule->reads[r].cells->address, address) > 0)
             list->items[kept++] = list->items[i];
+        else if (cell->state == CELL_UNREAD && !cell->failures && !schedule->reads[r].failing)
+            schedule->reads[r].first = true;
     }
     list->count = kept;
 }
@@ -176,7 +181,7 @@ static void plan_reads(struct schedule *schedule, const struct site *site,
         bool selected = tier == TIER_SELECTED;
         for (enum tier by = 0; schedule->reads_include_gaps && !selected && by < tier; by++) {
             if (tier_repeats(schedule, by))
-                remove_covered(schedule, list, by);
+                remove_covered(schedule, device, list, by);
         }
         refusals_apply(refusals, device, list, tier_repeats(schedule, tier) && !selected);
         list->items = memory_resize(list->items, list->count, sizeof *list->items);
