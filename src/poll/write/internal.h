@@ -43,7 +43,7 @@ struct write_queue {
     struct write_state *states; /* one for each change */
     int64_t *next_check_ms;     /* for each device: when to check the changes that were sent */
     bool refresh_only;          /* only read what the edit's review depends on */
-    bool end_watch;             /* a new edit is waiting, so stop watching a command to all units */
+    bool end_watch;             /* a new edit is waiting, so stop watching */
     unsigned journal_serial;
 };
 

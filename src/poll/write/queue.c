@@ -5,7 +5,8 @@
 
 #include <stdlib.h>
 
-#define END_WATCH_MS 2000 /* long enough for the read that is under way */
+#define END_WATCH_MS 2000    /* long enough for the read that is under way */
+#define USUAL_WATCH_MS 20000 /* the default of --wait */
 
 struct write_queue *write_queue_new(struct shared_site *shared, struct write_config config)
 {
@@ -38,16 +39,30 @@ unsigned write_queue_review(struct write_queue *queue, struct edit_sender *sende
     return number;
 }
 
-/* Watching every unit of a large site takes a minute, and must not delay an emergency stop. If that
- * is all that is left of the last edit, this asks for the watch to end, and waits a moment. */
-static void end_watch_on_all_units(struct write_queue *queue)
+/* A long watch must not delay an emergency stop. So it gives way at once if it is on every unit of
+ * a site, which can take a minute, and gives way to another sender once it has lasted the usual
+ * time. */
+static bool watch_gives_way(const struct write_queue *queue, const struct edit_sender *sender)
 {
+    int64_t now_ms = shared_view(queue->shared)->now_ms;
+    bool on_all_units = true, watching = false;
+    bool overlong = queue->sender != sender && queue->author.wait_ms > USUAL_WATCH_MS;
     for (size_t i = 0; i < queue->edit.count; i++) {
         const struct change *change = &queue->edit.changes[i];
-        if (change->outcome == OUTCOME_WAITING ||
-            (change->outcome == OUTCOME_WATCHING && !change->point->effect_on))
-            return;
+        on_all_units &= change->outcome != OUTCOME_WAITING;
+        if (change->outcome != OUTCOME_WATCHING)
+            continue;
+        int64_t began_ms = queue->states[i].deadline_ms - queue->author.wait_ms;
+        watching = true;
+        on_all_units &= change->point->effect_on != NULL;
+        overlong &= now_ms - began_ms >= USUAL_WATCH_MS;
     }
+    return watching && (on_all_units || overlong);
+}
+
+/* Asks for the watch to end, and waits a moment. */
+static void end_watch(struct write_queue *queue)
+{
     int64_t until_ms = clock_ms() + END_WATCH_MS;
     queue->end_watch = true;
     shared_notify(queue->shared);
@@ -86,8 +101,8 @@ static bool start_edit(struct write_queue *queue, struct edit_sender *sender, bo
 {
     if (!refresh_only && !queue->config.journal)
         return error_set(error, SOURCE_READ_ONLY);
-    if (write_queue_is_busy(queue))
-        end_watch_on_all_units(queue);
+    if (watch_gives_way(queue, sender))
+        end_watch(queue);
     if (write_queue_is_busy(queue))
         return fail_busy(queue, sender, error);
     if (queue->closed)

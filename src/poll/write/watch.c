@@ -122,6 +122,19 @@ static int64_t next_check_ms(const struct write_job *job, const struct status_ch
     return !job->queue->config.share_line || next_ms > shared_ms ? next_ms : shared_ms;
 }
 
+static void give_way(struct write_job *job)
+{
+    for (size_t i = 0; i < job->edit.count; i++) {
+        struct change *change = &job->edit.changes[i];
+        if (job_owns_with_outcome(job, change, OUTCOME_WATCHING))
+            change_set_outcome(
+                change, OUTCOME_UNKNOWN,
+                change->point->effect_on
+                    ? "another edit was sent before every unit had been watched"
+                    : "it had not been confirmed when the watch was ended for another edit");
+    }
+}
+
 void watch_changes(struct write_job *job)
 {
     struct status_check check = {.began_ms = clock_ms()};
@@ -130,8 +143,7 @@ void watch_changes(struct write_job *job)
     if (poll_line_is_cancelled(job->line))
         return;
     if (job_must_end_watch(job))
-        job_replace_outcome(job, OUTCOME_WATCHING, OUTCOME_UNKNOWN,
-                            "another edit was sent before every unit had been watched");
+        give_way(job);
     struct store *store = shared_lock(job->queue->shared);
     for (size_t first = 0; first < job->edit.count; first = edit_unit_end(&job->edit, first))
         update_unit(job, store, first, &check);
