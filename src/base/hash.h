@@ -13,4 +13,12 @@ static inline uint32_t hash_add(uint32_t hash, size_t number)
     return (hash ^ (uint32_t)number) * 16777619U;
 }
 
+static inline uint32_t hash_text(uint32_t hash, const char *text)
+{
+    do
+        hash = hash_add(hash, (unsigned char)*text);
+    while (*text++);
+    return hash;
+}
+
 #endif

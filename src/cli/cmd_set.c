@@ -58,8 +58,7 @@ static bool check_owner_can_write(struct source *source, struct error *error)
 {
     struct source_status status;
     source_status(source, &status);
-    return status.sharing != SHARING_ATTACHED || !status.read_only[0] ||
-           error_set(error, "refused, nothing sent: %s", status.read_only);
+    return !status.read_only[0] || error_set(error, "refused, nothing sent: %s", status.read_only);
 }
 
 /* Reads the unit and makes the edit. */

@@ -86,6 +86,17 @@ static bool has_line(const char *lines, const char *line, size_t length)
     return false;
 }
 
+void change_merge_warnings(struct change *change, const struct change *other)
+{
+    for (const char *line = other->warnings; line && *line; line += *line != '\0') {
+        size_t length = strcspn(line, "\n");
+        if (!has_line(change->warnings, line, length))
+            text_append_alloc(&change->warnings, "%s%.*s", change->warnings ? "\n" : "",
+                              (int)length, line);
+        line += length;
+    }
+}
+
 bool change_review_outdated(const struct change *agreed, const struct change *fresh, char *why,
                             size_t size)
 {

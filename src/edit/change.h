@@ -89,6 +89,10 @@ bool change_was_sent(const struct change *change);
 bool change_is_pending(const struct change *change);
 
 void change_add_warning(struct change *change, const char *warning);
+
+/* Adds those warnings of `other` that the change lacks. */
+void change_merge_warnings(struct change *change, const struct change *other);
+
 void change_set_outcome(struct change *change, enum outcome outcome, const char *detail);
 
 /* Compares the review that the user agreed to with a fresh review of the same change. Returns true,

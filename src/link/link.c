@@ -81,6 +81,12 @@ void link_allow_shared_bus(struct link *link)
     link->options.shared_bus = true;
 }
 
+void link_forget_other_master(struct link *link)
+{
+    if (link->transport->forget_other_master)
+        link->transport->forget_other_master(link->state);
+}
+
 struct link_shape link_shape(const struct link *link, enum space space)
 {
     return link->transport->shape(link->state, space);

@@ -30,6 +30,10 @@ void link_set_no_data_hint(struct link *link, const char *hint);
 /* Allows sending again after LINK_OTHER_MASTER, as if `shared_bus` had been set in the options. */
 void link_allow_shared_bus(struct link *link);
 
+/* Forgets that another master has been heard so far. The next request first takes in all that has
+ * arrived since this call, and is not sent if that shows another master again. */
+void link_forget_other_master(struct link *link);
+
 /* Returns the size limit and the estimated cost of one read in this space. */
 struct link_shape link_shape(const struct link *link, enum space space);
 

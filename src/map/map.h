@@ -265,7 +265,8 @@ struct map {
     const char *name;  /* "gree-mini-2.1" */
     const char *title; /* "Gree Mini V2.1" */
     const char *file;
-    bool by_path; /* loaded from a path, so another map may have the same name */
+    bool by_path;      /* loaded from a path, so another map may have the same name */
+    uint32_t checksum; /* of all its settings and those of its bases, but not of comments */
     struct serial serial;
     struct switches switches;
     const char *no_data_label, *no_data_hint; /* what exception 04 means; each may be NULL */

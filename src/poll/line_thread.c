@@ -174,6 +174,7 @@ static bool take_turn(struct line_thread *thread)
     if (stopping)
         return false;
 
+    poll_line_tick(thread->line);
     int64_t wake_ms = clock_ms() + SAMPLE_EVERY_MS;
     writer_run(thread->queue, thread->line, &wake_ms);
     if (poll_line_is_cancelled(thread->line))

@@ -250,6 +250,17 @@ struct source *poller_open_handle(struct source *handle, const struct edit_autho
     return &add_handle(poller_of(handle), author)->source;
 }
 
+bool poller_is_stuck(struct source *handle)
+{
+    struct poller *poller = poller_of(handle);
+    bool stuck = false;
+    shared_lock(poller->shared);
+    for (size_t i = 0; i < poller->line_count; i++)
+        stuck |= poll_line_is_stuck(poller->lines[i].line);
+    shared_unlock(poller->shared);
+    return stuck;
+}
+
 bool poller_is_editing(struct source *handle)
 {
     struct poller *poller = poller_of(handle);
@@ -347,8 +358,9 @@ struct source *poller_open(const struct poll_config *config)
     poller->lines = memory_new(config->line_count, sizeof *poller->lines);
     for (size_t i = 0, devices = 0; i < config->line_count;
          devices += config->lines[i++].device_count)
-        poller->lines[i].line = poll_line_new(&(struct line_setup){
-            poller->shared, &config->lines[i], policy, &poller->scope, devices});
+        poller->lines[i].line =
+            poll_line_new(&(struct line_setup){poller->shared, &config->lines[i], policy,
+                                               &poller->scope, devices, config->unattended});
     for (size_t i = 0; i < config->line_count; i++)
         poller->lines[i].thread = line_thread_start(poller->shared, &poller->control,
                                                     poller->lines[i].line, poller->queue);

@@ -19,11 +19,12 @@ struct poll_config {
     struct catalog *catalog;
     const struct names *names; /* may be NULL */
     enum read_depth depth;
-    bool once;               /* read the site once, and give up on devices that do not answer */
-    const char *const *only; /* the ids of the units to read, ending in NULL; NULL for all */
-    int interval_ms;         /* nothing is read again sooner than this */
-    const char *journal;     /* NULL makes every write impossible */
-    int wait_ms;             /* how long to watch for a write's effect */
+    bool once;       /* read the site once, and give up on devices that do not answer */
+    bool unattended; /* nobody can resume a line after another master was heard; see pause.h */
+    const char *const *only;        /* the ids of the units to read, ending in NULL; NULL for all */
+    int interval_ms;                /* nothing is read again sooner than this */
+    const char *journal;            /* NULL makes every write impossible */
+    int wait_ms;                    /* how long to watch for a write's effect */
     struct event_listener listener; /* may be zeroed */
 };
 
@@ -47,6 +48,9 @@ struct source *poller_open_handle(struct source *handle, const struct edit_autho
  * waits until poller_unlock_site() is called, so do no I/O meanwhile. */
 const struct site *poller_lock_site(struct source *handle);
 void poller_unlock_site(struct source *handle);
+
+/* Whether the thread of some line has not run for much longer than a request can take. */
+bool poller_is_stuck(struct source *handle);
 
 /* Whether an edit is running, of any handle. */
 bool poller_is_editing(struct source *handle);

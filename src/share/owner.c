@@ -7,6 +7,7 @@ void owner_start(struct line_owner *owner, const struct share_config *config)
     struct poll_config poll = config->poll;
     if (config->role != SHARE_ONE_SHOT)
         owner->server = server_new(config);
+    poll.unattended = config->role == SHARE_RECORDER;
     owner->recorder = config->recorder;
     if (owner->recorder)
         poll.listener = (struct event_listener){recorder_add_event, owner->recorder};

@@ -178,11 +178,13 @@ static void get_status(struct source *source, struct source_status *out)
     const struct line_switch *lines = &shared_of(source)->lines;
     if (lines->owner.poller) {
         owner_status(&lines->owner, out);
+        if (lines->read_only.text[0])
+            text_copy(out->read_only, sizeof out->read_only, lines->read_only.text);
     } else if (lines->source) {
         source_status(lines->source, out);
-    } else {
+    } else if (lines->config.role != SHARE_ONE_SHOT) {
         text_copy(out->read_only, sizeof out->read_only, NOT_OPEN);
-        if (lines->obstacle != OBSTACLE_NONE && lines->config.role != SHARE_ONE_SHOT)
+        if (lines->obstacle != OBSTACLE_NONE)
             error_set(&out->warning, "waiting: %s", lines->problem.text);
     }
 }

@@ -2,6 +2,7 @@
 
 #include "share/share.h"
 #include "share/wire/greeting.h"
+#include "site/missing.h"
 #include "site/snapshot.h"
 #include "site/store/subset.h"
 #include "source/source_ops.h"
@@ -81,6 +82,7 @@ static void take_snapshot(struct source *source, struct site *snapshot)
     struct line *lines = memory_new(own->line_count, sizeof *lines);
     struct device *devices = memory_new(own->device_count, sizeof *devices);
     size_t *indexes = memory_new(own->device_count, sizeof *indexes);
+    struct missing_unit *missing = NULL;
     struct site joined = {.lines = lines, .line_count = own->line_count, .devices = devices};
     for (size_t i = 0; i < split->line_count; i++) {
         struct site *site = &split->lines[i].site;
@@ -88,6 +90,11 @@ static void take_snapshot(struct source *source, struct site *snapshot)
         joined.now_ms = site->now_ms;
         joined.time = site->time;
         lines[i] = site->lines[0];
+        for (size_t m = 0; m < site->missing_count; m++) {
+            missing = memory_extend(missing, joined.missing_count, sizeof *missing);
+            missing[joined.missing_count] = site->missing[m];
+            missing[joined.missing_count++].alarm.device += joined.device_count;
+        }
         for (size_t d = 0, first = joined.device_count; d < site->device_count; d++) {
             devices[first + d] = site->devices[d];
             devices[first + d].line = i;
@@ -95,9 +102,11 @@ static void take_snapshot(struct source *source, struct site *snapshot)
             indexes[first + d] = joined.device_count++;
         }
     }
+    joined.missing = missing;
     struct subset *subset = subset_new(own, indexes, true);
     subset_snapshot(subset, &joined, snapshot);
     subset_free(subset);
+    free(missing);
     free(indexes);
     free(devices);
     free(lines);

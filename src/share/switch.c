@@ -3,6 +3,7 @@
 #include "base/clock.h"
 #include "base/text.h"
 #include "share/attach/client.h"
+#include "share/direct.h"
 #include "share/wire/line_socket.h"
 
 #include <errno.h>
@@ -173,6 +174,18 @@ static bool attach(struct line_switch *lines)
     return true;
 }
 
+/* The devices are fixed from here on, because a console refers to them by their indexes. */
+static void start_owner(struct line_switch *lines)
+{
+    struct share_config *config = &lines->config;
+    config->address_assumed = false;
+    if (lines->goes_direct && !config->read_only && !direct_may_write(config, &lines->read_only)) {
+        config->read_only = lines->read_only.text;
+        config->poll.journal = NULL;
+    }
+    owner_start(&lines->owner, config);
+}
+
 /* An owner may have appeared just before the turn was taken, so one is sought again after that. */
 static void attach_or_claim(struct line_switch *lines)
 {
@@ -185,7 +198,7 @@ static void attach_or_claim(struct line_switch *lines)
         lines->obstacle = OBSTACLE_TURN;
         error_set(&lines->problem, "%s, which has not finished", lines->turn.holder.text);
     } else if (!attach(lines)) {
-        owner_start(&lines->owner, &lines->config);
+        start_owner(lines);
         lines->source = lines->owner.poller;
         lines->obstacle = OBSTACLE_NONE;
         watch(lines, source_fd(lines->source));

@@ -34,8 +34,9 @@ struct line_switch {
     int timer_fd;
     int64_t look_at_ms, claim_at_ms; /* not before these times is an owner sought, or replaced */
     int64_t waiting_since_ms;
-    bool goes_direct; /* an owner of one of the lines is of no use, so none is sought */
-    bool stuck;       /* a poller could not be ended */
+    bool goes_direct;       /* an owner of one of the lines is of no use, so none is sought */
+    struct error read_only; /* why such an owner has made us read-only; or empty */
+    bool stuck;             /* a poller could not be ended */
 };
 
 void switch_open(struct line_switch *lines, const struct share_config *config);

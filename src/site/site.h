@@ -121,8 +121,8 @@ struct device {
     bool guess;                    /* the map's variant is a guess */
     bool contradicted; /* the user named the map and its probes fail, so writes are refused */
     enum device_state state;
-    struct error problem;   /* why the state is not DEVICE_OK, and what to try */
-    int64_t answered_ms;    /* clock_ms() of the last answered read; 0 for never */
+    struct error problem; /* why the state is not DEVICE_OK, or else why values are old; or empty */
+    int64_t answered_ms;  /* clock_ms() of the last answered read; 0 for never */
     int64_t stale_after_ms; /* the age at which a value that can change goes stale; 0 for never */
     int64_t command_to_all_ms; /* when we last sent a command to all its units; 0 for never */
     bool first_read_done;      /* every wanted cell has been read once, or given up */

@@ -75,6 +75,33 @@ def test_the_socket_grants_what_the_port_does(keep, line):
 
 
 @needs_root
+def test_a_port_that_is_away_keeps_its_permissions(keep, line):
+    with tempfile.TemporaryDirectory() as folder:  # its path is short enough for a socket's name
+        wire = line(path=f"{folder}/line")
+        os.chmod(wire.target, 0o600)
+        record(keep, wire.target)
+        wire.unplug()
+        assert first_message_to_nobody(wire.target, [grp.getgrnam("dialout").gr_gid]) == REFUSAL
+
+
+@needs_root
+def test_a_client_that_loses_its_permission_is_dropped(keep, line, public_binary):
+    wire = line()
+    wire.deliver = lambda request, reply: None
+    os.chmod(wire.target, 0o606)
+    recorder = record(keep, wire.target, "--timeout", 60)
+    threads = Path(f"/proc/{recorder.process.pid}/task")
+    wait_for(lambda: wire.requests)
+    before = set(threads.iterdir())
+    with subprocess.Popen([public_binary, "check", wire.target, "--deadline", str(PATIENCE)],
+                          cwd="/", env={}, user=NOBODY, group=NOBODY, extra_groups=[],
+                          stdout=subprocess.PIPE, text=True) as check:
+        wait_for(lambda: set(threads.iterdir()) - before)
+        os.chmod(wire.target, 0o600)
+        assert "no permission" in check.communicate()[0]
+
+
+@needs_root
 def test_the_ports_acl_counts(keep, tmp_path):
     port = str(tmp_path / "port")  # a pseudo-terminal cannot have an ACL
 

@@ -190,6 +190,21 @@ static void a_write_that_gets_two_replies_has_no_known_outcome(void **state)
     }
 }
 
+static void a_forgotten_master_stops_the_link_only_if_it_is_heard_again(void **state)
+{
+    (void)state;
+    const char *const request = "< 05 03 00 01 00 02 *";
+    struct scripted_peer *peer = peer_start(NULL, LONG_TIMEOUT_MS, SCRIPT(FIRST_READS));
+    do_first_reads(peer);
+    for (int i = 0; i < 2; i++) {
+        assert_int_equal(send_to_link(peer, SCRIPT(request)), LINK_OTHER_MASTER);
+        link_forget_other_master(peer->link);
+    }
+    peer_run_script(peer, SCRIPT("> 01 01 00 00 00 01 *", "< 01 01 01 01 *"));
+    expect_read(peer, 1, COIL(0), LINK_OK, CELLS(1));
+    peer_finish(peer);
+}
+
 int main(void)
 {
     signal(SIGPIPE, SIG_IGN);
@@ -197,6 +212,7 @@ int main(void)
         cmocka_unit_test(only_our_id_answers_once_the_server_has_echoed_one),
         cmocka_unit_test(an_answer_with_id_0_is_invalidated_when_our_id_comes_back),
         cmocka_unit_test(an_extra_reply_shows_another_master_and_stops_writes),
+        cmocka_unit_test(a_forgotten_master_stops_the_link_only_if_it_is_heard_again),
         cmocka_unit_test(copies_of_our_replies_do_not_show_another_master),
         cmocka_unit_test(real_replies_after_two_copies_invalidate_values_but_are_ours),
         cmocka_unit_test(a_fragment_of_a_second_reply_invalidates_values),

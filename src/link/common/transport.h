@@ -33,9 +33,10 @@ struct transport {
     enum link_result (*release)(void *state, struct address at, struct link_receipt *receipt,
                                 struct error *error);
 
-    /* These two are NULL if a reply to another master cannot be mistaken for ours. */
+    /* These three are NULL if a reply to another master cannot be mistaken for ours. */
     enum link_result (*await_late_reply)(void *state, struct error *error);
     bool (*take_invalidation)(void *state);
+    void (*forget_other_master)(void *state);
 };
 
 #endif

@@ -32,7 +32,8 @@ enum link_result {
     LINK_TIMEOUT, /* no reply arrived, or a bridge reports that it got no reply */
     LINK_DAMAGED, /* bytes arrived, but no valid reply */
     LINK_DOWN,    /* the port or connection failed and is closed; the next call reopens it */
-    /* Another master is on the bus. Nothing is sent until link_allow_shared_bus() is called. */
+    /* Another master is on the bus. Nothing is sent until link_allow_shared_bus() or
+     * link_forget_other_master() is called. */
     LINK_OTHER_MASTER,
     LINK_CANCELLED,
 };

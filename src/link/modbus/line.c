@@ -184,6 +184,13 @@ static enum link_result await_silence(struct modbus_line *line, int64_t fragment
     return LINK_DOWN;
 }
 
+void line_forget_other_master(struct modbus_line *line)
+{
+    if (line->stream.open)
+        await_silence(line, FRAGMENT_GAP_US, &(struct error){""});
+    line->receiver.masters.detected = false;
+}
+
 int64_t line_listen_us(const struct modbus_line *line)
 {
     if (line->receiver.echoes_ids)

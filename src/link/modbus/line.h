@@ -27,6 +27,10 @@ enum link_result line_transact(struct modbus_line *line, const struct message *r
  * ids. */
 enum link_result line_listen(struct modbus_line *line, struct error *error);
 
+/* Takes in what has arrived, and then forgets that another master was detected. If replies have
+ * been in doubt, reads go on being cross-checked. */
+void line_forget_other_master(struct modbus_line *line);
+
 /* How long after an answer line_listen() keeps receiving. */
 int64_t line_listen_us(const struct modbus_line *line);
 

@@ -235,6 +235,11 @@ static bool take_invalidation(void *state)
     return invalidation_pending;
 }
 
+static void forget_other_master(void *state)
+{
+    line_forget_other_master(((struct modbus_master *)state)->line);
+}
+
 const struct transport transport_modbus = {
     .create = create,
     .destroy = destroy,
@@ -244,4 +249,5 @@ const struct transport transport_modbus = {
     .write = write_cells,
     .await_late_reply = await_late_reply,
     .take_invalidation = take_invalidation,
+    .forget_other_master = forget_other_master,
 };

@@ -2,6 +2,7 @@
 #include "map/load/load.h"
 
 #include "base/assets.h"
+#include "base/hash.h"
 #include "base/text.h"
 #include "map/load/extends.h"
 #include "map/load/outline.h"
@@ -31,13 +32,28 @@ static bool is_abstract(const struct conf *top)
     return abstract && abstract->type == CONF_BOOL && abstract->number != 0;
 }
 
+static uint32_t add_setting(uint32_t hash, const struct conf *setting)
+{
+    uint32_t halves[2];
+    memcpy(halves, &setting->number, sizeof halves);
+    hash = hash_add(hash_add(hash_add(hash, setting->type), halves[0]), halves[1]);
+    hash = hash_text(hash_text(hash, setting->name), setting->string ? setting->string : "");
+    for (const struct conf *child = setting->first; child; child = child->next)
+        hash = add_setting(hash, child);
+    return hash_add(hash, 0);
+}
+
 static bool run_passes(struct loader *loader, struct conf *top)
 {
     name_map(loader->map, top->file);
     if (is_abstract(top))
         return conf_fail(conf_child(top, "abstract"), loader->error,
                          "this map is only a base for others to extend");
-    if (!extends_merge(loader, top) || !outline_load(loader))
+    if (!extends_merge(loader, top))
+        return false;
+    if (!loader->outline_cache)
+        loader->map->checksum = add_setting(HASH_START, loader->root);
+    if (!outline_load(loader))
         return false;
     return loader->outline_cache ||
            (units_load(loader) && overlap_check(loader) && references_resolve(loader));

@@ -6,6 +6,7 @@
 
 #include "poll/device/blank.h"
 #include "poll/device/device_poller.h"
+#include "poll/device/pause.h"
 
 struct poll_line {
     struct line_setup setup;
@@ -13,6 +14,8 @@ struct poll_line {
     struct link *link;
     struct device_poller *devices;
     struct error error;
+    int64_t ran_ms; /* when its thread was last seen to run; the site's lock guards it */
+    struct line_pause pause;
     bool paused, cancelled;
     bool last_reply_confirmed;
 };

@@ -10,6 +10,10 @@
 #define RETRY_UNKNOWN_MS 5000 /* for a device that fits no map */
 #define TIMEOUTS_BETWEEN_RETRIES 10
 
+/* One call of the link may wait for a connection, for silence and for the reply. */
+#define STUCK_AFTER_TIMEOUTS 3
+#define STUCK_MARGIN_MS 5000
+
 struct poll_line *poll_line_new(const struct line_setup *setup)
 {
     static const struct serial usual = {9600, 'N', 1};
@@ -22,6 +26,7 @@ struct poll_line *poll_line_new(const struct line_setup *setup)
     struct poll_line *line = memory_new(1, sizeof *line);
     *line = (struct poll_line){.setup = *setup,
                                .link = link_new(&options),
+                               .ran_ms = clock_ms(),
                                .devices = memory_new(config->device_count, sizeof *line->devices)};
     for (size_t i = 0; i < config->device_count; i++)
         line->devices[i] = (struct device_poller){.line = line,
@@ -160,12 +165,22 @@ static void withdraw_all_devices(struct poll_line *line)
     poll_line_publish(line, store);
 }
 
+static void note_running(struct poll_line *line)
+{
+    shared_lock(line->setup.shared);
+    line->ran_ms = clock_ms();
+    shared_unlock(line->setup.shared);
+}
+
 enum link_result poll_line_check_result(struct poll_line *line, enum link_result result)
 {
+    note_running(line);
     bool untrusted = link_take_invalidation(line->link);
     if (untrusted)
         withdraw_all_devices(line);
     if (result == LINK_OTHER_MASTER) {
+        if (!line->paused)
+            pause_begin(&line->pause, clock_ms());
         line->paused = true;
         lose_all_devices(line, DEVICE_PAUSED);
         return result;
@@ -203,14 +218,41 @@ bool poll_line_is_paused(const struct poll_line *line)
     return line->paused;
 }
 
+static void end_pause(struct poll_line *line)
+{
+    line->paused = false;
+    for (size_t i = 0; i < poll_line_device_count(line); i++)
+        line->devices[i].retry_ms = 0;
+}
+
 void poll_line_resume(struct poll_line *line)
 {
     if (!line->paused)
         return;
-    line->paused = false;
     link_allow_shared_bus(line->link);
+    end_pause(line);
+}
+
+void poll_line_tick(struct poll_line *line)
+{
+    note_running(line);
+    if (!line->paused || !line->setup.unattended)
+        return;
+    enum pause_step step = pause_take_step(&line->pause, clock_ms());
+    if (step == PAUSE_FORGET)
+        link_forget_other_master(line->link);
+    else if (step == PAUSE_END)
+        end_pause(line);
+}
+
+bool poll_line_is_stuck(const struct poll_line *line)
+{
+    int64_t limit_ms =
+        STUCK_AFTER_TIMEOUTS * (int64_t)line->setup.config->link.timeout_ms + STUCK_MARGIN_MS;
+    bool all_lost = true;
     for (size_t i = 0; i < poll_line_device_count(line); i++)
-        line->devices[i].retry_ms = 0;
+        all_lost &= device_lost(device_poller_device(&line->devices[i]));
+    return !all_lost && clock_ms() - line->ran_ms > limit_ms;
 }
 
 bool poll_line_is_cancelled(const struct poll_line *line)

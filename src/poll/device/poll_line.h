@@ -17,6 +17,7 @@ struct line_setup {
     const struct poll_policy *policy;
     const struct read_scope *scope;
     size_t first_device; /* the index in the site of the line's first device */
+    bool unattended;     /* a pause ends by itself; see pause.h */
 };
 
 /* Adds the line to the site, which already has its devices. It does no I/O. The caller frees it
@@ -49,6 +50,14 @@ bool poll_line_must_confirm(const struct poll_line *line);
 /* A line is paused when another master is heard, and sends nothing until it is resumed. */
 bool poll_line_is_paused(const struct poll_line *line);
 void poll_line_resume(struct poll_line *line);
+
+/* The thread calls this at least once a second while it is idle. It notes that the thread runs, and
+ * ends the pause of an unattended line when that is due. */
+void poll_line_tick(struct poll_line *line);
+
+/* Any thread, with the lock held: whether the line's thread has not run for much longer than a
+ * request can take. A line whose devices are all lost shows nothing as good, and does not count. */
+bool poll_line_is_stuck(const struct poll_line *line);
 
 /* Whether a request has been cut short because the poller is stopping. */
 bool poll_line_is_cancelled(const struct poll_line *line);

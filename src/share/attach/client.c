@@ -151,7 +151,10 @@ static void get_status(struct source *source, struct source_status *out)
     edits_allowed(client, out->read_only, sizeof out->read_only);
     if (out->warning.text[0])
         return;
-    if (config->poll.lines->link.trace && config->role != SHARE_HISTORY_READER)
+    struct error clause;
+    if (client->copy && !match_serial(client, &clause))
+        receive_describe(client, clause.text, &out->warning);
+    else if (config->poll.lines->link.trace && config->role != SHARE_HISTORY_READER)
         receive_describe(client, "has the frames, so the trace gets none", &out->warning);
     else if (config->recorder && !client->owner.keeps_history)
         receive_describe(client, "keeps no history, so none is kept now", &out->warning);

@@ -74,6 +74,51 @@ static unsigned ask_for_review(struct client *client, struct edit *edit, struct 
     return get_review(&reply, edit) || receive_fail_damaged(client, error) ? number : NO_REVIEW;
 }
 
+static const struct change *same_change(const struct edit *edit, const struct change *change)
+{
+    const struct change *each = edit->changes;
+    while (each->device != change->device || each->unit != change->unit ||
+           each->point != change->point)
+        each++;
+    return each;
+}
+
+static bool is_left_out(const struct change *change)
+{
+    return change->review_result == REVIEW_REFUSED || change->review_result == REVIEW_HELD_BACK;
+}
+
+/* Our site file may have other heat recovery systems and pairs than the owner's. The owner would
+ * send all that it allows, so if we refuse any of that, the whole edit is refused. */
+static void add_own_review(struct client *client, struct edit *edit)
+{
+    struct site site = {0};
+    struct edit own = {0};
+    const struct change *refused = NULL;
+    subset_snapshot(client->subset, store_site(client->copy), &site);
+    edit_copy(&own, edit);
+    edit_review(&own, &site);
+    for (size_t i = 0; i < edit->count; i++) {
+        const struct change *ours = same_change(&own, &edit->changes[i]);
+        if (ours->review_result == REVIEW_REFUSED && !is_left_out(&edit->changes[i]))
+            refused = ours;
+        change_merge_warnings(&edit->changes[i], ours);
+    }
+    if (refused)
+        error_set(&client->own_refusal, "%s is refused: %s", refused->unit_id, refused->reason);
+    for (size_t i = 0; refused && i < edit->count; i++) {
+        struct change *change = &edit->changes[i];
+        const struct change *ours = same_change(&own, change);
+        if (is_left_out(change))
+            continue;
+        change->review_result = is_left_out(ours) ? ours->review_result : REVIEW_REFUSED;
+        text_copy(change->reason, sizeof change->reason,
+                  is_left_out(ours) ? ours->reason : client->own_refusal.text);
+    }
+    edit_free(&own);
+    site_free(&site);
+}
+
 unsigned edits_review(struct source *source, struct edit *edit)
 {
     struct client *client = client_of(source);
@@ -82,6 +127,9 @@ unsigned edits_review(struct source *source, struct edit *edit)
         edit_refuse_all(edit, client->review_problem.text);
     else
         client->review_problem.text[0] = '\0';
+    client->own_refusal.text[0] = '\0';
+    if (number != NO_REVIEW && client->copy)
+        add_own_review(client, edit);
     edit_copy(&client->reviewed, edit);
     return number;
 }
@@ -178,6 +226,13 @@ enum submit_result edits_submit(struct source *source, const struct consent *con
     if (client->review_problem.text[0]) {
         *error = client->review_problem;
         return SUBMIT_OUTDATED;
+    }
+    receive_all(client);
+    if (!client->own_refusal.text[0] && !receive_is_outdated(client))
+        add_own_review(client, &client->reviewed);
+    if (client->own_refusal.text[0]) {
+        *error = client->own_refusal;
+        return SUBMIT_REFUSED;
     }
     error_set(error, SOURCE_READ_ONLY);
     /* Without agreement the owner starts nothing, and says what else the consent lacks. */

@@ -46,6 +46,7 @@ struct client {
     bool overdue;    /* its reply has not come in time, and nothing has come since */
     struct edit reviewed, edit;
     struct error review_problem; /* why the owner has no review of `reviewed`; empty if it has */
+    struct error own_refusal;    /* why we refuse `reviewed`, although the owner does not */
     uint64_t edit_serial;        /* of the request that started `edit` */
     bool edit_only_reads;
     struct error journal_problem; /* why our own journal lacks a record of the edit */
@@ -57,8 +58,12 @@ struct client {
  * `problem` set. */
 bool match_greeting(struct client *client);
 
-/* Whether the owner's site has the devices that it announced, with the maps that we want. */
+/* Whether the owner's site has the devices that it announced, with the maps and the kinds of units
+ * that we want. */
 bool match_site(struct client *client, const struct site *site);
+
+/* Whether the owner uses the serial settings that we have. There must be a copy of its site. */
+bool match_serial(struct client *client, struct error *clause);
 
 /* A map_finder for the owner's maps. Its context is the client. */
 const struct map *match_find_map(void *context, const char *name, struct error *error);

@@ -43,13 +43,13 @@ static void check_handover(struct client *client)
 {
     struct greeting own;
     greeting_make(client->config, &own);
-    bool covers = greeting_covers(&own, &client->owner);
+    bool covers = greeting_covers(&own, &client->owner, &client->problem);
     greeting_free(&own);
     if (client->owner.role == SHARE_RECORDER) {
         error_set(&client->problem, "records it already; a line can have only one recorder");
         give_up(client, CLIENT_DUPLICATE);
     } else if (!covers) {
-        error_set(&client->problem, "polls devices that this recorder does not, and so keeps it");
+        text_append(client->problem.text, sizeof client->problem.text, ", and so keeps it");
         give_up(client, CLIENT_UNSUITABLE);
     } else {
         error_set(&client->problem, "has not handed it over yet");

@@ -83,6 +83,19 @@ static void send_update(struct connection *connection)
         send_edit(connection, &edit);
     }
     edit_free(&edit);
+}
+
+/* Nothing is sent while the thread of a line is stuck, so that the client takes us to hang. */
+static void update_client(struct connection *connection, int64_t now_ms)
+{
+    struct served_lines *lines = connection->lines;
+    if (now_ms - connection->peer_checked_ms >= STATUS_EVERY_MS) {
+        connection->peer_checked_ms = now_ms;
+        connection->channel.ended |=
+            !peer_may_use_all(connection->peer, &lines->ports, &lines->config->poll);
+    }
+    if (!connection->channel.ended && !poller_is_stuck(connection->handle))
+        send_update(connection);
     connection->updated_ms = clock_ms();
     connection->update_due = false;
 }
@@ -98,7 +111,7 @@ static void take_turn(struct connection *connection)
     if (!channel_flush(channel)) {
         wait_for(connection, POLLOUT, -1, now_ms + STATUS_EVERY_MS);
     } else if (now_ms >= update_ms) {
-        send_update(connection);
+        update_client(connection, now_ms);
     } else if (channel_receive(channel, &type, &body)) {
         channel->ended = !requests_handle(connection, type, &body);
         wait_for(connection, POLLIN, -1, now_ms); /* only to notice that the server stops */
@@ -124,11 +137,11 @@ static bool receive_greeting(struct connection *connection, struct greeting *gre
 }
 
 static void serve_client(struct connection *connection, const struct greeting *client,
-                         const struct peer *peer, atomic_uint *counter)
+                         atomic_uint *counter)
 {
     struct edit_author author = {.wait_ms = client->wait_ms,
                                  .copies_records = client->has_own_journal};
-    greeting_user(client, peer, author.user, sizeof author.user);
+    greeting_user(client, connection->peer, author.user, sizeof author.user);
     connection->handle = poller_open_handle(connection->lines->poller, &author);
     connection->wants_site = client->role == SHARE_CONSOLE || client->role == SHARE_ONE_SHOT;
     connection->sent.only_present = client->role == SHARE_ONE_SHOT;
@@ -144,14 +157,16 @@ static void serve_client(struct connection *connection, const struct greeting *c
 
 void connection_serve(struct served_lines *lines, int fd, const struct peer *peer)
 {
-    struct connection connection = {.lines = lines, .channel = {.fd = fd, .limit = REQUEST_LIMIT}};
+    struct connection connection = {
+        .lines = lines, .peer = peer, .channel = {.fd = fd, .limit = REQUEST_LIMIT}};
     struct greeting own, client = {0};
     greeting_make(lines->config, &own);
     greeting_put(channel_begin(&connection.channel, MESSAGE_GREETING), &own);
     channel_send(&connection.channel);
     if (receive_greeting(&connection, &client)) {
-        bool takes_over = client.role == SHARE_RECORDER && greeting_covers(&client, &own);
-        serve_client(&connection, &client, peer,
+        bool takes_over =
+            client.role == SHARE_RECORDER && greeting_covers(&client, &own, &(struct error){""});
+        serve_client(&connection, &client,
                      client.role == SHARE_CONSOLE ? &lines->consoles
                      : takes_over                 ? &lines->recorders
                                                   : NULL);

@@ -9,6 +9,8 @@
 
 struct connection {
     struct served_lines *lines;
+    const struct peer *peer;
+    int64_t peer_checked_ms;
     struct channel channel;
     struct source *handle;
     bool wants_site;

@@ -72,6 +72,7 @@ static void put_review(const struct client_request *request)
 static enum submit_result submit(const struct client_request *request, struct error *error)
 {
     struct byte_reader *in = request->in;
+    struct served_lines *lines = request->connection->lines;
     struct arena arena = {0};
     int64_t expires_ms = bytes_get_signed(in, 0, PROTOCOL_MAX_MS);
     struct consent consent = {.review = (unsigned)bytes_get_unsigned(in, UINT_MAX)};
@@ -89,6 +90,8 @@ static enum submit_result submit(const struct client_request *request, struct er
     enum submit_result result = SUBMIT_REFUSED;
     if (in->failed || in->left || clock_ms() > expires_ms)
         error_set(error, "the request reached the owner of the line too late; try again");
+    else if (!peer_may_use_all(request->connection->peer, &lines->ports, &lines->config->poll))
+        error_set(error, "you no longer have the permission to open the port");
     else
         result = source_submit(request->connection->handle, &consent, error);
     arena_free(&arena);

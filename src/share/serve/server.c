@@ -80,6 +80,7 @@ static void update_names(struct server *server)
 {
     const struct poll_config *config = &server->lines.config->poll;
     bool has_all = true;
+    peer_note_ports(&server->lines.ports, config);
     for (size_t i = 0; i < config->line_count; i++)
         has_all &= update_line_names(&server->names[i * LINE_NAMES], &config->lines[i].link.target);
     atomic_store(&server->has_all_names, has_all);
@@ -117,7 +118,8 @@ static void refuse(int fd, const char *why)
 static void admit(struct server *server, int fd)
 {
     struct peer peer;
-    if (!peer_identify(fd, &peer) || !peer_may_use_all(&peer, &server->lines.config->poll)) {
+    if (!peer_identify(fd, &peer) ||
+        !peer_may_use_all(&peer, &server->lines.ports, &server->lines.config->poll)) {
         refuse(fd, "it serves only users who could open its lines; join the dialout group");
     } else if (server->client_count == MAX_CLIENTS) {
         refuse(fd, "it has too many clients; close some of them");
@@ -195,6 +197,7 @@ void server_free(struct server *server)
     for (size_t i = 0; i < server->name_count; i++)
         release_name(&server->names[i]);
     wakeup_close(&server->stop);
+    free(server->lines.ports.each);
     free(server->names);
     free(server);
 }

@@ -1,6 +1,8 @@
+#define _GNU_SOURCE /* for realpath() */
 #include "share/wire/greeting.h"
 
 #include "base/clock.h"
+#include "base/hash.h"
 #include "base/text.h"
 #include "share/wire/protocol.h"
 
@@ -26,12 +28,38 @@ struct store *greeting_new_store(const struct share_config *config)
     return store;
 }
 
+static void describe_map(struct greeted_device *device, const struct map *map)
+{
+    char *path = map->by_path || map->file[0] == '/' ? realpath(map->file, NULL) : NULL;
+    text_copy(device->map, sizeof device->map, map->name);
+    device->map_checksum = map->checksum;
+    if (path && strlen(path) < sizeof device->map_file)
+        text_copy(device->map_file, sizeof device->map_file, path);
+    free(path);
+}
+
+/* It is a sum, so that the order of the entries does not matter. */
+static uint32_t sum_stated_kinds(const struct names *names, const struct greeted_device *greeted)
+{
+    struct device device = {.line = greeted->line, .address = greeted->config.address};
+    uint32_t sum = 0;
+    text_copy(device.prefix, sizeof device.prefix, greeted->prefix);
+    for (size_t i = 0; names && i < names->count; i++) {
+        const struct name *entry = &names->list[i];
+        uint32_t hash = hash_add(hash_text(HASH_START, entry->kind), (size_t)entry->id.number);
+        if (entry->kind[0] && name_fits_device(entry, &device))
+            sum += hash_add(hash, (size_t)entry->id.inner);
+    }
+    return sum;
+}
+
 static void add_line(struct greeting *greeting, const struct poll_config *config, size_t index)
 {
     const struct line_config *line = &config->lines[index];
+    bool has_priority = line->link.priority && line->link.target.transport == LINK_BACNET;
     greeting->lines[index] = (struct greeted_line){
         line_names_of(&line->link.target), line->link.serial, line->link.pause_ms,
-        line->link.priority ? line->link.priority : LINK_PRIORITIES};
+        has_priority ? line->link.priority : LINK_PRIORITIES};
     for (const struct device_config *each = line->devices;
          each < line->devices + line->device_count; each++) {
         greeting->devices =
@@ -39,8 +67,10 @@ static void add_line(struct greeting *greeting, const struct poll_config *config
         struct greeted_device *device = &greeting->devices[greeting->device_count++];
         *device = (struct greeted_device){.line = index, .config = *each};
         device->config.map = NULL;
-        text_copy(device->map, sizeof device->map, each->map ? each->map->name : "");
+        if (each->map)
+            describe_map(device, each->map);
         poller_format_prefix(config, index, each, device->prefix, sizeof device->prefix);
+        device->kinds = sum_stated_kinds(config->names, device);
     }
 }
 
@@ -53,6 +83,7 @@ void greeting_make(const struct share_config *config, struct greeting *out)
                              .keeps_history = config->recorder != NULL,
                              .has_own_journal = config->own_journal != NULL,
                              .wait_ms = poll->wait_ms,
+                             .interval_ms = poll->interval_ms,
                              .lines = memory_new(poll->line_count, sizeof *out->lines),
                              .line_count = poll->line_count};
     user_login_name(out->user, sizeof out->user);
@@ -102,6 +133,9 @@ static void put_device(struct byte_writer *out, const struct greeted_device *dev
     bytes_put_unsigned(out, device->config.pairing);
     bytes_put_text(out, device->config.partner);
     bytes_put_text(out, device->map);
+    bytes_put_unsigned(out, device->map_checksum);
+    bytes_put_text(out, device->map_file);
+    bytes_put_unsigned(out, device->kinds);
     bytes_put_text(out, device->prefix);
 }
 
@@ -113,6 +147,9 @@ static void get_device(struct byte_reader *in, size_t line_count, struct greeted
     device->config.pairing = (enum pairing)bytes_get_unsigned(in, PAIRING_STATED);
     bytes_get_clean_text(in, device->config.partner, sizeof device->config.partner);
     bytes_get_clean_text(in, device->map, sizeof device->map);
+    device->map_checksum = (uint32_t)bytes_get_unsigned(in, UINT32_MAX);
+    bytes_get_clean_text(in, device->map_file, sizeof device->map_file);
+    device->kinds = (uint32_t)bytes_get_unsigned(in, UINT32_MAX);
     bytes_get_clean_text(in, device->prefix, sizeof device->prefix);
 }
 
@@ -126,6 +163,7 @@ void greeting_put(struct byte_writer *out, const struct greeting *greeting)
     bytes_put_unsigned(out, greeting->keeps_history);
     bytes_put_unsigned(out, greeting->has_own_journal);
     bytes_put_signed(out, greeting->wait_ms);
+    bytes_put_signed(out, greeting->interval_ms);
     bytes_put_unsigned(out, greeting->line_count);
     for (size_t i = 0; i < greeting->line_count; i++)
         put_line(out, &greeting->lines[i]);
@@ -146,6 +184,7 @@ void greeting_get(struct byte_reader *in, struct greeting *out)
     out->keeps_history = bytes_get_unsigned(in, 1);
     out->has_own_journal = bytes_get_unsigned(in, 1);
     out->wait_ms = (int)bytes_get_signed(in, 0, MAX_WAIT_MS);
+    out->interval_ms = (int)bytes_get_signed(in, 0, INT_MAX);
     out->line_count = (size_t)bytes_get_unsigned(in, MAX_LINES);
     out->lines = memory_new(out->line_count, sizeof *out->lines);
     for (size_t i = 0; i < out->line_count; i++)
@@ -183,13 +222,26 @@ size_t greeting_find_device(const struct greeting *greeting, size_t line, int ad
     return GREETING_NONE;
 }
 
-bool greeting_covers(const struct greeting *greeting, const struct greeting *other)
+bool greeting_covers(const struct greeting *recorder, const struct greeting *console,
+                     struct error *why)
 {
-    for (size_t i = 0; i < other->device_count; i++) {
-        const struct greeted_device *device = &other->devices[i];
-        size_t line = greeting_find_line(greeting, &other->lines[device->line].names);
-        if (greeting_find_device(greeting, line, device->config.address) == GREETING_NONE)
-            return false;
+    for (size_t i = 0; i < console->device_count; i++) {
+        const struct greeted_device *wanted = &console->devices[i];
+        int address = wanted->config.address, priority = console->lines[wanted->line].priority;
+        size_t line = greeting_find_line(recorder, &console->lines[wanted->line].names);
+        size_t found = greeting_find_device(recorder, line, address);
+        if (found == GREETING_NONE)
+            return error_set(why, "polls devices that this recorder does not");
+        const struct greeted_device *device = &recorder->devices[found];
+        if (wanted->map[0] &&
+            (strcmp(wanted->map, device->map) != 0 || wanted->map_checksum != device->map_checksum))
+            return error_set(why, "states a map for address %d (%s) that this recorder does not",
+                             address, wanted->map);
+        if (wanted->kinds && wanted->kinds != device->kinds)
+            return error_set(why, "states other kinds of units than this recorder");
+        if (priority != recorder->lines[line].priority &&
+            (!console->read_only[0] || priority != LINK_PRIORITIES))
+            return error_set(why, "writes at priority %d, unlike this recorder", priority);
     }
     return true;
 }

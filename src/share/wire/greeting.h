@@ -17,6 +17,9 @@ struct greeted_device {
     size_t line;
     struct device_config config; /* without its map */
     char map[64];                /* the name of the map that the user has stated; or empty */
+    uint32_t map_checksum;
+    char map_file[256]; /* its absolute path; empty if it is a shipped map */
+    uint32_t kinds;     /* a checksum of the kinds that the user has stated; 0 for none */
     char prefix[SITE_PREFIX_SIZE];
 };
 
@@ -28,6 +31,7 @@ struct greeting {
     char read_only[96];        /* why it cannot write; empty if it can */
     bool keeps_history, has_own_journal;
     int wait_ms; /* how long to watch for the effect of its edits */
+    int interval_ms;
 
     struct greeted_line *lines;
     size_t line_count;
@@ -55,7 +59,9 @@ void greeting_user(const struct greeting *greeting, const struct peer *peer, cha
 size_t greeting_find_line(const struct greeting *greeting, const struct line_names *names);
 size_t greeting_find_device(const struct greeting *greeting, size_t line, int address);
 
-/* Whether `greeting` has every device of `other`. */
-bool greeting_covers(const struct greeting *greeting, const struct greeting *other);
+/* Whether a console can attach to a recorder, and lose nothing: the recorder has all its devices,
+ * and states the same maps, kinds and priority. If not, `why` says what the console does. */
+bool greeting_covers(const struct greeting *recorder, const struct greeting *console,
+                     struct error *why);
 
 #endif

@@ -54,23 +54,41 @@ static bool grants(unsigned permissions)
     return (permissions & READ_AND_WRITE) == READ_AND_WRITE;
 }
 
-/* The check of acl(5). If a file has an ACL, the group bits of its mode are the ACL's mask. */
-static bool could_open(const struct peer *peer, const char *path, const struct stat *status)
-{
+struct port_access {
+    bool seen;
+    struct stat status;
+    size_t entry_count;
     struct {
         struct posix_acl_xattr_header header;
         struct posix_acl_xattr_entry entries[MAX_ACL_ENTRIES];
     } acl;
+};
+
+/* It changes nothing if the port is away. */
+static void look_at_port(struct port_access *port, const struct link_target *target)
+{
+    struct port_access now = {.seen = true};
+    if (target->transport != LINK_SERIAL)
+        return;
+    ssize_t size = getxattr(target->where, "system.posix_acl_access", &now.acl, sizeof now.acl);
+    if (size > (ssize_t)sizeof now.acl.header)
+        now.entry_count = ((size_t)size - sizeof now.acl.header) / sizeof *now.acl.entries;
+    if (stat(target->where, &now.status) == 0)
+        *port = now;
+}
+
+/* The check of acl(5). If a file has an ACL, the group bits of its mode are the ACL's mask. */
+static bool could_open(const struct peer *peer, const struct port_access *port)
+{
+    const struct stat *status = &port->status;
+    const struct posix_acl_xattr_entry *entries = port->acl.entries;
+    size_t count = port->entry_count;
     if (peer->uid == status->st_uid)
         return grants(status->st_mode >> 6);
-    ssize_t size = getxattr(path, "system.posix_acl_access", &acl, sizeof acl);
-    size_t count = size > (ssize_t)sizeof acl.header
-                       ? ((size_t)size - sizeof acl.header) / sizeof *acl.entries
-                       : 0;
     bool in_a_group = !count && is_in_group(peer, status->st_gid), granted = in_a_group;
     for (size_t i = 0; i < count; i++) {
-        unsigned tag = le16toh(acl.entries[i].e_tag), permissions = le16toh(acl.entries[i].e_perm);
-        uint32_t id = tag == ACL_GROUP_OBJ ? status->st_gid : le32toh(acl.entries[i].e_id);
+        unsigned tag = le16toh(entries[i].e_tag), permissions = le16toh(entries[i].e_perm);
+        uint32_t id = tag == ACL_GROUP_OBJ ? status->st_gid : le32toh(entries[i].e_id);
         if (tag == ACL_USER && id == peer->uid)
             return grants(permissions & status->st_mode >> 3);
         if ((tag == ACL_GROUP_OBJ || tag == ACL_GROUP) && is_in_group(peer, id)) {
@@ -81,23 +99,41 @@ static bool could_open(const struct peer *peer, const char *path, const struct s
     return in_a_group ? granted && grants(status->st_mode >> 3) : grants(status->st_mode);
 }
 
-bool peer_may_use(const struct peer *peer, const struct link_target *target)
+static bool is_allowed(const struct peer *peer, const struct port_access *port)
 {
-    struct stat status;
     if (peer->uid == 0)
         return true;
-    if (target->transport == LINK_SERIAL && stat(target->where, &status) == 0)
-        return could_open(peer, target->where, &status);
-    return peer->uid == geteuid() || is_in_service_group(peer);
+    return port->seen ? could_open(peer, port)
+                      : peer->uid == geteuid() || is_in_service_group(peer);
 }
 
-bool peer_may_use_all(const struct peer *peer, const struct poll_config *config)
+bool peer_may_use(const struct peer *peer, const struct link_target *target)
 {
-    for (size_t i = 0; i < config->line_count; i++) {
-        if (!peer_may_use(peer, &config->lines[i].link.target))
-            return false;
-    }
-    return true;
+    struct port_access port = {0};
+    look_at_port(&port, target);
+    return is_allowed(peer, &port);
+}
+
+void peer_note_ports(struct known_ports *known, const struct poll_config *config)
+{
+    pthread_mutex_lock(&known->lock);
+    if (!known->each)
+        known->each = memory_new(config->line_count, sizeof *known->each);
+    for (size_t i = 0; i < config->line_count; i++)
+        look_at_port(&known->each[i], &config->lines[i].link.target);
+    pthread_mutex_unlock(&known->lock);
+}
+
+bool peer_may_use_all(const struct peer *peer, struct known_ports *known,
+                      const struct poll_config *config)
+{
+    bool allowed = true;
+    peer_note_ports(known, config);
+    pthread_mutex_lock(&known->lock);
+    for (size_t i = 0; allowed && i < config->line_count; i++)
+        allowed = is_allowed(peer, &known->each[i]);
+    pthread_mutex_unlock(&known->lock);
+    return allowed;
 }
 
 bool peer_runs_record(const struct peer *peer)

@@ -5,6 +5,7 @@
 
 #include "poll/poller.h"
 
+#include <pthread.h>
 #include <sys/types.h>
 
 #define PEER_MAX_GROUPS 1024
@@ -23,7 +24,19 @@ bool peer_identify(int fd, struct peer *out);
  * network target, or a port that is not plugged in: whether the peer is root, is our own user, or
  * is in the service's group. */
 bool peer_may_use(const struct peer *peer, const struct link_target *target);
-bool peer_may_use_all(const struct peer *peer, const struct poll_config *config);
+
+/* The permissions that an owner's ports had when they were last seen. Start from a zeroed struct,
+ * and free() `each`. */
+struct known_ports {
+    pthread_mutex_t lock;
+    struct port_access *each;
+};
+
+void peer_note_ports(struct known_ports *known, const struct poll_config *config);
+
+/* As peer_may_use() for every line, but a port that is away counts as it was last seen. */
+bool peer_may_use_all(const struct peer *peer, struct known_ports *known,
+                      const struct poll_config *config);
 
 /* Whether its command line is that of a recorder. This serves only for messages. */
 bool peer_runs_record(const struct peer *peer);

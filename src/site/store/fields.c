@@ -90,8 +90,8 @@ static const struct packed_field event_fields[] = {
 static const struct packed_field missing_fields[] = {
     TEXT(who.id.device), TEXT(who.id.kind), INTEGER(who.id.number, -1, INT_MAX / 2),
     INTEGER(who.id.inner, -1, INT_MAX / 2), INTEGER(who.line, 0, INT_MAX),
-    INTEGER(who.address, 0, UINT8_MAX), TEXT(who.text), TEXT(id), TEXT(hint), BOOL(undecided),
-    {0}};
+    INTEGER(who.address, 0, UINT8_MAX), TEXT(who.text), BOOL(who.expected), TEXT(id), TEXT(hint),
+    BOOL(undecided), {0}};
 #undef STRUCT
 /* clang-format on */
 
@@ -168,17 +168,9 @@ void fields_get(struct byte_reader *in, enum packed_struct type, void *into)
     }
 }
 
-static uint32_t hash_text(uint32_t hash, const char *text)
-{
-    do
-        hash = hash_add(hash, (unsigned char)*text);
-    while (*text++);
-    return hash;
-}
-
 uint32_t fields_map_layout(const struct map *map)
 {
-    uint32_t hash = HASH_START;
+    uint32_t hash = map->checksum;
     for (const struct unit_type *type = map->types; type < map->types + map->type_count; type++) {
         hash = hash_add(hash, (size_t)type_slots(type));
         hash = hash_add(hash, (size_t)type_parent_slots(type));

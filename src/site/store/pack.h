@@ -4,8 +4,8 @@
  * snapshot comes back showing the same, but must not be refreshed, because it lacks the cells of
  * empty slots.
  *
- * Maps are referred to by name, with a checksum of their layout, so the bytes cannot be read once a
- * map has gained a point. What is kept for long should be kept by unit id and point key
+ * Maps are referred to by name, with a checksum of their settings and layout, so the bytes cannot
+ * be read once a map has changed. What is kept for long should be kept by unit id and point key
  * (restore.h). The user's names are not included, apart from those already given to units. The
  * bytes begin with the version of their format. */
 #ifndef SITE_STORE_PACK_H
@@ -37,7 +37,7 @@ struct map_finder {
 /* Brings a store up to date. It must be new, or have been given all the earlier bytes that were
  * packed with the same `parts`. The bytes need not be trusted: every index is checked, and every
  * text is cleaned. Fails if they are cut short or make no valid site, if their format is newer, or
- * if a map's layout has changed. The store is then empty. */
+ * if a map has changed. The store is then empty. */
 bool site_unpack(struct store *store, const uint8_t *data, size_t size,
                  const struct map_finder *maps, struct error *error);
 

@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "site/snapshot.h"
 #include "site/store/internal.h"
+#include "site/verdict.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -13,6 +14,7 @@ struct subset {
     const struct site *own;
     const size_t *devices;
     bool only_present;
+    struct subset_owner owner;
     struct site borrowed; /* owns its lines and devices, but not what the devices point to */
     struct site expected; /* holds only the missing units that the other site does not have */
 };
@@ -34,6 +36,11 @@ void subset_free(struct subset *subset)
     free(writable_devices(&subset->borrowed));
     site_free(&subset->expected);
     free(subset);
+}
+
+void subset_set_owner(struct subset *subset, const struct subset_owner *owner)
+{
+    subset->owner = *owner;
 }
 
 /* The index here of a device of the other site. */
@@ -98,9 +105,29 @@ static void adjust_device(const struct subset *subset, struct site *site, size_t
     device->alarm_count = kept;
     for (size_t u = 0; u < device->unit_count; u++) {
         struct unit *unit = &writable_units(device)[u];
-        const char *name = unit->present ? names_look_up(site->names, device, unit).name : "";
-        if (name[0])
-            text_copy(unit->name, sizeof unit->name, name);
+        if (!unit->present)
+            continue;
+        struct unit_statement stated = names_look_up(site->names, device, unit);
+        unit->heat_recovery = stated.heat_recovery;
+        if (stated.name[0])
+            text_copy(unit->name, sizeof unit->name, stated.name);
+    }
+    if (device->state == DEVICE_PAUSED && subset->owner.pause_advice.text[0])
+        text_append(device->problem.text, sizeof device->problem.text, " (%s)",
+                    subset->owner.pause_advice.text);
+}
+
+static void limit_age(const struct subset_owner *owner, struct site *site)
+{
+    bool explained = false;
+    for (size_t d = 0; d < site->device_count; d++) {
+        struct device *device = &writable_devices(site)[d];
+        size_t unread = explained ? 0 : site_verdict(site).unread;
+        device->stale_after_ms = owner->max_age_ms;
+        if (!explained && site_verdict(site).unread > unread) {
+            device->problem = owner->why_old;
+            explained = true;
+        }
     }
 }
 
@@ -116,6 +143,8 @@ static void copy_missing(const struct subset *subset, const struct site *other, 
     for (size_t i = 0; i < other->missing_count; i++) {
         struct missing_unit missing = other->missing[i];
         bool on_device = missing.who.address || missing.who.id.device[0];
+        if (subset->only_present && (!missing.alarm.active || missing.who.expected))
+            continue;
         missing.alarm.device = own_index(subset, missing.alarm.device);
         if (missing.alarm.device == NOT_WANTED ||
             (!on_device && site->device_count != other->device_count))
@@ -178,8 +207,9 @@ void subset_snapshot(struct subset *subset, const struct site *other, struct sit
         adjust_device(subset, site, d);
     pairing_update(site);
     alarms_update_severities(site);
-    if (!subset->only_present)
-        copy_missing(subset, other, site);
+    if (subset->owner.max_age_ms)
+        limit_age(&subset->owner, site);
+    copy_missing(subset, other, site);
     add_expected(subset, site);
     copy_events(subset, other, site);
     *snapshot = *site;
