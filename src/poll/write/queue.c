@@ -109,11 +109,11 @@ static bool start_edit(struct write_queue *queue, struct edit_sender *sender, bo
         return error_set(error, "the line is being handed over to the recorder; try again");
 
     struct edit *edit = &queue->edit;
+    queue->author = sender->author;
     edit_free(&sender->ended);
     if (queue->sender && queue->sender != sender)
         edit_copy(&queue->sender->ended, edit);
     queue->sender = sender;
-    queue->author = sender->author;
     queue->end_watch = false; /* another sender may still be waiting for the last edit to end */
     edit_copy(edit, &sender->review.edit);
     free(queue->states);
