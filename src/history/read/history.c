@@ -213,34 +213,34 @@ bool history_words(struct history *history, struct arena *arena, struct history_
     return check_rows(&rows, error);
 }
 
+/* Removes the words that are NULL or have any of the characters, and ends the list in NULL. */
+static const char *const *keep_plain(const char **words, size_t count, const char *unwanted)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < count; i++) {
+        if (words[i] && !strpbrk(words[i], unwanted))
+            words[kept++] = words[i];
+    }
+    words[kept] = NULL;
+    return words;
+}
+
+/* DEVICE_UNIT is left out. */
 const char *const *history_unit_ids(struct history *history, struct arena *arena,
                                     struct error *error)
 {
     struct history_words words;
-    if (!history_words(history, arena, &words, error))
-        return NULL;
-    size_t count = 0;
-    for (size_t i = 0; i < words.count; i++) {
-        if (words.units[i] && !strstr(words.units[i], DEVICE_UNIT))
-            words.units[count++] = words.units[i];
-    }
-    words.units[count] = NULL;
-    return words.units;
+    return history_words(history, arena, &words, error) ? keep_plain(words.units, words.count, "@")
+                                                        : NULL;
 }
 
+/* The keys that describe the site, the alarms of other kinds and the units' words are left out. */
 const char *const *history_point_keys(struct history *history, struct arena *arena,
                                       struct error *error)
 {
     struct history_words words;
-    if (!history_words(history, arena, &words, error))
-        return NULL;
-    size_t count = 0;
-    for (size_t i = 0; i < words.count; i++) {
-        if (!strpbrk(words.keys[i], "@: "))
-            words.keys[count++] = words.keys[i];
-    }
-    words.keys[count] = NULL;
-    return words.keys;
+    return history_words(history, arena, &words, error) ? keep_plain(words.keys, words.count, "@: ")
+                                                        : NULL;
 }
 
 bool history_blocks(struct history *history, int64_t run, int64_t interval, const uint32_t *units,
