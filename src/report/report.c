@@ -144,6 +144,8 @@ static void append_caveats(const struct site *site, const struct verdict *verdic
     for (size_t d = 0; d < site->device_count; d++) {
         const struct device *device = &site->devices[d];
         struct error why;
+        if (device->state == DEVICE_OK && device->problem.text[0])
+            text_join(out, size, "; ", device->problem.text);
         if (device_overflows(site, device, &why))
             text_join(out, size, "; ", why.text);
         if (device->contradicted)
