@@ -54,6 +54,7 @@ struct verdict report_verdict(const struct report *report)
     if (report->cut_short) {
         verdict.faults += count_waiting_faults(report->site, first, sizeof first);
         verdict.health = verdict.faults ? HEALTH_CRITICAL : HEALTH_UNKNOWN;
+        verdict.cut_short = true;
     }
     return verdict;
 }
@@ -61,7 +62,9 @@ struct verdict report_verdict(const struct report *report)
 struct report_counts report_counts(const struct verdict *verdict)
 {
     long zero_or_unknown =
-        verdict->health == HEALTH_UNKNOWN || verdict->devices_unread ? REPORT_UNKNOWN : 0;
+        verdict->health == HEALTH_UNKNOWN || verdict->devices_unread || verdict->cut_short
+            ? REPORT_UNKNOWN
+            : 0;
     return (struct report_counts){
         .faults = verdict->faults ? (long)verdict->faults : zero_or_unknown,
         .notices = verdict->notices ? (long)verdict->notices : zero_or_unknown,

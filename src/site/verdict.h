@@ -15,6 +15,7 @@ enum health {
 
 struct verdict {
     enum health health;
+    bool cut_short;         /* set by a report whose reading was ended early */
     size_t faults, notices; /* active ones */
     size_t units;           /* of the counted types */
     size_t unread;          /* units whose alarms are not all read and fresh */

@@ -66,7 +66,7 @@ def test_check_gives_the_verdict_on_what_was_read(keep, fault, status, word):
     result = run_in_time("check", wire.target, *MAP)
     first = result.stdout.splitlines()[0]
     assert result.returncode == status and first.startswith(f"VRF {word}")
-    assert "the deadline passed" in first
+    assert "the deadline passed" in first and "notices=U" in first
     assert ("idu1: Outlet air sensor fault" in result.stdout) == bool(fault)
 
 
