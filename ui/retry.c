@@ -8,7 +8,7 @@
 
 /* A query to a hung owner blocks the console until it times out. */
 #define SLOW_FAILURE_MS 1000
-#define PAUSE_AFTER_SLOW_FAILURE_MS 20000
+#define PAUSE_AFTER_SLOW_FAILURE_MS 6000
 
 bool retry_begin(struct retry *retry)
 {

@@ -38,12 +38,13 @@ struct console {
     struct source *source;
     struct site site; /* the snapshot */
     struct source_status status;
+    struct source_status settled_status; /* the latest at which the line had an owner */
     struct travel travel;
     struct display display;
     struct theme theme;
     struct input input;
-    bool has_past;       /* the source has a history, as of the snapshot */
-    bool has_owned_line; /* at some time since the console started */
+    bool has_past;           /* the source has a history, as of the snapshot */
+    bool relocked_for_owner; /* writing was locked because the line is changing hands */
     bool quit;
 
     struct screen_areas areas; /* as laid out for the latest redraw */

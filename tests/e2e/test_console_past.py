@@ -215,6 +215,16 @@ def test_a_takeover_closes_the_review_and_locks_writing(shop):
     assert not shop.writes()
 
 
+def test_a_console_leaves_the_past_when_its_history_goes_with_the_owner(shop):
+    owner = shop.open("--history", "shop.db")
+    console = shop.open()
+    wait_for(lambda: run("check", "./line", "--at", "1s").returncode == 0)
+    console.send("[")
+    console.wait("THE PAST")
+    owner.send("q")
+    console.wait("takes the line over", "no longer", "line ok", without="PAST")
+
+
 def test_a_read_only_owner_is_named_as_the_reason(shop):
     shop.open("--read-only")
     console = shop.open()

@@ -241,7 +241,7 @@ void receive_give_up_edit(struct client *client)
     struct error why;
     describe_silence(client, &why);
     if (!client->edit_only_reads)
-        text_append(why.text, sizeof why.text, "; its journal says what was sent");
+        text_append(why.text, sizeof why.text, "; the edit was sent only if its journal has it");
     for (size_t i = 0; i < client->edit.count; i++) {
         struct change *change = &client->edit.changes[i];
         if (change->outcome == OUTCOME_WAITING || change->outcome == OUTCOME_WATCHING)
