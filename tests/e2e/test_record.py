@@ -261,3 +261,12 @@ def test_another_of_its_files_is_never_taken_for_a_damaged_history(shop):
     result = run("record", "./line", "--names", "names.csv", "--history", "./names.csv")
     assert result.returncode == 3 and "has another use" in result.stderr
     assert Path("names.csv").exists()
+
+
+def test_a_standing_fault_is_not_raised_again_by_a_restart(shop, start):
+    shop.gateway.coil[FAULT] = 1
+    start().close()
+    second = start()
+    second.close()
+    assert "gap: " in second.output and "raised" not in second.output
+    assert [event[0] for event in events()] == ["raised", "gap"]

@@ -211,28 +211,31 @@ static struct event_queue take_site(struct recorder *recorder)
     do
         source_snapshot(recorder->source, &recorder->site);
     while (--tries && take_heard(recorder, &heard));
-    event_queue_add_all(&recorder->unrecorded, &heard);
     return heard;
 }
 
-/* Adds to `to_log` the events that the recording makes itself, such as gaps. */
-static void record(struct recorder *recorder, bool last, struct event_queue *to_log)
+/* Replaces the new events by those that were recorded for them, which leave out repeats and include
+ * gaps. Events that have waited for the file are recorded too, but have been logged already. */
+static void record(struct recorder *recorder, bool last, struct event_queue *events)
 {
-    struct event_queue *unrecorded = &recorder->unrecorded;
+    struct event_queue all = {0};
+    event_queue_add_all(&all, &recorder->unrecorded);
+    event_queue_add_all(&all, events);
+    event_queue_clear(events);
     struct error error;
     double progress;
     bool read = site_first_read_done(&recorder->site, &progress);
     pthread_mutex_lock(&recorder->file_lock);
     size_t before = history_writer_unwritten_count(recorder->writer);
-    bool urgent = recording_observe(recorder->recording, &recorder->site, unrecorded->events,
-                                    unrecorded->count) ||
+    bool urgent = recording_observe(recorder->recording, &recorder->site, all.events, all.count) ||
                   (read && !recorder->first_read_flushed);
     for (size_t i = before; i < history_writer_unwritten_count(recorder->writer); i++) {
         const struct event *event = history_writer_unwritten_event(recorder->writer, i);
-        if (!event_queue_has(unrecorded, event))
-            event_queue_add(to_log, event);
+        if (!event_queue_has(&recorder->unrecorded, event))
+            event_queue_add(events, event);
     }
-    event_queue_clear(unrecorded);
+    event_queue_clear(&recorder->unrecorded);
+    event_queue_clear(&all);
     recorder->first_read_flushed = read;
     bool due = urgent || last || clock_ms() >= recorder->flush_ms;
     bool flushed = due && flush(recorder, &error);
@@ -262,6 +265,8 @@ static void take_turn(struct recorder *recorder, bool last)
     struct event_queue heard = take_site(recorder);
     if (recorder->writer)
         record(recorder, last, &heard);
+    else
+        event_queue_add_all(&recorder->unrecorded, &heard);
     if (last)
         note_lost_events(recorder, &heard);
     const struct recorder_config *config = &recorder->config;
