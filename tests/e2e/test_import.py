@@ -418,3 +418,8 @@ def test_a_recording_with_lost_contact_survives_an_import(sim):
     imported(first, path="again.db")
     assert exported(path="again.db") == first
     assert [row[3] for row in first if row[1:3] == ["idu1", "setpoint"]][-1] == ""
+
+
+def test_a_spreadsheets_error_cell_ends_the_value_before_it():
+    imported(rows("0 idu1 room_temp 24.0", "60 idu1 room_temp #N/A", "120 idu1 room_temp 25.0"))
+    assert [row[3] for row in exported()] == ["24.0", "", "25.0"]

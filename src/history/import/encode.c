@@ -140,7 +140,9 @@ bool encode_row(const struct point *point, const struct trend_row *row, struct r
 {
     char text[2 * VALUE_TEXT_SIZE];
     text_clean(text, sizeof text, row->value);
-    *out = (struct raw_value){.known = text[0] != '\0'};
+    /* A spreadsheet writes errors such as #N/A where it has no value. */
+    bool is_error_cell = text[0] == '#' && point->encoding != ENCODING_TEXT;
+    *out = (struct raw_value){.known = text[0] && !is_error_cell};
     if (!out->known)
         return true;
     respell(point, row, text, sizeof text);
