@@ -58,8 +58,10 @@ uint64_t bytes_get_unsigned(struct byte_reader *reader, uint64_t max)
 {
     uint64_t number = 0;
     uint8_t byte = MORE_FOLLOWS;
-    for (unsigned shift = 0; shift < 64 && (byte & MORE_FOLLOWS); shift += 7) {
-        bytes_get(reader, &byte, 1);
+    for (unsigned shift = 0; shift < 64 && (byte & MORE_FOLLOWS) && reader->left && !reader->failed;
+         shift += 7) {
+        byte = *reader->data++;
+        reader->left--;
         number |= (uint64_t)(byte & ~MORE_FOLLOWS) << shift;
     }
     reader->failed |= (byte & MORE_FOLLOWS) || number > max;

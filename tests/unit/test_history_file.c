@@ -133,6 +133,19 @@ static void test_a_pause_is_a_gap_in_moments_trends_and_charts(void **state)
     assert_true(isnan(means[2]) && isnan(means[3]) && isnan(means[4]));
 }
 
+static void test_a_chart_follows_its_unit_through_many_intervals(void **state)
+{
+    struct recorded_site *test = *state;
+    start_at(test, START, 0);
+    for (uint32_t hour = 0; hour < 8; hour++)
+        hold(test, 20 + hour, hour % 2, HOUR);
+    finish(test);
+    struct chart_columns chart = {"idu1", {START, START + 8 * HOUR - 1}, 8, {{0}}};
+    assert_true(history_chart(test->history, &chart, &test->error));
+    for (int hour = 0; hour < 8; hour++)
+        assert_true(chart.means[0][hour] == 20 + hour);
+}
+
 static void test_a_clock_that_goes_back_overwrites_nothing(void **state)
 {
     struct recorded_site *test = *state;
@@ -320,6 +333,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         RECORDED_SITE_TEST(test_a_pause_is_a_gap_in_moments_trends_and_charts),
+        RECORDED_SITE_TEST(test_a_chart_follows_its_unit_through_many_intervals),
         RECORDED_SITE_TEST(test_a_clock_that_goes_back_overwrites_nothing),
         RECORDED_SITE_TEST(test_an_event_of_a_time_that_was_recorded_twice_can_be_looked_at),
         RECORDED_SITE_TEST(test_a_clock_that_jumps_ahead_invents_no_values),

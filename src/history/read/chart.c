@@ -41,8 +41,7 @@ static const struct played_unit *find_played(const struct played_state *state, c
 
 bool history_chart(struct history *history, struct chart_columns *chart, struct error *error)
 {
-    const char *units[] = {chart->unit, NULL};
-    struct replay *replay = replay_open(history, chart->period, units);
+    struct replay *replay = replay_open_chart(history, chart->period, chart->unit);
     struct chart_sums sums = {.chart = chart};
     memset(chart->means, 0, sizeof chart->means);
     size_t index = 0;

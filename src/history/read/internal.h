@@ -101,6 +101,9 @@ bool played_has_trend(const struct played_unit *played);
 bool played_trend_value(const struct played_state *state, const struct played_unit *played,
                         size_t series, double *number);
 
+/* Whether the value of one of those series, or its quality, depends on the point. */
+bool played_trend_needs(const struct played_unit *played, const struct point *point);
+
 /* build.c */
 
 struct build_request {
@@ -120,6 +123,9 @@ int64_t build_clock_ms(time_t time);
 
 /* Like replay_open() for all units, but plays only this run, whether or not another hides it. */
 struct replay *replay_open_run(struct history *history, struct run run);
+
+/* Plays only what one unit's trend series need. Its other points may be unread. */
+struct replay *replay_open_chart(struct history *history, struct period period, const char *unit);
 
 /* The last second for which the latest moment's site holds without a change. */
 time_t replay_holds_until(const struct replay *replay);

@@ -9,6 +9,7 @@ struct replay {
     struct history *history;
     struct period period;
     const char *const *units;
+    const char *charted; /* see replay_open_chart(); or NULL */
     struct block_codec *codec;
     struct arena arena;
 
@@ -34,6 +35,15 @@ struct replay *replay_open(struct history *history, struct period period, const 
     struct replay *replay = memory_new(1, sizeof *replay);
     *replay = (struct replay){
         .history = history, .period = period, .units = units, .codec = block_codec_new()};
+    return replay;
+}
+
+struct replay *replay_open_chart(struct history *history, struct period period, const char *unit)
+{
+    struct replay *replay = replay_open(history, period, NULL);
+    const char **units = arena_new(&replay->arena, 2, sizeof *units);
+    replay->charted = units[0] = unit;
+    replay->units = units;
     return replay;
 }
 
@@ -102,6 +112,18 @@ static bool start(struct replay *replay, struct error *error)
     return load_words(replay, error);
 }
 
+/* A series that is left out is made unknown, so that it cannot keep an old value. */
+static bool leave_out(struct replay *replay, size_t index)
+{
+    const struct played_series *series = &replay->state.series[index];
+    const struct played_unit *unit = &replay->state.units[series->unit];
+    if (!replay->charted || replay->state.outdated || !series->point ||
+        strcmp(unit->id, replay->charted) != 0 || played_trend_needs(unit, series->point))
+        return false;
+    state_put(&replay->state, index, (struct sample){SAMPLE_UNKNOWN, 0, NULL});
+    return true;
+}
+
 /* Gives the samples from `first` on their series in place of their key. A sample whose key is not
  * in the dictionary was recorded after the replay started, and is dropped. */
 static void resolve_keys(struct replay *replay, uint32_t unit, size_t first)
@@ -109,13 +131,18 @@ static void resolve_keys(struct replay *replay, uint32_t unit, size_t first)
     struct sample_list *loaded = &replay->loaded;
     size_t kept = first, series = 0;
     uint32_t key = BLOCK_KEY_LIMIT;
+    bool wanted = true;
     for (size_t i = first; i < loaded->count && loaded->items[i].key < replay->words.count; i++) {
         if (loaded->items[i].key != key) {
             key = loaded->items[i].key;
             series = state_series(&replay->state, unit, replay->words.units[unit],
                                   replay->words.keys[key]);
+            wanted = !leave_out(replay, series);
         }
-        loaded->items[kept++].key = (uint32_t)series;
+        if (wanted) {
+            loaded->items[kept] = loaded->items[i];
+            loaded->items[kept++].key = (uint32_t)series;
+        }
     }
     loaded->count = kept;
 }

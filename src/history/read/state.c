@@ -49,7 +49,9 @@ static bool make_record(const struct played_series *series, const struct unit *u
                         struct point_record *record)
 {
     const struct point *point = series->point;
-    *record = (struct point_record){.stale = series->state == SAMPLE_STALE};
+    /* Only the point's own cells are set, because clearing the rest would take most of the time. */
+    record->type = RECORD_VALUE;
+    record->stale = series->state == SAMPLE_STALE;
     if (series->state == SAMPLE_UNSUPPORTED) {
         record->type = RECORD_UNSUPPORTED;
         return true;
@@ -57,6 +59,7 @@ static bool make_record(const struct played_series *series, const struct unit *u
     if (series->state == SAMPLE_UNKNOWN || (point->encoding == ENCODING_TEXT) != !!series->text)
         return false;
     if (series->text) {
+        memset(record->raw, 0, sizeof record->raw);
         restore_text_cells(unit, point, series->text, record->raw);
     } else if (point->cell_count == 2) {
         record->raw[0] = series->number >> 16;
@@ -124,4 +127,27 @@ bool played_trend_value(const struct played_state *state, const struct played_un
                                     played->unit->kind->trend[series]);
     *number = value.number;
     return value.quality == QUALITY_GOOD;
+}
+
+struct cell_search {
+    const struct unit *unit;
+    size_t cell;
+    bool found;
+};
+
+static void note_cell(void *context, const struct unit *unit, size_t cell)
+{
+    struct cell_search *search = context;
+    search->found |= unit == search->unit && cell == search->cell;
+}
+
+bool played_trend_needs(const struct played_unit *played, const struct point *point)
+{
+    const struct kind *kind = played->unit->kind;
+    struct cell_search search = {played->unit, point->cell, !played->unit->kind_known};
+    if (kind->link_fault)
+        unit_visit_cells(played->device, played->unit, kind->link_fault, note_cell, &search);
+    for (size_t series = 0; series < kind->trend_count; series++)
+        unit_visit_cells(played->device, played->unit, kind->trend[series], note_cell, &search);
+    return search.found;
 }
