@@ -318,6 +318,10 @@ bool site_file_read(struct site_file *file, const struct conf *root, struct aren
         !read_units(&reader, root, (struct name){0}) ||
         !conf_nested(root, "lines", CONF_LIST, &lines, error))
         return false;
+    const char *history = NULL;
+    if (conf_string(root, "history", &history, error) && history && !history[0])
+        return conf_fail(conf_child(root, "history"), error,
+                         "'history' must name a file; to keep no history, leave it out");
     if (conf_length(lines) > MAX_LINES)
         return conf_fail(lines, error, "a site can have at most %d lines", MAX_LINES);
     file->lines = arena_new(arena, conf_length(lines), sizeof *file->lines);

@@ -93,6 +93,8 @@ def test_a_site_file_as_editors_save_it(wire, site_file, data):
     ('target = "x";', "'target' belongs in a line"),
     ('lines = ( { target = "x"; address = 2; } );', "'address' belongs in a device"),
     ('read_only = "yes";', "must be true or false"),
+    ('history = "";', "'history' must name a file"),
+    ("history_size = 0;", "'history_size' must be from 1"),
     ('/* old\nread_only = true;', "never closed"),
     ('" read_only = true;', "a quote is missing"),
     ("read_only = true; READ_ONLY = false;", "set twice"),
