@@ -1,5 +1,6 @@
 #include "base/assets.h"
 
+#include "base/folder.h"
 #include "base/text.h"
 
 #include <dirent.h>
@@ -19,15 +20,9 @@ enum config_root {
 
 static bool config_path(int root, const char *relative, char *out, size_t size)
 {
-    const char *xdg = getenv("XDG_CONFIG_HOME"), *home = getenv("HOME");
-    if (root == ROOT_SYSTEM)
-        text_format(out, size, "/etc/vrftop/%s", relative);
-    else if (xdg && xdg[0] == '/')
-        text_format(out, size, "%s/vrftop/%s", xdg, relative);
-    else if (home && home[0])
-        text_format(out, size, "%s/.config/vrftop/%s", home, relative);
-    else
-        return false;
+    if (root == ROOT_USER)
+        return folder_config_path(relative, out, size);
+    text_format(out, size, "/etc/vrftop/%s", relative);
     return true;
 }
 

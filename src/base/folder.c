@@ -7,16 +7,28 @@
 #include <string.h>
 #include <sys/stat.h>
 
-bool folder_state_path(const char *name, char *out, size_t size)
+/* `in_home` is the folder to use if the variable does not name an absolute one. */
+static bool xdg_path(const char *variable, const char *in_home, const char *name, char *out,
+                     size_t size)
 {
-    const char *state = getenv("XDG_STATE_HOME"), *home = getenv("HOME");
-    if (state && state[0] == '/')
-        text_format(out, size, "%s/vrftop/%s", state, name);
+    const char *folder = getenv(variable), *home = getenv("HOME");
+    if (folder && folder[0] == '/')
+        text_format(out, size, "%s/vrftop/%s", folder, name);
     else if (home && home[0])
-        text_format(out, size, "%s/.local/state/vrftop/%s", home, name);
+        text_format(out, size, "%s/%s/vrftop/%s", home, in_home, name);
     else
         return false;
     return true;
+}
+
+bool folder_config_path(const char *name, char *out, size_t size)
+{
+    return xdg_path("XDG_CONFIG_HOME", ".config", name, out, size);
+}
+
+bool folder_state_path(const char *name, char *out, size_t size)
+{
+    return xdg_path("XDG_STATE_HOME", ".local/state", name, out, size);
 }
 
 void folder_create_parents(const char *path)

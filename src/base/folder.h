@@ -5,7 +5,9 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-/* Gives the path of a file in vrftop's XDG state folder. Returns false if HOME is not set. */
+/* These give the path of a file in the user's XDG folder for vrftop's configuration or state. They
+ * return false if HOME is not set. */
+bool folder_config_path(const char *name, char *out, size_t size);
 bool folder_state_path(const char *name, char *out, size_t size);
 
 /* Creates the folders that a file's path names, for this user alone. It reports no failure, because

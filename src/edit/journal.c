@@ -1,6 +1,7 @@
 #include "edit/journal.h"
 
 #include "base/clock.h"
+#include "base/folder.h"
 #include "base/log_file.h"
 #include "base/text.h"
 #include "base/user.h"
@@ -21,15 +22,9 @@
 
 bool journal_default_path(char *out, size_t size, struct error *error)
 {
-    const char *state = getenv("XDG_STATE_HOME"), *home = getenv("HOME");
-    if (state && state[0] == '/')
-        text_format(out, size, "%s/vrftop/journal.jsonl", state);
-    else if (home && home[0])
-        text_format(out, size, "%s/.local/state/vrftop/journal.jsonl", home);
-    else
-        return error_set(
-            error, "HOME is not set, so there is no place for the journal; give --journal FILE");
-    return true;
+    return folder_state_path("journal.jsonl", out, size) ||
+           error_set(error,
+                     "HOME is not set, so there is no place for the journal; give --journal FILE");
 }
 
 void journal_init_entry(struct journal_entry *entry, const struct site *site,
@@ -106,10 +101,7 @@ static int create_and_open_folder(const char *path)
 {
     char folder[PATH_MAX];
     text_format(folder, sizeof folder, "%s%s", path[0] == '/' ? "" : "./", path);
-    for (char *slash = folder; (slash = strchr(slash + 1, '/')); *slash = '/') {
-        *slash = '\0';
-        mkdir(folder, 0700); /* a failure is reported when the file is opened */
-    }
+    folder_create_parents(folder);
     strrchr(folder, '/')[1] = '\0';
     return open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
 }
