@@ -1,10 +1,18 @@
 #include "base/file.h"
 
+#include <string.h>
 #include <unistd.h>
 
 bool file_is_same(const struct stat *a, const struct stat *b)
 {
     return a->st_dev == b->st_dev && a->st_ino == b->st_ino;
+}
+
+bool file_paths_are_same(const char *a, const char *b)
+{
+    struct stat one, two;
+    return strcmp(a, b) == 0 ||
+           (stat(a, &one) == 0 && stat(b, &two) == 0 && file_is_same(&one, &two));
 }
 
 bool file_is_at(int fd, const char *path)

@@ -7,6 +7,9 @@
 
 bool file_is_same(const struct stat *a, const struct stat *b);
 
+/* Whether two paths are spelled alike, or lead to the same file. */
+bool file_paths_are_same(const char *a, const char *b);
+
 /* Whether `path` leads to the file that `fd` has open. */
 bool file_is_at(int fd, const char *path);
 

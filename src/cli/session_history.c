@@ -42,11 +42,8 @@ static bool check_is_no_other_file(const struct session *session, const char *pa
     const char *others[] = {session->file.path,      session->file.names,
                             session->options->names, session->options->trace,
                             session->journal,        session->map ? session->map->file : NULL};
-    struct stat history, other;
     for (size_t i = 0; i < COUNT_OF(others); i++) {
-        if (others[i] && (strcmp(path, others[i]) == 0 ||
-                          (stat(path, &history) == 0 && stat(others[i], &other) == 0 &&
-                           file_is_same(&history, &other))))
+        if (others[i] && file_paths_are_same(path, others[i]))
             return error_set(error, "%s has another use; name a file of its own for the history",
                              path);
     }

@@ -1,12 +1,12 @@
 #include "cli/site_file.h"
 
 #include "base/assets.h"
+#include "base/file.h"
 #include "base/text.h"
 
 #include <ctype.h>
 #include <string.h>
 #include <strings.h>
-#include <sys/stat.h>
 
 #define SITE_FORMAT 1
 #define MAX_LINES 64
@@ -29,14 +29,11 @@ struct link_options site_file_default_link(void)
 
 bool site_file_same_target(const struct link_target *a, const struct link_target *b)
 {
-    struct stat stat_a, stat_b;
     if (a->transport != b->transport)
         return false;
     if (a->transport != LINK_SERIAL)
         return a->port == b->port && strcasecmp(a->where, b->where) == 0;
-    return strcmp(a->where, b->where) == 0 ||
-           (stat(a->where, &stat_a) == 0 && stat(b->where, &stat_b) == 0 &&
-            stat_a.st_dev == stat_b.st_dev && stat_a.st_ino == stat_b.st_ino);
+    return file_paths_are_same(a->where, b->where);
 }
 
 /* Like conf_check_keys(), but if an unknown key belongs in a line or a device, the message says so

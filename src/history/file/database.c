@@ -196,22 +196,14 @@ struct run database_recorded_run(sqlite3_stmt *row)
 
 int64_t database_word_checksum(int64_t id, const char *word)
 {
-    uint32_t hash = hash_add(HASH_START, (size_t)id);
-    for (; *word; word++)
-        hash = hash_add(hash, (uint8_t)*word);
-    return hash;
+    return hash_text(hash_add(HASH_START, (size_t)id), word);
 }
 
 void database_word(struct database *database, sqlite3_stmt *row, int64_t id, char *out, size_t size)
 {
     database_text(row, 0, out, size);
     if (sqlite3_column_int64(row, 1) != database_word_checksum(id, out))
-        database_note_damage(database);
-}
-
-void database_note_damage(struct database *database)
-{
-    succeeded(database, SQLITE_CORRUPT);
+        succeeded(database, SQLITE_CORRUPT);
 }
 
 void database_limit_time(struct database *database, int64_t until_ms)

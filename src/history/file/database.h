@@ -53,9 +53,6 @@ int64_t database_word_checksum(int64_t id, const char *word);
 void database_word(struct database *database, sqlite3_stmt *row, int64_t id, char *out,
                    size_t size);
 
-/* Keeps a failure for damage that SQLite has not noticed. */
-void database_note_damage(struct database *database);
-
 /* Makes statements fail once clock_ms() has passed `until_ms`; 0 lifts the limit. */
 void database_limit_time(struct database *database, int64_t until_ms);
 

@@ -1,8 +1,5 @@
 #include "history/file/query.h"
 
-#include "base/text.h"
-#include "history/file/sample.h"
-
 /* About the year 9999, or what a 32-bit time_t holds with a day to spare. */
 #define TIME_LIMIT (sizeof(time_t) > 4 ? INT64_C(253402300799) : INT32_MAX - 86400)
 
@@ -14,13 +11,6 @@ void query_put_time(struct byte_writer *out, time_t time)
 time_t query_get_time(struct byte_reader *in)
 {
     return (time_t)bytes_get_signed(in, -TIME_LIMIT, TIME_LIMIT);
-}
-
-void query_get_text(struct byte_reader *in, char *out, size_t size)
-{
-    char text[SAMPLE_TEXT_SIZE];
-    bytes_get_text(in, text, sizeof text);
-    text_clean(out, size, text);
 }
 
 bool run_supersedes(const struct run *run, const struct run *latest)
@@ -60,9 +50,9 @@ struct event query_get_event(struct byte_reader *in)
     struct event event = {.time = query_get_time(in), .count = 1};
     event.type = (enum event_type)bytes_get_unsigned(in, EVENT_GAP);
     event.severity = (enum severity)bytes_get_unsigned(in, SEVERITY_FAULT);
-    query_get_text(in, event.unit, sizeof event.unit);
-    query_get_text(in, event.point, sizeof event.point);
-    query_get_text(in, event.text, sizeof event.text);
+    bytes_get_clean_text(in, event.unit, sizeof event.unit);
+    bytes_get_clean_text(in, event.point, sizeof event.point);
+    bytes_get_clean_text(in, event.text, sizeof event.text);
     return event;
 }
 

@@ -56,9 +56,6 @@ struct event query_get_event(struct byte_reader *in);
 time_t query_get_time(struct byte_reader *in);
 void query_put_time(struct byte_writer *out, time_t time);
 
-/* Reads a text, and makes it safe to print. */
-void query_get_text(struct byte_reader *in, char *out, size_t size);
-
 void query_put_error(struct byte_writer *reply, const char *message);
 
 #endif

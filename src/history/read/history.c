@@ -78,7 +78,7 @@ static bool ask(struct history *history, struct byte_reader *rows, struct error 
     *rows = (struct byte_reader){history->reply.data, history->reply.size, false};
     if (bytes_get_unsigned(rows, REPLY_ERROR) == REPLY_ROWS && !rows->failed)
         return true;
-    query_get_text(rows, error->text, sizeof error->text);
+    bytes_get_clean_text(rows, error->text, sizeof error->text);
     return false;
 }
 
@@ -204,7 +204,7 @@ bool history_words(struct history *history, struct arena *arena, struct history_
     out->keys = arena_new(arena, out->count + 1, sizeof *out->keys);
     out->units = arena_new(arena, out->count + 1, sizeof *out->units);
     for (size_t i = 0; i < out->count; i++) {
-        query_get_text(&rows, word, sizeof word);
+        bytes_get_clean_text(&rows, word, sizeof word);
         out->keys[i] = arena_strdup(arena, word);
         if (strncmp(word, UNIT_WORD, strlen(UNIT_WORD)) == 0 &&
             translate_id(history, true, word + strlen(UNIT_WORD), id))
@@ -278,7 +278,7 @@ static bool ask_events(struct history *history, const struct event_filter *filte
     for (; has_row(&rows) && read < wanted; read++) {
         last->event = query_get_event(&rows);
         last->id = bytes_get_signed(&rows, INT64_MIN, INT64_MAX);
-        query_get_text(&rows, last->name, sizeof last->name);
+        bytes_get_clean_text(&rows, last->name, sizeof last->name);
         page->events[page->count] = *last;
         page->count +=
             translate_id(history, true, last->event.unit, page->events[page->count].event.unit);
