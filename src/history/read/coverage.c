@@ -1,6 +1,5 @@
 #include "history/read/internal.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 struct coverage {
@@ -32,12 +31,11 @@ static void add_run(struct coverage *coverage, struct run run)
     }
 }
 
-struct run *coverage_of(struct run *runs, size_t *count)
+struct run *coverage_of(const struct run *runs, size_t *count)
 {
     struct coverage coverage = {0};
     for (size_t i = 0; i < *count; i++)
         add_run(&coverage, runs[i]);
-    free(runs);
     *count = coverage.count;
     return coverage.parts;
 }

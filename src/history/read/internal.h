@@ -45,8 +45,8 @@ int64_t history_run_of_event(struct history *history, time_t time);
 /* coverage.c */
 
 /* Reduces runs to the parts that are shown, in order of time. Where the clock was set back and runs
- * overlap, that is the one recorded first. It frees `runs`, and the caller frees the result. */
-struct run *coverage_of(struct run *runs, size_t *count);
+ * overlap, that is the one recorded first. The caller frees the result. */
+struct run *coverage_of(const struct run *runs, size_t *count);
 
 /* state.c: the last sample of every series, and the site that they make up. */
 

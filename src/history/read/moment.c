@@ -120,18 +120,15 @@ static bool fail_unrecorded(time_t when, const struct run *before, const struct 
 }
 
 /* Moves *when to a recorded moment, by the rule. */
-static bool find_recorded(struct history *history, time_t *when, enum seek_rule rule,
-                          struct error *error)
+static bool find_recorded(const struct history *history, const struct run *runs, size_t count,
+                          time_t *when, enum seek_rule rule, struct error *error)
 {
-    struct run *parts;
-    size_t count, next = 0;
-    if (!history_runs(history, &parts, &count, error))
-        return false;
-    time_t end = latest_run(parts, count).last;
+    size_t next = 0;
+    time_t end = latest_run(runs, count).last;
     if (history_is_being_recorded(history) && rule == SEEK_EXACT && *when > end &&
         *when - end <= RECORDER_LAG_SECONDS)
         *when = end;
-    parts = coverage_of(parts, &count);
+    struct run *parts = coverage_of(runs, &count);
     while (next < count && parts[next].last < *when)
         next++;
     const struct run *before = next ? &parts[next - 1] : NULL;
@@ -157,30 +154,36 @@ static struct replay *replay_run_until(struct history *history, struct run run, 
 }
 
 /* If the clock was set back and several runs have the moment, returns one of them: the one with an
- * event then, so that the event can be looked at, or else the first. Otherwise the id is 0.  */
-static struct run choose_among_runs(struct history *history, time_t when)
+ * event then, so that the event can be looked at, or else the first. Otherwise the id is 0. */
+static struct run choose_among_runs(struct history *history, const struct run *runs, size_t count,
+                                    time_t when)
 {
-    struct run *runs, chosen = {0};
-    struct error ignored;
-    size_t count, covering = 0;
-    if (!history_runs(history, &runs, &count, &ignored))
-        return chosen;
-    int64_t with_event = history_run_of_event(history, when);
+    struct run chosen = {0};
+    size_t covering = 0;
+    int64_t with_event = 0;
     for (size_t i = 0; i < count; i++) {
-        if (runs[i].first <= when && when <= runs[i].last &&
-            (!covering++ || runs[i].id == with_event))
+        if (when < runs[i].first || when > runs[i].last)
+            continue;
+        if (++covering == 2)
+            with_event = history_run_of_event(history, when);
+        if (covering == 1 || runs[i].id == with_event)
             chosen = runs[i];
     }
-    free(runs);
     return covering > 1 ? chosen : (struct run){0};
 }
 
 bool moment_at(struct history *history, time_t when, enum seek_rule rule, struct moment *moment,
                struct error *error)
 {
-    if (!find_recorded(history, &when, rule, error))
+    struct run *runs;
+    size_t count;
+    if (!history_runs(history, &runs, &count, error))
         return false;
-    struct run run = choose_among_runs(history, when);
+    bool found = find_recorded(history, runs, count, &when, rule, error);
+    struct run run = found ? choose_among_runs(history, runs, count, when) : (struct run){0};
+    free(runs);
+    if (!found)
+        return false;
     struct replay *replay =
         run.id ? replay_run_until(history, run, when)
                : replay_open(history, (struct period){when - TREND_SECONDS, when}, NULL);

@@ -108,6 +108,7 @@ static bool start(struct replay *replay, struct error *error)
             return false;
         replay->parts = coverage_of(runs, &count);
         replay->part_count = count;
+        free(runs);
     }
     return load_words(replay, error);
 }
