@@ -136,3 +136,4 @@ def test_an_owner_whose_line_is_stuck_is_not_ok(keep):
         console.wait("NO ANSWER", without="line ok")
     finally:
         owner.process.kill()
+        owner.ended()
