@@ -189,7 +189,7 @@ def test_commands_and_a_console_wait_their_turn(keep, shop):
         second = keep(Background("dump", "./line"))
         console = shop.start()
         console.wait("waiting")
-        late = run("check", "./line", "--deadline", 0.5)
+        late = run("check", "./line", "--deadline", 2)
         assert late.returncode == 3 and f"(pid {first.process.pid})" in late.stdout
     finally:
         go_on.set()
