@@ -186,6 +186,13 @@ struct kind {
     size_t rule_count;
     struct write_step *order;
     size_t order_count;
+
+    /* See diagnosis_rules.h. */
+    struct reason_rule *reasons;
+    size_t reason_count;
+    struct finding_rule *findings;
+    size_t finding_count;
+    struct usage_rule *usage;
 };
 
 /* A name by which a condition refers to another unit. Either `number` is set, or both `same` and

@@ -80,6 +80,44 @@ struct chart_columns {
 
 bool source_chart(struct source *source, struct chart_columns *chart, struct error *error);
 
+/* A point of a unit. */
+struct site_sample {
+    const struct device *device;
+    const struct unit *unit;
+    const struct point *point;
+};
+
+/* The site as it was from `site->time` to `until`, both included. */
+struct site_moment {
+    const struct site *site; /* a replayed site has units and values, but no alarms or trends */
+    time_t until;
+
+    /* If true, anything may differ from the last moment, even the addresses of the site's parts.
+     * If false, the site is the same object with the same units, and only the raw values of
+     * `samples` may differ. The values that depend on those can change with them. */
+    bool renewed;
+    const struct site_sample *samples;
+    size_t sample_count;
+};
+
+/* Is shown a period of the past, in order of time. */
+struct past_listener {
+    /* Whether a point's values are needed. Those of the others may be unread. */
+    bool (*needs)(const struct unit_type *type, const struct point *point);
+
+    /* The first moment is the start of the period, if that was recorded. */
+    void (*moment)(void *context, const struct site_moment *moment);
+
+    /* Recording stopped at the end of the last moment. That is also said at the end of the record,
+     * but not at the end of a period beyond which the recording went on. */
+    void (*gap)(void *context);
+    void *context;
+};
+
+/* Plays a period back. A day of a large site takes about a tenth of a second. */
+bool source_replay(struct source *source, struct period period,
+                   const struct past_listener *listener, struct error *error);
+
 /* What a kind of source with a past implements. Each operation is described above. */
 struct past_ops {
     bool (*exists)(struct source *source);
@@ -90,6 +128,8 @@ struct past_ops {
     bool (*events)(struct source *source, const struct event_filter *filter, struct event_page *out,
                    struct error *error);
     bool (*chart)(struct source *source, struct chart_columns *chart, struct error *error);
+    bool (*replay)(struct source *source, struct period period,
+                   const struct past_listener *listener, struct error *error);
 };
 
 #endif
