@@ -4,7 +4,24 @@
 #ifndef UI_CONSOLE_H
 #define UI_CONSOLE_H
 
-#include "source/source.h"
+#include "diagnose/feed.h"
+
+#include <limits.h>
+
+struct report_request {
+    const struct site *site; /* the snapshot on the screen */
+
+    /* The console's feed, which counts usage from `feed_from` on; or NULL. If it does not fit the
+     * report's period, as for an earlier moment, the report works its findings out anew. */
+    struct feed *feed;
+    time_t feed_from;
+
+    const char *technician, *note; /* each may be NULL or empty */
+};
+
+struct report_paths {
+    char text[PATH_MAX], html[PATH_MAX];
+};
 
 struct console_options {
     const char *theme;   /* a name or a path; NULL for the default */
@@ -14,9 +31,9 @@ struct console_options {
     bool fahrenheit;
     bool mouse;
 
-    /* Saves a service report of the snapshot, and puts the file's path in `path`. */
-    bool (*save_report)(void *context, const struct site *site, char *path, size_t size,
-                        struct error *error);
+    /* Saves a service report, as text and as HTML. It may bring the request's feed up to date. */
+    bool (*save_report)(void *context, const struct report_request *request,
+                        struct report_paths *out, struct error *error);
     void *context; /* passed to `save_report` */
 };
 

@@ -9,8 +9,6 @@
 #include "ui/views/details.h"
 #include "ui/views/overview.h"
 
-#include <limits.h>
-
 static void next_theme(struct console *console)
 {
     struct error error;
@@ -27,10 +25,11 @@ static void next_theme(struct console *console)
 static void save_report(struct console *console)
 {
     const struct console_options *options = console->options;
-    char path[PATH_MAX];
+    struct report_request request = {.site = &console->site};
+    struct report_paths paths;
     struct error error;
-    if (options->save_report(options->context, &console->site, path, sizeof path, &error))
-        message_show(&console->message, ROLE_GOOD, "Saved the service report as %s", path);
+    if (options->save_report(options->context, &request, &paths, &error))
+        message_show(&console->message, ROLE_GOOD, "Saved the service report as %s", paths.text);
     else
         message_show(&console->message, ROLE_FAULT, "No report was saved: %s", error.text);
 }

@@ -83,12 +83,12 @@ static bool write_report(const struct site *site, const struct journal *journal,
            error_set(error, "cannot write %s: %s", path, strerror(errno));
 }
 
-static bool save_report(void *context, const struct site *snapshot, char *path, size_t size,
-                        struct error *error)
+static bool save_report(void *context, const struct report_request *request,
+                        struct report_paths *out, struct error *error)
 {
     const struct report_context *report = context;
     struct source *source = report->session->source;
-    struct site site = *snapshot;
+    struct site site = *request->site;
     struct event *recorded = NULL;
     time_t since = report->started;
     if (!site.features.live && source_has_past(source)) {
@@ -99,7 +99,7 @@ static bool save_report(void *context, const struct site *snapshot, char *path, 
     }
     struct journal journal = {0};
     bool saved = read_journal(report->session, &site, &journal, error) &&
-                 write_report(&site, &journal, since, path, size, error);
+                 write_report(&site, &journal, since, out->text, sizeof out->text, error);
     free(journal.entries);
     free(recorded);
     return saved;
