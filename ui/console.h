@@ -30,6 +30,7 @@ struct console_options {
     bool demo;
     bool fahrenheit;
     bool mouse;
+    const struct finding_settings *findings; /* the user's thresholds and muted rules */
 
     /* Saves a service report, as text and as HTML. It may bring the request's feed up to date. */
     bool (*save_report)(void *context, const struct report_request *request,
