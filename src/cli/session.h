@@ -6,6 +6,7 @@
 
 #include "cli/options.h"
 #include "cli/site_file.h"
+#include "diagnose/settings.h"
 #include "history/read/history.h"
 #include "history/record/recorder.h"
 
@@ -28,6 +29,7 @@ struct session {
     struct catalog catalog;
     struct site_file file;
     struct names names;
+    struct finding_settings findings;
     struct poll_config config; /* the caller sets `depth` and `only` */
     const char *file_target;   /* a saved dump or a history to read; or NULL */
     const struct map *map;     /* from --map */
@@ -42,6 +44,7 @@ struct session {
     struct recorder *recorder;    /* runs while this process owns the lines; or NULL */
     struct history *history;      /* reads the source's past; NULL for a saved dump */
     struct source *history_owner; /* the vrftop that `history` asks, unless that is `source` */
+    struct error history_problem; /* see session_read_with_past(); empty for none */
     struct source *source;
     struct site site; /* the snapshot after session_read() */
 };
@@ -72,6 +75,15 @@ struct source *session_open_lines(struct session *session, struct error *error);
 /* Opens the source to read the site once, waits until it has, and takes a snapshot into `site`.
  * Shows progress if stderr is a terminal. This and session_await_edit() return at --deadline. */
 bool session_read(struct session *session, struct error *error);
+
+/* As session_read() at DEPTH_EVERYTHING, but the source has a past if a history of the target is
+ * found. To have none is no failure, unless --history names one. If one is found that cannot be
+ * read, the source has no past and `history_problem` says why. `site` is never a history's last
+ * record in place of lines that cannot be read. */
+bool session_read_with_past(struct session *session, struct error *error);
+
+/* For session_read_with_past(): gives the source of the lines their history, if they have one. */
+bool session_add_past(struct session *session, struct error *error);
 
 /* Opens `history`, and no source: the history file that is the target, or else that of the vrftop
  * that has the lines, or else the file in which they are recorded. Nothing is sent to a device. */

@@ -6,13 +6,21 @@
 #include "base/text.h"
 #include "base/time_text.h"
 #include "history/read/moment.h"
+#include "history/read/timeline.h"
 
 #include <ctype.h>
+#include <errno.h>
 #include <string.h>
 #include <unistd.h>
 
 /* Where the packaged service records. */
 #define SERVICE_HISTORY "/var/lib/vrftop/history.db"
+
+enum history_search {
+    HISTORY_OPENED,
+    HISTORY_ABSENT, /* there is none, or only one of other devices */
+    HISTORY_UNREADABLE,
+};
 
 /* The site file's history belongs to the whole site that it describes. A session on other lines, or
  * on only some of its devices, must not record there. */
@@ -156,34 +164,85 @@ static bool choose_devices(struct session *session, const char *path, const stru
     return true;
 }
 
-static bool check_file_fits(struct session *session, const char *path, struct error *error)
+static enum history_search check_file_fits(struct session *session, const char *path,
+                                           struct error *error)
 {
     const char *typed = session->options->at;
     struct moment moment = {0};
     time_t at;
-    bool fits = (typed ? time_parse(typed, time(NULL), &at, error) &&
-                             moment_at(session->history, at, SEEK_EXACT, &moment, error)
-                       : moment_last(session->history, &moment, error)) &&
-                choose_devices(session, path, &moment.site, error);
+    bool read = typed ? time_parse(typed, time(NULL), &at, error) &&
+                            moment_at(session->history, at, SEEK_EXACT, &moment, error)
+                      : moment_last(session->history, &moment, error);
+    bool fits = read && choose_devices(session, path, &moment.site, error);
     site_free(&moment.site);
-    return fits;
+    return fits ? HISTORY_OPENED : read ? HISTORY_ABSENT : HISTORY_UNREADABLE;
 }
 
-bool session_open_history(struct session *session, struct error *error)
+/* Sets `error` unless the history is opened. */
+static enum history_search search_history(struct session *session, struct error *error)
 {
     struct history_options options = session_history_options(session);
     const char *path = session->file_target ? session->file_target : session->options->history;
     if (!path && (session->history_owner = attach_to_recorder(session))) {
         session->history = history_open_source(session->history_owner, &options);
+        return HISTORY_OPENED;
+    }
+    if (!path && !(path = find_history_file(session))) {
+        error_set(error,
+                  "no history of %s was found; `vrftop record` keeps one, or name a history file "
+                  "as the TARGET",
+                  session->config.lines->link.target.text);
+        return HISTORY_ABSENT;
+    }
+    session->history = history_open_file(path, &options, error);
+    if (!session->history)
+        return access(path, F_OK) != 0 && errno == ENOENT ? HISTORY_ABSENT : HISTORY_UNREADABLE;
+    return session->file_target ? HISTORY_OPENED : check_file_fits(session, path, error);
+}
+
+bool session_open_history(struct session *session, struct error *error)
+{
+    return search_history(session, error) == HISTORY_OPENED;
+}
+
+/* Returns the history of the vrftop that the source is attached to, or NULL. */
+static struct history *open_owners_history(struct session *session)
+{
+    struct history_options options = session_history_options(session);
+    struct source_status status;
+    source_status(session->source, &status);
+    return status.keeps_history ? history_open_source(session->source, &options) : NULL;
+}
+
+static bool begin_together(struct history *a, struct history *b)
+{
+    struct period of_a, of_b;
+    struct error ignored;
+    return history_recorded_period(a, &of_a, &ignored) &&
+           history_recorded_period(b, &of_b, &ignored) && of_a.from == of_b.from;
+}
+
+/* If --history names the file that the owner is recording in, the owner is asked, because the file
+ * lacks the last few minutes. */
+bool session_add_past(struct session *session, struct error *error)
+{
+    const char *named = session->options->history;
+    struct history *owners = open_owners_history(session);
+    enum history_search found = owners && !named ? HISTORY_OPENED : search_history(session, error);
+    if (owners && found == HISTORY_OPENED && (!named || begin_together(owners, session->history))) {
+        session_close_history(session);
+        session->history = owners;
+    } else {
+        history_close(owners);
+    }
+    if (found == HISTORY_OPENED) {
+        session->source = timeline_open_live(session->source, session->history);
         return true;
     }
-    if (!path && !(path = find_history_file(session)))
-        return error_set(error,
-                         "no history of %s was found; `vrftop record` keeps one, or name a history "
-                         "file as the TARGET",
-                         session->config.lines->link.target.text);
-    session->history = history_open_file(path, &options, error);
-    return session->history && (session->file_target || check_file_fits(session, path, error));
+    session_close_history(session);
+    if (found == HISTORY_UNREADABLE)
+        session->history_problem = *error;
+    return !named;
 }
 
 void session_close_history(struct session *session)

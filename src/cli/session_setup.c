@@ -248,6 +248,7 @@ bool session_configure(struct session *session, const struct options *options, c
     size_t line = SIZE_MAX;
     bool use_file_names = true;
     session->options = options;
+    session->findings.fahrenheit = options->fahrenheit || file->fahrenheit;
     if (!open_files(session, options, error))
         return false;
     /* To read a history, --history is enough. */

@@ -32,6 +32,20 @@ bool session_read(struct session *session, struct error *error)
     return true;
 }
 
+bool session_read_with_past(struct session *session, struct error *error)
+{
+    const struct options *options = session->options;
+    session->config.depth = DEPTH_EVERYTHING;
+    if (!session_read(session, error))
+        return false;
+    if (session->file_target && options->history && !source_has_past(session->source))
+        return error_set(error,
+                         "%s is a saved dump, which holds one moment; leave out --history, or name "
+                         "the history as the TARGET",
+                         session->file_target);
+    return session->file_target || options->at || session_add_past(session, error);
+}
+
 /* A change that is still waiting may be on the wire at this moment, or may yet be sent by the owner
  * of the line. So it too is unknown, and is never said to be unsent. */
 static void end_at_deadline(struct edit *edit)
