@@ -45,3 +45,9 @@ bool source_chart(struct source *source, struct chart_columns *chart, struct err
 {
     return require_past(source, error) && source->past->chart(source, chart, error);
 }
+
+bool source_replay(struct source *source, struct period period,
+                   const struct past_listener *listener, struct error *error)
+{
+    return require_past(source, error) && source->past->replay(source, period, listener, error);
+}

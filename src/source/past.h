@@ -1,5 +1,5 @@
 /* The recorded past of a source: earlier moments, events and charts. A source has a past if it is a
- * history file, or if the owner of its lines keeps a history.
+ * history file, if the owner of its lines keeps a history, or if it has been given a history file.
  *
  * The thread that uses the source calls these functions. They read a file or ask the owner, so they
  * can take a tenth of a second, or two seconds if the owner hangs. Call them when the user asks for
@@ -68,11 +68,16 @@ bool source_events(struct source *source, const struct event_filter *filter, str
 
 #define CHART_MAX_COLUMNS 512
 
-/* A unit's trend series (kind->trend), reduced to columns that divide a period equally. */
+/* Some series of a unit, reduced to columns that divide a period equally. */
 struct chart_columns {
     const char *unit; /* a full id */
     struct period period;
     size_t count;
+
+    /* The points to chart; none stands for the kind's trend series. They are matched by key. A flag
+     * or an on/off point gives the share of the time that it was on, from 0 to 1. */
+    const struct point *points[MAP_TREND_SERIES];
+    size_t point_count;
 
     /* The result: the mean of each column's good values, or NAN if it has none. */
     double means[MAP_TREND_SERIES][CHART_MAX_COLUMNS];
@@ -102,7 +107,8 @@ struct site_moment {
 
 /* Is shown a period of the past, in order of time. */
 struct past_listener {
-    /* Whether a point's values are needed. Those of the others may be unread. */
+    /* Whether a point's values are needed. What those depend on is played too, and so are the
+     * points of relations. The others may be unread. NULL needs all. */
     bool (*needs)(const struct unit_type *type, const struct point *point);
 
     /* The first moment is the start of the period, if that was recorded. */
@@ -114,7 +120,8 @@ struct past_listener {
     void *context;
 };
 
-/* Plays a period back. A day of a large site takes about a tenth of a second. */
+/* Plays a period back. A day of a large site takes about a twentieth of a second. It is no
+ * failure if nothing was recorded. */
 bool source_replay(struct source *source, struct period period,
                    const struct past_listener *listener, struct error *error);
 

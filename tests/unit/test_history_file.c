@@ -126,7 +126,7 @@ static void test_a_pause_is_a_gap_in_moments_trends_and_charts(void **state)
     assert_false(trend_get(&test->moment.site, shown_room(test), 0, 30, &number));
     assert_true(trend_get(&test->moment.site, shown_room(test), 0, 75, &number) && number == 20);
 
-    struct chart_columns chart = {"idu1", {START + 1, START + 2400}, 8, {{0}}};
+    struct chart_columns chart = {.unit = "idu1", .period = {START + 1, START + 2400}, .count = 8};
     assert_true(history_chart(test->history, &chart, &test->error));
     const double *means = chart.means[0];
     assert_true(means[0] == 20 && means[1] == 20 && means[6] == 30 && means[7] == 30);
@@ -140,7 +140,8 @@ static void test_a_chart_follows_its_unit_through_many_intervals(void **state)
     for (uint32_t hour = 0; hour < 8; hour++)
         hold(test, 20 + hour, hour % 2, HOUR);
     finish(test);
-    struct chart_columns chart = {"idu1", {START, START + 8 * HOUR - 1}, 8, {{0}}};
+    struct chart_columns chart = {
+        .unit = "idu1", .period = {START, START + 8 * HOUR - 1}, .count = 8};
     assert_true(history_chart(test->history, &chart, &test->error));
     for (int hour = 0; hour < 8; hour++)
         assert_true(chart.means[0][hour] == 20 + hour);

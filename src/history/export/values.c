@@ -94,7 +94,7 @@ static void update_units(struct watched_device *watched, const struct site *site
     watched->state = device->state;
 }
 
-static void watch_moment(struct watched_site *watched, const struct replay *replay)
+static void watch_moment(struct watched_site *watched, struct replay *replay)
 {
     const struct site *site = replay_site(replay);
     watch_devices(watched, site);
@@ -104,7 +104,7 @@ static void watch_moment(struct watched_site *watched, const struct replay *repl
             watch_slot(watched->rows, &watched->devices[d].slots[u], device, &device->units[u]);
     }
     size_t count;
-    const struct replay_sample *samples = replay_samples(replay, &count);
+    const struct site_sample *samples = replay_samples(replay, &count);
     for (size_t i = 0; i < count; i++) {
         struct watched_device *device = &watched->devices[samples[i].device - site->devices];
         struct watched_slot *slot = &device->slots[samples[i].unit - samples[i].device->units];

@@ -141,7 +141,8 @@ static bool translate_id(struct history *history, bool to_own, const char *id,
     return !count;
 }
 
-bool history_runs(struct history *history, struct run **runs, size_t *count, struct error *error)
+bool history_runs_if_any(struct history *history, struct run **runs, size_t *count,
+                         struct error *error)
 {
     struct byte_reader rows;
     *runs = NULL;
@@ -159,12 +160,19 @@ bool history_runs(struct history *history, struct run **runs, size_t *count, str
             (*runs)[(*count)++] = run;
         }
     }
-    if (!*runs)
-        error_set(error, "nothing has been recorded yet");
-    if (check_rows(&rows, error) && *runs)
+    if (check_rows(&rows, error))
         return true;
     free(*runs);
     return false;
+}
+
+bool history_runs(struct history *history, struct run **runs, size_t *count, struct error *error)
+{
+    if (!history_runs_if_any(history, runs, count, error))
+        return false;
+    if (!*runs)
+        error_set(error, "nothing has been recorded yet");
+    return *runs != NULL;
 }
 
 struct run latest_run(const struct run *runs, size_t count)

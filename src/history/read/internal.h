@@ -13,7 +13,11 @@ const struct history_options *history_options_of(const struct history *history);
 
 bool history_is_being_recorded(const struct history *history);
 
-/* The runs, in the order of recording. The caller frees the array. Fails if there is none. */
+/* The runs, in the order of recording. The caller frees the array. */
+bool history_runs_if_any(struct history *history, struct run **runs, size_t *count,
+                         struct error *error);
+
+/* The same, but fails if there is none. */
 bool history_runs(struct history *history, struct run **runs, size_t *count, struct error *error);
 struct run latest_run(const struct run *runs, size_t count);
 
@@ -57,6 +61,7 @@ struct played_series {
     uint32_t number;
     char *text;
     const struct point *point; /* in the site; NULL if the site has no place for the series */
+    bool left_out;             /* it is not needed, so it stays unknown */
 };
 
 struct played_unit {
@@ -84,8 +89,9 @@ size_t state_series(struct played_state *state, uint32_t unit, const char *id, c
 const struct played_series *state_find(const struct played_state *state,
                                        const struct played_unit *unit, const char *key);
 
-/* Takes a series' next sample, and puts it in the site unless that is outdated. */
-void state_put(struct played_state *state, size_t index, struct sample sample);
+/* Takes a series' next sample, and puts it in the site unless that is outdated. Returns whether
+ * it differs from the last. */
+bool state_put(struct played_state *state, size_t index, struct sample sample);
 
 /* Puts a series' sample in the site. */
 void state_restore(struct played_state *state, const struct played_series *series);
@@ -101,8 +107,23 @@ bool played_has_trend(const struct played_unit *played);
 bool played_trend_value(const struct played_state *state, const struct played_unit *played,
                         size_t series, double *number);
 
-/* Whether the value of one of those series, or its quality, depends on the point. */
-bool played_trend_needs(const struct played_unit *played, const struct point *point);
+/* needs.c: which series a replay must play. */
+
+typedef bool point_test(const void *context, const struct unit_type *type,
+                        const struct point *point);
+
+/* Set `wants` and its context in a zeroed struct. Without `wants`, every series is needed. */
+struct needs {
+    point_test *wants;
+    const void *context;
+    struct map_needs *maps;
+    size_t map_count;
+};
+
+/* After the site is built: leaves out each series that is not needed, and takes back each that is.
+ * Returns whether any was taken back. Its samples are then missing from the state. */
+bool needs_apply(struct needs *needs, struct played_state *state);
+void needs_free(struct needs *needs);
 
 /* build.c */
 
@@ -124,8 +145,16 @@ int64_t build_clock_ms(time_t time);
 /* Like replay_open() for all units, but plays only this run, whether or not another hides it. */
 struct replay *replay_open_run(struct history *history, struct run run);
 
-/* Plays only what one unit's trend series need. Its other points may be unread. */
-struct replay *replay_open_chart(struct history *history, struct period period, const char *unit);
+/* Like replay_open() for all units, with the runs that the caller has read. There must be one. */
+struct replay *replay_open_runs(struct history *history, struct period period,
+                                const struct run *runs, size_t count);
+
+/* Before the first step: plays only the wanted points, and what their values and their quality
+ * depend on. The others may be unread. */
+void replay_choose_points(struct replay *replay, point_test *wants, const void *context);
+
+/* The latest moment, with what has changed since the one before. Valid until the next step. */
+struct site_moment replay_moment(const struct replay *replay);
 
 /* The last second for which the latest moment's site holds without a change. */
 time_t replay_holds_until(const struct replay *replay);

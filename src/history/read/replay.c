@@ -5,11 +5,16 @@
 #include <stdlib.h>
 #include <string.h>
 
+struct site_samples {
+    struct site_sample *items;
+    size_t count, capacity;
+};
+
 struct replay {
     struct history *history;
     struct period period;
     const char *const *units;
-    const char *charted; /* see replay_open_chart(); or NULL */
+    struct needs needs;
     struct block_codec *codec;
     struct arena arena;
 
@@ -24,10 +29,11 @@ struct replay {
     bool playing; /* the state is that of the part, at `time` */
     time_t time;
     struct sample_list loaded; /* one interval, by time; each `key` is a series of the state */
-    size_t next;               /* the first of those that has not been played */
+    size_t first, next; /* the first of those that the latest moment played, and the first left */
     struct played_state state;
-    struct replay_sample *samples;
-    size_t sample_count, sample_capacity;
+    bool renewed;                /* the site was built for the latest moment */
+    struct site_samples changes; /* of the latest moment, unless the site was built */
+    struct site_samples samples; /* see replay_samples() */
 };
 
 struct replay *replay_open(struct history *history, struct period period, const char *const *units)
@@ -38,21 +44,23 @@ struct replay *replay_open(struct history *history, struct period period, const 
     return replay;
 }
 
-struct replay *replay_open_chart(struct history *history, struct period period, const char *unit)
+struct replay *replay_open_runs(struct history *history, struct period period,
+                                const struct run *runs, size_t count)
 {
     struct replay *replay = replay_open(history, period, NULL);
-    const char **units = arena_new(&replay->arena, 2, sizeof *units);
-    replay->charted = units[0] = unit;
-    replay->units = units;
+    replay->parts = coverage_of(runs, &count);
+    replay->part_count = count;
     return replay;
 }
 
 struct replay *replay_open_run(struct history *history, struct run run)
 {
-    struct replay *replay = replay_open(history, (struct period){run.first, run.last}, NULL);
-    replay->parts = memory_new(1, sizeof run);
-    replay->parts[replay->part_count++] = run;
-    return replay;
+    return replay_open_runs(history, (struct period){run.first, run.last}, &run, 1);
+}
+
+void replay_choose_points(struct replay *replay, point_test *wants, const void *context)
+{
+    replay->needs = (struct needs){.wants = wants, .context = context};
 }
 
 void replay_close(struct replay *replay)
@@ -63,7 +71,9 @@ void replay_close(struct replay *replay)
     arena_free(&replay->arena);
     free(replay->parts);
     free(replay->wanted);
-    free(replay->samples);
+    needs_free(&replay->needs);
+    free(replay->changes.items);
+    free(replay->samples.items);
     free(replay);
 }
 
@@ -113,18 +123,6 @@ static bool start(struct replay *replay, struct error *error)
     return load_words(replay, error);
 }
 
-/* A series that is left out is made unknown, so that it cannot keep an old value. */
-static bool leave_out(struct replay *replay, size_t index)
-{
-    const struct played_series *series = &replay->state.series[index];
-    const struct played_unit *unit = &replay->state.units[series->unit];
-    if (!replay->charted || replay->state.outdated || !series->point ||
-        strcmp(unit->id, replay->charted) != 0 || played_trend_needs(unit, series->point))
-        return false;
-    state_put(&replay->state, index, (struct sample){SAMPLE_UNKNOWN, 0, NULL});
-    return true;
-}
-
 /* Gives the samples from `first` on their series in place of their key. A sample whose key is not
  * in the dictionary was recorded after the replay started, and is dropped. */
 static void resolve_keys(struct replay *replay, uint32_t unit, size_t first)
@@ -138,7 +136,7 @@ static void resolve_keys(struct replay *replay, uint32_t unit, size_t first)
             key = loaded->items[i].key;
             series = state_series(&replay->state, unit, replay->words.units[unit],
                                   replay->words.keys[key]);
-            wanted = !leave_out(replay, series);
+            wanted = !replay->state.series[series].left_out;
         }
         if (wanted) {
             loaded->items[kept] = loaded->items[i];
@@ -156,7 +154,7 @@ static bool load_interval(struct replay *replay, time_t time, bool *whole, struc
                         replay->wanted, replay->wanted_count, &rows, error))
         return false;
     sample_list_free(&replay->loaded);
-    replay->next = 0;
+    replay->first = replay->next = 0;
     for (*whole = rows.left > 0; *whole && rows.left;) {
         uint32_t unit = (uint32_t)bytes_get_unsigned(&rows, UINT32_MAX);
         size_t size = (size_t)bytes_get_unsigned(&rows, HISTORY_REPLY_MAX);
@@ -178,22 +176,15 @@ static time_t time_of(const struct replay *replay, const struct timed_sample *sa
     return interval_start(interval_of(replay->time)) + sample->second;
 }
 
-static void list_samples(struct replay *replay, size_t first)
+static void add_sample(struct site_samples *list, const struct played_state *state,
+                       const struct played_series *series)
 {
-    replay->sample_count = 0;
-    if (replay->next - first > replay->sample_capacity) {
-        replay->sample_capacity = replay->next - first;
-        replay->samples =
-            memory_resize(replay->samples, replay->sample_capacity, sizeof *replay->samples);
+    const struct played_unit *unit = &state->units[series->unit];
+    if (list->count == list->capacity) {
+        list->capacity = 2 * list->capacity + 64;
+        list->items = memory_resize(list->items, list->capacity, sizeof *list->items);
     }
-    for (size_t i = first; i < replay->next; i++) {
-        const struct timed_sample *sample = &replay->loaded.items[i];
-        const struct played_series *series = &replay->state.series[sample->key];
-        const struct played_unit *unit = &replay->state.units[series->unit];
-        if (series->point && !sample->carried && time_of(replay, sample) == replay->time)
-            replay->samples[replay->sample_count++] =
-                (struct replay_sample){unit->device, unit->unit, series->point};
-    }
+    list->items[list->count++] = (struct site_sample){unit->device, unit->unit, series->point};
 }
 
 static bool build(struct replay *replay, time_t time, bool with_alarms, struct error *error)
@@ -203,21 +194,49 @@ static bool build(struct replay *replay, time_t time, bool with_alarms, struct e
 }
 
 /* Plays the loaded samples up to `time`, which is in their interval. */
-static enum replay_step play_until(struct replay *replay, time_t time, struct error *error)
+static void put_samples(struct replay *replay, time_t time)
 {
     const struct sample_list *loaded = &replay->loaded;
-    size_t first = replay->next;
+    struct played_state *state = &replay->state;
     time_t second = time - interval_start(interval_of(time));
+    size_t next = replay->first = replay->next;
+    replay->changes.count = 0;
+    for (; next < loaded->count && loaded->items[next].second <= second; next++) {
+        const struct timed_sample *sample = &loaded->items[next];
+        const struct played_series *series = &state->series[sample->key];
+        if (!series->left_out && state_put(state, sample->key, sample->sample) && series->point)
+            add_sample(&replay->changes, state, series);
+    }
+    replay->next = next;
+}
+
+/* A series that was left out can be needed in a new site, as when a unit changes its kind. Its
+ * value is then found by playing the interval again. */
+static bool renew_site(struct replay *replay, time_t time, struct error *error)
+{
+    while (build(replay, time, false, error)) {
+        bool whole;
+        replay->changes.count = 0;
+        if (!needs_apply(&replay->needs, &replay->state))
+            return true;
+        if (!load_interval(replay, time, &whole, error))
+            return false;
+        if (!whole)
+            return error_set(error, "the history cannot be read: it is damaged");
+        put_samples(replay, time);
+    }
+    return false;
+}
+
+static enum replay_step play_until(struct replay *replay, time_t time, struct error *error)
+{
     replay->time = time;
     replay->playing = true;
-    for (; replay->next < loaded->count && loaded->items[replay->next].second <= second;
-         replay->next++)
-        state_put(&replay->state, loaded->items[replay->next].key,
-                  loaded->items[replay->next].sample);
-    if (replay->state.outdated && !build(replay, time, false, error))
+    put_samples(replay, time);
+    replay->renewed = replay->state.outdated;
+    if (replay->renewed && !renew_site(replay, time, error))
         return REPLAY_FAILED;
     store_set_clock(replay->state.store, build_clock_ms(time), time);
-    list_samples(replay, first);
     return REPLAY_MOMENT;
 }
 
@@ -298,10 +317,23 @@ const struct site *replay_site(const struct replay *replay)
     return store_site(replay->state.store);
 }
 
-const struct replay_sample *replay_samples(const struct replay *replay, size_t *count)
+const struct site_sample *replay_samples(struct replay *replay, size_t *count)
 {
-    *count = replay->sample_count;
-    return replay->samples;
+    replay->samples.count = 0;
+    for (size_t i = replay->first; i < replay->next; i++) {
+        const struct timed_sample *sample = &replay->loaded.items[i];
+        const struct played_series *series = &replay->state.series[sample->key];
+        if (series->point && !sample->carried && time_of(replay, sample) == replay->time)
+            add_sample(&replay->samples, &replay->state, series);
+    }
+    *count = replay->samples.count;
+    return replay->samples.items;
+}
+
+struct site_moment replay_moment(const struct replay *replay)
+{
+    return (struct site_moment){replay_site(replay), replay_holds_until(replay), replay->renewed,
+                                replay->changes.items, replay->changes.count};
 }
 
 size_t replay_damaged_intervals(const struct replay *replay)
@@ -316,6 +348,5 @@ const struct played_state *replay_state(const struct replay *replay)
 
 bool replay_complete_site(struct replay *replay, time_t time, struct error *error)
 {
-    replay->sample_count = 0;
     return build(replay, time, true, error);
 }

@@ -32,15 +32,9 @@ time_t replay_time(const struct replay *replay);
  * it points to are valid until the next step. */
 const struct site *replay_site(const struct replay *replay);
 
-struct replay_sample {
-    const struct device *device;
-    const struct unit *unit;
-    const struct point *point;
-};
-
 /* The points that have a sample at the latest moment, whether or not their value has changed. A
  * value can also change without a sample of its own, as when its unit leaves or loses contact. */
-const struct replay_sample *replay_samples(const struct replay *replay, size_t *count);
+const struct site_sample *replay_samples(struct replay *replay, size_t *count);
 
 /* How many intervals of two hours have been played as gaps, because they are damaged. */
 size_t replay_damaged_intervals(const struct replay *replay);

@@ -78,13 +78,13 @@ void state_restore(struct played_state *state, const struct played_series *serie
                           make_record(series, unit, &record) ? &record : NULL);
 }
 
-void state_put(struct played_state *state, size_t index, struct sample sample)
+bool state_put(struct played_state *state, size_t index, struct sample sample)
 {
     struct played_series *series = &state->series[index];
     bool same_text = series->text && sample.text ? strcmp(series->text, sample.text) == 0
                                                  : !series->text && !sample.text;
     if (same_text && series->state == sample.state && series->number == sample.number)
-        return;
+        return false;
     series->state = sample.state;
     series->number = sample.number;
     if (!same_text) {
@@ -96,6 +96,7 @@ void state_put(struct played_state *state, size_t index, struct sample sample)
     state->outdated |= series->key[0] == '@';
     if (!state->outdated && series->point)
         state_restore(state, series);
+    return true;
 }
 
 void state_forget(struct played_state *state)
@@ -127,27 +128,4 @@ bool played_trend_value(const struct played_state *state, const struct played_un
                                     played->unit->kind->trend[series]);
     *number = value.number;
     return value.quality == QUALITY_GOOD;
-}
-
-struct cell_search {
-    const struct unit *unit;
-    size_t cell;
-    bool found;
-};
-
-static void note_cell(void *context, const struct unit *unit, size_t cell)
-{
-    struct cell_search *search = context;
-    search->found |= unit == search->unit && cell == search->cell;
-}
-
-bool played_trend_needs(const struct played_unit *played, const struct point *point)
-{
-    const struct kind *kind = played->unit->kind;
-    struct cell_search search = {played->unit, point->cell, !played->unit->kind_known};
-    if (kind->link_fault)
-        unit_visit_cells(played->device, played->unit, kind->link_fault, note_cell, &search);
-    for (size_t series = 0; series < kind->trend_count; series++)
-        unit_visit_cells(played->device, played->unit, kind->trend[series], note_cell, &search);
-    return search.found;
 }

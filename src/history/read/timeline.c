@@ -2,7 +2,9 @@
 
 #include "base/text.h"
 #include "history/read/chart.h"
+#include "history/read/internal.h"
 #include "history/read/live_past.h"
+#include "history/read/play.h"
 #include "source/source_ops.h"
 
 #include <stdlib.h>
@@ -44,12 +46,19 @@ static bool close_timeline(struct source *source)
     return ended;
 }
 
+static bool owner_keeps_history(const struct timeline *timeline)
+{
+    struct source_status status = {0};
+    if (timeline->live)
+        source_status(timeline->live, &status);
+    return status.keeps_history;
+}
+
 static bool has_past(struct source *source)
 {
-    struct source_status status = {.keeps_history = true};
-    if (timeline_of(source)->live)
-        source_status(timeline_of(source)->live, &status);
-    return status.keeps_history;
+    const struct timeline *timeline = timeline_of(source);
+    return !timeline->live || !history_is_being_recorded(timeline->history) ||
+           owner_keeps_history(timeline);
 }
 
 /* The live source is kept up to date while the past is shown, because it may have to take a line
@@ -62,7 +71,8 @@ static void take_snapshot(struct source *source, struct site *snapshot)
     if (!present_of(source))
         site_copy(snapshot, &timeline->moment.site);
     else
-        live_past_add(&timeline->live_past, has_past(source) ? timeline->history : NULL, snapshot);
+        live_past_add(&timeline->live_past,
+                      owner_keeps_history(timeline) ? timeline->history : NULL, snapshot);
     update_can_write(source);
 }
 
@@ -195,6 +205,12 @@ static bool get_chart(struct source *source, struct chart_columns *chart, struct
     return history_chart(timeline_of(source)->history, chart, error);
 }
 
+static bool play(struct source *source, struct period period, const struct past_listener *listener,
+                 struct error *error)
+{
+    return history_play(timeline_of(source)->history, period, listener, error);
+}
+
 static const struct source_ops timeline_ops = {
     .close = close_timeline,
     .snapshot = take_snapshot,
@@ -219,6 +235,7 @@ static const struct past_ops timeline_past_ops = {
     .has_sought = has_sought,
     .events = get_events,
     .chart = get_chart,
+    .replay = play,
 };
 
 struct source *timeline_open_live(struct source *live, struct history *history)

@@ -6,8 +6,9 @@
 
 #include "history/read/history.h"
 
-/* Takes over the live source, and borrows a history that reads from it. The caller ends the result
- * with source_close(). */
+/* Takes over the live source, and borrows a history that reads from it or from a file. A file
+ * gives the source a past even if nobody records its lines, but then adds nothing to the live
+ * snapshots, because it may have ended long ago. The caller ends the result with source_close(). */
 struct source *timeline_open_live(struct source *live, struct history *history);
 
 /* A source with no present, which shows the history's last record until it is told to seek. Returns
