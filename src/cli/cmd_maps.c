@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "cli/errors.h"
 #include "map/codec.h"
+#include "map/diagnosis_rules.h"
 #include "map/load/catalog.h"
 
 /* Formats an address such as "holding:3480+10n+40m", where n is the unit's slot and m is its
@@ -94,6 +95,16 @@ static void print_point(const struct unit_type *type, const struct point *point)
     putchar('\n');
 }
 
+/* The thresholds are written as the site file takes them. */
+static void print_finding(const struct finding_rule *rule)
+{
+    printf("  finding %s: %s", rule->name, rule->title);
+    for (size_t i = 0; i < rule->threshold_count; i++)
+        printf("%s%s = %.10g;", i ? " " : " { ", rule->thresholds[i].name,
+               rule->thresholds[i].number);
+    puts(rule->threshold_count ? " }" : "");
+}
+
 static void print_kind(const struct kind *kind)
 {
     const struct unit_type *type = kind->type;
@@ -110,6 +121,8 @@ static void print_kind(const struct kind *kind)
     for (size_t i = 0; i < kind->rule_count; i++)
         printf("  rule %s %s: %s\n", kind->rules[i].name,
                kind->rules[i].refuse ? "refuses" : "warns", kind->rules[i].say);
+    for (size_t i = 0; i < kind->finding_count; i++)
+        print_finding(&kind->findings[i]);
 }
 
 static void print_map(const struct map *map)

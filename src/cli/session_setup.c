@@ -2,8 +2,10 @@
 #include "cli/session.h"
 
 #include "base/assets.h"
+#include "base/file.h"
 #include "base/log_file.h"
 #include "base/text.h"
+#include "cli/site_findings_check.h"
 #include "edit/journal.h"
 #include "history/file/format.h"
 
@@ -191,7 +193,16 @@ static bool check_kinds_in_names(struct session *session, struct error *error)
     return true;
 }
 
-/* `line` is the index of the only site file line that is in use, or SIZE_MAX if all are in use. */
+/* Copies an entry of the site file's units, for the session's lines. Returns false if it is about
+ * another line. Here and below, `line` is the index of the only site file line that is in use, or
+ * SIZE_MAX if all are in use. */
+static bool copy_unit_entry(const struct name *entry, size_t line, struct name *out)
+{
+    *out = *entry;
+    out->line = line == SIZE_MAX ? entry->line : 0;
+    return line == SIZE_MAX || !entry->address || entry->line == line;
+}
+
 static bool load_names(struct session *session, const struct options *options, bool from_file,
                        size_t line, struct error *error)
 {
@@ -201,10 +212,9 @@ static bool load_names(struct session *session, const struct options *options, b
         !names_load_csv(&session->names, file->names, encoding, error))
         return false;
     for (size_t i = 0; from_file && i < file->units.count; i++) {
-        struct name entry = file->units.list[i];
-        if (line != SIZE_MAX && entry.address && entry.line != line)
+        struct name entry;
+        if (!copy_unit_entry(&file->units.list[i], line, &entry))
             continue;
-        entry.line = line == SIZE_MAX ? entry.line : 0;
         /* If only some devices are read, a unit that is not assigned to a device may be on one of
          * the others, so it must not be reported as missing. */
         entry.expected &= !session->partial || entry.address || entry.id.device[0];
@@ -215,6 +225,33 @@ static bool load_names(struct session *session, const struct options *options, b
     return (!options->names ||
             names_load_csv(&session->names, options->names, options->names_encoding, error)) &&
            check_kinds_in_names(session, error);
+}
+
+/* A dump or a history has its own names, but no settings for findings. So it gets those of the site
+ * file, unless that may be about another site. */
+static bool uses_file_findings(const struct session *session)
+{
+    const struct site_file *file = &session->file;
+    return session->uses_site_file || session->options->config || !file->line_count ||
+           (session->file_target && file->history &&
+            file_paths_are_same(session->file_target, file->history));
+}
+
+static void choose_findings(struct session *session, size_t line)
+{
+    const struct site_file *file = &session->file;
+    struct finding_setting *list = arena_new(&session->arena, file->findings.count, sizeof *list);
+    session->findings = (struct finding_settings){
+        .list = list, .fahrenheit = session->options->fahrenheit || file->fahrenheit};
+    const struct site_finding *first = uses_file_findings(session) ? file->findings.first : NULL;
+    for (const struct site_finding *each = first; each; each = each->next) {
+        struct name *unit =
+            each->unit == ALL_UNITS ? NULL : arena_new(&session->arena, 1, sizeof *unit);
+        if ((each->mutes || each->threshold) &&
+            (!unit || copy_unit_entry(&file->units.list[each->unit], line, unit)))
+            list[session->findings.count++] =
+                (struct finding_setting){each->rule, each->threshold, each->at->number, unit};
+    }
 }
 
 static bool open_files(struct session *session, const struct options *options, struct error *error)
@@ -248,7 +285,6 @@ bool session_configure(struct session *session, const struct options *options, c
     size_t line = SIZE_MAX;
     bool use_file_names = true;
     session->options = options;
-    session->findings.fahrenheit = options->fahrenheit || file->fahrenheit;
     if (!open_files(session, options, error))
         return false;
     /* To read a history, --history is enough. */
@@ -289,7 +325,9 @@ bool session_configure(struct session *session, const struct options *options, c
         if (!apply_line_options(session, options, &config->lines[i], error))
             return false;
     }
-    return load_names(session, options, use_file_names, line, error);
+    choose_findings(session, line);
+    return load_names(session, options, use_file_names, line, error) &&
+           site_findings_check(file, &session->catalog, session->map, error);
 }
 
 bool session_prepare(struct session *session, const struct options *options, const char *target,

@@ -73,7 +73,8 @@ static bool read_path(struct site_file_reader *reader, const struct conf *group,
  * be on any device. */
 static bool read_units(struct site_file_reader *reader, const struct conf *group, struct name scope)
 {
-    static const char *const keys[] = {"id", "name", "kind", "expected", "heat_recovery", NULL};
+    static const char *const keys[] = {"id",       "name", "kind", "expected", "heat_recovery",
+                                       "findings", "mute", NULL};
     const struct conf *list;
     if (!conf_nested(group, "units", CONF_LIST, &list, reader->error))
         return false;
@@ -86,7 +87,9 @@ static bool read_units(struct site_file_reader *reader, const struct conf *group
             !conf_string(unit, "name", &name, reader->error) ||
             !conf_string(unit, "kind", &kind, reader->error) ||
             !conf_bool(unit, "expected", &entry.expected, reader->error) ||
-            !conf_bool(unit, "heat_recovery", &entry.heat_recovery, reader->error))
+            !conf_bool(unit, "heat_recovery", &entry.heat_recovery, reader->error) ||
+            !site_findings_read(&reader->file->findings, unit, reader->file->units.count,
+                                reader->arena, reader->error))
             return false;
         if (!unit_id_parse(id, &entry.id))
             return conf_fail(unit, reader->error,
@@ -198,20 +201,30 @@ static bool assign_to_device(const struct site_file *file, struct name *unit)
     return false;
 }
 
-/* Fails if an expected unit's prefix names no device, because that unit would never be reported as
- * missing. */
-static bool assign_expected_units(struct site_file_reader *reader)
+/* Fails if the unit's prefix is an id that no device has. */
+static bool assign_unit(struct site_file_reader *reader, struct name *unit)
 {
-    const struct names *units = &reader->file->units;
-    for (size_t i = 0; i < units->count; i++) {
-        struct name *unit = &units->list[i];
-        const char *prefix = unit->id.device;
-        if (unit->expected && isalpha((unsigned char)prefix[0]) &&
-            !assign_to_device(reader->file, unit))
-            return error_set(reader->error,
-                             "%s:%d: no device has the id '%.*s'; correct this unit's prefix, or "
-                             "give its device that id",
-                             unit->source, unit->source_line, (int)strlen(prefix) - 1, prefix);
+    const char *prefix = unit->id.device;
+    return !isalpha((unsigned char)prefix[0]) || assign_to_device(reader->file, unit) ||
+           error_set(reader->error,
+                     "%s:%d: no device has the id '%.*s'; correct this unit's prefix, or give its "
+                     "device that id",
+                     unit->source, unit->source_line, (int)strlen(prefix) - 1, prefix);
+}
+
+/* With a wrong prefix, an expected unit would never be reported as missing, and a setting for
+ * findings would never apply. A file without lines may be about any history's devices. */
+static bool assign_units(struct site_file_reader *reader)
+{
+    const struct site_file *file = reader->file;
+    for (size_t i = 0; i < file->units.count; i++) {
+        if (file->units.list[i].expected && !assign_unit(reader, &file->units.list[i]))
+            return false;
+    }
+    for (const struct site_finding *each = file->findings.first; each && file->line_count;
+         each = each->next) {
+        if (each->unit != ALL_UNITS && !assign_unit(reader, &file->units.list[each->unit]))
+            return false;
     }
     return true;
 }
@@ -294,9 +307,9 @@ bool site_file_read(struct site_file *file, const struct conf *root, struct aren
                     struct catalog *catalog, struct error *error)
 {
     static const char *const keys[] = {
-        "format",         "name",     "read_only", "theme",        "fahrenheit",
-        "mouse",          "journal",  "history",   "history_size", "names",
-        "names_encoding", "interval", "units",     "lines",        NULL};
+        "format",   "name",         "read_only", "theme",          "fahrenheit", "mouse", "journal",
+        "history",  "history_size", "names",     "names_encoding", "interval",   "units", "lines",
+        "findings", "mute",         NULL};
     struct site_file_reader reader = {file, arena, catalog, error};
     const struct conf *lines;
     *file = (struct site_file){.path = root->file};
@@ -312,6 +325,7 @@ bool site_file_read(struct site_file *file, const struct conf *root, struct aren
         !read_path(&reader, root, "names", false, &file->names) ||
         !conf_string(root, "names_encoding", &file->names_encoding, error) ||
         !conf_seconds(root, "interval", 0.01, 3600, &file->interval_ms, error) ||
+        !site_findings_read(&file->findings, root, ALL_UNITS, arena, error) ||
         !read_units(&reader, root, (struct name){0}) ||
         !conf_nested(root, "lines", CONF_LIST, &lines, error))
         return false;
@@ -326,5 +340,5 @@ bool site_file_read(struct site_file *file, const struct conf *root, struct aren
         if (!read_line(&reader, line))
             return false;
     }
-    return check_pairs(&reader, lines) && assign_expected_units(&reader);
+    return check_pairs(&reader, lines) && assign_units(&reader);
 }

@@ -3,6 +3,7 @@
 #define CLI_SITE_FILE_H
 
 #include "base/conf.h"
+#include "cli/site_findings.h"
 #include "poll/poller.h"
 #include "site/names.h"
 
@@ -18,6 +19,7 @@ struct site_file {
     struct line_config *lines;
     size_t line_count;
     struct names units; /* free it with names_free(), even after a failure */
+    struct site_findings findings;
 };
 
 /* Fills `file` from the parsed text. The maps that the file names are added to the catalog. */

@@ -1,0 +1,201 @@
+#include "cli/site_findings_check.h"
+
+#include "base/text.h"
+#include "map/diagnosis_rules.h"
+#include "map/load/load.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+/* A threshold whose name does not tell its unit may be this many times the map's value. */
+#define MAX_FACTOR 100
+
+/* How far a setting agrees with a rule. Each level includes those before it. */
+enum agreement {
+    AGREES_IN_NOTHING,
+    AGREES_IN_RULE,
+    AGREES_IN_THRESHOLD,
+    AGREES_IN_UNIT,
+};
+
+/* The best that the maps so far have for one setting. It holds copies, since maps are freed. */
+struct rule_search {
+    const struct site_finding *setting;
+    const struct name *unit; /* NULL for all */
+    enum agreement best;
+    char nearest[64]; /* the nearest name of a rule, or of a threshold once the rule is found */
+    char kind[32];    /* a kind that has the rule, and its map */
+    char map[64];
+    double max; /* the threshold's upper limit */
+};
+
+struct findings_checker {
+    const struct site_file *file;
+    const struct map *chosen;
+    struct rule_search *searches;
+    size_t unsettled;
+};
+
+static double threshold_max(const struct threshold *threshold)
+{
+    static const struct {
+        const char *word;
+        double max;
+    } units[] = {
+        {"minutes", 24 * 60}, {"hours", 30 * 24}, {"days", 365}, {"kelvin", 50}, {"percent", 100}};
+    for (size_t i = 0; i < COUNT_OF(units); i++) {
+        if (strstr(threshold->name, units[i].word) && threshold->number <= units[i].max)
+            return units[i].max;
+    }
+    return MAX_FACTOR * (threshold->number > 1 ? threshold->number : 1);
+}
+
+/* Whether the unit may be on a device with this map. */
+static bool may_have_map(const struct findings_checker *checker, const struct name *unit,
+                         const struct map *map)
+{
+    const struct site_file *file = checker->file;
+    for (size_t l = 0; l < file->line_count; l++) {
+        for (size_t d = 0; d < file->lines[l].device_count; d++) {
+            const struct device_config *device = &file->lines[l].devices[d];
+            bool on_device =
+                !unit->address || (unit->line == l && unit->address == device->address);
+            if (on_device && (!device->map || device->map == map))
+                return true;
+        }
+    }
+    return !file->line_count || map == checker->chosen;
+}
+
+static bool may_be_of_kind(const struct name *unit, const struct kind *kind)
+{
+    const char *stated = unit->kind[0] ? unit->kind : unit->id.inner < 0 ? unit->id.kind : "";
+    return unit_id_fits_type(&unit->id, kind->type) &&
+           (!stated[0] || strcasecmp(stated, kind->id) == 0);
+}
+
+static void reach(struct rule_search *search, enum agreement level)
+{
+    if (search->best < level) {
+        search->best = level;
+        search->nearest[0] = '\0';
+    }
+}
+
+static void keep_nearest(struct rule_search *search, const char *typed, const char *name)
+{
+    if (text_closer_match(typed, search->nearest[0] ? search->nearest : NULL, name) == name)
+        text_copy(search->nearest, sizeof search->nearest, name);
+}
+
+static bool has_threshold(struct rule_search *search, const struct finding_rule *rule)
+{
+    const char *typed = search->setting->threshold;
+    for (size_t i = 0; typed && i < rule->threshold_count; i++) {
+        if (strcasecmp(typed, rule->thresholds[i].name) == 0) {
+            search->max = threshold_max(&rule->thresholds[i]);
+            return true;
+        }
+        if (search->best == AGREES_IN_RULE)
+            keep_nearest(search, typed, rule->thresholds[i].name);
+    }
+    return !typed;
+}
+
+static void search_kind(const struct findings_checker *checker, struct rule_search *search,
+                        const struct map *map, const struct kind *kind)
+{
+    for (size_t i = 0; i < kind->finding_count && search->best != AGREES_IN_UNIT; i++) {
+        const struct finding_rule *rule = &kind->findings[i];
+        if (strcasecmp(rule->name, search->setting->rule) != 0) {
+            if (search->best == AGREES_IN_NOTHING)
+                keep_nearest(search, search->setting->rule, rule->name);
+            continue;
+        }
+        reach(search, AGREES_IN_RULE);
+        if (!has_threshold(search, rule))
+            continue;
+        if (search->best < AGREES_IN_THRESHOLD) {
+            text_copy(search->kind, sizeof search->kind, kind->id);
+            text_copy(search->map, sizeof search->map, map->name);
+        }
+        const struct name *unit = search->unit;
+        bool fits = !unit || (may_be_of_kind(unit, kind) && may_have_map(checker, unit, map));
+        reach(search, fits ? AGREES_IN_UNIT : AGREES_IN_THRESHOLD);
+    }
+}
+
+static void search_map(struct findings_checker *checker, const struct map *map)
+{
+    checker->unsettled = 0;
+    for (size_t i = 0; i < checker->file->findings.count; i++) {
+        struct rule_search *search = &checker->searches[i];
+        for (size_t t = 0; t < map->type_count; t++) {
+            for (size_t k = 0; k < map->types[t].kind_count; k++)
+                search_kind(checker, search, map, &map->types[t].kinds[k]);
+        }
+        checker->unsettled += search->best != AGREES_IN_UNIT;
+    }
+}
+
+static bool search_other_maps(struct findings_checker *checker, const struct catalog *catalog,
+                              struct error *error)
+{
+    struct catalog own = {0};
+    const struct catalog *all = catalog->outline_count ? catalog : &own;
+    bool loaded = all == catalog || catalog_load_outlines(&own, error);
+    for (size_t i = 0; loaded && checker->unsettled && i < all->outline_count; i++) {
+        /* A map that does not load has no rules. Its error is given when a device needs it. */
+        struct map *map = map_load(all->outlines[i]->name, &(struct error){""});
+        if (map)
+            search_map(checker, map);
+        map_free(map);
+    }
+    catalog_free(&own);
+    return loaded;
+}
+
+static bool judge(const struct rule_search *search, struct error *error)
+{
+    const struct site_finding *setting = search->setting;
+    const struct conf *at = setting->at;
+    if (search->best == AGREES_IN_NOTHING)
+        return conf_fail(at, error,
+                         "no map has a rule '%s'; did you mean '%s'? `vrftop maps NAME` lists them",
+                         setting->rule, search->nearest);
+    if (search->best == AGREES_IN_RULE && !search->nearest[0])
+        return conf_fail(at, error, "the rule '%s' has no thresholds; it can only be muted",
+                         setting->rule);
+    if (search->best == AGREES_IN_RULE)
+        return conf_fail(at, error, "the rule '%s' has no threshold '%s'; did you mean '%s'?",
+                         setting->rule, setting->threshold, search->nearest);
+    if (search->best == AGREES_IN_THRESHOLD)
+        return conf_fail(at, error,
+                         "the rule '%s' cannot apply to this unit; it is for units such as the %s "
+                         "of %s. `vrftop maps NAME` lists the rules of each kind",
+                         setting->rule, search->kind, search->map);
+    return !setting->threshold || (at->number >= 0 && at->number <= search->max) ||
+           conf_fail(at, error, "'%s' must be from 0 to %.10g", setting->threshold, search->max);
+}
+
+bool site_findings_check(const struct site_file *file, const struct catalog *catalog,
+                         const struct map *chosen, struct error *error)
+{
+    size_t count = file->findings.count;
+    if (!count)
+        return true;
+    struct rule_search *searches = memory_new(count, sizeof *searches), *next = searches;
+    for (const struct site_finding *each = file->findings.first; each; each = each->next)
+        *next++ = (struct rule_search){
+            .setting = each,
+            .unit = each->unit == ALL_UNITS ? NULL : &file->units.list[each->unit]};
+    struct findings_checker checker = {file, chosen, searches, count};
+    for (size_t i = 0; checker.unsettled && i < catalog->map_count; i++)
+        search_map(&checker, catalog->maps[i]);
+    bool valid = !checker.unsettled || search_other_maps(&checker, catalog, error);
+    for (size_t i = 0; valid && i < count; i++)
+        valid = judge(&searches[i], error);
+    free(searches);
+    return valid;
+}
