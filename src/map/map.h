@@ -37,6 +37,13 @@ enum encoding {
     ENCODING_TEXT,
 };
 
+/* What a change of a point's value is to `vrftop diff`. */
+enum compare_as {
+    COMPARE_NEVER, /* nothing, because the value changes by itself */
+    COMPARE_SETTING,
+    COMPARE_IDENTITY,
+};
+
 /* A named value of a point: a member of an enumeration, or a special code of a number. The codes
  * that a map lists in `also` (valid although out of range) and in `none` ("no value") are choices
  * with an empty key. */
@@ -103,6 +110,7 @@ struct point {
     const struct point *decimals_from, *min_from, *max_from;
     /* The most by which two paired gateways' readings may differ; negative if not compared. */
     double pair_tolerance;
+    enum compare_as compare;
 
     /* Alarms. */
     enum severity severity;

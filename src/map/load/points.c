@@ -21,7 +21,8 @@ static const char *const point_keys[] = {
     "hint",       "code",           "folds_into",    "link_fault",
     "urgent",     "set_range",      "step",          "readback",
     "ambiguous",  "hazard",         "reaches_all",   "blind",
-    "effect",     "pair_tolerance", "effect_on",     NULL};
+    "effect",     "pair_tolerance", "effect_on",     "compare",
+    NULL};
 
 static void set_default(struct loader *loader, struct conf *settings, const struct conf *setting,
                         const char *name)
@@ -210,6 +211,19 @@ static bool load_attributes(struct loader *loader, const struct point_draft *dra
     return true;
 }
 
+static bool load_compare(const struct conf *settings, struct point *point, struct error *error)
+{
+    static const char *const words[] = {"never", "setting", "identity", NULL};
+    int compare = point->internal || point->ambiguous ? COMPARE_NEVER
+                  : point->writable                   ? COMPARE_SETTING
+                  : point->constant                   ? COMPARE_IDENTITY
+                                                      : COMPARE_NEVER;
+    if (!conf_word(settings, "compare", words, &compare, error))
+        return false;
+    point->compare = point->readable ? (enum compare_as)compare : COMPARE_NEVER;
+    return true;
+}
+
 static void add_draft(struct loader *loader, const struct point_draft *draft)
 {
     loader->drafts = memory_extend(loader->drafts, loader->draft_count, sizeof *draft);
@@ -263,6 +277,7 @@ static bool add_setting_point(struct loader *loader, struct unit_type *type,
     stored.as_written = stored.internal = stored.readable = true;
     stored.writable = stored.required = stored.link_fault = false;
     stored.severity = SEVERITY_NONE;
+    stored.compare = COMPARE_NEVER;
     return add_point(loader, type, draft, stored);
 }
 
@@ -274,6 +289,7 @@ static bool load_point(struct loader *loader, struct unit_type *type, struct poi
         .key = arena_strdup(&loader->map->arena, draft.key), .group = "General", .unit = ""};
     bool has_setting = conf_child(settings, "setting");
     if (!load_attributes(loader, &draft, &point) ||
+        !load_compare(settings, &point, loader->error) ||
         !loader_text(loader, heading, "group", draft.number, &point.group) ||
         !conf_bool(settings, "alias", &draft.alias, loader->error) ||
         !conf_int(settings, "bit_stride", 0, 15, &point.bit_stride, loader->error) ||
