@@ -3,6 +3,7 @@
 #include "base/clock.h"
 #include "base/hash.h"
 #include "site/verdict.h"
+#include "ui/compare.h"
 #include "ui/editing.h"
 #include "ui/fetch.h"
 #include "ui/keys.h"
@@ -67,6 +68,7 @@ static uint32_t hash_alarms(const struct site *site, size_t *urgent)
 static bool take_snapshot(struct console *console, struct redraw_timing *timing)
 {
     snapshot_take(console);
+    compare_keep_first_read(console);
     timing->snapshot_ms = clock_ms();
     size_t urgent;
     uint32_t alarm_hash = hash_alarms(&console->site, &urgent);
@@ -170,6 +172,7 @@ static void release(struct console *console)
     edit_free(&console->last_edit);
     edit_free(&console->undoable);
     free(console->journal.entries);
+    site_free(&console->first_read);
     site_free(&console->site);
 }
 

@@ -36,6 +36,10 @@ struct console_options {
     bool (*save_report)(void *context, const struct report_request *request,
                         struct report_paths *out, struct error *error);
     void *context; /* passed to `save_report` */
+
+    /* Makes `out` a snapshot of a saved dump. The console frees it with site_free(). */
+    bool (*load_dump)(void *dump_context, const char *path, struct site *out, struct error *error);
+    void *dump_context;
 };
 
 /* Checks that there is a terminal, that its type is known and that the theme loads. It changes

@@ -1,5 +1,6 @@
 #include "ui/keys.h"
 
+#include "ui/compare.h"
 #include "ui/editing.h"
 #include "ui/fetch.h"
 #include "ui/footer.h"
@@ -120,6 +121,9 @@ static void perform_default(struct console *console, enum action action)
     case ACTION_REPORT:
         save_report(console);
         break;
+    case ACTION_COMPARE:
+        compare_ask(console);
+        break;
     case ACTION_LOCK:
         lock_toggle(console);
         break;
@@ -180,7 +184,11 @@ static void handle_prompt_key(struct console *console, const struct key_event *k
         prompt_handle_key(&console->prompt, key, &console->input, &console->message);
     if (result == PROMPT_EDITED && purpose == PROMPT_SEARCH)
         overview_set_search(console->views[VIEW_OVERVIEW].state, console->prompt.text);
-    if (result == PROMPT_ENTERED && travel_to_typed_time(console, answered.text))
+    if (result == PROMPT_ENTERED && purpose == PROMPT_COMPARE &&
+        compare_with_typed(console, answered.text))
+        prompt_close(&console->prompt);
+    if (result == PROMPT_ENTERED && purpose == PROMPT_TIME &&
+        travel_to_typed_time(console, answered.text))
         prompt_close(&console->prompt);
     if (result != PROMPT_CONFIRMED)
         return;

@@ -16,6 +16,12 @@ void prompt_open_time(struct prompt *prompt)
                               .question = "Go to (03:00, yesterday 03:00, 2026-12-19 03:00, 12h)"};
 }
 
+void prompt_open_compare(struct prompt *prompt, const char *question)
+{
+    *prompt = (struct prompt){.purpose = PROMPT_COMPARE};
+    text_copy(prompt->question, sizeof prompt->question, question);
+}
+
 void prompt_open_confirmation(struct prompt *prompt, enum prompt_purpose purpose, const char *word,
                               const char *reason)
 {
@@ -37,7 +43,7 @@ void prompt_close(struct prompt *prompt)
 static enum prompt_result handle_enter(struct prompt *prompt, const struct input *input,
                                        struct console_message *message)
 {
-    if (prompt->purpose == PROMPT_TIME && prompt->text[0])
+    if ((prompt->purpose == PROMPT_TIME && prompt->text[0]) || prompt->purpose == PROMPT_COMPARE)
         return PROMPT_ENTERED;
     if (!prompt->word[0]) {
         prompt_close(prompt);
@@ -104,5 +110,6 @@ void prompt_draw(const struct prompt *prompt, struct screen_span span)
     span_print(&span, ROLE_TEXT, answer);
     const char *keys =
         prompt->word[0] ? "  Enter confirm  Esc cancel " : "  Enter keep  Esc clear ";
-    span_print_right(&span, ROLE_TEXT, prompt->purpose == PROMPT_TIME ? "  Esc cancel " : keys);
+    bool may_fail = prompt->purpose == PROMPT_TIME || prompt->purpose == PROMPT_COMPARE;
+    span_print_right(&span, ROLE_TEXT, may_fail ? "  Esc cancel " : keys);
 }

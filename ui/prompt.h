@@ -9,29 +9,31 @@
 enum prompt_purpose {
     PROMPT_CLOSED,
     PROMPT_SEARCH,
-    PROMPT_TIME,   /* to go to a time */
-    PROMPT_UNLOCK, /* to unlock writing */
-    PROMPT_HAZARD, /* to allow the hazardous changes to one unit */
-    PROMPT_QUIT,   /* to quit while an edit is under way */
+    PROMPT_TIME,    /* to go to a time */
+    PROMPT_COMPARE, /* for a time or a saved dump to compare with */
+    PROMPT_UNLOCK,  /* to unlock writing */
+    PROMPT_HAZARD,  /* to allow the hazardous changes to one unit */
+    PROMPT_QUIT,    /* to quit while an edit is under way */
 };
 
 /* Start from a zeroed struct. */
 struct prompt {
     enum prompt_purpose purpose;
     char question[160];
-    char text[64];           /* what has been typed so far */
+    char text[256];          /* what has been typed so far */
     char word[SITE_ID_SIZE]; /* the confirmation word; empty for a search or a time */
 };
 
 enum prompt_result {
     PROMPT_NO_EFFECT,
     PROMPT_EDITED,    /* `text` may have changed */
-    PROMPT_ENTERED,   /* a time was entered; the prompt stays open, so that it can be corrected */
+    PROMPT_ENTERED,   /* a time or a path; the prompt stays open, so that it can be corrected */
     PROMPT_CONFIRMED, /* the word was typed and entered by hand, and the prompt has closed */
 };
 
 void prompt_open_search(struct prompt *prompt);
 void prompt_open_time(struct prompt *prompt);
+void prompt_open_compare(struct prompt *prompt, const char *question);
 
 /* Asks "Type WORD REASON". */
 void prompt_open_confirmation(struct prompt *prompt, enum prompt_purpose purpose, const char *word,

@@ -36,7 +36,8 @@ struct travel {
 struct console {
     const struct console_options *options;
     struct source *source;
-    struct site site; /* the snapshot */
+    struct site site;       /* the snapshot */
+    struct site first_read; /* see compare.h; zeroed if there is a history */
     struct source_status status;
     struct source_status settled_status; /* the latest at which the line had an owner */
     struct travel travel;

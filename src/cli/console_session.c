@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 #include "base/text.h"
+#include "cli/cmd_diff.h"
 #include "report/service_report.h"
 #include "source/past.h"
 #include "ui/console.h"
@@ -117,6 +118,8 @@ bool console_session_run(struct session *session, const struct options *options,
         .demo = demo,
         .fahrenheit = options->fahrenheit || file->fahrenheit,
         .mouse = options->mouse || file->mouse,
+        .load_dump = cmd_diff_load_dump,
+        .dump_context = session,
         .save_report = save_report,
         .context = &report,
     };

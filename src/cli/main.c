@@ -53,6 +53,8 @@ static const struct cli_command {
     {"record", "[TARGET]", "keep history and share the line", cmd_record, 0, 1, TAKES_HISTORY, {0}},
     {"history", "[TARGET] [UNIT...]", "what happened, or past values", cmd_history, 0, SIZE_MAX,
      HARMLESS | TAKES_FORMAT | TAKES_SINCE | TAKES_POINTS | TAKES_HISTORY, {0}},
+    {"diff", "OLD [NEW]", "what has changed since then", cmd_diff, 1, 2,
+     HARMLESS | TAKES_FORMAT | TAKES_AT | TAKES_HISTORY, {.trouble_has_result = true}},
     {"import", "FILE --map M --history FILE", "make a history from a CSV", cmd_import, 1, 1,
      ONE_SHOT | TAKES_HISTORY, {.keeps_status = true}},
     {"scan", "TARGET", "find the devices on a line", cmd_scan, 1, 1, HARMLESS, {0}},
@@ -102,7 +104,7 @@ static bool check_words(const struct cli_command *command, const struct options 
     if (options->word_count < command->min_words || options->word_count > command->max_words)
         return error_set(error, "usage: vrftop %s%s%s [options]; see `vrftop --help`",
                          command->name, command->name[0] ? " " : "", command->arguments);
-    for (size_t i = 1; i < options->word_count; i++) {
+    for (size_t i = 1; command->run != cmd_diff && i < options->word_count; i++) {
         const char *word = options->words[i];
         if (word[0] == '/' || strstr(word, "://"))
             return error_set(error,
@@ -150,8 +152,10 @@ static bool check_options(const struct cli_command *command, const struct option
 
 static bool check_output_is_no_input(const struct options *options, struct error *error)
 {
-    const char *inputs[] = {options->words[0], options->config, options->names,  options->map,
-                            options->history,  options->trace,  options->journal};
+    const char *inputs[] = {options->words[0], options->word_count ? options->words[1] : NULL,
+                            options->config,   options->names,
+                            options->map,      options->history,
+                            options->trace,    options->journal};
     struct stat output, input;
     if (!options->output || stat(options->output, &output) != 0 || !S_ISREG(output.st_mode))
         return true;

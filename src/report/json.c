@@ -31,7 +31,7 @@ static json_t *number_json(double number, bool whole)
     return whole && fabs(number) < 1e15 ? json_integer((json_int_t)number) : json_real(number);
 }
 
-static json_t *value_json(const struct point *point, const struct value *value)
+json_t *report_value_json(const struct point *point, const struct value *value)
 {
     if (!value_known(value))
         return json_null();
@@ -48,7 +48,7 @@ static json_t *point_json(const struct unit *unit, const struct point *point,
     char source[48];
     point_format_address(unit->type, point, unit->slot, unit->parent_slot, source, sizeof source);
     double raw = report_raw(point, value);
-    return json_pack("{so ss* so ss ss ss*}", "value", value_json(point, value), "unit",
+    return json_pack("{so ss* so ss ss ss*}", "value", report_value_json(point, value), "unit",
                      point->unit[0] ? point->unit : NULL, "raw",
                      value->has_raw ? number_json(raw, raw == number_floor(raw)) : json_null(),
                      "source", source, "quality", quality_name(value->quality), "why", value->why);

@@ -78,6 +78,9 @@ bool report_has_missing(const struct report *report, const struct device *device
 bool report_has_alarm(const struct device *device, const struct unit *unit,
                       const struct alarm *alarm);
 
+/* A value as the JSON formats spell it, or null if it is not known. The caller releases it. */
+struct json_t *report_value_json(const struct point *point, const struct value *value);
+
 /* Returns the raw value as a number: the float of a BACnet analog object, and otherwise the raw
  * bits as an integer. */
 double report_raw(const struct point *point, const struct value *value);

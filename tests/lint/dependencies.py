@@ -13,7 +13,7 @@ from pathlib import Path
 
 # These work with every kind of source, and only read a site. So they may not reach a link, a kind
 # of source or the store, not even through other folders. A folder includes its subfolders here.
-READERS = ["ui", "src/report", "src/diagnose", "src/edit", "src/source"]
+READERS = ["ui", "src/report", "src/diagnose", "src/diff", "src/edit", "src/source"]
 FORBIDDEN = ["src/link", "src/poll", "src/saved", "src/share", "src/history", "src/site/store"]
 
 # A graph maps each node to the nodes that it uses, each with one example of the use.

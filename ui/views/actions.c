@@ -9,6 +9,7 @@
 #define IN_DETAILS VIEW_SCOPE(VIEW_DETAILS)
 #define IN_EVENTS VIEW_SCOPE(VIEW_EVENTS)
 #define IN_LINE VIEW_SCOPE(VIEW_LINE)
+#define IN_DIFF VIEW_SCOPE(VIEW_DIFF)
 #define IN_FORM VIEW_SCOPE(VIEW_EDITOR)
 #define IN_REVIEW VIEW_SCOPE(VIEW_REVIEW)
 #define IN_OUTCOME VIEW_SCOPE(VIEW_OUTCOME)
@@ -80,6 +81,8 @@ const struct key_binding bindings[] = {
     {ACTION_HOLD, IN_LINE, {' '}, 1, "hold", "in the line view: hold the frames still, or go on"},
     {ACTION_RESUME, IN_ALL, {'C'}, 0, "carry on", "send again after another master was seen"},
     {ACTION_JOURNAL, IN_BROWSING, {'J'}, 8, "journal", "the journal of changes"},
+    {ACTION_COMPARE, IN_BROWSING, {'c'}, 8, "compare", "what has changed since a time or a dump"},
+    {ACTION_OPEN, IN_DIFF, {KEY_ENTER}, 1, "details", "in what has changed: the line's unit"},
     {ACTION_REPORT, IN_BROWSING, {'R'}, 9, "report", "save a service report"},
 
     {.help = "The console"},

@@ -22,6 +22,7 @@
     ROW(VIEW_EVENTS, events_view)                                                                  \
     ROW(VIEW_LINE, line_view)                                                                      \
     ROW(VIEW_JOURNAL, journal_view)                                                                \
+    ROW(VIEW_DIFF, diff_view)                                                                      \
     ROW(VIEW_EDITOR, editor_view)                                                                  \
     ROW(VIEW_REVIEW, review_view)                                                                  \
     ROW(VIEW_OUTCOME, outcome_view)                                                                \
