@@ -54,7 +54,7 @@ void bytes_get(struct byte_reader *reader, void *out, size_t size)
     reader->left -= size;
 }
 
-uint64_t bytes_get_unsigned(struct byte_reader *reader, uint64_t max)
+uint64_t bytes_get_long_unsigned(struct byte_reader *reader, uint64_t max)
 {
     uint64_t number = 0;
     uint8_t byte = MORE_FOLLOWS;
@@ -68,12 +68,37 @@ uint64_t bytes_get_unsigned(struct byte_reader *reader, uint64_t max)
     return reader->failed ? 0 : number;
 }
 
-int64_t bytes_get_signed(struct byte_reader *reader, int64_t min, int64_t max)
+static uint64_t next_eight(const uint8_t *data)
 {
-    uint64_t bits = bytes_get_unsigned(reader, UINT64_MAX);
-    int64_t number = bits & 1 ? -(int64_t)(bits >> 1) - 1 : (int64_t)(bits >> 1);
-    reader->failed |= number < min || number > max;
-    return reader->failed ? min : number;
+    uint64_t word;
+    memcpy(&word, data, sizeof word);
+    return word;
+}
+
+void bytes_skip_numbers(struct byte_reader *reader, size_t count)
+{
+    const uint64_t each_byte = UINT64_MAX / UINT8_MAX;
+    size_t at = 0;
+    for (; count >= 8 && reader->left - at >= 8; at += 8) {
+        /* The product sums the bytes, which are 1 where a number ends, into the highest byte. */
+        uint64_t ends = (~next_eight(reader->data + at) >> 7) & each_byte;
+        count -= (size_t)(ends * each_byte >> 56);
+    }
+    for (; count && at < reader->left; at++)
+        count -= !(reader->data[at] & MORE_FOLLOWS);
+    *reader = (struct byte_reader){reader->data + at, reader->left - at, reader->failed || count};
+}
+
+size_t bytes_skip_zeros(struct byte_reader *reader, size_t most)
+{
+    size_t at = 0, end = most < reader->left ? most : reader->left;
+    while (end - at >= 8 && !next_eight(reader->data + at))
+        at += 8;
+    while (at < end && !reader->data[at])
+        at++;
+    reader->data += at;
+    reader->left -= at;
+    return at;
 }
 
 void bytes_get_text(struct byte_reader *reader, char *out, size_t size)

@@ -29,8 +29,32 @@ struct byte_reader {
 };
 
 void bytes_get(struct byte_reader *reader, void *out, size_t size);
-uint64_t bytes_get_unsigned(struct byte_reader *reader, uint64_t max);
-int64_t bytes_get_signed(struct byte_reader *reader, int64_t min, int64_t max);
+
+/* The part of bytes_get_unsigned() that is not inline. */
+uint64_t bytes_get_long_unsigned(struct byte_reader *reader, uint64_t max);
+
+/* These two are inline, because a month of history has tens of millions of one-byte numbers. */
+static inline uint64_t bytes_get_unsigned(struct byte_reader *reader, uint64_t max)
+{
+    if (reader->failed || !reader->left || *reader->data > INT8_MAX || *reader->data > max)
+        return bytes_get_long_unsigned(reader, max);
+    reader->left--;
+    return *reader->data++;
+}
+
+static inline int64_t bytes_get_signed(struct byte_reader *reader, int64_t min, int64_t max)
+{
+    uint64_t bits = bytes_get_unsigned(reader, UINT64_MAX);
+    int64_t number = (int64_t)(bits >> 1) ^ -(int64_t)(bits & 1);
+    reader->failed |= number < min || number > max;
+    return reader->failed ? min : number;
+}
+
+/* Skips numbers of either kind. */
+void bytes_skip_numbers(struct byte_reader *reader, size_t count);
+
+/* Skips up to `most` numbers while they are zero, and returns how many. */
+size_t bytes_skip_zeros(struct byte_reader *reader, size_t most);
 
 /* Fails unless the text fits, with its terminator, in `size` bytes. */
 void bytes_get_text(struct byte_reader *reader, char *out, size_t size);

@@ -61,7 +61,7 @@ static void test_a_block_gives_back_its_samples(void **state)
         uint64_t seed = first_seed;
         add_random_samples(&expected, &seed);
         struct byte_writer block = random_block(codec, first_seed);
-        assert_true(block_decode(codec, block.data, block.size, &decoded));
+        assert_true(block_decode(codec, block.data, block.size, NULL, &decoded));
         assert_same_samples(&expected, &decoded);
         sample_list_free(&expected);
         sample_list_free(&decoded);
@@ -77,12 +77,12 @@ static void test_no_flipped_bit_or_cut_gives_other_samples(void **state)
     struct block_codec *codec = block_codec_new();
     struct byte_writer block = random_block(codec, 7);
     struct sample_list expected = {0};
-    assert_true(block_decode(codec, block.data, block.size, &expected));
+    assert_true(block_decode(codec, block.data, block.size, NULL, &expected));
     for (size_t bit = 0; bit < 8 * block.size; bit++) {
         struct sample_list decoded = {0};
-        assert_false(block_decode(codec, block.data, bit / 8, &decoded));
+        assert_false(block_decode(codec, block.data, bit / 8, NULL, &decoded));
         block.data[bit / 8] ^= (uint8_t)(1 << bit % 8);
-        if (block_decode(codec, block.data, block.size, &decoded))
+        if (block_decode(codec, block.data, block.size, NULL, &decoded))
             assert_same_samples(&expected, &decoded);
         else
             assert_int_equal(decoded.count, 0);

@@ -123,27 +123,22 @@ static bool start(struct replay *replay, struct error *error)
     return load_words(replay, error);
 }
 
-/* Gives the samples from `first` on their series in place of their key. A sample whose key is not
- * in the dictionary was recorded after the replay started, and is dropped. */
-static void resolve_keys(struct replay *replay, uint32_t unit, size_t first)
+struct block_owner {
+    struct replay *replay;
+    uint32_t unit;
+};
+
+/* Gives samples their series in place of their key. A key that is not in the dictionary was first
+ * recorded after the replay started, and is left out. */
+static bool choose_series(void *context, uint32_t *key)
 {
-    struct sample_list *loaded = &replay->loaded;
-    size_t kept = first, series = 0;
-    uint32_t key = BLOCK_KEY_LIMIT;
-    bool wanted = true;
-    for (size_t i = first; i < loaded->count && loaded->items[i].key < replay->words.count; i++) {
-        if (loaded->items[i].key != key) {
-            key = loaded->items[i].key;
-            series = state_series(&replay->state, unit, replay->words.units[unit],
-                                  replay->words.keys[key]);
-            wanted = !replay->state.series[series].left_out;
-        }
-        if (wanted) {
-            loaded->items[kept] = loaded->items[i];
-            loaded->items[kept++].key = (uint32_t)series;
-        }
-    }
-    loaded->count = kept;
+    const struct block_owner *owner = context;
+    const struct history_words *words = &owner->replay->words;
+    struct played_state *state = &owner->replay->state;
+    if (*key >= words->count)
+        return false;
+    *key = (uint32_t)state_series(state, owner->unit, words->units[owner->unit], words->keys[*key]);
+    return !state->series[*key].left_out;
 }
 
 /* Sets *whole unless a block is damaged, or there is none. */
@@ -153,17 +148,15 @@ static bool load_interval(struct replay *replay, time_t time, bool *whole, struc
     if (!history_blocks(replay->history, replay->parts[replay->part_index].id, interval_of(time),
                         replay->wanted, replay->wanted_count, &rows, error))
         return false;
-    sample_list_free(&replay->loaded);
+    sample_list_clear(&replay->loaded);
     replay->first = replay->next = 0;
     for (*whole = rows.left > 0; *whole && rows.left;) {
         uint32_t unit = (uint32_t)bytes_get_unsigned(&rows, UINT32_MAX);
         size_t size = (size_t)bytes_get_unsigned(&rows, HISTORY_REPLY_MAX);
-        size_t first = replay->loaded.count;
+        struct series_choice choice = {choose_series, &(struct block_owner){replay, unit}};
         *whole = !rows.failed && size <= rows.left;
-        if (*whole && unit < replay->words.count && replay->words.units[unit]) {
-            *whole = block_decode(replay->codec, rows.data, size, &replay->loaded);
-            resolve_keys(replay, unit, first);
-        }
+        if (*whole && unit < replay->words.count && replay->words.units[unit])
+            *whole = block_decode(replay->codec, rows.data, size, &choice, &replay->loaded);
         if (*whole)
             rows = (struct byte_reader){rows.data + size, rows.left - size, false};
     }
