@@ -1,3 +1,4 @@
+/* Values are passed by address here, because copying them would take most of the time. */
 #include "site/reading.h"
 
 #include "base/number.h"
@@ -41,26 +42,39 @@ static int carried_decimals(const struct site *site, const struct unit *unit,
     return decimals <= CODEC_MAX_DECIMALS ? (int)decimals : 0;
 }
 
-static struct value decode(const struct site *site, const struct unit *unit,
-                           const struct point *point, const struct limits *limits)
+/* Whether the point's cells can be decoded: QUALITY_GOOD, or else the quality of its value. */
+static enum quality cells_quality(const struct unit *unit, const struct point *point)
 {
-    uint32_t raw[MAP_POINT_CELLS];
     if (!point->readable || point->cell >= unit->cell_count)
-        return (struct value){.quality = point->readable ? QUALITY_UNREAD : QUALITY_UNSUPPORTED};
+        return point->readable ? QUALITY_UNREAD : QUALITY_UNSUPPORTED;
     const struct cell *cells = &unit->cells[point->cell];
     for (size_t i = 0; i < point->cell_count; i++) {
         if (cell_unsupported(&cells[i]) && (cells[i].state == CELL_MISSING || !point->required))
-            return (struct value){.quality = QUALITY_UNSUPPORTED};
+            return QUALITY_UNSUPPORTED;
         /* A cell that decides presence or kind counts as unread if it has no value. As an invalid
          * value it would make conditions false, and the unit would disappear. */
         if (cells[i].state != CELL_READ || unit_lacks_bits(unit, point) ||
             (!cell_has_value(cells[i].raw) && unit->type->cells[point->cell + i].for_discovery))
-            return (struct value){.quality = QUALITY_UNREAD};
-        raw[i] = carried_decimals(site, unit, point) ? cells[i].raw & UINT16_MAX : cells[i].raw;
+            return QUALITY_UNREAD;
     }
-    struct value value = codec_decode(point, limits, AS_READ, raw, unit->slot);
-    value.age_ms = cell_age_ms(site, cells);
-    return value;
+    return QUALITY_GOOD;
+}
+
+static void decode(const struct site *site, const struct unit *unit, const struct point *point,
+                   const struct limits *limits, struct value *out)
+{
+    uint32_t raw[MAP_POINT_CELLS];
+    enum quality quality = cells_quality(unit, point);
+    if (quality != QUALITY_GOOD) {
+        *out = (struct value){.quality = quality};
+        return;
+    }
+    const struct cell *cells = &unit->cells[point->cell];
+    uint32_t mask = carried_decimals(site, unit, point) ? UINT16_MAX : UINT32_MAX;
+    for (size_t i = 0; i < point->cell_count; i++)
+        raw[i] = cells[i].raw & mask;
+    *out = codec_decode(point, limits, AS_READ, raw, unit->slot);
+    out->age_ms = cell_age_ms(site, cells);
 }
 
 /* The point's limits, scaled by the number of decimals that the device reports for it, if any. */
@@ -68,14 +82,14 @@ static enum quality scaled_limits(const struct site *site, const struct unit *un
                                   const struct point *point, enum direction direction,
                                   struct limits *out)
 {
-    *out = codec_limits(point, direction);
     int carried = carried_decimals(site, unit, point);
-    if (carried)
-        *out = codec_limits_scaled(point, direction, carried);
+    *out =
+        carried ? codec_limits_scaled(point, direction, carried) : codec_limits(point, direction);
     if (!point->decimals_from || site->features.imported)
         return QUALITY_GOOD;
     struct limits plain = codec_limits(point->decimals_from, AS_READ);
-    struct value decimals = decode(site, unit, point->decimals_from, &plain);
+    struct value decimals;
+    decode(site, unit, point->decimals_from, &plain, &decimals);
     if (decimals.quality != QUALITY_GOOD)
         return decimals.quality;
     if (decimals.number < 0 || decimals.number > CODEC_MAX_DECIMALS)
@@ -86,16 +100,20 @@ static enum quality scaled_limits(const struct site *site, const struct unit *un
 
 /* A bare value is the decoded value, before the point's conditions and reported limits are applied.
  */
-static struct value bare_value(const struct site *site, const struct unit *unit,
-                               const struct point *point)
+static void bare_value(const struct site *site, const struct unit *unit, const struct point *point,
+                       struct value *out)
 {
+    if (!point->decimals_from && !site->features.imported) {
+        struct limits plain = codec_limits(point, AS_READ);
+        decode(site, unit, point, &plain, out);
+        return;
+    }
     struct limits limits;
     enum quality scale = scaled_limits(site, unit, point, AS_READ, &limits);
-    struct value value = decode(site, unit, point, &limits);
-    if (scale != QUALITY_GOOD && value.has_raw)
-        value = (struct value){
-            .quality = scale, .has_raw = true, .raw = value.raw, .age_ms = value.age_ms};
-    return value;
+    decode(site, unit, point, &limits, out);
+    if (scale != QUALITY_GOOD && out->has_raw)
+        *out = (struct value){
+            .quality = scale, .has_raw = true, .raw = out->raw, .age_ms = out->age_ms};
 }
 
 const struct unit *reference_unit(const struct device *device, const struct unit *unit,
@@ -120,37 +138,41 @@ static bool fetch_bare(void *context, const struct reference *reference, struct 
     struct bare_inputs *inputs = context;
     if (reference->relation)
         return false;
-    *out = bare_value(inputs->site, reference_unit(inputs->device, inputs->unit, reference),
-                      reference->point);
+    bare_value(inputs->site, reference_unit(inputs->device, inputs->unit, reference),
+               reference->point, out);
     inputs->unread |= out->quality == QUALITY_UNREAD;
     return true;
 }
 
-static struct value as_invalid(struct value value, const char *why)
+static void make_invalid(struct value *value, const char *why)
 {
-    value.quality = QUALITY_INVALID;
-    value.choice = NULL;
-    value.why = why;
-    return value;
+    value->quality = QUALITY_INVALID;
+    value->choice = NULL;
+    value->why = why;
+}
+
+static void make_unread(struct value *value)
+{
+    *value = (struct value){.quality = QUALITY_UNREAD, .has_raw = true, .raw = value->raw};
 }
 
 /* A number outside the limits that the device reports for it is invalid: either the number or its
  * scale is wrong. */
-static struct value within_limits(const struct site *site, const struct unit *unit,
-                                  const struct point *point, struct value value)
+static void check_limits(const struct site *site, const struct unit *unit,
+                         const struct point *point, struct value *value)
 {
     const struct point *bounds[] = {point->min_from, point->max_from};
-    for (size_t i = 0; codec_is_number(point) && !value.choice && i < COUNT_OF(bounds); i++) {
-        if (!bounds[i])
+    for (size_t i = 0; value->quality == QUALITY_GOOD && i < COUNT_OF(bounds); i++) {
+        if (!bounds[i] || value->choice || !codec_is_number(point))
             continue;
-        struct value bound = bare_value(site, unit, bounds[i]);
-        double beyond = i == 0 ? bound.number - value.number : value.number - bound.number;
+        struct value bound;
+        bare_value(site, unit, bounds[i], &bound);
+        double beyond = i == 0 ? bound.number - value->number : value->number - bound.number;
         if (bound.quality == QUALITY_UNREAD && !site->features.imported)
-            return (struct value){.quality = QUALITY_UNREAD, .has_raw = true, .raw = value.raw};
-        if (bound.quality == QUALITY_GOOD && beyond > 1e-9)
-            return as_invalid(value, "out of range");
+            make_unread(value);
+        else if (bound.quality == QUALITY_GOOD && beyond > 1e-9)
+            make_invalid(value, "out of range");
     }
-    return value;
 }
 
 /* Tests a point's condition on bare values. Sets *unread if an unread value leaves it unknown.
@@ -165,25 +187,33 @@ static enum truth test_bare(const struct site *site, const struct device *device
     return truth;
 }
 
+static void unchecked_value(const struct site *site, const struct device *device,
+                            const struct unit *unit, const struct point *point, struct value *value)
+{
+    bool unread = false;
+    bare_value(site, unit, point, value);
+    if (point->fitted && (value->quality == QUALITY_GOOD || codec_is_alarm(point, value))) {
+        value->not_fitted = test_bare(site, device, unit, point->fitted, &unread) == TRUTH_NO;
+        if (unread)
+            *value = (struct value){.quality = QUALITY_UNREAD};
+        else if (value->not_fitted)
+            make_invalid(value, "not fitted");
+    }
+    if (point->invalid_when && value->quality == QUALITY_GOOD) {
+        if (test_bare(site, device, unit, point->invalid_when, &unread) == TRUTH_YES)
+            make_invalid(value, "out of range");
+        else if (unread)
+            make_unread(value);
+    }
+    check_limits(site, unit, point, value);
+}
+
 struct value unit_unchecked_value(const struct site *site, const struct device *device,
                                   const struct unit *unit, const struct point *point)
 {
-    struct value value = bare_value(site, unit, point);
-    bool unread = false;
-    if (point->fitted && (value.quality == QUALITY_GOOD || codec_is_alarm(point, &value))) {
-        value.not_fitted = test_bare(site, device, unit, point->fitted, &unread) == TRUTH_NO;
-        if (unread)
-            return (struct value){.quality = QUALITY_UNREAD};
-        if (value.not_fitted)
-            return as_invalid(value, "not fitted");
-    }
-    if (point->invalid_when && value.quality == QUALITY_GOOD) {
-        if (test_bare(site, device, unit, point->invalid_when, &unread) == TRUTH_YES)
-            return as_invalid(value, "out of range");
-        if (unread)
-            return (struct value){.quality = QUALITY_UNREAD, .has_raw = true, .raw = value.raw};
-    }
-    return value.quality == QUALITY_GOOD ? within_limits(site, unit, point, value) : value;
+    struct value value;
+    unchecked_value(site, device, unit, point, &value);
+    return value;
 }
 
 static bool link_is_faulty(const struct unit *unit)
@@ -192,12 +222,17 @@ static bool link_is_faulty(const struct unit *unit)
     const struct point *point = unit->kind->link_fault;
     if (!point || point->cell >= unit->cell_count)
         return false;
-    struct value fault = bare_value(&no_clock, unit, point);
+    /* Nearly every value passes here, so a clear flag is recognised without being decoded. */
+    const struct cell *cell = &unit->cells[point->cell];
+    if (point->encoding == ENCODING_FLAG && !point->choice_count && cell->state == CELL_READ &&
+        !cell->raw && !cell->was_served)
+        return false;
+    struct value fault;
+    bare_value(&no_clock, unit, point, &fault);
     if (fault.has_raw)
         return codec_is_on(&fault);
     /* Without a value, the link counts as good only if the device does not support the point or has
      * not been asked for it yet. */
-    const struct cell *cell = &unit->cells[point->cell];
     return (cell->raw && !unit_lacks_bits(unit, point)) || cell->was_served ||
            (cell->state == CELL_UNREAD && cell->failures);
 }
@@ -237,7 +272,8 @@ struct value unit_value(const struct site *site, const struct device *device,
 {
     if (!unit->present || (point->kind && (!unit->kind_known || point->kind != unit->kind)))
         return (struct value){.quality = QUALITY_UNREAD};
-    struct value value = unit_unchecked_value(site, device, unit, point);
+    struct value value;
+    unchecked_value(site, device, unit, point, &value);
     if (value.quality == QUALITY_GOOD && unit_point_stale(site, device, unit, point))
         value.quality = QUALITY_STALE;
     return value;
