@@ -70,6 +70,36 @@ static void test_a_block_gives_back_its_samples(void **state)
     block_codec_free(codec);
 }
 
+static bool choose_odd(void *context, uint32_t *key)
+{
+    (void)context;
+    return *key % 2;
+}
+
+static void test_skipping_series_leaves_the_others_whole(void **state)
+{
+    (void)state;
+    struct block_codec *codec = block_codec_new();
+    for (uint64_t first_seed = 1; first_seed <= 200; first_seed++) {
+        struct sample_list all = {0}, expected = {0}, decoded = {0};
+        uint64_t seed = first_seed;
+        add_random_samples(&all, &seed);
+        for (size_t i = 0; i < all.count; i++) {
+            if (all.items[i].key % 2)
+                sample_list_add(&expected, all.items[i]);
+        }
+        struct byte_writer block = random_block(codec, first_seed);
+        assert_true(block_decode(codec, block.data, block.size,
+                                 &(struct series_choice){choose_odd, NULL}, &decoded));
+        assert_same_samples(&expected, &decoded);
+        sample_list_free(&all);
+        sample_list_free(&expected);
+        sample_list_free(&decoded);
+        free(block.data);
+    }
+    block_codec_free(codec);
+}
+
 /* A few bits, such as the padding at the end of the stream, mean nothing. */
 static void test_no_flipped_bit_or_cut_gives_other_samples(void **state)
 {
@@ -105,6 +135,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(test_a_block_gives_back_its_samples),
+        cmocka_unit_test(test_skipping_series_leaves_the_others_whole),
         cmocka_unit_test(test_no_flipped_bit_or_cut_gives_other_samples),
         cmocka_unit_test(test_intervals_before_1970_are_whole_too),
     };

@@ -64,7 +64,8 @@ void block_encode(struct block_codec *codec, struct sample_list *list, struct by
     free(contents.data);
 }
 
-bool block_decode(struct block_codec *codec, const uint8_t *data, size_t size, const struct series_choice *choice, struct sample_list *list)
+bool block_decode(struct block_codec *codec, const uint8_t *data, size_t size,
+                  const struct series_choice *choice, struct sample_list *list)
 {
     struct byte_reader in = {data, size, false};
     size_t contents_size = (size_t)bytes_get_unsigned(&in, MAX_CONTENTS);
@@ -79,8 +80,9 @@ bool block_decode(struct block_codec *codec, const uint8_t *data, size_t size, c
     stream->next_out = contents;
     stream->avail_out = (uInt)contents_size;
     size_t count = list->count;
-    bool whole = inflate(stream, Z_FINISH) == Z_STREAM_END && !stream->avail_out &&
-                 block_columns_get((struct byte_reader){contents, contents_size, false}, choice, list);
+    bool whole =
+        inflate(stream, Z_FINISH) == Z_STREAM_END && !stream->avail_out &&
+        block_columns_get((struct byte_reader){contents, contents_size, false}, choice, list);
     if (!whole)
         list->count = count;
     free(contents);

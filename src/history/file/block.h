@@ -37,6 +37,7 @@ struct series_choice {
 
 /* Appends a block's samples to the list, series by series; all of them if `choice` is NULL. If the
  * block is damaged, it returns false and appends nothing. */
-bool block_decode(struct block_codec *codec, const uint8_t *data, size_t size, const struct series_choice *choice, struct sample_list *list);
+bool block_decode(struct block_codec *codec, const uint8_t *data, size_t size,
+                  const struct series_choice *choice, struct sample_list *list);
 
 #endif

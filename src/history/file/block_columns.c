@@ -45,7 +45,7 @@ void block_columns_put(const struct timed_sample *items, size_t count, struct by
 struct column_readers {
     struct byte_reader keys, seconds, values;
     const uint8_t *flags; /* one byte for each sample */
-    size_t left; /* samples */
+    size_t left;          /* samples */
 };
 
 static bool find_columns(struct byte_reader in, struct column_readers *out)
@@ -62,7 +62,8 @@ static bool find_columns(struct byte_reader in, struct column_readers *out)
     return true;
 }
 
-static void get_series(struct column_readers *in, uint32_t key, size_t count, struct sample_list *list)
+static void get_series(struct column_readers *in, uint32_t key, size_t count,
+                       struct sample_list *list)
 {
     struct byte_reader *seconds = &in->seconds, *values = &in->values;
     struct timed_sample *items = sample_list_extend(list, count);
@@ -77,8 +78,13 @@ static void get_series(struct column_readers *in, uint32_t key, size_t count, st
             bytes_get_text(values, buffer, sizeof buffer);
             text = arena_strdup(&list->texts, buffer);
         }
-        number = !text && has_value(flags & FLAG_STATE) ? number + bytes_get_signed(values, -number, UINT32_MAX - number) : 0;
-        items[i] = (struct timed_sample){{flags & FLAG_STATE, (uint32_t)number, text}, key, (uint16_t)second, flags & FLAG_CARRIED};
+        number = !text && has_value(flags & FLAG_STATE)
+                     ? number + bytes_get_signed(values, -number, UINT32_MAX - number)
+                     : 0;
+        items[i] = (struct timed_sample){{flags & FLAG_STATE, (uint32_t)number, text},
+                                         key,
+                                         (uint16_t)second,
+                                         flags & FLAG_CARRIED};
         all_flags |= flags;
     }
     values->failed |= all_flags > FLAG_ALL;
@@ -101,7 +107,8 @@ static void skip_series(struct column_readers *in, size_t count)
     bytes_skip_numbers(&in->seconds, count);
 }
 
-bool block_columns_get(struct byte_reader contents, const struct series_choice *choice, struct sample_list *list)
+bool block_columns_get(struct byte_reader contents, const struct series_choice *choice,
+                       struct sample_list *list)
 {
     struct column_readers in;
     if (!find_columns(contents, &in))

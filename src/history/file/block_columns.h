@@ -8,6 +8,7 @@
 void block_columns_put(const struct timed_sample *items, size_t count, struct byte_writer *out);
 
 /* Appends the chosen series. If the contents are damaged, it fails, and may have appended some. */
-bool block_columns_get(struct byte_reader contents, const struct series_choice *choice, struct sample_list *list);
+bool block_columns_get(struct byte_reader contents, const struct series_choice *choice,
+                       struct sample_list *list);
 
 #endif

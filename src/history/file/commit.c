@@ -75,7 +75,8 @@ static void merge_parts(struct database *database, struct block_codec *codec,
             end_unit(&merge, codec);
         merge.next.unit = unit;
         count++;
-        whole &= block_decode(codec, data, (size_t)sqlite3_column_bytes(row, 1), NULL, &merge.samples);
+        whole &=
+            block_decode(codec, data, (size_t)sqlite3_column_bytes(row, 1), NULL, &merge.samples);
     }
     end_unit(&merge, codec);
     whole &= count == database_run(database, COUNT_OF_BLOCKS, "ii", in.run, in.interval);

@@ -67,7 +67,7 @@ struct played_series {
 struct played_unit {
     const char *id; /* the full id */
     size_t *series; /* indexes in the state's series */
-    size_t series_count;
+    size_t series_count, last_found;
     const struct device *device; /* in the site; both are NULL while the unit is absent */
     const struct unit *unit;
 };
@@ -91,7 +91,7 @@ const struct played_series *state_find(const struct played_state *state,
 
 /* Takes a series' next sample, and puts it in the site unless that is outdated. Returns whether
  * it differs from the last. */
-bool state_put(struct played_state *state, size_t index, struct sample sample);
+bool state_put(struct played_state *state, size_t index, const struct sample *sample);
 
 /* Puts a series' sample in the site. */
 void state_restore(struct played_state *state, const struct played_series *series);
@@ -152,6 +152,10 @@ struct replay *replay_open_runs(struct history *history, struct period period,
 /* Before the first step: plays only the wanted points, and what their values and their quality
  * depend on. The others may be unread. */
 void replay_choose_points(struct replay *replay, point_test *wants, const void *context);
+
+/* After REPLAY_END: goes on with the period that follows, up to `to`. It still plays only what had
+ * been recorded when it started. */
+void replay_extend(struct replay *replay, time_t to);
 
 /* The latest moment, with what has changed since the one before. Valid until the next step. */
 struct site_moment replay_moment(const struct replay *replay);

@@ -79,7 +79,7 @@ bool needs_apply(struct needs *needs, struct played_state *state)
         taken_back |= needed && series->left_out;
         series->left_out = !needed;
         if (!needed)
-            state_put(state, i, (struct sample){SAMPLE_UNKNOWN, 0, NULL});
+            state_put(state, i, &(struct sample){SAMPLE_UNKNOWN, 0, NULL});
     }
     return taken_back;
 }

@@ -63,6 +63,11 @@ void replay_choose_points(struct replay *replay, point_test *wants, const void *
     replay->needs = (struct needs){.wants = wants, .context = context};
 }
 
+void replay_extend(struct replay *replay, time_t to)
+{
+    replay->period = (struct period){replay->period.to + 1, to};
+}
+
 void replay_close(struct replay *replay)
 {
     state_free(&replay->state);
@@ -197,7 +202,7 @@ static void put_samples(struct replay *replay, time_t time)
     for (; next < loaded->count && loaded->items[next].second <= second; next++) {
         const struct timed_sample *sample = &loaded->items[next];
         const struct played_series *series = &state->series[sample->key];
-        if (!series->left_out && state_put(state, sample->key, sample->sample) && series->point)
+        if (!series->left_out && state_put(state, sample->key, &sample->sample) && series->point)
             add_sample(&replay->changes, state, series);
     }
     replay->next = next;
@@ -274,8 +279,8 @@ static enum replay_step begin_part(struct replay *replay, struct error *error)
 
 static enum replay_step go_on(struct replay *replay, struct error *error)
 {
-    time_t until = replay_holds_until(replay);
-    bool whole = true;
+    bool extended = replay->time < replay->period.from, whole = true;
+    time_t until = extended ? replay->period.from - 1 : replay_holds_until(replay);
     if (until == replay->parts[replay->part_index].last) {
         replay->part_index++;
     } else if (until == replay->period.to) {

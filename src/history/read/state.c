@@ -13,10 +13,13 @@ size_t state_series(struct played_state *state, uint32_t unit, const char *id, c
         state->units = memory_extend(state->units, state->unit_count++, sizeof *state->units);
     struct played_unit *owner = &state->units[unit];
     owner->id = id;
-    /* Comparing addresses finds nearly all, because keys come from one dictionary. */
-    for (size_t i = 0; i < owner->series_count; i++) {
-        if (state->series[owner->series[i]].key == key)
-            return owner->series[i];
+    /* Comparing addresses finds nearly all, because keys come from one dictionary. Each block has
+     * them in the same order, so the search goes on from the last that was found. */
+    for (size_t tried = 0; tried < owner->series_count; tried++) {
+        if (++owner->last_found >= owner->series_count)
+            owner->last_found = 0;
+        if (state->series[owner->series[owner->last_found]].key == key)
+            return owner->series[owner->last_found];
     }
     for (size_t i = 0; i < owner->series_count; i++) {
         struct played_series *series = &state->series[owner->series[i]];
@@ -78,23 +81,29 @@ void state_restore(struct played_state *state, const struct played_series *serie
                           make_record(series, unit, &record) ? &record : NULL);
 }
 
-bool state_put(struct played_state *state, size_t index, struct sample sample)
+/* Returns whether the text differs from the last. */
+static bool put_text(struct played_series *series, const char *text)
+{
+    if (series->text && text ? strcmp(series->text, text) == 0 : series->text == text)
+        return false;
+    free(series->text);
+    series->text = NULL;
+    if (text)
+        text_append_alloc(&series->text, "%s", text);
+    return true;
+}
+
+bool state_put(struct played_state *state, size_t index, const struct sample *sample)
 {
     struct played_series *series = &state->series[index];
-    bool same_text = series->text && sample.text ? strcmp(series->text, sample.text) == 0
-                                                 : !series->text && !sample.text;
-    if (same_text && series->state == sample.state && series->number == sample.number)
+    if (!put_text(series, sample->text) && series->state == sample->state &&
+        series->number == sample->number)
         return false;
-    series->state = sample.state;
-    series->number = sample.number;
-    if (!same_text) {
-        free(series->text);
-        series->text = NULL;
-        if (sample.text)
-            text_append_alloc(&series->text, "%s", sample.text);
-    }
-    state->outdated |= series->key[0] == '@';
-    if (!state->outdated && series->point)
+    series->state = sample->state;
+    series->number = sample->number;
+    if (!series->point)
+        state->outdated |= series->key[0] == '@';
+    else if (!state->outdated)
         state_restore(state, series);
     return true;
 }
@@ -103,7 +112,7 @@ void state_forget(struct played_state *state)
 {
     state->outdated = true;
     for (size_t i = 0; i < state->series_count; i++)
-        state_put(state, i, (struct sample){SAMPLE_UNKNOWN, 0, NULL});
+        state_put(state, i, &(struct sample){SAMPLE_UNKNOWN, 0, NULL});
 }
 
 void state_free(struct played_state *state)

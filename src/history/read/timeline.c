@@ -16,6 +16,7 @@ struct timeline {
     struct source *live; /* NULL for a history alone */
     struct history *history;
     struct live_past live_past;
+    struct player player;
     bool sought;
     struct moment moment; /* what is shown while the live source is not */
 };
@@ -40,6 +41,7 @@ static bool close_timeline(struct source *source)
 {
     struct timeline *timeline = timeline_of(source);
     bool ended = !timeline->live || source_close(timeline->live);
+    player_free(&timeline->player);
     live_past_free(&timeline->live_past);
     site_free(&timeline->moment.site);
     free(timeline);
@@ -208,7 +210,8 @@ static bool get_chart(struct source *source, struct chart_columns *chart, struct
 static bool play(struct source *source, struct period period, const struct past_listener *listener,
                  struct error *error)
 {
-    return history_play(timeline_of(source)->history, period, listener, error);
+    return player_play(&timeline_of(source)->player, timeline_of(source)->history, period, listener,
+                       error);
 }
 
 static const struct source_ops timeline_ops = {

@@ -106,6 +106,16 @@ void restore_replace_point(struct store *store, const struct unit *unit, const s
                            const struct point_record *record)
 {
     struct unit *writable = writable_unit(&store->site, unit);
+    /* Nearly every sample of a history is a value that fills its cell, so nothing old remains. */
+    if (record && record->type == RECORD_VALUE && point->bit < 0 && point->cell_count == 1) {
+        writable_cells(writable)[point->cell] =
+            (struct cell){.raw = record->raw[0],
+                          .tick = CELL_TICK_OF(store->site.now_ms),
+                          .state = CELL_READ,
+                          .failures = record->stale};
+        writable_unknown_bits(writable)[point->cell] = 0;
+        return;
+    }
     uint16_t bits = unit_point_bits(unit, point);
     for (size_t i = point->cell; i < point->cell + point->cell_count; i++) {
         struct cell *cell = &writable_cells(writable)[i];
