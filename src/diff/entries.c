@@ -9,20 +9,27 @@
 struct diff_entry *entries_add(struct diff *diff, enum diff_type type,
                                const struct diff_unit *about, const char *format, ...)
 {
-    diff->entries = memory_extend(diff->entries, diff->count, sizeof *diff->entries);
-    struct diff_entry *entry = &diff->entries[diff->count++];
-    diff->differences += type != DIFF_NOT_COMPARED;
-    entry->type = type;
+    struct diff_entry added = {.type = type};
     if (about->unit) {
-        unit_full_id(about->device, about->unit, entry->unit, sizeof entry->unit);
-        text_copy(entry->name, sizeof entry->name, about->unit->name);
+        unit_full_id(about->device, about->unit, added.unit, sizeof added.unit);
+        text_copy(added.name, sizeof added.name, about->unit->name);
     } else {
-        device_id(about->device, entry->unit, sizeof entry->unit);
+        device_id(about->device, added.unit, sizeof added.unit);
     }
     va_list args;
     va_start(args, format);
-    text_vformat(entry->text, sizeof entry->text, format, args);
+    text_vformat(added.text, sizeof added.text, format, args);
     va_end(args);
+
+    /* A unit's differences come before its values that were not compared. */
+    diff->entries = memory_extend(diff->entries, diff->count, sizeof *diff->entries);
+    struct diff_entry *entry = &diff->entries[diff->count++];
+    for (; type != DIFF_NOT_COMPARED && entry > diff->entries && entry[-1].values &&
+           strcmp(entry[-1].unit, added.unit) == 0;
+         entry--)
+        *entry = entry[-1];
+    *entry = added;
+    diff->differences += type != DIFF_NOT_COMPARED;
     return entry;
 }
 

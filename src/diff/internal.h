@@ -12,7 +12,7 @@ struct diff_unit {
     const struct unit *unit; /* NULL for the device itself */
 };
 
-/* Appends an entry, which is valid until the next is added. */
+/* Adds an entry, which is valid until the next is added. */
 struct diff_entry *entries_add(struct diff *diff, enum diff_type type,
                                const struct diff_unit *about, const char *format, ...)
     PRINTF_LIKE(4, 5);
