@@ -82,8 +82,9 @@ def test_settings_alarms_units_and_identity(shop):
         ("idu7", "identity", "system", 2, 1),
         ("idu7", "identity", "capacity", 2.8, 3.6),
         ("idu9", "added", None, None, None)}
+    text = run("diff", "old.json", "new.json", "--fahrenheit").stdout
     assert ("idu7 Store room\n  New fault: Outlet air sensor fault (likely dL)\n"
-            "  Setpoint: from 75 °F to 70 °F\n") in run("diff", "old.json", "new.json", "-F").stdout
+            "  Setpoint: from 75 °F to 70 °F\n") in text
 
 
 def test_one_change_on_many_units_is_one_line_within_80_columns(keep):
