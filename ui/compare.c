@@ -54,12 +54,13 @@ void compare_ask(struct console *console)
     if (console->travel.in_past && console_top_id(console) != VIEW_DIFF) {
         source_return(console->source);
         open_view(console, snapshot_and_go_back(console),
-                  console->travel.has_present ? "the present" : "the end of the history");
+                  console->travel.has_present ? "when this view was opened"
+                                              : "the end of the history");
         return;
     }
     const char *question = console->has_past ? "Since (03:00, 7d, a saved dump; Enter for a day)"
                            : console->site.features.live
-                               ? "Since (a saved dump; Enter for this run)"
+                               ? "Since (a saved dump; Enter for the first read)"
                                : "Compare with (a saved dump)";
     prompt_open_compare(&console->prompt, question);
 }

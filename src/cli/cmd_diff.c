@@ -26,20 +26,21 @@ struct diff_input {
 };
 
 /* An unquoted `yesterday 03:00` arrives as OLD and NEW. */
-static bool check_new_is_no_time(const char *new, struct error *error)
+static bool check_new_is_no_time(const char *new_target, struct error *error)
 {
     struct stat status;
     time_t when;
-    if (!new || stat(new, &status) == 0 || !time_parse(new, time(NULL), &when, error))
+    if (!new_target || stat(new_target, &status) == 0 ||
+        !time_parse(new_target, time(NULL), &when, error))
         return true;
     return error_set(error,
                      "NEW is a target, and cannot be the time '%s'; put a time of two words in "
                      "quotes, as \"yesterday 03:00\"",
-                     new);
+                     new_target);
 }
 
 /* A word that names a file is a file, even if it could be a time too. */
-static bool choose_old(struct diff_input *old, const char *word, const char *new,
+static bool choose_old(struct diff_input *old, const char *word, const char *new_target,
                        struct error *error)
 {
     struct stat status;
@@ -64,10 +65,12 @@ static bool choose_old(struct diff_input *old, const char *word, const char *new
                                word, strerror(cause));
     if (old->options.at)
         return error_set(error, "OLD is a time already; --at is for a history file as OLD");
-    if (new &&stat(new, &status) == 0 && S_ISREG(status.st_mode) && !history_is_database(new))
-        return error_set(error, "%s is no history, so '%s' cannot be looked up in it", new, word);
+    if (new_target && stat(new_target, &status) == 0 && S_ISREG(status.st_mode) &&
+        !history_is_database(new_target))
+        return error_set(error, "%s is no history, so '%s' cannot be looked up in it", new_target,
+                         word);
     old->options.at = word;
-    old->target = new;
+    old->target = new_target;
     return true;
 }
 

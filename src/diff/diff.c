@@ -210,6 +210,7 @@ void diff_sites(struct diff *diff, const struct site *old, const struct site *ne
             skip_device(diff, &(struct diff_unit){"old", old, &old->devices[o], NULL},
                         "is not included", "new");
     }
+    group_shared_entries(diff);
     free(partners);
     free(taken);
 }

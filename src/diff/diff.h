@@ -34,11 +34,13 @@ struct diff_entry {
     char name[SITE_NAME_SIZE]; /* may be empty */
     const struct point *point; /* NULL if the entry is about a whole unit or device */
     struct diff_side old, new;
-    char text[192]; /* use diff_describe(), which also words the values */
-    size_t values;  /* how many values were not compared, from `point` on */
+    char text[192];    /* use diff_describe(), which also words the values */
+    size_t values;     /* how many values were not compared, from `point` on */
+    size_t group_size; /* if it is the first of a group, how many entries that has; otherwise 0 */
 };
 
-/* Start from a zeroed struct. The entries of a unit follow one another. */
+/* Start from a zeroed struct. The entries come unit by unit. An entry that many units share comes
+ * after all those, in a group, so that it does not bury them. */
 struct diff {
     struct diff_entry *entries;
     size_t count;

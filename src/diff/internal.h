@@ -22,6 +22,9 @@ struct diff_entry *entries_add(struct diff *diff, enum diff_type type,
 void entries_skip_value(struct diff *diff, const struct diff_unit *about, const struct point *point,
                         const char *why, const char *side);
 
+/* Puts the entries in the order that struct diff describes. None may be added afterwards. */
+void group_shared_entries(struct diff *diff);
+
 /* Compares the alarms and the values of a unit that both sites have. */
 void points_compare(struct diff *diff, const struct diff_unit *old, const struct diff_unit *new);
 

@@ -9,14 +9,6 @@
 #include <wchar.h>
 
 #define WIDTH 80
-#define MANY_UNITS 4
-
-struct diff_line {
-    const struct diff_entry *entry;
-    char text[DIFF_TEXT_SIZE];
-    size_t first; /* the index of the first line that has this text */
-    size_t count; /* in that first line: how many have it */
-};
 
 /* In a locale without UTF-8, widths are unknown, and the greatest is assumed for wide scripts. */
 static int char_width(uint32_t code)
@@ -57,69 +49,34 @@ static void put_origin(FILE *out, const char *side, const struct diff_origin *or
     put_wrapped(out, 0, 5, " ", text);
 }
 
-static struct diff_line *make_lines(const struct diff_report *report)
+/* Names the units of `count` entries. */
+static void put_heading(FILE *out, const struct diff_entry *entries, size_t count)
 {
-    struct diff_line *lines = memory_new(report->diff->count, sizeof *lines);
-    for (size_t i = 0; i < report->diff->count; i++) {
-        struct diff_line *line = &lines[i];
-        line->entry = &report->diff->entries[i];
-        diff_describe(line->entry, report->fahrenheit, line->text, sizeof line->text);
-        while (strcmp(lines[line->first].text, line->text) != 0)
-            line->first++;
-        lines[line->first].count++;
-    }
-    return lines;
-}
-
-static void put_units(FILE *out, const struct diff_line *lines, size_t count)
-{
-    const char *unit = "";
-    for (const struct diff_line *line = lines; line < lines + count; line++) {
-        const struct diff_entry *entry = line->entry;
-        if (lines[line->first].count >= MANY_UNITS)
-            continue;
-        if (strcmp(entry->unit, unit) != 0) {
-            char heading[SITE_ID_SIZE + SITE_NAME_SIZE];
-            text_format(heading, sizeof heading, "%s%s%s", entry->unit, entry->name[0] ? " " : "",
-                        entry->name);
-            fputc('\n', out);
-            put_wrapped(out, 0, 4, " ", heading);
-        }
-        unit = entry->unit;
-        put_wrapped(out, 2, 4, " ", line->text);
-    }
-}
-
-static void put_shared(FILE *out, const struct diff_line *lines, size_t count, size_t first)
-{
-    char *units = NULL;
-    text_append_alloc(&units, "%zu units:", lines[first].count);
-    for (size_t i = first; i < count; i++) {
-        const struct diff_entry *entry = lines[i].entry;
-        if (lines[i].first == first)
-            text_append_alloc(&units, "%s %s%s%s", i == first ? "" : ",", entry->unit,
-                              entry->name[0] ? " " : "", entry->name);
-    }
+    char *text = NULL;
+    if (count > 1)
+        text_append_alloc(&text, "%zu units: ", count);
+    for (size_t i = 0; i < count; i++)
+        text_append_alloc(&text, "%s%s%s%s", i ? ", " : "", entries[i].unit,
+                          entries[i].name[0] ? " " : "", entries[i].name);
     fputc('\n', out);
-    put_wrapped(out, 0, 4, ", ", units);
-    put_wrapped(out, 2, 4, " ", lines[first].text);
-    free(units);
+    put_wrapped(out, 0, 4, count > 1 ? ", " : " ", text);
+    free(text);
 }
 
 void diff_print_text(const struct diff_report *report)
 {
-    size_t count = report->diff->count;
-    char summary[DIFF_TEXT_SIZE];
-    diff_summarise(report->diff, summary, sizeof summary);
-    put_wrapped(report->out, 0, 0, " ", summary);
+    const struct diff *diff = report->diff;
+    char text[DIFF_TEXT_SIZE];
+    diff_summarise(diff, text, sizeof text);
+    put_wrapped(report->out, 0, 0, " ", text);
     put_origin(report->out, "Old", &report->old);
     put_origin(report->out, "New", &report->new);
-
-    struct diff_line *lines = make_lines(report);
-    put_units(report->out, lines, count);
-    for (size_t i = 0; i < count; i++) {
-        if (lines[i].count >= MANY_UNITS)
-            put_shared(report->out, lines, count, i);
+    for (size_t i = 0, count; i < diff->count; i += count) {
+        const struct diff_entry *entry = &diff->entries[i];
+        count = entry->group_size ? entry->group_size : 1;
+        if (!i || entry->group_size || strcmp(entry->unit, entry[-1].unit) != 0)
+            put_heading(report->out, entry, count);
+        diff_describe(entry, report->fahrenheit, text, sizeof text);
+        put_wrapped(report->out, 2, 4, " ", text);
     }
-    free(lines);
 }

@@ -15,6 +15,7 @@ _vrftop() {
     --format)
         words='text json csv'
         [[ ${COMP_WORDS[1]} == history ]] || words+=' prometheus'
+        [[ ${COMP_WORDS[1]} != diff ]] || words='text json'
         ;;
     --at | --since | --until) words='1h 12h 1d 7d 30d' ;;
     -t | --deadline | --points) ;;

@@ -81,7 +81,9 @@ const struct key_binding bindings[] = {
     {ACTION_HOLD, IN_LINE, {' '}, 1, "hold", "in the line view: hold the frames still, or go on"},
     {ACTION_RESUME, IN_ALL, {'C'}, 0, "carry on", "send again after another master was seen"},
     {ACTION_JOURNAL, IN_BROWSING, {'J'}, 8, "journal", "the journal of changes"},
-    {ACTION_COMPARE, IN_BROWSING, {'c'}, 8, "compare", "what has changed since a time or a dump"},
+    {ACTION_COMPARE, IN_BROWSING & ~IN_DIFF, {'c'}, 8, "compare",
+     "what has changed since a time or a saved dump"},
+    {ACTION_COMPARE, IN_DIFF, {'c'}, 1, "since", "in what has changed: another time or dump"},
     {ACTION_OPEN, IN_DIFF, {KEY_ENTER}, 1, "details", "in what has changed: the line's unit"},
     {ACTION_REPORT, IN_BROWSING, {'R'}, 9, "report", "save a service report"},
 
