@@ -16,6 +16,7 @@ from pathlib import Path
 import pytest
 
 from support.program import PATIENT, ROOT, dump, run
+from support.released import WORDING, assert_kept
 from support.screen import Console
 from support.wire import Device, Wire
 
@@ -25,10 +26,6 @@ DUMPS = ("gree-mini-2.0", "gree-mini-2.1", "aermec-mva", "gree-pro", "gree-pro-b
          "check-chiller-ly516a")
 ENDINGS = {"text": "txt", "json": "json", "csv": "csv", "prometheus": "prom"}
 
-# These must be there, but their words are free.
-WORDING = ("hint", "problem", "why", "detail")
-# What tells the members of a JSON list apart: devices, units and alarms.
-IDENTITY = ("target", "address", "id", "point")
 TIME = r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d"
 WIDE = (160, 70)
 
@@ -40,25 +37,6 @@ def released(name):
 def timeless(text):
     text = re.sub(TIME + "Z", "TIME", text)
     return re.sub(r"^(vrftop_read_timestamp_seconds.*) \d{10}$", r"\1 0", text, flags=re.M)
-
-
-def assert_kept(old, new, path="", free=WORDING):
-    """Every member of the JSON value `old` is in `new`, with the same type and value."""
-    if isinstance(old, dict):
-        for key, value in old.items():
-            assert key in new, f"{path}/{key} is gone"
-            if key in free:
-                assert (type(new[key]), bool(new[key])) == (type(value), bool(value)), (path, key)
-            else:
-                assert_kept(value, new[key], f"{path}/{key}", free)
-    elif isinstance(old, list):
-        def names(items):
-            return [[item.get(key) for key in IDENTITY if key in old[0]] for item in items]
-        assert len(new) == len(old) and names(new) == names(old), path
-        for name, before, after in zip(names(old), old, new):
-            assert_kept(before, after, f"{path}{name}", free)
-    else:
-        assert (new, isinstance(new, bool)) == (old, isinstance(old, bool)), path
 
 
 def assert_json_kept(old, new):

@@ -214,7 +214,7 @@ static void test_a_chart_of_an_on_off_point_is_its_share_of_the_time(void **stat
     struct watcher watcher = {0};
     record(test, &watcher);
     struct point pump = {.key = "pump"}, other = {.key = "none"};
-    struct chart_columns chart = {.unit = "mod1.1",
+    struct chart_columns chart = {.unit = "sys1.1",
                                   .period = {START, START + HOUR - 1},
                                   .count = 2,
                                   .points = {&other, &pump},
