@@ -46,6 +46,17 @@ bool assets_is_path(const char *name)
     return strchr(name, '/') || has_suffix(name);
 }
 
+bool assets_is_shipped(const char *file)
+{
+    for (const struct asset *asset = assets_shipped; asset->folder; asset++) {
+        char relative[128];
+        text_format(relative, sizeof relative, "%s/%s" SUFFIX, asset->folder, asset->name);
+        if (strcmp(file, relative) == 0)
+            return true;
+    }
+    return false;
+}
+
 const char *assets_resolve_path(struct arena *arena, const char *file, const char *path)
 {
     const char *slash = strrchr(file, '/');

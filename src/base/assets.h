@@ -12,6 +12,9 @@ struct conf *assets_load(struct arena *arena, const char *folder, const char *na
                          struct error *error);
 bool assets_is_path(const char *name);
 
+/* Whether the `file` of a loaded setting is one that is compiled in. */
+bool assets_is_shipped(const char *file);
+
 /* Sets the error for an unknown name, with `choices` as the list of known names. */
 void assets_set_unknown_error(const char *folder, const char *name, const char *choices,
                               struct error *error);

@@ -19,6 +19,9 @@ void diagnosis_free(struct diagnosis *diagnosis);
  * last moment's values are taken to have held until this one. */
 void diagnosis_judge(struct diagnosis *diagnosis, const struct site_moment *moment);
 
+/* Whether a moment must have the values of this point. */
+bool diagnosis_needs(const struct unit_type *type, const struct point *point);
+
 /* Says that nothing is known from the end of the last moment until the next. */
 void diagnosis_gap(struct diagnosis *diagnosis);
 

@@ -16,9 +16,13 @@ static double round_to(double number, int decimals)
 
 int codec_decimals(double number, int min_decimals)
 {
+    double tolerance = 1e-9 * number_max(1, fabs(number));
+    double power = number_power_of_ten(min_decimals);
     while (min_decimals < CODEC_MAX_DECIMALS &&
-           fabs(round_to(number, min_decimals) - number) > 1e-9 * number_max(1, fabs(number)))
+           fabs(number_round(number * power) - number * power) > tolerance * power) {
         min_decimals++;
+        power *= 10;
+    }
     return min_decimals;
 }
 
@@ -53,23 +57,17 @@ static uint32_t field_mask(const struct point *point)
     return (1u << point->width) - 1;
 }
 
-static struct value invalid(struct value value, const char *why)
-{
-    value.quality = QUALITY_INVALID;
-    value.why = why;
-    return value;
-}
-
-static struct value decode_text(const struct point *point, const uint32_t *cells,
-                                struct value value)
+/* Each decode_ function returns why the value is invalid, or NULL. */
+static const char *decode_text(const struct point *point, const uint32_t *cells,
+                               struct value *value)
 {
     char bytes[VALUE_TEXT_SIZE] = "";
     for (size_t i = 0; i < 2 * point->cell_count; i++) {
         unsigned byte = (cells[i / 2] >> (i % 2 ? 0 : 8)) & 0xFF;
         bytes[i] = (char)(byte < 0x80 ? byte : '?');
     }
-    text_clean(value.text, sizeof value.text, bytes);
-    return value.text[0] ? value : invalid(value, "no value");
+    text_clean(value->text, sizeof value->text, bytes);
+    return value->text[0] ? NULL : "no value";
 }
 
 void codec_mask_text(const struct point *point, uint32_t bits, char *out, size_t size)
@@ -85,7 +83,7 @@ static const struct choice *find_choice_by_code(const struct point *point, enum 
                                                 double code)
 {
     bool written = direction == AS_WRITTEN || point->as_written;
-    for (size_t i = 0; code == number_floor(code) && i < point->choice_count; i++) {
+    for (size_t i = 0; i < point->choice_count && code == number_floor(code); i++) {
         const struct choice *choice = &point->choices[i];
         if (written && !choice->invalid
                 ? choice->writable && choice->write == code
@@ -95,8 +93,8 @@ static const struct choice *find_choice_by_code(const struct point *point, enum 
     return NULL;
 }
 
-static struct value decode_number(const struct point *point, const struct limits *limits,
-                                  double code, struct value value)
+static const char *decode_number(const struct point *point, const struct limits *limits,
+                                 double code, struct value *value)
 {
     int max_decimals = codec_decimals(limits->scale, 0);
     if (point->encoding == ENCODING_FIXED) {
@@ -105,69 +103,94 @@ static struct value decode_number(const struct point *point, const struct limits
     } else if (point->encoding == ENCODING_FLOAT) {
         max_decimals = FLOAT_DECIMALS;
     }
-    value.number = round_to((code + point->offset) * limits->scale, max_decimals);
-    value.decimals = codec_decimals(value.number, limits->decimals);
-    if (value.choice && !value.choice->key[0])
-        value.choice = NULL;
-    else if (!value.choice &&
-             (value.number < limits->range.min - 1e-9 || value.number > limits->range.max + 1e-9))
-        return invalid(value, code == 0 ? "no value" : "out of range");
-    return value;
+    value->number = round_to((code + point->offset) * limits->scale, max_decimals);
+    value->decimals = max_decimals > limits->decimals
+                          ? codec_decimals(value->number, limits->decimals)
+                          : limits->decimals;
+    if (value->choice && !value->choice->key[0])
+        value->choice = NULL;
+    else if (!value->choice &&
+             (value->number < limits->range.min - 1e-9 || value->number > limits->range.max + 1e-9))
+        return code == 0 ? "no value" : "out of range";
+    return NULL;
 }
 
 /* Decodes a flag, an enumeration, a time or a mask. Their codes must be 16-bit whole numbers. */
-static struct value decode_code(const struct point *point, double code, struct value value)
+static const char *decode_code(const struct point *point, double code, struct value *value)
 {
     if (code < 0 || code > UINT16_MAX || code != number_floor(code))
-        return invalid(value, "out of range");
+        return "out of range";
     uint32_t bits = (uint32_t)code;
-    value.number = code;
+    value->number = code;
     switch (point->encoding) {
     case ENCODING_FLAG:
-        return bits > 1 ? invalid(value, "out of range") : value;
+        return bits > 1 ? "out of range" : NULL;
     case ENCODING_TIME:
-        text_format(value.text, sizeof value.text, "%02u:%02u", bits >> 8, bits & 0xFF);
-        return bits >> 8 > 23 || (bits & 0xFF) > 59 ? invalid(value, "out of range") : value;
+        text_format(value->text, sizeof value->text, "%02u:%02u", bits >> 8, bits & 0xFF);
+        return bits >> 8 > 23 || (bits & 0xFF) > 59 ? "out of range" : NULL;
     case ENCODING_MASK:
-        codec_mask_text(point, bits, value.text, sizeof value.text);
-        return bits > field_mask(point) ? invalid(value, "out of range") : value;
+        codec_mask_text(point, bits, value->text, sizeof value->text);
+        return bits > field_mask(point) ? "out of range" : NULL;
     default:
-        return value.choice ? value : invalid(value, bits ? "unknown code" : "no value");
+        return value->choice ? NULL : bits ? "unknown code" : "no value";
     }
+}
+
+static const char *decode_cells(const struct point *point, const struct limits *limits,
+                                enum direction direction, const uint32_t *cells, int slot,
+                                struct value *value)
+{
+    if (!cell_has_value(cells[0]))
+        return "no value";
+    if (point->encoding == ENCODING_TEXT)
+        return decode_text(point, cells, value);
+
+    value->has_raw = true;
+    value->raw = point->cell_count == 2 ? cells[0] << 16 | cells[1] : cells[0];
+    if (point->bit >= 0)
+        value->raw = value->raw >> point_bit(point, slot) & field_mask(point);
+
+    double code = value->raw;
+    if (point->encoding == ENCODING_FLOAT || in_float_cell(point))
+        code = cell_to_float(value->raw);
+    else if (point->encoding == ENCODING_S16 && value->raw > INT16_MAX)
+        code -= 65536;
+    if (!isfinite(code))
+        return "no value";
+
+    value->choice = find_choice_by_code(point, direction, code);
+    if (value->choice && value->choice->invalid)
+        return value->choice->label;
+    return codec_is_number(point) ? decode_number(point, limits, code, value)
+                                  : decode_code(point, code, value);
+}
+
+void codec_decode_into(const struct point *point, const struct limits *limits,
+                       enum direction direction, const uint32_t *cells, int slot, struct value *out)
+{
+    if (cells[0] == CELL_FAULTY_ON && point->cell_count == 1 && !in_float_cell(point)) {
+        codec_decode_into(point, limits, direction, &(uint32_t){1}, slot, out);
+        if (codec_is_alarm(point, out))
+            return;
+    }
+    /* Each member is set by itself, because clearing the whole text would take a quarter of the
+     * time. */
+    out->has_raw = out->not_fitted = false;
+    out->raw = 0;
+    out->age_ms = 0;
+    out->number = out->decimals = 0;
+    out->choice = NULL;
+    out->text[0] = '\0';
+    out->why = decode_cells(point, limits, direction, cells, slot, out);
+    out->quality = out->why ? QUALITY_INVALID : QUALITY_GOOD;
 }
 
 struct value codec_decode(const struct point *point, const struct limits *limits,
                           enum direction direction, const uint32_t *cells, int slot)
 {
-    struct value value = {.quality = QUALITY_GOOD};
-    if (cells[0] == CELL_FAULTY_ON && point->cell_count == 1 && !in_float_cell(point)) {
-        struct value on = codec_decode(point, limits, direction, &(uint32_t){1}, slot);
-        if (codec_is_alarm(point, &on))
-            return on;
-    }
-    if (!cell_has_value(cells[0]))
-        return invalid(value, "no value");
-    if (point->encoding == ENCODING_TEXT)
-        return decode_text(point, cells, value);
-
-    value.has_raw = true;
-    value.raw = point->cell_count == 2 ? cells[0] << 16 | cells[1] : cells[0];
-    if (point->bit >= 0)
-        value.raw = value.raw >> point_bit(point, slot) & field_mask(point);
-
-    double code = value.raw;
-    if (point->encoding == ENCODING_FLOAT || in_float_cell(point))
-        code = cell_to_float(value.raw);
-    else if (point->encoding == ENCODING_S16 && value.raw > INT16_MAX)
-        code -= 65536;
-    if (!isfinite(code))
-        return invalid(value, "no value");
-
-    value.choice = find_choice_by_code(point, direction, code);
-    if (value.choice && value.choice->invalid)
-        return invalid(value, value.choice->label);
-    return codec_is_number(point) ? decode_number(point, limits, code, value)
-                                  : decode_code(point, code, value);
+    struct value value = {0};
+    codec_decode_into(point, limits, direction, cells, slot, &value);
+    return value;
 }
 
 static double code_of(const struct point *point, const struct limits *limits,

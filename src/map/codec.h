@@ -31,6 +31,11 @@ struct limits codec_limits_scaled(const struct point *point, enum direction dire
 struct value codec_decode(const struct point *point, const struct limits *limits,
                           enum direction direction, const uint32_t *cells, int slot);
 
+/* The same without a copy of the value, which costs more than decoding it. */
+void codec_decode_into(const struct point *point, const struct limits *limits,
+                       enum direction direction, const uint32_t *cells, int slot,
+                       struct value *out);
+
 /* Stores a value in the point's cells. For a bit field, the other bits are left unchanged. */
 void codec_encode(const struct point *point, const struct limits *limits, enum direction direction,
                   const struct value *value, uint32_t *cells, int slot);

@@ -1,6 +1,6 @@
-/* The rules by which a map explains a unit: its reasons, its findings and its usage. Most fields are
- * named after the file's keys, which vrftop-map(5) explains. They belong to the map, so any thread
- * may read them. The code that applies them is in src/diagnose. */
+/* The rules by which a map explains a unit: its reasons, its findings and its usage. Most fields
+ * are named after the file's keys, which vrftop-map(5) explains. They belong to the map, so any
+ * thread may read them. The code that applies them is in src/diagnose. */
 #ifndef MAP_DIAGNOSIS_RULES_H
 #define MAP_DIAGNOSIS_RULES_H
 
@@ -44,18 +44,18 @@ struct finding_rule {
     size_t threshold_count;
 
     enum finding_test test;
+    const struct point **points; /* those that the test watches; ends in NULL */
     const struct formula *hours; /* how long the test must hold; NULL for no time at all */
 
-    /* For TEST_CONDITION. All but `when` may be NULL. */
+    /* For TEST_CONDITION. All but `when` and `measure_unit` may be NULL. */
     const struct expr *when;
     const struct expr *keep;            /* takes the place of `when` once there is a finding */
     const struct formula *measure;      /* averaged over the episode, for `say` */
-    const struct point **wait_after;    /* a change of these starts a wait; ends in NULL */
-    const struct formula *wait_minutes; /* computed at that change */
+    const char *measure_unit;           /* "K"; "" for none */
+    const struct formula *wait_minutes; /* the wait after a change of one of `points` */
     bool at_once;                       /* what holds at first sight does not wait for `hours` */
 
     /* For the other tests. */
-    const struct point **points; /* ends in NULL */
     const struct formula *amount, *window_hours;
 
     const char **folds; /* the rules of member units that this one stands for; ends in NULL */

@@ -1,7 +1,11 @@
+#include "base/number.h"
 #include "map/codec.h"
 #include "map/expr_tree.h"
 
 #include <math.h>
+
+#define SAME_WITHIN 1e-6
+#define ANY_NUMBER ((struct range){-INFINITY, INFINITY})
 
 struct expr_evaluation {
     const struct expr_scope *scope;
@@ -52,7 +56,7 @@ static bool comparison_holds(enum expr_op op, const struct value *left,
     if (op == EXPR_HAS)
         return left->raw >> (int)right->number & 1;
     double difference = left->number - right->number;
-    if (fabs(difference) < 1e-6)
+    if (fabs(difference) < SAME_WITHIN)
         return op != EXPR_LESS && op != EXPR_MORE;
     if (difference < 0)
         return op == EXPR_LESS || op == EXPR_AT_MOST;
@@ -87,12 +91,131 @@ static enum truth test_operands(struct expr_evaluation *evaluation, const struct
     return truth_of(expr->op == EXPR_NOT_IN);
 }
 
+static struct range exactly(double number)
+{
+    return (struct range){number, number};
+}
+
+/* A point that has no value, as when its sensor is not fitted, gives NAN. */
+static struct range point_range(const struct reference *reference, const struct expr_scope *scope)
+{
+    struct value value;
+    if (!scope->fetch(scope->context, reference, &value) || value.quality == QUALITY_UNSUPPORTED ||
+        value.quality == QUALITY_INVALID)
+        return exactly(NAN);
+    return value.quality == QUALITY_GOOD ? exactly(value.number) : ANY_NUMBER;
+}
+
+static struct range absolute(struct range range)
+{
+    if (isnan(range.min) || range.min >= 0)
+        return range;
+    return (struct range){number_max(-range.max, 0), number_max(-range.min, range.max)};
+}
+
+/* Gives the range of the four products or quotients of the ranges' ends. */
+static struct range scaled(struct range left, struct range right, bool divide)
+{
+    if (!isfinite(left.max - left.min) || !isfinite(right.max - right.min) ||
+        (divide && right.min <= 0 && right.max >= 0))
+        return ANY_NUMBER;
+    struct range range = exactly(NAN);
+    for (int i = 0; i < 4; i++) {
+        double a = i & 1 ? left.max : left.min, b = i & 2 ? right.max : right.min;
+        double end = divide ? a / b : a * b;
+        range = (struct range){number_min(range.min, end), number_max(range.max, end)};
+    }
+    return range;
+}
+
+/* min() and max() pass over an argument that has no value. */
+static struct range combine(enum formula_op op, struct range left, struct range right)
+{
+    if (op == FORMULA_MIN)
+        return (struct range){number_min(left.min, right.min), number_min(left.max, right.max)};
+    if (op == FORMULA_MAX)
+        return (struct range){number_max(left.min, right.min), number_max(left.max, right.max)};
+    if (op == FORMULA_SUM)
+        return (struct range){left.min + right.min, left.max + right.max};
+    if (op == FORMULA_DIFFERENCE)
+        return (struct range){left.min - right.max, left.max - right.min};
+    return scaled(left, right, op == FORMULA_QUOTIENT);
+}
+
+static struct range compute(const struct formula *formula, const struct expr_scope *scope)
+{
+    switch (formula->op) {
+    case FORMULA_ABSENT:
+        return exactly(NAN);
+    case FORMULA_NUMBER:
+        return exactly(formula->number);
+    case FORMULA_THRESHOLD:
+        return exactly(scope->thresholds[formula->threshold]);
+    case FORMULA_POINT:
+        return point_range(&formula->reference, scope);
+    case FORMULA_COUNT:
+        return scope->count(scope->context, formula->kind, formula->condition);
+    case FORMULA_IF: {
+        enum truth truth = expr_test(formula->condition, scope);
+        return truth == TRUTH_UNKNOWN
+                   ? ANY_NUMBER
+                   : compute(truth == TRUTH_YES ? formula->left : formula->right, scope);
+    }
+    case FORMULA_ABS:
+        return absolute(compute(formula->left, scope));
+    default:
+        return combine(formula->op, compute(formula->left, scope), compute(formula->right, scope));
+    }
+}
+
+struct range formula_range(const struct formula *formula, const struct expr_scope *scope)
+{
+    struct range range = compute(formula, scope);
+    return isnan(range.min) || isnan(range.max) ? ANY_NUMBER : range;
+}
+
+/* The result is known only if it is the same for every number in the ranges. Like any test, it is
+ * false for a point that the map lacks. */
+static enum truth compare_formulas(const struct expr *expr, const struct expr_scope *scope)
+{
+    if (expr->sides[0]->op == FORMULA_ABSENT || expr->sides[1]->op == FORMULA_ABSENT)
+        return TRUTH_NO;
+    struct range difference = combine(FORMULA_DIFFERENCE, formula_range(expr->sides[0], scope),
+                                      formula_range(expr->sides[1], scope));
+    enum expr_op op = expr->op;
+    bool possible[] = {difference.min <= -SAME_WITHIN,
+                       difference.min < SAME_WITHIN && difference.max > -SAME_WITHIN,
+                       difference.max >= SAME_WITHIN};
+    bool accepted[] = {op == EXPR_LESS || op == EXPR_AT_MOST || op == EXPR_NOT_IN,
+                       op == EXPR_IN || op == EXPR_AT_MOST || op == EXPR_AT_LEAST,
+                       op == EXPR_MORE || op == EXPR_AT_LEAST || op == EXPR_NOT_IN};
+    bool may_hold = false, may_fail = false;
+    for (size_t i = 0; i < COUNT_OF(possible); i++) {
+        may_hold |= possible[i] && accepted[i];
+        may_fail |= possible[i] && !accepted[i];
+    }
+    return may_hold == may_fail ? TRUTH_UNKNOWN : truth_of(may_hold);
+}
+
+static enum truth evaluate_test(struct expr_evaluation *evaluation, const struct expr *expr)
+{
+    const struct expr_scope *scope = evaluation->scope;
+    if (expr->sides[0])
+        return compare_formulas(expr, scope);
+    if (expr->op == EXPR_HOLDS)
+        return scope->holds(scope->context, expr->rule);
+    if (expr->op == EXPR_FAULTY)
+        return scope->faulty(scope->context, &expr->operands->reference);
+    enum truth truth = expr->op == EXPR_ANY ? test_any(evaluation, expr->operands)
+                                            : test_operands(evaluation, expr);
+    evaluation->unread &= !scope->thorough;
+    return truth;
+}
+
 static enum truth evaluate(struct expr_evaluation *evaluation, const struct expr *expr)
 {
-    if (expr->op == EXPR_ANY)
-        return test_any(evaluation, expr->operands);
-    if (expr->operands)
-        return test_operands(evaluation, expr);
+    if (!expr->left)
+        return evaluate_test(evaluation, expr);
 
     enum truth left = evaluate(evaluation, expr->left);
     if (expr->op == EXPR_NOT)

@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 
+#include <fnmatch.h>
 #include <stdlib.h>
 #include <strings.h>
 
@@ -57,6 +58,21 @@ int type_parent_slots(const struct unit_type *type)
     return type->parent ? type_slots(type->parent) : 1;
 }
 
+const struct relation *type_owner_relation(const struct unit_type *type)
+{
+    for (size_t i = 0; !type->parent && i < type->relation_count; i++) {
+        if (type->relations[i].number)
+            return &type->relations[i];
+    }
+    return NULL;
+}
+
+const struct unit_type *type_owner(const struct unit_type *type)
+{
+    const struct relation *relation = type_owner_relation(type);
+    return relation ? relation->target->type : type->parent;
+}
+
 bool type_has_alarms(const struct unit_type *type)
 {
     for (size_t i = 0; i < type->point_count; i++) {
@@ -69,6 +85,17 @@ bool type_has_alarms(const struct unit_type *type)
 bool type_affects_health(const struct unit_type *type)
 {
     return !type->parent || type->counted || type_has_alarms(type);
+}
+
+bool point_folds_into(const struct point *point, const struct point *other, bool otherwise)
+{
+    bool matches = otherwise;
+    for (const char **pattern = point->folds_into; pattern && *pattern; pattern++) {
+        bool exclude = **pattern == '!';
+        if (fnmatch(*pattern + exclude, other->key, 0) == 0)
+            matches = !exclude;
+    }
+    return matches;
 }
 
 struct place point_place(const struct unit_type *type, const struct point *point)

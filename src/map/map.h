@@ -111,6 +111,8 @@ struct point {
     /* The most by which two paired gateways' readings may differ; negative if not compared. */
     double pair_tolerance;
     enum compare_as compare;
+    /* Its number, from 1, among the points of its type that findings or the usage name; or 0. */
+    unsigned input;
 
     /* Alarms. */
     enum severity severity;
@@ -236,6 +238,7 @@ struct unit_type {
     size_t cell_count;
     struct relation *relations;
     size_t relation_count;
+    unsigned input_count; /* how many of its points have an `input` */
 };
 
 enum probe_expect {
@@ -315,10 +318,21 @@ int type_slots(const struct unit_type *type);
 /* Returns the number of slots of the parent type, or 1 if there is no parent. */
 int type_parent_slots(const struct unit_type *type);
 
+/* The relation that leads from a unit to the one that it belongs to, such as an indoor unit's
+ * system. Returns NULL if there is none, or if the type has a parent. */
+const struct relation *type_owner_relation(const struct unit_type *type);
+
+/* The type of the unit that a unit belongs to, as its parent or by that relation; or NULL. */
+const struct unit_type *type_owner(const struct unit_type *type);
+
 bool type_has_alarms(const struct unit_type *type);
 
 /* Whether the site's verdict depends on which units of this type are present. */
 bool type_affects_health(const struct unit_type *type);
+
+/* Whether an alarm of `point` is hidden while one of `other` is active, as far as `folds_into`
+ * says. `otherwise` is the answer if none of its patterns matches. */
+bool point_folds_into(const struct point *point, const struct point *other, bool otherwise);
 
 /* Returns where a point is read, or where it is written if it is write-only. */
 struct place point_place(const struct unit_type *type, const struct point *point);

@@ -1,11 +1,5 @@
 #include "site/condition.h"
 
-/* One test of a condition, on one unit. */
-struct condition_subject {
-    const struct condition_context *context;
-    const struct unit *unit;
-};
-
 static struct value get_value(const struct condition_context *context, const struct unit *unit,
                               const struct point *point, bool old)
 {
@@ -175,11 +169,17 @@ static bool fetch(void *user, const struct reference *reference, struct value *o
     return reference->point->readable || out->quality == QUALITY_GOOD;
 }
 
+struct expr_scope condition_scope(struct condition_subject *subject)
+{
+    return (struct expr_scope){.fetch = fetch, .context = subject, .slot = subject->unit->slot};
+}
+
 enum truth condition_test(const struct condition_context *context, const struct unit *unit,
                           const struct expr *expr)
 {
     struct condition_subject subject = {context, unit};
-    return expr_test(expr, &(struct expr_scope){fetch, &subject, unit->slot});
+    struct expr_scope scope = condition_scope(&subject);
+    return expr_test(expr, &scope);
 }
 
 const struct unit *unit_owner(const struct site *site, const struct device *device,
@@ -188,10 +188,6 @@ const struct unit *unit_owner(const struct site *site, const struct device *devi
     if (unit->parent != SITE_NO_UNIT)
         return &device->units[unit->parent];
     struct condition_context context = {.site = site, .device = device};
-    enum quality quality;
-    for (size_t i = 0; i < unit->type->relation_count; i++) {
-        if (unit->type->relations[i].number)
-            return find_numbered(&context, unit, &unit->type->relations[i], &quality);
-    }
-    return NULL;
+    const struct relation *relation = type_owner_relation(unit->type);
+    return relation ? condition_related_unit(&context, unit, relation) : NULL;
 }

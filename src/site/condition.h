@@ -26,6 +26,15 @@ struct condition_context {
 enum truth condition_test(const struct condition_context *context, const struct unit *unit,
                           const struct expr *expr);
 
+/* The unit on which conditions are tested. */
+struct condition_subject {
+    const struct condition_context *context;
+    const struct unit *unit;
+};
+
+/* The scope that condition_test() uses, for a caller that adds to it. Its context is `subject`. */
+struct expr_scope condition_scope(struct condition_subject *subject);
+
 /* The unit that a relation leads to from `unit`, or NULL. */
 const struct unit *condition_related_unit(const struct condition_context *context,
                                           const struct unit *unit, const struct relation *relation);

@@ -73,7 +73,7 @@ static void decode(const struct site *site, const struct unit *unit, const struc
     uint32_t mask = carried_decimals(site, unit, point) ? UINT16_MAX : UINT32_MAX;
     for (size_t i = 0; i < point->cell_count; i++)
         raw[i] = cells[i].raw & mask;
-    *out = codec_decode(point, limits, AS_READ, raw, unit->slot);
+    codec_decode_into(point, limits, AS_READ, raw, unit->slot, out);
     out->age_ms = cell_age_ms(site, cells);
 }
 
@@ -182,7 +182,8 @@ static enum truth test_bare(const struct site *site, const struct device *device
                             const struct unit *unit, const struct expr *expr, bool *unread)
 {
     struct bare_inputs inputs = {site, device, unit, false};
-    enum truth truth = expr_test(expr, &(struct expr_scope){fetch_bare, &inputs, unit->slot});
+    enum truth truth = expr_test(
+        expr, &(struct expr_scope){.fetch = fetch_bare, .context = &inputs, .slot = unit->slot});
     *unread = truth == TRUTH_UNKNOWN && inputs.unread && !site->features.imported;
     return truth;
 }

@@ -1,249 +1,354 @@
 /* A recursive-descent parser for this grammar:
  *
- *   expr    = term { "or" term }
- *   term    = factor { "and" factor }
+ *   expr    = chain { "or" chain }
+ *   chain   = factor { "and" factor }
  *   factor  = "not" factor | "(" expr ")" | ("any" | "known") list | operand [ test ]
- *   test    = ["not"] "in" list | "has" bits | ("==" | "!=" | "<" | "<=" | ">" | ">=") operand
+ *   test    = ["not"] "in" list | "has" bits | compare operand
+ *   compare = "==" | "!=" | "<" | "<=" | ">" | ">="
  *   bits    = "(" (number | "bit") { "," (number | "bit") } ")"
  *   list    = "(" operand { "," operand } ")"
- *   operand = number | "slot" | a key of the left side's values | ["old."] [unit "."] point */
+ *   operand = number | "slot" | a key of the left side's values | ["old."] [unit "."] point
+ *
+ * Reasons and findings add these, in which a term stands for its text in the kind's `terms`:
+ *
+ *   factor  = term | "faulty(" unit ")" | "holds(" rule ")" | formula compare formula
+ *   formula = product { ("+" | "-") product }
+ *   product = atom { ("*" | "/") atom }
+ *   atom    = number | threshold | term | [unit "."] point | "abs(" formula ")"
+ *           | ("min(" | "max(") formula { "," formula } ")"
+ *           | "if(" expr "," formula "," formula ")" | "count(" kind [ "," expr ] ")" */
 #include "map/load/expr_parser.h"
 
 #include "base/text.h"
-#include "map/expr_tree.h"
+#include "map/load/expr_operands.h"
 
-#include <ctype.h>
-#include <string.h>
-#include <strings.h>
+static const struct expr *parse_chain(struct expr_parser *parser, enum expr_op op);
+static const struct formula *parse_formula(struct expr_parser *parser);
 
-#define MAX_EXPR_LENGTH 1000 /* in characters; this also limits the depth of recursion */
-
-struct expr_parser {
-    struct loader *loader;
-    const struct kind *kind;
-    const struct conf *at;
-    int bit; /* the bit of the point that the condition belongs to, or -1 */
-    const char *rest;
-    char token[96];
-};
-
-static bool is_word_char(char c)
+static const struct expr *parse_whole_expr(struct expr_parser *parser, const char *text)
 {
-    return isalnum((unsigned char)c) || (c && strchr("_-.", c));
+    const struct expr *expr = token_start(parser, text) ? parse_chain(parser, EXPR_OR) : NULL;
+    return expr && (!parser->token[0] || token_unexpected(parser, "'and', 'or' or the end")) ? expr
+                                                                                             : NULL;
 }
 
-static void advance(struct expr_parser *parser)
+static const struct formula *parse_whole_formula(struct expr_parser *parser, const char *text)
 {
-    const char *start = parser->rest + strspn(parser->rest, " "), *end = start;
-    while (is_word_char(*end))
-        end++;
-    if (end == start && *end)
-        end += strchr("=!<>", *end) && end[1] == '=' ? 2 : 1;
-    text_format(parser->token, sizeof parser->token, "%.*s", (int)(end - start), start);
-    parser->rest = end;
+    const struct formula *formula = token_start(parser, text) ? parse_formula(parser) : NULL;
+    return formula && (!parser->token[0] || token_unexpected(parser, "+, -, *, / or the end"))
+               ? formula
+               : NULL;
 }
 
-static bool accept(struct expr_parser *parser, const char *token)
+/* Passes over the name of a term, and gives a parser for its text. */
+static bool enter_term(struct expr_parser *parser, struct expr_parser *inner)
 {
-    bool found = strcasecmp(parser->token, token) == 0;
-    if (found)
-        advance(parser);
-    return found;
+    *inner = *parser;
+    inner->at = operand_term(parser);
+    token_advance(parser);
+    return conf_expect(inner->at, CONF_STRING, parser->loader->error);
 }
 
-static bool unexpected(struct expr_parser *parser, const char *wanted)
+static bool is_allowed(struct expr_parser *parser, enum expr_use use, const char *function)
 {
-    return conf_fail(parser->at, parser->loader->error,
-                     "in this condition, expected %s but found '%s'", wanted,
-                     parser->token[0] ? parser->token : "the end");
+    return parser->place.use == use ||
+           conf_fail(parser->at, parser->loader->error, "%s() can be used only in a %s", function,
+                     use == EXPR_IN_REASON ? "reason" : "finding");
 }
 
-/* Resolves the name before a dot, as in "system.mode", and returns the kind that it refers to. */
-static const struct kind *parse_prefix(struct expr_parser *parser, const char *name,
-                                       struct reference *out)
+static struct formula *new_formula(struct expr_parser *parser, struct formula formula)
 {
-    const struct unit_type *type = parser->kind->type;
-    for (size_t i = 0; i < type->relation_count; i++) {
-        if (strcasecmp(type->relations[i].name, name) == 0) {
-            out->relation = &type->relations[i];
-            return out->relation->target;
-        }
+    struct formula *copy = arena_new(&parser->loader->map->arena, 1, sizeof *copy);
+    *copy = formula;
+    return copy;
+}
+
+/* A kind that the map's base describes and this device lacks has no units. */
+static const struct formula *skip_count(struct expr_parser *parser)
+{
+    for (int depth = 0; parser->token[0] && (depth || parser->token[0] != ')');) {
+        depth += (parser->token[0] == '(') - (parser->token[0] == ')');
+        token_advance(parser);
     }
-    const struct kind *kind = map_kind(parser->loader->map, name);
-    if (kind && (kind->type == type->parent || !kind->type->count)) {
-        out->owner = kind->type;
-        return kind;
+    return new_formula(parser, (struct formula){.op = FORMULA_NUMBER});
+}
+
+static const struct formula *parse_count(struct expr_parser *parser)
+{
+    const struct kind *own = parser->place.kind;
+    const struct kind *member = map_kind(parser->loader->map, parser->token);
+    if (!is_allowed(parser, EXPR_IN_FINDING, "count"))
+        return NULL;
+    if (!member && text_in_list(parser->token, parser->loader->map->kind_ids))
+        return skip_count(parser);
+    if (!member || type_owner(member->type) != own->type || member->type == own->type) {
+        token_unexpected(parser, "a kind of unit that belongs to this one");
+        return NULL;
     }
-    conf_fail(parser->at, parser->loader->error, "'%s' is not a relation, a parent or a lone unit",
-              name);
-    return NULL;
+    token_advance(parser);
+    parser->place.kind = member;
+    struct formula count = {.op = FORMULA_COUNT, .kind = member};
+    bool parsed = !token_accept(parser, ",") || (count.condition = parse_chain(parser, EXPR_OR));
+    parser->place.kind = own;
+    return parsed ? new_formula(parser, count) : NULL;
 }
 
-static bool parse_point(struct expr_parser *parser, struct operand *operand)
+static const struct formula *parse_if(struct expr_parser *parser)
 {
-    struct reference *reference = &operand->reference;
-    const struct kind *kind = parser->kind;
-    char *key = parser->token;
-    reference->old = strncasecmp(key, "old.", 4) == 0;
-    key += reference->old ? 4 : 0;
-    char *dot = strchr(key, '.');
-    if (dot) {
-        *dot = '\0';
-        kind = parse_prefix(parser, key, reference);
-        key = dot + 1;
+    struct formula formula = {.op = FORMULA_IF, .condition = parse_chain(parser, EXPR_OR)};
+    if (formula.condition && token_expect(parser, ","))
+        formula.left = parse_formula(parser);
+    if (formula.left && token_expect(parser, ","))
+        formula.right = parse_formula(parser);
+    return formula.right ? new_formula(parser, formula) : NULL;
+}
+
+static const struct formula *parse_arguments(struct expr_parser *parser, enum formula_op op)
+{
+    struct formula formula = {.op = op, .left = parse_formula(parser)};
+    if (formula.left && op == FORMULA_ABS)
+        return new_formula(parser, formula);
+    if (!formula.left || !token_accept(parser, ","))
+        return formula.left;
+    formula.right = parse_arguments(parser, op);
+    return formula.right ? new_formula(parser, formula) : NULL;
+}
+
+static const struct formula *parse_name(struct expr_parser *parser)
+{
+    struct expr_parser term;
+    int threshold = operand_threshold(parser);
+    if (threshold >= 0) {
+        token_advance(parser);
+        return new_formula(
+            parser, (struct formula){.op = FORMULA_THRESHOLD, .threshold = (size_t)threshold});
     }
-    if (!kind || !loader_find_point(parser->loader, kind, parser->at, key, &reference->point))
-        return false;
-    operand->type = reference->point ? OPERAND_POINT : OPERAND_ABSENT;
-    return true;
+    if (operand_term(parser))
+        return enter_term(parser, &term) ? parse_whole_formula(&term, term.at->string) : NULL;
+    const struct operand *operand = operand_parse(parser, NULL);
+    if (!operand)
+        return NULL;
+    struct formula formula = {.op = FORMULA_ABSENT};
+    if (operand->type == OPERAND_POINT)
+        formula = (struct formula){.op = FORMULA_POINT, .reference = operand->reference};
+    else if (operand->type == OPERAND_NUMBER)
+        formula = (struct formula){.op = FORMULA_NUMBER, .number = operand->number};
+    return new_formula(parser, formula);
 }
 
-/* Parses the key of one of the point's choices, on the right side of a comparison. */
-static bool parse_key(struct expr_parser *parser, const struct point *point,
-                      struct operand *operand)
+static const struct formula *parse_atom(struct expr_parser *parser)
 {
-    operand->choice = point ? point_choice(point, parser->token) : NULL;
-    operand->type = operand->choice ? OPERAND_CHOICE : OPERAND_ABSENT;
-    return operand->choice || !point || loader_in_abstract_base(parser->loader, parser->at) ||
-           conf_fail(parser->at, parser->loader->error, "'%s' is no value of '%s'", parser->token,
-                     point->key);
-}
-
-static struct operand *parse_operand(struct expr_parser *parser, const struct operand *left)
-{
-    struct operand *operand = arena_new(&parser->loader->map->arena, 1, sizeof *operand);
-    const struct point *point = left ? left->reference.point : NULL;
-    bool parsed = true;
-    if (!is_word_char(parser->token[0]))
-        parsed = unexpected(parser, "a point or a value");
-    else if ((left && left->type == OPERAND_ABSENT) ||
-             (point && (point->encoding == ENCODING_ENUM || point_choice(point, parser->token))))
-        parsed = parse_key(parser, point, operand);
-    else if (text_to_number(parser->token, &operand->number, NULL))
-        operand->type = OPERAND_NUMBER;
-    else if (strcasecmp(parser->token, "slot") == 0)
-        operand->type = OPERAND_SLOT;
+    const struct formula *call;
+    if (token_accept_function(parser, "count"))
+        call = parse_count(parser);
+    else if (token_accept_function(parser, "if"))
+        call = parse_if(parser);
+    else if (token_accept_function(parser, "abs"))
+        call = parse_arguments(parser, FORMULA_ABS);
+    else if (token_accept_function(parser, "min"))
+        call = parse_arguments(parser, FORMULA_MIN);
+    else if (token_accept_function(parser, "max"))
+        call = parse_arguments(parser, FORMULA_MAX);
     else
-        parsed = parse_point(parser, operand);
-    advance(parser);
-    return parsed ? operand : NULL;
+        return parse_name(parser);
+    return call && token_expect(parser, ")") ? call : NULL;
 }
 
-static bool parse_list(struct expr_parser *parser, const struct operand *left,
-                       struct operand **tail)
+static const struct formula *parse_product(struct expr_parser *parser)
 {
-    if (!accept(parser, "("))
-        return unexpected(parser, "'('");
-    do {
-        *tail = parse_operand(parser, left);
-        if (!*tail)
-            return false;
-        tail = &(*tail)->next;
-    } while (accept(parser, ","));
-    return accept(parser, ")") || unexpected(parser, "')'");
+    const struct formula *left = parse_atom(parser);
+    for (bool times; left && ((times = token_accept(parser, "*")) || token_accept(parser, "/"));) {
+        struct formula formula = {.op = times ? FORMULA_PRODUCT : FORMULA_QUOTIENT,
+                                  .left = left,
+                                  .right = parse_atom(parser)};
+        left = formula.right ? new_formula(parser, formula) : NULL;
+    }
+    return left;
 }
 
-static bool parse_bits(struct expr_parser *parser, struct operand **tail)
+static const struct formula *parse_formula(struct expr_parser *parser)
 {
-    if (!accept(parser, "("))
-        return unexpected(parser, "'('");
-    do {
-        int64_t bit = parser->bit;
-        if (strcasecmp(parser->token, "bit") == 0 ? bit < 0
-                                                  : !text_to_integer(parser->token, 0, 15, &bit))
-            return unexpected(parser, "a bit from 0 to 15");
-        advance(parser);
-        *tail = arena_new(&parser->loader->map->arena, 1, sizeof **tail);
-        **tail = (struct operand){.type = OPERAND_NUMBER, .number = (double)bit};
-        tail = &(*tail)->next;
-    } while (accept(parser, ","));
-    return accept(parser, ")") || unexpected(parser, "')'");
+    const struct formula *left = parse_product(parser);
+    for (bool plus; left && ((plus = token_accept(parser, "+")) || token_accept(parser, "-"));) {
+        struct formula formula = {.op = plus ? FORMULA_SUM : FORMULA_DIFFERENCE,
+                                  .left = left,
+                                  .right = parse_product(parser)};
+        left = formula.right ? new_formula(parser, formula) : NULL;
+    }
+    return left;
 }
 
-static bool parse_test(struct expr_parser *parser, struct expr *expr)
+static bool accept_comparison(struct expr_parser *parser, struct expr *expr)
 {
     static const struct {
         const char *token;
         enum expr_op op;
     } comparisons[] = {{"==", EXPR_IN},      {"!=", EXPR_NOT_IN}, {"<", EXPR_LESS},
                        {"<=", EXPR_AT_MOST}, {">", EXPR_MORE},    {">=", EXPR_AT_LEAST}};
-    struct operand *left = expr->operands = parse_operand(parser, NULL);
+    for (size_t i = 0; i < COUNT_OF(comparisons); i++) {
+        if (token_accept(parser, comparisons[i].token)) {
+            expr->op = comparisons[i].op;
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool parse_test(struct expr_parser *parser, struct expr *expr)
+{
+    struct operand *left = expr->operands = operand_parse(parser, NULL);
     if (!left)
         return false;
-    for (size_t i = 0; i < COUNT_OF(comparisons); i++) {
-        if (!accept(parser, comparisons[i].token))
-            continue;
-        expr->op = comparisons[i].op;
-        left->next = parse_operand(parser, left);
+    if (accept_comparison(parser, expr)) {
+        left->next = operand_parse(parser, left);
         if (left->next && left->next->type == OPERAND_CHOICE && expr->op > EXPR_NOT_IN)
             return conf_fail(parser->at, parser->loader->error,
                              "named values have no order; use == or in");
         return left->next != NULL;
     }
     expr->op = EXPR_HAS;
-    if (accept(parser, "has"))
-        return parse_bits(parser, &left->next);
-    expr->op = accept(parser, "not") ? EXPR_NOT_IN : EXPR_IN;
-    if (accept(parser, "in"))
-        return parse_list(parser, left, &left->next);
+    if (token_accept(parser, "has"))
+        return operand_parse_bits(parser, &left->next);
+    expr->op = token_accept(parser, "not") ? EXPR_NOT_IN : EXPR_IN;
+    if (token_accept(parser, "in"))
+        return operand_parse_list(parser, left, &left->next);
     if (expr->op == EXPR_NOT_IN)
-        return unexpected(parser, "'in'");
+        return token_unexpected(parser, "'in'");
     expr->op = EXPR_ON;
     return true;
 }
 
-static const struct expr *parse_chain(struct expr_parser *parser, enum expr_op op);
+/* `==` and `!=` after a point compare as elsewhere in a map, so that they can name its values. */
+static bool starts_formula(const struct expr_parser *parser)
+{
+    static const char *const signs[] = {"(", "+", "-", "*", "/", "<", "<=", ">", ">=", NULL};
+    static const char *const equalities[] = {"==", "!=", NULL};
+    return parser->place.use != EXPR_IN_MAP &&
+           (token_next_in(parser, signs) || operand_threshold(parser) >= 0 ||
+            (operand_term(parser) && token_next_in(parser, equalities)));
+}
+
+static bool parse_comparison(struct expr_parser *parser, struct expr *expr)
+{
+    expr->sides[0] = parse_formula(parser);
+    if (expr->sides[0] &&
+        (accept_comparison(parser, expr) || token_unexpected(parser, "a comparison")))
+        expr->sides[1] = parse_formula(parser);
+    return expr->sides[1] != NULL;
+}
+
+static bool parse_faulty(struct expr_parser *parser, struct expr *expr)
+{
+    expr->op = EXPR_FAULTY;
+    expr->operands = arena_new(&parser->loader->map->arena, 1, sizeof *expr->operands);
+    return is_allowed(parser, EXPR_IN_REASON, "faulty") &&
+           operand_parse_unit(parser, &expr->operands->reference) && token_expect(parser, ")");
+}
+
+static bool parse_holds(struct expr_parser *parser, struct expr *expr)
+{
+    expr->op = EXPR_HOLDS;
+    expr->rule = operand_rule(parser);
+    if (!is_allowed(parser, EXPR_IN_FINDING, "holds"))
+        return false;
+    if (!expr->rule)
+        return token_unexpected(parser, "a finding above this one, or one of a member unit");
+    token_advance(parser);
+    return token_expect(parser, ")");
+}
+
+static bool parse_any_or_known(struct expr_parser *parser, struct expr *expr, enum expr_op op)
+{
+    expr->op = op;
+    return operand_parse_list(parser, NULL, &expr->operands) &&
+           (op == EXPR_ANY || !expr->operands->next ||
+            conf_fail(parser->at, parser->loader->error, "known() takes one point"));
+}
 
 static const struct expr *parse_factor(struct expr_parser *parser)
 {
-    if (accept(parser, "(")) {
+    struct expr_parser term;
+    if (token_accept(parser, "(")) {
         const struct expr *inner = parse_chain(parser, EXPR_OR);
-        return inner && (accept(parser, ")") || unexpected(parser, "')'")) ? inner : NULL;
+        return inner && token_expect(parser, ")") ? inner : NULL;
     }
+    if (operand_term(parser) && !starts_formula(parser))
+        return enter_term(parser, &term) ? parse_whole_expr(&term, term.at->string) : NULL;
+
     struct expr *expr = arena_new(&parser->loader->map->arena, 1, sizeof *expr);
-    if (accept(parser, "not")) {
-        expr->op = EXPR_NOT;
-        expr->left = parse_factor(parser);
-        return expr->left ? expr : NULL;
+    bool parsed;
+    if (token_accept(parser, "not")) {
+        *expr = (struct expr){.op = EXPR_NOT, .left = parse_factor(parser)};
+        parsed = expr->left != NULL;
+    } else if (token_accept(parser, "any")) {
+        parsed = parse_any_or_known(parser, expr, EXPR_ANY);
+    } else if (token_accept(parser, "known")) {
+        parsed = parse_any_or_known(parser, expr, EXPR_KNOWN);
+    } else if (token_accept_function(parser, "faulty")) {
+        parsed = parse_faulty(parser, expr);
+    } else if (token_accept_function(parser, "holds")) {
+        parsed = parse_holds(parser, expr);
+    } else {
+        parsed = starts_formula(parser) ? parse_comparison(parser, expr) : parse_test(parser, expr);
     }
-    bool any = accept(parser, "any");
-    if (!any && !accept(parser, "known"))
-        return parse_test(parser, expr) ? expr : NULL;
-    expr->op = any ? EXPR_ANY : EXPR_KNOWN;
-    if (!parse_list(parser, NULL, &expr->operands))
-        return NULL;
-    if (!any && expr->operands->next) {
-        conf_fail(parser->at, parser->loader->error, "known() takes one point");
-        return NULL;
-    }
-    return expr;
+    return parsed ? expr : NULL;
 }
 
 static const struct expr *parse_chain(struct expr_parser *parser, enum expr_op op)
 {
     const struct expr *left = op == EXPR_OR ? parse_chain(parser, EXPR_AND) : parse_factor(parser);
-    if (!left || !accept(parser, op == EXPR_OR ? "or" : "and"))
+    if (!left || !token_accept(parser, op == EXPR_OR ? "or" : "and"))
         return left;
     struct expr *expr = arena_new(&parser->loader->map->arena, 1, sizeof *expr);
     *expr = (struct expr){.op = op, .left = left, .right = parse_chain(parser, op)};
     return expr->right ? expr : NULL;
 }
 
+static struct expr_parser parser_for(struct loader *loader, struct expr_place place,
+                                     const struct conf *at, int *budget)
+{
+    *budget = EXPR_MAX_LENGTH;
+    return (struct expr_parser){
+        .loader = loader, .place = place, .at = at, .bit = -1, .budget = budget};
+}
+
 bool expr_parse(struct loader *loader, const struct kind *kind, const struct conf *group,
                 const char *name, const struct point_draft *draft, const struct expr **out)
 {
-    struct expr_parser parser = {.loader = loader,
-                                 .kind = kind,
-                                 .at = conf_child(group, name),
-                                 .bit = draft ? draft->kind->type->points[draft->index].bit : -1};
-    if (!loader_text(loader, group, name, draft ? draft->number : 0, &parser.rest))
+    int budget;
+    const char *text = NULL;
+    struct expr_parser parser =
+        parser_for(loader, (struct expr_place){.kind = kind}, conf_child(group, name), &budget);
+    if (draft)
+        parser.bit = draft->kind->type->points[draft->index].bit;
+    if (!loader_text(loader, group, name, draft ? draft->number : 0, &text))
         return false;
-    if (!parser.rest)
-        return true;
-    if (strlen(parser.rest) > MAX_EXPR_LENGTH)
-        return conf_fail(parser.at, loader->error, "a condition can have at most %d characters",
-                         MAX_EXPR_LENGTH);
-    advance(&parser);
-    *out = parse_chain(&parser, EXPR_OR);
-    return *out && (!parser.token[0] || unexpected(&parser, "'and', 'or' or the end"));
+    return !text || (*out = parse_whole_expr(&parser, text)) != NULL;
+}
+
+bool expr_parse_text(struct loader *loader, struct expr_place place, const struct conf *at,
+                     const char *text, const struct expr **out)
+{
+    int budget;
+    struct expr_parser parser = parser_for(loader, place, at, &budget);
+    *out = parse_whole_expr(&parser, text);
+    return *out != NULL;
+}
+
+bool formula_parse_text(struct loader *loader, struct expr_place place, const struct conf *at,
+                        const char *text, const struct formula **out)
+{
+    int budget;
+    struct expr_parser parser = parser_for(loader, place, at, &budget);
+    *out = parse_whole_formula(&parser, text);
+    return *out != NULL;
+}
+
+bool unit_parse_text(struct loader *loader, struct expr_place place, const struct conf *at,
+                     const char *text, struct reference *out)
+{
+    int budget;
+    struct expr_parser parser = parser_for(loader, place, at, &budget);
+    return token_start(&parser, text) && operand_parse_unit(&parser, out) &&
+           (!parser.token[0] || token_unexpected(&parser, "the end"));
 }

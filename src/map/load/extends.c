@@ -53,9 +53,9 @@ static struct conf *load_base(struct loader *loader, const struct conf *child, c
 
 static bool check_file(struct loader *loader, const struct conf *file, const char **extends)
 {
-    static const char *const keys[] = {"format",   "extends",  "abstract", "title",
-                                       "serial",   "switches", "no_data",  "settle",
-                                       "identify", "types",    "units",    NULL};
+    static const char *const keys[] = {"format",        "extends", "abstract", "title",    "serial",
+                                       "switches",      "no_data", "settle",   "identify", "types",
+                                       "finding_types", "units",   NULL};
     bool abstract = false;
     *extends = NULL;
     if (!conf_check_keys(file, keys, loader->error) ||
@@ -63,6 +63,7 @@ static bool check_file(struct loader *loader, const struct conf *file, const cha
         !conf_bool(file, "abstract", &abstract, loader->error) ||
         !conf_string(file, "extends", extends, loader->error))
         return false;
+    loader->has_user_file |= !assets_is_shipped(file->file);
     if (abstract)
         loader->abstract_files[loader->abstract_count++] = file->file;
     return true;

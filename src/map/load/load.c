@@ -4,6 +4,7 @@
 #include "base/assets.h"
 #include "base/hash.h"
 #include "base/text.h"
+#include "map/load/diagnosis_rules.h"
 #include "map/load/extends.h"
 #include "map/load/outline.h"
 #include "map/load/overlap.h"
@@ -55,8 +56,8 @@ static bool run_passes(struct loader *loader, struct conf *top)
         loader->map->checksum = add_setting(HASH_START, loader->root);
     if (!outline_load(loader))
         return false;
-    return loader->outline_cache ||
-           (units_load(loader) && overlap_check(loader) && references_resolve(loader));
+    return loader->outline_cache || (units_load(loader) && overlap_check(loader) &&
+                                     references_resolve(loader) && diagnosis_rules_load(loader));
 }
 
 /* Builds the map and frees the loader's temporary memory, whether or not loading succeeds. `top` is

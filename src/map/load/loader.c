@@ -99,3 +99,29 @@ const struct conf *loader_kind_settings(const struct loader *loader, const struc
 {
     return conf_child(conf_child(loader->root, "units"), kind->id);
 }
+
+bool loader_point_list(struct loader *loader, const struct kind *kind, const struct conf *group,
+                       const char *name, const struct point ***out)
+{
+    const struct conf *at = conf_child(group, name);
+    const char **keys = NULL;
+    const struct point **next = *out =
+        arena_new(&loader->map->arena, conf_length(at) + 2, sizeof(struct point *));
+    if (!loader_text_list(loader, group, name, 0, &keys))
+        return false;
+    for (; keys && *keys; keys++) {
+        if (!loader_find_point(loader, kind, at, *keys, next))
+            return false;
+        if (*next && !(*next)->readable)
+            return conf_fail(at, loader->error, "'%s' cannot be read", *keys);
+        next += *next != NULL;
+    }
+    return true;
+}
+
+void loader_mark_input(struct loader *loader, const struct kind *kind, const struct point *point)
+{
+    struct unit_type *type = &loader->map->types[kind->type->index];
+    if (!point->input)
+        type->points[point - type->points].input = ++type->input_count;
+}

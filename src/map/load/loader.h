@@ -11,7 +11,7 @@
 #include "map/load/outline_cache.h"
 #include "map/map.h"
 
-#define MAP_MAX_EXTENDS_DEPTH 8
+#define MAP_MAX_EXTENDS_DEPTH 11
 
 /* Ties a point to its settings in the map file, for the passes that follow units_load(). */
 struct point_draft {
@@ -32,6 +32,7 @@ struct loader {
     const struct conf *root;             /* the map's settings, merged over those of its bases */
     const char *abstract_files[MAP_MAX_EXTENDS_DEPTH];
     size_t abstract_count;
+    bool has_user_file; /* the map or one of its bases is not a shipped file */
     struct point_draft *drafts;
     size_t draft_count;
 };
@@ -50,6 +51,14 @@ bool loader_text(struct loader *loader, const struct conf *group, const char *na
 /* Like loader_text(), for a string or a list of strings. The resulting array ends in NULL. */
 bool loader_text_list(struct loader *loader, const struct conf *group, const char *name, int number,
                       const char ***out);
+
+/* Reads an optional key or list of keys of readable points. The array ends in NULL, and leaves out
+ * the points that have no address in this map. */
+bool loader_point_list(struct loader *loader, const struct kind *kind, const struct conf *group,
+                       const char *name, const struct point ***out);
+
+/* Notes that a finding or the usage reads this point; see `input` in struct point. */
+void loader_mark_input(struct loader *loader, const struct kind *kind, const struct point *point);
 
 /* Reads an optional address. Pass NULL for `bit` where a bit of a word is not allowed. */
 bool loader_address(struct loader *loader, const struct conf *group, const char *name,

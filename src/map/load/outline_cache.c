@@ -13,7 +13,7 @@ struct cached_file {
 static void drop_points(struct conf *root)
 {
     for (struct conf *setting = root->first; setting; setting = setting->next) {
-        if (strcmp(setting->name, "types") == 0)
+        if (strcmp(setting->name, "types") == 0 || strcmp(setting->name, "finding_types") == 0)
             setting->first = NULL;
         if (strcmp(setting->name, "units") != 0)
             continue;

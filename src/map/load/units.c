@@ -9,13 +9,13 @@
 #define MAX_SLOTS 4096
 
 static const char *const type_keys[] = {
-    "count",  "first",           "first_from", "within",  "present", "counted",
-    "shared", "any_kind_alarms", "relations",  "label",   "pane",    "noun",
-    "nouns",  "stride",          "points",     "running", "columns", "trend",
-    "rules",  "order",           "overflow",   NULL};
-static const char *const kind_keys[] = {"shares", "when",   "label",  "pane",    "noun",
-                                        "nouns",  "stride", "points", "running", "columns",
-                                        "trend",  "rules",  "order",  NULL};
+    "count",           "first",     "first_from", "within", "present", "counted", "shared",
+    "any_kind_alarms", "relations", "label",      "pane",   "noun",    "nouns",   "stride",
+    "points",          "running",   "columns",    "trend",  "rules",   "order",   "overflow",
+    "terms",           "reasons",   "findings",   "usage",  NULL};
+static const char *const kind_keys[] = {"shares", "when",   "label",   "pane",     "noun",  "nouns",
+                                        "stride", "points", "running", "columns",  "trend", "rules",
+                                        "order",  "terms",  "reasons", "findings", "usage", NULL};
 
 /* Whether the entry is a kind of unit that an abstract base describes but this device lacks. That
  * is so if none of the kind's points has an address. */

@@ -6,7 +6,6 @@
 #include "site/discovery.h"
 #include "site/pair.h"
 
-#include <fnmatch.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -65,13 +64,9 @@ static void find_in_unit(const struct site *site, struct device *device, size_t 
 
 static bool folds_into(const struct alarm *alarm, const struct alarm *other)
 {
-    bool matches = strcmp(alarm->point->key, other->point->key) == 0 && alarm->unit == other->unit;
-    for (const char **pattern = alarm->point->folds_into; pattern && *pattern; pattern++) {
-        bool exclude = **pattern == '!';
-        if (fnmatch(*pattern + exclude, other->point->key, 0) == 0)
-            matches = !exclude;
-    }
-    return matches && other->severity >= alarm->severity && (alarm->stale || !other->stale);
+    bool same = strcmp(alarm->point->key, other->point->key) == 0 && alarm->unit == other->unit;
+    return point_folds_into(alarm->point, other->point, same) &&
+           other->severity >= alarm->severity && (alarm->stale || !other->stale);
 }
 
 /* Deactivates the alarms that another makes redundant. An alarm folds only into an active one, so

@@ -1,0 +1,211 @@
+/* The state of a diagnosis, and the functions that this folder's files share. Private to
+ * src/diagnose.
+ *
+ * A subject is a unit that is being judged. It has a track for each rule of its kind. A month of a
+ * large site has millions of samples, so a track is judged again only when something that it read
+ * last time has changed, or when its `due` time comes. What was read and what has changed are sets
+ * of bits. Several points may share a bit, which only causes a needless judging. */
+#ifndef DIAGNOSE_INTERNAL_H
+#define DIAGNOSE_INTERNAL_H
+
+#include "diagnose/diagnosis.h"
+#include "diagnose/episode_log.h"
+#include "map/expr.h"
+
+#define NEVER INT64_MAX
+#define HOUR_SECONDS 3600
+
+/* One failed read makes a value stale. A test that cannot be judged for less than this long is only
+ * paused, and that time does not count towards a finding. */
+#define PAUSE_SECONDS 300
+
+#define CHANGED_POINT_BITS 61
+#define CHANGED_SITE (UINT64_C(1) << 61)  /* its units, or their names */
+#define CHANGED_HOLDS (UINT64_C(1) << 62) /* the test of some track began or ceased to hold */
+#define CHANGED_FAULTS (UINT64_C(1) << 63)
+#define CHANGED_ALL UINT64_MAX
+
+/* A point's value as it was last decoded. */
+struct input {
+    double number;
+    const struct choice *choice;
+    uint32_t raw;
+    uint8_t quality, decimals;
+    bool has_raw;
+    bool current; /* if false, it must be decoded again */
+};
+
+/* What a test remembers of one of its rule's points. */
+struct watch {
+    double number;         /* its last good value */
+    int64_t unknown_since; /* NEVER while its value is good */
+    int64_t since;         /* when it took that value; for TEST_RISES, when it began to rise */
+    double lowest;         /* for TEST_RISES, its value then */
+    bool known;            /* `number` is set */
+    bool fine_steps;       /* for TEST_UNCHANGED */
+};
+
+/* A start, or a raising of a fault. */
+struct occurrence {
+    const struct point *point;
+    int64_t time;
+    bool active, counted, folded; /* for a fault */
+};
+
+struct track {
+    const struct finding_rule *rule;
+    const double *thresholds; /* NULL if the rule is muted */
+    uint64_t reads;
+    int64_t due;
+
+    /* While the test holds, `since` is when it began to, and otherwise NEVER. */
+    int64_t since;
+    int64_t unknown_since;  /* NEVER unless it is paused */
+    int64_t paused_seconds; /* since it began to hold */
+    int64_t needed_seconds; /* the rule's time */
+    struct measure measure;
+    struct log_entry *entry;   /* while it has held for long enough; otherwise NULL */
+    uint64_t text_reads;       /* what the text of that episode depends on */
+    const struct point *point; /* the one that it holds for, if the test has several */
+    bool seen;                 /* it has been judged with good values since the last gap */
+    bool found_at_once;
+
+    int64_t until;         /* the end of a TEST_CONDITION's wait, or of a TEST_RECURS's finding */
+    struct watch *watches; /* one for each of the rule's points */
+    struct occurrence *occurrences;
+    size_t occurrence_count;
+};
+
+struct usage_count {
+    struct unit_usage total; /* up to `since` */
+    int64_t since;
+    enum truth runs, on_target; /* `on_target` is unknown while there is no target */
+    uint32_t off_points;        /* a bit for each of the rule's `runs` that was last seen off */
+    uint64_t reads;
+};
+
+struct subject {
+    char id[SITE_ID_SIZE]; /* the full id */
+    const struct kind *kind;
+    struct diagnosis *diagnosis;
+
+    /* Its place in the present site. `unit` is NULL while it has none. It is an empty slot if the
+     * unit is known only from its members, as in a log that has rooms but not their system. */
+    const struct device *device;
+    const struct unit *unit;
+    struct subject *owner, *first_member, *next_member;
+
+    uint64_t changed; /* since it was last judged; includes the changes of its owner and members */
+    int64_t due;      /* the earliest of its tracks' */
+    struct input *inputs;
+    struct track *tracks;
+    struct usage_count usage;
+};
+
+struct diagnosis {
+    const struct finding_settings *settings;
+    const struct site *site; /* only while a moment is being judged */
+    struct arena arena;
+    struct subject **subjects;
+    size_t subject_count;
+    struct subject *
+        *by_slot;        /* for each device in turn, the subjects of its slots; NULL for none */
+    size_t *first_slots; /* where each device begins in `by_slot` */
+    bool members_known;  /* it is known which units belong to which */
+
+    bool unbroken; /* a moment has been judged since the last gap */
+    int64_t until; /* the end of the last moment */
+    int64_t usage_from, seconds;
+    struct episode_log log;
+};
+
+/* One judging of one track, or of a subject's usage. */
+struct judging {
+    struct subject *subject;
+    struct track *track;
+    int64_t now;
+    struct expr_scope scope; /* its context is this struct */
+    uint64_t changed;        /* since the last judging */
+    uint64_t reads;
+};
+
+/* inputs.c: the values that a judging reads. */
+
+/* Starts a judging in place. `track` may be NULL. */
+void judging_start(struct judging *judging, struct subject *subject, struct track *track,
+                   int64_t now);
+
+/* The value of one of the subject's points that has an `input`. It lasts until the next call. */
+const struct input *judging_input(struct judging *judging, const struct point *point);
+struct value input_value(const struct input *input);
+enum truth input_is_on(const struct input *input);
+
+/* The result of a formula, such as a threshold, or NAN unless it is known. NULL gives 0. */
+double judging_number(struct judging *judging, const struct formula *formula);
+
+/* The same for a formula in hours, as seconds. One that is unknown is longer than any record. */
+int64_t judging_seconds(struct judging *judging, const struct formula *hours);
+
+/* Notes that a raw value has changed. */
+void inputs_note_sample(struct subject *subject, const struct point *point);
+
+/* Notes that any of the subject's values may have changed. */
+void inputs_forget(struct subject *subject);
+
+/* Adds to what has changed for the subject, its owner and its members. */
+void inputs_note_change(struct subject *subject, uint64_t bits);
+
+/* Gives a watch a point's present value. Returns true if that is good, and then sets *before to the
+ * last good value, or to NAN if there is none or it was not known for too long. */
+bool watch_update(struct watch *watch, const struct input *input, int64_t now, double *before);
+
+/* roster.c */
+
+/* Finds or adds the subject of every unit of the site, and links members to their owners. */
+void roster_update(struct diagnosis *diagnosis);
+struct subject *roster_subject(const struct diagnosis *diagnosis, const struct device *device,
+                               const struct unit *unit);
+
+/* track.c: from what a test says, to episodes. A test calls one of the first three. */
+
+/* The test holds, and has since `since` unless it held already. */
+void track_holds(struct judging *judging, int64_t since);
+
+/* The test has not held since `when`. */
+void track_fails(struct judging *judging, int64_t when);
+void track_unknown(struct judging *judging);
+
+/* After track_holds(): opens an episode if the test has held for the rule's time. Returns whether
+ * the episode is new, or its text is outdated; the test then calls track_describe(). */
+bool track_confirm(struct judging *judging);
+
+/* The figures of a phrase that a test supplies. */
+struct test_figures {
+    size_t count;
+    int64_t date;
+};
+
+void track_describe(struct judging *judging, struct test_figures figures);
+void track_set_due(struct track *track, int64_t due);
+
+void track_add_occurrence(struct track *track, const struct point *point, int64_t time);
+
+/* The tests, each in the file of its name. */
+
+void test_condition(struct judging *judging);
+void test_starts(struct judging *judging);
+void test_unchanged(struct judging *judging);
+void test_recurs(struct judging *judging);
+void test_rises(struct judging *judging);
+
+/* usage.c */
+
+void usage_judge(struct subject *subject, int64_t now);
+
+/* Counts up to `now`, after which nothing is known. */
+void usage_stop(struct subject *subject, int64_t now);
+
+/* Adds the subject's usage up to `now`. */
+void usage_add(const struct subject *subject, int64_t now, struct unit_usage *sum);
+
+#endif

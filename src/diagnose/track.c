@@ -1,0 +1,153 @@
+#include "diagnose/internal.h"
+
+#include "base/clock.h"
+#include "base/text.h"
+#include "diagnose/wording.h"
+
+#include <math.h>
+#include <string.h>
+
+void track_set_due(struct track *track, int64_t due)
+{
+    if (due < track->due)
+        track->due = due;
+}
+
+void track_add_occurrence(struct track *track, const struct point *point, int64_t time)
+{
+    track->occurrences =
+        memory_resize(track->occurrences, track->occurrence_count + 1, sizeof *track->occurrences);
+    track->occurrences[track->occurrence_count++] =
+        (struct occurrence){.point = point, .time = time};
+}
+
+void track_holds(struct judging *judging, int64_t since)
+{
+    struct track *track = judging->track;
+    if (track->since == NEVER) {
+        track->since = since;
+        track->found_at_once = track->rule->at_once && !track->seen;
+    } else if (track->unknown_since != NEVER) {
+        track->paused_seconds += judging->now - track->unknown_since;
+    } else {
+        return;
+    }
+    track->unknown_since = NEVER;
+    track->seen = true;
+    inputs_note_change(judging->subject, CHANGED_HOLDS);
+}
+
+/* What was found at first sight, and then did not last for the rule's time, was no finding. */
+static void end_episode(struct judging *judging, int64_t when)
+{
+    struct track *track = judging->track;
+    if (track->found_at_once && when - track->since < track->needed_seconds)
+        episode_discard(track->entry);
+    else
+        episode_close(track->entry, when);
+    track->entry = NULL;
+}
+
+void track_fails(struct judging *judging, int64_t when)
+{
+    struct track *track = judging->track;
+    track->seen = true;
+    if (track->since == NEVER)
+        return;
+    if (track->entry)
+        end_episode(judging, when < track->unknown_since ? when : track->unknown_since);
+    track->since = track->unknown_since = NEVER;
+    track->paused_seconds = 0;
+    track->measure = (struct measure){0};
+    track->point = NULL;
+    inputs_note_change(judging->subject, CHANGED_HOLDS);
+}
+
+void track_unknown(struct judging *judging)
+{
+    struct track *track = judging->track;
+    if (track->since == NEVER)
+        return;
+    if (track->unknown_since == NEVER) {
+        track->unknown_since = judging->now;
+        measure_set(&track->measure, NAN, judging->now);
+        inputs_note_change(judging->subject, CHANGED_HOLDS);
+    }
+    if (judging->now - track->unknown_since < PAUSE_SECONDS) {
+        track_set_due(track, track->unknown_since + PAUSE_SECONDS);
+        return;
+    }
+    track_fails(judging, judging->now);
+    track->seen = false;
+}
+
+bool track_confirm(struct judging *judging)
+{
+    struct track *track = judging->track;
+    struct subject *subject = judging->subject;
+    if (track->entry) {
+        judging->reads |= track->text_reads;
+        return judging->changed & track->text_reads;
+    }
+    track->needed_seconds = judging_seconds(judging, track->rule->hours);
+    int64_t due = track->since + track->paused_seconds + track->needed_seconds;
+    if (due > judging->now && !track->found_at_once) {
+        track_set_due(track, due);
+        return false;
+    }
+    track->entry = episode_log_entry(&subject->diagnosis->log, subject->id, track->rule);
+    /* After a change of map, the unit's subject under the old map may still be paused. */
+    if (track->entry->open_measure) {
+        track->entry = NULL;
+        track_set_due(track, judging->now + PAUSE_SECONDS);
+        return false;
+    }
+    episode_open(track->entry, track->since, judging->now, &track->measure);
+    return true;
+}
+
+static void describe_unit(struct log_entry *entry, const struct subject *subject)
+{
+    const struct diagnosis *diagnosis = subject->diagnosis;
+    entry->kind = subject->kind;
+    entry->order = diagnosis->first_slots[subject->device - diagnosis->site->devices] +
+                   (size_t)(subject->unit - subject->device->units);
+    text_copy(entry->name, sizeof entry->name, subject->unit->present ? subject->unit->name : "");
+    text_copy(entry->owner, sizeof entry->owner, subject->owner ? subject->owner->id : "");
+}
+
+static void put_figures(struct judging *judging, struct test_figures figures, char *text)
+{
+    const struct point *point = judging->track->point;
+    char words[VALUE_TEXT_SIZE];
+    text_format(words, sizeof words, "%zu", figures.count);
+    wording_replace(text, "{count}", words);
+    clock_format_local((time_t)figures.date, "%Y-%m-%d", words, sizeof words);
+    wording_replace(text, "{date}", words);
+    if (point)
+        wording_replace(text, "{point}", point->alarm_label ? point->alarm_label : point->label);
+    if (point && point->input && strstr(text, "{value}")) {
+        struct value value = input_value(judging_input(judging, point));
+        wording_value(point, &value, judging->subject->diagnosis->settings->fahrenheit, words,
+                      sizeof words);
+        wording_replace(text, "{value}", words);
+    }
+}
+
+void track_describe(struct judging *judging, struct test_figures figures)
+{
+    struct track *track = judging->track;
+    struct wording wording = {.scope = &judging->scope,
+                              .fahrenheit = judging->subject->diagnosis->settings->fahrenheit};
+    char text[WORDING_SIZE];
+    uint64_t test_reads = judging->reads;
+    judging->reads = CHANGED_SITE;
+    wording_format(&wording, track->rule->say, text, sizeof text);
+    put_figures(judging, figures, text);
+    track->text_reads = judging->reads;
+    judging->reads |= test_reads;
+
+    track->entry->rule = track->rule;
+    describe_unit(track->entry, judging->subject);
+    episode_set_text(track->entry, text);
+}
