@@ -22,7 +22,7 @@ void compare_keep_first_read(struct console *console)
     for (size_t i = 0; i < site->device_count; i++)
         any_read |= site->devices[i].state == DEVICE_OK && site->devices[i].map;
     if (any_read)
-        site_copy(&console->first_read, site);
+        site_copy_without_trends(&console->first_read, site);
 }
 
 /* The view takes `other` over. */

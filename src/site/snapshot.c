@@ -37,7 +37,7 @@ static size_t cells_in_use(const struct unit *unit)
     return count;
 }
 
-static void copy_unit(struct unit *copy, const struct unit *unit)
+static void copy_unit(struct unit *copy, const struct unit *unit, bool trends)
 {
     struct unit old = *copy;
     *copy = *unit;
@@ -46,7 +46,7 @@ static void copy_unit(struct unit *copy, const struct unit *unit)
         copy_array(writable_cells(&old), unit->cells, copy->cell_count, sizeof *unit->cells);
     copy->unknown_bits = copy_optional(writable_unknown_bits(&old), unit->unknown_bits,
                                        unit->type->cell_count, sizeof *unit->unknown_bits);
-    copy->trend = copy_optional(writable_trend(&old), unit->trend, 1,
+    copy->trend = copy_optional(writable_trend(&old), trends ? unit->trend : NULL, 1,
                                 unit->trend ? trend_size(unit->trend->series_count) : 0);
     copy->deferred = NULL;
     copy->deferred_count = 0;
@@ -69,7 +69,7 @@ void device_clear(struct device *device)
     device->unit_count = device->alarm_count = 0;
 }
 
-static void copy_device(struct device *copy, const struct device *device)
+static void copy_device(struct device *copy, const struct device *device, bool trends)
 {
     if (copy->unit_count != device->unit_count)
         device_clear(copy);
@@ -79,10 +79,10 @@ static void copy_device(struct device *copy, const struct device *device)
                               sizeof *device->alarms);
     copy->units = old.units ? old.units : memory_new(device->unit_count, sizeof *device->units);
     for (size_t i = 0; i < device->unit_count; i++)
-        copy_unit(&writable_units(copy)[i], &device->units[i]);
+        copy_unit(&writable_units(copy)[i], &device->units[i], trends);
 }
 
-void site_copy(struct site *copy, const struct site *site)
+static void copy_site(struct site *copy, const struct site *site, bool trends)
 {
     if (copy->device_count != site->device_count)
         site_free(copy);
@@ -97,7 +97,18 @@ void site_copy(struct site *copy, const struct site *site)
     copy->devices =
         old.devices ? old.devices : memory_new(site->device_count, sizeof *site->devices);
     for (size_t i = 0; i < site->device_count; i++)
-        copy_device(&writable_devices(copy)[i], &site->devices[i]);
+        copy_device(&writable_devices(copy)[i], &site->devices[i], trends);
+}
+
+void site_copy(struct site *copy, const struct site *site)
+{
+    copy_site(copy, site, true);
+}
+
+void site_copy_without_trends(struct site *copy, const struct site *site)
+{
+    copy_site(copy, site, false);
+    copy->features.trends = false;
 }
 
 void site_free(struct site *site)

@@ -9,6 +9,9 @@
 /* Makes `copy` (zeroed, or an earlier copy, whose memory is reused) the same as `site`. */
 void site_copy(struct site *copy, const struct site *site);
 
+/* The same in about half the memory. */
+void site_copy_without_trends(struct site *copy, const struct site *site);
+
 /* Frees what the site holds, and zeroes it. */
 void site_free(struct site *site);
 
