@@ -8,7 +8,7 @@
 
 struct fast_recording {
     struct store *store;
-    struct feed *feeds[SCENARIO_MAX_DEVICES];
+    struct demo_feed *feeds[SCENARIO_MAX_DEVICES];
     struct recording *recording;
     struct event *events; /* of the present step */
     size_t event_count;
@@ -47,7 +47,7 @@ struct fast_recording *fast_recording_new(const struct simulated_site *site,
     add_devices(store, site);
     for (size_t i = 0; i < site->device_count; i++)
         recording->feeds[i] =
-            feed_new(store, &store_site(store)->devices[i], &site->scripts[i]->layout);
+            demo_feed_new(store, &store_site(store)->devices[i], &site->scripts[i]->layout);
     recording->store = store;
     recording->recording = recording_new(writer, INT64_MAX);
     return recording;
@@ -57,7 +57,7 @@ void fast_recording_free(struct fast_recording *recording)
 {
     recording_free(recording->recording);
     for (size_t i = 0; i < store_site(recording->store)->device_count; i++)
-        feed_free(recording->feeds[i]);
+        demo_feed_free(recording->feeds[i]);
     store_free(recording->store);
     free(recording->events);
     free(recording);
@@ -70,6 +70,6 @@ bool fast_recording_step(struct fast_recording *recording, time_t time,
     store_set_clock(recording->store, (int64_t)time * 1000, time);
     recording->event_count = 0;
     for (size_t i = 0; i < site->device_count; i++)
-        feed_put(recording->feeds[i], pictures[i]);
+        demo_feed_put(recording->feeds[i], pictures[i]);
     return recording_observe(recording->recording, site, recording->events, recording->event_count);
 }

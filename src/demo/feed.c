@@ -5,7 +5,7 @@
 #include <stdlib.h>
 
 /* The layout's slots and the device's units are in the same order. */
-struct feed {
+struct demo_feed {
     struct store *store;
     const struct device *device;
     const struct image_layout *layout;
@@ -14,7 +14,7 @@ struct feed {
     bool *decisive;
 };
 
-static void mark_decisive_cells(struct feed *feed, const struct sim_slot *slot)
+static void mark_decisive_cells(struct demo_feed *feed, const struct sim_slot *slot)
 {
     const struct unit_type *type = slot->type;
     for (const struct point *point = type->points; point < type->points + type->point_count;
@@ -26,25 +26,25 @@ static void mark_decisive_cells(struct feed *feed, const struct sim_slot *slot)
     }
 }
 
-struct feed *feed_new(struct store *store, const struct device *device,
-                      const struct image_layout *layout)
+struct demo_feed *demo_feed_new(struct store *store, const struct device *device,
+                                const struct image_layout *layout)
 {
-    struct feed *feed = memory_new(1, sizeof *feed);
-    *feed = (struct feed){store, device, layout, memory_new(layout->cell_count, sizeof(bool))};
+    struct demo_feed *feed = memory_new(1, sizeof *feed);
+    *feed = (struct demo_feed){store, device, layout, memory_new(layout->cell_count, sizeof(bool))};
     for (size_t i = 0; i < layout->slot_count; i++)
         if (layout->slots[i].kind)
             mark_decisive_cells(feed, &layout->slots[i]);
     return feed;
 }
 
-void feed_free(struct feed *feed)
+void demo_feed_free(struct demo_feed *feed)
 {
     free(feed->decisive);
     free(feed);
 }
 
 /* Some maps tell that a unit is there by its measurements, which change at every step. */
-static bool units_have_changed(const struct feed *feed)
+static bool units_have_changed(const struct demo_feed *feed)
 {
     const struct site *site = store_site(feed->store);
     for (size_t u = 0; u < feed->layout->slot_count; u++) {
@@ -60,7 +60,7 @@ static bool units_have_changed(const struct feed *feed)
 }
 
 /* Returns whether the store has anything new to derive. */
-static bool put_changed_cells(const struct feed *feed, const uint32_t *image)
+static bool put_changed_cells(const struct demo_feed *feed, const uint32_t *image)
 {
     bool decisive = false, discovery = false;
     for (size_t u = 0; u < feed->layout->slot_count; u++) {
@@ -78,7 +78,7 @@ static bool put_changed_cells(const struct feed *feed, const uint32_t *image)
     return decisive || (discovery && units_have_changed(feed));
 }
 
-static void put_all_cells(const struct feed *feed, const uint32_t *image)
+static void put_all_cells(const struct demo_feed *feed, const uint32_t *image)
 {
     for (size_t u = 0; u < feed->layout->slot_count; u++) {
         const struct unit *unit = &feed->device->units[u];
@@ -88,7 +88,7 @@ static void put_all_cells(const struct feed *feed, const uint32_t *image)
     }
 }
 
-void feed_put(struct feed *feed, struct sim_picture picture)
+void demo_feed_put(struct demo_feed *feed, struct sim_picture picture)
 {
     if (picture.state != SIM_DEVICE_OK) {
         bool silent = picture.state == SIM_DEVICE_SILENT;

@@ -6,16 +6,16 @@
 #include "sim/device.h"
 #include "site/store/store.h"
 
-struct feed;
+struct demo_feed;
 
 /* `device` must have the layout's map. All three must outlive the feed, which the caller frees with
- * feed_free(). */
-struct feed *feed_new(struct store *store, const struct device *device,
-                      const struct image_layout *layout);
-void feed_free(struct feed *feed);
+ * demo_feed_free(). */
+struct demo_feed *demo_feed_new(struct store *store, const struct device *device,
+                                const struct image_layout *layout);
+void demo_feed_free(struct demo_feed *feed);
 
 /* Updates the store at its present time. Cells that have not changed are not always put again, so
  * the device's values must not be set to go stale with age. */
-void feed_put(struct feed *feed, struct sim_picture picture);
+void demo_feed_put(struct demo_feed *feed, struct sim_picture picture);
 
 #endif
