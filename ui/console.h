@@ -15,6 +15,7 @@ struct report_request {
      * report's period, as for an earlier moment, the report works its findings out anew. */
     struct feed *feed;
     time_t feed_from;
+    const struct finding_settings *settings; /* the feed's; NULL for those of the options */
 
     const char *technician, *note; /* each may be NULL or empty */
 };

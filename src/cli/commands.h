@@ -11,6 +11,7 @@ int cmd_set(const struct options *options);
 int cmd_record(const struct options *options);
 int cmd_history(const struct options *options);
 int cmd_diff(const struct options *options);
+int cmd_service_report(const struct options *options);
 int cmd_import(const struct options *options);
 int cmd_scan(const struct options *options);
 int cmd_maps(const struct options *options);

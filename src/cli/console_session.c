@@ -3,8 +3,8 @@
 #include "base/clock.h"
 #include "base/text.h"
 #include "cli/cmd_diff.h"
-#include "report/service_report.h"
-#include "source/past.h"
+#include "report/service/gather.h"
+#include "report/service/write.h"
 #include "ui/console.h"
 
 #include <errno.h>
@@ -15,94 +15,96 @@
 /* Opening a serial port or connecting to a nearby host fails well within this time, if it fails. */
 #define OPEN_WAIT_MS 250
 
-/* The report of an earlier moment lists the events and changes of this time before it. */
-#define PAST_REPORT_SECONDS ((time_t)24 * 3600)
-
 /* What save_report() needs to write a service report. */
 struct report_context {
     const struct session *session;
-    time_t started;
+    time_t changes_from;
 };
 
-/* Creates a report file in `folder`. If the name is taken, a number is added, so that no file is
- * overwritten. */
-static FILE *create_report(const char *folder, time_t now, char *path, size_t size)
+struct report_files {
+    FILE *text, *html;
+};
+
+/* Creates both files or neither, and overwrites none. */
+static bool create_pair(const char *stem, struct report_paths *paths, struct report_files *out)
 {
-    char stamp[32];
-    FILE *file = NULL;
-    clock_format_local(now, "%Y%m%d-%H%M%S", stamp, sizeof stamp);
-    errno = EEXIST;
-    for (int copy = 1; !file && errno == EEXIST; copy++) {
-        text_format(path, size, "%s/vrftop-report-%s", folder, stamp);
-        if (copy > 1)
-            text_append(path, size, "-%d", copy);
-        text_append(path, size, ".txt");
-        file = fopen(path, "wxe");
+    text_format(paths->text, sizeof paths->text, "%s.txt", stem);
+    text_format(paths->html, sizeof paths->html, "%s.html", stem);
+    out->text = fopen(paths->text, "wxe");
+    out->html = out->text ? fopen(paths->html, "wxe") : NULL;
+    if (out->text && !out->html) {
+        int cause = errno;
+        fclose(out->text);
+        unlink(paths->text);
+        errno = cause;
     }
-    return file;
+    return out->html != NULL;
 }
 
-static bool read_journal(const struct session *session, const struct site *site,
-                         struct journal *out, struct error *error)
+/* If the name is taken, a number is added. */
+static bool create_reports(const char *folder, time_t when, struct report_paths *paths,
+                           struct report_files *out)
 {
-    const char *own_path = session->journal[0] ? session->journal : NULL;
-    struct source_status status;
-    source_status(session->source, &status);
-    bool exists = status.sharing == SHARING_ATTACHED ||
-                  (own_path && (site->features.live || source_has_past(session->source)));
-    return !exists || source_read_journal(session->source, own_path, out, error);
+    char stamp[32], stem[PATH_MAX];
+    clock_format_local(when, "%Y%m%d-%H%M%S", stamp, sizeof stamp);
+    for (int copy = 1;; copy++) {
+        text_format(stem, sizeof stem, "%s/vrftop-report-%s", folder, stamp);
+        if (copy > 1)
+            text_append(stem, sizeof stem, "-%d", copy);
+        if (create_pair(stem, paths, out))
+            return true;
+        if (errno != EEXIST)
+            return false;
+    }
 }
 
-/* Gives the site the newest recorded events since a time. The caller frees the returned array. */
-static struct event *use_recorded_events(struct source *source, struct site *site, time_t since,
-                                         struct error *error)
+static bool close_report(FILE *file, const char *path, struct error *error)
 {
-    struct event_filter filter = {
-        .period = {since, site->time}, .newest_first = true, .limit = SITE_EVENTS};
-    struct event_page page;
-    if (!source_events(source, &filter, &page, error))
-        return NULL;
-    struct event *events = memory_new(SITE_EVENTS, sizeof *events);
-    for (size_t i = 0; i < page.count; i++)
-        events[page.count - 1 - i] = page.events[i].event;
-    free(page.events);
-    site->events = events;
-    site->event_count = page.count;
-    return events;
-}
-
-static bool write_report(const struct site *site, const struct journal *journal, time_t since,
-                         char *path, size_t size, struct error *error)
-{
-    const char *home = getenv("HOME");
-    FILE *file = create_report(".", site->time, path, size);
-    if (!file && home)
-        file = create_report(home, site->time, path, size);
-    if (file)
-        service_report_write(file, site, journal, since);
-    return (file && fclose(file) == 0) ||
+    bool failed = ferror(file) != 0;
+    return (fclose(file) == 0 && !failed) ||
            error_set(error, "cannot write %s: %s", path, strerror(errno));
 }
 
-static bool save_report(void *context, const struct report_request *request,
-                        struct report_paths *out, struct error *error)
+static bool write_reports(const struct service_report *report, struct report_paths *paths,
+                          struct error *error)
 {
-    const struct report_context *report = context;
-    struct source *source = report->session->source;
-    struct site site = *request->site;
-    struct event *recorded = NULL;
-    time_t since = report->started;
-    if (!site.features.live && source_has_past(source)) {
-        since = site.time - PAST_REPORT_SECONDS;
-        recorded = use_recorded_events(source, &site, since, error);
-        if (!recorded)
-            return false;
+    const char *home = getenv("HOME");
+    struct report_files files;
+    if (!create_reports(".", report->time, paths, &files) &&
+        !(home && create_reports(home, report->time, paths, &files)))
+        return error_set(error, "cannot write %s: %s", paths->text, strerror(errno));
+    service_write_text(files.text, report);
+    bool written = close_report(files.text, paths->text, error);
+    service_write_html(files.html, report);
+    written &= close_report(files.html, paths->html, error);
+    if (!written) {
+        unlink(paths->text);
+        unlink(paths->html);
     }
-    struct journal journal = {0};
-    bool saved = read_journal(report->session, &site, &journal, error) &&
-                 write_report(&site, &journal, since, out->text, sizeof out->text, error);
-    free(journal.entries);
-    free(recorded);
+    return written;
+}
+
+static bool save_report(void *context, const struct report_request *asked, struct report_paths *out,
+                        struct error *error)
+{
+    const struct report_context *saving = context;
+    const struct session *session = saving->session;
+    struct service_request request = {
+        .source = session->source,
+        .site = asked->site,
+        .settings = asked->settings ? asked->settings : &session->findings,
+        .journal = session->journal[0] ? session->journal : NULL,
+        .technician = asked->technician,
+        .notes = asked->note,
+        .changes_from = saving->changes_from,
+        .feed = asked->feed,
+        .feed_from = asked->feed_from,
+        .charts = true,
+    };
+    struct service_report report;
+    service_gather(&request, &report);
+    bool saved = write_reports(&report, out, error);
+    service_free(&report);
     return saved;
 }
 
@@ -110,7 +112,8 @@ bool console_session_run(struct session *session, const struct options *options,
                          struct error *error)
 {
     const struct site_file *file = &session->file;
-    struct report_context report = {session, time(NULL)};
+    /* Earlier demos share the journal, and may have had the same target. */
+    struct report_context report = {session, demo ? time(NULL) : 0};
     struct console_options console = {
         .theme = options->theme ? options->theme : file->theme,
         .journal = session->journal[0] ? session->journal : NULL,
@@ -120,6 +123,7 @@ bool console_session_run(struct session *session, const struct options *options,
         .mouse = options->mouse || file->mouse,
         .load_dump = cmd_diff_load_dump,
         .dump_context = session,
+        .findings = &session->findings,
         .save_report = save_report,
         .context = &report,
     };

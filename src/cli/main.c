@@ -26,7 +26,9 @@ enum {
     TAKES_HISTORY = 1 << 4,
     TAKES_DRY_RUN = 1 << 5, /* also the commands that never change anything */
     ONE_SHOT = 1 << 6,      /* it ends by itself, and takes --deadline and --output */
-    TAKES_POINTS = 1 << 7,  /* and --until */
+    TAKES_POINTS = 1 << 7,
+    TAKES_UNTIL = 1 << 12,
+    TAKES_NOTES = 1 << 13, /* and --technician and --format html */
 };
 #define CONSOLE (TAKES_AT | TAKES_HISTORY)
 #define HARMLESS (ONE_SHOT | TAKES_DRY_RUN)
@@ -52,7 +54,9 @@ static const struct cli_command {
      ONE_SHOT | TAKES_DRY_RUN, {.keeps_status = true}},
     {"record", "[TARGET]", "keep history and share the line", cmd_record, 0, 1, TAKES_HISTORY, {0}},
     {"history", "[TARGET] [UNIT...]", "what happened, or past values", cmd_history, 0, SIZE_MAX,
-     HARMLESS | TAKES_FORMAT | TAKES_SINCE | TAKES_POINTS | TAKES_HISTORY, {0}},
+     HARMLESS | TAKES_FORMAT | TAKES_SINCE | TAKES_UNTIL | TAKES_POINTS | TAKES_HISTORY, {0}},
+    {"report", "[TARGET]", "the service report, for a customer", cmd_service_report, 0, 1,
+     HARMLESS | TAKES_FORMAT | TAKES_SINCE | TAKES_UNTIL | TAKES_NOTES | TAKES_HISTORY, {0}},
     {"diff", "OLD [NEW]", "what has changed since then", cmd_diff, 1, 2,
      HARMLESS | TAKES_FORMAT | TAKES_AT | TAKES_HISTORY, {.trouble_has_result = true}},
     {"import", "FILE --map M --history FILE", "make a history from a CSV", cmd_import, 1, 1,
@@ -122,16 +126,21 @@ static bool check_options(const struct cli_command *command, const struct option
         unsigned needs;
         const char *advice;
     } limited[] = {
+        {options->format == OUTPUT_HTML, TAKES_NOTES, "--format html is for `vrftop report`"},
+        {options->technician || options->notes, TAKES_NOTES,
+         "--technician and --notes are for `vrftop report`"},
         {options->format != OUTPUT_TEXT, TAKES_FORMAT,
          "--format is for `vrftop check`, `dump` and `history`"},
         {options->format == OUTPUT_PROMETHEUS, TAKES_PROMETHEUS,
          "--format prometheus is for `vrftop check` and `dump`; use text, json or csv"},
         {options->at, TAKES_AT,
-         "--at is for the console, `vrftop check` and `dump`; `history` takes --since and --until"},
+         "--at is for the console, `vrftop check` and `dump`; `history` and `report` take "
+         "--since and --until"},
         {options->since, TAKES_SINCE,
-         "--since is for `vrftop history` and `demo`; for one moment use --at"},
-        {options->until || options->points, TAKES_POINTS,
-         "--until and --points are for `vrftop history`; for one moment use --at"},
+         "--since is for `vrftop history`, `report` and `demo`; for one moment use --at"},
+        {options->until, TAKES_UNTIL,
+         "--until is for `vrftop history` and `report`; for one moment use --at"},
+        {options->points, TAKES_POINTS, "the values of --points are for `vrftop history`"},
         {options->history, TAKES_HISTORY, "--history is for the commands that keep or read one"},
         {options->deadline_ms >= 0, ONE_SHOT,
          "--deadline is for the commands that end by themselves, such as `vrftop check`"},
@@ -212,6 +221,9 @@ static int run(const struct cli_command *command, struct options *options, char 
     }
     usable =
         usable && check_words(command, options, &error) && check_options(command, options, &error);
+    /* The other commands have no HTML in which to tell of the failure. */
+    if (options->format == OUTPUT_HTML && !(command->takes & TAKES_NOTES))
+        options->format = OUTPUT_TEXT;
     if (command->takes & ONE_SHOT)
         return run_one_shot(command, options, usable ? NULL : &error);
     return usable ? command->run(options) : cli_fail(EXIT_TROUBLE, &error);

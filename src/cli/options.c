@@ -74,8 +74,9 @@ static bool find_word(const char *const *words, const char *text, int *out, stru
 static bool parse_format(const struct option_spec *option, struct options *options,
                          const char *text, struct error *error)
 {
-    static const char *const formats[] = {"text", "json", "csv", "prometheus", NULL};
+    static const char *const formats[] = {"text", "json", "csv", "prometheus", "html", NULL};
     int format;
+    options->format_given = true;
     bool found = find_word(formats, text, &format, error);
     *(enum output_format *)field_of(option, options) =
         found ? (enum output_format)format : OUTPUT_TEXT;
@@ -186,12 +187,14 @@ static const struct option_spec option_specs[] = {
     {0, 0, "since", "TIME", "the start of the period (30 days before its end)", parse_text, AT(since), 0, 0},
     {0, 0, "until", "TIME", "the end of the period (the last record)", parse_text, AT(until), 0, 0},
     {0, 0, "points", "LIST", "print these points' values, and not the events", parse_text, AT(points), 0, 0},
-    {"Commands that end by themselves", 0, "format", "WORD", "text, json, csv or prometheus (text)", parse_format, AT(format), 0, 0},
+    {"Commands that end by themselves", 0, "format", "WORD", "text, json, csv, prometheus or html (text)", parse_format, AT(format), 0, 0},
     {0, 'o', "output", "FILE", "write the result there, whole or not at all", parse_text, AT(output), 0, 0},
     {0, 't', "deadline", "SECONDS", "end by then, with what has been read", parse_seconds, AT(deadline_ms), 0.1, 86400},
     {"set", 0, "yes", NULL, "do not ask", NULL, AT(yes), 0, 0},
     {0, 0, "dry-run", NULL, "review the change, and send nothing", NULL, AT(dry_run), 0, 0},
     {0, 0, "confirm", "UNIT", "allow a hazardous change to this unit", parse_text, AT(confirm), 0, 0},
+    {"report", 0, "technician", "NAME", "who made the visit", parse_text, AT(technician), 0, 0},
+    {0, 0, "notes", "TEXT", "the technician's notes; may have several lines", parse_text, AT(notes), 0, 0},
     {"scan", 0, "bauds", "LIST|all", "try each of these baud rates", parse_bauds, 0, 1, 4000000},
     {"sim and demo", 0, "listen", "WORD", "pty, tcp, rtu-tcp or bacnet (the scenario's)", parse_listen, AT(listen), 0, 0},
     {0, 0, "port", "N", "on 127.0.0.1 (any free one)", parse_int, AT(port), 0, 65535},

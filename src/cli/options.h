@@ -12,6 +12,7 @@ enum output_format {
     OUTPUT_JSON,
     OUTPUT_CSV,
     OUTPUT_PROMETHEUS,
+    OUTPUT_HTML,
 };
 
 /* Strings point into argv. A number that was not given is -1, unless it says otherwise. */
@@ -25,7 +26,9 @@ struct options {
     const char *map, *config, *names, *names_encoding, *journal, *trace, *theme, *confirm;
     const char *history, *at, *since, *until, *points, *output;
     int timeout_ms, pause_ms, interval_ms, priority, deadline_ms;
+    const char *technician, *notes;
     enum output_format format;
+    bool format_given;
     bool shared_bus, read_only, fahrenheit, mouse, yes, dry_run, help, version;
     int wait_ms, relock_ms; /* never -1: these two start at their defaults */
 

@@ -16,9 +16,10 @@ _vrftop() {
         words='text json csv'
         [[ ${COMP_WORDS[1]} == history ]] || words+=' prometheus'
         [[ ${COMP_WORDS[1]} != diff ]] || words='text json'
+        [[ ${COMP_WORDS[1]} != report ]] || words='text html json'
         ;;
     --at | --since | --until) words='1h 12h 1d 7d 30d' ;;
-    -t | --deadline | --points) ;;
+    -t | --deadline | --points | --technician | --notes) ;;
     --listen) words='pty tcp rtu-tcp bacnet' ;;
     -P | --parity) words='none even odd' ;;
     -b | --baud | --bauds) words='4800 9600 19200 38400' ;;

@@ -11,7 +11,7 @@ packages_for() {
         python3-serial python3-serial-asyncio mbpoll ;;
     lint) echo clang-format clang-tidy flake8 shellcheck mandoc ;;
     interop)
-        echo tshark
+        echo tshark chromium poppler-utils fonts-dejavu-core
         command -v npm >/dev/null || echo nodejs npm
         ;;
     bench) echo htop ;;

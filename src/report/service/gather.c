@@ -1,0 +1,174 @@
+#include "report/service/parts.h"
+
+#include "base/clock.h"
+#include "report/service/words.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static void take_notes(struct service_report *report, const char *notes)
+{
+    notes += strspn(notes, " \t\r\n");
+    while (notes[strspn(notes, " \t\r\n")]) {
+        size_t length = strcspn(notes, "\n");
+        words_add(&report->notes, words_format(&report->arena, "%.*s", (int)length, notes));
+        notes += length + (notes[length] != '\0');
+    }
+}
+
+static void describe_site(struct service_report *report, const struct service_request *request)
+{
+    const struct site *site = request->site;
+    struct arena *arena = &report->arena;
+    report->site_name = words_copy(arena, site->name);
+    report->technician = words_copy(arena, request->technician ? request->technician : "");
+    take_notes(report, request->notes ? request->notes : "");
+    report->time = site->time;
+    report->live = site->features.live;
+    for (const struct device *device = site->devices; device < site->devices + site->device_count;
+         device++) {
+        const char *title = device->map ? device->map->title : "An unidentified device";
+        words_add(&report->devices,
+                  site->features.imported
+                      ? words_format(arena, "%s, from an imported log", title)
+                      : words_format(arena, "%s, at %s #%d", title,
+                                     site->lines[device->line].target, device->address));
+    }
+}
+
+static void note_unreadable_history(struct service_report *report, const struct error *error)
+{
+    words_add(&report->caveats,
+              words_format(&report->arena, "The history could not be read: %s.", error->text));
+}
+
+/* Sets the period and gathers its changes. Unless the user has chosen its start, the period leaves
+ * out the time before anything was recorded or changed. Returns whether the request's feed fits. */
+static bool choose_period(struct service_report *report, const struct service_request *request)
+{
+    struct period recorded = {0, report->time};
+    struct error error;
+    if (source_has_past(request->source)) {
+        report->has_history = source_recorded_period(request->source, &recorded, &error);
+        if (!report->has_history)
+            note_unreadable_history(report, &error);
+    }
+    if (request->history_problem && request->history_problem->text[0])
+        note_unreadable_history(report, request->history_problem);
+    time_t end = report->has_history && recorded.to < report->time ? recorded.to : report->time;
+    time_t earliest = request->since ? *request->since : end - SERVICE_DEFAULT_SECONDS;
+    bool feed_fits = request->feed && !request->since && !source_has_sought(request->source) &&
+                     request->feed_from <= report->time - SERVICE_DEFAULT_SECONDS;
+    if (feed_fits)
+        earliest = request->feed_from;
+
+    bool begins_later = !request->since && report->has_history && recorded.from > earliest &&
+                        recorded.from <= report->time;
+    report->period.from = begins_later ? recorded.from : earliest;
+    report->period.to = request->until ? *request->until : report->time;
+    changes_gather(report, request, earliest);
+    return feed_fits;
+}
+
+/* Returns whether the feed's diagnosis has reached the snapshot. */
+static bool catch_up(struct service_report *report, const struct service_request *request,
+                     struct feed *feed)
+{
+    struct error error = {""};
+    enum feed_state state;
+    do
+        state = feed_update(feed, request->site, &error);
+    while (state == FEED_CATCHING_UP && (!request->due_ms || clock_ms() < request->due_ms));
+
+    if (state == FEED_CATCHING_UP)
+        words_add(&report->caveats, "The deadline passed before the history had been read.");
+    if (state == FEED_NO_PAST && report->has_history)
+        note_unreadable_history(report, &error);
+    return state == FEED_CURRENT || (state == FEED_NO_PAST && !report->has_history);
+}
+
+static struct service_finding describe_finding(struct arena *arena, const struct site *site,
+                                               const struct finding *finding)
+{
+    const struct finding_rule *rule = finding->rule;
+    return (struct service_finding){
+        .finding = finding,
+        .subject = subject_of(arena, site, finding->unit, finding->name),
+        .title = words_copy(arena, rule->title),
+        .text = words_copy(arena, finding->text),
+        .cause = words_sentence(arena, rule->cause ? rule->cause : ""),
+        .check = words_sentence(arena, rule->check ? rule->check : ""),
+    };
+}
+
+static void take_findings(struct service_report *report, const struct site *site,
+                          const struct diagnosis *diagnosis)
+{
+    struct arena *arena = &report->arena;
+    diagnosis_findings(diagnosis, (struct period){report->period.from, report->time},
+                       &report->diagnosed);
+    report->findings = arena_new(arena, report->diagnosed.count, sizeof *report->findings);
+    for (size_t i = 0; i < report->diagnosed.count; i++) {
+        const struct finding *finding = &report->diagnosed.list[i];
+        struct service_finding *entry = &report->findings[i];
+        *entry = describe_finding(arena, site, finding);
+        entry->folded = arena_new(arena, finding->folded_count, sizeof *entry);
+        for (size_t f = 0; f < finding->folded_count; f++)
+            entry->folded[f] = describe_finding(arena, site, &finding->folded[f]);
+    }
+}
+
+static void judge(struct service_report *report, const struct service_request *request,
+                  struct feed *feed)
+{
+    report->judged = catch_up(report, request, feed);
+    const struct diagnosis *diagnosis = report->judged ? feed_diagnosis(feed) : NULL;
+    report->recorded_seconds = SERVICE_UNKNOWN_TIME;
+    if (diagnosis) {
+        time_t length = report->period.to - report->period.from;
+        time_t seconds = diagnosis_seconds(diagnosis);
+        report->recorded_seconds = seconds < length ? seconds : length;
+        take_findings(report, request->site, diagnosis);
+    }
+    units_gather(report, request, diagnosis);
+}
+
+void service_gather(const struct service_request *request, struct service_report *out)
+{
+    *out = (struct service_report){0};
+    describe_site(out, request);
+    bool feed_fits = choose_period(out, request);
+    faults_gather(out, request);
+    struct feed *own =
+        feed_fits ? NULL : feed_new(request->source, request->settings, out->period.from);
+    judge(out, request, own ? own : request->feed);
+    if (own)
+        feed_free(own);
+    if (request->charts && out->has_history)
+        charts_gather(out, request);
+    summary_gather(out, request);
+    conclusion_gather(out, request);
+}
+
+static void free_items(struct service_items *items)
+{
+    for (size_t i = 0; i < items->count; i++)
+        free(items->list[i].details.items);
+    free(items->list);
+}
+
+void service_free(struct service_report *report)
+{
+    free_items(&report->found);
+    free_items(&report->open);
+    free(report->notes.items);
+    free(report->devices.items);
+    free(report->caveats.items);
+    free(report->done.list);
+    free(report->not_done.list);
+    free(report->faults);
+    free(report->units);
+    findings_free(&report->diagnosed);
+    arena_free(&report->arena);
+    *report = (struct service_report){0};
+}

@@ -1,0 +1,181 @@
+/* The lists of what was found and what is still open. */
+#include "report/service/parts.h"
+
+#include "diagnose/reasons.h"
+#include "report/service/words.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define MAX_NAMED_UNITS 8
+
+static struct service_item *add_item(struct service_items *items, enum concern concern,
+                                     const char *title)
+{
+    items->list = memory_extend(items->list, items->count, sizeof *items->list);
+    items->list[items->count] = (struct service_item){.concern = concern, .title = title};
+    return &items->list[items->count++];
+}
+
+static enum concern concern_of(enum severity severity)
+{
+    return severity == SEVERITY_FAULT ? CONCERN_FAULT : CONCERN_NOTICE;
+}
+
+static void add_found_fault(struct service_report *report, const struct service_fault *fault)
+{
+    static const char *const states[] = {[FAULT_ACTIVE] = "still active",
+                                         [FAULT_UNKNOWN] = "not known to be over",
+                                         [FAULT_CLEARED] = "now clear"};
+    struct arena *arena = &report->arena;
+    const char *times = fault->times > 1 ? words_times(arena, fault->times) : "";
+    add_item(&report->found, concern_of(fault->severity),
+             words_format(arena, "%s: %s; %s%s%s", fault->subject.title, fault->text, times,
+                          times[0] ? ", " : "", states[fault->state]));
+}
+
+static void add_found_finding(struct service_report *report, const struct service_finding *entry)
+{
+    struct arena *arena = &report->arena;
+    size_t count = entry->finding->episode_count;
+    const char *times = count > 1 ? words_times(arena, count) : "";
+    add_item(&report->found, CONCERN_FINDING,
+             words_format(arena, "%s: %s; %s%s%s", entry->subject.title, entry->title, times,
+                          times[0] ? ", " : "",
+                          entry->finding->open ? "still so" : "not seen now"));
+}
+
+/* What lasts comes first, so that it stays in a list that is cut short. */
+static void list_found(struct service_report *report)
+{
+    for (int lasts = 1; lasts >= 0; lasts--) {
+        for (size_t i = 0; i < report->fault_count; i++) {
+            if ((report->faults[i].state != FAULT_CLEARED) == lasts)
+                add_found_fault(report, &report->faults[i]);
+        }
+        for (size_t i = 0; i < report->diagnosed.count; i++) {
+            if (report->findings[i].finding->open == lasts)
+                add_found_finding(report, &report->findings[i]);
+        }
+    }
+}
+
+static void list_alarms(struct service_report *report, const struct site *site)
+{
+    struct arena *arena = &report->arena;
+    size_t count;
+    const struct alarm **alarms = site_alarms(site, &count);
+    for (size_t i = 0; i < count && alarms[i]->active; i++) {
+        const struct alarm *alarm = alarms[i];
+        char id[SITE_ID_SIZE], label[256];
+        alarm_unit_id(site, alarm, id, sizeof id);
+        alarm_label_with_code(site, alarm, label, sizeof label);
+        bool silent =
+            alarm_is_device_lost(alarm) && site->devices[alarm->device].state != DEVICE_NO_DATA;
+        struct subject subject = subject_of(arena, site, id, alarm_unit_name(site, alarm));
+        struct service_item *item =
+            add_item(&report->open, silent ? CONCERN_UNKNOWN : concern_of(alarm->severity),
+                     words_format(arena, "%s: %s", subject.title, label));
+        if (alarm->stale)
+            words_add(&item->details, "It was active when last read, and cannot be read now.");
+        if (alarm_hint(site, alarm)[0])
+            words_add(&item->details, words_sentence(arena, alarm_hint(site, alarm)));
+    }
+    free(alarms);
+}
+
+static void get_reasons(const struct service_request *request, const char *id, struct reasons *out)
+{
+    const struct unit *unit = subject_find(request->site, id);
+    out->count = 0;
+    if (unit)
+        reasons_of_unit(request->site, site_device_of(request->site, unit), unit,
+                        request->settings->fahrenheit, out);
+}
+
+/* The units in whose way the same thing stands. */
+struct hindrance {
+    const char *text;
+    struct text_list units;
+};
+
+/* A fault of one unit can stop many others, and it is those that the customer notices. */
+static void list_hindered_units(struct service_report *report,
+                                const struct service_request *request)
+{
+    struct hindrance *list = NULL;
+    size_t count = 0;
+    for (size_t u = 0; u < report->unit_count; u++) {
+        struct reasons reasons;
+        get_reasons(request, report->units[u].subject.id, &reasons);
+        for (const struct reason *reason = reasons.list; reason < reasons.list + reasons.count;
+             reason++) {
+            if (!reason->rule->severity)
+                continue;
+            const char *text = words_sentence(&report->arena, reason->text);
+            size_t at = 0;
+            while (at < count && strcmp(list[at].text, text) != 0)
+                at++;
+            if (at == count) {
+                list = memory_extend(list, count, sizeof *list);
+                list[count++] = (struct hindrance){.text = text};
+            }
+            words_add(&list[at].units, report->units[u].subject.title);
+        }
+    }
+    for (size_t i = 0; i < count; i++) {
+        struct service_item *item =
+            add_item(&report->open, CONCERN_HINDRANCE,
+                     words_join(&report->arena, &list[i].units, MAX_NAMED_UNITS));
+        words_add(&item->details, list[i].text);
+        free(list[i].units.items);
+    }
+    free(list);
+}
+
+static void list_open_finding(struct service_report *report, const struct service_request *request,
+                              const struct service_finding *entry)
+{
+    struct arena *arena = &report->arena;
+    struct service_item *item =
+        add_item(&report->open, CONCERN_FINDING,
+                 words_format(arena, "%s: %s", entry->subject.title, entry->title));
+    struct reasons reasons;
+    get_reasons(request, entry->subject.id, &reasons);
+    words_add(&item->details, words_sentence(arena, entry->text));
+    for (size_t i = 0; i < reasons.count; i++)
+        words_add(&item->details, words_sentence(arena, reasons.list[i].text));
+    if (entry->check[0])
+        words_add(&item->details, entry->check);
+}
+
+static void list_unread(struct service_report *report, const struct site *site)
+{
+    struct text_list unread = {0};
+    for (size_t u = 0; u < report->unit_count; u++) {
+        const struct unit *unit = subject_find(site, report->units[u].subject.id);
+        const struct device *device = unit ? site_device_of(site, unit) : NULL;
+        if (unit && !device_lost(device) && !unit_alarms_known(site, device, unit))
+            words_add(&unread, report->units[u].subject.title);
+    }
+    if (unread.count) {
+        struct service_item *item = add_item(&report->open, CONCERN_UNKNOWN,
+                                             words_join(&report->arena, &unread, MAX_NAMED_UNITS));
+        words_add(&item->details,
+                  report->live ? "Not all fault signals could be read, so a fault may be hidden."
+                               : "Not all fault signals are on record, so a fault may be hidden.");
+    }
+    free(unread.items);
+}
+
+void summary_gather(struct service_report *report, const struct service_request *request)
+{
+    list_found(report);
+    list_alarms(report, request->site);
+    list_hindered_units(report, request);
+    for (size_t i = 0; i < report->diagnosed.count; i++) {
+        if (report->findings[i].finding->open)
+            list_open_finding(report, request, &report->findings[i]);
+    }
+    list_unread(report, request->site);
+}
