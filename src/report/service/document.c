@@ -124,24 +124,21 @@ static void write_open(struct document *document)
 
 static const char *describe_episodes(struct arena *arena, const struct finding *finding)
 {
-    struct text_list list = {0};
-    for (size_t i = finding->episode_count; i-- > 0 && list.count < MAX_EPISODES;) {
-        const struct episode *episode = &finding->episodes[i];
-        const char *from = words_time(arena, episode->from);
-        words_add(&list, episode->open
-                             ? words_format(arena, "since %s", from)
-                             : words_format(arena, "%s for %s", from,
-                                            words_duration(arena, episode->to - episode->from)));
+    char text[512] = "";
+    size_t count = finding->episode_count,
+           earlier = count > MAX_EPISODES ? count - MAX_EPISODES : 0;
+    if (earlier)
+        text_format(text, sizeof text, "%zu earlier", earlier);
+    for (const struct episode *episode = finding->episodes + earlier;
+         episode < finding->episodes + count; episode++) {
+        text_join(text, sizeof text, "; ", words_time(arena, episode->from));
+        if (episode->open)
+            text_append(text, sizeof text, ", and it lasts");
+        else
+            text_append(text, sizeof text, " for %s",
+                        words_duration(arena, episode->to - episode->from));
     }
-    size_t shown = list.count;
-    if (finding->episode_count > shown)
-        words_add(&list, words_format(arena, "%zu earlier", finding->episode_count - shown));
-    const char *text =
-        words_format(arena, "%zu episode%s, %s in this period: %s.", finding->episode_count,
-                     text_plural(finding->episode_count), words_duration(arena, finding->seconds),
-                     words_join(arena, &list, SIZE_MAX));
-    free(list.items);
-    return text;
+    return words_sentence(arena, text);
 }
 
 static const char *describe_folded(struct arena *arena, const struct service_finding *entry)
@@ -163,6 +160,10 @@ static void write_finding(struct document *document, const struct service_findin
     const struct document_fact facts[] = {
         {"Measured", words_sentence(arena, entry->text)},
         {"Units", describe_folded(arena, entry)},
+        {"In all",
+         words_format(arena, "%s in this period, in %zu episode%s.",
+                      words_duration(arena, entry->finding->seconds), entry->finding->episode_count,
+                      text_plural(entry->finding->episode_count))},
         {"When", describe_episodes(arena, entry->finding)},
         {"Likely cause", entry->cause},
         {"To check", entry->check},

@@ -15,7 +15,7 @@ struct document_fact {
 
 struct document_row {
     const char *cells[DOCUMENT_MAX_COLUMNS];
-    const char *note; /* goes below the cells; may be NULL or empty */
+    const char *note; /* goes below the cells; may be NULL */
     bool stands_out;
 };
 

@@ -148,7 +148,7 @@ static void put_row(FILE *out, const struct document_table *table, const struct 
 {
     fputs(row->stands_out ? "<tr class=\"marked\">" : "<tr>", out);
     markup_put(out, "<td>", row->cells[0], "");
-    if (row->note && row->note[0])
+    if (row->note)
         markup_put(out, "<small>", row->note, "</small>");
     fputs("</td>", out);
     for (size_t c = 1; c < table->column_count; c++) {

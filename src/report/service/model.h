@@ -112,7 +112,7 @@ struct service_unit {
     enum severity severity; /* of its worst active alarm */
     const char *state;      /* as unit_state_name() gives it */
     const char **readings;  /* one for each of the kind's columns; empty where there is none */
-    const char *switches;   /* the locks and functions that are not known to be off; may be empty */
+    const char *switches;   /* the locks and functions that are on or invalid; may be empty */
     struct unit_usage usage;
 };
 

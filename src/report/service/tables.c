@@ -147,12 +147,13 @@ static bool has_readings(const struct service_report *report, const struct kind 
     return false;
 }
 
-/* The maps' titles are in capitals. An abbreviation with a digit, such as CO2, stays so. */
+/* The maps' titles are in capitals. An abbreviation, such as CO2 or PV, stays so. */
 static const char *column_title(struct arena *arena, const char *title)
 {
     char *copy = arena_strdup(arena, words_copy(arena, title));
     size_t letters = strspn(copy, "ABCDEFGHIJKLMNOPQRSTUVWXYZ");
-    for (size_t i = 1; !isdigit((unsigned char)copy[letters]) && copy[0] && copy[i]; i++)
+    bool is_word = strpbrk(copy, "AEIOUY") && !isdigit((unsigned char)copy[letters]);
+    for (size_t i = 1; is_word && copy[i]; i++)
         copy[i] = (char)(copy[i] >= 'A' && copy[i] <= 'Z' ? copy[i] - 'A' + 'a' : copy[i]);
     return copy;
 }
@@ -161,7 +162,7 @@ static void write_readings_of_kind(struct document *document, const struct kind 
 {
     const struct service_report *report = document->report;
     struct arena *arena = &document->arena;
-    struct document_table table = {.titles = {"Unit", "Faults"},
+    struct document_table table = {.titles = {"Unit", "Alarm"},
                                    .column_count = 2,
                                    .rows =
                                        arena_new(arena, report->unit_count, sizeof *table.rows)};
@@ -179,7 +180,7 @@ static void write_readings_of_kind(struct document *document, const struct kind 
         bool ok = strcmp(unit->state, severity_name(SEVERITY_NONE)) == 0;
         struct document_row *row = &table.rows[table.row_count++];
         *row = (struct document_row){.cells = {unit->subject.title, ok ? "none" : unit->state},
-                                     .note = unit->switches,
+                                     .note = unit->switches[0] ? unit->switches : NULL,
                                      .stands_out = unit->severity != SEVERITY_NONE};
         for (size_t c = 2; c < table.column_count; c++)
             row->cells[c] = unit->readings[columns[c]][0] ? unit->readings[columns[c]] : "-";

@@ -87,17 +87,25 @@ static void put_item(struct document *document, const struct document_item *item
         put_wrapped(document->out, INDENT + MARK_WIDTH + INDENT, item->details.items[i]);
 }
 
+static const char *describe_series(struct arena *arena, const struct service_series *series)
+{
+    struct range range = scale_extremes(series);
+    if (series->is_switch)
+        return words_format(arena, "%s, from off to on", series->label);
+    if (range.max - range.min < 0.05)
+        return words_format(arena, "%s, at %.1f %s", series->label, range.min, series->unit);
+    return words_format(arena, "%s, from %.1f to %.1f %s", series->label, range.min, range.max,
+                        series->unit);
+}
+
 /* A cell stays blank if any part of its time was not recorded. */
 static void put_series(struct document *document, const struct service_chart *chart,
                        const struct service_series *series)
 {
     static const char *const bars[] = {"▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"};
     const size_t per_cell = SERVICE_CHART_COLUMNS / CHART_WIDTH;
-    struct range scale = scale_of(chart, series).range, own = scale_extremes(series);
-    put_wrapped(document->out, INDENT + LABEL_WIDTH,
-                series->is_switch ? words_format(&document->arena, "%s, off to on", series->label)
-                                  : words_format(&document->arena, "%s, %.1f to %.1f %s",
-                                                 series->label, own.min, own.max, series->unit));
+    struct range scale = scale_of(chart, series).range;
+    put_wrapped(document->out, INDENT + LABEL_WIDTH, describe_series(&document->arena, series));
     int blanks = INDENT + LABEL_WIDTH;
     for (size_t x = 0; x < CHART_WIDTH; x++) {
         double mean = 0;
@@ -192,19 +200,24 @@ static void choose_widths(const struct document_table *table, int *widths)
     narrow_columns(widths, least, table->column_count, excess);
 }
 
+/* A first cell that is too wide gets a line of its own, above the others. */
 static void put_row(FILE *out, const struct document_table *table, const int *widths,
                     const char *const *cells)
 {
     const char *rest[DOCUMENT_MAX_COLUMNS];
     for (size_t c = 0; c < table->column_count; c++)
         rest[c] = cells[c];
-    for (bool more = true, first = true; more; first = false) {
+    if (wrap_width(cells[0]) > widths[0]) {
+        put_wrapped(out, INDENT, cells[0]);
+        rest[0] = "";
+    }
+    for (bool more = true; more;) {
         int blanks = INDENT;
         more = false;
         for (size_t c = 0; c < table->column_count; c++) {
-            int hang = !c && !first && widths[c] > 2 * INDENT ? INDENT : 0;
-            struct wrapped_line line = wrap_take_line(&rest[c], widths[c] - hang);
-            int before = table->is_number[c] ? widths[c] - line.width : hang;
+
+            struct wrapped_line line = wrap_take_line(&rest[c], widths[c]);
+            int before = table->is_number[c] ? widths[c] - line.width : 0;
             if (line.bytes)
                 fprintf(out, "%*s%.*s", blanks + before, "", line.bytes, line.text);
             blanks = (line.bytes ? -before - line.width : blanks) + widths[c] + GAP;
@@ -222,7 +235,7 @@ static void put_table(struct document *document, const struct document_table *ta
     for (const struct document_row *row = table->rows; row < table->rows + table->row_count;
          row++) {
         put_row(document->out, table, widths, row->cells);
-        if (row->note && row->note[0])
+        if (row->note)
             put_wrapped(document->out, 3 * INDENT, row->note);
     }
 }

@@ -47,9 +47,9 @@ static void list_switches(const struct site *site, const struct unit *unit,
         struct value value = unit_value(site, site_device_of(site, unit), unit, column->points[i]);
         if (!codec_is_on(&value) && (value.quality != QUALITY_INVALID || value_absent(&value)))
             continue;
-        text_join(out, size, ", ", column->points[i]->label);
-        if (value.quality != QUALITY_GOOD)
-            text_append(out, size, " (%s)", quality_name(value.quality));
+        text_join(out, size, "; ", column->points[i]->label);
+        text_append(out, size, ": %s%s", codec_is_on(&value) ? "on" : quality_name(value.quality),
+                    value.quality == QUALITY_STALE ? " (stale)" : "");
     }
 }
 
