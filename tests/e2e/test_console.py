@@ -354,7 +354,8 @@ def test_a_flag_with_no_valid_value_is_not_taken_for_off(shop, keep, tmp_path):
     console.wait("SHIELDS", r"idu7 .* medium +\? ", without=r"idu1 .*\?")
     console.send("R")
     path = re.search(r"service report as (\S+)", console.wait("service report as"))[1]
-    assert re.search(r"idu7 .*SHIELDS \(invalid\)", (tmp_path / path).read_text(encoding="utf-8"))
+    report = (tmp_path / path).read_text(encoding="utf-8")
+    assert re.search(r"idu7 .*\n +Lock the controller: invalid", report)
 
 
 @pytest.mark.parametrize("scenario, pane", [("office", "Fresh air"), ("pro", "Hot water"),

@@ -121,9 +121,8 @@ def test_a_typed_time_can_be_corrected(history):
     console.send("R")
     console.wait("Saved the service report")
     report = Path("vrftop-report-20250309-030500.txt").read_text()
-    assert "as it was at that time" in report and "03:02:11  idu7      raised" in report
-    assert "02:30:00  idu7      changed" in report
-    assert "03:25:00" not in report
+    assert "as it was on 9 Mar 2025 03:05" in " ".join(report.split())
+    assert "idu7: Outlet air sensor fault (likely dL); still active" in report
 
 
 def test_every_repeat_of_a_fault_is_listed_however_many_there_are(history):

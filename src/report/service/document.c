@@ -63,7 +63,7 @@ static void write_items(struct document *document, const struct service_items *i
         const struct service_item *item = &items->list[i];
         document->format->item(document,
                                &(struct document_item){mark_of(item->concern), item->concern,
-                                                       item->title, item->details});
+                                                       item->title, item->details, item->is_over});
     }
 }
 
@@ -93,7 +93,8 @@ static void write_change(struct document *document, const struct service_change 
         &(struct document_item){done ? "Changed" : "Tried",
                                 done ? CONCERN_NONE : CONCERN_UNKNOWN,
                                 words_format(arena, "%s: %s", change->subject.title, change->text),
-                                {&when, 1}});
+                                {&when, 1},
+                                false});
 }
 
 static void write_done(struct document *document)

@@ -33,6 +33,7 @@ struct document_item {
     enum concern concern;
     const char *title;
     struct text_list details;
+    bool is_over;
 };
 
 struct document_finding {

@@ -19,12 +19,12 @@ static const char *const styles[] = {
     "h2 { margin: 1.5em 0 .5em; padding-bottom: .15em; font-size: 1.2em;",
     "  border-bottom: 1.5px solid #1b1f24 }",
     "h3 { margin: 1.1em 0 .3em; font-size: 1em }",
-    "h2, h3, h2 + p, h3 + p { break-after: avoid }",
+    "h2, h3, h2 + p:not(.notes), h3 + p { break-after: avoid }",
     "p { margin: .4em 0 }",
     ".ok { --ink: #1d6b3a; --tint: #edf7f0 }",
     ".finding { --ink: #1f5591; --tint: #edf3fa }",
     ".notice, .affected { --ink: #835400; --tint: #fdf5e4 }",
-    ".unknown { --ink: #4d535b; --tint: #f1f2f4 }",
+    ".unknown, .over { --ink: #4d535b; --tint: #f1f2f4 }",
     ".fault { --ink: #a81f1a; --tint: #fceeed }",
     ".verdict { padding: .7em 1em; border-left: 6px solid var(--ink); background: var(--tint) }",
     ".verdict strong { font-size: 1.3em; line-height: 1.25; color: var(--ink) }",
@@ -63,7 +63,8 @@ static const char *const styles[] = {
     "th { color: #555; font-weight: 600; border-bottom: 1px solid #777 }",
     "td { border-bottom: 1px solid #dcdfe3 }",
     "td small { display: block; color: #555; font-weight: 400 }",
-    ".number { text-align: right } .marked { font-weight: 600 }",
+    ".number { text-align: right } .number + :not(.number) { padding-left: 1.4em }",
+    ".marked { font-weight: 600 }",
     ".verdict, .item, article, figure, dl, tr { break-inside: avoid }",
     "@media print { body { max-width: none; padding: 0; font-size: 9.5pt } }",
     "@media screen and (max-width: 700px) {",
@@ -74,7 +75,7 @@ static const char *const styles[] = {
     "  thead { display: none } table, tbody { display: block }",
     "  tr { display: flex; flex-wrap: wrap; gap: 0 1em; padding: .4em 0;",
     "    border-bottom: 1px solid #dcdfe3 }",
-    "  td, td + td { padding: 0; border: 0; overflow-wrap: anywhere }",
+    "  td, td + td, .number + :not(.number) { padding: 0; border: 0; overflow-wrap: anywhere }",
     "  td:first-child { width: 100%; font-weight: 600 }",
     "  td + td::before { content: attr(data-title) ' '; color: #666; font-weight: 400 } }",
 };
@@ -123,7 +124,8 @@ static void put_facts(struct document *document, const struct document_fact *fac
 
 static void put_item(struct document *document, const struct document_item *item)
 {
-    markup_put(document->out, "<div class=\"item ", words_concern(item->concern), "\">");
+    markup_put(document->out, "<div class=\"item ",
+               item->is_over ? "over" : words_concern(item->concern), "\">");
     markup_put(document->out, "<span class=\"mark\">", item->mark, "</span><div>\n");
     put_paragraph(document, item->title);
     for (size_t i = 0; i < item->details.count; i++)
@@ -134,8 +136,8 @@ static void put_item(struct document *document, const struct document_item *item
 static void put_finding(struct document *document, const struct document_finding *finding)
 {
     const struct service_finding *entry = finding->entry;
-    markup_put(document->out, "<article class=\"",
-               words_concern(entry->finding->open ? CONCERN_FINDING : CONCERN_UNKNOWN), "\">");
+    markup_put(document->out, "<article class=\"", entry->finding->open ? "finding" : "over",
+               "\">");
     markup_put(document->out, "<span class=\"mark\">", finding->mark, "</span>");
     put_subheading(document, finding->title);
     put_facts(document, finding->facts, finding->fact_count);

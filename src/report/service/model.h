@@ -99,6 +99,7 @@ struct service_item {
     enum concern concern;
     const char *title;
     struct text_list details;
+    bool is_over;
 };
 
 struct service_items {

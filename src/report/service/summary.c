@@ -22,27 +22,34 @@ static enum concern concern_of(enum severity severity)
     return severity == SEVERITY_FAULT ? CONCERN_FAULT : CONCERN_NOTICE;
 }
 
+static const char *describe_found(struct arena *arena, const struct subject *subject,
+                                  const char *what, size_t times, const char *state)
+{
+    if (times > 1)
+        state = words_format(arena, "%s, %s", words_times(arena, times), state);
+    return words_format(arena, "%s: %s; %s", subject->title, what, state);
+}
+
 static void add_found_fault(struct service_report *report, const struct service_fault *fault)
 {
     static const char *const states[] = {[FAULT_ACTIVE] = "still active",
                                          [FAULT_UNKNOWN] = "not known to be over",
                                          [FAULT_CLEARED] = "now clear"};
-    struct arena *arena = &report->arena;
-    const char *times = fault->times > 1 ? words_times(arena, fault->times) : "";
-    add_item(&report->found, concern_of(fault->severity),
-             words_format(arena, "%s: %s; %s%s%s", fault->subject.title, fault->text, times,
-                          times[0] ? ", " : "", states[fault->state]));
+    struct service_item *item =
+        add_item(&report->found, concern_of(fault->severity),
+                 describe_found(&report->arena, &fault->subject, fault->text, fault->times,
+                                states[fault->state]));
+    item->is_over = fault->state == FAULT_CLEARED;
 }
 
 static void add_found_finding(struct service_report *report, const struct service_finding *entry)
 {
-    struct arena *arena = &report->arena;
-    size_t count = entry->finding->episode_count;
-    const char *times = count > 1 ? words_times(arena, count) : "";
-    add_item(&report->found, CONCERN_FINDING,
-             words_format(arena, "%s: %s; %s%s%s", entry->subject.title, entry->title, times,
-                          times[0] ? ", " : "",
-                          entry->finding->open ? "still so" : "not seen now"));
+    const struct finding *finding = entry->finding;
+    struct service_item *item = add_item(
+        &report->found, CONCERN_FINDING,
+        describe_found(&report->arena, &entry->subject, entry->title, finding->episode_count,
+                       finding->open ? "still open" : "not seen now"));
+    item->is_over = !finding->open;
 }
 
 /* What lasts comes first, so that it stays in a list that is cut short. */

@@ -129,9 +129,10 @@ void tables_write_usage(struct document *document)
     bool any = false;
     for (size_t u = 0; u < report->unit_count; u++) {
         const struct kind *kind = first_of_kind(report, u);
-        if (kind && kind->usage)
-            write_usage_of_kind(document, kind);
-        any |= kind && kind->usage;
+        if (!kind || !kind->usage || (!kind->usage->runs[0] && !kind->usage->on_target))
+            continue;
+        write_usage_of_kind(document, kind);
+        any = true;
     }
     if (!any)
         document->format->paragraph(document, "They are not known for these units.");

@@ -102,7 +102,7 @@ const char *words_duration(struct arena *arena, time_t seconds)
 
 const char *words_times(struct arena *arena, size_t count)
 {
-    return count == 1 ? "once" : count == 2 ? "twice" : words_format(arena, "%zu times", count);
+    return count == 2 ? "twice" : words_format(arena, "%zu times", count);
 }
 
 const char *words_percent(struct arena *arena, time_t part, time_t whole)

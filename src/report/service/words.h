@@ -26,7 +26,7 @@ const char *words_time(struct arena *arena, time_t when);
 /* "40 s", "25 min", "3 h 10 min", "52 h", "6 days 4 h". */
 const char *words_duration(struct arena *arena, time_t seconds);
 
-/* "once", "twice", "7 times". */
+/* For a count above 1: "twice", "7 times". */
 const char *words_times(struct arena *arena, size_t count);
 
 /* A share as "97%". It is never rounded to none or to all. */
