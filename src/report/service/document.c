@@ -10,7 +10,8 @@
 
 /* The sections further down have all that the list of what was found leaves out. */
 #define MAX_FOUND 12
-#define MAX_EPISODES 5
+#define MAX_EPISODES 4
+#define FINDING_FACTS 5 /* before its episodes */
 #define MAX_FOLDED 24
 #define MAX_DEVICES 6
 
@@ -123,23 +124,11 @@ static void write_open(struct document *document)
                                     report->concern ? "Not known." : "Nothing that was measured.");
 }
 
-static const char *describe_episodes(struct arena *arena, const struct finding *finding)
+static const char *describe_episode(struct arena *arena, const struct episode *episode)
 {
-    char text[512] = "";
-    size_t count = finding->episode_count,
-           earlier = count > MAX_EPISODES ? count - MAX_EPISODES : 0;
-    if (earlier)
-        text_format(text, sizeof text, "%zu earlier", earlier);
-    for (const struct episode *episode = finding->episodes + earlier;
-         episode < finding->episodes + count; episode++) {
-        text_join(text, sizeof text, "; ", words_time(arena, episode->from));
-        if (episode->open)
-            text_append(text, sizeof text, ", and it lasts");
-        else
-            text_append(text, sizeof text, " for %s",
-                        words_duration(arena, episode->to - episode->from));
-    }
-    return words_sentence(arena, text);
+    const char *length = words_duration(arena, episode->to - episode->from);
+    return words_format(arena, episode->open ? "%s, for %s so far" : "%s, for %s",
+                        words_time(arena, episode->from), length);
 }
 
 static const char *describe_folded(struct arena *arena, const struct service_finding *entry)
@@ -157,23 +146,24 @@ static const char *describe_folded(struct arena *arena, const struct service_fin
 
 static void write_finding(struct document *document, const struct service_finding *entry)
 {
+    const struct finding *finding = entry->finding;
     struct arena *arena = &document->arena;
-    const struct document_fact facts[] = {
+    struct document_fact facts[FINDING_FACTS + MAX_EPISODES] = {
         {"Measured", words_sentence(arena, entry->text)},
         {"Units", describe_folded(arena, entry)},
-        {"In all",
-         words_format(arena, "%s in this period, in %zu episode%s.",
-                      words_duration(arena, entry->finding->seconds), entry->finding->episode_count,
-                      text_plural(entry->finding->episode_count))},
-        {"When", describe_episodes(arena, entry->finding)},
         {"Likely cause", entry->cause},
         {"To check", entry->check},
+        {"Episodes", words_format(arena, "%zu, for %s of this period%s", finding->episode_count,
+                                  words_duration(arena, finding->seconds),
+                                  finding->episode_count > MAX_EPISODES ? "; the latest:" : ":")},
     };
-    document->format->finding(document,
-                              &(struct document_finding){
-                                  entry->finding->open ? "Open" : "Earlier",
-                                  words_format(arena, "%s: %s", entry->subject.title, entry->title),
-                                  facts, COUNT_OF(facts), entry});
+    size_t count = FINDING_FACTS;
+    for (size_t i = finding->episode_count; i-- > 0 && count < COUNT_OF(facts);)
+        facts[count++] = (struct document_fact){"", describe_episode(arena, &finding->episodes[i])};
+    const char *title = words_format(arena, "%s: %s", entry->subject.title, entry->title);
+    document->format->finding(
+        document,
+        &(struct document_finding){finding->open ? "Open" : "Earlier", title, facts, count, entry});
 }
 
 static void write_findings(struct document *document)

@@ -10,7 +10,7 @@
 #define DOCUMENT_MAX_COLUMNS 10
 
 struct document_fact {
-    const char *label, *text; /* one without text is left out */
+    const char *label, *text; /* one without text is left out, and one without a label continues */
 };
 
 struct document_row {

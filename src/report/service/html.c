@@ -70,7 +70,7 @@ static const char *const styles[] = {
     "@media screen and (max-width: 700px) {",
     "  body { padding: 1em .8em }",
     "  .item, article dl { display: block } .item { margin: .7em 0 }",
-    "  article dt { margin-top: .4em; font-size: .85em }",
+    "  article dt:not(:empty) { margin-top: .4em; font-size: .85em }",
     "  body > dl { grid-template-columns: 6em 1fr }",
     "  thead { display: none } table, tbody { display: block }",
     "  tr { display: flex; flex-wrap: wrap; gap: 0 1em; padding: .4em 0;",

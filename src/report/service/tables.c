@@ -81,7 +81,7 @@ static struct document_row describe_usage(struct arena *arena, const struct serv
         row.cells[1] = describe_hours(arena, usage->run_seconds);
         row.cells[2] = words_format(arena, "%u", usage->starts);
         row.cells[3] = describe_hours(arena, usage->known_seconds);
-        row.cells[4] = usage->run_seconds ? UNKNOWN : "did not run";
+        row.cells[4] = usage->run_seconds ? "not measured" : "did not run";
     }
     if (usage->target_seconds >= SERVICE_MIN_USAGE_SECONDS)
         row.cells[4] =
