@@ -4,6 +4,7 @@
 
 #include "base/file.h"
 #include "base/text.h"
+#include "cli/check_findings.h"
 #include "cli/errors.h"
 #include "cli/one_shot.h"
 #include "cli/session.h"
@@ -24,6 +25,8 @@ static void print_report(const struct report *report, enum output_format format)
     writers[format](report);
     if (report->cut_short && report->check && format == OUTPUT_CSV)
         report_failure_csv_row(report->out, REPORT_CUT_SHORT);
+    if (report->findings && report->findings->problem.text[0] && format == OUTPUT_CSV)
+        report_failure_csv_row(report->out, report->findings->problem.text);
 }
 
 /* Whether stdout and stderr are the same file, where a message on both would appear twice. */
@@ -77,6 +80,39 @@ static struct report start_report(const struct session *session)
     return (struct report){.site = &session->site, .out = stdout, .cut_short = cut_short};
 }
 
+/* The CSV has no place for a note, so there it goes to stderr. */
+static void print_findings_problems(const struct report_findings *findings,
+                                    enum output_format format)
+{
+    struct error error = findings->problem;
+    if (format == OUTPUT_CSV && findings->note[0])
+        error_set(&error, "%s", findings->note);
+    if (error.text[0])
+        cli_print_error(&error);
+}
+
+static int check(struct session *session, const struct options *options)
+{
+    struct report_findings findings = {0};
+    struct report report = start_report(session);
+    report.check = true;
+    if (options->findings) {
+        check_findings_collect(session, &findings);
+        report.findings = &findings;
+    }
+    print_report(&report, options->format);
+    if (options->format != OUTPUT_TEXT || !stdout_is_stderr()) {
+        session_print_problems(session);
+        print_findings_problems(&findings, options->format);
+    }
+    /* A guessed map is mentioned only on a terminal, where someone is setting up the check. From
+     * cron, the message would cause a mail after every run. */
+    session_print_advice(session, isatty(STDERR_FILENO));
+    enum health health = report_verdict(&report).health;
+    findings_free(&findings.open);
+    return (int)health;
+}
+
 int cmd_check(const struct options *options)
 {
     /* The text format names only the units that have an alarm, so only their kinds need to be
@@ -84,21 +120,10 @@ int cmd_check(const struct options *options)
     struct session session = {
         .config.depth = options->format == OUTPUT_TEXT ? DEPTH_ALARMS : DEPTH_ALARMS_AND_KINDS};
     struct error error;
-    int status = EXIT_TROUBLE;
-    if (session_prepare(&session, options, options->words[0], &error) &&
-        session_read(&session, &error)) {
-        struct report report = start_report(&session);
-        report.check = true;
-        print_report(&report, options->format);
-        if (options->format != OUTPUT_TEXT || !stdout_is_stderr())
-            session_print_problems(&session);
-        /* A guessed map is mentioned only on a terminal, where someone is setting up the check.
-         * From cron, the message would cause a mail after every run. */
-        session_print_advice(&session, isatty(STDERR_FILENO));
-        status = (int)report_verdict(&report).health;
-    } else {
-        cmd_check_fail(options, &error);
-    }
+    bool read = session_prepare(&session, options, options->words[0], &error) &&
+                (options->findings ? session_read_with_past(&session, &error)
+                                   : session_read(&session, &error));
+    int status = read ? check(&session, options) : cmd_check_fail(options, &error);
     status = one_shot_finish(options->one_shot, status);
     session_close(&session);
     return status;

@@ -27,8 +27,9 @@ enum {
     TAKES_DRY_RUN = 1 << 5, /* also the commands that never change anything */
     ONE_SHOT = 1 << 6,      /* it ends by itself, and takes --deadline and --output */
     TAKES_POINTS = 1 << 7,
-    TAKES_UNTIL = 1 << 12,
-    TAKES_NOTES = 1 << 13, /* and --technician and --format html */
+    TAKES_UNTIL = 1 << 8,
+    TAKES_FINDINGS = 1 << 9,
+    TAKES_NOTES = 1 << 10, /* and --technician and --format html */
 };
 #define CONSOLE (TAKES_AT | TAKES_HISTORY)
 #define HARMLESS (ONE_SHOT | TAKES_DRY_RUN)
@@ -46,7 +47,7 @@ static const struct cli_command {
     struct one_shot_rules rules;
 } commands[] = {
     {"", "[TARGET]", "the console", cmd_console, 0, 1, CONSOLE, {0}},
-    {"check", "[TARGET]", "health verdict, then exit", cmd_check, 0, 1, REPORT,
+    {"check", "[TARGET]", "health verdict, then exit", cmd_check, 0, 1, REPORT | TAKES_FINDINGS,
      {.print_failure = cmd_check_print_failure, .trouble_has_result = true}},
     {"dump", "[TARGET] [UNIT...]", "every readable point, once", cmd_dump, 0, SIZE_MAX, REPORT,
      {.print_failure = cmd_dump_print_failure, .trouble_has_result = true}},
@@ -146,6 +147,8 @@ static bool check_options(const struct cli_command *command, const struct option
          "--deadline is for the commands that end by themselves, such as `vrftop check`"},
         {options->output, ONE_SHOT,
          "--output is for the commands that end by themselves; `record` takes --history FILE"},
+        {options->findings, TAKES_FINDINGS,
+         "--findings is for `vrftop check`; the console and `vrftop report` always show them"},
         {options->dry_run, TAKES_DRY_RUN,
          "--dry-run is for `vrftop set`; for the console or `record` use --read-only"},
     };

@@ -190,6 +190,7 @@ static const struct option_spec option_specs[] = {
     {"Commands that end by themselves", 0, "format", "WORD", "text, json, csv, prometheus or html (text)", parse_format, AT(format), 0, 0},
     {0, 'o', "output", "FILE", "write the result there, whole or not at all", parse_text, AT(output), 0, 0},
     {0, 't', "deadline", "SECONDS", "end by then, with what has been read", parse_seconds, AT(deadline_ms), 0.1, 86400},
+    {"check", 0, "findings", NULL, "list findings too, and count them as notices", NULL, AT(findings), 0, 0},
     {"set", 0, "yes", NULL, "do not ask", NULL, AT(yes), 0, 0},
     {0, 0, "dry-run", NULL, "review the change, and send nothing", NULL, AT(dry_run), 0, 0},
     {0, 0, "confirm", "UNIT", "allow a hazardous change to this unit", parse_text, AT(confirm), 0, 0},

@@ -29,7 +29,7 @@ struct options {
     const char *technician, *notes;
     enum output_format format;
     bool format_given;
-    bool shared_bus, read_only, fahrenheit, mouse, yes, dry_run, help, version;
+    bool shared_bus, read_only, fahrenheit, mouse, yes, dry_run, findings, help, version;
     int wait_ms, relock_ms; /* never -1: these two start at their defaults */
 
     int bauds[OPTIONS_MAX_BAUDS];

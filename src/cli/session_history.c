@@ -237,6 +237,10 @@ bool session_add_past(struct session *session, struct error *error)
     }
     if (found == HISTORY_OPENED) {
         session->source = timeline_open_live(session->source, session->history);
+        if (!source_has_past(session->source))
+            error_set(&session->history_problem,
+                      "the vrftop that keeps the history reads the devices with other settings; "
+                      "use its site file, or name the file with --history");
         return true;
     }
     session_close_history(session);

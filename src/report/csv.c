@@ -1,17 +1,20 @@
 /* The CSV format. A dump has a row for each point. A check has a row for each alarm, and one for
- * each unit that has no alarm. */
+ * each unit that has no alarm. Findings follow in the same columns. */
 #include "report/report.h"
 
 #include "base/clock.h"
 #include "base/table.h"
+#include "base/text.h"
 
 static void put_device_columns(const struct report *report, const struct device *device)
 {
     char time[32];
     clock_format_utc(report->site->time, time, sizeof time);
     fputs(time, report->out);
-    table_put_text(report->out, report->site->lines[device->line].target);
-    fprintf(report->out, ",%d", device->address);
+    table_put_text(report->out, device ? report->site->lines[device->line].target : "");
+    fputc(',', report->out);
+    if (device)
+        fprintf(report->out, "%d", device->address);
 }
 
 /* `unit` is NULL in a row about the device itself. */
@@ -95,6 +98,29 @@ static void put_missing(const struct report *report, const struct device *device
     fputc('\n', report->out);
 }
 
+static void put_finding(const struct report *report, const struct finding *finding)
+{
+    const struct unit *unit;
+    const struct device *device = report_finding_device(report->site, finding, &unit);
+    char label[512], hint[REPORT_HINT_SIZE];
+    text_format(label, sizeof label, "%s: %s", finding->rule->title, finding->text);
+    report_finding_hint(finding, hint, sizeof hint);
+    const char *state = unit ? unit_state_name(report->site, device, unit) : "unknown";
+    const char *columns[] = {finding->unit,
+                             finding->kind->id,
+                             finding->name,
+                             state,
+                             finding->rule->name,
+                             label,
+                             "finding",
+                             "",
+                             hint};
+    put_device_columns(report, device);
+    for (size_t i = 0; i < COUNT_OF(columns); i++)
+        table_put_text(report->out, columns[i]);
+    fputc('\n', report->out);
+}
+
 static void put_unit(const struct report *report, const struct device *device,
                      const struct unit *unit)
 {
@@ -124,4 +150,6 @@ void report_csv(const struct report *report)
                 put_unit(report, device, &device->units[u]);
         }
     }
+    for (size_t i = 0; report->findings && i < report->findings->open.count; i++)
+        put_finding(report, &report->findings->open.list[i]);
 }

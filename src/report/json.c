@@ -163,32 +163,76 @@ static json_t *named_absent_json(const struct site *site)
     return list;
 }
 
+static json_t *time_json(time_t when)
+{
+    char text[32];
+    clock_format_utc(when, text, sizeof text);
+    return json_string(text);
+}
+
+static json_t *finding_json(const struct finding *finding)
+{
+    const struct finding_rule *rule = finding->rule;
+    json_t *folded = finding->folded_count ? json_array() : NULL;
+    for (size_t i = 0; i < finding->folded_count; i++) {
+        if (finding->folded[i].open)
+            json_array_append_new(folded, finding_json(&finding->folded[i]));
+    }
+    return json_pack(
+        "{ss ss? ss ss ss ss? ss? s[{so sn}] so*}", "unit", finding->unit, "name",
+        finding->name[0] ? finding->name : NULL, "rule", rule->name, "title", rule->title, "text",
+        finding->text, "cause", rule->cause, "check", rule->check, "episodes", "from",
+        time_json(finding->episodes[finding->episode_count - 1].from), "to", "folded", folded);
+}
+
+static void put_findings(const struct report *report)
+{
+    const struct findings *open = &report->findings->open;
+    fputs(",\n \"findings\": [", report->out);
+    for (size_t i = 0; i < open->count; i++) {
+        fputs(i ? ",\n  " : "\n  ", report->out);
+        put_json(report->out, finding_json(&open->list[i]), 0);
+    }
+    fputc(']', report->out);
+}
+
+static const char *problem_of(const struct report *report)
+{
+    if (report->cut_short)
+        return REPORT_CUT_SHORT;
+    const char *problem = report->findings ? report->findings->problem.text : "";
+    return problem[0] ? problem : NULL;
+}
+
 static json_t *verdict_json(const struct report *report)
 {
     struct verdict verdict = report_verdict(report);
     struct report_counts counts = report_counts(&verdict);
-    return json_pack("{ss so so so so so so* ss*}", "health", report_health_name(verdict.health),
-                     "faults", count_json(counts.faults), "notices", count_json(counts.notices),
-                     "units", count_json(counts.units), "unread", count_json(counts.unread),
-                     "unsupported", count_json(counts.unsupported), "named_absent",
-                     named_absent_json(report->site), "problem",
-                     report->cut_short ? REPORT_CUT_SHORT : NULL);
+    const struct report_findings *findings = report->findings;
+    return json_pack(
+        "{ss so so so so so so* ss* so* ss*}", "health", report_health_name(verdict.health),
+        "faults", count_json(counts.faults), "notices", count_json(counts.notices), "units",
+        count_json(counts.units), "unread", count_json(counts.unread), "unsupported",
+        count_json(counts.unsupported), "named_absent", named_absent_json(report->site), "problem",
+        problem_of(report), "findings", findings ? count_json(report_finding_count(report)) : NULL,
+        "note", findings && findings->note[0] ? findings->note : NULL);
 }
 
 void report_json(const struct report *report)
 {
     const struct site *site = report->site;
-    char time[32];
-    clock_format_utc(site->time, time, sizeof time);
     put_open_object(report->out,
-                    json_pack("{si ss ss* so*}", "format", REPORT_FORMAT, "time", time, "site",
-                              site->name[0] ? site->name : NULL, "verdict",
-                              report->only ? NULL : verdict_json(report)),
+                    json_pack("{si so ss* so*}", "format", REPORT_FORMAT, "time",
+                              time_json(site->time), "site", site->name[0] ? site->name : NULL,
+                              "verdict", report->only ? NULL : verdict_json(report)),
                     "devices");
     fputc('[', report->out);
     for (size_t d = 0; d < site->device_count; d++) {
         fputs(d ? ",\n " : "\n ", report->out);
         put_device(report, &site->devices[d]);
     }
-    fputs("]}\n", report->out);
+    fputc(']', report->out);
+    if (report->findings)
+        put_findings(report);
+    fputs("}\n", report->out);
 }

@@ -2,6 +2,8 @@
  * exported as zero. */
 #include "report/report.h"
 
+#include <string.h>
+
 /* The state for writing one metric. Prometheus requires all samples of a metric to follow its HELP
  * and TYPE lines as one group. */
 struct metric_family {
@@ -182,6 +184,30 @@ static void put_unit_metric(const struct report *report, const char *name, const
     }
 }
 
+static void put_findings(const struct report *report)
+{
+    const struct report_findings *findings = report->findings;
+    const char *remark = findings->problem.text[0] ? findings->problem.text : findings->note;
+    if (remark[0])
+        fprintf(report->out, "# vrftop: %s\n", remark);
+    put_count(report, "vrftop_findings", "Open findings, which are among the notices.",
+              report_finding_count(report));
+    struct metric_family family = {
+        .report = report, .name = "vrftop_finding", .help = "An open finding."};
+    for (size_t i = 0; i < findings->open.count; i++) {
+        const struct finding *finding = &findings->open.list[i];
+        const struct unit *unit;
+        family.device = report_finding_device(report->site, finding, &unit);
+        begin_sample(&family);
+        put_label(&family, "unit",
+                  finding->unit + (family.device ? strlen(family.device->prefix) : 0));
+        put_label(&family, "name", finding->name);
+        put_label(&family, "rule", finding->rule->name);
+        put_label(&family, "label", finding->rule->title);
+        end_sample(&family, 1);
+    }
+}
+
 void report_failure_prometheus(FILE *out, const char *why)
 {
     struct report report = {.site = &(struct site){.time = time(NULL)}, .out = out};
@@ -208,6 +234,8 @@ void report_prometheus(const struct report *report)
                     "The unit's worst alarm: 0 none, 1 notice, 2 fault.", put_severity,
                     put_missing_severity);
     put_unit_metric(report, "vrftop_alarm", "An active alarm.", put_alarms, put_alarm);
+    if (report->findings)
+        put_findings(report);
     if (report->check)
         return;
     put_unit_metric(report, "vrftop_value", "A point that is a number, or a flag as 0 or 1.",

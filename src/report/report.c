@@ -6,6 +6,7 @@
 
 #include <ctype.h>
 #include <stdlib.h>
+#include <string.h>
 
 #define MAX_NAMED_ABSENT 10 /* in the verdict line; the rest are counted */
 #define FAULT_TEXT_SIZE 160
@@ -51,8 +52,13 @@ struct verdict report_verdict(const struct report *report)
 {
     struct verdict verdict = site_verdict(report->site);
     char first[FAULT_TEXT_SIZE];
-    if (report->cut_short) {
+    const struct report_findings *findings = report->findings;
+    verdict.notices += findings ? findings->open.count : 0;
+    if (verdict.health == HEALTH_OK && verdict.notices)
+        verdict.health = HEALTH_WARNING;
+    if (report->cut_short)
         verdict.faults += count_waiting_faults(report->site, first, sizeof first);
+    if (report->cut_short || (findings && findings->problem.text[0])) {
         verdict.health = verdict.faults ? HEALTH_CRITICAL : HEALTH_UNKNOWN;
         verdict.cut_short = true;
     }
@@ -72,6 +78,41 @@ struct report_counts report_counts(const struct verdict *verdict)
         .unread = (long)(verdict->unread + verdict->devices_unread),
         .unsupported = verdict->unsupported ? (long)verdict->unsupported : zero_or_unknown,
     };
+}
+
+long report_finding_count(const struct report *report)
+{
+    const struct report_findings *findings = report->findings;
+    struct verdict verdict = report_verdict(report);
+    bool complete = !findings->note[0] && !verdict.cut_short && !verdict.devices_unread;
+    return findings->open.count || complete ? (long)findings->open.count : REPORT_UNKNOWN;
+}
+
+void report_finding_hint(const struct finding *finding, char *out, size_t size)
+{
+    const struct finding_rule *rule = finding->rule;
+    text_format(out, size, "%s%s", rule->cause[0] ? "Likely cause: " : "", rule->cause);
+    if (rule->check[0])
+        text_join(out, size, " ", rule->check);
+}
+
+const struct device *report_finding_device(const struct site *site, const struct finding *finding,
+                                           const struct unit **unit)
+{
+    const char *slash = strchr(finding->unit, '/'), *id = slash ? slash + 1 : finding->unit;
+    size_t length = (size_t)(id - finding->unit);
+    *unit = NULL;
+    for (const struct device *device = site->devices; device < site->devices + site->device_count;
+         device++) {
+        if (strlen(device->prefix) != length || strncmp(device->prefix, finding->unit, length) != 0)
+            continue;
+        for (size_t u = 0; u < device->unit_count; u++) {
+            if (device->units[u].present && strcmp(device->units[u].id, id) == 0)
+                *unit = &device->units[u];
+        }
+        return device;
+    }
+    return NULL;
 }
 
 bool report_has_alarm(const struct device *device, const struct unit *unit,
@@ -179,6 +220,17 @@ static void append_named_absent(const struct site *site, char *out, size_t size)
     free(ids);
 }
 
+static void append_findings(const struct report_findings *findings, size_t notices, char *out,
+                            size_t size)
+{
+    size_t count = findings->open.count;
+    if (count)
+        text_append(out, size, "; %zu of %zu notice%s %s", count, notices, text_plural(notices),
+                    count == 1 ? "is a finding" : "are findings");
+    if (findings->problem.text[0])
+        text_join(out, size, "; ", findings->problem.text);
+}
+
 void report_first_line(const struct report *report, char *out, size_t size)
 {
     const struct site *site = report->site;
@@ -198,6 +250,8 @@ void report_first_line(const struct report *report, char *out, size_t size)
     if (report->cut_short)
         append_deadline(site, text, sizeof text);
     append_caveats(site, &verdict, text, sizeof text);
+    if (report->findings)
+        append_findings(report->findings, verdict.notices, text, sizeof text);
     append_named_absent(site, text, sizeof text);
     text_format(out, size, "VRF %s - %s", health, text);
     if (!site->features.live) {

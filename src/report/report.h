@@ -6,6 +6,7 @@
 #ifndef REPORT_REPORT_H
 #define REPORT_REPORT_H
 
+#include "diagnose/findings.h"
 #include "site/missing.h"
 #include "site/reading.h"
 #include "site/verdict.h"
@@ -13,14 +14,23 @@
 #include <stdio.h>
 
 #define REPORT_FORMAT 1
+#define REPORT_HINT_SIZE 768
 #define REPORT_CUT_SHORT "the deadline passed before everything was read"
+
+/* What `check --findings` adds. Both texts are one clean line, or empty. */
+struct report_findings {
+    struct findings open; /* each counts as a notice */
+    struct error problem; /* why the history was not judged; the health is then unknown */
+    char note[160];       /* that there is no history to judge; the health stands */
+};
 
 struct report {
     const struct site *site;
     FILE *out;
-    bool check;               /* report only the verdict and the points read for it */
-    const struct unit **only; /* the units to report, ending in NULL; NULL for all */
-    bool cut_short;           /* the deadline passed before the site had been read */
+    bool check;                             /* report only the verdict and the points read for it */
+    const struct unit **only;               /* the units to report, ending in NULL; NULL for all */
+    bool cut_short;                         /* the deadline passed before the site had been read */
+    const struct report_findings *findings; /* NULL unless they were asked for */
 };
 
 void report_text(const struct report *report);
@@ -36,8 +46,8 @@ void report_failure_csv(FILE *out, const char *why);
 void report_failure_csv_row(FILE *out, const char *why);
 void report_failure_prometheus(FILE *out, const char *why);
 
-/* The site's verdict. If the report was cut short, a fault is still critical, and any other health
- * is unknown. */
+/* The site's verdict. If the report was cut short, or its findings have a problem, a fault is
+ * still critical, and any other health is unknown. */
 struct verdict report_verdict(const struct report *report);
 
 /* Formats the first line of `vrftop check`, without its performance data. */
@@ -63,6 +73,16 @@ struct report_counts {
     long faults, notices, units, unread, unsupported;
 };
 struct report_counts report_counts(const struct verdict *verdict);
+
+/* The number of open findings. If there are none, it is unknown unless a history was judged. */
+long report_finding_count(const struct report *report);
+
+/* Formats what to do about a finding: its likely cause, and what to check. */
+void report_finding_hint(const struct finding *finding, char *out, size_t size);
+
+/* Returns the device of a finding's unit, or NULL. *unit is NULL if the site lacks the unit. */
+const struct device *report_finding_device(const struct site *site, const struct finding *finding,
+                                           const struct unit **unit);
 
 bool report_has_unit(const struct report *report, const struct device *device,
                      const struct unit *unit);

@@ -49,8 +49,40 @@ static size_t put_verdict(const struct report *report)
     append_count(line, sizeof line, "notices", counts.notices);
     append_count(line, sizeof line, "units", counts.units);
     append_count(line, sizeof line, "unread", counts.unread);
+    if (report->findings)
+        append_count(line, sizeof line, "findings", report_finding_count(report));
     fprintf(report->out, "%s\n", line);
     return strlen(line) + 1;
+}
+
+/* Adds the line to *bytes, and returns false if it is left out for lack of room. */
+static bool put_if_room(FILE *out, char *line, size_t *bytes)
+{
+    replace_bars(line);
+    *bytes += strlen(line) + 1;
+    if (*bytes <= CHECK_MAX_BYTES)
+        fprintf(out, "%s\n", line);
+    return *bytes <= CHECK_MAX_BYTES;
+}
+
+static void put_findings(const struct report *report, size_t bytes)
+{
+    const struct findings *open = &report->findings->open;
+    size_t left_out = 0;
+    for (size_t i = 0; i < open->count; i++) {
+        const struct finding *finding = &open->list[i];
+        char line[LINE_SIZE], hint[REPORT_HINT_SIZE];
+        report_finding_hint(finding, hint, sizeof hint);
+        text_format(line, sizeof line, "FINDING %s%s%s: %s (%s): %s%s%s", finding->unit,
+                    finding->name[0] ? " " : "", finding->name, finding->rule->title,
+                    finding->rule->name, finding->text, hint[0] ? " - " : "", hint);
+        left_out += !put_if_room(report->out, line, &bytes);
+    }
+    if (left_out)
+        fprintf(report->out, "... and %zu more finding%s left out; --format csv lists them all\n",
+                left_out, text_plural(left_out));
+    if (report->findings->note[0])
+        fprintf(report->out, "NOTE %s\n", report->findings->note);
 }
 
 /* The alarms come with the worst first, so it is the least urgent that are left out. */
@@ -58,6 +90,7 @@ static void put_check(const struct report *report)
 {
     const struct site *site = report->site;
     size_t bytes = put_verdict(report), left_out = 0, count;
+    bytes += report->findings ? sizeof report->findings->note : 0;
     const struct alarm **alarms = site_alarms(site, &count);
     for (size_t i = 0; i < count; i++) {
         bool in_first_line = alarm_is_device_lost(alarms[i]) && site->device_count == 1 &&
@@ -66,17 +99,14 @@ static void put_check(const struct report *report)
             continue;
         char line[LINE_SIZE];
         report_alarm_line(site, alarms[i], line, sizeof line);
-        replace_bars(line);
-        bytes += strlen(line) + 1;
-        if (bytes <= CHECK_MAX_BYTES)
-            fprintf(report->out, "%s\n", line);
-        else
-            left_out++;
+        left_out += !put_if_room(report->out, line, &bytes);
     }
     if (left_out)
         fprintf(report->out, "... and %zu more alarm%s left out; --format csv lists them all\n",
                 left_out, text_plural(left_out));
     free(alarms);
+    if (report->findings)
+        put_findings(report, bytes);
 }
 
 /* Pads by characters. printf() pads by bytes, and a degree sign takes two bytes. */
