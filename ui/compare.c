@@ -62,7 +62,7 @@ void compare_ask(struct console *console)
                            : console->site.features.live
                                ? "Since (a saved dump; Enter for the first read)"
                                : "Compare with (a saved dump)";
-    prompt_open_compare(&console->prompt, question);
+    prompt_open_text(&console->prompt, PROMPT_COMPARE, question, "");
 }
 
 static bool compare_with_time(struct console *console, time_t when, struct error *error)

@@ -103,6 +103,7 @@ static void redraw(struct console *console, struct redraw_timing *timing)
     editing_update(console);
     if (console->travel.in_past && console->travel.has_present)
         fault_watch_update(&console->travel.watch, console->source);
+    finding_watch_update(&console->findings, &console->site, &console->display);
     console_refresh_overview(console);
     screen_update(console);
     screen_draw(console);
@@ -131,10 +132,26 @@ static bool handle_keys(struct console *console)
     return count > 0;
 }
 
+static bool is_catching_up(const struct console *console)
+{
+    return console->findings.why.state == FEED_CATCHING_UP;
+}
+
+/* This comes after the redraw, and gives way to keys, so that it delays neither. */
+static void look_for_findings(struct console *console, struct redraw_timing *timing)
+{
+    if (console->quit || (is_catching_up(console) && console->input.queued))
+        return;
+    if (finding_watch_step(&console->findings, &console->site))
+        timing->next_redraw_ms = 0;
+    else if (is_catching_up(console) && timing->earliest_redraw_ms < timing->next_redraw_ms)
+        timing->next_redraw_ms = timing->earliest_redraw_ms;
+}
+
 static unsigned sleep_until_due(const struct console *console, const struct redraw_timing *timing)
 {
     int64_t now = clock_ms();
-    int64_t until = console->input.queued ? now : timing->next_redraw_ms;
+    int64_t until = console->input.queued || is_catching_up(console) ? now : timing->next_redraw_ms;
     int64_t next_snapshot_ms = timing->snapshot_ms + SNAPSHOT_GAP_MS;
     if (now < next_snapshot_ms && next_snapshot_ms < until)
         until = next_snapshot_ms;
@@ -161,12 +178,15 @@ static void run(struct console *console)
             redraw(console, &timing);
         else if ((woken & WOKEN_BY_DATA) && timing.earliest_redraw_ms < timing.next_redraw_ms)
             timing.next_redraw_ms = timing.earliest_redraw_ms;
+        if (due || (woken & WOKEN_BY_DATA) || is_catching_up(console))
+            look_for_findings(console, &timing);
     }
 }
 
 static void release(struct console *console)
 {
     console_free_views(console);
+    finding_watch_free(&console->findings);
     free(console->typed_ids);
     arena_free(&console->typed_arena);
     edit_free(&console->last_edit);
@@ -191,6 +211,7 @@ bool console_run(struct source *source, const struct console_options *options, s
         input_open(&console.input);
         snapshot_take(&console);
         travel_start(&console);
+        finding_watch_start(&console.findings, source, options->findings, &console.site);
         run(&console);
     }
     terminal_close();

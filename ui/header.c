@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define STATUS_ITEMS_MAX (PANES_MAX + 9)
+#define STATUS_ITEMS_MAX (PANES_MAX + 11)
 #define PROGRESS_WIDTH 10
 
 /* Phrases that share one line. If the line is too short, the least important are dropped. */
@@ -182,6 +182,19 @@ static void add_health(struct status_line *status, const struct site *site, bool
                    text_plural(verdict.unsupported));
 }
 
+/* No count is shown for none, because without a long history that would say little. */
+static void add_findings(struct status_line *status, const struct console *console)
+{
+    const struct why *why = &console->findings.why;
+    size_t open = why_open_count(why);
+    if (open)
+        status_add(status, 2, ROLE_FINDING, "%zu finding%s", open, text_plural(open));
+    if (why->state == FEED_CATCHING_UP && console->has_past)
+        status_add(status, 2, ROLE_STALE, "looking for findings %2d%%", (int)(why->progress * 100));
+    else if (why->state == FEED_NO_PAST || why->state == FEED_TOO_EARLY)
+        status_add(status, 3, ROLE_STALE, "findings incomplete");
+}
+
 static void add_count(struct status_line *status, const struct pane *pane)
 {
     const struct unit_counts *all = &pane->all;
@@ -213,6 +226,7 @@ void header_draw_verdict(const struct console *console, struct rect area)
     double progress;
     bool reading = first_read_progress(&console->site, &progress);
     add_health(&status, &console->site, reading);
+    add_findings(&status, console);
     for (size_t i = ALARM_PANE + 1; i < panes->count; i++)
         add_count(&status, panes->list[i]);
     status.first_right_aligned = status.count;

@@ -5,6 +5,7 @@
 #include "ui/fetch.h"
 #include "ui/footer.h"
 #include "ui/lock.h"
+#include "ui/reporting.h"
 #include "ui/requests.h"
 #include "ui/travel.h"
 #include "ui/views/details.h"
@@ -21,18 +22,6 @@ static void next_theme(struct console *console)
     } else {
         message_show(&console->message, ROLE_FAULT, "%s", error.text);
     }
-}
-
-static void save_report(struct console *console)
-{
-    const struct console_options *options = console->options;
-    struct report_request request = {.site = &console->site};
-    struct report_paths paths;
-    struct error error;
-    if (options->save_report(options->context, &request, &paths, &error))
-        message_show(&console->message, ROLE_GOOD, "Saved the service report as %s", paths.text);
-    else
-        message_show(&console->message, ROLE_FAULT, "No report was saved: %s", error.text);
 }
 
 /* The quit key also means "back" in other views. One press too many must not abandon an edit. */
@@ -119,7 +108,7 @@ static void perform_default(struct console *console, enum action action)
             source_resume(console->source);
         break;
     case ACTION_REPORT:
-        save_report(console);
+        reporting_save(console);
         break;
     case ACTION_COMPARE:
         compare_ask(console);
@@ -184,6 +173,11 @@ static void handle_prompt_key(struct console *console, const struct key_event *k
         prompt_handle_key(&console->prompt, key, &console->input, &console->message);
     if (result == PROMPT_EDITED && purpose == PROMPT_SEARCH)
         overview_set_search(console->views[VIEW_OVERVIEW].state, console->prompt.text);
+    if (purpose == PROMPT_TECHNICIAN || purpose == PROMPT_NOTE) {
+        if (result == PROMPT_ENTERED || !prompt_is_open(&console->prompt))
+            reporting_answer(console, purpose, result == PROMPT_ENTERED ? answered.text : NULL);
+        return;
+    }
     if (result == PROMPT_ENTERED && purpose == PROMPT_COMPARE &&
         compare_with_typed(console, answered.text))
         prompt_close(&console->prompt);

@@ -16,10 +16,17 @@ void prompt_open_time(struct prompt *prompt)
                               .question = "Go to (03:00, yesterday 03:00, 2026-12-19 03:00, 12h)"};
 }
 
-void prompt_open_compare(struct prompt *prompt, const char *question)
+void prompt_open_text(struct prompt *prompt, enum prompt_purpose purpose, const char *question,
+                      const char *text)
 {
-    *prompt = (struct prompt){.purpose = PROMPT_COMPARE};
+    *prompt = (struct prompt){.purpose = purpose};
     text_copy(prompt->question, sizeof prompt->question, question);
+    text_copy(prompt->text, sizeof prompt->text, text);
+}
+
+static bool is_for_report(const struct prompt *prompt)
+{
+    return prompt->purpose == PROMPT_TECHNICIAN || prompt->purpose == PROMPT_NOTE;
 }
 
 void prompt_open_confirmation(struct prompt *prompt, enum prompt_purpose purpose, const char *word,
@@ -43,7 +50,8 @@ void prompt_close(struct prompt *prompt)
 static enum prompt_result handle_enter(struct prompt *prompt, const struct input *input,
                                        struct console_message *message)
 {
-    if ((prompt->purpose == PROMPT_TIME && prompt->text[0]) || prompt->purpose == PROMPT_COMPARE)
+    if (is_for_report(prompt) || prompt->purpose == PROMPT_COMPARE ||
+        (prompt->purpose == PROMPT_TIME && prompt->text[0]))
         return PROMPT_ENTERED;
     if (!prompt->word[0]) {
         prompt_close(prompt);
@@ -96,10 +104,23 @@ enum prompt_result prompt_handle_key(struct prompt *prompt, const struct key_eve
     return PROMPT_EDITED;
 }
 
+static const char *keys_of(const struct prompt *prompt)
+{
+    if (is_for_report(prompt))
+        return prompt->text[0] ? "  Enter keep  Esc done " : "  Enter skip  Esc done ";
+    if (prompt->purpose == PROMPT_TIME || prompt->purpose == PROMPT_COMPARE)
+        return "  Esc cancel ";
+    return prompt->word[0] ? "  Enter confirm  Esc cancel " : "  Enter keep  Esc clear ";
+}
+
 void prompt_draw(const struct prompt *prompt, struct screen_span span)
 {
+    /* Of a text that is longer than the line, the end is shown. */
+    const char *text = prompt->text;
+    while (*text && canvas_width(span.canvas, text) > span_room(&span) - 5)
+        text_next_char(&text);
     char answer[sizeof prompt->text + 4];
-    text_format(answer, sizeof answer, ": %s_", prompt->text);
+    text_format(answer, sizeof answer, ": %s_", text);
     span_fill(&span, prompt->word[0] ? ROLE_CAUTION : ROLE_BAR);
 
     /* On a narrow screen the question is cut short, so that the answer stays visible. */
@@ -108,8 +129,5 @@ void prompt_draw(const struct prompt *prompt, struct screen_span span)
     span_print(&question, ROLE_TEXT, prompt->question);
     span.x = question.x;
     span_print(&span, ROLE_TEXT, answer);
-    const char *keys =
-        prompt->word[0] ? "  Enter confirm  Esc cancel " : "  Enter keep  Esc clear ";
-    bool may_fail = prompt->purpose == PROMPT_TIME || prompt->purpose == PROMPT_COMPARE;
-    span_print_right(&span, ROLE_TEXT, may_fail ? "  Esc cancel " : keys);
+    span_print_right(&span, ROLE_TEXT, keys_of(prompt));
 }

@@ -42,6 +42,7 @@ struct view_context console_context(const struct console *console)
     return (struct view_context){
         .site = &console->site,
         .display = &console->display,
+        .why = &console->findings.why,
         .area = console->areas.body,
         .unit = console->details_unit,
         .last_edit = &console->last_edit,

@@ -6,6 +6,7 @@
 #include "ui/chart_cache.h"
 #include "ui/console.h"
 #include "ui/fault_watch.h"
+#include "ui/finding_watch.h"
 #include "ui/message.h"
 #include "ui/prompt.h"
 #include "ui/term/input.h"
@@ -33,6 +34,13 @@ struct travel {
     struct fault_watch watch;
 };
 
+/* See reporting.h. */
+struct console_report {
+    char technician[PROMPT_TEXT_SIZE], note[PROMPT_TEXT_SIZE]; /* kept for the next report */
+    bool changed; /* one of them differs from what the saved report has */
+    struct report_paths saved;
+};
+
 struct console {
     const struct console_options *options;
     struct source *source;
@@ -41,6 +49,7 @@ struct console {
     struct source_status status;
     struct source_status settled_status; /* the latest at which the line had an owner */
     struct travel travel;
+    struct finding_watch findings;
     struct display display;
     struct theme theme;
     struct input input;
@@ -55,6 +64,7 @@ struct console {
     struct unit_key details_unit;
     struct prompt prompt;
     struct console_message message;
+    struct console_report report;
 
     /* What fetch.h has read, and when it is to be read again. */
     struct journal journal;

@@ -6,6 +6,28 @@
 
 #include <string.h>
 
+bool pane_row_is_unit(const struct pane_row *row)
+{
+    return !row->alarm && !row->finding;
+}
+
+static bool has_open_finding(const struct pane_row *row)
+{
+    for (struct unit_finding at = {0}; why_next_finding(row->why, row->located, &at);)
+        if (at.finding->open)
+            return true;
+    return false;
+}
+
+struct display_text pane_row_mark(const struct pane_row *row)
+{
+    static const struct display_text finding = {.text = MARK_FINDING, .role = ROLE_FINDING};
+    if (!pane_row_is_unit(row))
+        return row->alarm ? display_alarm_mark(row->alarm) : finding;
+    struct display_text mark = display_unit_mark(row->located);
+    return mark.role == ROLE_TEXT && has_open_finding(row) ? finding : mark;
+}
+
 void unit_counts_add(struct unit_counts *counts, struct located_unit located)
 {
     counts->units++;
@@ -82,12 +104,34 @@ static struct display_text format_running(const struct unit_counts *counts)
     return result;
 }
 
+static struct display_text format_finding(const struct pane_row *row, enum column_content content)
+{
+    const struct finding *finding = row->finding;
+    struct display_text result = {0};
+    if (content == CONTENT_ALARM_TIME && row->located.site->features.events)
+        return display_time(row->located.site, why_finding_time(finding));
+    if (content == CONTENT_ID || content == CONTENT_NAME)
+        text_copy(result.text, sizeof result.text,
+                  content == CONTENT_ID ? finding->unit : finding->name);
+    if (content == CONTENT_ALARM_TEXT) {
+        text_copy(result.text, sizeof result.text, finding->text);
+        result.role = ROLE_FINDING;
+    }
+    result.known = result.text[0] != '\0';
+    result.absent = !result.known;
+    return result;
+}
+
 struct display_text columns_format(const struct display *display, const struct pane_row *row,
                                    const struct pane_column *column)
 {
     struct located_unit located = row->located;
     struct display_text result = {0};
+    if (row->finding)
+        return format_finding(row, column->content);
     switch (column->content) {
+    case CONTENT_WHY:
+        return why_tag(row->why, located);
     case CONTENT_FROM_MAP:
         return format_map_column(display, located, column->title);
     case CONTENT_UNITS_RUNNING:

@@ -9,6 +9,7 @@
 
 #define MARK_FAULT "!"
 #define MARK_NOTICE "*"
+#define MARK_FINDING "~"
 #define MARK_UNCERTAIN "?"
 
 /* The options that decide how values are shown. */

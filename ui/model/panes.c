@@ -1,9 +1,9 @@
 #include "ui/model/panes.h"
 
-#include "site/condition.h"
 #include "site/verdict.h"
 #include "ui/model/sort.h"
 
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -15,6 +15,7 @@ static const struct pane_column unit_columns[] = {
     {"UNIT", CONTENT_ID, 0},
     {"NAME", CONTENT_NAME, 1},
     {"UNITS ON", CONTENT_UNITS_RUNNING, 4},
+    {"WHY", CONTENT_WHY, 1}, /* the map's columns go before this one */
 };
 
 /* Inserts the column at index `at`, unless the pane has it already. Returns the index after the
@@ -65,7 +66,7 @@ static struct pane *pane_for(struct panes *panes, const struct kind *kind)
 static void add_kind_columns(struct panes *panes, const struct kind *kind)
 {
     struct pane *pane = pane_for(panes, kind);
-    size_t at = COUNT_OF(unit_columns);
+    size_t at = COUNT_OF(unit_columns) - 1;
     for (size_t i = 0; i < kind->column_count; i++) {
         const struct column *column = &kind->columns[i];
         at = add_column(
@@ -83,62 +84,9 @@ static void add_map_panes(struct panes *panes, const struct map *map)
                     add_kind_columns(panes, &type->kinds[k]);
 }
 
-static struct located_unit owner_of(struct located_unit located)
-{
-    located.unit = located.unit ? unit_owner(located.site, located.device, located.unit) : NULL;
-    return located;
-}
-
-/* If two gateways list the same system, the units behind both gateways belong to that system. */
-static bool same_system(const struct unit *listed, const struct unit *other)
-{
-    return other &&
-           (other == listed || (!unit_listed(other) && strcmp(other->id, listed->id) == 0));
-}
-
-static bool matches_search(const struct pane_row *row, const char *text)
-{
-    struct located_unit located = row->located;
-    if (located.unit && glyph_text_contains(display_name(located).text, text))
-        return true;
-    if (row->alarm) {
-        char id[SITE_ID_SIZE];
-        alarm_unit_id(located.site, row->alarm, id, sizeof id);
-        return glyph_text_contains(display_alarm(located.site, row->alarm).text, text) ||
-               glyph_text_contains(id, text) ||
-               glyph_text_contains(alarm_unit_name(located.site, row->alarm), text);
-    }
-    for (size_t i = 0; i < located.device->alarm_count; i++) {
-        const struct alarm *alarm = &located.device->alarms[i];
-        if (!alarm->hidden && alarm_unit(located.site, alarm) == located.unit &&
-            glyph_text_contains(display_alarm(located.site, alarm).text, text))
-            return true;
-    }
-    return false;
-}
-
-static bool passes_filter(const struct pane_filter *filter, const struct pane_row *row)
-{
-    const struct unit *unit = row->located.unit;
-    if (row->alarm && row->alarm->point && row->alarm->point->urgent)
-        return true;
-    if (filter->faults_only && !row->alarm && unit->severity == SEVERITY_NONE &&
-        unit_alarms_known(row->located.site, row->located.device, unit))
-        return false;
-
-    /* The system filter does not hide the other systems' own rows, so that the user can select
-     * another system. */
-    struct located_unit system;
-    if (!row->alarm && unit_key_locate(filter->system, row->located.site, &system) &&
-        strcmp(unit->kind->id, system.unit->kind->id) != 0 &&
-        !same_system(system.unit, owner_of(row->located).unit))
-        return false;
-    return !filter->text[0] || matches_search(row, filter->text);
-}
-
 static void add_row(struct panes *panes, struct pane *pane, struct pane_row row)
 {
-    if (!passes_filter(&panes->filter, &row))
+    if (!pane_filter_passes(&panes->filter, &row))
         return;
     pane->rows = memory_extend(pane->rows, (size_t)pane->count, sizeof row);
     pane->rows[pane->count++] = row;
@@ -156,6 +104,21 @@ static void add_alarms(struct panes *panes, const struct site *site)
         add_row(panes, pane, (struct pane_row){.located = located, .alarm = alarms[i]});
     }
     free(alarms);
+}
+
+static void add_findings(struct panes *panes, const struct site *site, const struct why *why)
+{
+    struct pane *pane = panes->list[ALARM_PANE];
+    size_t count = why_open_count(why);
+    pane->title = "Faults";
+    if (count)
+        pane->title = pane->all.units ? "Faults and findings" : "Findings";
+    pane->all.units += (int)count;
+    for (size_t i = 0; i < count; i++) {
+        const struct finding *finding = &why->findings.list[i];
+        add_row(panes, pane,
+                (struct pane_row){.located = why_locate(site, finding), .finding = finding});
+    }
 }
 
 static bool owner_unknown(struct located_unit member)
@@ -176,23 +139,23 @@ static bool count_member(struct panes *panes, struct located_unit member)
 {
     if (!member.unit->kind->running || !member.unit->type->counted)
         return true;
-    const struct unit *owner = owner_of(member).unit;
+    const struct unit *owner = located_unit_owner(member).unit;
     if (!owner || !owner->kind->pane)
         return !owner_unknown(member);
     struct pane *pane = pane_for(panes, owner->kind);
     for (int i = 0; i < pane->count; i++)
-        if (same_system(pane->rows[i].located.unit, owner))
+        if (unit_same_system(pane->rows[i].located.unit, owner))
             unit_counts_add(&pane->rows[i].members, member);
     return true;
 }
 
-static void add_units(struct panes *panes, const struct site *site)
+static void add_units(struct panes *panes, const struct site *site, const struct why *why)
 {
     for (struct located_unit located = {.site = site}; located_unit_next(&located);) {
         if (located.unit->kind->pane) {
             struct pane *pane = pane_for(panes, located.unit->kind);
             unit_counts_add(&pane->all, located);
-            add_row(panes, pane, (struct pane_row){.located = located});
+            add_row(panes, pane, (struct pane_row){.located = located, .why = why});
         }
     }
     bool any_owner_unknown = false;
@@ -203,35 +166,65 @@ static void add_units(struct panes *panes, const struct site *site)
             panes->list[i]->rows[row].members.approximate = true;
 }
 
-static const struct point *alarm_point(const struct pane_row *row)
+static const void *subject_of(const struct pane_row *row)
 {
+    if (row->finding)
+        return row->finding->rule;
     return row->alarm ? row->alarm->point : NULL;
 }
 
-static int find_row(const struct pane *pane, struct unit_key unit, const struct point *alarm)
+static int find_row(const struct pane *pane, struct unit_key unit, const void *subject)
 {
     for (int i = 0; i < pane->count; i++)
         if (unit_key_equal(unit_key_of(pane->rows[i].located), unit) &&
-            alarm_point(&pane->rows[i]) == alarm)
+            subject_of(&pane->rows[i]) == subject)
             return i;
     return -1;
 }
 
 static void follow_selection(struct pane *pane)
 {
-    int row = pane->selected.map ? find_row(pane, pane->selected, pane->selected_alarm) : -1;
+    int row = pane->selected.map ? find_row(pane, pane->selected, pane->selected_subject) : -1;
     pane->cursor = row >= 0 ? row : layout_clamp(pane->cursor, 0, pane->count - 1);
+}
+
+/* The first row of the alarm pane that is listed for its own sake, and not for one of its system's
+ * units; or -1. */
+static int first_alarm_found(const struct panes *panes)
+{
+    const struct pane *pane = panes->list[ALARM_PANE];
+    for (int i = 0; i < pane->count; i++)
+        if (pane_filter_finds(&panes->filter, &pane->rows[i]))
+            return i;
+    return -1;
 }
 
 static size_t default_focus(const struct panes *panes)
 {
     size_t best = ALARM_PANE;
-    for (size_t i = 0; i < panes->count && !panes->list[ALARM_PANE]->count; i++)
-        best = panes->list[i]->count > panes->list[best]->count ? i : best;
+    int most = first_alarm_found(panes) < 0 ? 0 : INT_MAX;
+    for (size_t i = ALARM_PANE + 1; i < panes->count; i++) {
+        if (panes->list[i]->count > most) {
+            most = panes->list[i]->count;
+            best = i;
+        }
+    }
     return best;
 }
 
-void panes_update(struct panes *panes, const struct site *site, const struct display *display)
+static void focus_on_search(struct panes *panes)
+{
+    struct pane *alarms = panes->list[ALARM_PANE];
+    if (alarms->count && !pane_filter_finds(&panes->filter, &alarms->rows[alarms->cursor])) {
+        alarms->cursor = layout_max(first_alarm_found(panes), 0);
+        if (panes->focus == ALARM_PANE)
+            panes->focus = default_focus(panes);
+    }
+    panes->search_changed = false;
+}
+
+void panes_update(struct panes *panes, const struct site *site, const struct why *why,
+                  const struct display *display)
 {
     if (!panes->count)
         add_pane(panes, "Faults", alarm_columns, COUNT_OF(alarm_columns));
@@ -246,12 +239,15 @@ void panes_update(struct panes *panes, const struct site *site, const struct dis
         pane->all = (struct unit_counts){0};
     }
     add_alarms(panes, site);
-    add_units(panes, site);
+    add_findings(panes, site, why);
+    add_units(panes, site, why);
     for (size_t i = 0; i < panes->count; i++) {
         sort_rows(panes->list[i], display);
         follow_selection(panes->list[i]);
     }
 
+    if (panes->search_changed)
+        focus_on_search(panes);
     if (!panes->user_selected)
         panes->focus = default_focus(panes);
     if (!panes->list[panes->focus]->count)
@@ -285,7 +281,7 @@ void panes_select(struct panes *panes, size_t index, int row)
     panes->user_selected = true;
     pane->cursor = layout_clamp(row, 0, pane->count - 1);
     pane->selected = unit_key_of(pane->rows[pane->cursor].located);
-    pane->selected_alarm = alarm_point(&pane->rows[pane->cursor]);
+    pane->selected_subject = subject_of(&pane->rows[pane->cursor]);
 }
 
 size_t panes_neighbour(const struct panes *panes, int step)
@@ -313,16 +309,12 @@ struct unit_key panes_select_adjacent(struct panes *panes, struct unit_key from,
 
 struct unit_key panes_system_of(const struct pane_row *row)
 {
-    struct located_unit system = owner_of(row->located);
+    struct located_unit system = located_unit_owner(row->located);
     for (struct located_unit other = {.site = system.site}; located_unit_next(&other);) {
-        if (system.unit ? same_system(other.unit, system.unit)
-                        : row->located.unit && same_system(row->located.unit, owner_of(other).unit))
+        if (system.unit ? unit_same_system(other.unit, system.unit)
+                        : row->located.unit &&
+                              unit_same_system(row->located.unit, located_unit_owner(other).unit))
             return unit_key_of(system.unit ? other : row->located);
     }
     return (struct unit_key){0};
-}
-
-bool pane_filter_is_active(const struct pane_filter *filter)
-{
-    return filter->text[0] || filter->faults_only || filter->system.map;
 }

@@ -4,15 +4,15 @@
 #ifndef UI_MODEL_PANES_H
 #define UI_MODEL_PANES_H
 
-#include "ui/model/columns.h"
+#include "ui/model/filter.h"
 
 #define PANE_COLUMNS_MAX 32
 #define PANES_MAX 24
-#define ALARM_PANE 0
+#define ALARM_PANE 0 /* it lists the alarms, and then the open findings */
 
 struct pane {
     const char *title;
-    const struct kind *kind; /* the first kind that named this pane; NULL for the alarms */
+    const struct kind *kind; /* the first kind that named this pane; NULL for the alarm pane */
     bool secondary;          /* the pane's units are parts of other units */
     struct pane_column columns[PANE_COLUMNS_MAX];
     size_t column_count;
@@ -21,17 +21,11 @@ struct pane {
     int count;
     struct unit_counts all; /* counts every row, including those that the filter hides */
 
-    int cursor, top;          /* the selected row, and the first visible row */
-    struct unit_key selected; /* when rows move, the cursor stays with this unit and alarm */
-    const struct point *selected_alarm;
-    size_t sort; /* the sort column, counted from 1; 0 for the natural order */
+    int cursor, top;              /* the selected row, and the first visible row */
+    struct unit_key selected;     /* when rows move, the cursor stays with this unit */
+    const void *selected_subject; /* and with this point of an alarm, or rule of a finding */
+    size_t sort;                  /* the sort column, counted from 1; 0 for the natural order */
     bool reverse;
-};
-
-struct pane_filter {
-    char text[64]; /* the search text */
-    bool faults_only;
-    struct unit_key system; /* only this system's units; zeroed for all */
 };
 
 /* Start from a zeroed struct. */
@@ -41,11 +35,13 @@ struct panes {
     size_t focus;
     bool user_selected; /* until this is set, the focus is on the alarms or on the longest list */
     struct pane_filter filter;
+    bool search_changed; /* the next update moves the focus to a row that the search has found */
 };
 
-/* Rebuilds the rows, which point into `site`. Call this after each snapshot, and after each change
- * of the filter or the sort order. */
-void panes_update(struct panes *panes, const struct site *site, const struct display *display);
+/* Rebuilds the rows, which point into `site` and `why`. Call this after each change of those, of
+ * the filter or the sort order. */
+void panes_update(struct panes *panes, const struct site *site, const struct why *why,
+                  const struct display *display);
 void panes_free(struct panes *panes);
 
 /* The row under the cursor, or NULL if no pane has a row. */
@@ -64,7 +60,5 @@ struct unit_key panes_select_adjacent(struct panes *panes, struct unit_key from,
 
 /* The system that the row's unit is, or belongs to. Returns a zeroed key if there is none. */
 struct unit_key panes_system_of(const struct pane_row *row);
-
-bool pane_filter_is_active(const struct pane_filter *filter);
 
 #endif

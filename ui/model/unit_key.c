@@ -1,5 +1,7 @@
 #include "ui/model/unit_key.h"
 
+#include "site/condition.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -49,6 +51,18 @@ bool located_unit_next(struct located_unit *located)
 struct value located_unit_value(struct located_unit located, const struct point *point)
 {
     return unit_value(located.site, located.device, located.unit, point);
+}
+
+struct located_unit located_unit_owner(struct located_unit located)
+{
+    located.unit = located.unit ? unit_owner(located.site, located.device, located.unit) : NULL;
+    return located;
+}
+
+bool unit_same_system(const struct unit *listed, const struct unit *other)
+{
+    return other &&
+           (other == listed || (!unit_listed(other) && strcmp(other->id, listed->id) == 0));
 }
 
 static size_t index_of(const struct unit_set *set, struct unit_key key)

@@ -31,6 +31,12 @@ bool located_unit_next(struct located_unit *located);
 
 struct value located_unit_value(struct located_unit located, const struct point *point);
 
+/* The unit that this one belongs to, such as its system. Its `unit` is NULL if there is none. */
+struct located_unit located_unit_owner(struct located_unit located);
+
+/* Whether `other`, which may be NULL, is the system `listed` or a second gateway's copy of it. */
+bool unit_same_system(const struct unit *listed, const struct unit *other);
+
 /* A set of units, in the order in which they were added. Start from a zeroed struct, and free it
  * with unit_set_clear(). */
 struct unit_set {

@@ -12,6 +12,7 @@ static const char *const role_names[ROLE_COUNT + 1] = {
     [ROLE_GOOD] = "good",         [ROLE_STALE] = "stale",       [ROLE_NOTICE] = "notice",
     [ROLE_FAULT] = "fault",       [ROLE_CAUTION] = "caution",   [ROLE_URGENT] = "urgent",
     [ROLE_SERIES_1] = "series_1", [ROLE_SERIES_2] = "series_2", [ROLE_SERIES_3] = "series_3",
+    [ROLE_FINDING] = "finding",
 };
 
 static bool read_colour(const struct conf *group, const char *key, const char *key_256,

@@ -22,6 +22,7 @@ enum role {
     ROLE_CHOSEN,
     ROLE_GOOD,
     ROLE_STALE,
+    ROLE_FINDING,
     ROLE_NOTICE,
     ROLE_FAULT,
     ROLE_CAUTION,

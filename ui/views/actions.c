@@ -8,6 +8,7 @@
 #define IN_OVERVIEW VIEW_SCOPE(VIEW_OVERVIEW)
 #define IN_DETAILS VIEW_SCOPE(VIEW_DETAILS)
 #define IN_EVENTS VIEW_SCOPE(VIEW_EVENTS)
+#define IN_FINDINGS VIEW_SCOPE(VIEW_FINDINGS)
 #define IN_LINE VIEW_SCOPE(VIEW_LINE)
 #define IN_DIFF VIEW_SCOPE(VIEW_DIFF)
 #define IN_FORM VIEW_SCOPE(VIEW_EDITOR)
@@ -74,6 +75,8 @@ const struct key_binding bindings[] = {
 
     {.help = "Other views"},
     {ACTION_DEVICE, IN_BROWSING, {'d'}, 8, "gateway", "the gateway itself; again for the next"},
+    {ACTION_FINDINGS, IN_BROWSING, {'i'}, 6, "findings", "findings, with those that have ended"},
+    {ACTION_OPEN, IN_FINDINGS, {KEY_ENTER}, 1, "go there", "in findings: the unit, at the time"},
     {ACTION_EVENTS, IN_BROWSING, {'v'}, 5, "events", "events: what came and went"},
     {ACTION_ACKNOWLEDGE, IN_UNITS | IN_EVENTS, {'a'}, 2, "acknowledge",
      "acknowledge cleared alarms and missing units"},

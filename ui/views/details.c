@@ -1,10 +1,11 @@
-/* The details view: one unit's alarms, its charts, and all of its points, group by group. */
+/* The details view: why a unit is not doing its job, its charts, and all of its points. */
 #include "ui/views/details.h"
 
 #include "base/text.h"
 #include "site/pair.h"
 #include "site/verdict.h"
 #include "ui/views/chart.h"
+#include "ui/views/why_text.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -57,6 +58,22 @@ static void write_alarms(struct details_page *details)
         page_text(details->page, 0, ROLE_STALE, MARK_UNCERTAIN " Cut off: these are old values.");
     else if (!unit_alarms_known(located.site, located.device, located.unit))
         page_text(details->page, 0, ROLE_STALE, MARK_UNCERTAIN " Not all of its alarms are known.");
+}
+
+/* The unit's own alarms come first. They need no heading if there is nothing else to say. */
+static void write_why(const struct view_context *context, struct details_page *details)
+{
+    struct located_unit located = details->located;
+    struct reasons reasons;
+    reasons_of_unit(located.site, located.device, located.unit, details->display->fahrenheit,
+                    &reasons);
+    if (reasons.count || why_next_finding(context->why, located, &(struct unit_finding){0}))
+        page_heading(details->page, "Why");
+    write_alarms(details);
+    why_text_reasons(details->page, &reasons);
+    why_text_findings(context, details->page, located);
+    if (context->has_past)
+        why_text_doubt(context->why, details->page);
 }
 
 static bool is_listed(const struct details_page *details, const struct point *point)
@@ -179,7 +196,7 @@ void details_write(const struct view_context *context, struct page *page,
                    struct located_unit located, bool raw)
 {
     struct details_page details = {context->display, context->chart, page, located, raw};
-    write_alarms(&details);
+    write_why(context, &details);
     if (is_device_unit(located.unit))
         write_device(&details);
     write_points(&details);

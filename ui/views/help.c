@@ -29,6 +29,8 @@ static void write_marks(struct page *page)
     page_heading(page, "Marks");
     write_item(page, ROLE_FAULT, MARK_FAULT, "a fault");
     write_item(page, ROLE_NOTICE, MARK_NOTICE, "a notice");
+    write_item(page, ROLE_FINDING, MARK_FINDING,
+               "a finding: something measured that is not as it should be");
     write_item(page, ROLE_STALE, MARK_UNCERTAIN,
                "a stale value, an unsure count, or alarms that are not known");
     write_item(page, ROLE_DIM, canvas_glyph(page->canvas, GLYPH_UNREAD), "not read yet");

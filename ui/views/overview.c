@@ -1,4 +1,4 @@
-/* The first view: a pane of alarms, and a pane for each kind of unit. */
+/* The first view: a pane of alarms and findings, and a pane for each kind of unit. */
 #include "ui/views/overview.h"
 
 #include "base/text.h"
@@ -19,7 +19,7 @@ struct overview_state {
 
 void overview_refresh(struct overview_state *overview, const struct view_context *context)
 {
-    panes_update(&overview->panes, context->site, context->display);
+    panes_update(&overview->panes, context->site, context->why, context->display);
 }
 
 const struct panes *overview_panes(const struct overview_state *overview)
@@ -41,6 +41,7 @@ void overview_set_search(struct overview_state *overview, const char *text)
 {
     struct panes *panes = &overview->panes;
     text_copy(panes->filter.text, sizeof panes->filter.text, text);
+    panes->search_changed = true;
 
     /* If the selected unit does not match, the cursor goes to the first row that does. */
     for (size_t i = 0; i < panes->count; i++)
@@ -177,7 +178,7 @@ static void select_row(struct panes *panes, size_t pane, int row)
 {
     panes_select(panes, pane, row);
     const struct pane_row *selected = panes_selected(panes);
-    if (panes->filter.system.map && selected && !selected->alarm) {
+    if (panes->filter.system.map && selected && pane_row_is_unit(selected)) {
         struct unit_key unit = unit_key_of(selected->located);
         if (unit_key_equal(panes_system_of(selected), unit))
             panes->filter.system = unit;
@@ -232,14 +233,16 @@ static struct view_request toggle_marks(struct overview_state *overview, bool al
     return view_request(REQUEST_NONE);
 }
 
-/* The alarm of a lost device has no unit, so its row opens the line view instead of details. */
+/* The alarm of a lost device has no unit, so its row opens the line view instead of details.
+ * A finding on a unit that is not listed opens the findings view. */
 static struct view_request open_selected(const struct panes *panes)
 {
     const struct pane_row *row = panes_selected(panes);
     if (!row)
         return view_request(REQUEST_NONE);
     if (!row->located.unit)
-        return (struct view_request){.type = REQUEST_OPEN, .view = VIEW_LINE};
+        return (struct view_request){.type = REQUEST_OPEN,
+                                     .view = row->finding ? VIEW_FINDINGS : VIEW_LINE};
     return (struct view_request){.type = REQUEST_DETAILS, .unit = unit_key_of(row->located)};
 }
 

@@ -6,6 +6,7 @@
 #define MARGIN 4 /* the columns at the left for the alarm mark, the cursor and the edit mark */
 #define GAP 2    /* between columns; the stale mark or the sort mark goes in its first position */
 #define NAME_MIN_WIDTH 12
+#define WHY_MIN_WIDTH 16
 #define HINT_INDENT 3
 #define NARROW_GAPS_PRIORITY 5 /* gaps are narrowed to keep a column of up to this priority */
 
@@ -41,9 +42,11 @@ static void measure_column(struct table_layout *layout, size_t index, int width)
         slot->wanted_width = 0;
     slot->priority = pane->sort == index + 1 ? layout_min(column->priority, 1) : column->priority;
 
-    /* Only names and alarm texts may be cut short, never values. */
+    /* Only names and texts may be cut short, never values. */
     if (column->content == CONTENT_NAME)
         slot->min_width = NAME_MIN_WIDTH;
+    if (column->content == CONTENT_WHY)
+        slot->min_width = WHY_MIN_WIDTH;
     if (column->content == CONTENT_ALARM_TEXT)
         slot->min_width = layout_max(width * 11 / 20, 1);
 }
@@ -95,6 +98,9 @@ static void draw_headings(const struct table_layout *layout, struct screen_span 
 
 static const char *hint_of(const struct pane_row *row)
 {
+    if (row->finding)
+        return row->finding->rule->cause;
+
     /* A lost device needs no hint, because a banner explains it. */
     if (!row->alarm || alarm_is_device_lost(row->alarm))
         return NULL;
@@ -105,8 +111,7 @@ static const char *hint_of(const struct pane_row *row)
 static void draw_row(const struct table_layout *layout, struct screen_span span,
                      const struct pane_row *row, bool selected, bool marked)
 {
-    struct display_text mark =
-        row->alarm ? display_alarm_mark(row->alarm) : display_unit_mark(row->located);
+    struct display_text mark = pane_row_mark(row);
     struct screen_span margin = span_part(&span, 1, MARGIN - 1);
     span_print(&margin, mark.role, mark.text);
     if (selected) {
@@ -123,7 +128,8 @@ static void draw_row(const struct table_layout *layout, struct screen_span span,
             continue;
         const struct pane_column *column = &layout->pane->columns[i];
         struct display_text entry = columns_format(layout->display, row, column);
-        if (!row->alarm && (column->content == CONTENT_ID || column->content == CONTENT_NAME))
+        if (pane_row_is_unit(row) &&
+            (column->content == CONTENT_ID || column->content == CONTENT_NAME))
             entry.role = marked ? ROLE_CHOSEN : mark.role;
         draw_entry(layout, &span, i, entry.role, entry.text, entry.stale ? MARK_UNCERTAIN : "");
     }
@@ -220,7 +226,8 @@ void table_draw(const struct pane_table *table)
     for (int i = pane->top; i < pane->top + box->visible_rows; i++) {
         const struct pane_row *row = &pane->rows[i];
         bool selected = table->focused && i == pane->cursor;
-        bool marked = !row->alarm && unit_set_contains(table->marked, unit_key_of(row->located));
+        bool marked =
+            pane_row_is_unit(row) && unit_set_contains(table->marked, unit_key_of(row->located));
         draw_row(&layout, span_at(canvas, box->area, line++), row, selected, marked);
         int height = i == pane->cursor ? hint_height(table) : 0;
         if (height)

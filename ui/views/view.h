@@ -12,6 +12,7 @@
 #include "ui/model/chart_data.h"
 #include "ui/model/display.h"
 #include "ui/model/proposal.h"
+#include "ui/model/why.h"
 #include "ui/term/page.h"
 #include "ui/views/actions.h"
 
@@ -19,6 +20,7 @@
 #define VIEW_TABLE(ROW)                                                                            \
     ROW(VIEW_OVERVIEW, overview_view)                                                              \
     ROW(VIEW_DETAILS, details_view)                                                                \
+    ROW(VIEW_FINDINGS, findings_view)                                                              \
     ROW(VIEW_EVENTS, events_view)                                                                  \
     ROW(VIEW_LINE, line_view)                                                                      \
     ROW(VIEW_JOURNAL, journal_view)                                                                \
@@ -40,6 +42,7 @@ enum view_id {
 struct view_context {
     const struct site *site; /* the snapshot */
     const struct display *display;
+    const struct why *why;        /* the findings, and the tags of the units' rows */
     struct rect area;             /* the view's part of the screen */
     struct unit_key unit;         /* the unit that was selected for the details view */
     const struct edit *last_edit; /* the latest edit that was submitted, with its outcomes */
