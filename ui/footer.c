@@ -68,11 +68,22 @@ static bool is_offered(const struct console *console, const struct key_binding *
            (!top->view->offers || top->view->offers(top->state, &context, binding->action));
 }
 
+/* With a history, the first screen offers what has happened and the report before the steps in
+ * time. */
+static int priority_of(const struct console *console, const struct key_binding *binding)
+{
+    if (!console->has_past || console->travel.in_past || console_top_id(console) != VIEW_OVERVIEW)
+        return binding->priority;
+    if (binding->action == ACTION_EVENTS || binding->action == ACTION_REPORT)
+        return 2;
+    return binding->priority + (binding->action == ACTION_EARLIER);
+}
+
 static void layout_keys(const struct console *console, int width, struct layout_slot *slots)
 {
     for (size_t i = 0; i < binding_count; i++) {
         char key[16];
-        slots[i] = (struct layout_slot){.priority = bindings[i].priority};
+        slots[i] = (struct layout_slot){.priority = priority_of(console, &bindings[i])};
         if (is_offered(console, &bindings[i])) {
             input_key_name(bindings[i].keys[0], key, sizeof key);
             slots[i].wanted_width = (int)(strlen(key) + 1 + strlen(bindings[i].label));

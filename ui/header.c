@@ -192,7 +192,8 @@ static void add_findings(struct status_line *status, const struct console *conso
     if (why->state == FEED_CATCHING_UP && console->has_past)
         status_add(status, 2, ROLE_STALE, "looking for findings %2d%%", (int)(why->progress * 100));
     else if (why->state == FEED_NO_PAST || why->state == FEED_TOO_EARLY)
-        status_add(status, 3, ROLE_STALE, "findings incomplete");
+        status_add(status, 3, ROLE_STALE, "%s",
+                   open ? "findings incomplete" : "findings not known");
 }
 
 static void add_count(struct status_line *status, const struct pane *pane)
