@@ -20,6 +20,7 @@ static bool save(struct console *console, struct report_paths *out, const char *
         .site = &console->site,
         .feed = console->findings.feed,
         .feed_from = console->findings.feed_from,
+        .settings = &console->findings.settings,
         .technician = console->report.technician,
         .note = console->report.note,
     };

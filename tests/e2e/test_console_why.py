@@ -8,7 +8,7 @@ import pytest
 
 from support import sites
 from support.program import run
-from support.screen import DOWN, ENTER, ESCAPE, Console
+from support.screen import DOWN, ENTER, ESCAPE, TAB, Console
 from support.shop import MODE, ROOM, bit, select, word
 from support.wire import Wire
 
@@ -86,8 +86,9 @@ def warm_day(keep):
 
 
 def test_an_open_finding_is_counted_listed_and_explained(warm_day):
-    warm_day.wait("1 finding ", "─ Findings", r"^ ~> .*idu1 .*6(\.0)? K", without="idu7 .* K")
-    warm_day.send(ENTER)
+    warm_day.wait("1 finding ", "─ Findings", r"^ ~  .*idu1 +6 K above", "^ ~> idu1 .* misses setpoint",
+                  without="idu7 .* K")
+    warm_day.send(TAB, ENTER)
     warm_day.wait(r"^─ idu1 .*\n Why$", r"When: +since 08:00:00; 1 episode, 5\.0 h", "Likely: ",
                   "Check: ")
 

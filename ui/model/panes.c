@@ -3,7 +3,6 @@
 #include "site/verdict.h"
 #include "ui/model/sort.h"
 
-#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -199,10 +198,15 @@ static int first_alarm_found(const struct panes *panes)
     return -1;
 }
 
+/* A finding does not take the focus: it can appear long after the first screen, and is not urgent.
+ */
 static size_t default_focus(const struct panes *panes)
 {
+    int first = first_alarm_found(panes);
+    if (first >= 0 && panes->list[ALARM_PANE]->rows[first].alarm)
+        return ALARM_PANE;
     size_t best = ALARM_PANE;
-    int most = first_alarm_found(panes) < 0 ? 0 : INT_MAX;
+    int most = 0;
     for (size_t i = ALARM_PANE + 1; i < panes->count; i++) {
         if (panes->list[i]->count > most) {
             most = panes->list[i]->count;
