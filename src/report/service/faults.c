@@ -176,22 +176,27 @@ static void settle_active(struct service_report *report, const struct site *site
         fault->seconds = SERVICE_UNKNOWN_TIME;
 }
 
-/* Whether the site shows that a fault is over, although no event says so. */
-static bool is_known_to_be_over(const struct site *site, const struct service_fault *fault)
+/* What the site says of a fault that it does not list, and of whose end there is no event. One that
+ * is active has folded into another. */
+static enum fault_state read_state(const struct site *site, const struct service_fault *fault)
 {
     const struct unit *unit = subject_find(site, fault->subject.id);
-    if (!unit || !fault->point[0])
-        return unit && !device_lost(site_device_of(site, unit));
+    if (!unit || device_lost(site_device_of(site, unit)))
+        return FAULT_UNKNOWN;
+    if (!fault->point[0])
+        return FAULT_CLEARED;
     const struct point *point = kind_point(unit->kind, fault->point);
     if (!point)
-        return false;
+        return FAULT_UNKNOWN;
     struct value value = unit_value(site, site_device_of(site, unit), unit, point);
-    return value.quality == QUALITY_GOOD && !codec_is_alarm(point, &value);
+    if (value.quality != QUALITY_GOOD)
+        return FAULT_UNKNOWN;
+    return codec_is_alarm(point, &value) ? FAULT_ACTIVE : FAULT_CLEARED;
 }
 
 static void settle_faults(struct service_report *report, const struct site *site)
 {
-    size_t count;
+    size_t count, kept = 0;
     const struct alarm **alarms = site_alarms(site, &count);
     for (size_t i = 0; i < count; i++) {
         if (alarms[i]->active && !alarms[i]->stale)
@@ -199,15 +204,18 @@ static void settle_faults(struct service_report *report, const struct site *site
     }
     free(alarms);
     for (size_t i = 0; i < report->fault_count; i++) {
-        struct service_fault *fault = &report->faults[i];
-        if (fault->state == FAULT_UNKNOWN) {
-            fault->spans_gap = true;
-            end_fault(report, fault, report->time,
-                      is_known_to_be_over(site, fault) ? FAULT_CLEARED : FAULT_UNKNOWN);
+        struct service_fault fault = report->faults[i];
+        if (fault.state == FAULT_UNKNOWN) {
+            end_fault(report, &fault, report->time, read_state(site, &fault));
+            fault.spans_gap |= fault.state != FAULT_ACTIVE;
+            if (fault.state == FAULT_ACTIVE && fault.times == 1)
+                continue; /* the fault that it has folded into says all */
         }
         if (!report->faults_complete)
-            fault->seconds = SERVICE_UNKNOWN_TIME;
+            fault.seconds = SERVICE_UNKNOWN_TIME;
+        report->faults[kept++] = fault;
     }
+    report->fault_count = kept;
 }
 
 static int compare_faults(const void *left, const void *right)
