@@ -193,3 +193,20 @@ def test_the_console_saves_text_and_html(shop):
     console.wait("service report as")
     for path in page, page.with_suffix(".txt"):
         assert "Till (idu1): Setpoint: from 21 °C to 24 °C" in path.read_text(encoding="utf-8")
+
+
+def test_a_systems_finding_holds_those_of_its_rooms():
+    rooms = "idu1", "idu2", "idu3", "idu4"
+    history = make_history(*(room(unit, (0, 12), lambda hour: 22 + min(hour, 7)) for unit in rooms),
+                           [(0, unit, "system", 1) for unit in rooms])
+    [finding] = report_json(history)["findings"]
+    assert (finding["unit"], finding["rule"]) == ("sys1", "system_short")
+    assert [member["unit"] for member in finding["folded"]] == list(rooms)
+    assert report(history, "--format", "html").count("<figure>") == 3
+
+
+def test_charts_that_are_left_out_are_counted():
+    history = make_history(*(room(f"idu{number}", (0, 5), lambda hour: 28) for number in range(1, 24)))
+    page = report(history, "--format", "html")
+    assert page.count("<article") == 23 and page.count("<figure>") == 20
+    assert "3 more charts are left out" in page

@@ -176,8 +176,7 @@ static void write_findings(struct document *document)
             document, "Findings are hints from measurements, and not faults that a unit reports. "
                       "Their rules have not been checked on real faults of such equipment.");
     if (!report->has_history)
-        format->paragraph(document,
-                          "Most findings need hours or days of history, and there is none.");
+        format->paragraph(document, "Most findings show only in a history, and none is kept.");
     else if (!report->judged)
         format->paragraph(document, "Not known, because the history was not read.");
     else if (!report->diagnosed.count)
