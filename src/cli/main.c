@@ -56,7 +56,7 @@ static const struct cli_command {
     {"record", "[TARGET]", "keep history and share the line", cmd_record, 0, 1, TAKES_HISTORY, {0}},
     {"history", "[TARGET] [UNIT...]", "what happened, or past values", cmd_history, 0, SIZE_MAX,
      HARMLESS | TAKES_FORMAT | TAKES_SINCE | TAKES_UNTIL | TAKES_POINTS | TAKES_HISTORY, {0}},
-    {"report", "[TARGET]", "the service report, for a customer", cmd_service_report, 0, 1,
+    {"report", "[TARGET]", "the service report", cmd_service_report, 0, 1,
      HARMLESS | TAKES_FORMAT | TAKES_SINCE | TAKES_UNTIL | TAKES_NOTES | TAKES_HISTORY, {0}},
     {"diff", "OLD [NEW]", "what has changed since then", cmd_diff, 1, 2,
      HARMLESS | TAKES_FORMAT | TAKES_AT | TAKES_HISTORY, {.trouble_has_result = true}},
@@ -135,8 +135,8 @@ static bool check_options(const struct cli_command *command, const struct option
         {options->format == OUTPUT_PROMETHEUS, TAKES_PROMETHEUS,
          "--format prometheus is for `vrftop check` and `dump`; use text, json or csv"},
         {options->at, TAKES_AT,
-         "--at is for the console, `vrftop check` and `dump`; `history` and `report` take "
-         "--since and --until"},
+         "--at is for the console, `vrftop check` and `dump`; `history` takes --since and "
+         "--until, as does `report`"},
         {options->since, TAKES_SINCE,
          "--since is for `vrftop history`, `report` and `demo`; for one moment use --at"},
         {options->until, TAKES_UNTIL,

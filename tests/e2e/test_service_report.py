@@ -74,8 +74,7 @@ def test_a_period_ends_with_the_site_as_it_was_then():
 
 def test_what_was_not_recorded_is_neither_counted_nor_drawn():
     history = make_history(*(room("idu7", hours, lambda hour: 28) for hours in ((0, 2), (5, 12))),
-                           [(seconds, "idu1", "room_temp", 22) for seconds in (0, 2 * HOUR)],
-                           [(seconds, "idu1", "room_temp", 22) for seconds in (11 * HOUR, 12 * HOUR)])
+                           [(hour * HOUR, "idu1", "room_temp", 22) for hour in (0, 2, 11, 12)])
     found = report_json(history)
     assert 9 * HOUR <= found["recorded_seconds"] <= 10 * HOUR
     assert by_unit(found["units"])["idu1"]["run_seconds"] is None
@@ -206,7 +205,7 @@ def test_a_systems_finding_holds_those_of_its_rooms():
 
 
 def test_charts_that_are_left_out_are_counted():
-    history = make_history(*(room(f"idu{number}", (0, 5), lambda hour: 28) for number in range(1, 24)))
-    page = report(history, "--format", "html")
+    rooms = [room(f"idu{number}", (0, 5), lambda hour: 28) for number in range(1, 24)]
+    page = report(make_history(*rooms), "--format", "html")
     assert page.count("<article") == 23 and page.count("<figure>") == 20
     assert "3 more charts are left out" in page

@@ -67,7 +67,8 @@ class Browser:
         return result["result"].get("value")
 
     def print(self, path):
-        path.write_bytes(base64.b64decode(self.call("Page.printToPDF", preferCSSPageSize=True)["data"]))
+        printed = self.call("Page.printToPDF", preferCSSPageSize=True)
+        path.write_bytes(base64.b64decode(printed["data"]))
 
     def close(self):
         self.session = {}
@@ -88,7 +89,8 @@ def test_the_page_on_a_phone_and_on_paper(keep, tmp_path):
     assert browser.evaluate("window.ran") is None
     assert browser.evaluate("document.querySelectorAll('script, img, [src], [href]').length") == 0
     assert HOSTILE in browser.evaluate("document.body.innerText")
-    assert browser.evaluate("document.querySelector('.plot path').getBoundingClientRect().width") > 300
+    line = browser.evaluate("document.querySelector('.plot path').getBoundingClientRect().width")
+    assert line > 300
 
     browser.print(Path("visit.pdf"))
     facts = subprocess.check_output(["pdfinfo", "visit.pdf"], encoding="utf-8")
