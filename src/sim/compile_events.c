@@ -3,8 +3,8 @@
 static const char *const event_keys[] = {
     "id", "address", "at", "for", "every", "set", "absent", "device", NULL,
 };
-static const char *const reaction_keys[] = {"id",   "address", "on",  "while",
-                                            "copy", "target",  "set", NULL};
+static const char *const reaction_keys[] = {"id",    "address", "on",  "while", "copy",
+                                            "count", "target",  "set", NULL};
 
 /* In the order of enum sim_device_state. */
 static const char *const states[] = {"ok", "no-data", "silent", NULL};
@@ -73,9 +73,9 @@ static struct script_reaction **append_reaction(const struct scenario_entry *ent
     return &(*end)->next;
 }
 
-/* Adds to *out the destination point that a setting of `copy` names, for each chosen unit. */
-static bool add_copy_destinations(const struct scenario_entry *entry, const struct conf *setting,
-                                  const bool *chosen, struct assignment **out)
+/* Adds to *out the point whose key is the value of `setting`, for each chosen unit. */
+static bool add_named_points(const struct scenario_entry *entry, const struct conf *setting,
+                             const bool *chosen, struct assignment **out)
 {
     const struct image_layout *layout = &entry->script->layout;
     if (!conf_expect(setting, CONF_STRING, entry->error))
@@ -103,7 +103,7 @@ static bool add_copies(const struct scenario_entry *entry, const struct sim_slot
         reaction.cause = arena_new(entry->arena, 1, sizeof *reaction.cause);
         reaction.cause->slot = slot;
         if (!scenario_entry_point(entry, slot, setting, AS_WRITTEN, &reaction.cause->point) ||
-            !add_copy_destinations(entry, setting, targets, &reaction.set))
+            !add_named_points(entry, setting, targets, &reaction.set))
             return false;
         *end = append_reaction(entry, *end, reaction);
     }
@@ -124,6 +124,36 @@ static bool add_on_or_while(const struct scenario_entry *entry, const struct sim
     return true;
 }
 
+/* A count is a reaction that always shows zero, and then one for each unit that may add to it. */
+static bool add_count(const struct scenario_entry *entry, const bool *chosen, const bool *targets,
+                      struct script_reaction **end)
+{
+    const struct image_layout *layout = &entry->script->layout;
+    const struct conf *count = conf_child(entry->conf, "count");
+    struct assignment *totals = NULL;
+    if (!add_named_points(entry, count, targets, &totals))
+        return false;
+    for (struct assignment *total = totals; total; total = total->next) {
+        if (!codec_is_number(total->point))
+            return conf_fail(count, entry->error, "%s is no number, so it cannot hold a count",
+                             count->string);
+        total->value = (struct value){.quality = QUALITY_GOOD, .number = 0};
+    }
+    end = append_reaction(entry, end,
+                          (struct script_reaction){.trigger = TRIGGER_WHILE, .set = totals});
+    for (size_t i = 0; i < layout->slot_count; i++) {
+        struct script_reaction reaction = {.trigger = TRIGGER_COUNT, .set = totals};
+        if (!chosen[i])
+            continue;
+        if (!scenario_entry_assignments(entry, &layout->slots[i], "while", AS_READ,
+                                        &reaction.cause))
+            return false;
+        if (scenario_entry_has_all(entry, "while", reaction.cause))
+            end = append_reaction(entry, end, reaction);
+    }
+    return true;
+}
+
 static bool check_reaction_keys(const struct scenario_entry *entry)
 {
     const struct conf *on, *while_group, *copy, *set;
@@ -132,9 +162,13 @@ static bool check_reaction_keys(const struct scenario_entry *entry)
         !conf_nested(entry->conf, "copy", CONF_GROUP, &copy, entry->error) ||
         !conf_nested(entry->conf, "set", CONF_GROUP, &set, entry->error))
         return false;
-    return (!!on + !!while_group + !!copy == 1 && !copy == !!set) ||
+    bool has_result = conf_child(entry->conf, "count")
+                          ? while_group && !set && conf_child(entry->conf, "target")
+                          : !copy == !!set;
+    return (!!on + !!while_group + !!copy == 1 && has_result) ||
            conf_fail(entry->conf, entry->error,
-                     "a reaction has on and set, or while and set, or copy");
+                     "a reaction has on and set, or while and set, or copy, or else while, count "
+                     "and target");
 }
 
 static bool add_reactions(const struct scenario_entry *entry)
@@ -150,6 +184,8 @@ static bool add_reactions(const struct scenario_entry *entry)
     struct script_reaction **end = &entry->script->reactions;
     while (*end)
         end = &(*end)->next;
+    if (targets && conf_child(entry->conf, "count"))
+        return add_count(entry, chosen, targets, end);
     bool *itself = arena_new(entry->arena, layout->slot_count, sizeof *itself);
     bool copies = conf_child(entry->conf, "copy") != NULL;
     for (size_t i = 0; i < layout->slot_count; i++) {

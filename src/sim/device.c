@@ -180,6 +180,15 @@ bool sim_device_shows(const struct sim_device *device, const struct assignment *
     return true;
 }
 
+static void overlay_reaction(struct sim_device *device, const struct script_reaction *reaction)
+{
+    if (reaction->trigger == TRIGGER_WHILE && sim_device_shows(device, reaction->cause))
+        overlay(device, reaction->set);
+    if (reaction->trigger == TRIGGER_COUNT && sim_device_shows(device, reaction->cause))
+        for (const struct assignment *total = reaction->set; total; total = total->next)
+            image_shift(view_of(device, total->slot, device->visible), total->point, 1);
+}
+
 static void clear_unit(struct sim_device *device, const struct sim_slot *slot)
 {
     const struct unit_type *type = slot->type;
@@ -206,8 +215,7 @@ static void rebuild_visible(struct sim_device *device, int64_t now,
     for (size_t i = 0; i < changes->effect_count; i++)
         overlay_past_effect(device, changes->effects[i]);
     for (const struct script_reaction *r = script->reactions; r; r = r->next)
-        if (r->trigger == TRIGGER_WHILE && sim_device_shows(device, r->cause))
-            overlay(device, r->set);
+        overlay_reaction(device, r);
     for (size_t i = 0; i < device->layout->slot_count; i++)
         if (device->absent[i])
             clear_unit(device, &device->layout->slots[i]);

@@ -52,6 +52,7 @@ enum reaction_trigger {
     /* A value written to the point in `cause` is copied to the points in `set`. The `value` fields
      * of those assignments are unused. */
     TRIGGER_COPY,
+    TRIGGER_COUNT, /* the points in `set` show one more while all values in `cause` hold */
 };
 
 /* An entry of `reactions`, for one unit. */
