@@ -28,7 +28,7 @@ void diagnosis_free(struct diagnosis *diagnosis)
     free(diagnosis);
 }
 
-static void judge_track(struct subject *subject, struct track *track, uint64_t changed, int64_t now)
+static void judge_track(struct subject *subject, struct track *track, int64_t now)
 {
     static void (*const tests[])(struct judging *) = {[TEST_CONDITION] = test_condition,
                                                       [TEST_STARTS] = test_starts,
@@ -37,7 +37,7 @@ static void judge_track(struct subject *subject, struct track *track, uint64_t c
                                                       [TEST_RISES] = test_rises};
     struct judging judging;
     judging_start(&judging, subject, track, now);
-    judging.changed = changed;
+    judging.renewed = subject->changed & CHANGED_SITE;
     track->due = NEVER;
     /* A pause that has run out ends first, whatever the values are now. */
     if (track->unknown_since != NEVER && now - track->unknown_since >= PAUSE_SECONDS)
@@ -58,7 +58,7 @@ static void judge_subject(struct subject *subject, int64_t now)
     for (struct track *track = subject->tracks;
          track < subject->tracks + subject->kind->finding_count; track++) {
         if (track->thresholds && ((track->reads & subject->changed) || track->due <= now))
-            judge_track(subject, track, subject->changed, now);
+            judge_track(subject, track, now);
         subject->due = track->due < subject->due ? track->due : subject->due;
     }
     if (subject->usage.reads & subject->changed)

@@ -54,12 +54,23 @@ void episode_open(struct log_entry *entry, int64_t from, int64_t found,
     entry->open_measure = measure;
 }
 
+static void replace_text(char **stored, const char *text)
+{
+    free(*stored);
+    *stored = NULL;
+    if (text)
+        text_append_alloc(stored, "%s", text);
+}
+
 void episode_set_text(struct log_entry *entry, const char *text)
 {
-    struct logged_episode *episode = last_episode(entry);
-    free(episode->text);
-    episode->text = NULL;
-    text_append_alloc(&episode->text, "%s", text);
+    replace_text(&last_episode(entry)->text, text);
+    replace_text(&entry->open_text, NULL);
+}
+
+void episode_set_open_text(struct log_entry *entry, const char *text)
+{
+    replace_text(&entry->open_text, text);
 }
 
 struct logged_episode episode_at(const struct log_entry *entry, size_t index, int64_t now)
@@ -70,6 +81,7 @@ struct logged_episode episode_at(const struct log_entry *entry, size_t index, in
     struct measure measure = *entry->open_measure;
     measure_set(&measure, NAN, now);
     episode.to = now;
+    episode.text = entry->open_text ? entry->open_text : episode.text;
     episode.peak = measure.has_peak ? measure.peak : NAN;
     episode.mean = measure.seconds > 0 ? measure.sum / measure.seconds : episode.peak;
     return episode;
@@ -78,6 +90,7 @@ struct logged_episode episode_at(const struct log_entry *entry, size_t index, in
 void episode_close(struct log_entry *entry, int64_t to)
 {
     struct logged_episode *episode = last_episode(entry);
+    replace_text(&entry->open_text, NULL);
     *episode = episode_at(entry, entry->episode_count - 1, to > episode->from ? to : episode->from);
     episode->open = false;
     entry->open_measure = NULL;
@@ -85,7 +98,7 @@ void episode_close(struct log_entry *entry, int64_t to)
 
 void episode_discard(struct log_entry *entry)
 {
-    free(last_episode(entry)->text);
+    episode_set_text(entry, NULL);
     entry->episode_count--;
     entry->open_measure = NULL;
 }

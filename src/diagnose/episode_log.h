@@ -20,7 +20,7 @@ void measure_set(struct measure *measure, double number, int64_t now);
 struct logged_episode {
     int64_t from, found, to; /* at `found` it had lasted long enough; `to` is unset while open */
     bool open;
-    char *text; /* still has the figures {duration}, {mean} and {peak} */
+    char *text; /* as it was found; it still has the figures {duration}, {mean} and {peak} */
     double mean, peak;
 };
 
@@ -33,7 +33,10 @@ struct log_entry {
     const struct finding_rule *rule;
     struct logged_episode *episodes; /* oldest first */
     size_t episode_count;
-    const struct measure *open_measure; /* while the last episode is open */
+
+    /* While the last episode is open. */
+    const struct measure *open_measure;
+    char *open_text; /* takes the place of the episode's text, unless it is NULL */
 };
 
 /* Start from a zeroed struct. */
@@ -47,10 +50,11 @@ struct episode_log {
 struct log_entry *episode_log_entry(struct episode_log *log, const char *unit,
                                     const struct finding_rule *rule);
 
-/* These three act on the entry's last episode. The measure is borrowed until it is closed. */
+/* These act on the entry's last episode. The measure is borrowed until it is closed. */
 void episode_open(struct log_entry *entry, int64_t from, int64_t found,
                   const struct measure *measure);
 void episode_set_text(struct log_entry *entry, const char *text);
+void episode_set_open_text(struct log_entry *entry, const char *text);
 void episode_close(struct log_entry *entry, int64_t to);
 
 /* Forgets the entry's last episode. */

@@ -27,8 +27,9 @@ struct feed {
     struct diagnosis *diagnosis;
 
     bool has_judged;
-    time_t judged;   /* the end of the last moment */
-    bool gap_is_due; /* the recording stopped after that moment */
+    time_t judged;          /* the end of the last moment */
+    bool ended_on_snapshot; /* that moment was a snapshot, and not a replayed one */
+    bool gap_is_due;        /* the recording stopped after that moment */
 
     bool has_past;             /* the diagnosis began with the source's past */
     time_t first, next, goal;  /* of the part of the past that is being read */
@@ -70,7 +71,7 @@ static void judge(void *context, const struct site_moment *moment)
     diagnosis_judge(feed->diagnosis, moment);
     feed->has_judged = true;
     feed->judged = moment->until;
-    feed->gap_is_due = false;
+    feed->gap_is_due = feed->ended_on_snapshot = false;
 }
 
 /* The end of the record is no gap, unless a later moment follows. */
@@ -140,13 +141,16 @@ static bool is_behind(struct feed *feed, const struct site *snapshot)
     return feed->next <= feed->goal;
 }
 
+/* A replay ends with a snapshot of its last moment, which brings the findings' texts up to date.
+ * After that, at most one snapshot a second is judged. */
 static void judge_snapshot(struct feed *feed, const struct site *snapshot)
 {
-    if (feed->has_judged && (snapshot->time <= feed->judged || !snapshot->features.live))
+    if (feed->has_judged && snapshot->time < feed->judged + feed->ended_on_snapshot)
         return;
     feed->gap_is_due = feed->has_judged && snapshot->time - feed->judged > LIVE_GAP_SECONDS;
     judge(feed, &(struct site_moment){.site = snapshot, .until = snapshot->time, .renewed = true});
     feed->next = feed->judged + 1;
+    feed->ended_on_snapshot = true;
 }
 
 enum feed_state feed_update(struct feed *feed, const struct site *snapshot, struct error *error)

@@ -48,20 +48,25 @@ const struct input *judging_input(struct judging *judging, const struct point *p
     return read_input(judging, judging->subject, point);
 }
 
-struct value input_value(const struct input *input)
+/* Each member is set by itself, because clearing the whole text would take longer than the rest. */
+void input_value(const struct input *input, struct value *out)
 {
-    return (struct value){.quality = (enum quality)input->quality,
-                          .has_raw = input->has_raw,
-                          .raw = input->raw,
-                          .number = input->number,
-                          .decimals = input->decimals,
-                          .choice = input->choice,
-                          .why = "no value"};
+    out->quality = (enum quality)input->quality;
+    out->has_raw = input->has_raw;
+    out->raw = input->raw;
+    out->age_ms = 0;
+    out->number = input->number;
+    out->decimals = input->decimals;
+    out->choice = input->choice;
+    out->text[0] = '\0';
+    out->not_fitted = false;
+    out->why = "no value";
 }
 
 enum truth input_is_on(const struct input *input)
 {
-    struct value value = input_value(input);
+    struct value value;
+    input_value(input, &value);
     return value.quality != QUALITY_GOOD ? TRUTH_UNKNOWN
            : codec_is_on(&value)         ? TRUTH_YES
                                          : TRUTH_NO;
@@ -72,8 +77,9 @@ static bool fetch(void *context, const struct reference *reference, struct value
 {
     struct judging *judging = context;
     bool own = !reference->relation && !reference->owner;
-    *out = input_value(
-        read_input(judging, own ? judging->subject : judging->subject->owner, reference->point));
+    input_value(
+        read_input(judging, own ? judging->subject : judging->subject->owner, reference->point),
+        out);
     return true;
 }
 

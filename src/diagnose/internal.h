@@ -64,8 +64,8 @@ struct track {
     int64_t paused_seconds; /* since it began to hold */
     int64_t needed_seconds; /* the rule's time */
     struct measure measure;
-    struct log_entry *entry;   /* while it has held for long enough; otherwise NULL */
-    uint64_t text_reads;       /* what the text of that episode depends on */
+    struct log_entry *entry; /* while it has held for long enough; otherwise NULL */
+
     const struct point *point; /* the one that it holds for, if the test has several */
     bool seen;                 /* it has been judged with good values since the last gap */
     bool found_at_once;
@@ -125,7 +125,7 @@ struct judging {
     struct track *track;
     int64_t now;
     struct expr_scope scope; /* its context is this struct */
-    uint64_t changed;        /* since the last judging */
+    bool renewed;            /* as in struct site_moment */
     uint64_t reads;
 };
 
@@ -137,7 +137,7 @@ void judging_start(struct judging *judging, struct subject *subject, struct trac
 
 /* The value of one of the subject's points that has an `input`. It lasts until the next call. */
 const struct input *judging_input(struct judging *judging, const struct point *point);
-struct value input_value(const struct input *input);
+void input_value(const struct input *input, struct value *out);
 enum truth input_is_on(const struct input *input);
 
 /* The result of a formula, such as a threshold, or NAN unless it is known. NULL gives 0. */
@@ -175,17 +175,21 @@ void track_holds(struct judging *judging, int64_t since);
 void track_fails(struct judging *judging, int64_t when);
 void track_unknown(struct judging *judging);
 
-/* After track_holds(): opens an episode if the test has held for the rule's time. Returns whether
- * the episode is new, or its text is outdated; the test then calls track_describe(). */
-bool track_confirm(struct judging *judging);
-
 /* The figures of a phrase that a test supplies. */
 struct test_figures {
     size_t count;
     int64_t date;
 };
 
-void track_describe(struct judging *judging, struct test_figures figures);
+/* After track_holds(): opens an episode if the test has held for the rule's time.
+ *
+ * An episode keeps the text with which it was found. While it is open, it is shown with a text that
+ * is written again for each snapshot. Writing it at every sample would take most of the time. */
+void track_confirm(struct judging *judging, struct test_figures figures);
+
+/* Replaces the text that the open episode keeps. */
+void track_restate(struct judging *judging, struct test_figures figures);
+
 void track_set_due(struct track *track, int64_t due);
 
 void track_add_occurrence(struct track *track, const struct point *point, int64_t time);

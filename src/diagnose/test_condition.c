@@ -52,7 +52,6 @@ void test_condition(struct judging *judging)
         if (rule->measure)
             measure_set(&track->measure, formula_range(rule->measure, &judging->scope).min,
                         judging->now);
-        if (track_confirm(judging))
-            track_describe(judging, (struct test_figures){.date = track->since});
+        track_confirm(judging, (struct test_figures){.date = track->since});
     }
 }

@@ -68,8 +68,9 @@ static void count_raising(struct judging *judging, struct occurrence *raising, i
     track_holds(judging, first);
     track->point = raising->point;
     track->until = raising->time + window;
-    if (track_confirm(judging) || track->entry)
-        track_describe(judging, figures);
+    track_confirm(judging, figures);
+    if (track->entry)
+        track_restate(judging, figures);
 }
 
 static void judge_fault(struct judging *judging, const struct point *point, int64_t window)

@@ -65,7 +65,6 @@ void test_rises(struct judging *judging)
     } else {
         track_holds(judging, judging->now);
         track->point = soonest;
-        if (track_confirm(judging) || track->entry)
-            track_describe(judging, (struct test_figures){.date = judging->now + (int64_t)least});
+        track_confirm(judging, (struct test_figures){.date = judging->now + (int64_t)least});
     }
 }

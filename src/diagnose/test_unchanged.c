@@ -51,6 +51,5 @@ void test_unchanged(struct judging *judging)
     }
     track_holds(judging, oldest->since);
     track->point = track->point ? track->point : points[oldest - track->watches];
-    if (track_confirm(judging))
-        track_describe(judging, (struct test_figures){.date = track->since});
+    track_confirm(judging, (struct test_figures){.date = track->since});
 }

@@ -81,31 +81,6 @@ void track_unknown(struct judging *judging)
     track->seen = false;
 }
 
-bool track_confirm(struct judging *judging)
-{
-    struct track *track = judging->track;
-    struct subject *subject = judging->subject;
-    if (track->entry) {
-        judging->reads |= track->text_reads;
-        return judging->changed & track->text_reads;
-    }
-    track->needed_seconds = judging_seconds(judging, track->rule->hours);
-    int64_t due = track->since + track->paused_seconds + track->needed_seconds;
-    if (due > judging->now && !track->found_at_once) {
-        track_set_due(track, due);
-        return false;
-    }
-    track->entry = episode_log_entry(&subject->diagnosis->log, subject->id, track->rule);
-    /* After a change of map, the unit's subject under the old map may still be paused. */
-    if (track->entry->open_measure) {
-        track->entry = NULL;
-        track_set_due(track, judging->now + PAUSE_SECONDS);
-        return false;
-    }
-    episode_open(track->entry, track->since, judging->now, &track->measure);
-    return true;
-}
-
 static void describe_unit(struct log_entry *entry, const struct subject *subject)
 {
     const struct diagnosis *diagnosis = subject->diagnosis;
@@ -127,27 +102,63 @@ static void put_figures(struct judging *judging, struct test_figures figures, ch
     if (point)
         wording_replace(text, "{point}", point->alarm_label ? point->alarm_label : point->label);
     if (point && point->input && strstr(text, "{value}")) {
-        struct value value = input_value(judging_input(judging, point));
+        struct value value;
+        input_value(judging_input(judging, point), &value);
         wording_value(point, &value, judging->subject->diagnosis->settings->fahrenheit, words,
                       sizeof words);
         wording_replace(text, "{value}", words);
     }
 }
 
-void track_describe(struct judging *judging, struct test_figures figures)
+static void describe(struct judging *judging, struct test_figures figures, char *text)
 {
     struct track *track = judging->track;
     struct wording wording = {.scope = &judging->scope,
                               .fahrenheit = judging->subject->diagnosis->settings->fahrenheit};
-    char text[WORDING_SIZE];
-    uint64_t test_reads = judging->reads;
-    judging->reads = CHANGED_SITE;
-    wording_format(&wording, track->rule->say, text, sizeof text);
+    uint64_t reads = judging->reads;
+    wording_format(&wording, track->rule->say, text, WORDING_SIZE);
     put_figures(judging, figures, text);
-    track->text_reads = judging->reads;
-    judging->reads |= test_reads;
-
+    judging->reads = reads;
     track->entry->rule = track->rule;
     describe_unit(track->entry, judging->subject);
-    episode_set_text(track->entry, text);
+}
+
+void track_restate(struct judging *judging, struct test_figures figures)
+{
+    char text[WORDING_SIZE];
+    describe(judging, figures, text);
+    episode_set_text(judging->track->entry, text);
+}
+
+static bool has_held_long_enough(struct judging *judging)
+{
+    struct track *track = judging->track;
+    track->needed_seconds = judging_seconds(judging, track->rule->hours);
+    int64_t due = track->since + track->paused_seconds + track->needed_seconds;
+    if (due <= judging->now || track->found_at_once)
+        return true;
+    track_set_due(track, due);
+    return false;
+}
+
+void track_confirm(struct judging *judging, struct test_figures figures)
+{
+    struct track *track = judging->track;
+    struct subject *subject = judging->subject;
+    char text[WORDING_SIZE];
+    if (track->entry && judging->renewed) {
+        describe(judging, figures, text);
+        episode_set_open_text(track->entry, text);
+    }
+    if (track->entry || !has_held_long_enough(judging))
+        return;
+    struct log_entry *entry = episode_log_entry(&subject->diagnosis->log, subject->id, track->rule);
+    /* After a change of map, the unit's track under the old map may still be paused. */
+    if (entry->open_measure) {
+        track_set_due(track, judging->now + PAUSE_SECONDS);
+        return;
+    }
+    track->entry = entry;
+    episode_open(entry, track->since, judging->now, &track->measure);
+    track_restate(judging, figures);
 }

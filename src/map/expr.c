@@ -21,13 +21,14 @@ static enum truth truth_of(bool condition)
 static bool fetch(struct expr_evaluation *evaluation, const struct operand *operand,
                   struct value *out)
 {
-    *out = (struct value){
-        .quality = QUALITY_GOOD,
-        .choice = operand->choice,
-        .number = operand->type == OPERAND_SLOT ? evaluation->scope->slot : operand->number,
-    };
-    if (operand->type != OPERAND_POINT)
+    if (operand->type != OPERAND_POINT) {
+        *out = (struct value){
+            .quality = QUALITY_GOOD,
+            .choice = operand->choice,
+            .number = operand->type == OPERAND_SLOT ? evaluation->scope->slot : operand->number,
+        };
         return operand->type != OPERAND_ABSENT;
+    }
     if (!evaluation->scope->fetch(evaluation->scope->context, &operand->reference, out))
         return false;
     evaluation->unread |= out->quality == QUALITY_UNREAD;
@@ -48,11 +49,9 @@ static enum truth test_any(struct expr_evaluation *evaluation, const struct oper
     return unread ? TRUTH_UNKNOWN : TRUTH_NO;
 }
 
-static bool comparison_holds(enum expr_op op, const struct value *left,
-                             const struct operand *operand, const struct value *right)
+static bool comparison_holds(enum expr_op op, const struct value *left, const struct value *right)
 {
-    if (operand->type == OPERAND_CHOICE)
-        return left->choice == right->choice;
+
     if (op == EXPR_HAS)
         return left->raw >> (int)right->number & 1;
     double difference = left->number - right->number;
@@ -81,11 +80,13 @@ static enum truth test_operands(struct expr_evaluation *evaluation, const struct
         return truth_of(codec_is_on(&left));
 
     for (const struct operand *other = expr->operands->next; other; other = other->next) {
-        if (!fetch(evaluation, other, &right))
+        if (other->type == OPERAND_CHOICE && other->choice == left.choice)
+            return truth_of(expr->op == EXPR_IN);
+        if (other->type == OPERAND_CHOICE || !fetch(evaluation, other, &right))
             continue;
         if (right.quality != QUALITY_GOOD)
             return TRUTH_UNKNOWN;
-        if (comparison_holds(expr->op, &left, other, &right))
+        if (comparison_holds(expr->op, &left, &right))
             return truth_of(expr->op != EXPR_NOT_IN);
     }
     return truth_of(expr->op == EXPR_NOT_IN);
