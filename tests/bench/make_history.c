@@ -66,11 +66,21 @@ static void print_figure(const char *name, int64_t figure)
     printf("%s %" PRId64 "\n", name, figure);
 }
 
+/* The number of a unit's system is no measurement. */
+static bool names_another_unit(const struct unit_type *type, const struct point *point)
+{
+    bool names = false;
+    for (size_t i = 0; i < type->relation_count; i++)
+        names |= point == type->relations[i].number || point == type->relations[i].same;
+    return names;
+}
+
 /* A measurement that the scenario gives no value starts in the middle of its range. */
 static void add_walker(struct walkers *walkers, struct image_view view, const struct point *point)
 {
     if (!point->readable || !codec_is_number(point) || point->writable || point->severity ||
-        point->constant || point->internal || view.slot->type->cells[point->cell].for_discovery)
+        point->constant || point->internal || view.slot->type->cells[point->cell].for_discovery ||
+        names_another_unit(view.slot->type, point))
         return;
     const struct relation *to_owner = type_owner_relation(view.slot->type);
     if (to_owner && to_owner->number == point)
