@@ -10,6 +10,7 @@ import pytest
 
 from support.program import dump, run, wait_for
 from support.screen import Console
+from support.trend_log import findings, periods
 
 HOUR = 3600
 DAY = 24 * HOUR
@@ -29,17 +30,28 @@ def room_at(moment):
     return dump("kept.db", "idu8", "--at", at)["idu8"]["points"]["room_temp"]["value"]
 
 
-def keep_history(keep, text):
+def keep_history(keep, text, *options, unit="idu1", fault="link_fault"):
     """Runs a demo until it has recorded a live fault, and returns the events in its file."""
     Path("site.cfg").write_text(f"""format = 1; {text}
-        events = ({{ id = "idu1"; set = {{ link_fault = "yes"; }}; }});""")
+        events = ({{ id = "{unit}"; set = {{ {fault} = "yes"; }}; }});""")
     started = int(time.time())
-    console = keep(Console("demo", "site.cfg", "--history", "kept.db"))
-    console.until(lambda: any(event["time"] >= started and event["point"] == "link_fault"
+    console = keep(Console("demo", "site.cfg", "--history", "kept.db", *options))
+    console.until(lambda: any(event["time"] >= started and event["point"] == fault
                               for event in recorded_events("kept.db")))
     console.send("q")
     assert console.ended() == 0
     return recorded_events("kept.db")
+
+
+def start_at(monkeypatch, hour):
+    """Chooses the time zone in which it is that hour now."""
+    now = time.gmtime()
+    monkeypatch.setenv("TZ", f"ZONE{now.tm_hour - hour:+}")
+
+
+def story(found):
+    """For each finding, whether it lasts."""
+    return {key: finding["episodes"][-1]["to"] is None for key, finding in found.items()}
 
 
 def test_the_office_had_a_week_and_a_fault_last_night(keep):
@@ -55,6 +67,51 @@ def test_the_office_had_a_week_and_a_fault_last_night(keep):
 
     [standing] = (event for event in events if event["point"] == "refrigerant_loss")
     assert standing["time"] == pytest.approx(now - 5 * HOUR, abs=180)
+
+    found = findings(path="kept.db")
+    assert story(found) == {"idu7 setpoint_missed": True, "idu13 recurring_fault": True,
+                            "sys2 system_short": False}
+    assert len(found["idu7 setpoint_missed"]["episodes"]) >= 4
+    assert "Room 201" in {room["name"] for room in found["sys2 system_short"]["folded"]}
+
+
+@pytest.mark.parametrize("scenario, hour", [("office", 8), ("mini", 3)])
+def test_the_office_tells_its_story_outside_working_hours(keep, monkeypatch, scenario, hour):
+    start_at(monkeypatch, hour)
+    keep_history(keep, f'extends = "{scenario}";', "--since", "9h", fault="general_error")
+    assert story(findings(path="kept.db")) == {
+        "idu7 setpoint_missed": True, "sys2 system_short": False}
+
+
+def test_the_hotel_has_only_the_finding_of_its_story(keep):
+    keep_history(keep, 'extends = "pro";', "--since", "6h", fault="general_error")
+    assert story(findings(path="kept.db")) == {"idu203 no_compressor": True}
+
+
+def test_a_recording_and_its_exported_values_have_the_same_findings(keep):
+    keep_history(keep, 'extends = "office";', "--since", "6h")
+    exported = run("history", "kept.db", "--points", "all", "--format", "csv").stdout
+    result = run("import", "-", "--map", "gree-mini-2.1", "--history", "copy.db", input=exported)
+    assert result.returncode == 0, result.stderr
+    recorded = periods(findings(path="kept.db"))
+    assert "sys2 system_short" in recorded and periods(findings(path="copy.db")) == recorded
+
+
+def test_the_chiller_is_short_cycling_even_at_night(keep, monkeypatch):
+    start_at(monkeypatch, 3)
+    keep_history(keep, 'extends = "chiller";', "--since", "1d", unit="mod0",
+                 fault="compressor1_high_pressure")
+    assert story(findings(path="kept.db")) == {"mod3 short_cycling": True}
+
+
+def test_a_system_counts_its_units_that_are_on(keep):
+    keep_history(keep, """
+        extends = "gateway"; past_days = 1; units = ({ id = "sys1 idu1-3"; });
+        reactions = ({ id = "idu*"; while = { power = "on"; }; target = "sys1";
+                       count = "units_on"; });
+        past_events = ({ until = "5h"; id = "idu2-3"; set = { power = "off"; }; });""")
+    assert [dump("kept.db", "sys1", *at)["sys1"]["points"]["units_on"]["value"]
+            for at in (("--at", "6h"), ("--at", "4h"))] == [1, 3]
 
 
 def test_lost_units_and_devices_are_recorded_under_their_live_ids(keep):

@@ -323,6 +323,9 @@ def test_a_client_can_leave_in_the_middle_of_a_reply(sim, listen):
     ('events = ({ for = 5; every = 5; device = "silent"; });', "longer than for"),
     ("events = ({ at = 5; });", "an event needs"),
     ('reactions = ({ id = "gw"; on = { all_on = "yes"; }; });', "a reaction has"),
+    ('reactions = ({ id = "gw"; while = {}; count = "first_unit"; });', "count and target"),
+    ('units = ({ id = "idu1"; }); '
+     'reactions = ({ id = "gw"; while = {}; count = "mode"; target = "idu1"; });', "no number"),
     ('reactions = ({ id = "gw"; on = { first_unit = 1; }; set = {}; });', "cannot be written"),
 ])
 def test_a_bad_scenario_is_refused_with_its_line(text, message):
