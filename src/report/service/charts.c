@@ -27,6 +27,8 @@ static struct period choose_window(const struct service_report *report,
         window.to = report->time;
     if (window.from < window.to - MAX_WINDOW_SECONDS)
         window.from = window.to - MAX_WINDOW_SECONDS;
+    if (window.from < report->period.from && report->period.from < window.to - MIN_MARGIN_SECONDS)
+        window.from = report->period.from;
     return window;
 }
 

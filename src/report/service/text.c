@@ -103,7 +103,7 @@ static void put_series(struct document *document, const struct service_chart *ch
                        const struct service_series *series)
 {
     static const char *const bars[] = {"▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"};
-    const size_t per_cell = SERVICE_CHART_COLUMNS / CHART_WIDTH;
+    const size_t highest = COUNT_OF(bars) - 1, per_cell = SERVICE_CHART_COLUMNS / CHART_WIDTH;
     struct range scale = scale_of(chart, series).range;
     put_wrapped(document->out, INDENT + LABEL_WIDTH, describe_series(&document->arena, series));
     int blanks = INDENT + LABEL_WIDTH;
@@ -117,7 +117,7 @@ static void put_series(struct document *document, const struct service_chart *ch
         }
         double share = number_min(number_max((mean - scale.min) / (scale.max - scale.min), 0), 1);
         fprintf(document->out, "%*s%s", blanks, "",
-                bars[(size_t)number_round(share * (double)(COUNT_OF(bars) - 1))]);
+                bars[(size_t)number_round(share * (double)highest)]);
         blanks = 0;
     }
     fputc('\n', document->out);
@@ -229,7 +229,7 @@ static void put_row(FILE *out, const struct document_table *table, const int *wi
 
 static void put_table(struct document *document, const struct document_table *table)
 {
-    int widths[DOCUMENT_MAX_COLUMNS];
+    int widths[DOCUMENT_MAX_COLUMNS] = {0};
     choose_widths(table, widths);
     put_row(document->out, table, widths, table->titles);
     for (const struct document_row *row = table->rows; row < table->rows + table->row_count;
