@@ -15,6 +15,7 @@ from support.shop import OUTLET_SENSOR_FAULT, bit
 from support.visit import (HOUR, fault, make_history, report, report_json, room, stamp, warm_day,
                            write_names)
 
+SYSTEM_1_REFRIGERANT_LOSS = 8489
 HOSTILE = '<img src=x onerror="alert(1)">&amp;'
 
 
@@ -209,3 +210,11 @@ def test_charts_that_are_left_out_are_counted():
     page = report(make_history(*rooms), "--format", "html")
     assert page.count("<article") == 23 and page.count("<figure>") == 20
     assert "3 more charts are left out" in page
+
+
+def test_the_rooms_that_a_systems_fault_stops_are_named(shop):
+    shop.gateway.coil[SYSTEM_1_REFRIGERANT_LOSS] = 1
+    found = report_json("./line", "--names", "names.csv")
+    [affected] = [item for item in found["open"] if item["class"] == "affected"
+                  and "Refrigerant loss" in item["details"][0]]
+    assert "Till (idu1)" in affected["text"] and "idu7" not in affected["text"]

@@ -85,7 +85,9 @@ static size_t choose_shown(const struct service_finding *entry,
             (!count || strcmp(member->subject.id, shown[count - 1]->subject.id) != 0))
             shown[count++] = member;
     }
-    if (!count && entry->finding->rule->chart_count)
+    /* No series shows a fault that recurs; the table of faults does. */
+    const struct finding_rule *rule = entry->finding->rule;
+    if (!count && rule->chart_count && rule->test != TEST_RECURS)
         shown[count++] = entry;
     return count;
 }

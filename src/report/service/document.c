@@ -36,6 +36,8 @@ static const char *describe_record(struct arena *arena, const struct service_rep
         return "No history; only one reading of the site";
     if (!report->judged)
         return "Not known";
+    if (report->recorded_seconds >= length)
+        return words_format(arena, "100%% of the period (%s)", words_duration(arena, length));
     return words_format(arena, "%s of the period (%s of %s)",
                         words_percent(arena, report->recorded_seconds, length),
                         words_duration(arena, report->recorded_seconds),

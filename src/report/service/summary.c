@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define MAX_NAMED_UNITS 8
+#define MAX_NAMED_UNITS 16
 
 static struct service_item *add_item(struct service_items *items, enum concern concern,
                                      const char *title)
@@ -100,6 +100,20 @@ static void get_reasons(const struct service_request *request, const char *id, s
                         request->settings->fahrenheit, out);
 }
 
+/* Returns NULL if only what is ordinary stands in the unit's way, such as being switched off. */
+static const char *describe_worst_reason(struct arena *arena, const struct service_request *request,
+                                         const char *id)
+{
+    struct reasons reasons;
+    const struct reason *worst = NULL;
+    get_reasons(request, id, &reasons);
+    for (size_t i = 0; i < reasons.count; i++) {
+        if (reasons.list[i].rule->severity > (worst ? worst->rule->severity : SEVERITY_NONE))
+            worst = &reasons.list[i];
+    }
+    return worst ? words_sentence(arena, worst->text) : NULL;
+}
+
 /* The units in whose way the same thing stands. */
 struct hindrance {
     const char *text;
@@ -113,22 +127,18 @@ static void list_hindered_units(struct service_report *report,
     struct hindrance *list = NULL;
     size_t count = 0;
     for (size_t u = 0; u < report->unit_count; u++) {
-        struct reasons reasons;
-        get_reasons(request, report->units[u].subject.id, &reasons);
-        for (const struct reason *reason = reasons.list; reason < reasons.list + reasons.count;
-             reason++) {
-            if (!reason->rule->severity)
-                continue;
-            const char *text = words_sentence(&report->arena, reason->text);
-            size_t at = 0;
-            while (at < count && strcmp(list[at].text, text) != 0)
-                at++;
-            if (at == count) {
-                list = memory_extend(list, count, sizeof *list);
-                list[count++] = (struct hindrance){.text = text};
-            }
-            words_add(&list[at].units, report->units[u].subject.title);
+        const char *text =
+            describe_worst_reason(&report->arena, request, report->units[u].subject.id);
+        if (!text)
+            continue;
+        size_t at = 0;
+        while (at < count && strcmp(list[at].text, text) != 0)
+            at++;
+        if (at == count) {
+            list = memory_extend(list, count, sizeof *list);
+            list[count++] = (struct hindrance){.text = text};
         }
+        words_add(&list[at].units, report->units[u].subject.title);
     }
     for (size_t i = 0; i < count; i++) {
         struct service_item *item =

@@ -85,8 +85,8 @@ const char *words_time(struct arena *arena, time_t when)
 
 const char *words_duration(struct arena *arena, time_t seconds)
 {
-    long minutes = (long)((seconds + MINUTE / 2) / MINUTE);
-    long hours = (long)((seconds + HOUR / 2) / HOUR);
+    long minutes = (long)(seconds / MINUTE);
+    long hours = (long)(seconds / HOUR);
     if (seconds < MINUTE)
         return words_format(arena, "%ld s", (long)seconds);
     if (minutes < 60)
