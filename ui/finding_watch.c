@@ -9,7 +9,7 @@ void finding_watch_start(struct finding_watch *watch, struct source *source,
 {
     *watch = (struct finding_watch){
         .source = source,
-        .settings = settings ? *settings : (struct finding_settings){0},
+        .settings = *settings,
         .feed_from = site->time - FEED_PAST_SECONDS,
         .why.state = FEED_CATCHING_UP,
     };
@@ -18,16 +18,14 @@ void finding_watch_start(struct finding_watch *watch, struct source *source,
 
 static void drop_earlier(struct finding_watch *watch)
 {
-    if (watch->earlier)
-        feed_free(watch->earlier);
+    feed_free(watch->earlier);
     watch->earlier = NULL;
 }
 
 void finding_watch_free(struct finding_watch *watch)
 {
     drop_earlier(watch);
-    if (watch->feed)
-        feed_free(watch->feed);
+    feed_free(watch->feed);
     why_free(&watch->why);
 }
 

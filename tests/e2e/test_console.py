@@ -21,7 +21,6 @@ def listed(console):
 
 
 def test_a_healthy_site(shop):
-    shop.gateway.coil.update({bit(315, 1): 1, bit(315, 7): 1, 8494 + 48: 1})  # masters, compressor
     shop.open().expect("healthy")
 
 
@@ -78,7 +77,7 @@ def test_details_step_from_unit_to_unit_and_reach_the_gateway(shop):
 
 
 def test_help_comes_from_the_bindings(shop):
-    console = shop.open(size=(80, 81))
+    console = shop.open(size=(80, 86))
     console.send("?")
     console.expect("help")
 

@@ -12,7 +12,7 @@ from support.screen import DOWN, ENTER, ESCAPE, TAB, Console
 from support.shop import MODE, ROOM, bit, select, word
 from support.wire import Wire
 
-MASTER, LOCK, ENERGY_SAVING, HEAT = 315, 292, 296, 4
+LOCK, ENERGY_SAVING, HEAT = 292, 296, 4
 REFRIGERANT_LOSS_2, COMPRESSOR_2 = 8489 + 48, 8494 + 48
 
 
@@ -29,7 +29,7 @@ def details(console, unit):
 def test_a_room_that_is_found_by_name_keeps_its_systems_fault_in_view(shop):
     shop.gateway.coil.update({REFRIGERANT_LOSS_2: 1, 8493: 1})
     console = shop.open()
-    console.wait(r"idu7 +Store room .* 24°C +27\.9°C .* sys2 fault$", "Commissioning")
+    console.wait(r"idu7 +Store room .* 24°C +27\.9°C .* sys2 fault", "Commissioning")
     console.send("/", "store", ENTER)
     console.wait("sys2 +Refrigerant loss", r"^  > idu7", without="Commissioning|idu1")
     console.send(ENTER)
@@ -37,19 +37,19 @@ def test_a_room_that_is_found_by_name_keeps_its_systems_fault_in_view(shop):
 
 
 def test_a_stopped_compressor_matters_only_to_a_room_that_is_short(shop):
+    shop.gateway.coil[COMPRESSOR_2] = 0
     console = shop.open()
-    console.wait("idu7 .* sys2 stopped$")
+    console.wait("idu7 .* sys2 stopped")
     shop.gateway.holding[word(ROOM, 7)] = 245
     console.wait(r"idu7 .* 24\.5°C", "sys2 .* stopped", without="WHY")
 
 
 def test_settings_that_stand_in_the_way(shop):
-    shop.gateway.coil.update({bit(MASTER, 1): 1, bit(LOCK, 2): 1, bit(ENERGY_SAVING, 1): 1,
-                              COMPRESSOR_2: 1})
+    shop.gateway.coil.update({bit(LOCK, 2): 1, bit(ENERGY_SAVING, 1): 1})
     shop.gateway.holding.update({word(MODE, 3): HEAT, 3312: 60})
     console = shop.open()
-    console.wait("idu1 .* energy saving$", "idu2 .* locked$", "idu3 .* mode conflict$",
-                 "idu7 .* sys2 limited$")
+    console.wait("idu1 .* energy saving", "idu2 .* locked", "idu3 .* mode conflict",
+                 "idu7 .* sys2 limited")
     assert "cannot go below 20 °C" in details(console, "idu1")
     assert re.match("It is switched off. It is locked", details(console, "idu2"))
     assert "heat, but the master unit Till (idu1) is set to cool" in details(console, "idu3")
@@ -60,7 +60,7 @@ def test_a_chillers_safety_input_shows_until_it_has_a_fault_bit(keep):
     device = sites.chiller(modules=(0, 1))
     device.input.update({0x170F: 0b11, 0x710: 0b10})
     console = keep(Console(keep(Wire({1: device}, "tcp")).target, "--interval", 0.1))
-    console.wait("No faults", "chiller .* overload input$", "mod0 .* HP switch 2$",
+    console.wait("No faults", "chiller .* overload input", "mod0 .* HP switch 2",
                  without="mod1 .*switch")
     why = details(console, "mod0")
     assert "compressor 2's high pressure switch reads active" in why
@@ -86,8 +86,8 @@ def warm_day(keep):
 
 
 def test_an_open_finding_is_counted_listed_and_explained(warm_day):
-    warm_day.wait("1 finding ", "─ Findings", r"^ ~  .*idu1 +6 K above", "^ ~> idu1 .* misses setpoint",
-                  without="idu7 .* K")
+    warm_day.wait("1 finding ", "─ Findings", r"^ ~  .*idu1 +6 K above",
+                  "> idu1 .* misses setpoint", without="idu7 .* K")
     warm_day.send(TAB, ENTER)
     warm_day.wait(r"^─ idu1 .*\n Why$", r"When: +since 08:00:00; 1 episode, 5\.0 h", "Likely: ",
                   "Check: ")

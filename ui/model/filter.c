@@ -45,8 +45,7 @@ bool pane_filter_finds(const struct pane_filter *filter, const struct pane_row *
         return alarm_matches(located.site, row->alarm, text);
     if (row->finding)
         return finding_matches(row->finding, text);
-    return unit_has_matching_alarm(located, text) ||
-           glyph_text_contains(why_tag(row->why, located).text, text);
+    return unit_has_matching_alarm(located, text);
 }
 
 static bool finds_member(const struct pane_filter *filter, struct located_unit system)

@@ -14,7 +14,7 @@ static const struct pane_column unit_columns[] = {
     {"UNIT", CONTENT_ID, 0},
     {"NAME", CONTENT_NAME, 1},
     {"UNITS ON", CONTENT_UNITS_RUNNING, 4},
-    {"WHY", CONTENT_WHY, 1}, /* the map's columns go before this one */
+    {"WHY", CONTENT_WHY, 1}, /* the map's columns go before it, except the trend */
 };
 
 /* Inserts the column at index `at`, unless the pane has it already. Returns the index after the
@@ -68,6 +68,8 @@ static void add_kind_columns(struct panes *panes, const struct kind *kind)
     size_t at = COUNT_OF(unit_columns) - 1;
     for (size_t i = 0; i < kind->column_count; i++) {
         const struct column *column = &kind->columns[i];
+        if (column->style == COLUMN_TREND)
+            at = pane->column_count;
         at = add_column(
             pane, (struct pane_column){column->title, CONTENT_FROM_MAP, column->priority}, at);
     }

@@ -50,7 +50,7 @@ const struct key_binding bindings[] = {
     {ACTION_LOCK, IN_ALL, {'w'}, 7, "lock/unlock", "unlock writing, or lock it again"},
 
     {.help = "Narrowing the lists"},
-    {ACTION_FIND, IN_OVERVIEW, {'/'}, 2, "find", "find by id, name or fault"},
+    {ACTION_FIND, IN_OVERVIEW, {'/'}, 2, "find", "find by id, name, fault or finding"},
     {ACTION_FAULTS_ONLY, IN_OVERVIEW, {'f'}, 3, "faults only", "only units with an alarm"},
     {ACTION_FAULTS_ONLY, IN_EVENTS, {'f'}, 1, "alarms only",
      "in recorded events: hide changes of settings"},

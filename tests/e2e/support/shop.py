@@ -5,7 +5,7 @@ from support.wire import Device, Wire
 
 ON, OFF = 0xAA, 0x55
 POWER, MODE, SETPOINT, FAN, ROOM, SYSTEM, CATEGORY = 102, 103, 104, 105, 116, 118, 119
-OUTLET_SENSOR_FAULT, SHIELD_TEMP = 318, 289
+OUTLET_SENSOR_FAULT, SHIELD_TEMP, MASTER = 318, 289, 315
 
 NAMES = "unit,name\nidu1,Till\nidu2,Café Ærø\nidu3,会议室\nidu7,Store room\n"
 
@@ -23,7 +23,7 @@ def gateway():
     holding = {101: 1,
                3302: 100, 3306: 3, 3307: 312, 3308: 1,
                3312: 100, 3316: 1, 3317: 314, 3318: 1}
-    coil = {88: 1, 89: 1, 8494: 1}
+    coil = {88: 1, 89: 1, 8494: 1, 8494 + 48: 1, bit(MASTER, 1): 1, bit(MASTER, 7): 1}
     for unit, power, room, system in (1, ON, 243, 1), (2, OFF, 260, 1), (3, ON, 228, 1), (
             7, ON, 279, 2):
         coil[120 + unit - 1] = 1
