@@ -56,7 +56,7 @@ def test_details_give_the_alarm_then_every_point_then_addresses(shop):
     console = shop.open()
     console.wait("1 FAULT")
     console.send(ENTER)
-    console.wait(r"\(Indoor unit\).*\n Why\n ! Outlet air sensor fault.*\n +Check the sensor",
+    console.wait(r"\(Indoor unit\).*\n ! Outlet air sensor fault.*\n +Check the sensor",
                  "Setpoint +24 °C", "• Room temperature +─ Setpoint", "28 ┤ +•", "24 ┤ +─",
                  "min .* now")
     console.send(END)

@@ -46,6 +46,7 @@ def test_a_whole_form(shop, tmp_path):
         if request.first == word(FAN, 2):  # high is written as 6, and reads as 7
             shop.gateway.holding[request.first] += 1
     shop.gateway.on_write = obey
+    shop.gateway.holding[word(MODE, 1)] = 4  # the master unit heats
 
     console = edit(shop, "idu2")
     console.send(RIGHT, DOWN, RIGHT * 3, DOWN, "21,0", DOWN, LEFT * 2, DOWN, RIGHT)
@@ -159,7 +160,7 @@ def test_a_marked_unit_that_was_already_so_is_read_afresh_too(shop):
     shop.gateway.holding[word(SETPOINT, 1)] = 270
     console.confirm()
     console.wait("Finished: 3 confirmed; 1 changed meanwhile")
-    assert shop.writes() == [("holding", address, [210]) for address in (129, 154, 254)]
+    assert shop.writes() == [("holding", address, [210]) for address in (254, 129, 154)]
 
 
 def test_marked_units_get_a_verdict_each_and_undo_reverses_them(shop):

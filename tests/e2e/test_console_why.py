@@ -100,7 +100,7 @@ def test_the_past_has_the_findings_of_that_moment(warm_day):
     warm_day.send(DOWN, ENTER)
     warm_day.wait("PAST 2025-03-09 05:59", r"^─ idu7 ", "When: +since 01:00:00")
     warm_day.send("@", "2025-03-09 07:00", ENTER)
-    warm_day.wait("PAST 2025-03-09 07:00", "Ended: ", without=r"\d finding")
+    warm_day.wait("PAST 2025-03-09 07:00", "Until 06:00:00: 6 K above", without=r"\d finding")
 
 
 def test_the_report_is_saved_at_once_and_again_with_a_name_and_a_note(shop):

@@ -68,9 +68,18 @@ static void write_summary(const struct site *site, struct page *page, const char
 {
     char text[640];
     text_format(text, sizeof text, "%s%s: %s", lead, finding->rule->title, finding->text);
-    write_marked(page, finding->open ? MARK_FINDING : " ", finding->open ? ROLE_FINDING : ROLE_DIM,
-                 text);
+    write_marked(page, MARK_FINDING, ROLE_FINDING, text);
     write_times(site, page, INDENT, finding);
+}
+
+static void write_ended(const struct site *site, struct page *page, const struct finding *finding)
+{
+    char text[640];
+    text_format(text, sizeof text, "Until %s: %s",
+                display_time(site, why_finding_time(finding)).text, finding->text);
+    if (finding->episode_count > 1)
+        text_append(text, sizeof text, " (the last of %zu episodes)", finding->episode_count);
+    page_text(page, INDENT, ROLE_DIM, text);
 }
 
 /* If the system's finding stands for the unit's, the system's has the advice that applies. */
@@ -95,7 +104,7 @@ void why_text_findings(const struct view_context *context, struct page *page,
             write_open(context->site, page, &at);
     for (struct unit_finding at = {0}; why_next_finding(context->why, located, &at);)
         if (!at.finding->open)
-            write_summary(context->site, page, "Ended: ", at.finding);
+            write_ended(context->site, page, at.finding);
 }
 
 void why_text_doubt(const struct why *why, struct page *page)
