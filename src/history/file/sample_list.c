@@ -28,6 +28,7 @@ void sample_list_clear(struct sample_list *list)
 void sample_list_free(struct sample_list *list)
 {
     free(list->items);
+    free(list->spare);
     arena_free(&list->texts);
     *list = (struct sample_list){0};
 }
@@ -50,13 +51,18 @@ static void sort(struct sample_list *list, bool by_key)
         starts[sort_value(&list->items[i], by_key) + 1]++;
     for (size_t value = 1; value <= largest; value++)
         starts[value] += starts[value - 1];
-    struct timed_sample *sorted = memory_resize(NULL, list->count, sizeof *sorted);
-    for (size_t i = 0; i < list->count; i++)
-        sorted[starts[sort_value(&list->items[i], by_key)]++] = list->items[i];
+    if (list->spare_capacity < list->count) {
+        list->spare = memory_resize(list->spare, list->capacity, sizeof *list->spare);
+        list->spare_capacity = list->capacity;
+    }
+    struct sample_list unsorted = *list;
+    for (size_t i = 0; i < unsorted.count; i++)
+        unsorted.spare[starts[sort_value(&unsorted.items[i], by_key)]++] = unsorted.items[i];
     free(starts);
-    free(list->items);
-    list->items = sorted;
-    list->capacity = list->count;
+    list->items = unsorted.spare;
+    list->capacity = unsorted.spare_capacity;
+    list->spare = unsorted.items;
+    list->spare_capacity = unsorted.capacity;
 }
 
 void sample_list_sort_by_time(struct sample_list *list)
@@ -64,7 +70,11 @@ void sample_list_sort_by_time(struct sample_list *list)
     sort(list, false);
 }
 
+/* A recorder sorts a list only once, so it keeps no spare. */
 void sample_list_sort_by_key(struct sample_list *list)
 {
     sort(list, true);
+    free(list->spare);
+    list->spare = NULL;
+    list->spare_capacity = 0;
 }

@@ -17,6 +17,10 @@ struct sample_list {
     struct timed_sample *items;
     size_t count, capacity;
     struct arena texts;
+
+    /* Where a sort puts its result. It is kept, because fresh memory costs more than the sort. */
+    struct timed_sample *spare;
+    size_t spare_capacity;
 };
 
 /* Copies the sample's text too. */
