@@ -37,7 +37,7 @@ static void judge_track(struct subject *subject, struct track *track, int64_t no
                                                       [TEST_RISES] = test_rises};
     struct judging judging;
     judging_start(&judging, subject, track, now);
-    judging.renewed = subject->changed & CHANGED_SITE;
+
     track->due = NEVER;
     /* A pause that has run out ends first, whatever the values are now. */
     if (track->unknown_since != NEVER && now - track->unknown_since >= PAUSE_SECONDS)
@@ -46,7 +46,7 @@ static void judge_track(struct subject *subject, struct track *track, int64_t no
         tests[track->rule->test](&judging);
     else
         track_unknown(&judging);
-    track->reads = judging.reads | CHANGED_SITE;
+    track->reads = judging.reads;
     if (track->due <= now)
         track->due = now + 1;
 }

@@ -3,20 +3,34 @@
 #include "base/number.h"
 #include "site/reading.h"
 
-/* The longest time that a formula can give: more than any record, and safe to add to a time. */
-#define LONGEST_SECONDS 1e12
-
-static uint64_t bit_of(const struct unit_type *type, const struct point *point)
+struct input *inputs_new(struct diagnosis *diagnosis, const struct unit_type *type)
 {
-    /* The offset keeps the first points of an owner and of its members apart. */
-    return UINT64_C(1) << (type->index * 21 + point->input) % CHANGED_POINT_BITS;
+    struct input *inputs = arena_new(&diagnosis->arena, type->input_count, sizeof *inputs);
+    for (const struct point *point = type->points; point < type->points + type->point_count;
+         point++) {
+        if (!point->input)
+            continue;
+        struct input *input = &inputs[point->input - 1];
+        input->depends_on_others = point->fitted || point->invalid_when || point->decimals_from ||
+                                   point->min_from || point->max_from;
+        /* The offset keeps the first points of an owner and of its members apart. */
+        input->bit = (uint8_t)((type->index * 21 + point->input) % CHANGED_POINT_BITS);
+    }
+    return inputs;
 }
 
-/* Whether the point's value can change without a change of its raw value or of a link fault. */
-static bool depends_on_others(const struct point *point)
+static void decode_input(const struct subject *subject, const struct point *point,
+                         struct input *input)
 {
-    return point->fitted || point->invalid_when || point->decimals_from || point->min_from ||
-           point->max_from;
+    struct value value =
+        unit_value(subject->diagnosis->site, subject->device, subject->unit, point);
+    input->number = value.number;
+    input->choice = value.choice;
+    input->raw = value.raw;
+    input->quality = (uint8_t)value.quality;
+    input->decimals = (uint8_t)value.decimals;
+    input->has_raw = value.has_raw;
+    input->current = !input->depends_on_others;
 }
 
 static const struct input *read_input(struct judging *judging, struct subject *subject,
@@ -28,18 +42,9 @@ static const struct input *read_input(struct judging *judging, struct subject *s
         return &unread;
     }
     struct input *input = &subject->inputs[point->input - 1];
-    judging->reads |= depends_on_others(point) ? CHANGED_ALL : bit_of(subject->kind->type, point);
-    if (input->current)
-        return input;
-    struct value value =
-        unit_value(subject->diagnosis->site, subject->device, subject->unit, point);
-    *input = (struct input){.number = value.number,
-                            .choice = value.choice,
-                            .raw = value.raw,
-                            .quality = (uint8_t)value.quality,
-                            .decimals = (uint8_t)value.decimals,
-                            .has_raw = value.has_raw,
-                            .current = !depends_on_others(point)};
+    judging->reads |= input->depends_on_others ? CHANGED_ALL : UINT64_C(1) << input->bit;
+    if (!input->current)
+        decode_input(subject, point, input);
     return input;
 }
 
@@ -114,7 +119,11 @@ static struct range count_members(void *context, const struct kind *kind,
 void judging_start(struct judging *judging, struct subject *subject, struct track *track,
                    int64_t now)
 {
-    *judging = (struct judging){.subject = subject, .track = track, .now = now};
+    judging->subject = subject;
+    judging->track = track;
+    judging->now = now;
+    judging->renewed = subject->changed & CHANGED_SITE;
+    judging->reads = CHANGED_SITE;
     judging->scope = (struct expr_scope){.fetch = fetch,
                                          .context = judging,
                                          .slot = subject->unit ? subject->unit->slot : 0,
@@ -122,18 +131,6 @@ void judging_start(struct judging *judging, struct subject *subject, struct trac
                                          .thresholds = track ? track->thresholds : NULL,
                                          .holds = holds,
                                          .count = count_members};
-}
-
-double judging_number(struct judging *judging, const struct formula *formula)
-{
-    struct range range = formula ? formula_range(formula, &judging->scope) : (struct range){0, 0};
-    return range.min == range.max ? range.min : NAN;
-}
-
-int64_t judging_seconds(struct judging *judging, const struct formula *hours)
-{
-    double seconds = judging_number(judging, hours) * HOUR_SECONDS;
-    return (int64_t)number_max(number_min(seconds + 0.5, LONGEST_SECONDS), 0);
 }
 
 void inputs_note_change(struct subject *subject, uint64_t bits)
@@ -152,7 +149,6 @@ void inputs_forget(struct subject *subject)
     inputs_note_change(subject, CHANGED_ALL);
 }
 
-/* A point that is no input sets a bit too, because an input may depend on it. */
 void inputs_note_sample(struct subject *subject, const struct point *point)
 {
     if (point->link_fault) {
@@ -160,10 +156,12 @@ void inputs_note_sample(struct subject *subject, const struct point *point)
         for (struct subject *member = subject->first_member; member; member = member->next_member)
             inputs_forget(member);
     }
-    if (point->input)
+    uint64_t bits = point->severity == SEVERITY_FAULT ? CHANGED_FAULTS : CHANGED_OTHERS;
+    if (point->input) {
         subject->inputs[point->input - 1].current = false;
-    inputs_note_change(subject, bit_of(subject->kind->type, point) |
-                                    (point->severity == SEVERITY_FAULT ? CHANGED_FAULTS : 0));
+        bits |= UINT64_C(1) << subject->inputs[point->input - 1].bit;
+    }
+    inputs_note_change(subject, bits);
 }
 
 bool watch_update(struct watch *watch, const struct input *input, int64_t now, double *before)

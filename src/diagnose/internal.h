@@ -19,9 +19,10 @@
  * paused, and that time does not count towards a finding. */
 #define PAUSE_SECONDS 300
 
-#define CHANGED_POINT_BITS 61
-#define CHANGED_SITE (UINT64_C(1) << 61)  /* its units, or their names */
-#define CHANGED_HOLDS (UINT64_C(1) << 62) /* the test of some track began or ceased to hold */
+#define CHANGED_POINT_BITS 60
+#define CHANGED_OTHERS (UINT64_C(1) << 60) /* any point, for the inputs that depend on others */
+#define CHANGED_SITE (UINT64_C(1) << 61)   /* its units, or their names */
+#define CHANGED_HOLDS (UINT64_C(1) << 62)  /* the test of some track began or ceased to hold */
 #define CHANGED_FAULTS (UINT64_C(1) << 63)
 #define CHANGED_ALL UINT64_MAX
 
@@ -32,7 +33,9 @@ struct input {
     uint32_t raw;
     uint8_t quality, decimals;
     bool has_raw;
-    bool current; /* if false, it must be decoded again */
+    bool current;           /* if false, it must be decoded again */
+    bool depends_on_others; /* it can change without a sample of its own, so it is never current */
+    uint8_t bit; /* which stands for it in the sets of what was read and what has changed */
 };
 
 /* What a test remembers of one of its rule's points. */
@@ -55,6 +58,10 @@ struct occurrence {
 struct track {
     const struct finding_rule *rule;
     const double *thresholds; /* NULL if the rule is muted */
+    /* The rule's `hours`, `window_hours` and `amount`, as the thresholds make them. */
+    int64_t needed_seconds, window_seconds;
+    double amount;
+
     uint64_t reads;
     int64_t due;
 
@@ -62,7 +69,7 @@ struct track {
     int64_t since;
     int64_t unknown_since;  /* NEVER unless it is paused */
     int64_t paused_seconds; /* since it began to hold */
-    int64_t needed_seconds; /* the rule's time */
+
     struct measure measure;
     struct log_entry *entry; /* while it has held for long enough; otherwise NULL */
 
@@ -81,7 +88,8 @@ struct usage_count {
     int64_t since;
     enum truth runs, on_target; /* `on_target` is unknown while there is no target */
     uint32_t off_points;        /* a bit for each of the rule's `runs` that was last seen off */
-    uint64_t reads;
+    bool has_target;
+    uint64_t reads, setting_reads; /* the second is what `runs` and `has_target` read */
 };
 
 struct subject {
@@ -140,11 +148,8 @@ const struct input *judging_input(struct judging *judging, const struct point *p
 void input_value(const struct input *input, struct value *out);
 enum truth input_is_on(const struct input *input);
 
-/* The result of a formula, such as a threshold, or NAN unless it is known. NULL gives 0. */
-double judging_number(struct judging *judging, const struct formula *formula);
-
-/* The same for a formula in hours, as seconds. One that is unknown is longer than any record. */
-int64_t judging_seconds(struct judging *judging, const struct formula *hours);
+/* Makes a new subject's inputs, in the diagnosis's arena. */
+struct input *inputs_new(struct diagnosis *diagnosis, const struct unit_type *type);
 
 /* Notes that a raw value has changed. */
 void inputs_note_sample(struct subject *subject, const struct point *point);
@@ -166,7 +171,11 @@ void roster_update(struct diagnosis *diagnosis);
 struct subject *roster_subject(const struct diagnosis *diagnosis, const struct device *device,
                                const struct unit *unit);
 
-/* track.c: from what a test says, to episodes. A test calls one of the first three. */
+/* track.c: from what a test says, to episodes. A test calls one of holds, fails and unknown. */
+
+/* `thresholds` is borrowed; NULL mutes the rule. */
+void track_init(struct track *track, struct subject *subject, const struct finding_rule *rule,
+                const double *thresholds);
 
 /* The test holds, and has since `since` unless it held already. */
 void track_holds(struct judging *judging, int64_t since);

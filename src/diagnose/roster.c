@@ -39,23 +39,6 @@ static const double *choose_thresholds(const struct subject *subject,
     return numbers;
 }
 
-static struct track new_track(const struct subject *subject, const struct finding_rule *rule)
-{
-    size_t count = 0;
-    while (rule->points[count])
-        count++;
-    return (struct track){
-        .rule = rule,
-        .thresholds = choose_thresholds(subject, rule),
-        .reads = CHANGED_ALL,
-        .due = NEVER,
-        .since = NEVER,
-        .unknown_since = NEVER,
-        .until = INT64_MIN,
-        .watches = arena_new(&subject->diagnosis->arena, count, sizeof(struct watch)),
-    };
-}
-
 static struct subject *add_subject(struct diagnosis *diagnosis, const struct subject *like)
 {
     const struct kind *kind = like->kind;
@@ -63,10 +46,11 @@ static struct subject *add_subject(struct diagnosis *diagnosis, const struct sub
     *subject = *like;
     subject->due = NEVER;
     subject->usage.reads = CHANGED_ALL;
-    subject->inputs = arena_new(&diagnosis->arena, kind->type->input_count, sizeof(struct input));
+    subject->inputs = inputs_new(diagnosis, kind->type);
     subject->tracks = arena_new(&diagnosis->arena, kind->finding_count, sizeof(struct track));
     for (size_t i = 0; i < kind->finding_count; i++)
-        subject->tracks[i] = new_track(subject, &kind->findings[i]);
+        track_init(&subject->tracks[i], subject, &kind->findings[i],
+                   choose_thresholds(subject, &kind->findings[i]));
     diagnosis->subjects =
         memory_extend(diagnosis->subjects, diagnosis->subject_count, sizeof(struct subject *));
     return diagnosis->subjects[diagnosis->subject_count++] = subject;

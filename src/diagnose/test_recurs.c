@@ -63,7 +63,7 @@ static void count_raising(struct judging *judging, struct occurrence *raising, i
     }
     if (raising->point == track->point)
         track->until = raising->time + window;
-    if (!((double)figures.count >= judging_number(judging, track->rule->amount)))
+    if (!((double)figures.count >= track->amount))
         return;
     track_holds(judging, first);
     track->point = raising->point;
@@ -111,7 +111,7 @@ void test_recurs(struct judging *judging)
 {
     struct track *track = judging->track;
     const struct subject *subject = judging->subject;
-    int64_t window = judging_seconds(judging, track->rule->window_hours);
+    int64_t window = track->window_seconds;
     judging->reads |= CHANGED_FAULTS;
     if (track->point && judging->now > track->until)
         track_fails(judging, track->until);

@@ -44,8 +44,8 @@ void test_rises(struct judging *judging)
 {
     struct track *track = judging->track;
     const struct point *const *points = track->rule->points, *soonest = NULL;
-    double limit = judging_number(judging, track->rule->amount);
-    double window = (double)judging_seconds(judging, track->rule->window_hours);
+    double limit = track->amount;
+    double window = (double)track->window_seconds;
     double least = track->entry ? KEEP_WINDOWS * window : window;
     bool paused = false;
     for (size_t i = 0; points[i]; i++) {

@@ -68,8 +68,8 @@ static void judge_decline(struct judging *judging, double most, int64_t window)
 void test_starts(struct judging *judging)
 {
     struct track *track = judging->track;
-    double most = judging_number(judging, track->rule->amount);
-    int64_t window = judging_seconds(judging, track->rule->window_hours);
+    double most = track->amount;
+    int64_t window = track->window_seconds;
     forget_until(track, judging->now - window);
     for (size_t i = 0; track->rule->points[i]; i++) {
         struct input state = *judging_input(judging, track->rule->points[i]);

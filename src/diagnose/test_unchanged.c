@@ -18,8 +18,7 @@ static bool watch_sensor(struct judging *judging, size_t index)
         return true;
     watch->since = judging->now;
     if (!watch->fine_steps)
-        watch->fine_steps =
-            fabs(before - watch->number) < judging_number(judging, rule->amount) - ROUNDING_ERROR;
+        watch->fine_steps = fabs(before - watch->number) < judging->track->amount - ROUNDING_ERROR;
     return true;
 }
 
@@ -44,7 +43,7 @@ void test_unchanged(struct judging *judging)
         return;
 
     /* A sensor that has just changed needs no track until it could be a finding. */
-    int64_t due = oldest->since + judging_seconds(judging, track->rule->hours);
+    int64_t due = oldest->since + track->needed_seconds;
     if (!track->point && due > judging->now) {
         track_set_due(track, due);
         return;

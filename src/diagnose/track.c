@@ -1,11 +1,48 @@
 #include "diagnose/internal.h"
 
 #include "base/clock.h"
+#include "base/number.h"
 #include "base/text.h"
 #include "diagnose/wording.h"
 
-#include <math.h>
 #include <string.h>
+
+/* The longest time that a rule can have: more than any record, and safe to add to a time. */
+#define LONGEST_SECONDS 1e12
+
+/* Works out a formula of the rule's thresholds. NULL gives 0. */
+static double work_out(const struct track *track, const struct formula *formula)
+{
+    return formula && track->thresholds
+               ? formula_range(formula, &(struct expr_scope){.thresholds = track->thresholds}).max
+               : 0;
+}
+
+static int64_t seconds_of(double hours)
+{
+    return (int64_t)number_max(number_min(number_round(hours * HOUR_SECONDS), LONGEST_SECONDS), 0);
+}
+
+void track_init(struct track *track, struct subject *subject, const struct finding_rule *rule,
+                const double *thresholds)
+{
+    size_t count = 0;
+    while (rule->points[count])
+        count++;
+    *track = (struct track){
+        .rule = rule,
+        .thresholds = thresholds,
+        .reads = CHANGED_ALL,
+        .due = NEVER,
+        .since = NEVER,
+        .unknown_since = NEVER,
+        .until = INT64_MIN,
+        .watches = arena_new(&subject->diagnosis->arena, count, sizeof(struct watch)),
+    };
+    track->needed_seconds = seconds_of(work_out(track, rule->hours));
+    track->window_seconds = seconds_of(work_out(track, rule->window_hours));
+    track->amount = work_out(track, rule->amount);
+}
 
 void track_set_due(struct track *track, int64_t due)
 {
@@ -133,7 +170,7 @@ void track_restate(struct judging *judging, struct test_figures figures)
 static bool has_held_long_enough(struct judging *judging)
 {
     struct track *track = judging->track;
-    track->needed_seconds = judging_seconds(judging, track->rule->hours);
+
     int64_t due = track->since + track->paused_seconds + track->needed_seconds;
     if (due <= judging->now || track->found_at_once)
         return true;

@@ -65,9 +65,17 @@ void usage_judge(struct subject *subject, int64_t now)
     const struct usage_rule *rule = subject->kind->usage;
     struct judging judging;
     judging_start(&judging, subject, NULL, now);
-    enum truth runs = judge_running(&judging), on_target = TRUTH_UNKNOWN;
-    if (rule->has_target && expr_test(rule->has_target, &judging.scope) == TRUTH_YES)
+    struct usage_count *usage = &subject->usage;
+    enum truth runs = usage->runs, on_target = TRUTH_UNKNOWN;
+    /* Mostly only a temperature has changed, and the settings need not be tested again. */
+    if (subject->changed & (usage->setting_reads | CHANGED_SITE)) {
+        runs = judge_running(&judging);
+        usage->has_target =
+            rule->has_target && expr_test(rule->has_target, &judging.scope) == TRUTH_YES;
+        usage->setting_reads = judging.reads;
+    }
+    if (usage->has_target)
         on_target = expr_test(rule->on_target, &judging.scope);
     set_state(subject, now, runs, on_target);
-    subject->usage.reads = judging.reads | CHANGED_SITE;
+    usage->reads = judging.reads | usage->setting_reads;
 }

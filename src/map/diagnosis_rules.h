@@ -32,7 +32,8 @@ enum finding_test {
     TEST_RISES,     /* at its rate so far, one of `points` reaches `amount` within the window */
 };
 
-/* A rule over time. Its formulas may name its thresholds. */
+/* A rule over time. Its formulas may name its thresholds; `hours`, `amount` and `window_hours`
+ * name nothing else. */
 struct finding_rule {
     const char *name;  /* "setpoint_missed" */
     const char *title; /* "Misses its setpoint" */

@@ -175,6 +175,28 @@ struct range formula_range(const struct formula *formula, const struct expr_scop
     return isnan(range.min) || isnan(range.max) ? ANY_NUMBER : range;
 }
 
+/* Whether a formula can never have a result, because it needs a point that the map lacks. */
+static bool is_absent(const struct formula *formula)
+{
+    if (!formula->left)
+        return formula->op == FORMULA_ABSENT;
+    bool left = is_absent(formula->left), right = formula->right && is_absent(formula->right);
+    bool chooses =
+        formula->op == FORMULA_IF || formula->op == FORMULA_MIN || formula->op == FORMULA_MAX;
+    return chooses ? left && right : left || right;
+}
+
+bool expr_is_possible(const struct expr *expr)
+{
+    if (expr->sides[0])
+        return !is_absent(expr->sides[0]) && !is_absent(expr->sides[1]);
+    if (expr->op == EXPR_AND)
+        return expr_is_possible(expr->left) && expr_is_possible(expr->right);
+    if (expr->op == EXPR_OR)
+        return expr_is_possible(expr->left) || expr_is_possible(expr->right);
+    return !expr->operands || expr->op == EXPR_ANY || expr->operands->type != OPERAND_ABSENT;
+}
+
 /* The result is known only if it is the same for every number in the ranges. Like any test, it is
  * false for a point that the map lacks. */
 static enum truth compare_formulas(const struct expr *expr, const struct expr_scope *scope)

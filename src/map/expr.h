@@ -48,6 +48,9 @@ struct expr_scope {
  * that were fetched and evaluate again, and so never reads more than the result needs. */
 enum truth expr_test(const struct expr *expr, const struct expr_scope *scope);
 
+/* False if the condition can never be true, because it needs a point that the map lacks. */
+bool expr_is_possible(const struct expr *expr);
+
 /* Returns the range in which the result must lie. Its ends are equal if all the inputs are good,
  * and infinite if nothing is known. */
 struct range formula_range(const struct formula *formula, const struct expr_scope *scope);

@@ -82,9 +82,7 @@ static void add_walker(struct walkers *walkers, struct image_view view, const st
         point->constant || point->internal || view.slot->type->cells[point->cell].for_discovery ||
         names_another_unit(view.slot->type, point))
         return;
-    const struct relation *to_owner = type_owner_relation(view.slot->type);
-    if (to_owner && to_owner->number == point)
-        return; /* a room stays in its system */
+
     struct value value = image_get(view, point);
     struct limits limits = image_limits(view, point, AS_READ);
     double step = point->encoding == ENCODING_FIXED ? limits.scale / 256 : limits.scale;

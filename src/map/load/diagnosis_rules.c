@@ -108,6 +108,12 @@ static const struct conf *apply_type(struct loader *loader, const struct conf *e
     return settings;
 }
 
+static bool has_its_points(const struct finding_rule *rule)
+{
+    return rule->test == TEST_CONDITION ? expr_is_possible(rule->when)
+                                        : rule->test == TEST_RECURS || rule->points[0];
+}
+
 static bool load_findings(struct loader *loader, struct kind *kind, const struct conf *group)
 {
     kind->findings = arena_new(&loader->map->arena, conf_length(group), sizeof *kind->findings);
@@ -115,8 +121,9 @@ static bool load_findings(struct loader *loader, struct kind *kind, const struct
         const struct conf *entry = apply_type(loader, own);
         if (!entry)
             return false;
-        if (finding_rule_load(loader, kind, entry, &kind->findings[kind->finding_count]))
-            kind->finding_count++;
+        struct finding_rule *rule = &kind->findings[kind->finding_count];
+        if (finding_rule_load(loader, kind, entry, rule))
+            kind->finding_count += has_its_points(rule);
         else if (!may_leave_out(loader, kind, entry))
             return false;
     }

@@ -1,6 +1,7 @@
 #include "map/load/finding_rule.h"
 
 #include "base/text.h"
+#include "map/expr_tree.h"
 #include "map/load/phrase_parser.h"
 
 #define COMMON_KEYS "title", "tag", "say", "cause", "check", "thresholds", "folds", "chart"
@@ -82,10 +83,24 @@ static bool load_formula(const struct rule_loader *in, const char *key, const st
     return formula_parse_text(in->loader, in->place, at, at->string ? at->string : number, out);
 }
 
-static bool require_formula(const struct rule_loader *in, const char *key,
-                            const struct formula **out)
+static bool is_constant(const struct formula *formula)
 {
-    return !key || (conf_require(in->entry, key, in->loader->error) && load_formula(in, key, out));
+    return !formula ||
+           (formula->op != FORMULA_POINT && formula->op != FORMULA_COUNT &&
+            formula->op != FORMULA_IF && is_constant(formula->left) && is_constant(formula->right));
+}
+
+static bool load_constant(const struct rule_loader *in, const char *key, const struct formula **out)
+{
+    return load_formula(in, key, out) &&
+           (is_constant(*out) || conf_fail(conf_child(in->entry, key), in->loader->error,
+                                           "'%s' can use only numbers and thresholds", key));
+}
+
+static bool require_constant(const struct rule_loader *in, const char *key,
+                             const struct formula **out)
+{
+    return !key || (conf_require(in->entry, key, in->loader->error) && load_constant(in, key, out));
 }
 
 static bool load_inputs(const struct rule_loader *in, const char *key, const struct point ***out)
@@ -101,15 +116,16 @@ static bool load_test(const struct rule_loader *in, struct finding_rule *rule)
 {
     const struct test_form *form = &forms[rule->test];
     bool has_points = rule->test != TEST_CONDITION && rule->test != TEST_RECURS;
-    if (!load_formula(in, "for", &rule->hours) ||
-        !require_formula(in, form->amount_key, &rule->amount) ||
-        !require_formula(in, form->window_key, &rule->window_hours) ||
+    if (!load_constant(in, "for", &rule->hours) ||
+        !require_constant(in, form->amount_key, &rule->amount) ||
+        !require_constant(in, form->window_key, &rule->window_hours) ||
         !load_inputs(in, has_points ? form->key : "wait_after", &rule->points))
         return false;
     return load_condition(in, "when", &rule->when) && load_condition(in, "keep", &rule->keep) &&
            load_formula(in, "measure", &rule->measure) &&
-           require_formula(in, conf_child(in->entry, "wait_after") ? "wait_minutes" : NULL,
-                           &rule->wait_minutes) &&
+           (!conf_child(in->entry, "wait_after") ||
+            conf_require(in->entry, "wait_minutes", in->loader->error)) &&
+           load_formula(in, "wait_minutes", &rule->wait_minutes) &&
            loader_text(in->loader, in->entry, "measure_unit", 0, &rule->measure_unit) &&
            conf_bool(in->entry, "at_once", &rule->at_once, in->loader->error);
 }
