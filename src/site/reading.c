@@ -188,6 +188,18 @@ static enum truth test_bare(const struct site *site, const struct device *device
     return truth;
 }
 
+static void note_alarm(void *context, const struct reference *reference)
+{
+    *(bool *)context |= reference->point->severity != SEVERITY_NONE;
+}
+
+static const char *why_invalid(const struct point *point)
+{
+    bool names_alarm = false;
+    expr_visit(point->invalid_when, note_alarm, &names_alarm);
+    return names_alarm ? "sensor fault" : "out of range";
+}
+
 static void unchecked_value(const struct site *site, const struct device *device,
                             const struct unit *unit, const struct point *point, struct value *value)
 {
@@ -202,7 +214,7 @@ static void unchecked_value(const struct site *site, const struct device *device
     }
     if (point->invalid_when && value->quality == QUALITY_GOOD) {
         if (test_bare(site, device, unit, point->invalid_when, &unread) == TRUTH_YES)
-            make_invalid(value, "out of range");
+            make_invalid(value, why_invalid(point));
         else if (unread)
             make_unread(value);
     }
