@@ -56,6 +56,15 @@ def test_settings_that_stand_in_the_way(shop):
     assert "limited to 60 %" in details(console, "idu7")
 
 
+def test_an_outlet_temperature_is_not_shown_beside_its_sensors_fault(shop):
+    shop.gateway.holding.update({word(115, 1): 113, word(115, 7): 114})
+    shop.gateway.coil[bit(318, 7)] = 1
+    console = shop.open(size=(120, 24))
+    console.wait("idu1 .* 13°C", r"idu7 .*27\.9°C +- ", without="14°C")
+    console.send(ENTER)
+    console.wait("Outlet air temperature +sensor fault")
+
+
 def test_a_chillers_safety_input_shows_until_it_has_a_fault_bit(keep):
     device = sites.chiller(modules=(0, 1))
     device.input.update({0x170F: 0b11, 0x710: 0b10})

@@ -9,20 +9,15 @@
 #define MAX_POINTS 4096
 
 static const char *const point_keys[] = {
-    "type",       "label",          "group",         "at",
-    "stride",     "setting",        "access",        "common",
-    "alias",      "repeat",         "repeat_stride", "repeat_bits",
-    "bit_stride", "width",          "length",        "unit",
-    "scale",      "offset",         "decimals",      "range",
-    "also",       "none",           "values",        "never_set",
-    "first",      "fitted",         "invalid_when",  "decimals_from",
-    "min_from",   "max_from",       "constant",      "required",
-    "internal",   "alarm",          "alarm_on",      "alarm_label",
-    "hint",       "code",           "folds_into",    "link_fault",
-    "urgent",     "set_range",      "step",          "readback",
-    "ambiguous",  "hazard",         "reaches_all",   "blind",
-    "effect",     "pair_tolerance", "effect_on",     "compare",
-    NULL};
+    "type",        "label",    "group",          "at",           "stride",        "setting",
+    "access",      "common",   "alias",          "repeat",       "repeat_stride", "repeat_bits",
+    "bit_stride",  "width",    "length",         "unit",         "scale",         "offset",
+    "decimals",    "range",    "also",           "none",         "values",        "never_set",
+    "first",       "fitted",   "invalid_when",   "suspect_when", "decimals_from", "min_from",
+    "max_from",    "constant", "required",       "internal",     "alarm",         "alarm_on",
+    "alarm_label", "hint",     "code",           "folds_into",   "link_fault",    "urgent",
+    "set_range",   "step",     "readback",       "ambiguous",    "hazard",        "reaches_all",
+    "blind",       "effect",   "pair_tolerance", "effect_on",    "compare",       NULL};
 
 static void set_default(struct loader *loader, struct conf *settings, const struct conf *setting,
                         const char *name)

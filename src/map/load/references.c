@@ -146,6 +146,7 @@ static bool resolve_point_references(struct loader *loader, const struct point_d
     }
     if (!expr_parse(loader, kind, settings, "fitted", draft, &point->fitted) ||
         !expr_parse(loader, kind, settings, "invalid_when", draft, &point->invalid_when) ||
+        !expr_parse(loader, kind, settings, "suspect_when", draft, &point->suspect_when) ||
         !expr_parse(loader, kind, settings, "blind", draft, &point->blind) ||
         !load_effect(loader, draft, point) ||
         !load_reference(loader, kind, settings, "decimals_from", draft->number,
