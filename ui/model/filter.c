@@ -86,6 +86,6 @@ bool pane_filter_passes(const struct pane_filter *filter, const struct pane_row 
     if (row->finding && filter->faults_only)
         return false;
     return pane_filter_finds(filter, row) ||
-           (row->located.unit && (row->finding || row->alarm->active) &&
+           (row->located.unit && (!row->alarm || row->alarm->active) &&
             finds_member(filter, row->located));
 }
