@@ -1,7 +1,7 @@
 #include "diagnose/internal.h"
 
 #include "base/number.h"
-#include "site/reading.h"
+#include "site/condition.h"
 
 struct input *inputs_new(struct diagnosis *diagnosis, const struct unit_type *type)
 {
@@ -11,8 +11,8 @@ struct input *inputs_new(struct diagnosis *diagnosis, const struct unit_type *ty
         if (!point->input)
             continue;
         struct input *input = &inputs[point->input - 1];
-        input->depends_on_others = point->fitted || point->invalid_when || point->decimals_from ||
-                                   point->min_from || point->max_from;
+        input->depends_on_others = point->fitted || point->invalid_when || point->suspect_when ||
+                                   point->decimals_from || point->min_from || point->max_from;
         /* The offset keeps the first points of an owner and of its members apart. */
         input->bit = (uint8_t)((type->index * 21 + point->input) % CHANGED_POINT_BITS);
     }
@@ -23,7 +23,7 @@ static void decode_input(const struct subject *subject, const struct point *poin
                          struct input *input)
 {
     struct value value =
-        unit_value(subject->diagnosis->site, subject->device, subject->unit, point);
+        unit_trusted_value(subject->diagnosis->site, subject->device, subject->unit, point);
     input->number = value.number;
     input->choice = value.choice;
     input->raw = value.raw;

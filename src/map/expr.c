@@ -117,6 +117,8 @@ static struct range absolute(struct range range)
 /* Gives the range of the four products or quotients of the ranges' ends. */
 static struct range scaled(struct range left, struct range right, bool divide)
 {
+    if (!divide && left.min == left.max && right.min == right.max)
+        return exactly(left.min * right.min);
     if (!isfinite(left.max - left.min) || !isfinite(right.max - right.min) ||
         (divide && right.min <= 0 && right.max >= 0))
         return ANY_NUMBER;

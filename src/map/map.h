@@ -105,7 +105,7 @@ struct point {
     const struct choice *choices;
     size_t choice_count;
     const struct expr *fitted; /* while false, the point has no value; NULL means always fitted */
-    const struct expr *suspect_when; /* while true, the console hides the reading; may be NULL */
+    const struct expr *suspect_when; /* while true, the reading is not shown; may be NULL */
     const struct expr *invalid_when; /* while true, the reading is out of range; may be NULL */
     /* The points in which the device reports this point's decimals and limits; each may be NULL. */
     const struct point *decimals_from, *min_from, *max_from;

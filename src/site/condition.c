@@ -182,6 +182,21 @@ enum truth condition_test(const struct condition_context *context, const struct 
     return expr_test(expr, &scope);
 }
 
+struct value unit_trusted_value(const struct site *site, const struct device *device,
+                                const struct unit *unit, const struct point *point)
+{
+    struct value value = unit_value(site, device, unit, point);
+    if (point->suspect_when && value_known(&value) &&
+        condition_test(
+            &(struct condition_context){.site = site, .device = device, .unchecked = true}, unit,
+            point->suspect_when) == TRUTH_YES) {
+        value.quality = QUALITY_INVALID;
+        value.choice = NULL;
+        value.why = "sensor fault";
+    }
+    return value;
+}
+
 const struct unit *unit_owner(const struct site *site, const struct device *device,
                               const struct unit *unit)
 {

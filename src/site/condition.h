@@ -35,6 +35,11 @@ struct condition_subject {
 /* The scope that condition_test() uses, for a caller that adds to it. Its context is `subject`. */
 struct expr_scope condition_scope(struct condition_subject *subject);
 
+/* As unit_value(), but a reading is invalid while its point's `suspect_when` is true. Use it for
+ * what a person sees or a rule judges; dumps and the history keep what the device said. */
+struct value unit_trusted_value(const struct site *site, const struct device *device,
+                                const struct unit *unit, const struct point *point);
+
 /* The unit that a relation leads to from `unit`, or NULL. */
 const struct unit *condition_related_unit(const struct condition_context *context,
                                           const struct unit *unit, const struct relation *relation);

@@ -50,16 +50,7 @@ bool located_unit_next(struct located_unit *located)
 
 struct value located_unit_value(struct located_unit located, const struct point *point)
 {
-    struct value value = unit_value(located.site, located.device, located.unit, point);
-    struct condition_context context = {
-        .site = located.site, .device = located.device, .unchecked = true};
-    if (point->suspect_when && value_known(&value) &&
-        condition_test(&context, located.unit, point->suspect_when) == TRUTH_YES) {
-        value.quality = QUALITY_INVALID;
-        value.choice = NULL;
-        value.why = "sensor fault";
-    }
-    return value;
+    return unit_trusted_value(located.site, located.device, located.unit, point);
 }
 
 struct located_unit located_unit_owner(struct located_unit located)

@@ -29,7 +29,7 @@ bool unit_key_locate(struct unit_key key, const struct site *site, struct locate
  * `site` set. */
 bool located_unit_next(struct located_unit *located);
 
-/* As unit_value(), but a reading that the map calls suspect is invalid. */
+/* As unit_trusted_value(). */
 struct value located_unit_value(struct located_unit located, const struct point *point);
 
 /* The unit that this one belongs to, such as its system. Its `unit` is NULL if there is none. */
