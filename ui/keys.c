@@ -110,6 +110,9 @@ static void perform_default(struct console *console, enum action action)
     case ACTION_REPORT:
         reporting_save(console);
         break;
+    case ACTION_SIGN_REPORT:
+        reporting_sign(console);
+        break;
     case ACTION_COMPARE:
         compare_ask(console);
         break;

@@ -37,8 +37,6 @@ struct travel {
 /* See reporting.h. */
 struct console_report {
     char technician[PROMPT_TEXT_SIZE], note[PROMPT_TEXT_SIZE]; /* kept for the next report */
-    bool changed; /* one of them differs from what the saved report has */
-    struct report_paths saved;
 };
 
 struct console {

@@ -77,7 +77,7 @@ def test_details_step_from_unit_to_unit_and_reach_the_gateway(shop):
 
 
 def test_help_comes_from_the_bindings(shop):
-    console = shop.open(size=(80, 86))
+    console = shop.open(size=(80, 90))
     console.send("?")
     console.expect("help")
 

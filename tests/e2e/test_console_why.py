@@ -112,20 +112,18 @@ def test_the_past_has_the_findings_of_that_moment(warm_day):
     warm_day.wait("PAST 2025-03-09 07:00", "Until 06:00:00: 6 K above", without=r"\d finding")
 
 
-def test_the_report_is_saved_at_once_and_again_with_a_name_and_a_note(shop):
+def test_the_report_is_saved_at_once_or_with_a_name_and_a_note(shop):
     def reports():
         return [path.read_text(encoding="utf-8") for path in Path().glob("vrftop-report-*")]
 
     console = shop.open()
     console.send("R")
-    console.wait("Saved the service report", "Your name.*: _")
+    console.wait("Saved the service report", "q quit")
     assert len(reports()) == 2
-    console.send("Zoë Quill", ENTER, "Ordered a valve", ENTER)
-    console.wait("Saved the service report", "q quit")
-    assert ["Zoë Quill" in text and "Ordered a valve" in text for text in reports()] == [True] * 2
+    console.send("S", "Zoë Quill", ENTER, "Ordered a valve", ENTER)
+    console.wait("Saved the service report", without="S signs")
+    signed = ["Zoë Quill" in text and "Ordered a valve" in text for text in reports()]
+    assert sorted(signed) == [False, False, True, True]
 
-    console.send("R")
+    console.send("S")
     console.wait("Your name.*: Zoë Quill_")
-    console.send(ENTER, ENTER)
-    console.wait("Saved the service report", "q quit")
-    assert ["Ordered a valve" in text for text in reports()] == [True] * 4
