@@ -83,13 +83,11 @@ static int64_t judge_subjects(struct diagnosis *diagnosis, int64_t now)
     return due;
 }
 
-static bool moves_a_unit(const struct site_moment *moment)
+/* Such a change is rare, so the site is then simply judged anew. */
+static bool affects_other_values(const struct site_moment *moment)
 {
     for (size_t i = 0; i < moment->sample_count; i++) {
-        const struct site_sample *sample = &moment->samples[i];
-        const struct relation *relation =
-            sample->unit->type->relation_count ? type_owner_relation(sample->unit->type) : NULL;
-        if (relation && relation->number == sample->point)
+        if (moment->samples[i].point->affects_inputs)
             return true;
     }
     return false;
@@ -97,7 +95,7 @@ static bool moves_a_unit(const struct site_moment *moment)
 
 static void note_changes(struct diagnosis *diagnosis, const struct site_moment *moment)
 {
-    if (moment->renewed || !diagnosis->unbroken || moves_a_unit(moment)) {
+    if (moment->renewed || !diagnosis->unbroken || affects_other_values(moment)) {
         roster_update(diagnosis);
         return;
     }

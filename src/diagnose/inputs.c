@@ -11,8 +11,7 @@ struct input *inputs_new(struct diagnosis *diagnosis, const struct unit_type *ty
         if (!point->input)
             continue;
         struct input *input = &inputs[point->input - 1];
-        input->depends_on_others = point->fitted || point->invalid_when || point->suspect_when ||
-                                   point->decimals_from || point->min_from || point->max_from;
+
         /* The offset keeps the first points of an owner and of its members apart. */
         input->bit = (uint8_t)((type->index * 21 + point->input) % CHANGED_POINT_BITS);
     }
@@ -30,7 +29,7 @@ static void decode_input(const struct subject *subject, const struct point *poin
     input->quality = (uint8_t)value.quality;
     input->decimals = (uint8_t)value.decimals;
     input->has_raw = value.has_raw;
-    input->current = !input->depends_on_others;
+    input->current = true;
 }
 
 static const struct input *read_input(struct judging *judging, struct subject *subject,
@@ -42,7 +41,7 @@ static const struct input *read_input(struct judging *judging, struct subject *s
         return &unread;
     }
     struct input *input = &subject->inputs[point->input - 1];
-    judging->reads |= input->depends_on_others ? CHANGED_ALL : UINT64_C(1) << input->bit;
+    judging->reads |= UINT64_C(1) << input->bit;
     if (!input->current)
         decode_input(subject, point, input);
     return input;
@@ -142,21 +141,10 @@ void inputs_note_change(struct subject *subject, uint64_t bits)
         member->changed |= bits;
 }
 
-void inputs_forget(struct subject *subject)
-{
-    for (unsigned i = 0; i < subject->kind->type->input_count; i++)
-        subject->inputs[i].current = false;
-    inputs_note_change(subject, CHANGED_ALL);
-}
-
 void inputs_note_sample(struct subject *subject, const struct point *point)
 {
-    if (point->link_fault) {
-        inputs_forget(subject);
-        for (struct subject *member = subject->first_member; member; member = member->next_member)
-            inputs_forget(member);
-    }
-    uint64_t bits = point->severity == SEVERITY_FAULT ? CHANGED_FAULTS : CHANGED_OTHERS;
+
+    uint64_t bits = point->severity == SEVERITY_FAULT ? CHANGED_FAULTS : 0;
     if (point->input) {
         subject->inputs[point->input - 1].current = false;
         bits |= UINT64_C(1) << subject->inputs[point->input - 1].bit;

@@ -19,10 +19,9 @@
  * paused, and that time does not count towards a finding. */
 #define PAUSE_SECONDS 300
 
-#define CHANGED_POINT_BITS 60
-#define CHANGED_OTHERS (UINT64_C(1) << 60) /* any point, for the inputs that depend on others */
-#define CHANGED_SITE (UINT64_C(1) << 61)   /* its units, or their names */
-#define CHANGED_HOLDS (UINT64_C(1) << 62)  /* the test of some track began or ceased to hold */
+#define CHANGED_POINT_BITS 61
+#define CHANGED_SITE (UINT64_C(1) << 61)  /* its units, or their names */
+#define CHANGED_HOLDS (UINT64_C(1) << 62) /* the test of some track began or ceased to hold */
 #define CHANGED_FAULTS (UINT64_C(1) << 63)
 #define CHANGED_ALL UINT64_MAX
 
@@ -33,8 +32,8 @@ struct input {
     uint32_t raw;
     uint8_t quality, decimals;
     bool has_raw;
-    bool current;           /* if false, it must be decoded again */
-    bool depends_on_others; /* it can change without a sample of its own, so it is never current */
+    bool current; /* if false, it must be decoded again */
+
     uint8_t bit; /* which stands for it in the sets of what was read and what has changed */
 };
 
@@ -151,11 +150,8 @@ enum truth input_is_on(const struct input *input);
 /* Makes a new subject's inputs, in the diagnosis's arena. */
 struct input *inputs_new(struct diagnosis *diagnosis, const struct unit_type *type);
 
-/* Notes that a raw value has changed. */
+/* Notes that a raw value has changed, on which no other input depends. */
 void inputs_note_sample(struct subject *subject, const struct point *point);
-
-/* Notes that any of the subject's values may have changed. */
-void inputs_forget(struct subject *subject);
 
 /* Adds to what has changed for the subject, its owner and its members. */
 void inputs_note_change(struct subject *subject, uint64_t bits);

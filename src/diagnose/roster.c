@@ -151,7 +151,8 @@ static void clear_places(struct diagnosis *diagnosis)
         subject->device = NULL;
         subject->unit = NULL;
         subject->owner = subject->first_member = subject->next_member = NULL;
-        inputs_forget(subject);
+        for (unsigned n = 0; n < subject->kind->type->input_count; n++)
+            subject->inputs[n].current = false;
     }
 }
 

@@ -114,6 +114,7 @@ struct point {
     enum compare_as compare;
     /* Its number, from 1, among the points of its type that findings or the usage name; or 0. */
     unsigned input;
+    bool affects_inputs; /* another such point depends on it, or it says who owns the unit */
 
     /* Alarms. */
     enum severity severity;

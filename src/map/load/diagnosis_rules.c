@@ -166,6 +166,40 @@ static bool load_kind(struct loader *loader, struct kind *kind)
             (may_leave_out(loader, kind, usage) && load_usage(loader, kind, NULL, kind->usage)));
 }
 
+struct input_marking {
+    struct map *map;
+    const struct unit_type *type;
+    const struct point *input;
+};
+
+static void mark_dependency(void *context, const struct reference *reference)
+{
+    const struct input_marking *marking = context;
+    if (!reference->point || reference->point == marking->input)
+        return;
+    const struct unit_type *owner =
+        reference->relation ? reference->relation->target->type : reference->owner;
+    struct unit_type *type = &marking->map->types[(owner ? owner : marking->type)->index];
+    type->points[reference->point - type->points].affects_inputs = true;
+    if (reference->point->decimals_from)
+        type->points[reference->point->decimals_from - type->points].affects_inputs = true;
+}
+
+static void mark_dependencies(struct map *map, struct unit_type *type)
+{
+    const struct relation *to_owner = type_owner_relation(type);
+    for (struct point *point = type->points; point < type->points + type->point_count; point++) {
+        struct input_marking marking = {map, type, point};
+        const struct point *sources[] = {point->decimals_from, point->min_from, point->max_from};
+        const struct expr *conditions[] = {point->fitted, point->invalid_when, point->suspect_when};
+        point->affects_inputs |= point->link_fault || (to_owner && to_owner->number == point);
+        for (size_t i = 0; point->input && i < COUNT_OF(sources); i++)
+            mark_dependency(&marking, &(struct reference){.point = sources[i]});
+        for (size_t i = 0; point->input && i < COUNT_OF(conditions); i++)
+            expr_visit(conditions[i], mark_dependency, &marking);
+    }
+}
+
 /* Member units come after their owners in a map, and an owner's findings can name theirs. */
 bool diagnosis_rules_load(struct loader *loader)
 {
@@ -179,5 +213,7 @@ bool diagnosis_rules_load(struct loader *loader)
                 return false;
         }
     }
+    for (size_t t = 0; t < loader->map->type_count; t++)
+        mark_dependencies(loader->map, &loader->map->types[t]);
     return true;
 }
