@@ -131,12 +131,12 @@ static bool check_options(const struct cli_command *command, const struct option
         {options->technician || options->notes, TAKES_NOTES,
          "--technician and --notes are for `vrftop report`"},
         {options->format != OUTPUT_TEXT, TAKES_FORMAT,
-         "--format is for `vrftop check`, `dump` and `history`"},
+         "--format is for `vrftop check`, `dump`, `history`, `report` and `diff`"},
         {options->format == OUTPUT_PROMETHEUS, TAKES_PROMETHEUS,
          "--format prometheus is for `vrftop check` and `dump`; use text, json or csv"},
         {options->at, TAKES_AT,
-         "--at is for the console, `vrftop check` and `dump`; `history` takes --since and "
-         "--until, as does `report`"},
+         "--at is for the console, `vrftop check`, `dump` and `diff`; `history` and `report` take "
+         "--since and --until"},
         {options->since, TAKES_SINCE,
          "--since is for `vrftop history`, `report` and `demo`; for one moment use --at"},
         {options->until, TAKES_UNTIL,

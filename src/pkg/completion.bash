@@ -23,7 +23,8 @@ _vrftop() {
     --listen) words='pty tcp rtu-tcp bacnet' ;;
     -P | --parity) words='none even odd' ;;
     -b | --baud | --bauds) words='4800 9600 19200 38400' ;;
-    -c | --config | --names | --journal | --trace | --history | -o | --output | import) files=yes ;;
+    -c | --config | --names | --journal | --trace | --history | -o | --output) files=yes ;;
+    import | diff) files=yes ;;
     demo | sim) words='office mini mva pro bacnet chiller tower' files=yes ;;
     maps) words=$("$program" maps 2>/dev/null | cut -d' ' -f1) files=yes ;;
     *)
