@@ -135,8 +135,8 @@ static bool check_options(const struct cli_command *command, const struct option
         {options->format == OUTPUT_PROMETHEUS, TAKES_PROMETHEUS,
          "--format prometheus is for `vrftop check` and `dump`; use text, json or csv"},
         {options->at, TAKES_AT,
-         "--at is for the console, `vrftop check`, `dump` and `diff`; `history` and `report` take "
-         "--since and --until"},
+         "--at is for the console, `vrftop check`, `dump` and `diff`; `history` takes --since and "
+         "--until, as does `report`"},
         {options->since, TAKES_SINCE,
          "--since is for `vrftop history`, `report` and `demo`; for one moment use --at"},
         {options->until, TAKES_UNTIL,
