@@ -51,17 +51,35 @@ static void judge_track(struct subject *subject, struct track *track, int64_t no
         track->due = now + 1;
 }
 
-/* A rule can name only the rules above it, so their changes at this moment reach it in one pass. */
+/* Returns whether the subject's changes are judged now, and otherwise keeps them for later. Looks
+ * keep to the clock, so they do not depend on where a replay began. */
+static bool look_now(struct subject *subject, int64_t now)
+{
+    bool measured = subject->put_off || (subject->changed && !(subject->changed & CHANGED_STATE));
+    bool look = (subject->changed & CHANGED_STATE) || now >= subject->next_look;
+    if (look && measured)
+        subject->next_look = now - now % LOOK_SECONDS + LOOK_SECONDS;
+    subject->changed |= subject->put_off;
+    subject->put_off = look ? 0 : subject->changed;
+    return look;
+}
+
+/* A rule can name only the rules above it, so their changes at this moment reach it in one pass.
+ * The test for an unchanged sensor sees every sample, or it could miss a change between looks. */
 static void judge_subject(struct subject *subject, int64_t now)
 {
-    subject->due = NEVER;
+    bool look = look_now(subject, now);
+    subject->due = subject->put_off ? subject->next_look : NEVER;
     for (struct track *track = subject->tracks;
          track < subject->tracks + subject->kind->finding_count; track++) {
-        if (track->thresholds && ((track->reads & subject->changed) || track->due <= now))
+        bool outdated =
+            (track->reads & subject->changed) &&
+            (look || (subject->changed & CHANGED_STATE) || track->rule->test == TEST_UNCHANGED);
+        if (track->thresholds && (outdated || track->due <= now))
             judge_track(subject, track, now);
         subject->due = track->due < subject->due ? track->due : subject->due;
     }
-    if (subject->usage.reads & subject->changed)
+    if (look && (subject->usage.reads & subject->changed))
         usage_judge(subject, now);
     subject->changed = 0;
 }

@@ -144,7 +144,10 @@ void inputs_note_change(struct subject *subject, uint64_t bits)
 void inputs_note_sample(struct subject *subject, const struct point *point)
 {
 
-    uint64_t bits = point->severity == SEVERITY_FAULT ? CHANGED_FAULTS : 0;
+    bool is_measurement = codec_is_number(point) && !point->writable && !point->severity;
+    uint64_t bits = is_measurement ? 0 : CHANGED_STATE;
+    if (point->severity == SEVERITY_FAULT)
+        bits |= CHANGED_FAULTS;
     if (point->input) {
         subject->inputs[point->input - 1].current = false;
         bits |= UINT64_C(1) << subject->inputs[point->input - 1].bit;

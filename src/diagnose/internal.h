@@ -19,7 +19,12 @@
  * paused, and that time does not count towards a finding. */
 #define PAUSE_SECONDS 300
 
-#define CHANGED_POINT_BITS 61
+/* In a history, a measurement that keeps moving is looked at this often. Rooms and water change
+ * slowly, and the rules' times are half an hour or more. Any other change is judged at once. */
+#define LOOK_SECONDS 300
+
+#define CHANGED_POINT_BITS 60
+#define CHANGED_STATE (UINT64_C(1) << 60) /* anything but a measurement */
 #define CHANGED_SITE (UINT64_C(1) << 61)  /* its units, or their names */
 #define CHANGED_HOLDS (UINT64_C(1) << 62) /* the test of some track began or ceased to hold */
 #define CHANGED_FAULTS (UINT64_C(1) << 63)
@@ -103,7 +108,9 @@ struct subject {
     struct subject *owner, *first_member, *next_member;
 
     uint64_t changed; /* since it was last judged; includes the changes of its owner and members */
-    int64_t due;      /* the earliest of its tracks' */
+    uint64_t put_off; /* changes of measurements that wait for `next_look` */
+    int64_t next_look;
+    int64_t due; /* the earliest time at which there is something to judge */
     struct input *inputs;
     struct track *tracks;
     struct usage_count usage;

@@ -71,7 +71,7 @@ void track_holds(struct judging *judging, int64_t since)
     }
     track->unknown_since = NEVER;
     track->seen = true;
-    inputs_note_change(judging->subject, CHANGED_HOLDS);
+    inputs_note_change(judging->subject, CHANGED_HOLDS | CHANGED_STATE);
 }
 
 /* What was found at first sight, and then did not last for the rule's time, was no finding. */
@@ -97,7 +97,7 @@ void track_fails(struct judging *judging, int64_t when)
     track->paused_seconds = 0;
     track->measure = (struct measure){0};
     track->point = NULL;
-    inputs_note_change(judging->subject, CHANGED_HOLDS);
+    inputs_note_change(judging->subject, CHANGED_HOLDS | CHANGED_STATE);
 }
 
 void track_unknown(struct judging *judging)
@@ -108,7 +108,7 @@ void track_unknown(struct judging *judging)
     if (track->unknown_since == NEVER) {
         track->unknown_since = judging->now;
         measure_set(&track->measure, NAN, judging->now);
-        inputs_note_change(judging->subject, CHANGED_HOLDS);
+        inputs_note_change(judging->subject, CHANGED_HOLDS | CHANGED_STATE);
     }
     if (judging->now - track->unknown_since < PAUSE_SECONDS) {
         track_set_due(track, track->unknown_since + PAUSE_SECONDS);
