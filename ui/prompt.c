@@ -107,7 +107,7 @@ enum prompt_result prompt_handle_key(struct prompt *prompt, const struct key_eve
 static const char *keys_of(const struct prompt *prompt)
 {
     if (is_for_report(prompt))
-        return prompt->text[0] ? "  Enter keep  Esc done " : "  Enter skip  Esc done ";
+        return prompt->text[0] ? "  Enter keep  Esc cancel " : "  Enter skip  Esc cancel ";
     if (prompt->purpose == PROMPT_TIME || prompt->purpose == PROMPT_COMPARE)
         return "  Esc cancel ";
     return prompt->word[0] ? "  Enter confirm  Esc cancel " : "  Enter keep  Esc clear ";

@@ -31,14 +31,15 @@ static void start_wait(struct judging *judging)
     track_fails(judging, judging->now);
 }
 
-/* A change does not interrupt a finding, since people often change a setpoint because of it. */
+/* People often change a setpoint because of a finding. So a change does not interrupt one, as long
+ * as the rule's full condition still holds after it. */
 void test_condition(struct judging *judging)
 {
     struct track *track = judging->track;
     const struct finding_rule *rule = track->rule;
     bool changed = watched_point_changed(judging);
-    enum truth truth =
-        expr_test(track->entry && rule->keep ? rule->keep : rule->when, &judging->scope);
+    enum truth truth = expr_test(track->entry && rule->keep && !changed ? rule->keep : rule->when,
+                                 &judging->scope);
     if (changed && (!track->entry || truth == TRUTH_NO))
         start_wait(judging);
     if (judging->now < track->until) {

@@ -54,6 +54,7 @@ def test_a_room_gets_18_minutes_for_each_kelvin_after_a_change_and_at_most_2_hou
          "setpoint_missed 2:30-4:31"),
         # Turning the setpoint further down does not end a finding.
         ("idu8", f"{COOLING} room_temp=27; 5:00 setpoint=20", "setpoint_missed 0:00-now"),
+        ("idu10", f"{COOLING} room_temp=27.5; 5:00 setpoint=25", "setpoint_missed 0:00-5:00"),
         ("idu9", f"{COOLING} room_temp=27 fan=low; 1:00 fan=high", "setpoint_missed 0:00-now"),
     ])
 

@@ -89,7 +89,7 @@ const struct key_binding bindings[] = {
     {ACTION_COMPARE, IN_DIFF, {'c'}, 1, "since", "in what has changed: another time or dump"},
     {ACTION_OPEN, IN_DIFF, {KEY_ENTER}, 1, "details", "in what has changed: the line's unit"},
     {ACTION_REPORT, IN_BROWSING, {'R'}, 9, "report", "save a service report"},
-    {ACTION_SIGN_REPORT, IN_BROWSING, {'S'}, 0, "sign", "save one with your name and a note"},
+    {ACTION_SIGN_REPORT, IN_BROWSING, {'S'}, 0, NULL, "save one with your name and a note"},
 
     {.help = "The console"},
     {ACTION_THEME, IN_BROWSING, {'t'}, 0, NULL, "next theme"},

@@ -2,6 +2,8 @@
 
 #include "base/text.h"
 
+#include <string.h>
+
 #define INDENT 2
 
 static void write_marked(struct page *page, const char *mark, enum role role, const char *text)
@@ -67,7 +69,11 @@ static void write_summary(const struct site *site, struct page *page, const char
                           const struct finding *finding)
 {
     char text[640];
-    text_format(text, sizeof text, "%s%s: %s", lead, finding->rule->title, finding->text);
+    const char *title = finding->rule->title;
+    if (strncmp(finding->text, title, strlen(title)) == 0)
+        text_format(text, sizeof text, "%s%s", lead, finding->text);
+    else
+        text_format(text, sizeof text, "%s%s: %s", lead, title, finding->text);
     write_marked(page, MARK_FINDING, ROLE_FINDING, text);
     write_times(site, page, INDENT, finding);
 }
