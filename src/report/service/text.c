@@ -2,10 +2,10 @@
 #include "report/service/write.h"
 
 #include "base/number.h"
+#include "base/wrap.h"
 #include "report/service/document.h"
 #include "report/service/scale.h"
 #include "report/service/words.h"
-#include "report/service/wrap.h"
 
 #define WIDTH 80
 #define INDENT 2
@@ -215,7 +215,6 @@ static void put_row(FILE *out, const struct document_table *table, const int *wi
         int blanks = INDENT;
         more = false;
         for (size_t c = 0; c < table->column_count; c++) {
-
             struct wrapped_line line = wrap_take_line(&rest[c], widths[c]);
             int before = table->is_number[c] ? widths[c] - line.width : 0;
             if (line.bytes)

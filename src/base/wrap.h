@@ -1,7 +1,7 @@
 /* Measures and breaks clean UTF-8 text in the cells of a terminal. Any thread may call these
- * functions. Private to this folder. */
-#ifndef REPORT_SERVICE_WRAP_H
-#define REPORT_SERVICE_WRAP_H
+ * functions. */
+#ifndef BASE_WRAP_H
+#define BASE_WRAP_H
 
 int wrap_width(const char *text);
 
@@ -17,5 +17,8 @@ struct wrapped_line {
 /* Takes as many words as fit in `width` cells, or as much of one word, and advances *text to the
  * next line. It takes at least one character. */
 struct wrapped_line wrap_take_line(const char **text, int width);
+
+/* The same for a list whose items may have spaces: it breaks only after a comma, if it can. */
+struct wrapped_line wrap_take_list_line(const char **text, int width);
 
 #endif

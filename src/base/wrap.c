@@ -1,4 +1,4 @@
-#include "report/service/wrap.h"
+#include "base/wrap.h"
 
 #include "base/text.h"
 
@@ -36,11 +36,11 @@ int wrap_word_width(const char *text)
     return widest;
 }
 
-struct wrapped_line wrap_take_line(const char **text, int width)
+static struct wrapped_line take_line(const char **text, int width, bool is_list)
 {
     struct wrapped_line line = {.text = *text}, whole_words = line;
     for (const char *at = *text; *at;) {
-        if (*at == ' ')
+        if (*at == ' ' && (!is_list || (line.bytes && at[-1] == ',')))
             whole_words = line;
         int character = take_character(&at);
         if (line.bytes && line.width + character > width) {
@@ -53,4 +53,14 @@ struct wrapped_line wrap_take_line(const char **text, int width)
     *text += line.bytes;
     *text += strspn(*text, " ");
     return line;
+}
+
+struct wrapped_line wrap_take_line(const char **text, int width)
+{
+    return take_line(text, width, false);
+}
+
+struct wrapped_line wrap_take_list_line(const char **text, int width)
+{
+    return take_line(text, width, true);
 }
