@@ -1,7 +1,6 @@
 /* The JSON format, with one entry on each line. */
 #include "diff/print.h"
 
-#include "base/clock.h"
 #include "report/report.h"
 
 #include <jansson.h>
@@ -35,9 +34,7 @@ static json_t *entry_json(const struct diff_entry *entry)
 
 static json_t *origin_json(const struct diff_origin *origin)
 {
-    char time[32];
-    clock_format_utc(origin->time, time, sizeof time);
-    return json_pack("{ss ss}", "time", time, "source", origin->source);
+    return json_pack("{so ss}", "time", report_time_json(origin->time), "source", origin->source);
 }
 
 static void put_entries(const struct diff_report *report, const char *key, bool differences)

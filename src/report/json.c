@@ -163,26 +163,33 @@ static json_t *named_absent_json(const struct site *site)
     return list;
 }
 
-static json_t *time_json(time_t when)
+json_t *report_time_json(time_t when)
 {
     char text[32];
     clock_format_utc(when, text, sizeof text);
     return json_string(text);
 }
 
-static json_t *finding_json(const struct finding *finding)
+json_t *report_finding_json(const struct finding *finding, bool of_period)
 {
     const struct finding_rule *rule = finding->rule;
-    json_t *folded = finding->folded_count ? json_array() : NULL;
+    json_t *episodes = json_array(), *folded = json_array();
+    for (const struct episode *episode = finding->episodes;
+         episode < finding->episodes + finding->episode_count; episode++) {
+        if (of_period || episode->open)
+            json_array_append_new(
+                episodes, json_pack("{so so?}", "from", report_time_json(episode->from), "to",
+                                    episode->open ? NULL : report_time_json(episode->to)));
+    }
     for (size_t i = 0; i < finding->folded_count; i++) {
-        if (finding->folded[i].open)
-            json_array_append_new(folded, finding_json(&finding->folded[i]));
+        if (of_period || finding->folded[i].open)
+            json_array_append_new(folded, report_finding_json(&finding->folded[i], of_period));
     }
     return json_pack(
-        "{ss ss? ss ss ss ss? ss? s[{so sn}] so*}", "unit", finding->unit, "name",
+        "{ss ss? ss ss ss ss? ss? sb so* so so}", "unit", finding->unit, "name",
         finding->name[0] ? finding->name : NULL, "rule", rule->name, "title", rule->title, "text",
-        finding->text, "cause", rule->cause, "check", rule->check, "episodes", "from",
-        time_json(finding->episodes[finding->episode_count - 1].from), "to", "folded", folded);
+        finding->text, "cause", rule->cause, "check", rule->check, "open", finding->open, "seconds",
+        of_period ? json_integer(finding->seconds) : NULL, "episodes", episodes, "folded", folded);
 }
 
 static void put_findings(const struct report *report)
@@ -191,7 +198,7 @@ static void put_findings(const struct report *report)
     fputs(",\n \"findings\": [", report->out);
     for (size_t i = 0; i < open->count; i++) {
         fputs(i ? ",\n  " : "\n  ", report->out);
-        put_json(report->out, finding_json(&open->list[i]), 0);
+        put_json(report->out, report_finding_json(&open->list[i], false), 0);
     }
     fputc(']', report->out);
 }
@@ -223,8 +230,9 @@ void report_json(const struct report *report)
     const struct site *site = report->site;
     put_open_object(report->out,
                     json_pack("{si so ss* so*}", "format", REPORT_FORMAT, "time",
-                              time_json(site->time), "site", site->name[0] ? site->name : NULL,
-                              "verdict", report->only ? NULL : verdict_json(report)),
+                              report_time_json(site->time), "site",
+                              site->name[0] ? site->name : NULL, "verdict",
+                              report->only ? NULL : verdict_json(report)),
                     "devices");
     fputc('[', report->out);
     for (size_t d = 0; d < site->device_count; d++) {

@@ -98,8 +98,11 @@ bool report_has_missing(const struct report *report, const struct device *device
 bool report_has_alarm(const struct device *device, const struct unit *unit,
                       const struct alarm *alarm);
 
-/* A value as the JSON formats spell it, or null if it is not known. The caller releases it. */
+/* These spell things as all the JSON formats do, and the caller releases the result. A value that
+ * is not known is null. Unless a finding is `of_period`, it has only what lasts. */
 struct json_t *report_value_json(const struct point *point, const struct value *value);
+struct json_t *report_time_json(time_t when);
+struct json_t *report_finding_json(const struct finding *finding, bool of_period);
 
 /* Returns the raw value as a number: the float of a BACnet analog object, and otherwise the raw
  * bits as an integer. */

@@ -1,7 +1,6 @@
 /* The service report as JSON. What is not known is null. */
 #include "report/service/write.h"
 
-#include "base/clock.h"
 #include "report/report.h"
 #include "report/service/words.h"
 
@@ -9,9 +8,7 @@
 
 static json_t *time_json(time_t when)
 {
-    char text[32];
-    clock_format_utc(when, text, sizeof text);
-    return when == SERVICE_UNKNOWN_TIME ? json_null() : json_string(text);
+    return when == SERVICE_UNKNOWN_TIME ? json_null() : report_time_json(when);
 }
 
 static json_t *count_json(bool known, json_int_t count)
@@ -35,39 +32,17 @@ static json_t *texts_json(const struct text_list *texts)
 /* Returns an object with the unit's id and name, and then the members of `rest`, which it frees. */
 static json_t *about(const struct subject *subject, json_t *rest)
 {
-    json_t *object = json_pack("{ss ss}", "unit", subject->id, "name", subject->name);
+    json_t *object = json_pack("{ss so}", "unit", subject->id, "name", text_json(subject->name));
     json_object_update(object, rest);
     json_decref(rest);
     return object;
 }
 
-static json_t *finding_json(const struct service_finding *entry)
-{
-    const struct finding *finding = entry->finding;
-    json_t *episodes = json_array();
-    for (const struct episode *episode = finding->episodes;
-         episode < finding->episodes + finding->episode_count; episode++)
-        json_array_append_new(episodes,
-                              json_pack("{so so}", "from", time_json(episode->from), "to",
-                                        episode->open ? json_null() : time_json(episode->to)));
-    return about(&entry->subject,
-                 json_pack("{ss ss ss so so sb sI so}", "rule", finding->rule->name, "title",
-                           entry->title, "text", entry->text, "cause", text_json(entry->cause),
-                           "check", text_json(entry->check), "open", finding->open, "seconds",
-                           (json_int_t)finding->seconds, "episodes", episodes));
-}
-
 static json_t *findings_json(const struct service_report *report)
 {
     json_t *list = json_array();
-    for (size_t i = 0; i < report->diagnosed.count; i++) {
-        const struct service_finding *entry = &report->findings[i];
-        json_t *object = finding_json(entry), *folded = json_array();
-        for (size_t f = 0; f < entry->finding->folded_count; f++)
-            json_array_append_new(folded, finding_json(&entry->folded[f]));
-        json_object_set_new(object, "folded", folded);
-        json_array_append_new(list, object);
-    }
+    for (size_t i = 0; i < report->diagnosed.count; i++)
+        json_array_append_new(list, report_finding_json(&report->diagnosed.list[i], true));
     return list;
 }
 
