@@ -5,11 +5,10 @@
 #include "map/load/load.h"
 
 #include <stdlib.h>
-#include <string.h>
 #include <strings.h>
 
-/* A threshold whose name does not tell its unit may be this many times the map's value. */
-#define MAX_FACTOR 100
+/* Far above any use, whatever the unit, and low enough for arithmetic on times. */
+#define MAX_THRESHOLD 100000
 
 /* How far a setting agrees with a rule. Each level includes those before it. */
 enum agreement {
@@ -27,7 +26,6 @@ struct rule_search {
     char nearest[64]; /* the nearest name of a rule, or of a threshold once the rule is found */
     char kind[32];    /* a kind that has the rule, and its map */
     char map[64];
-    double max; /* the threshold's upper limit */
 };
 
 struct findings_checker {
@@ -36,20 +34,6 @@ struct findings_checker {
     struct rule_search *searches;
     size_t unsettled;
 };
-
-static double threshold_max(const struct threshold *threshold)
-{
-    static const struct {
-        const char *word;
-        double max;
-    } units[] = {
-        {"minutes", 24 * 60}, {"hours", 30 * 24}, {"days", 365}, {"kelvin", 50}, {"percent", 100}};
-    for (size_t i = 0; i < COUNT_OF(units); i++) {
-        if (strstr(threshold->name, units[i].word) && threshold->number <= units[i].max)
-            return units[i].max;
-    }
-    return MAX_FACTOR * (threshold->number > 1 ? threshold->number : 1);
-}
 
 /* Whether the unit may be on a device with this map. */
 static bool may_have_map(const struct findings_checker *checker, const struct name *unit,
@@ -93,10 +77,8 @@ static bool has_threshold(struct rule_search *search, const struct finding_rule 
 {
     const char *typed = search->setting->threshold;
     for (size_t i = 0; typed && i < rule->threshold_count; i++) {
-        if (strcasecmp(typed, rule->thresholds[i].name) == 0) {
-            search->max = threshold_max(&rule->thresholds[i]);
+        if (strcasecmp(typed, rule->thresholds[i].name) == 0)
             return true;
-        }
         if (search->best == AGREES_IN_RULE)
             keep_nearest(search, typed, rule->thresholds[i].name);
     }
@@ -175,8 +157,8 @@ static bool judge(const struct rule_search *search, struct error *error)
                          "the rule '%s' cannot apply to this unit; it is for units such as the %s "
                          "of %s. `vrftop maps NAME` lists the rules of each kind",
                          setting->rule, search->kind, search->map);
-    return !setting->threshold || (at->number >= 0 && at->number <= search->max) ||
-           conf_fail(at, error, "'%s' must be from 0 to %.10g", setting->threshold, search->max);
+    return !setting->threshold || (at->number >= 0 && at->number <= MAX_THRESHOLD) ||
+           conf_fail(at, error, "'%s' must be from 0 to %d", setting->threshold, MAX_THRESHOLD);
 }
 
 bool site_findings_check(const struct site_file *file, const struct catalog *catalog,

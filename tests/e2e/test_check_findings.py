@@ -86,8 +86,8 @@ def test_the_settings_are_not_applied_to_another_sites_history(history):
 @pytest.mark.parametrize("settings, message", [
     ("findings = { setpoint_mised = false; };", "did you mean 'setpoint_missed'?"),
     ("findings = { setpoint_missed = { kelvn = 4; }; };", "did you mean 'kelvin'?"),
-    ("findings = { setpoint_missed = { kelvin = -1; }; };", "'kelvin' must be from 0 to 50"),
-    ("findings = { setpoint_missed = { hours = 1e9; }; };", "'hours' must be from 0 to 720"),
+    ("findings = { setpoint_missed = { kelvin = -1; }; };", "'kelvin' must be from 0 to 100000"),
+    ("findings = { setpoint_missed = { hours = 1e9; }; };", "'hours' must be from 0 to 100000"),
     ('findings = { setpoint_missed = { hours = "3"; }; };', "'hours' must be a number"),
     ("findings = { setpoint_missed = 4; };", "{ THRESHOLD = NUMBER; }"),
     ('units = ( { id = "idu7"; mute = true; } );', "'mute' must name the rules"),
