@@ -82,14 +82,9 @@ static bool check_something_is_known(const struct session *session, bool cut_sho
                                      struct error *error)
 {
     const struct site *site = &session->site;
-    bool known = !site->features.live;
+    bool known = !site->features.live || source_has_past(session->source);
     for (size_t d = 0; d < site->device_count; d++)
         known |= site->devices[d].map && site->devices[d].answered_ms;
-    if (!known && source_has_past(session->source)) {
-        cli_print_error(&(struct error){"no device could be read, so the report lacks the units; "
-                                        "for the last recorded state, give --until 1m"});
-        return true;
-    }
     return known || error_set(error, cut_short ? REPORT_CUT_SHORT
                                                : "no device could be read, so there is no report");
 }

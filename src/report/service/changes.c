@@ -36,16 +36,6 @@ static const struct device *find_device(const struct site *site, const struct jo
     return NULL;
 }
 
-/* The unit may have left, so its point is looked up in the map. Returns NULL if it is not there. */
-static const struct point *find_point(const struct site_change *change)
-{
-    struct unit_id id;
-    const struct map *map = change->device->map;
-    const struct kind *kind =
-        map && unit_id_parse(change->entry->unit, &id) ? map_kind(map, id.kind) : NULL;
-    return kind ? kind_point(kind, change->entry->point) : NULL;
-}
-
 static const char *describe_value(struct arena *arena, const struct point *point, const char *text,
                                   unsigned flags)
 {
@@ -97,13 +87,14 @@ static void add_change(struct service_report *report, const struct service_reque
 {
     struct arena *arena = &report->arena;
     const struct journal_entry *entry = last->entry;
-    const struct point *point = find_point(last);
     const char *id = words_format(arena, "%s%s", last->device->prefix, entry->unit);
+    struct subject subject = subject_of(report, request->site, id, "");
+    const struct point *point = subject.kind ? kind_point(subject.kind, entry->point) : NULL;
     unsigned flags =
         FORMAT_UNIT | FORMAT_LABEL | (request->settings->fahrenheit ? FORMAT_FAHRENHEIT : 0);
     bool done = ended_as(entry, OUTCOME_CONFIRMED);
     struct service_change change = {
-        .subject = subject_of(arena, request->site, id, ""),
+        .subject = subject,
         .point = words_copy(arena, entry->point),
         .label = words_copy(arena, point ? point->label : entry->point),
         .old = describe_value(arena, point, old, flags),

@@ -6,6 +6,7 @@
 #include "report/service/words.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #define MAX_NAMED_ABSENT 10
 
@@ -85,12 +86,33 @@ static void describe_state(const struct service_report *report, const struct ver
     append_count(out, size, verdict->notices, "notice is active", "notices are active");
     append_count(out, size, count_items(&report->open, CONCERN_FINDING), "finding is still open",
                  "findings are still open");
-    if (!all_read)
+    if (report->absent_count)
+        text_append(out, size,
+                    " %s cannot be read, so its present state is unknown. What is said of it comes "
+                    "from the history.",
+                    verdict->units ? "A part of the site" : "The site");
+    else if (!all_read)
         text_append(out, size, " Not everything %s, so there may be faults that do not show here.",
                     report->live ? "could be read" : "is on record");
     else if (verdict->health == HEALTH_UNKNOWN)
         text_append(out, size,
                     verdict->units ? " The readings may be wrong." : " The device lists no units.");
+}
+
+/* Recording goes on while a device is silent, so that time counts as recorded. */
+static void describe_silence(struct service_report *report, char *out, size_t size)
+{
+    time_t longest = 0, length = report->period.to - report->period.from;
+    for (size_t i = 0; i < report->fault_count; i++) {
+        const struct service_fault *fault = &report->faults[i];
+        if (strcmp(fault->text, SERVICE_CONTACT_LOST) == 0 && fault->seconds > longest)
+            longest = fault->seconds;
+    }
+    if ((double)longest > (1 - WELL_RECORDED) * (double)length)
+        text_append(out, size,
+                    " A device was silent for %s of the period, and nothing is known of its units "
+                    "in that time.",
+                    words_percent(&report->arena, longest, length));
 }
 
 static void describe_period(struct service_report *report, char *out, size_t size)
@@ -99,7 +121,7 @@ static void describe_period(struct service_report *report, char *out, size_t siz
     for (size_t i = 0; i < report->fault_count; i++)
         cleared += report->faults[i].state == FAULT_CLEARED;
     for (size_t i = 0; i < report->diagnosed.count; i++)
-        ended += !report->diagnosed.list[i].open;
+        ended += !report->diagnosed.list[i].open && !report->findings[i].may_last;
     append_count(out, size, cleared + ended, "earlier problem does not show now",
                  "earlier problems do not show now");
 
@@ -145,9 +167,16 @@ void conclusion_gather(struct service_report *report, const struct service_reque
     char text[1024] = "";
     describe_state(report, &verdict, text, sizeof text);
     describe_period(report, text, sizeof text);
+    describe_silence(report, text, sizeof text);
     if (!report->live)
         text_append(text, sizeof text, " This is the site as it was on %s.",
                     words_full_time(arena, report->time));
     report->verdict = words_copy(arena, text);
     add_caveats(report, request->site, &verdict);
+    if (!request->since && report->has_history && report->recorded.from < report->period.from)
+        words_add(&report->caveats,
+                  words_format(arena,
+                               "The history goes back to %s. What came before the period is "
+                               "left out; \"vrftop report --since\" includes it.",
+                               words_full_time(arena, report->recorded.from)));
 }

@@ -14,6 +14,7 @@
 #define FINDING_FACTS 5 /* before its episodes */
 #define MAX_FOLDED 24
 #define MAX_DEVICES 6
+#define FINDINGS_NEED_SECONDS ((time_t)2 * 3600)
 
 static const char *mark_of(enum concern concern)
 {
@@ -126,11 +127,12 @@ static void write_open(struct document *document)
                                     report->concern ? "Not known." : "Nothing that was measured.");
 }
 
-static const char *describe_episode(struct arena *arena, const struct episode *episode)
+static const char *describe_episode(struct document *document, const struct episode *episode)
 {
+    struct arena *arena = &document->arena;
     const char *length = words_duration(arena, episode->to - episode->from);
     return words_format(arena, episode->open ? "%s, for %s so far" : "%s, for %s",
-                        words_time(arena, episode->from), length);
+                        words_time_in_report(arena, document->report, episode->from), length);
 }
 
 static const char *describe_folded(struct arena *arena, const struct service_finding *entry)
@@ -161,7 +163,8 @@ static void write_finding(struct document *document, const struct service_findin
     };
     size_t count = FINDING_FACTS;
     for (size_t i = finding->episode_count; i-- > 0 && count < COUNT_OF(facts);)
-        facts[count++] = (struct document_fact){"", describe_episode(arena, &finding->episodes[i])};
+        facts[count++] =
+            (struct document_fact){"", describe_episode(document, &finding->episodes[i])};
     const char *title = words_format(arena, "%s: %s", entry->subject.title, entry->title);
     document->format->finding(
         document,
@@ -181,6 +184,9 @@ static void write_findings(struct document *document)
         format->paragraph(document, "Most findings show only in a history, and none is kept.");
     else if (!report->judged)
         format->paragraph(document, "Not known, because the history was not read.");
+    else if (report->recorded_seconds < FINDINGS_NEED_SECONDS)
+        format->paragraph(document,
+                          "Most findings need some hours of history, and the period has less.");
     else if (!report->diagnosed.count)
         format->paragraph(document, "None, in what was recorded.");
     for (size_t i = 0; i < report->diagnosed.count; i++)

@@ -10,8 +10,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define CONTACT_LOST_TEXT "Contact with the device was lost"
-
 static bool is_about(const struct service_fault *fault, const struct event *event)
 {
     return strcmp(fault->subject.id, event->unit) == 0 && strcmp(fault->point, event->point) == 0;
@@ -36,7 +34,7 @@ static struct service_fault *add_fault(struct service_report *report, const stru
 {
     report->faults = memory_extend(report->faults, report->fault_count, sizeof *report->faults);
     struct service_fault *fault = &report->faults[report->fault_count++];
-    *fault = (struct service_fault){.subject = subject_of(&report->arena, site, event->unit, name),
+    *fault = (struct service_fault){.subject = subject_of(report, site, event->unit, name),
                                     .point = words_copy(&report->arena, event->point),
                                     .text = words_copy(&report->arena, event->text),
                                     .severity = event->severity,
@@ -64,7 +62,7 @@ static void normalize_loss(const struct site *site, struct event *event)
         text_copy(event->text, sizeof event->text, "Unit is missing");
         return;
     }
-    text_copy(event->text, sizeof event->text, CONTACT_LOST_TEXT);
+    text_copy(event->text, sizeof event->text, SERVICE_CONTACT_LOST);
     for (size_t d = 0; d < site->device_count; d++) {
         const char *prefix = site->devices[d].prefix;
         if (strncmp(event->unit, prefix, strlen(prefix)) == 0) {
@@ -157,7 +155,7 @@ static void settle_active(struct service_report *report, const struct site *site
     alarm_unit_id(site, alarm, event.unit, sizeof event.unit);
     alarm_label_with_code(site, alarm, event.text, sizeof event.text);
     if (alarm_is_device_lost(alarm))
-        text_copy(event.text, sizeof event.text, CONTACT_LOST_TEXT);
+        text_copy(event.text, sizeof event.text, SERVICE_CONTACT_LOST);
     text_copy(event.point, sizeof event.point, alarm->point ? alarm->point->key : "");
 
     /* If no event tells of its beginning, `since` may only be when this process first read it. */

@@ -25,9 +25,17 @@ static void describe_site(struct service_report *report, const struct service_re
     take_notes(report, request->notes ? request->notes : "");
     report->time = site->time;
     report->live = site->features.live;
+}
+
+static void describe_devices(struct service_report *report, const struct service_request *request)
+{
+    const struct site *site = request->site;
+    struct arena *arena = &report->arena;
     for (const struct device *device = site->devices; device < site->devices + site->device_count;
          device++) {
-        const char *title = device->map ? device->map->title : "An unidentified device";
+        const struct map *recorded = absent_gather(report, request, device);
+        const struct map *map = device->map ? device->map : recorded;
+        const char *title = map ? map->title : "An unidentified device";
         words_add(&report->devices,
                   site->features.imported
                       ? words_format(arena, "%s, from an imported log", title)
@@ -42,8 +50,9 @@ static void note_unreadable_history(struct service_report *report, const struct 
               words_format(&report->arena, "The history could not be read: %s.", error->text));
 }
 
-/* Sets the period and gathers its changes. Unless the user has chosen its start, the period leaves
- * out the time before anything was recorded or changed. Returns whether the request's feed fits. */
+/* Sets the period, and gathers its devices and changes. Unless the user has chosen its start, the
+ * period leaves out the time before anything was recorded or changed. Returns whether the request's
+ * feed fits. */
 static bool choose_period(struct service_report *report, const struct service_request *request)
 {
     struct period recorded = {0, report->time};
@@ -56,6 +65,7 @@ static bool choose_period(struct service_report *report, const struct service_re
     if (request->history_problem && request->history_problem->text[0])
         note_unreadable_history(report, request->history_problem);
     time_t end = report->has_history && recorded.to < report->time ? recorded.to : report->time;
+    report->recorded = (struct period){recorded.from, end};
     time_t earliest = request->since ? *request->since : end - SERVICE_DEFAULT_SECONDS;
     bool feed_fits = request->feed && !request->since && !source_has_sought(request->source) &&
                      request->feed_from <= report->time - SERVICE_DEFAULT_SECONDS;
@@ -66,6 +76,7 @@ static bool choose_period(struct service_report *report, const struct service_re
                         recorded.from <= report->time;
     report->period.from = begins_later ? recorded.from : earliest;
     report->period.to = request->until ? *request->until : report->time;
+    describe_devices(report, request);
     changes_gather(report, request, earliest);
     return feed_fits;
 }
@@ -87,37 +98,6 @@ static bool catch_up(struct service_report *report, const struct service_request
     return state == FEED_CURRENT || (state == FEED_NO_PAST && !report->has_history);
 }
 
-static struct service_finding describe_finding(struct arena *arena, const struct site *site,
-                                               const struct finding *finding)
-{
-    const struct finding_rule *rule = finding->rule;
-    return (struct service_finding){
-        .finding = finding,
-        .subject = subject_of(arena, site, finding->unit, finding->name),
-        .title = words_copy(arena, rule->title),
-        .text = words_copy(arena, finding->text),
-        .cause = words_sentence(arena, rule->cause ? rule->cause : ""),
-        .check = words_sentence(arena, rule->check ? rule->check : ""),
-    };
-}
-
-static void take_findings(struct service_report *report, const struct site *site,
-                          const struct diagnosis *diagnosis)
-{
-    struct arena *arena = &report->arena;
-    diagnosis_findings(diagnosis, (struct period){report->period.from, report->time},
-                       &report->diagnosed);
-    report->findings = arena_new(arena, report->diagnosed.count, sizeof *report->findings);
-    for (size_t i = 0; i < report->diagnosed.count; i++) {
-        const struct finding *finding = &report->diagnosed.list[i];
-        struct service_finding *entry = &report->findings[i];
-        *entry = describe_finding(arena, site, finding);
-        entry->folded = arena_new(arena, finding->folded_count, sizeof *entry);
-        for (size_t f = 0; f < finding->folded_count; f++)
-            entry->folded[f] = describe_finding(arena, site, &finding->folded[f]);
-    }
-}
-
 static void judge(struct service_report *report, const struct service_request *request,
                   struct feed *feed)
 {
@@ -128,7 +108,7 @@ static void judge(struct service_report *report, const struct service_request *r
         time_t length = report->period.to - report->period.from;
         time_t seconds = diagnosis_seconds(diagnosis);
         report->recorded_seconds = seconds < length ? seconds : length;
-        take_findings(report, request->site, diagnosis);
+        findings_gather(report, request, diagnosis);
     }
     units_gather(report, request, diagnosis);
 }
@@ -168,6 +148,7 @@ void service_free(struct service_report *report)
     free(report->not_done.list);
     free(report->faults);
     free(report->units);
+    free(report->absent);
     findings_free(&report->diagnosed);
     arena_free(&report->arena);
     *report = (struct service_report){0};

@@ -41,8 +41,12 @@ static json_t *about(const struct subject *subject, json_t *rest)
 static json_t *findings_json(const struct service_report *report)
 {
     json_t *list = json_array();
-    for (size_t i = 0; i < report->diagnosed.count; i++)
-        json_array_append_new(list, report_finding_json(&report->diagnosed.list[i], true));
+    for (size_t i = 0; i < report->diagnosed.count; i++) {
+        json_t *object = report_finding_json(report->findings[i].finding, true);
+        if (report->findings[i].may_last)
+            json_object_set_new(object, "open", json_null());
+        json_array_append_new(list, object);
+    }
     return list;
 }
 
@@ -100,8 +104,8 @@ static json_t *units_json(const struct service_report *report)
         bool known = usage->known_seconds >= SERVICE_MIN_USAGE_SECONDS;
         bool had_target = usage->target_seconds >= SERVICE_MIN_USAGE_SECONDS;
         json_t *rest = json_pack(
-            "{ss ss so so so so so}", "kind", unit->kind->id, "state", unit->state, "known_seconds",
-            count_json(known, usage->known_seconds), "run_seconds",
+            "{ss ss so so so so so}", "kind", unit->subject.kind->id, "state", unit->state,
+            "known_seconds", count_json(known, usage->known_seconds), "run_seconds",
             count_json(known, usage->run_seconds), "starts", count_json(known, usage->starts),
             "target_seconds", count_json(had_target, usage->target_seconds), "on_target_seconds",
             count_json(had_target, usage->on_target_seconds));

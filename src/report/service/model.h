@@ -9,6 +9,7 @@
 
 #define SERVICE_CHART_COLUMNS 360
 #define SERVICE_UNKNOWN_TIME ((time_t)-1)
+#define SERVICE_CONTACT_LOST "Contact with the device was lost" /* the text of that fault */
 
 /* Usage that is known for less than this counts as unknown, because it would be shown as none. */
 #define SERVICE_MIN_USAGE_SECONDS 360
@@ -20,9 +21,10 @@ struct text_list {
 
 /* A unit, which need not be on the site any more. */
 struct subject {
-    const char *id;    /* a full id */
-    const char *name;  /* the user's; may be empty */
-    const char *title; /* "Room 204 (idu7)", or "Indoor unit idu7" */
+    const char *id;          /* a full id */
+    const char *name;        /* the user's; may be empty */
+    const char *title;       /* "Room 204 (idu7)", or "Indoor unit idu7" */
+    const struct kind *kind; /* NULL if it is not known */
 };
 
 struct service_series {
@@ -43,6 +45,7 @@ struct service_finding {
     const struct finding *finding; /* for its rule, episodes and hours */
     struct subject subject;
     const char *title, *text, *cause, *check;
+    bool may_last;                  /* it is not open, but cannot be said to be over */
     struct service_finding *folded; /* as many as `finding` has */
     struct service_chart *charts;
     size_t chart_count;
@@ -109,11 +112,12 @@ struct service_items {
 
 struct service_unit {
     struct subject subject;
-    const struct kind *kind;
     enum severity severity; /* of its worst active alarm */
     const char *state;      /* as unit_state_name() gives it */
-    const char **readings;  /* one for each of the kind's columns; empty where there is none */
-    const char *switches;   /* the locks and functions that are on or invalid; may be empty */
+    /* One for each of the kind's columns, and empty where there is none. NULL for a unit that the
+     * site does not list any more. */
+    const char **readings;
+    const char *switches; /* the locks and functions that are on or invalid; may be empty */
     struct unit_usage usage;
 };
 
@@ -125,6 +129,7 @@ struct service_report {
     time_t time; /* of the state that is described */
     bool live;
     bool has_history;
+    struct period recorded;  /* the history's first moment, and its last one up to `time` */
     bool judged;             /* findings and usage have been worked out up to `time` */
     time_t recorded_seconds; /* of the period; unknown unless `judged` */
 
@@ -141,9 +146,11 @@ struct service_report {
     size_t charts_left_out;
     struct service_fault *faults;
     size_t fault_count;
-    bool faults_complete; /* every event of the period has been read */
-    struct service_unit *units;
+    bool faults_complete;       /* every event of the period has been read */
+    struct service_unit *units; /* those that the site lists come first */
     size_t unit_count;
+    struct subject *absent; /* the units that only the history lists */
+    size_t absent_count;
 
     struct arena arena;
 };

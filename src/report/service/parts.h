@@ -5,6 +5,11 @@
 
 #include "report/service/gather.h"
 
+/* Adds the recorded units of a device that cannot be read and lists none. Returns its recorded map,
+ * or NULL if nothing was added. The other parts name units by these. */
+const struct map *absent_gather(struct service_report *report,
+                                const struct service_request *request, const struct device *device);
+
 /* Also moves the start of the period back to the earliest change that is listed, if that is later
  * than `earliest`. */
 void changes_gather(struct service_report *report, const struct service_request *request,
@@ -12,7 +17,10 @@ void changes_gather(struct service_report *report, const struct service_request 
 
 void faults_gather(struct service_report *report, const struct service_request *request);
 
-/* `diagnosis` is NULL if no usage is known. */
+void findings_gather(struct service_report *report, const struct service_request *request,
+                     const struct diagnosis *diagnosis);
+
+/* Needs the faults. `diagnosis` is NULL if no usage is known. */
 void units_gather(struct service_report *report, const struct service_request *request,
                   const struct diagnosis *diagnosis);
 

@@ -8,6 +8,7 @@
 #include <string.h>
 
 #define MAX_NAMED_UNITS 16
+#define CANNOT_BE_READ "It was active when last read, and cannot be read now."
 
 static struct service_item *add_item(struct service_items *items, enum concern concern,
                                      const char *title)
@@ -45,11 +46,13 @@ static void add_found_fault(struct service_report *report, const struct service_
 static void add_found_finding(struct service_report *report, const struct service_finding *entry)
 {
     const struct finding *finding = entry->finding;
-    struct service_item *item = add_item(
-        &report->found, CONCERN_FINDING,
-        describe_found(&report->arena, &entry->subject, entry->title, finding->episode_count,
-                       finding->open ? "still open" : "not seen now"));
-    item->is_over = !finding->open;
+    struct service_item *item = add_item(&report->found, CONCERN_FINDING,
+                                         describe_found(&report->arena, &entry->subject,
+                                                        entry->title, finding->episode_count,
+                                                        finding->open     ? "still open"
+                                                        : entry->may_last ? "not known now"
+                                                                          : "not seen now"));
+    item->is_over = !finding->open && !entry->may_last;
 }
 
 /* What lasts comes first, so that it stays in a list that is cut short. */
@@ -61,8 +64,9 @@ static void list_found(struct service_report *report)
                 add_found_fault(report, &report->faults[i]);
         }
         for (size_t i = 0; i < report->diagnosed.count; i++) {
-            if (report->findings[i].finding->open == lasts)
-                add_found_finding(report, &report->findings[i]);
+            const struct service_finding *entry = &report->findings[i];
+            if ((entry->finding->open || entry->may_last) == lasts)
+                add_found_finding(report, entry);
         }
     }
 }
@@ -79,12 +83,12 @@ static void list_alarms(struct service_report *report, const struct site *site)
         alarm_label_with_code(site, alarm, label, sizeof label);
         bool silent =
             alarm_is_device_lost(alarm) && site->devices[alarm->device].state != DEVICE_NO_DATA;
-        struct subject subject = subject_of(arena, site, id, alarm_unit_name(site, alarm));
+        struct subject subject = subject_of(report, site, id, alarm_unit_name(site, alarm));
         struct service_item *item =
             add_item(&report->open, silent ? CONCERN_UNKNOWN : concern_of(alarm->severity),
                      words_format(arena, "%s: %s", subject.title, label));
         if (alarm->stale)
-            words_add(&item->details, "It was active when last read, and cannot be read now.");
+            words_add(&item->details, CANNOT_BE_READ);
         if (alarm_hint(site, alarm)[0])
             words_add(&item->details, words_sentence(arena, alarm_hint(site, alarm)));
     }
@@ -185,6 +189,49 @@ static void list_unread(struct service_report *report, const struct site *site)
     free(unread.items);
 }
 
+/* Whether list_alarms() has the fault, as an alarm that was active when it was last read. */
+static bool is_stale_alarm(const struct site *site, const struct service_fault *fault)
+{
+    size_t count;
+    bool found = false;
+    const struct alarm **alarms = site_alarms(site, &count);
+    for (size_t i = 0; !found && i < count && alarms[i]->active; i++) {
+        char id[SITE_ID_SIZE];
+        alarm_unit_id(site, alarms[i], id, sizeof id);
+        found = strcmp(id, fault->subject.id) == 0 &&
+                strcmp(alarms[i]->point ? alarms[i]->point->key : "", fault->point) == 0;
+    }
+    free(alarms);
+    return found;
+}
+
+static void add_unsettled(struct service_report *report, const struct subject *subject,
+                          const char *what, const char *detail)
+{
+    const char *title = words_format(&report->arena, "%s: %s", subject->title, what);
+    words_add(&add_item(&report->open, CONCERN_UNKNOWN, title)->details, detail);
+}
+
+/* The faults and findings that only the history has, and of whose end nothing is known. */
+static void list_unsettled(struct service_report *report, const struct site *site)
+{
+    for (size_t i = 0; i < report->fault_count; i++) {
+        const struct service_fault *fault = &report->faults[i];
+        if (fault->state == FAULT_UNKNOWN && fault->point[0] && !is_stale_alarm(site, fault))
+            add_unsettled(report, &fault->subject, fault->text, CANNOT_BE_READ);
+    }
+    for (size_t i = 0; i < report->diagnosed.count; i++) {
+        const struct service_finding *entry = &report->findings[i];
+        const struct finding *finding = entry->finding;
+        if (!entry->may_last)
+            continue;
+        time_t last = finding->episodes[finding->episode_count - 1].to;
+        add_unsettled(report, &entry->subject, entry->title,
+                      words_format(&report->arena, "Last seen on %s, and cannot be judged now.",
+                                   words_full_time(&report->arena, last)));
+    }
+}
+
 void summary_gather(struct service_report *report, const struct service_request *request)
 {
     list_found(report);
@@ -194,5 +241,6 @@ void summary_gather(struct service_report *report, const struct service_request 
         if (report->findings[i].finding->open)
             list_open_finding(report, request, &report->findings[i]);
     }
+    list_unsettled(report, request->site);
     list_unread(report, request->site);
 }

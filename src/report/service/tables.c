@@ -7,24 +7,26 @@
 
 #define UNKNOWN "unknown"
 
-static const char *describe_raising(struct arena *arena, const struct service_fault *fault,
+static const char *describe_raising(struct document *document, const struct service_fault *fault,
                                     time_t when)
 {
     if (when != SERVICE_UNKNOWN_TIME)
-        return words_time(arena, when);
+        return words_time_in_report(&document->arena, document->report, when);
     return fault->seconds == SERVICE_UNKNOWN_TIME ? UNKNOWN : "earlier";
 }
 
-static struct document_row describe_fault(struct arena *arena, const struct service_fault *fault)
+static struct document_row describe_fault(struct document *document,
+                                          const struct service_fault *fault)
 {
+    struct arena *arena = &document->arena;
     static const char *const states[] = {
         [FAULT_ACTIVE] = "active", [FAULT_UNKNOWN] = UNKNOWN, [FAULT_CLEARED] = "clear"};
     return (struct document_row){
         .cells = {words_format(arena, "%s: %s%s", fault->subject.title, fault->text,
                                fault->severity == SEVERITY_NOTICE ? " (notice)" : ""),
                   words_format(arena, "%u", fault->times), words_fault_duration(arena, fault),
-                  describe_raising(arena, fault, fault->first),
-                  describe_raising(arena, fault, fault->last), states[fault->state]},
+                  describe_raising(document, fault, fault->first),
+                  describe_raising(document, fault, fault->last), states[fault->state]},
         .stands_out = fault->state != FAULT_CLEARED};
 }
 
@@ -39,7 +41,7 @@ void tables_write_faults(struct document *document)
     bool tells_more = report->has_history;
     for (size_t i = 0; i < report->fault_count; i++) {
         const struct service_fault *fault = &report->faults[i];
-        table.rows[table.row_count++] = describe_fault(&document->arena, fault);
+        table.rows[table.row_count++] = describe_fault(document, fault);
         tells_more |= fault->times > 1 || fault->state == FAULT_CLEARED;
     }
     document->format->heading(document, "Faults of the period");
@@ -57,10 +59,10 @@ void tables_write_faults(struct document *document)
 static const struct kind *first_of_kind(const struct service_report *report, size_t unit)
 {
     for (size_t u = 0; u < unit; u++) {
-        if (report->units[u].kind == report->units[unit].kind)
+        if (report->units[u].subject.kind == report->units[unit].subject.kind)
             return NULL;
     }
-    return report->units[unit].kind;
+    return report->units[unit].subject.kind;
 }
 
 static const char *kind_title(struct arena *arena, const struct kind *kind)
@@ -102,7 +104,7 @@ static void write_usage_of_kind(struct document *document, const struct kind *ki
         .column_count = has_target ? 5 : 4,
         .rows = arena_new(arena, report->unit_count, sizeof *table.rows)};
     for (size_t u = 0; u < report->unit_count; u++) {
-        if (report->units[u].kind == kind)
+        if (report->units[u].subject.kind == kind)
             table.rows[table.row_count++] = describe_usage(arena, &report->units[u]);
     }
     document->format->subheading(document, kind_title(arena, kind));
@@ -142,7 +144,8 @@ static bool has_readings(const struct service_report *report, const struct kind 
                          size_t column)
 {
     for (size_t u = 0; u < report->unit_count; u++) {
-        if (report->units[u].kind == kind && report->units[u].readings[column][0])
+        const struct service_unit *unit = &report->units[u];
+        if (unit->subject.kind == kind && unit->readings && unit->readings[column][0])
             return true;
     }
     return false;
@@ -176,7 +179,7 @@ static void write_readings_of_kind(struct document *document, const struct kind 
     }
     for (const struct service_unit *unit = report->units; unit < report->units + report->unit_count;
          unit++) {
-        if (unit->kind != kind)
+        if (unit->subject.kind != kind || !unit->readings)
             continue;
         bool ok = strcmp(unit->state, severity_name(SEVERITY_NONE)) == 0;
         struct document_row *row = &table.rows[table.row_count++];
@@ -193,13 +196,13 @@ static void write_readings_of_kind(struct document *document, const struct kind 
 void tables_write_readings(struct document *document)
 {
     const struct service_report *report = document->report;
-    if (report->unit_count)
+    if (report->unit_count && report->units[0].readings)
         document->format->heading(document,
                                   words_format(&document->arena, "Readings on %s",
                                                words_full_time(&document->arena, report->time)));
     for (size_t u = 0; u < report->unit_count; u++) {
         const struct kind *kind = first_of_kind(report, u);
-        if (kind && kind->pane)
+        if (kind && kind->pane && report->units[u].readings)
             write_readings_of_kind(document, kind);
     }
 }

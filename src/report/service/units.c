@@ -5,6 +5,8 @@
 #include "report/service/words.h"
 #include "site/reading.h"
 
+#include <string.h>
+
 /* The report has the columns that the console shows even on a narrow screen. */
 #define MAX_PRIORITY 2
 
@@ -59,7 +61,6 @@ static struct service_unit describe_unit(struct arena *arena, const struct site 
     const struct kind *kind = unit->kind;
     struct service_unit entry = {
         .subject = subject_of_unit(arena, site, unit),
-        .kind = kind,
         .severity = unit->severity,
         .state = unit_state_name(site, site_device_of(site, unit), unit),
         .readings = arena_new(arena, kind->column_count, sizeof(char *)),
@@ -80,6 +81,29 @@ static struct service_unit describe_unit(struct arena *arena, const struct site 
     return entry;
 }
 
+static void add_unit(struct service_report *report, const struct diagnosis *diagnosis,
+                     struct service_unit unit)
+{
+    if (!diagnosis || !diagnosis_usage(diagnosis, unit.subject.id, &unit.usage))
+        unit.usage = (struct unit_usage){0};
+    report->units = memory_extend(report->units, report->unit_count, sizeof unit);
+    report->units[report->unit_count++] = unit;
+}
+
+/* A unit that the site does not list any more may still have run in the period. */
+static void add_if_unlisted(struct service_report *report, const struct site *site,
+                            const struct diagnosis *diagnosis, const struct subject *subject)
+{
+    if (!subject->kind || subject_find(site, subject->id))
+        return;
+    for (size_t u = 0; u < report->unit_count; u++) {
+        if (strcmp(report->units[u].subject.id, subject->id) == 0)
+            return;
+    }
+    add_unit(report, diagnosis,
+             (struct service_unit){.subject = *subject, .state = "unknown", .switches = ""});
+}
+
 void units_gather(struct service_report *report, const struct service_request *request,
                   const struct diagnosis *diagnosis)
 {
@@ -89,14 +113,13 @@ void units_gather(struct service_report *report, const struct service_request *r
     for (const struct device *device = site->devices; device < site->devices + site->device_count;
          device++) {
         for (size_t u = 0; u < device->unit_count; u++) {
-            if (!unit_listed(&device->units[u]))
-                continue;
-            struct service_unit unit =
-                describe_unit(&report->arena, site, &device->units[u], flags);
-            if (!diagnosis || !diagnosis_usage(diagnosis, unit.subject.id, &unit.usage))
-                unit.usage = (struct unit_usage){0};
-            report->units = memory_extend(report->units, report->unit_count, sizeof unit);
-            report->units[report->unit_count++] = unit;
+            if (unit_listed(&device->units[u]))
+                add_unit(report, diagnosis,
+                         describe_unit(&report->arena, site, &device->units[u], flags));
         }
     }
+    for (size_t i = 0; i < report->absent_count; i++)
+        add_if_unlisted(report, site, diagnosis, &report->absent[i]);
+    for (size_t i = 0; i < report->fault_count; i++)
+        add_if_unlisted(report, site, diagnosis, &report->faults[i].subject);
 }

@@ -10,6 +10,7 @@
 
 #define MINUTE 60
 #define HOUR 3600
+#define YEAR ((time_t)364 * 24 * HOUR)
 
 const char *words_copy(struct arena *arena, const char *text)
 {
@@ -83,6 +84,13 @@ const char *words_time(struct arena *arena, time_t when)
     return format_time(arena, when, "%e %b %H:%M");
 }
 
+const char *words_time_in_report(struct arena *arena, const struct service_report *report,
+                                 time_t when)
+{
+    bool is_clear = report->time - report->period.from < YEAR && report->time - when < YEAR;
+    return is_clear ? words_time(arena, when) : words_full_time(arena, when);
+}
+
 const char *words_duration(struct arena *arena, time_t seconds)
 {
     long minutes = (long)(seconds / MINUTE);
@@ -149,9 +157,11 @@ const struct unit *subject_find(const struct site *site, const char *id)
 static struct subject make_subject(struct arena *arena, const char *id, const char *name,
                                    const struct kind *kind)
 {
-    struct subject subject = {words_copy(arena, id), words_copy(arena, name), NULL};
+    struct subject subject = {words_copy(arena, id), words_copy(arena, name), NULL, kind};
     if (name[0])
         subject.title = words_format(arena, "%s (%s)", name, id);
+    else if (strcmp(id, "device") == 0)
+        subject.title = "Device";
     else if (kind && strcmp(id, kind->id) == 0)
         subject.title = words_copy(arena, kind->label);
     else
@@ -167,12 +177,25 @@ struct subject subject_of_unit(struct arena *arena, const struct site *site,
     return make_subject(arena, id, unit->name, unit->kind);
 }
 
-struct subject subject_of(struct arena *arena, const struct site *site, const char *id,
+const struct subject *subject_find_absent(const struct service_report *report, const char *id)
+{
+    for (size_t i = 0; i < report->absent_count; i++) {
+        if (strcmp(report->absent[i].id, id) == 0)
+            return &report->absent[i];
+    }
+    return NULL;
+}
+
+struct subject subject_of(struct service_report *report, const struct site *site, const char *id,
                           const char *recorded_name)
 {
+    struct arena *arena = &report->arena;
     const struct unit *unit = subject_find(site, id);
     if (unit)
         return make_subject(arena, id, unit->name[0] ? unit->name : recorded_name, unit->kind);
+    const struct subject *absent = subject_find_absent(report, id);
+    if (absent)
+        return *absent;
     struct unit_id parsed;
     const struct kind *kind = NULL;
     for (size_t d = 0; !kind && d < site->device_count && unit_id_parse(id, &parsed); d++) {

@@ -23,6 +23,10 @@ const char *words_sentence(struct arena *arena, const char *text);
 const char *words_full_time(struct arena *arena, time_t when);
 const char *words_time(struct arena *arena, time_t when);
 
+/* The shorter of the two that leaves no doubt about the year. */
+const char *words_time_in_report(struct arena *arena, const struct service_report *report,
+                                 time_t when);
+
 /* "40 s", "25 min", "3 h 10 min", "52 h", "6 days 4 h". */
 const char *words_duration(struct arena *arena, time_t seconds);
 
@@ -44,8 +48,12 @@ const char *words_concern(enum concern concern);
 /* The present unit with this full id, or NULL. */
 const struct unit *subject_find(const struct site *site, const char *id);
 
-/* Names a unit as the site does now, or else by `recorded_name`, which may be empty. */
-struct subject subject_of(struct arena *arena, const struct site *site, const char *id,
+/* The unit with this full id among the report's absent ones, or NULL. */
+const struct subject *subject_find_absent(const struct service_report *report, const char *id);
+
+/* Names a unit as the site does now, or else as the history does, or else by `recorded_name`, which
+ * may be empty. */
+struct subject subject_of(struct service_report *report, const struct site *site, const char *id,
                           const char *recorded_name);
 struct subject subject_of_unit(struct arena *arena, const struct site *site,
                                const struct unit *unit);

@@ -1,0 +1,48 @@
+"""What the service report says when the present, or a part of the period, is not known."""
+
+from support.program import run
+from support.sharing import record
+from support.shop import OUTLET_SENSOR_FAULT, bit
+from support.visit import HOUR, fault, make_history, report, report_json, room, stamp
+
+DAY = 24 * HOUR
+
+
+def test_a_dead_line_keeps_the_names_and_labels_of_its_history(keep, shop):
+    shop.gateway.coil[bit(OUTLET_SENSOR_FAULT, 7)] = 1
+    options = "--history", "h.db", "--journal", "journal.jsonl"
+    recorder = record(keep, "./line", "--names", "names.csv", *options)
+    assert run("dump", "./line").returncode == 0
+    assert run("set", "./line", "idu1", "setpoint=21", "--yes").returncode == 0
+    recorder.close()
+    shop.wire.unplug()
+
+    found = report_json("./line", *options)
+    assert found["health"] == "unknown" and "present state is unknown" in found["verdict"]
+    assert [(change["name"], change["text"]) for change in found["done"]] == [
+        ("Till", "Setpoint: from 24 °C to 21 °C")]
+    assert {unit["state"] for unit in found["units"] if unit["name"] == "Till"} == {"unknown"}
+    assert [item["class"] for item in found["open"] if "Store room" in item["text"]] == ["unknown"]
+    text = report("./line", *options)
+    assert "Gree Mini" in text and "Readings" not in text
+
+
+def test_a_finding_is_not_over_because_its_unit_fell_silent():
+    history = make_history(room("idu1", (0, 12), lambda hour: 22),
+                           room("idu2", (0, 6), lambda hour: 28),
+                           room("idu3", (0, 6), lambda hour: 28 if hour < 5 else 22))
+    found = report_json(history)
+    assert {each["unit"]: each["open"] for each in found["findings"]} == {
+        "idu2": None, "idu3": False}
+    assert "1 earlier problem does not show now" in found["verdict"]
+    assert [item["text"] for item in found["open"] if "setpoint" in item["text"]] == [
+        "Indoor unit idu2: Misses its setpoint"]
+
+
+def test_a_long_history_says_what_is_left_out_and_gives_the_year():
+    history = make_history(room("idu7", (0, 1), lambda hour: 22), fault("idu7", 600, 1200),
+                           [(400 * DAY, "idu7", "room_temp", 22)])
+    [caveat] = report_json(history)["caveats"]
+    assert "goes back to 9 Mar 2025" in caveat
+    table = report(history, "--since", stamp(0)).split("Faults of the period")[1]
+    assert "9 Mar 2025" in table.split("Run hours")[0]
