@@ -149,7 +149,13 @@ def test_done_is_the_net_effect_of_confirmed_changes(shop):
         ("Store room", "Setpoint: from 24 °C to 22 °C", "It has since changed to 24 °C.")]
     assert [(change["unit"], change["outcome"]) for change in found["not_done"]] == [
         ("idu3", "not-applied"), ("idu3", "accepted")]
-    assert not shop.writes()
+    assert not shop.writes() and found["journal_caveat"] is None
+
+
+def test_an_old_change_on_the_same_port_may_be_another_sites(shop):
+    last_week = time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime(time.time() - 7 * 24 * HOUR))
+    journal = write_journal(("idu1", "setpoint", 21, 24, "confirmed", {"time": last_week}))
+    assert "another site" in report_json("./line", *journal)["journal_caveat"]
 
 
 def test_a_line_without_a_history_and_its_dump(shop):

@@ -13,6 +13,7 @@
 struct absent_search {
     struct service_report *report;
     const struct device *device;
+    size_t first;          /* where its units begin among the report's absent ones */
     const struct map *map; /* NULL until a moment is found at which the device has units */
 };
 
@@ -25,18 +26,28 @@ static bool lists_units(const struct device *device)
     return false;
 }
 
-static void take_units(struct service_report *report, const struct site *site,
+static bool is_identified(const struct unit *unit)
+{
+    return unit_listed(unit) && unit->kind_known;
+}
+
+/* A recording begins with only some of the units, so the fullest list is kept. */
+static void take_units(struct absent_search *search, const struct site *site,
                        const struct device *device)
 {
-    for (const struct unit *unit = device->units; unit < device->units + device->unit_count;
-         unit++) {
-        char id[SITE_ID_SIZE];
-        unit_full_id(device, unit, id, sizeof id);
-        if (!unit_listed(unit) || !unit->kind_known || subject_find_absent(report, id))
-            continue;
-        report->absent =
-            memory_extend(report->absent, report->absent_count, sizeof *report->absent);
-        report->absent[report->absent_count++] = subject_of_unit(&report->arena, site, unit);
+    struct service_report *report = search->report;
+    size_t count = search->first;
+    for (size_t u = 0; u < device->unit_count; u++)
+        count += is_identified(&device->units[u]);
+    if (count == search->first || count < report->absent_count)
+        return;
+    search->map = device->map;
+    report->absent = memory_resize(report->absent, count, sizeof *report->absent);
+    report->absent_count = search->first;
+    for (size_t u = 0; u < device->unit_count; u++) {
+        if (is_identified(&device->units[u]))
+            report->absent[report->absent_count++] =
+                subject_of_unit(&report->arena, site, &device->units[u]);
     }
 }
 
@@ -46,10 +57,8 @@ static void take_moment(void *context, const struct site_moment *moment)
     const struct site *site = moment->site;
     for (size_t d = 0; moment->renewed && d < site->device_count; d++) {
         const struct device *device = &site->devices[d];
-        if (strcmp(device->prefix, search->device->prefix) == 0 && lists_units(device)) {
-            search->map = device->map;
-            take_units(search->report, site, device);
-        }
+        if (strcmp(device->prefix, search->device->prefix) == 0 && lists_units(device))
+            take_units(search, site, device);
     }
 }
 
@@ -70,15 +79,15 @@ const struct map *absent_gather(struct service_report *report,
 {
     if (!report->has_history || (device->state == DEVICE_OK && device->map) || lists_units(device))
         return NULL;
-    struct absent_search search = {report, device, NULL};
+    struct absent_search search = {report, device, report->absent_count, NULL};
     struct past_listener listener = {needs_no_point, take_moment, ignore_gap, &search};
-    struct error reported_with_the_findings;
+    struct error ignored; /* reading the findings fails too, and says why */
     time_t from =
         report->period.from > report->recorded.from ? report->period.from : report->recorded.from;
     for (time_t to = report->recorded.to; !search.map && to >= from; to -= STEP_SECONDS) {
         if ((request->due_ms && clock_ms() >= request->due_ms) ||
             !source_replay(request->source, (struct period){to - STEP_SECONDS + 1, to}, &listener,
-                           &reported_with_the_findings))
+                           &ignored))
             break;
     }
     return search.map;

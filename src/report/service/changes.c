@@ -9,6 +9,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#define VISIT_SECONDS ((time_t)12 * 3600)
+
 struct site_change {
     const struct journal_entry *entry;
     const struct device *device;
@@ -204,6 +206,22 @@ static void read_journal(struct service_report *report, const struct service_req
         report->journal_caveat = "Some lines of the journal are damaged, and were left out.";
 }
 
+/* The journal knows a site only by its target and address, which a laptop can use at many sites.
+ * There is little doubt about a change of this visit, or one made since the history began. */
+static void note_doubtful_site(struct service_report *report)
+{
+    time_t sure_from = report->time - VISIT_SECONDS;
+    if (report->has_history && report->recorded.from < sure_from)
+        sure_from = report->recorded.from;
+    if ((report->done.count && report->done.list[0].time < sure_from) ||
+        (report->not_done.count && report->not_done.list[0].time < sure_from))
+        report->journal_caveat = words_format(
+            &report->arena,
+            "%s Changes are matched to this site by port and address. If those were used at "
+            "another site, changes before %s may have been made there.",
+            report->journal_caveat, words_full_time(&report->arena, sure_from));
+}
+
 void changes_gather(struct service_report *report, const struct service_request *request,
                     time_t earliest)
 {
@@ -225,6 +243,8 @@ void changes_gather(struct service_report *report, const struct service_request 
         if (!changes[i].handled)
             add_point(report, request, &changes[i], count - i);
     }
+    if (!request->since)
+        note_doubtful_site(report);
     free(changes);
     free(journal.entries);
 }

@@ -138,7 +138,7 @@ struct service_report {
     const char *headline, *verdict;
     struct service_items found, open;
     struct service_changes done, not_done;
-    const char *journal_caveat; /* why `done` may lack changes; may be empty */
+    const char *journal_caveat; /* why `done` may be wrong; may be empty */
     struct text_list caveats;   /* what else the report lacks, or cannot be sure of */
 
     struct service_finding *findings; /* as many as `diagnosed` has */

@@ -177,7 +177,7 @@ struct subject subject_of_unit(struct arena *arena, const struct site *site,
     return make_subject(arena, id, unit->name, unit->kind);
 }
 
-const struct subject *subject_find_absent(const struct service_report *report, const char *id)
+static const struct subject *find_absent(const struct service_report *report, const char *id)
 {
     for (size_t i = 0; i < report->absent_count; i++) {
         if (strcmp(report->absent[i].id, id) == 0)
@@ -193,7 +193,7 @@ struct subject subject_of(struct service_report *report, const struct site *site
     const struct unit *unit = subject_find(site, id);
     if (unit)
         return make_subject(arena, id, unit->name[0] ? unit->name : recorded_name, unit->kind);
-    const struct subject *absent = subject_find_absent(report, id);
+    const struct subject *absent = find_absent(report, id);
     if (absent)
         return *absent;
     struct unit_id parsed;

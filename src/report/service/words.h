@@ -48,9 +48,6 @@ const char *words_concern(enum concern concern);
 /* The present unit with this full id, or NULL. */
 const struct unit *subject_find(const struct site *site, const char *id);
 
-/* The unit with this full id among the report's absent ones, or NULL. */
-const struct subject *subject_find_absent(const struct service_report *report, const char *id);
-
 /* Names a unit as the site does now, or else as the history does, or else by `recorded_name`, which
  * may be empty. */
 struct subject subject_of(struct service_report *report, const struct site *site, const char *id,
