@@ -46,3 +46,12 @@ def test_a_long_history_says_what_is_left_out_and_gives_the_year():
     assert "goes back to 9 Mar 2025" in caveat
     table = report(history, "--since", stamp(0)).split("Faults of the period")[1]
     assert "9 Mar 2025" in table.split("Run hours")[0]
+
+
+def test_a_chart_leaves_out_the_readings_of_a_failed_sensor():
+    history = make_history(
+        room("idu7", (0, 12), lambda hour: 28), fault("idu7", 10 * HOUR),
+        [(0, "idu7", "system", 1), (0, "idu7", "outlet_temp", 27),
+         (10 * HOUR, "idu7", "outlet_temp", 5)],
+        [(seconds, "sys1", "compressor", "true") for seconds in range(0, 12 * HOUR + 1, 600)])
+    assert "Outlet air temperature, at 27.0 °C" in report(history)

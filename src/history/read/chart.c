@@ -2,7 +2,7 @@
 
 #include "base/number.h"
 #include "history/read/internal.h"
-#include "site/reading.h"
+#include "site/condition.h"
 
 #include <math.h>
 #include <string.h>
@@ -27,12 +27,14 @@ static void add_to_columns(struct chart_sums *sums, size_t series, double number
     }
 }
 
+/* A chart needs its points, and the alarms that can make one of them suspect. */
 static bool is_charted(const void *context, const struct unit_type *type, const struct point *point)
 {
     const struct chart_columns *chart = context;
     bool charted = false;
     for (size_t i = 0; i < chart->point_count; i++)
-        charted |= strcmp(chart->points[i]->key, point->key) == 0;
+        charted |= strcmp(chart->points[i]->key, point->key) == 0 ||
+                   (chart->points[i]->suspect_when && point->severity);
     for (size_t k = 0; !chart->point_count && k < type->kind_count; k++) {
         for (size_t i = 0; i < type->kinds[k].trend_count; i++)
             charted |= type->kinds[k].trend[i] == point;
@@ -81,8 +83,8 @@ static void add_moment(struct chart_sums *sums, const struct charted_unit *chart
     for (size_t series = 0; series < MAP_TREND_SERIES; series++) {
         if (!charted->points[series])
             continue;
-        struct value value =
-            unit_value(moment->site, charted->device, charted->unit, charted->points[series]);
+        struct value value = unit_trusted_value(moment->site, charted->device, charted->unit,
+                                                charted->points[series]);
         if (value.quality == QUALITY_GOOD)
             add_to_columns(sums, series,
                            charted->on_off[series] ? codec_is_on(&value) : value.number,

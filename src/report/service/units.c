@@ -3,7 +3,7 @@
 
 #include "base/text.h"
 #include "report/service/words.h"
-#include "site/reading.h"
+#include "site/condition.h"
 
 #include <string.h>
 
@@ -14,7 +14,8 @@ static void describe_value(const struct site *site, const struct unit *unit,
                            const struct column *column, unsigned flags, char *out, size_t size)
 {
     for (size_t i = 0; i < column->count; i++) {
-        struct value value = unit_value(site, site_device_of(site, unit), unit, column->points[i]);
+        struct value value =
+            unit_trusted_value(site, site_device_of(site, unit), unit, column->points[i]);
         if (value_known(&value) || (!out[0] && !value_absent(&value)))
             codec_format(column->points[i], &value, flags, out, size);
         if (value.quality == QUALITY_STALE)
