@@ -18,7 +18,7 @@ void diagnosis_free(struct diagnosis *diagnosis)
         return;
     for (size_t i = 0; i < diagnosis->subject_count; i++) {
         for (size_t t = 0; t < diagnosis->subjects[i]->kind->finding_count; t++)
-            free(diagnosis->subjects[i]->tracks[t].occurrences);
+            track_free(&diagnosis->subjects[i]->tracks[t]);
     }
     episode_log_free(&diagnosis->log);
     arena_free(&diagnosis->arena);
@@ -150,7 +150,7 @@ static void break_track(struct subject *subject, struct track *track, int64_t ti
     track_fails(&judging, time);
     track->seen = false;
     track->until = INT64_MIN;
-    track->occurrence_count = 0;
+    track->start_count = 0;
     for (size_t i = 0; track->rule->points[i]; i++)
         track->watches[i].known = false;
 }

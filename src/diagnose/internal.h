@@ -52,11 +52,19 @@ struct watch {
     bool fine_steps;       /* for TEST_UNCHANGED */
 };
 
-/* A start, or a raising of a fault. */
-struct occurrence {
+/* A time at which one of the points of a TEST_STARTS went on. */
+struct start {
     const struct point *point;
     int64_t time;
-    bool active, counted, folded; /* for a fault */
+};
+
+/* What a TEST_RECURS remembers of a fault that has been raised. */
+struct raised_fault {
+    const struct point *point;
+    bool active;
+    int64_t pending_since; /* of a raising that is neither counted nor folded yet; or NEVER */
+    int64_t *times;        /* of the counted raisings; those from `first` on are in the window */
+    size_t first, count;
 };
 
 struct track {
@@ -83,8 +91,10 @@ struct track {
 
     int64_t until;         /* the end of a TEST_CONDITION's wait, or of a TEST_RECURS's finding */
     struct watch *watches; /* one for each of the rule's points */
-    struct occurrence *occurrences;
-    size_t occurrence_count;
+    struct start *starts;
+    size_t start_count;
+    struct raised_fault *faults;
+    size_t fault_count;
 };
 
 struct usage_count {
@@ -179,6 +189,7 @@ struct subject *roster_subject(const struct diagnosis *diagnosis, const struct d
 /* `thresholds` is borrowed; NULL mutes the rule. */
 void track_init(struct track *track, struct subject *subject, const struct finding_rule *rule,
                 const double *thresholds);
+void track_free(struct track *track);
 
 /* The test holds, and has since `since` unless it held already. */
 void track_holds(struct judging *judging, int64_t since);
@@ -203,8 +214,6 @@ void track_confirm(struct judging *judging, struct test_figures figures);
 void track_restate(struct judging *judging, struct test_figures figures);
 
 void track_set_due(struct track *track, int64_t due);
-
-void track_add_occurrence(struct track *track, const struct point *point, int64_t time);
 
 /* The tests, each in the file of its name. */
 

@@ -6,6 +6,8 @@
 #include "site/alarm.h"
 #include "site/reading.h"
 
+#include <string.h>
+
 /* A general fault may be read before the specific one that it folds into. So it counts only when it
  * has stood alone for this long, or until it cleared. */
 #define FOLD_WAIT_SECONDS 60
@@ -42,83 +44,86 @@ static bool is_folded(const struct subject *subject, const struct point *point)
     return folded;
 }
 
-static struct occurrence *find_active(struct track *track, const struct point *point)
+static struct raised_fault *find_fault(struct track *track, const struct point *point)
 {
-    for (size_t i = 0; i < track->occurrence_count; i++) {
-        if (track->occurrences[i].point == point && track->occurrences[i].active)
-            return &track->occurrences[i];
+    for (size_t i = 0; i < track->fault_count; i++) {
+        if (track->faults[i].point == point)
+            return &track->faults[i];
     }
     return NULL;
 }
 
-static void count_raising(struct judging *judging, struct occurrence *raising, int64_t window)
+static struct raised_fault *add_fault(struct track *track, const struct point *point)
+{
+    track->faults = memory_extend(track->faults, track->fault_count, sizeof *track->faults);
+    track->faults[track->fault_count] = (struct raised_fault){.point = point};
+    return &track->faults[track->fault_count++];
+}
+
+/* A fault that flaps has many thousands of raisings in a window, so they are seldom moved. */
+static void add_raising(struct raised_fault *fault, int64_t time, int64_t window)
+{
+    while (fault->first < fault->count && fault->times[fault->first] < time - window)
+        fault->first++;
+    if (fault->first > fault->count / 2) {
+        fault->count -= fault->first;
+        memmove(fault->times, fault->times + fault->first, fault->count * sizeof *fault->times);
+        fault->first = 0;
+    }
+    fault->times = memory_extend(fault->times, fault->count, sizeof *fault->times);
+    fault->times[fault->count++] = time;
+}
+
+static void count_raising(struct judging *judging, struct raised_fault *fault)
 {
     struct track *track = judging->track;
-    struct test_figures figures = {.date = raising->time};
-    int64_t first = raising->time;
-    raising->counted = true;
-    for (const struct occurrence *each = track->occurrences; each <= raising; each++) {
-        if (each->point == raising->point && each->counted && raising->time - each->time <= window)
-            first = figures.count++ ? first : each->time;
-    }
-    if (raising->point == track->point)
-        track->until = raising->time + window;
-    if (!((double)figures.count >= track->amount))
+    int64_t time = fault->pending_since;
+    fault->pending_since = NEVER;
+    add_raising(fault, time, track->window_seconds);
+    struct test_figures figures = {.count = fault->count - fault->first, .date = time};
+    if (fault->point != track->point && (double)figures.count < track->amount)
         return;
-    track_holds(judging, first);
-    track->point = raising->point;
-    track->until = raising->time + window;
+    track_holds(judging, fault->times[fault->first]);
+    track->point = fault->point;
+    track->until = time + track->window_seconds;
     track_confirm(judging, figures);
     if (track->entry)
         track_restate(judging, figures);
 }
 
-static void judge_fault(struct judging *judging, const struct point *point, int64_t window)
+static void judge_fault(struct judging *judging, const struct point *point)
 {
     struct track *track = judging->track;
     enum truth raised = is_raised(judging->subject, point);
-    struct occurrence *raising = raised == TRUTH_UNKNOWN ? NULL : find_active(track, point);
-    if (raised == TRUTH_YES && !raising) {
-        track_add_occurrence(track, point, judging->now);
-        raising = &track->occurrences[track->occurrence_count - 1];
-    }
-    if (!raising)
+    struct raised_fault *fault = raised == TRUTH_UNKNOWN ? NULL : find_fault(track, point);
+    if (!fault && raised == TRUTH_YES)
+        fault = add_fault(track, point);
+    if (!fault)
         return;
-    raising->active = raised == TRUTH_YES;
-    if (raising->counted || raising->folded)
+    if (raised == TRUTH_YES && !fault->active)
+        fault->pending_since = judging->now;
+    fault->active = raised == TRUTH_YES;
+    if (fault->pending_since == NEVER)
         return;
-    int64_t due = raising->time + FOLD_WAIT_SECONDS;
-    raising->folded = point->folds_into && raising->active && is_folded(judging->subject, point);
-    if (raising->folded)
-        return;
-    if (point->folds_into && raising->active && due > judging->now)
-        track_set_due(track, due);
+    bool may_fold = point->folds_into && fault->active;
+    if (may_fold && is_folded(judging->subject, point))
+        fault->pending_since = NEVER;
+    else if (may_fold && judging->now < fault->pending_since + FOLD_WAIT_SECONDS)
+        track_set_due(track, fault->pending_since + FOLD_WAIT_SECONDS);
     else
-        count_raising(judging, raising, window);
-}
-
-static void forget_before(struct track *track, int64_t time)
-{
-    size_t kept = 0;
-    for (size_t i = 0; i < track->occurrence_count; i++) {
-        if (track->occurrences[i].active || track->occurrences[i].time >= time)
-            track->occurrences[kept++] = track->occurrences[i];
-    }
-    track->occurrence_count = kept;
+        count_raising(judging, fault);
 }
 
 void test_recurs(struct judging *judging)
 {
     struct track *track = judging->track;
     const struct subject *subject = judging->subject;
-    int64_t window = track->window_seconds;
     judging->reads |= CHANGED_FAULTS;
     if (track->point && judging->now > track->until)
         track_fails(judging, track->until);
-    forget_before(track, judging->now - window - FOLD_WAIT_SECONDS);
     for (size_t i = 0; subject->unit && subject->unit->present && i < subject->kind->point_count;
          i++)
-        judge_fault(judging, subject->kind->points[i], window);
+        judge_fault(judging, subject->kind->points[i]);
     if (track->point)
         track_set_due(track, track->until + 1);
 }

@@ -5,18 +5,18 @@
 
 #include <string.h>
 
-struct start_count {
+struct start_summary {
     size_t count;
     int64_t first, last;
 };
 
-static struct start_count count_starts(const struct track *track, const struct point *point)
+static struct start_summary count_starts(const struct track *track, const struct point *point)
 {
-    struct start_count starts = {0};
-    for (size_t i = 0; i < track->occurrence_count; i++) {
-        if (track->occurrences[i].point != point)
+    struct start_summary starts = {0};
+    for (size_t i = 0; i < track->start_count; i++) {
+        if (track->starts[i].point != point)
             continue;
-        starts.last = track->occurrences[i].time;
+        starts.last = track->starts[i].time;
         starts.first = starts.count++ ? starts.first : starts.last;
     }
     return starts;
@@ -25,19 +25,20 @@ static struct start_count count_starts(const struct track *track, const struct p
 static void forget_until(struct track *track, int64_t time)
 {
     size_t old = 0;
-    while (old < track->occurrence_count && track->occurrences[old].time <= time)
+    while (old < track->start_count && track->starts[old].time <= time)
         old++;
-    track->occurrence_count -= old;
+    track->start_count -= old;
     if (old)
-        memmove(track->occurrences, track->occurrences + old,
-                track->occurrence_count * sizeof *track->occurrences);
+        memmove(track->starts, track->starts + old,
+                track->start_count * sizeof *track->starts);
 }
 
 static void judge_start(struct judging *judging, const struct point *point, double most)
 {
     struct track *track = judging->track;
-    track_add_occurrence(track, point, judging->now);
-    struct start_count starts = count_starts(track, point);
+    track->starts = memory_resize(track->starts, track->start_count + 1, sizeof *track->starts);
+    track->starts[track->start_count++] = (struct start){point, judging->now};
+    struct start_summary starts = count_starts(track, point);
     if (track->point && track->point != point)
         return;
     if ((double)starts.count > most) {
@@ -54,7 +55,7 @@ static void judge_start(struct judging *judging, const struct point *point, doub
 static void judge_decline(struct judging *judging, double most, int64_t window)
 {
     struct track *track = judging->track;
-    struct start_count starts = count_starts(track, track->point);
+    struct start_summary starts = count_starts(track, track->point);
     if (judging_input(judging, track->point)->quality != QUALITY_GOOD) {
         track_unknown(judging);
     } else if ((double)starts.count > most / 2) {

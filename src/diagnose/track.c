@@ -5,6 +5,7 @@
 #include "base/text.h"
 #include "diagnose/wording.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 /* The longest time that a rule can have: more than any record, and safe to add to a time. */
@@ -44,18 +45,18 @@ void track_init(struct track *track, struct subject *subject, const struct findi
     track->amount = work_out(track, rule->amount);
 }
 
+void track_free(struct track *track)
+{
+    for (size_t i = 0; i < track->fault_count; i++)
+        free(track->faults[i].times);
+    free(track->faults);
+    free(track->starts);
+}
+
 void track_set_due(struct track *track, int64_t due)
 {
     if (due < track->due)
         track->due = due;
-}
-
-void track_add_occurrence(struct track *track, const struct point *point, int64_t time)
-{
-    track->occurrences =
-        memory_resize(track->occurrences, track->occurrence_count + 1, sizeof *track->occurrences);
-    track->occurrences[track->occurrence_count++] =
-        (struct occurrence){.point = point, .time = time};
 }
 
 void track_holds(struct judging *judging, int64_t since)
@@ -170,7 +171,6 @@ void track_restate(struct judging *judging, struct test_figures figures)
 static bool has_held_long_enough(struct judging *judging)
 {
     struct track *track = judging->track;
-
     int64_t due = track->since + track->paused_seconds + track->needed_seconds;
     if (due <= judging->now || track->found_at_once)
         return true;
