@@ -102,7 +102,7 @@ static struct range count_members(void *context, const struct kind *kind,
 {
     struct judging *judging = context;
     struct subject *owner = judging->subject;
-    struct range count = {0, owner->unit && owner->diagnosis->members_known ? 0 : INFINITY};
+    struct range count = {0, owner->members_known ? 0 : INFINITY};
     for (struct subject *member = owner->first_member; member; member = member->next_member) {
         if (member->kind != kind)
             continue;

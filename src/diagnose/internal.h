@@ -116,6 +116,7 @@ struct subject {
     const struct device *device;
     const struct unit *unit;
     struct subject *owner, *first_member, *next_member;
+    bool members_known; /* it has no members but those that are linked here */
 
     uint64_t changed; /* since it was last judged; includes the changes of its owner and members */
     uint64_t put_off; /* changes of measurements that wait for `next_look` */
@@ -135,7 +136,6 @@ struct diagnosis {
     struct subject *
         *by_slot;        /* for each device in turn, the subjects of its slots; NULL for none */
     size_t *first_slots; /* where each device begins in `by_slot` */
-    bool members_known;  /* it is known which units belong to which */
 
     bool unbroken; /* a moment has been judged since the last gap */
     int64_t until; /* the end of the last moment */

@@ -122,15 +122,59 @@ static struct subject *find_owner(const struct subject *member)
 
 static void link_to_owner(struct subject *member)
 {
-    const struct site *site = member->diagnosis->site;
-    const struct relation *relation = type_owner_relation(member->kind->type);
     member->owner = find_owner(member);
     if (member->owner) {
         member->next_member = member->owner->first_member;
         member->owner->first_member = member;
-    } else if (relation && !site->features.imported) {
-        struct value number = unit_value(site, member->device, member->unit, relation->number);
-        member->diagnosis->members_known &= number.quality != QUALITY_UNREAD;
+    }
+}
+
+/* Whether it is known which units a device has, and to which owner each belongs. */
+static bool owners_known(const struct site *site, const struct device *device)
+{
+    for (const struct unit *unit = device->units; unit < device->units + device->unit_count;
+         unit++) {
+        if (!unit->present)
+            continue;
+        const struct relation *relation = type_owner_relation(unit->type);
+        if (!unit->kind_known ||
+            (relation &&
+             unit_value(site, device, unit, relation->number).quality == QUALITY_UNREAD))
+            return false;
+    }
+    return device_units_known(site, device);
+}
+
+/* Two gateways are found to be a pair only once both have been read. */
+static bool may_yet_be_paired(const struct site *site, const struct device *device)
+{
+    for (size_t d = 0; site->features.live && d < site->device_count; d++) {
+        const struct device *other = &site->devices[d];
+        if (pair_candidates(device, other) && !device_lost(other) &&
+            !(device->first_read_done && other->first_read_done))
+            return true;
+    }
+    return false;
+}
+
+static bool members_known(const struct site *site, const struct device *device)
+{
+    return owners_known(site, device) &&
+           (device->paired ? owners_known(site, &site->devices[device->partner])
+                           : !may_yet_be_paired(site, device));
+}
+
+/* An imported log never says that it has every unit, so there the rules count the members that it
+ * has. If it has none of a unit's members, it says nothing about them. */
+static void note_members_known(struct diagnosis *diagnosis, const struct device *device)
+{
+    const struct site *site = diagnosis->site;
+    bool known = !site->features.imported && members_known(site, device);
+    for (size_t u = 0; u < device->unit_count; u++) {
+        struct subject *subject = roster_subject(diagnosis, device, &device->units[u]);
+        if (subject)
+            subject->members_known =
+                site->features.imported ? subject->first_member != NULL : known;
     }
 }
 
@@ -150,20 +194,17 @@ static void clear_places(struct diagnosis *diagnosis)
         struct subject *subject = diagnosis->subjects[i];
         subject->device = NULL;
         subject->unit = NULL;
+        subject->members_known = false;
         subject->owner = subject->first_member = subject->next_member = NULL;
         for (unsigned n = 0; n < subject->kind->type->input_count; n++)
             subject->inputs[n].current = false;
     }
 }
 
-/* An imported log never says that it has every unit, so there the rules count those that it has. */
 static void place_units(struct diagnosis *diagnosis, const struct device *device, size_t *next)
 {
-    const struct site *site = diagnosis->site;
-    diagnosis->members_known &= site->features.imported || device_units_known(site, device);
     for (const struct unit *unit = device->units; unit < device->units + device->unit_count;
          unit++) {
-        diagnosis->members_known &= !unit->present || unit->kind_known;
         if (!unit_listed(unit) || !unit->kind_known)
             continue;
         struct subject like = {
@@ -178,7 +219,6 @@ void roster_update(struct diagnosis *diagnosis)
     const struct site *site = diagnosis->site;
     size_t next = 0;
     clear_places(diagnosis);
-    diagnosis->members_known = true;
     for (size_t d = 0; d < site->device_count; d++)
         place_units(diagnosis, &site->devices[d], &next);
     for (size_t i = 0; i < diagnosis->subject_count; i++) {
@@ -187,4 +227,6 @@ void roster_update(struct diagnosis *diagnosis)
             link_to_owner(subject);
         subject->changed = CHANGED_ALL;
     }
+    for (size_t d = 0; d < site->device_count; d++)
+        note_members_known(diagnosis, &site->devices[d]);
 }

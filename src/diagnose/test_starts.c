@@ -29,8 +29,7 @@ static void forget_until(struct track *track, int64_t time)
         old++;
     track->start_count -= old;
     if (old)
-        memmove(track->starts, track->starts + old,
-                track->start_count * sizeof *track->starts);
+        memmove(track->starts, track->starts + old, track->start_count * sizeof *track->starts);
 }
 
 static void judge_start(struct judging *judging, const struct point *point, double most)
