@@ -140,7 +140,8 @@ void diagnosis_judge(struct diagnosis *diagnosis, const struct site_moment *mome
     diagnosis->unbroken = true;
 }
 
-/* That a sensor has fine steps is remembered, and so are the faults that were raised. */
+/* That a sensor has fine steps is remembered, and so are the faults that were raised. So are a
+ * condition's wait and the settings that start one, since they may change during the gap. */
 static void break_track(struct subject *subject, struct track *track, int64_t time)
 {
     struct judging judging;
@@ -149,9 +150,8 @@ static void break_track(struct subject *subject, struct track *track, int64_t ti
     judging_start(&judging, subject, track, time);
     track_fails(&judging, time);
     track->seen = false;
-    track->until = INT64_MIN;
     track->start_count = 0;
-    for (size_t i = 0; track->rule->points[i]; i++)
+    for (size_t i = 0; track->rule->test != TEST_CONDITION && track->rule->points[i]; i++)
         track->watches[i].known = false;
 }
 

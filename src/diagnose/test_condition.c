@@ -21,7 +21,8 @@ static bool watched_point_changed(struct judging *judging)
     return changed;
 }
 
-/* If the wait cannot be worked out exactly, it is the longest that it could be. */
+/* If the wait cannot be worked out exactly, it is the longest that it could be. If that has no
+ * bound, there is none. */
 static void start_wait(struct judging *judging)
 {
     struct track *track = judging->track;
