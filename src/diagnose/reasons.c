@@ -15,11 +15,33 @@ static const struct unit *find_unit(const struct condition_subject *subject,
                                : reference_unit(context->device, subject->unit, reference);
 }
 
-static bool is_fresh_fault(const struct device *device, const struct unit *unit,
+/* The two gateways of a pair each have a copy of a system, and one may have a fault that the other
+ * lacks. A fault that both report is listed by one of them. */
+static bool is_fresh_fault(const struct site *site, const struct unit *unit,
                            const struct alarm *alarm)
 {
-    return alarm->unit == (size_t)(unit - device->units) && alarm->active && !alarm->stale &&
-           alarm->severity == SEVERITY_FAULT;
+    if (!alarm->active || alarm->stale || alarm->duplicate || alarm->severity != SEVERITY_FAULT ||
+        alarm->unit == SITE_NO_UNIT)
+        return false;
+    const struct unit *faulty = &site->devices[alarm->device].units[alarm->unit];
+    return faulty == unit || faulty == pair_other_unit(site, site_device_of(site, unit), unit);
+}
+
+/* Writes the labels of the unit's fresh faults, which gives an empty text if it has none. */
+static void list_faults(const struct site *site, const struct unit *unit, char *out, size_t size)
+{
+    const struct device *own = site_device_of(site, unit);
+    const struct device *devices[] = {own, own->paired ? &site->devices[own->partner] : NULL, NULL};
+    text_copy(out, size, "");
+    for (const struct device **device = devices; *device; device++) {
+        for (size_t i = 0; i < (*device)->alarm_count; i++) {
+            char label[160];
+            if (!is_fresh_fault(site, unit, &(*device)->alarms[i]))
+                continue;
+            alarm_label_with_code(site, &(*device)->alarms[i], label, sizeof label);
+            text_join(out, size, ", ", label);
+        }
+    }
 }
 
 static enum truth is_faulty(void *context, const struct reference *reference)
@@ -27,27 +49,13 @@ static enum truth is_faulty(void *context, const struct reference *reference)
     const struct condition_subject *subject = context;
     const struct site *site = subject->context->site;
     const struct unit *unit = find_unit(subject, reference);
+    char faults[WORDING_SIZE];
     if (!unit)
         return TRUTH_UNKNOWN;
-    const struct device *device = site_device_of(site, unit);
-    for (size_t i = 0; i < device->alarm_count; i++) {
-        if (is_fresh_fault(device, unit, &device->alarms[i]))
-            return TRUTH_YES;
-    }
-    return unit_alarms_known(site, device, unit) ? TRUTH_NO : TRUTH_UNKNOWN;
-}
-
-static void list_faults(const struct site *site, const struct unit *unit, char *out, size_t size)
-{
-    const struct device *device = site_device_of(site, unit);
-    text_copy(out, size, "");
-    for (size_t i = 0; i < device->alarm_count; i++) {
-        char label[160];
-        if (!is_fresh_fault(device, unit, &device->alarms[i]))
-            continue;
-        alarm_label_with_code(site, &device->alarms[i], label, sizeof label);
-        text_join(out, size, ", ", label);
-    }
+    list_faults(site, unit, faults, sizeof faults);
+    if (faults[0])
+        return TRUTH_YES;
+    return unit_alarms_known(site, site_device_of(site, unit), unit) ? TRUTH_NO : TRUTH_UNKNOWN;
 }
 
 static void describe_unit(void *context, const struct phrase *part, char *out, size_t size)
