@@ -30,6 +30,15 @@ void wording_quantity(double number, const char *unit, bool fahrenheit, char *ou
         text_copy(out, size, "?");
 }
 
+/* The other words say that the condition is false, so they are not for an unknown one. */
+static const char *choose_words(const struct phrase *choice, const struct expr_scope *scope)
+{
+    enum truth truth = expr_test(choice->condition, scope);
+    if (truth == TRUTH_UNKNOWN && choice->other_text[0])
+        return "?";
+    return truth == TRUTH_YES ? choice->text : choice->other_text;
+}
+
 static void format_part(const struct wording *wording, const struct phrase *part, char *out,
                         size_t size)
 {
@@ -44,8 +53,7 @@ static void format_part(const struct wording *wording, const struct phrase *part
     } else if (part->part == PHRASE_NUMBER) {
         wording_quantity(formula_range(part->formula, scope).min, "", false, out, size);
     } else if (part->part == PHRASE_CHOICE) {
-        bool holds = expr_test(part->condition, scope) == TRUTH_YES;
-        text_copy(out, size, holds ? part->text : part->other_text);
+        text_copy(out, size, choose_words(part, scope));
     } else {
         wording->describe_unit(scope->context, part, out, size);
     }

@@ -41,9 +41,12 @@ static enum truth test_any(struct expr_evaluation *evaluation, const struct oper
     for (; operand; operand = operand->next) {
         struct value value;
         struct expr_evaluation part = {.scope = evaluation->scope};
-        if (fetch(&part, operand, &value) && value.has_raw && value.raw)
+        if (!fetch(&part, operand, &value))
+            continue;
+        bool stale = part.scope->thorough && value.quality == QUALITY_STALE;
+        if (!stale && value.has_raw && value.raw)
             return TRUTH_YES;
-        unread |= part.unread;
+        unread |= part.unread || stale;
     }
     evaluation->unread |= unread;
     return unread ? TRUTH_UNKNOWN : TRUTH_NO;
@@ -51,7 +54,6 @@ static enum truth test_any(struct expr_evaluation *evaluation, const struct oper
 
 static bool comparison_holds(enum expr_op op, const struct value *left, const struct value *right)
 {
-
     if (op == EXPR_HAS)
         return left->raw >> (int)right->number & 1;
     double difference = left->number - right->number;

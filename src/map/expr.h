@@ -35,7 +35,7 @@ struct expr_scope {
 
     /* The rest serves the rules of diagnosis_rules.h. A map's loader allows each function only in
      * the kind of rule whose scope has it. */
-    bool thorough; /* evaluation goes on after an unread point */
+    bool thorough; /* evaluation goes on after an unread point, and any() needs fresh ones */
     const double *thresholds;
     enum truth (*faulty)(void *context, const struct reference *unit);
     enum truth (*holds)(void *context, const struct finding_rule *rule);
