@@ -1,6 +1,5 @@
 #include "map/load/diagnosis_rules.h"
 
-#include "base/assets.h"
 #include "map/load/finding_rule.h"
 #include "map/load/phrase_parser.h"
 
@@ -8,22 +7,11 @@
 
 #define MAX_REPEAT 16
 
-static bool is_shipped(const struct conf *setting)
+/* A rule is the user's too if the user has changed the terms that it may use. */
+static bool may_leave_out(struct loader *loader, const struct kind *kind, const struct conf *entry)
 {
-    bool shipped = !setting || assets_is_shipped(setting->file);
-    CONF_EACH (child, setting)
-        shipped = shipped && is_shipped(child);
-    return shipped;
-}
-
-/* A user's map may remove or change the points of the shipped map that it extends. It must go on
- * loading when a later release gives that map a new rule, so a shipped rule that does not fit is
- * left out. */
-static bool may_leave_out(const struct loader *loader, const struct kind *kind,
-                          const struct conf *entry)
-{
-    return loader->has_user_file && is_shipped(entry) &&
-           is_shipped(conf_child(loader_kind_settings(loader, kind), "terms"));
+    return loader_is_shipped(conf_child(loader_kind_settings(loader, kind), "terms")) &&
+           loader_may_leave_out(loader, entry);
 }
 
 static bool load_condition(struct loader *loader, struct expr_place place, const struct conf *group,
@@ -119,12 +107,10 @@ static bool load_findings(struct loader *loader, struct kind *kind, const struct
     kind->findings = arena_new(&loader->map->arena, conf_length(group), sizeof *kind->findings);
     CONF_EACH (own, group) {
         const struct conf *entry = apply_type(loader, own);
-        if (!entry)
-            return false;
         struct finding_rule *rule = &kind->findings[kind->finding_count];
-        if (finding_rule_load(loader, kind, entry, rule))
+        if (entry && finding_rule_load(loader, kind, entry, rule))
             kind->finding_count += has_its_points(rule);
-        else if (!may_leave_out(loader, kind, entry))
+        else if (!may_leave_out(loader, kind, entry ? entry : own))
             return false;
     }
     return true;

@@ -128,6 +128,11 @@ static const struct formula *parse_name(struct expr_parser *parser)
     const struct operand *operand = operand_parse(parser, NULL);
     if (!operand)
         return NULL;
+    if (operand->type == OPERAND_SLOT) {
+        conf_fail(parser->at, parser->loader->error,
+                  "'slot' cannot be used in a formula; compare it with == or in");
+        return NULL;
+    }
     struct formula formula = {.op = FORMULA_ABSENT};
     if (operand->type == OPERAND_POINT)
         formula = (struct formula){.op = FORMULA_POINT, .reference = operand->reference};

@@ -160,6 +160,34 @@ static bool load_words(const struct rule_loader *in, struct finding_rule *rule)
            phrase_parse(loader, in->place, entry, "say", 0, &rule->say);
 }
 
+/* The settings are searched, because a member's rule is left out if the map lacks its points. */
+static bool is_members_finding(const struct rule_loader *in, const char *name)
+{
+    const struct map *map = in->loader->map;
+    for (const struct unit_type *type = map->types; type < map->types + map->type_count; type++) {
+        for (size_t k = 0; type_owner(type) == in->place.kind->type && k < type->kind_count; k++) {
+            const struct conf *member = loader_kind_settings(in->loader, &type->kinds[k]);
+            if (conf_child(conf_child(member, "findings"), name))
+                return true;
+        }
+    }
+    return false;
+}
+
+/* A shipped rule may fold one that the user has removed. */
+static bool load_folds(const struct rule_loader *in, struct finding_rule *rule)
+{
+    const struct conf *at = conf_child(in->entry, "folds");
+    if (!loader_text_list(in->loader, in->entry, "folds", 0, &rule->folds))
+        return false;
+    for (const char **name = rule->folds; *name && !loader_is_shipped(at); name++) {
+        if (!is_members_finding(in, *name))
+            return conf_fail(at, in->loader->error,
+                             "'%s' is no finding of a unit that belongs to this one", *name);
+    }
+    return true;
+}
+
 bool finding_rule_load(struct loader *loader, const struct kind *kind, const struct conf *entry,
                        struct finding_rule *rule)
 {
@@ -172,6 +200,5 @@ bool finding_rule_load(struct loader *loader, const struct kind *kind, const str
         .folds = arena_new(&loader->map->arena, 1, sizeof(char *)),
     };
     return choose_test(&in, rule) && load_thresholds(&in, rule) && load_test(&in, rule) &&
-           load_words(&in, rule) && load_chart(&in, rule) &&
-           loader_text_list(loader, entry, "folds", 0, &rule->folds);
+           load_words(&in, rule) && load_chart(&in, rule) && load_folds(&in, rule);
 }

@@ -22,6 +22,22 @@ bool loader_in_abstract_base(const struct loader *loader, const struct conf *set
     return false;
 }
 
+bool loader_is_shipped(const struct conf *setting)
+{
+    bool shipped = !setting || assets_is_shipped(setting->file);
+    CONF_EACH (child, setting)
+        shipped = shipped && loader_is_shipped(child);
+    return shipped;
+}
+
+bool loader_may_leave_out(struct loader *loader, const struct conf *setting)
+{
+    if (!loader->has_user_file || !loader_is_shipped(setting))
+        return false;
+    loader->error->text[0] = '\0';
+    return true;
+}
+
 static const char *copy_with_number(struct loader *loader, const char *text, int number)
 {
     if (!number || !strchr(text, '#'))

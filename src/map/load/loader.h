@@ -43,6 +43,14 @@ struct conf *loader_read_file(struct loader *loader, const char *name);
 /* Whether a setting comes from an abstract map, which only serves as a base for other maps. */
 bool loader_in_abstract_base(const struct loader *loader, const struct conf *setting);
 
+/* Whether a setting and all within it come from shipped files. NULL counts as shipped. */
+bool loader_is_shipped(const struct conf *setting);
+
+/* A user's map may remove or change the points of the shipped map that it extends, and must go on
+ * loading when a later release makes new use of those points. Call this for a setting that has
+ * failed to load. If it is a shipped one in such a map, this clears the error and returns true. */
+bool loader_may_leave_out(struct loader *loader, const struct conf *setting);
+
 /* Copies an optional string setting into the map. Unless `number` is 0, it replaces each '#' in the
  * string. If the setting is absent, *out is left unchanged. */
 bool loader_text(struct loader *loader, const struct conf *group, const char *name, int number,

@@ -65,6 +65,18 @@ static bool parse_place(const struct phrase_parser *parser, char *inside, struct
     return true;
 }
 
+/* Whether the rule's test gives the figure a value. */
+static bool has_figure(const struct finding_rule *rule, const char *figure)
+{
+    if (strcmp(figure, "mean") == 0 || strcmp(figure, "peak") == 0)
+        return rule->measure || rule->test == TEST_STARTS;
+    if (strcmp(figure, "count") == 0)
+        return rule->test == TEST_STARTS || rule->test == TEST_RECURS;
+    if (strcmp(figure, "value") == 0)
+        return rule->test != TEST_CONDITION && rule->test != TEST_RECURS;
+    return strcmp(figure, "point") != 0 || rule->test != TEST_CONDITION;
+}
+
 /* Parses the part that `text` starts with, and gives its length. */
 static bool parse_part(const struct phrase_parser *parser, const char *text, struct phrase *out,
                        size_t *length)
@@ -77,6 +89,9 @@ static bool parse_part(const struct phrase_parser *parser, const char *text, str
         char *inside = copy_text(&parser->loader->scratch, text + 1, (*length)++ - 1);
         if (!parser->place.rule || !text_in_list(inside, figures))
             return parse_place(parser, inside, out);
+        if (!has_figure(parser->place.rule, inside))
+            return conf_fail(parser->at, parser->loader->error,
+                             "this finding has no {%s}; see Findings in vrftop-map(5)", inside);
     }
     out->text = copy_text(&parser->loader->map->arena, text, *length);
     return true;

@@ -135,6 +135,14 @@ static bool load_effect(struct loader *loader, const struct point_draft *draft, 
            expr_parse(loader, point->effect_on, draft->settings, "effect", draft, &point->effect);
 }
 
+/* A user's map may have removed the sensor's fault that `invalid_when` or `suspect_when` names. */
+static bool load_validity(struct loader *loader, const struct point_draft *draft, const char *name,
+                          const struct expr **out)
+{
+    return expr_parse(loader, draft->kind, draft->settings, name, draft, out) ||
+           loader_may_leave_out(loader, conf_child(draft->settings, name));
+}
+
 static bool resolve_point_references(struct loader *loader, const struct point_draft *draft)
 {
     const struct kind *kind = draft->kind;
@@ -145,8 +153,8 @@ static bool resolve_point_references(struct loader *loader, const struct point_d
             kind->type->kinds[k].link_fault = point;
     }
     if (!expr_parse(loader, kind, settings, "fitted", draft, &point->fitted) ||
-        !expr_parse(loader, kind, settings, "invalid_when", draft, &point->invalid_when) ||
-        !expr_parse(loader, kind, settings, "suspect_when", draft, &point->suspect_when) ||
+        !load_validity(loader, draft, "invalid_when", &point->invalid_when) ||
+        !load_validity(loader, draft, "suspect_when", &point->suspect_when) ||
         !expr_parse(loader, kind, settings, "blind", draft, &point->blind) ||
         !load_effect(loader, draft, point) ||
         !load_reference(loader, kind, settings, "decimals_from", draft->number,
