@@ -1,5 +1,7 @@
 /* Checks that any text is either rejected with a message, or gives a map with which a device can be
- * read and edited. */
+ * read, edited and diagnosed. */
+#include "diagnose/diagnosis.h"
+#include "diagnose/reasons.h"
 #include "edit/edit.h"
 #include "fuzz.h"
 #include "map/load/load.h"
@@ -51,7 +53,23 @@ static void edit_unit(const struct site *site, size_t index)
     edit_free(&edit);
 }
 
-static void read_and_edit(const struct map *map, uint32_t seed)
+static void diagnose(const struct site *site)
+{
+    struct finding_settings settings = {0};
+    struct diagnosis *diagnosis = diagnosis_new(&settings, 0);
+    struct period period = {site->time, site->time + 600};
+    struct findings findings = {0};
+    struct reasons reasons;
+    diagnosis_judge(diagnosis,
+                    &(struct site_moment){.site = site, .until = period.to, .renewed = true});
+    diagnosis_findings(diagnosis, period, &findings);
+    findings_free(&findings);
+    diagnosis_free(diagnosis);
+    for (size_t u = 0; u < site->devices->unit_count; u += 1 + u / 2)
+        reasons_of_unit(site, site->devices, &site->devices->units[u], false, &reasons);
+}
+
+static void use_map(const struct map *map, uint32_t seed)
 {
     size_t cells = 0;
     for (const struct unit_type *type = map->types; type < map->types + map->type_count; type++)
@@ -64,6 +82,7 @@ static void read_and_edit(const struct map *map, uint32_t seed)
     site_copy(&copy, store_site(store));
     for (size_t u = 0; u < copy.devices->unit_count; u += 1 + u / 2)
         edit_unit(&copy, u);
+    diagnose(&copy);
     site_free(&copy);
     store_free(store);
 }
@@ -75,7 +94,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     struct map *map = text ? map_parse("fuzz", text, &error) : NULL;
     fuzz_check(map || !text, &error);
     if (map)
-        read_and_edit(map, (uint32_t)size);
+        use_map(map, (uint32_t)size);
     map_free(map);
     free(text);
     return 0;
