@@ -133,7 +133,7 @@ static bool check_options(const struct cli_command *command, const struct option
         {options->format != OUTPUT_TEXT, TAKES_FORMAT,
          "--format is for `vrftop check`, `dump`, `history`, `report` and `diff`"},
         {options->format == OUTPUT_PROMETHEUS, TAKES_PROMETHEUS,
-         "--format prometheus is for `vrftop check` and `dump`; use text, json or csv"},
+         "--format prometheus is for `vrftop check` and `dump`; use text or json"},
         {options->at, TAKES_AT,
          "--at is for the console, `vrftop check`, `dump` and `diff`; `history` takes --since and "
          "--until, as does `report`"},

@@ -113,7 +113,7 @@ struct point {
     double pair_tolerance;
     enum compare_as compare;
     /* Its number, from 1, among the points of its type that findings or the usage name; or 0. */
-    unsigned input;
+    uint16_t input;
     bool affects_inputs; /* another such point depends on it, or it says who owns the unit */
 
     /* Alarms. */
@@ -240,7 +240,7 @@ struct unit_type {
     size_t cell_count;
     struct relation *relations;
     size_t relation_count;
-    unsigned input_count; /* how many of its points have an `input` */
+    uint16_t input_count; /* how many of its points have an `input` */
 };
 
 enum probe_expect {

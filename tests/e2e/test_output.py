@@ -128,7 +128,7 @@ def test_check_stays_under_8_kib_and_counts_the_rest(keep):
     ("set idu7 power=off --yes --at 03:00", "--at is for the console"),
     ("set idu7 power=off -o result", "needs --yes or --dry-run"),
     ("history --at 03:00", "takes --since and --until"),
-    ("history --format prometheus", "use text, json or csv"),
+    ("history --format prometheus", "use text or json"),
     ("dump --since 1d", "is for `vrftop history`"),
     ("demo --points setpoint", "are for `vrftop history`"),
     ("-t 5", "--deadline is for"),
