@@ -31,13 +31,13 @@ def test_a_recurring_fault_gives_the_date_of_its_last_raising():
     assert found["idu1 recurring_fault"]["text"].endswith("2 times in 7 days, last on 2026-03-09")
 
 
-def test_a_fault_that_flaps_for_days_is_counted():
-    start = int(START.timestamp())
-    rows = [f"{start + 20 * i},idu1,general_error,{'yes' if i % 2 else 'no'}\n"
-            for i in range(1, 40001)]
+def test_a_fault_that_flaps_for_weeks_is_counted_within_the_window():
+    start, period = int(START.timestamp()), 600
+    rows = [f"{start + i * period // 2},idu1,general_error,{'yes' if i % 2 else 'no'}\n"
+            for i in range(20 * 24 * 3600 * 2 // period)]
     Path("log.csv").write_text("time,unit,point,value\n" + "".join(rows))
     assert run("import", "log.csv", "--map", MINI, "--history", "log.db").returncode == 0
-    raisings_in_a_week = 7 * 24 * 3600 // 40 + 1
+    raisings_in_a_week = 7 * 24 * 3600 // period + 1
     assert f" {raisings_in_a_week} times" in findings()["idu1 recurring_fault"]["text"]
 
 
