@@ -194,5 +194,5 @@ time_t diagnosis_seconds(const struct diagnosis *diagnosis)
 bool diagnosis_needs(const struct unit_type *type, const struct point *point)
 {
     (void)type;
-    return point->input || point->severity == SEVERITY_FAULT;
+    return point->input || point->affects_inputs || point->severity == SEVERITY_FAULT;
 }

@@ -1,5 +1,5 @@
-/* Findings: what the maps' rules over time have found. A list is a copy, which belongs to the thread
- * that asked for it, and shares only the maps with its diagnosis (diagnosis.h). */
+/* Findings: what the maps' rules over time have found. A list is a copy, which belongs to the
+ * thread that asked for it, and shares only the maps with its diagnosis (diagnosis.h). */
 #ifndef DIAGNOSE_FINDINGS_H
 #define DIAGNOSE_FINDINGS_H
 

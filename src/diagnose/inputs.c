@@ -11,7 +11,6 @@ struct input *inputs_new(struct diagnosis *diagnosis, const struct unit_type *ty
         if (!point->input)
             continue;
         struct input *input = &inputs[point->input - 1];
-
         /* The offset keeps the first points of an owner and of its members apart. */
         input->bit = (uint8_t)((type->index * 21 + point->input) % CHANGED_POINT_BITS);
     }
@@ -143,7 +142,6 @@ void inputs_note_change(struct subject *subject, uint64_t bits)
 
 void inputs_note_sample(struct subject *subject, const struct point *point)
 {
-
     bool is_measurement = codec_is_number(point) && !point->writable && !point->severity;
     uint64_t bits = is_measurement ? 0 : CHANGED_STATE;
     if (point->severity == SEVERITY_FAULT)

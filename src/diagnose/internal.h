@@ -38,8 +38,7 @@ struct input {
     uint8_t quality, decimals;
     bool has_raw;
     bool current; /* if false, it must be decoded again */
-
-    uint8_t bit; /* which stands for it in the sets of what was read and what has changed */
+    uint8_t bit;  /* which stands for it in the sets of what was read and what has changed */
 };
 
 /* What a test remembers of one of its rule's points. */
