@@ -8,7 +8,7 @@ import pytest
 
 from support import sites
 from support.program import ROOT, run
-from support.trend_log import check
+from support.trend_log import findings, periods, record
 from support.wire import Wire
 
 LINK_FAULT = 309  # of unit 1
@@ -103,5 +103,5 @@ def test_a_stale_value_neither_satisfies_a_rule_nor_chooses_its_words(keep):
 def test_a_history_has_the_points_that_make_a_reading_suspect():
     user_map('idu = { points = { room_temp = { suspect_when = "sleep == on"; }; }; };')
     warm = "0:00 power=on mode=cool setpoint=22 room_temp=28"
-    check([("idu1", f"{warm} sleep=off; 4:00 sleep=on", "setpoint_missed 0:00-4:00")],
-          map_name="./my.cfg")
+    record({"idu1": f"{warm} sleep=off; 4:00 sleep=on"}, map_name="my.cfg")
+    assert periods(findings("--map", "my.cfg")) == {"idu1 setpoint_missed": "0:00-4:00"}
