@@ -17,8 +17,7 @@ void feed_free(struct feed *feed);
 
 enum feed_state {
     FEED_CURRENT,     /* the diagnosis has reached the snapshot's time */
-    FEED_CATCHING_UP, /* it has not, so call again soon; its findings are not yet the present ones
-                       */
+    FEED_CATCHING_UP, /* it has not, so its findings are not the present ones; call again soon */
     FEED_NO_PAST,     /* the history cannot be read now, so only the snapshots have been judged */
     FEED_TOO_EARLY,   /* the snapshot is from before `from`, and nothing is known of its findings */
 };
