@@ -84,6 +84,14 @@ void alarm_unit_id(const struct site *site, const struct alarm *alarm, char *out
         device_id(device, out, size);
 }
 
+void alarm_point_label(const struct point *point, const struct choice *choice, char *out,
+                       size_t size)
+{
+    text_copy(out, size, point->alarm_label);
+    if (choice && point->alarm_label == point->label)
+        text_append(out, size, ": %s", choice->label);
+}
+
 void alarm_label(const struct site *site, const struct alarm *alarm, char *out, size_t size)
 {
     static const char *const losses[] = {
@@ -101,9 +109,10 @@ void alarm_label(const struct site *site, const struct alarm *alarm, char *out, 
     const char *loss = device->state == DEVICE_NO_DATA && device->map && device->map->no_data_label
                            ? device->map->no_data_label
                            : losses[device->state];
-    text_copy(out, size, point ? point->alarm_label : alarm->missing ? "Unit is missing" : loss);
-    if (point && alarm->choice && point->alarm_label == point->label)
-        text_append(out, size, ": %s", alarm->choice->label);
+    if (point)
+        alarm_point_label(point, alarm->choice, out, size);
+    else
+        text_copy(out, size, alarm->missing ? "Unit is missing" : loss);
 }
 
 void alarm_label_with_code(const struct site *site, const struct alarm *alarm, char *out,

@@ -25,6 +25,10 @@ void alarm_unit_id(const struct site *site, const struct alarm *alarm, char *out
 /* "Outlet air sensor fault". */
 void alarm_label(const struct site *site, const struct alarm *alarm, char *out, size_t size);
 
+/* The same for a point's alarm that is raised by `choice`, which may be NULL. */
+void alarm_point_label(const struct point *point, const struct choice *choice, char *out,
+                       size_t size);
+
 /* The label with the wall controller's code: "Outlet air sensor fault (likely dL)". */
 void alarm_label_with_code(const struct site *site, const struct alarm *alarm, char *out,
                            size_t size);

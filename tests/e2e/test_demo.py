@@ -69,18 +69,15 @@ def test_the_office_had_a_week_and_a_fault_last_night(keep):
     assert standing["time"] == pytest.approx(now - 5 * HOUR, abs=180)
 
     found = findings(path="kept.db")
-    assert story(found) == {"idu7 setpoint_missed": True, "idu13 recurring_fault": True,
-                            "sys2 system_short": False}
+    assert story(found) == {"idu7 setpoint_missed": True, "idu13 recurring_fault": True}
     assert len(found["idu7 setpoint_missed"]["episodes"]) >= 4
-    assert "Room 201" in {room["name"] for room in found["sys2 system_short"]["folded"]}
 
 
 @pytest.mark.parametrize("scenario, hour", [("office", 8), ("mini", 3)])
 def test_the_office_tells_its_story_outside_working_hours(keep, monkeypatch, scenario, hour):
     start_at(monkeypatch, hour)
     keep_history(keep, f'extends = "{scenario}";', "--since", "9h", fault="general_error")
-    assert story(findings(path="kept.db")) == {
-        "idu7 setpoint_missed": True, "sys2 system_short": False}
+    assert story(findings(path="kept.db")) == {"idu7 setpoint_missed": True}
 
 
 def test_the_hotel_has_only_the_finding_of_its_story(keep):
@@ -94,13 +91,15 @@ def test_a_recording_and_its_exported_values_have_the_same_findings(keep):
     result = run("import", "-", "--map", "gree-mini-2.1", "--history", "copy.db", input=exported)
     assert result.returncode == 0, result.stderr
     recorded = periods(findings(path="kept.db"))
-    assert "sys2 system_short" in recorded and periods(findings(path="copy.db")) == recorded
+    assert "idu7 setpoint_missed" in recorded and periods(findings(path="copy.db")) == recorded
 
 
 def test_the_chiller_is_short_cycling_even_at_night(keep, monkeypatch):
     start_at(monkeypatch, 3)
-    keep_history(keep, 'extends = "chiller";', "--since", "1d", unit="mod0",
-                 fault="compressor1_high_pressure")
+    events = keep_history(keep, 'extends = "chiller";', "--since", "1d", unit="mod0",
+                          fault="compressor1_high_pressure")
+    # The chiller's general fault is read first, and then folds into its module's.
+    assert "general_error" not in {event["point"] for event in events}
     assert story(findings(path="kept.db")) == {"mod3 short_cycling": True}
 
 

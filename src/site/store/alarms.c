@@ -5,6 +5,7 @@
 #include "site/alarm.h"
 #include "site/discovery.h"
 #include "site/pair.h"
+#include "site/verdict.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -138,6 +139,23 @@ static bool hide(struct alarm *alarm)
     return alarm->announced;
 }
 
+/* A unit's general fault may be read before its parts' faults, into one of which it then folds. It
+ * is shown at once, but gets no event until they are read. */
+static bool awaits_parts(const struct site *site, const struct device *device,
+                         const struct alarm *alarm)
+{
+    if (!alarm->point || !alarm->point->folds_into || device->first_read_done || device->paired)
+        return false;
+    for (const struct unit *part = device->units; part < device->units + device->unit_count;
+         part++) {
+        if (part->parent == alarm->unit &&
+            (part->presence == TRUTH_UNKNOWN ||
+             (part->present && !unit_alarms_known(site, device, part))))
+            return true;
+    }
+    return false;
+}
+
 static bool update_found(struct site *site, const struct device *device, struct alarm *alarm,
                          const struct alarm *now)
 {
@@ -153,8 +171,9 @@ static bool update_found(struct site *site, const struct device *device, struct 
     if (begins) {
         alarm->count++;
         alarm->since = site->time;
-        announce(site, device, alarm, !pair_other_reports(site, alarm));
     }
+    if ((begins || !device->paired) && !alarm->announced && !awaits_parts(site, device, alarm))
+        announce(site, device, alarm, !pair_other_reports(site, alarm));
     return true;
 }
 
