@@ -60,6 +60,7 @@ struct start {
 /* What a TEST_RECURS remembers of a fault that has been raised. */
 struct raised_fault {
     const struct point *point;
+    const struct choice *choice; /* of its last raising; or NULL */
     bool active;
     int64_t pending_since; /* of a raising that is neither counted nor folded yet; or NEVER */
     int64_t *times;        /* of the counted raisings; those from `first` on are in the window */
@@ -201,6 +202,7 @@ void track_unknown(struct judging *judging);
 struct test_figures {
     size_t count;
     int64_t date;
+    const struct choice *choice; /* the value that raised a fault, if that has a name */
 };
 
 /* After track_holds(): opens an episode if the test has held for the rule's time.

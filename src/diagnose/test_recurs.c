@@ -80,7 +80,8 @@ static void count_raising(struct judging *judging, struct raised_fault *fault)
     int64_t time = fault->pending_since;
     fault->pending_since = NEVER;
     add_raising(fault, time, track->window_seconds);
-    struct test_figures figures = {.count = fault->count - fault->first, .date = time};
+    struct test_figures figures = {
+        .count = fault->count - fault->first, .date = time, .choice = fault->choice};
     if (fault->point != track->point && (double)figures.count < track->amount)
         return;
     track_holds(judging, fault->times[fault->first]);
@@ -100,8 +101,12 @@ static void judge_fault(struct judging *judging, const struct point *point)
         fault = add_fault(track, point);
     if (!fault)
         return;
-    if (raised == TRUTH_YES && !fault->active)
+    if (raised == TRUTH_YES && !fault->active) {
+        const struct subject *subject = judging->subject;
         fault->pending_since = judging->now;
+        fault->choice =
+            unit_value(subject->diagnosis->site, subject->device, subject->unit, point).choice;
+    }
     fault->active = raised == TRUTH_YES;
     if (fault->pending_since == NEVER)
         return;

@@ -44,7 +44,7 @@ static void judge_start(struct judging *judging, const struct point *point, doub
         track_holds(judging, starts.first);
         track->point = point;
         measure_set(&track->measure, (double)starts.count, judging->now);
-        track_confirm(judging, (struct test_figures){starts.count, judging->now});
+        track_confirm(judging, (struct test_figures){.count = starts.count, .date = judging->now});
     } else if (!track->entry) {
         track_fails(judging, judging->now);
     }

@@ -4,6 +4,7 @@
 #include "base/number.h"
 #include "base/text.h"
 #include "diagnose/wording.h"
+#include "site/alarm.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -137,8 +138,13 @@ static void put_figures(struct judging *judging, struct test_figures figures, ch
     wording_replace(text, "{count}", words);
     clock_format_local((time_t)figures.date, "%Y-%m-%d", words, sizeof words);
     wording_replace(text, "{date}", words);
-    if (point)
-        wording_replace(text, "{point}", point->alarm_label ? point->alarm_label : point->label);
+    if (point) {
+        char label[WORDING_SIZE];
+        text_copy(label, sizeof label, point->label);
+        if (judging->track->rule->test == TEST_RECURS)
+            alarm_point_label(point, figures.choice, label, sizeof label);
+        wording_replace(text, "{point}", label);
+    }
     if (point && point->input && strstr(text, "{value}")) {
         struct value value;
         input_value(judging_input(judging, point), &value);
