@@ -37,12 +37,14 @@ void usage_stop(struct subject *subject, int64_t now)
     subject->usage.off_points = 0;
 }
 
-/* A point that has no value, such as a compressor that is not fitted, is passed over. A point that
- * was off and is next seen on has started at least once, however long it was stale. */
+/* A point that has no value, such as a compressor that is not fitted, is passed over, and so is one
+ * that an imported log lacks. A point that was off and is next seen on has started at least once,
+ * however long it was stale. */
 static enum truth judge_running(struct judging *judging)
 {
     struct usage_count *usage = &judging->subject->usage;
     const struct point *const *points = judging->subject->kind->usage->runs;
+    bool imported = judging->subject->diagnosis->site->features.imported;
     bool any_on = false, any_off = false, any_unknown = false;
     for (size_t i = 0; points[i] && i < sizeof usage->off_points * CHAR_BIT; i++) {
         const struct input *input = judging_input(judging, points[i]);
@@ -50,7 +52,8 @@ static enum truth judge_running(struct judging *judging)
         uint32_t bit = UINT32_C(1) << i;
         any_on |= on == TRUTH_YES;
         any_off |= on == TRUTH_NO;
-        any_unknown |= input->quality == QUALITY_STALE;
+        any_unknown |=
+            input->quality == QUALITY_STALE || (input->quality == QUALITY_UNREAD && !imported);
         if (on == TRUTH_YES && (usage->off_points & bit) &&
             judging->now >= judging->subject->diagnosis->usage_from)
             usage->total.starts++;

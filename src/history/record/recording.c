@@ -118,7 +118,8 @@ static bool record_events(struct recording *recording, const struct site *site,
                           const struct event *events, size_t event_count)
 {
     size_t recorded = 0;
-    for (const struct event *event = events; event < events + event_count; event++) {
+    for (size_t i = 0; i < event_count; i++) {
+        const struct event *event = &events[i];
         if (earlier_alarms_settle(&recording->earlier, event))
             continue;
         history_writer_add_event(recording->writer, event, recording_unit_name(site, event->unit));
