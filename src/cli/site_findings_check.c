@@ -5,6 +5,7 @@
 #include "map/load/load.h"
 
 #include <stdlib.h>
+#include <string.h>
 #include <strings.h>
 
 /* Far above any use, whatever the unit, and low enough for arithmetic on times. */
@@ -24,8 +25,9 @@ struct rule_search {
     const struct name *unit; /* NULL for all */
     enum agreement best;
     char nearest[64]; /* the nearest name of a rule, or of a threshold once the rule is found */
-    char kind[32];    /* a kind that has the rule, and its map */
-    char map[64];
+    char kind[32];    /* a kind that has the rule; one of `own_map`, if that is known */
+    char nearest_kind[32];     /* to the one in the unit's id */
+    const struct map *own_map; /* the user's; NULL if it is not known, or if there are several */
 };
 
 struct findings_checker {
@@ -35,6 +37,30 @@ struct findings_checker {
     size_t unsettled;
 };
 
+/* `unit` is NULL for all units. */
+static bool may_be_on(const struct name *unit, size_t line, const struct device_config *device)
+{
+    return !unit || !unit->address || (unit->line == line && unit->address == device->address);
+}
+
+static const struct map *find_own_map(const struct site_file *file, const struct name *unit,
+                                      const struct map *chosen)
+{
+    const struct map *own = chosen;
+    for (size_t l = 0; l < file->line_count; l++) {
+        for (size_t d = 0; d < file->lines[l].device_count; d++) {
+            const struct device_config *device = &file->lines[l].devices[d];
+            const struct map *map = device->map ? device->map : chosen;
+            if (!may_be_on(unit, l, device))
+                continue;
+            if (!map || (own && own != map))
+                return NULL;
+            own = map;
+        }
+    }
+    return own;
+}
+
 /* Whether the unit may be on a device with this map. */
 static bool may_have_map(const struct findings_checker *checker, const struct name *unit,
                          const struct map *map)
@@ -43,9 +69,7 @@ static bool may_have_map(const struct findings_checker *checker, const struct na
     for (size_t l = 0; l < file->line_count; l++) {
         for (size_t d = 0; d < file->lines[l].device_count; d++) {
             const struct device_config *device = &file->lines[l].devices[d];
-            bool on_device =
-                !unit->address || (unit->line == l && unit->address == device->address);
-            if (on_device && (!device->map || device->map == map))
+            if (may_be_on(unit, l, device) && (!device->map || device->map == map))
                 return true;
         }
     }
@@ -67,10 +91,10 @@ static void reach(struct rule_search *search, enum agreement level)
     }
 }
 
-static void keep_nearest(struct rule_search *search, const char *typed, const char *name)
+static void keep_nearest(char *nearest, size_t size, const char *typed, const char *name)
 {
-    if (text_closer_match(typed, search->nearest[0] ? search->nearest : NULL, name) == name)
-        text_copy(search->nearest, sizeof search->nearest, name);
+    if (text_closer_match(typed, nearest[0] ? nearest : NULL, name) == name)
+        text_copy(nearest, size, name);
 }
 
 static bool has_threshold(struct rule_search *search, const struct finding_rule *rule)
@@ -80,7 +104,7 @@ static bool has_threshold(struct rule_search *search, const struct finding_rule 
         if (strcasecmp(typed, rule->thresholds[i].name) == 0)
             return true;
         if (search->best == AGREES_IN_RULE)
-            keep_nearest(search, typed, rule->thresholds[i].name);
+            keep_nearest(search->nearest, sizeof search->nearest, typed, rule->thresholds[i].name);
     }
     return !typed;
 }
@@ -88,20 +112,22 @@ static bool has_threshold(struct rule_search *search, const struct finding_rule 
 static void search_kind(const struct findings_checker *checker, struct rule_search *search,
                         const struct map *map, const struct kind *kind)
 {
+    if (search->unit && strcmp(search->nearest_kind, search->unit->id.kind) != 0)
+        keep_nearest(search->nearest_kind, sizeof search->nearest_kind, search->unit->id.kind,
+                     kind->id);
     for (size_t i = 0; i < kind->finding_count && search->best != AGREES_IN_UNIT; i++) {
         const struct finding_rule *rule = &kind->findings[i];
         if (strcasecmp(rule->name, search->setting->rule) != 0) {
             if (search->best == AGREES_IN_NOTHING)
-                keep_nearest(search, search->setting->rule, rule->name);
+                keep_nearest(search->nearest, sizeof search->nearest, search->setting->rule,
+                             rule->name);
             continue;
         }
         reach(search, AGREES_IN_RULE);
         if (!has_threshold(search, rule))
             continue;
-        if (search->best < AGREES_IN_THRESHOLD) {
+        if (!search->kind[0] && (!search->own_map || map == search->own_map))
             text_copy(search->kind, sizeof search->kind, kind->id);
-            text_copy(search->map, sizeof search->map, map->name);
-        }
         const struct name *unit = search->unit;
         bool fits = !unit || (may_be_of_kind(unit, kind) && may_have_map(checker, unit, map));
         reach(search, fits ? AGREES_IN_UNIT : AGREES_IN_THRESHOLD);
@@ -142,21 +168,31 @@ static bool judge(const struct rule_search *search, struct error *error)
 {
     const struct site_finding *setting = search->setting;
     const struct conf *at = setting->at;
+    const char *map = search->own_map ? search->own_map->name : "NAME";
+    const char *kind = search->unit ? search->unit->id.kind : "";
+    if (search->best != AGREES_IN_UNIT && kind[0] && strcmp(kind, search->nearest_kind) != 0)
+        return conf_fail(at, error, "no map has a kind of unit '%s'; did you mean '%s'?", kind,
+                         search->nearest_kind);
     if (search->best == AGREES_IN_NOTHING)
         return conf_fail(at, error,
-                         "no map has a rule '%s'; did you mean '%s'? `vrftop maps NAME` lists them",
-                         setting->rule, search->nearest);
+                         "no map has a rule '%s'; did you mean '%s'? `vrftop maps %s` lists them",
+                         setting->rule, search->nearest, map);
     if (search->best == AGREES_IN_RULE && !search->nearest[0])
         return conf_fail(at, error, "the rule '%s' has no thresholds; it can only be muted",
                          setting->rule);
     if (search->best == AGREES_IN_RULE)
         return conf_fail(at, error, "the rule '%s' has no threshold '%s'; did you mean '%s'?",
                          setting->rule, setting->threshold, search->nearest);
+    if (search->best == AGREES_IN_THRESHOLD && !search->kind[0])
+        return conf_fail(
+            at, error,
+            "the rule '%s' cannot apply to this unit; `vrftop maps %s` lists the rules of its map",
+            setting->rule, map);
     if (search->best == AGREES_IN_THRESHOLD)
         return conf_fail(at, error,
-                         "the rule '%s' cannot apply to this unit; it is for units such as the %s "
-                         "of %s. `vrftop maps NAME` lists the rules of each kind",
-                         setting->rule, search->kind, search->map);
+                         "the rule '%s' cannot apply to this unit; it is for units of the kind "
+                         "'%s'. `vrftop maps %s` lists the rules of each kind",
+                         setting->rule, search->kind, map);
     return !setting->threshold || (at->number >= 0 && at->number <= MAX_THRESHOLD) ||
            conf_fail(at, error, "'%s' must be from 0 to %d", setting->threshold, MAX_THRESHOLD);
 }
@@ -168,10 +204,11 @@ bool site_findings_check(const struct site_file *file, const struct catalog *cat
     if (!count)
         return true;
     struct rule_search *searches = memory_new(count, sizeof *searches), *next = searches;
-    for (const struct site_finding *each = file->findings.first; each; each = each->next)
+    for (const struct site_finding *each = file->findings.first; each; each = each->next) {
+        const struct name *unit = each->unit == ALL_UNITS ? NULL : &file->units.list[each->unit];
         *next++ = (struct rule_search){
-            .setting = each,
-            .unit = each->unit == ALL_UNITS ? NULL : &file->units.list[each->unit]};
+            .setting = each, .unit = unit, .own_map = find_own_map(file, unit, chosen)};
+    }
     struct findings_checker checker = {file, chosen, searches, count};
     for (size_t i = 0; checker.unsettled && i < catalog->map_count; i++)
         search_map(&checker, catalog->maps[i]);
