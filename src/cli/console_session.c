@@ -19,6 +19,7 @@
 struct report_context {
     const struct session *session;
     time_t changes_from;
+    bool simulated;
 };
 
 struct report_files {
@@ -100,6 +101,7 @@ static bool save_report(void *context, const struct report_request *asked, struc
         .feed = asked->feed,
         .feed_from = asked->feed_from,
         .charts = true,
+        .simulated = saving->simulated,
     };
     struct service_report report;
     service_gather(&request, &report);
@@ -113,7 +115,7 @@ bool console_session_run(struct session *session, const struct options *options,
 {
     const struct site_file *file = &session->file;
     /* Earlier demos share the journal, and may have had the same target. */
-    struct report_context report = {session, demo ? time(NULL) : 0};
+    struct report_context report = {session, demo ? time(NULL) : 0, demo};
     struct console_options console = {
         .theme = options->theme ? options->theme : file->theme,
         .journal = session->journal[0] ? session->journal : NULL,

@@ -21,7 +21,7 @@
 struct report_findings {
     struct findings open; /* each counts as a notice */
     struct error problem; /* why the history was not judged; the health is then unknown */
-    char note[160];       /* that there is no history to judge; the health stands */
+    char note[320];       /* what history or values the rules lack; the health stands */
 };
 
 struct report {

@@ -92,6 +92,10 @@ def test_the_settings_are_not_applied_to_another_sites_history(history):
     ("findings = { setpoint_missed = 4; };", "{ THRESHOLD = NUMBER; }"),
     ('units = ( { id = "idu7"; mute = true; } );', "'mute' must name the rules"),
     ('units = ( { id = "sys1"; mute = ["setpoint_missed"]; } );', "cannot apply to this unit"),
+    ('units = ( { id = "iud1"; mute = ["setpoint_missed"]; } );',
+     "no map has a kind of unit 'iud'; did you mean 'idu'?"),
+    (f'lines = ( {{ target = "./line"; devices = ( {{ map = "{MINI}"; }} ); }} );'
+     'units = ( { id = "idu1"; mute = "no_master"; } );', f"'sys'. `vrftop maps {MINI}`"),
     ('mute = ["sensor_stuck"]; units = ( { id = "idu7"; findings = { sensor_stuck = true; }; } );',
      "mutes 'sensor_stuck' for all units"),
     ('lines = ( { target = "./line"; } ); units = ( { id = "east/idu7"; mute = "x"; } );',
@@ -121,7 +125,8 @@ def test_a_finding_is_a_notice_in_every_format_and_only_when_asked_for(keep, sho
     text, table, samples = (result.stdout.splitlines() for result in results)
     assert text[0].startswith("VRF WARNING - 0 faults, 1 notice, 4 units")
     assert text[0].endswith("| faults=0 notices=1 units=4 unread=0 findings=1")
-    assert len(text) == 2 and text[1].startswith("FINDING idu7 Store room: ")
+    assert len(text) == 3 and text[1].startswith("FINDING idu7 Store room: ")
+    assert text[2].startswith("NOTE rules over time need up to 2 days of history, and had only ")
     assert [(row["unit"], row["name"], row["point"]) for row in csv.DictReader(table)
             if row["severity"] == "finding"] == [("idu7", "Store room", "setpoint_missed")]
     assert {"vrftop_health 1", "vrftop_notices 1", "vrftop_findings 1"} <= set(samples)

@@ -198,7 +198,8 @@ def test_the_console_saves_text_and_html(shop):
     [page] = wait_for(lambda: list(Path().glob("vrftop-report-*.html")))
     console.wait("service report as")
     for path in page, page.with_suffix(".txt"):
-        assert "Till (idu1): Setpoint: from 21 °C to 24 °C" in path.read_text(encoding="utf-8")
+        text = re.sub("</?span[^>]*>", "", path.read_text(encoding="utf-8"))
+        assert "Till (idu1): Setpoint: from 21 °C to 24 °C" in text
 
 
 def test_a_systems_finding_holds_those_of_its_rooms():

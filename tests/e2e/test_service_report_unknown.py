@@ -1,5 +1,7 @@
 """What the service report says when the present, or a part of the period, is not known."""
 
+from pathlib import Path
+
 from support.program import run
 from support.sharing import record
 from support.shop import OUTLET_SENSOR_FAULT, bit
@@ -42,8 +44,7 @@ def test_a_finding_is_not_over_because_its_unit_fell_silent():
 def test_a_long_history_says_what_is_left_out_and_gives_the_year():
     history = make_history(room("idu7", (0, 1), lambda hour: 22), fault("idu7", 600, 1200),
                            [(400 * DAY, "idu7", "room_temp", 22)])
-    [caveat] = report_json(history)["caveats"]
-    assert "goes back to 9 Mar 2025" in caveat
+    assert any("goes back to 9 Mar 2025" in caveat for caveat in report_json(history)["caveats"])
     table = report(history, "--since", stamp(0)).split("Faults of the period")[1]
     assert "9 Mar 2025" in table.split("Run hours")[0]
 
@@ -55,3 +56,38 @@ def test_a_chart_leaves_out_the_readings_of_a_failed_sensor():
          (10 * HOUR, "idu7", "outlet_temp", 5)],
         [(seconds, "sys1", "compressor", "true") for seconds in range(0, 12 * HOUR + 1, 600)])
     assert "Outlet air temperature, at 27.0 °C" in report(history)
+
+
+def test_a_rule_that_lacked_values_is_not_taken_for_one_that_found_nothing():
+    history = make_history(room("idu1", (0, 6), lambda hour: 22),
+                           (row for row in room("idu7", (0, 6), lambda hour: 28)
+                            if row[2] not in ("power", "mode")))
+    found = report_json(history)
+    assert not found["findings"] and "1 unit could not be checked" in found["verdict"]
+    [caveat] = [each for each in found["caveats"] if "time at setpoint" in each]
+    assert caveat.startswith("For 1 unit,") and caveat.endswith('"Power" and "Mode".')
+    assert caveat in " ".join(report(history).split())
+    check = run("check", "--findings", history).stdout
+    assert "had only 6 h" in check and "for 1 unit (never recorded: Power, Mode)" in check
+
+
+def test_a_muted_or_changed_rule_is_mentioned():
+    history = make_history(room("idu7", (0, 6), lambda hour: 28))
+    Path("site.conf").write_text("""format = 1;
+        findings = { setpoint_missed = { kelvin = 9; hours = 3; }; };
+        units = ( { id = "idu7"; mute = "setpoint_missed"; } );""")
+    assert ('Checks were adjusted for this site: "Misses its setpoint" has changed limits and '
+            '"Misses its setpoint" is switched off for Indoor unit idu7.'
+            ) in report_json(history, "-c", "site.conf")["caveats"]
+
+
+def test_without_a_history_the_period_is_that_of_the_technicians_work(shop):
+    options = "./line", "--journal", "journal.jsonl"
+    found = report_json(*options)
+    assert found["from"] == found["to"] and "vrftop record" in found["caveats"][-1]
+
+    assert run("set", *options, "idu1", "setpoint=21", "--yes").returncode == 0
+    found = report_json(*options)
+    assert found["from"] == found["done"][0]["time"] and found["done"][0]["name"] is None
+    assert ", by " not in report(*options)
+    assert ", by Ann Lee." in report(*options, "--technician", "Ann Lee")

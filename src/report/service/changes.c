@@ -3,6 +3,7 @@
 
 #include "base/file.h"
 #include "base/text.h"
+#include "base/user.h"
 #include "report/service/words.h"
 #include "site/reading.h"
 
@@ -222,6 +223,35 @@ static void note_doubtful_site(struct service_report *report)
             report->journal_caveat, words_full_time(&report->arena, sure_from));
 }
 
+static bool has_other_user(const struct service_changes *changes, const char *user)
+{
+    for (size_t i = 0; i < changes->count; i++) {
+        if (strcmp(changes->list[i].user, user) != 0)
+            return true;
+    }
+    return false;
+}
+
+static void name_makers_in(struct service_changes *changes, const char *user, const char *name)
+{
+    for (size_t i = 0; i < changes->count; i++) {
+        struct service_change *change = &changes->list[i];
+        change->by = name && strcmp(change->user, user) == 0 ? name : change->user;
+    }
+}
+
+/* The user who makes the report is its technician. A login name means nothing to a customer, so
+ * that user's is given only to tell several people apart. */
+static void name_makers(struct service_report *report)
+{
+    char user[USER_NAME_SIZE];
+    user_login_name(user, sizeof user);
+    bool several = has_other_user(&report->done, user) || has_other_user(&report->not_done, user);
+    const char *name = report->technician[0] || !several ? report->technician : NULL;
+    name_makers_in(&report->done, user, name);
+    name_makers_in(&report->not_done, user, name);
+}
+
 void changes_gather(struct service_report *report, const struct service_request *request,
                     time_t earliest)
 {
@@ -243,6 +273,7 @@ void changes_gather(struct service_report *report, const struct service_request 
         if (!changes[i].handled)
             add_point(report, request, &changes[i], count - i);
     }
+    name_makers(report);
     if (!request->since)
         note_doubtful_site(report);
     free(changes);

@@ -125,6 +125,10 @@ static void describe_period(struct service_report *report, char *out, size_t siz
     append_count(out, size, cleared + ended, "earlier problem does not show now",
                  "earlier problems do not show now");
 
+    append_count(out, size, report->unjudged_count,
+                 "unit could not be checked against its setpoint",
+                 "units could not be checked against their setpoints");
+
     time_t length = report->period.to - report->period.from;
     if (!report->has_history)
         text_append(out, size, " There is no history, so nothing is known of earlier days.");
@@ -171,8 +175,13 @@ void conclusion_gather(struct service_report *report, const struct service_reque
     if (!report->live)
         text_append(text, sizeof text, " This is the site as it was on %s.",
                     words_full_time(arena, report->time));
-    report->verdict = words_copy(arena, text);
+    report->verdict = words_format(
+        arena, "%s %s", request->simulated ? "This is a demo: the site is simulated." : "", text);
     add_caveats(report, request->site, &verdict);
+    if (!report->has_history)
+        words_add(&report->caveats,
+                  "With a history, which \"vrftop record\" keeps, the report also has charts, "
+                  "earlier faults and each unit's run hours.");
     if (!request->since && report->has_history && report->recorded.from < report->period.from)
         words_add(&report->caveats,
                   words_format(arena,

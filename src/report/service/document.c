@@ -45,15 +45,21 @@ static const char *describe_record(struct arena *arena, const struct service_rep
                         words_duration(arena, length));
 }
 
+static const char *describe_period(struct arena *arena, struct period period)
+{
+    const char *from = words_full_time(arena, period.from), *to = words_full_time(arena, period.to);
+    char zone[40];
+    clock_format_local(period.to, "%Z", zone, sizeof zone);
+    return strcmp(from, to) == 0 ? words_format(arena, "%s %s only", to, zone)
+                                 : words_format(arena, "%s to %s %s", from, to, zone);
+}
+
 static void write_facts(struct document *document)
 {
     const struct service_report *report = document->report;
     struct arena *arena = &document->arena;
-    char zone[40];
-    clock_format_local(report->period.to, "%Z", zone, sizeof zone);
     const struct document_fact facts[] = {
-        {"Period", words_format(arena, "%s to %s %s", words_full_time(arena, report->period.from),
-                                words_full_time(arena, report->period.to), zone)},
+        {"Period", describe_period(arena, report->period)},
         {"Recorded", describe_record(arena, report)},
         {"Equipment", words_join(arena, &report->devices, MAX_DEVICES)},
         {"Technician", report->technician},
@@ -91,7 +97,7 @@ static void write_change(struct document *document, const struct service_change 
 {
     struct arena *arena = &document->arena;
     const char *when = words_format(arena, "%s%s%s. %s", words_full_time(arena, change->time),
-                                    change->user[0] ? ", by " : "", change->user, change->remark);
+                                    change->by[0] ? ", by " : "", change->by, change->remark);
     document->format->item(
         document,
         &(struct document_item){done ? "Changed" : "Tried",
@@ -189,6 +195,8 @@ static void write_findings(struct document *document)
                           "Most findings need some hours of history, and the period has less.");
     else if (!report->diagnosed.count)
         format->paragraph(document, "None, in what was recorded.");
+    for (size_t i = 0; i < report->unjudged.count; i++)
+        format->paragraph(document, report->unjudged.items[i]);
     for (size_t i = 0; i < report->diagnosed.count; i++)
         write_finding(document, &report->findings[i]);
     if (report->charts_left_out)
@@ -204,10 +212,6 @@ static void write_limits(struct document *document)
     document->format->heading(document, "About this report");
     for (size_t i = 0; i < report->caveats.count; i++)
         document->format->paragraph(document, report->caveats.items[i]);
-    if (!report->has_history)
-        document->format->paragraph(
-            document, "With a history, which \"vrftop record\" keeps, the report also has charts, "
-                      "earlier faults and each unit's run hours.");
     document->format->paragraph(document, "Made by vrftop " VRFTOP_VERSION " from what the units "
                                           "report. Of the work done, it knows only the settings "
                                           "that were changed with it.");

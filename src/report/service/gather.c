@@ -109,8 +109,30 @@ static void judge(struct service_report *report, const struct service_request *r
         time_t seconds = diagnosis_seconds(diagnosis);
         report->recorded_seconds = seconds < length ? seconds : length;
         findings_gather(report, request, diagnosis);
+        rules_gather(report, request, diagnosis);
     }
     units_gather(report, request, diagnosis);
+}
+
+static time_t earlier(time_t time, time_t other)
+{
+    return other != SERVICE_UNKNOWN_TIME && other < time ? other : time;
+}
+
+/* Without a history, the period begins with the first thing that is known of it. */
+static void shorten_period(struct service_report *report)
+{
+    time_t from = report->time - (report->judged ? report->recorded_seconds : 0);
+    if (report->done.count)
+        from = earlier(from, report->done.list[0].time);
+    if (report->not_done.count)
+        from = earlier(from, report->not_done.list[0].time);
+    for (size_t i = 0; i < report->fault_count; i++)
+        from = earlier(from, report->faults[i].first);
+    for (size_t i = 0; i < report->diagnosed.count; i++)
+        from = earlier(from, report->diagnosed.list[i].episodes[0].from);
+    if (from > report->period.from)
+        report->period.from = from;
 }
 
 void service_gather(const struct service_request *request, struct service_report *out)
@@ -124,6 +146,8 @@ void service_gather(const struct service_request *request, struct service_report
     judge(out, request, own ? own : request->feed);
     if (own)
         feed_free(own);
+    if (!out->has_history && !request->since)
+        shorten_period(out);
     if (request->charts && out->has_history)
         charts_gather(out, request);
     summary_gather(out, request);
@@ -144,6 +168,7 @@ void service_free(struct service_report *report)
     free(report->notes.items);
     free(report->devices.items);
     free(report->caveats.items);
+    free(report->unjudged.items);
     free(report->done.list);
     free(report->not_done.list);
     free(report->faults);

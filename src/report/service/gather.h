@@ -26,6 +26,7 @@ struct service_request {
 
     const struct error *history_problem; /* why the source lacks a past; may be NULL or empty */
     bool charts;
+    bool simulated;
     bool cut_short; /* the deadline passed before the site had been read */
     int64_t due_ms; /* the clock_ms() at which to stop reading the past; 0 for never */
 };

@@ -64,7 +64,7 @@ static const char *const styles[] = {
     "td { border-bottom: 1px solid #dcdfe3 }",
     "td small { display: block; color: #555; font-weight: 400 }",
     ".number { text-align: right } .number + :not(.number) { padding-left: 1.4em }",
-    ".marked { font-weight: 600 }",
+    ".marked { font-weight: 600 } .whole { white-space: nowrap }",
     ".verdict, .item, figure, dl, tr { break-inside: avoid }",
     "article { box-decoration-break: clone } article dl:not(:last-child) { break-after: avoid }",
     "tr:first-child:not(:last-child) { break-after: avoid }",
@@ -103,7 +103,7 @@ static void put_subheading(struct document *document, const char *text)
 
 static void put_paragraph(struct document *document, const char *text)
 {
-    markup_put(document->out, "<p>", text, "</p>\n");
+    markup_put_prose(document->out, "<p>", text, "</p>\n");
 }
 
 static void put_lines(struct document *document, const struct text_list *lines)
@@ -120,7 +120,7 @@ static void put_facts(struct document *document, const struct document_fact *fac
         if (!facts[i].text[0])
             continue;
         markup_put(document->out, "<dt>", facts[i].label, "</dt>");
-        markup_put(document->out, "<dd>", facts[i].text, "</dd>\n");
+        markup_put_prose(document->out, "<dd>", facts[i].text, "</dd>\n");
     }
     fputs("</dl>\n", document->out);
 }
@@ -159,7 +159,7 @@ static void put_row(FILE *out, const struct document_table *table, const struct 
     for (size_t c = 1; c < table->column_count; c++) {
         markup_put(out, "<td data-title=\"", table->titles[c],
                    table->is_number[c] ? "\" class=\"number\">" : "\">");
-        markup_put(out, "", row->cells[c], "</td>");
+        markup_put_prose(out, "", row->cells[c], "</td>");
     }
     fputs("</tr>\n", out);
 }

@@ -38,6 +38,14 @@ static json_t *about(const struct subject *subject, json_t *rest)
     return object;
 }
 
+static json_t *caveats_json(const struct service_report *report)
+{
+    json_t *list = texts_json(&report->caveats), *unjudged = texts_json(&report->unjudged);
+    json_array_extend(list, unjudged);
+    json_decref(unjudged);
+    return list;
+}
+
 static json_t *findings_json(const struct service_report *report)
 {
     json_t *list = json_array();
@@ -140,7 +148,7 @@ void service_write_json(FILE *out, const struct service_report *report)
         {"findings", findings_json(report)},
         {"faults", faults_json(report)},
         {"units", units_json(report)},
-        {"caveats", texts_json(&report->caveats)},
+        {"caveats", caveats_json(report)},
     };
     json_t *root = json_object();
     for (size_t i = 0; i < COUNT_OF(members); i++)

@@ -8,4 +8,7 @@
  * quotes. All text that is not a constant goes through here. */
 void markup_put(FILE *out, const char *before, const char *text, const char *after);
 
+/* The same for an element of HTML, in which no line may end between a temperature and its unit. */
+void markup_put_prose(FILE *out, const char *before, const char *text, const char *after);
+
 #endif

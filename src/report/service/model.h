@@ -79,6 +79,7 @@ struct service_change {
     const char *outcome;   /* the journal's key */
     const char *remark;    /* why it is not done, or what the point reads since; may be empty */
     const char *user;
+    const char *by; /* whom a customer is told; may be empty */
     time_t time;
 };
 
@@ -117,7 +118,7 @@ struct service_unit {
     /* One for each of the kind's columns, and empty where there is none. NULL for a unit that the
      * site does not list any more. */
     const char **readings;
-    const char *switches; /* the locks and functions that are on or invalid; may be empty */
+    const char *restrictions; /* "setpoint locked, energy saving"; may be empty */
     struct unit_usage usage;
 };
 
@@ -143,6 +144,8 @@ struct service_report {
 
     struct service_finding *findings; /* as many as `diagnosed` has */
     struct findings diagnosed;
+    struct text_list unjudged; /* which rules lacked which values */
+    size_t unjudged_count;     /* the units that could not be compared with their setpoints */
     size_t charts_left_out;
     struct service_fault *faults;
     size_t fault_count;

@@ -20,6 +20,9 @@ void faults_gather(struct service_report *report, const struct service_request *
 void findings_gather(struct service_report *report, const struct service_request *request,
                      const struct diagnosis *diagnosis);
 
+void rules_gather(struct service_report *report, const struct service_request *request,
+                  const struct diagnosis *diagnosis);
+
 /* Needs the faults. `diagnosis` is NULL if no usage is known. */
 void units_gather(struct service_report *report, const struct service_request *request,
                   const struct diagnosis *diagnosis);

@@ -184,7 +184,7 @@ static void write_readings_of_kind(struct document *document, const struct kind 
         bool ok = strcmp(unit->state, severity_name(SEVERITY_NONE)) == 0;
         struct document_row *row = &table.rows[table.row_count++];
         *row = (struct document_row){.cells = {unit->subject.title, ok ? "none" : unit->state},
-                                     .note = unit->switches[0] ? unit->switches : NULL,
+                                     .note = unit->restrictions[0] ? unit->restrictions : NULL,
                                      .stands_out = unit->severity != SEVERITY_NONE};
         for (size_t c = 2; c < table.column_count; c++)
             row->cells[c] = unit->readings[columns[c]][0] ? unit->readings[columns[c]] : "-";

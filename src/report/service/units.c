@@ -2,6 +2,7 @@
 #include "report/service/parts.h"
 
 #include "base/text.h"
+#include "diagnose/reasons.h"
 #include "report/service/words.h"
 #include "site/condition.h"
 
@@ -43,17 +44,18 @@ static void describe_flags(const struct site *site, const struct unit *unit,
         text_append(out, size, out[0] ? " (%s)" : "%s", quality_name(worst));
 }
 
-static void list_switches(const struct site *site, const struct unit *unit,
-                          const struct column *column, char *out, size_t size)
+/* A reason that is more than ordinary is listed among what is still open. */
+static const char *describe_restrictions(struct arena *arena, const struct site *site,
+                                         const struct unit *unit, bool fahrenheit)
 {
-    for (size_t i = 0; i < column->count; i++) {
-        struct value value = unit_value(site, site_device_of(site, unit), unit, column->points[i]);
-        if (!codec_is_on(&value) && (value.quality != QUALITY_INVALID || value_absent(&value)))
-            continue;
-        text_join(out, size, "; ", column->points[i]->label);
-        text_append(out, size, ": %s%s", codec_is_on(&value) ? "on" : quality_name(value.quality),
-                    value.quality == QUALITY_STALE ? " (stale)" : "");
+    struct reasons reasons;
+    char tags[512] = "";
+    reasons_of_unit(site, site_device_of(site, unit), unit, fahrenheit, &reasons);
+    for (const struct reason *each = reasons.list; each < reasons.list + reasons.count; each++) {
+        if (each->tag[0] && each->rule->severity == SEVERITY_NONE)
+            text_join(tags, sizeof tags, ", ", each->tag);
     }
+    return words_copy(arena, tags);
 }
 
 static struct service_unit describe_unit(struct arena *arena, const struct site *site,
@@ -65,8 +67,8 @@ static struct service_unit describe_unit(struct arena *arena, const struct site 
         .severity = unit->severity,
         .state = unit_state_name(site, site_device_of(site, unit), unit),
         .readings = arena_new(arena, kind->column_count, sizeof(char *)),
+        .restrictions = describe_restrictions(arena, site, unit, flags & FORMAT_FAHRENHEIT),
     };
-    char switches[512] = "";
     for (size_t c = 0; c < kind->column_count; c++) {
         const struct column *column = &kind->columns[c];
         char text[256] = "";
@@ -74,11 +76,8 @@ static struct service_unit describe_unit(struct arena *arena, const struct site 
             describe_value(site, unit, column, flags, text, sizeof text);
         else if (column->style == COLUMN_FLAGS && column->priority <= MAX_PRIORITY)
             describe_flags(site, unit, column, text, sizeof text);
-        else if (column->style == COLUMN_FLAGS)
-            list_switches(site, unit, column, switches, sizeof switches);
         entry.readings[c] = words_copy(arena, text);
     }
-    entry.switches = words_copy(arena, switches);
     return entry;
 }
 
@@ -102,7 +101,7 @@ static void add_if_unlisted(struct service_report *report, const struct site *si
             return;
     }
     add_unit(report, diagnosis,
-             (struct service_unit){.subject = *subject, .state = "unknown", .switches = ""});
+             (struct service_unit){.subject = *subject, .state = "unknown", .restrictions = ""});
 }
 
 void units_gather(struct service_report *report, const struct service_request *request,
