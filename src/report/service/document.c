@@ -88,9 +88,10 @@ static void write_found(struct document *document)
             words_format(&document->arena, "And %zu more, under Findings and Faults of the period.",
                          report->found.count - MAX_FOUND));
     if (!report->found.count)
-        document->format->paragraph(document, report->has_history && report->judged
-                                                  ? "No fault or finding, in what was recorded."
-                                                  : "No fault, in what was read.");
+        document->format->paragraph(document,
+                                    report->has_history && report->judged && !report->unjudged_count
+                                        ? "No fault or finding, in what was recorded."
+                                        : "No fault, in what was read.");
 }
 
 static void write_change(struct document *document, const struct service_change *change, bool done)
@@ -194,7 +195,8 @@ static void write_findings(struct document *document)
         format->paragraph(document,
                           "Most findings need some hours of history, and the period has less.");
     else if (!report->diagnosed.count)
-        format->paragraph(document, "None, in what was recorded.");
+        format->paragraph(document, report->unjudged_count ? "None, in what could be checked."
+                                                           : "None, in what was recorded.");
     for (size_t i = 0; i < report->unjudged.count; i++)
         format->paragraph(document, report->unjudged.items[i]);
     for (size_t i = 0; i < report->diagnosed.count; i++)

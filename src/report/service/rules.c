@@ -36,9 +36,7 @@ static void note_unread_values(struct service_report *report, const struct site 
                                join_labels(arena, &unjudged.for_setpoint)));
     if (unjudged.for_others.count)
         words_add(&report->unjudged,
-                  words_format(arena,
-                               "Checks that need these values were not made where the values were "
-                               "not recorded: %s.",
+                  words_format(arena, "Some checks lacked a value that was not recorded: %s.",
                                join_labels(arena, &unjudged.for_others)));
 }
 
