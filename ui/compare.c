@@ -10,6 +10,7 @@
 #include <sys/stat.h>
 
 #define DEFAULT_SECONDS ((time_t)24 * 3600)
+#define FIRST_READ_SECONDS 255 /* the longest that a first read is taken to last */
 
 void compare_keep_first_read(struct console *console)
 {
@@ -35,17 +36,21 @@ static void open_view(struct console *console, struct site other, const char *na
     console_open_view(console, VIEW_DIFF);
 }
 
-/* Takes a snapshot of where the source is, and moves the source back to the moment on the
- * screen. */
-static struct site snapshot_and_go_back(struct console *console)
+/* Moves the source back to the moment on the screen. */
+static void go_back(struct console *console)
 {
-    struct site site = {0};
     struct error error;
-    source_snapshot(console->source, &site);
     if (!console->travel.in_past ||
         !source_seek(console->source, console->site.time, SEEK_EXACT, &error))
         source_return(console->source);
     snapshot_take(console);
+}
+
+static struct site snapshot_and_go_back(struct console *console)
+{
+    struct site site = {0};
+    source_snapshot(console->source, &site);
+    go_back(console);
     return site;
 }
 
@@ -65,6 +70,37 @@ void compare_ask(struct console *console)
     prompt_open_text(&console->prompt, PROMPT_COMPARE, question, "");
 }
 
+/* Leaves the source at that moment. A moment that cannot be read holds nothing. */
+static struct diff_coverage coverage_at(struct source *source, time_t when)
+{
+    struct site site = {0};
+    struct error error;
+    if (!source_seek(source, when, SEEK_EARLIER, &error))
+        return (struct diff_coverage){0};
+    source_snapshot(source, &site);
+    struct diff_coverage coverage = diff_coverage(&site);
+    site_free(&site);
+    return coverage;
+}
+
+/* A history begins before the site has been read. Finds the end of that first read, by halving. If
+ * a part never answers, it is the moment after which nothing more was read. */
+static time_t find_first_read(struct source *source, struct period recorded)
+{
+    time_t low = recorded.from, high = recorded.from + FIRST_READ_SECONDS;
+    high = high < recorded.to ? high : recorded.to;
+    size_t most = coverage_at(source, high).values;
+    while (low < high) {
+        time_t middle = low + (high - low) / 2;
+        struct diff_coverage coverage = coverage_at(source, middle);
+        if (coverage.whole || coverage.values >= most)
+            high = middle;
+        else
+            low = middle + 1;
+    }
+    return high;
+}
+
 static bool compare_with_time(struct console *console, time_t when, struct error *error)
 {
     struct period recorded;
@@ -72,15 +108,19 @@ static bool compare_with_time(struct console *console, time_t when, struct error
         return error_set(error, VIEW_NO_HISTORY);
     if (when > time(NULL))
         return error_set(error, "That is in the future.");
-    if (!source_recorded_period(console->source, &recorded, error) ||
-        !source_seek(console->source, when, when < recorded.from ? SEEK_LATER : SEEK_EARLIER,
-                     error))
+    if (!source_recorded_period(console->source, &recorded, error))
         return error_wrap(error, "Cannot compare");
+    bool too_early = when < recorded.from;
+    if (!source_seek(console->source, too_early ? find_first_read(console->source, recorded) : when,
+                     SEEK_EARLIER, error)) {
+        go_back(console);
+        return error_wrap(error, "Cannot compare");
+    }
     struct site then = snapshot_and_go_back(console);
     open_view(console, then,
-              when < recorded.from ? "the start of the history"
-              : then.time != when  ? "the last record before that time"
-                                   : "");
+              too_early           ? "the first read in the history"
+              : then.time != when ? "the last record before that time"
+                                  : "");
     return true;
 }
 

@@ -148,6 +148,21 @@ static void compare_device(struct diff *diff, struct diff_unit old, struct diff_
     compare_units(diff, old, new);
 }
 
+struct diff_coverage diff_coverage(const struct site *site)
+{
+    struct diff_coverage coverage = {.whole = true};
+    for (size_t d = 0; d < site->device_count; d++) {
+        struct diff_unit of = {.site = site, .device = &site->devices[d]};
+        coverage.whole &= !why_unusable(of.device) && device_units_known(site, of.device);
+        for (size_t u = 0; u < of.device->unit_count; u++) {
+            of.unit = &of.device->units[u];
+            if (of.unit->present)
+                points_add_coverage(&coverage, &of);
+        }
+    }
+    return coverage;
+}
+
 /* The ways to recognise a device, from the surest. A port's name can change between two dumps. */
 enum device_match {
     MATCH_TARGET_AND_ADDRESS,

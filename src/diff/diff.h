@@ -59,6 +59,14 @@ void diff_free(struct diff *diff);
 /* Whether all that either site holds was compared, and that was more than nothing. */
 bool diff_is_complete(const struct diff *diff);
 
+/* How much a site holds of what a diff compares. */
+struct diff_coverage {
+    size_t values; /* that have been read */
+    bool whole;    /* no device, unit or value is still to be read */
+};
+
+struct diff_coverage diff_coverage(const struct site *site);
+
 #define DIFF_TEXT_SIZE 320
 
 /* "Setpoint: from 24 °C to 22 °C", "New fault: Outlet air sensor fault (likely dL)". */

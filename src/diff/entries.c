@@ -72,7 +72,10 @@ void diff_describe(const struct diff_entry *entry, bool fahrenheit, char *out, s
         char from[VALUE_TEXT_SIZE], to[VALUE_TEXT_SIZE];
         codec_format(entry->old.point, &entry->old.value, flags, from, sizeof from);
         codec_format(entry->new.point, &entry->new.value, flags, to, sizeof to);
-        text_format(out, size, "%s: from %s to %s", entry->point->label, from, to);
+        if (entry->point->ambiguous)
+            ambiguous_describe(entry, from, to, out, size);
+        else
+            text_format(out, size, "%s: from %s to %s", entry->point->label, from, to);
     } else if (entry->type != DIFF_NOT_COMPARED) {
         text_copy(out, size, entry->text);
     } else if (entry->values > 1) {

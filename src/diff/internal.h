@@ -31,4 +31,20 @@ void points_compare(struct diff *diff, const struct diff_unit *old, const struct
 /* Lists the active alarms of a unit that only the new site has. */
 void points_list_alarms(struct diff *diff, const struct diff_unit *new);
 
+/* Adds the unit's values. */
+void points_add_coverage(struct diff_coverage *coverage, const struct diff_unit *of);
+
+/* Whether the point is ambiguous, and its reading may say nothing of its setting on this side.
+ * `point` may be NULL. */
+bool ambiguous_is_blind(const struct diff_unit *of, const struct point *point);
+
+/* Whether one of the unit's entries, which must be the diff's last, accounts for a change in the
+ * reading of an ambiguous point. */
+bool ambiguous_is_explained(const struct diff *diff, const struct diff_unit *new,
+                            const struct point *point);
+
+/* "Fan now runs on high, was low; it may be on auto". */
+void ambiguous_describe(const struct diff_entry *entry, const char *from, const char *to, char *out,
+                        size_t size);
+
 #endif

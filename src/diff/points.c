@@ -144,6 +144,8 @@ static void compare_value(struct diff *diff, const struct diff_reading *old,
     diff->compared++;
     if (old->state == new->state && setting_same(old->point, &old->value, new->point, &new->value))
         return;
+    if (new->point->ambiguous && ambiguous_is_explained(diff, new->of, new->point))
+        return;
     enum diff_type type = new->point->compare == COMPARE_SETTING ? DIFF_SETTING : DIFF_IDENTITY;
     struct diff_entry *entry = entries_add(diff, type, new->of, "%s", new->point->label);
     entry->point = new->point;
@@ -188,6 +190,8 @@ static void compare_point(struct diff *diff, const struct diff_unit *old,
     /* The other gateway of a pair lists a duplicate's settings, but may lack one of its alarms. */
     if (!point->severity && (!belongs || (old->unit->duplicate && new->unit->duplicate)))
         return;
+    if (ambiguous_is_blind(old, old_point) || ambiguous_is_blind(new, new_point))
+        return;
     struct diff_reading was = read_point(old, old_point), is = read_point(new, new_point);
     if ((!belongs && !is_alarm(&was) && !is_alarm(&is)) || !both_were_read(diff, &was, &is))
         return;
@@ -197,27 +201,39 @@ static void compare_point(struct diff *diff, const struct diff_unit *old,
         compare_value(diff, &was, &is);
 }
 
+/* The order in which a unit's points are compared. Ambiguous ones depend on the others' entries. */
+enum point_pass {
+    PASS_ALARMS,
+    PASS_VALUES,
+    PASS_AMBIGUOUS,
+    PASS_COUNT,
+};
+
+static enum point_pass pass_of(const struct point *point)
+{
+    return point->severity ? PASS_ALARMS : point->ambiguous ? PASS_AMBIGUOUS : PASS_VALUES;
+}
+
 static void compare_points(struct diff *diff, const struct diff_unit *old,
-                           const struct diff_unit *new, bool alarms)
+                           const struct diff_unit *new, enum point_pass pass)
 {
     const struct unit_type *old_type = old->unit->type, *new_type = new->unit->type;
     for (size_t i = 0; i < new_type->point_count; i++) {
         const struct point *point = &new_type->points[i];
-        if (is_compared(point) && !point->severity != alarms)
+        if (is_compared(point) && pass_of(point) == pass)
             compare_point(diff, old, find_counterpart(old->unit, point, i), new, point);
     }
     for (size_t i = 0; old_type != new_type && i < old_type->point_count; i++) {
         const struct point *point = &old_type->points[i];
-        if (is_compared(point) && !point->severity != alarms &&
-            !find_counterpart(new->unit, point, i))
+        if (is_compared(point) && pass_of(point) == pass && !find_counterpart(new->unit, point, i))
             compare_point(diff, old, point, new, NULL);
     }
 }
 
 void points_compare(struct diff *diff, const struct diff_unit *old, const struct diff_unit *new)
 {
-    compare_points(diff, old, new, true);
-    compare_points(diff, old, new, false);
+    for (enum point_pass pass = 0; pass < PASS_COUNT; pass++)
+        compare_points(diff, old, new, pass);
 }
 
 void points_list_alarms(struct diff *diff, const struct diff_unit *new)
@@ -227,5 +243,18 @@ void points_list_alarms(struct diff *diff, const struct diff_unit *new)
          point++) {
         if (point->severity)
             add_alarm(diff, DIFF_RAISED, new, &(struct diff_reading){.of = new, .point = point});
+    }
+}
+
+void points_add_coverage(struct diff_coverage *coverage, const struct diff_unit *of)
+{
+    const struct unit_type *type = of->unit->type;
+    coverage->whole &= of->unit->kind_known;
+    for (size_t i = 0; i < type->point_count; i++) {
+        if (!is_compared(&type->points[i]) || is_of_other_kind(of->unit, &type->points[i]))
+            continue;
+        enum reading_state state = read_point(of, &type->points[i]).state;
+        coverage->whole &= state != READING_UNREAD;
+        coverage->values += state != READING_UNREAD && state != READING_ABSENT;
     }
 }

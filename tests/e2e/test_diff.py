@@ -1,15 +1,17 @@
 """`vrftop diff`, and the console's view of what has changed."""
 
 import json
+import time
 import unicodedata
 from pathlib import Path
 
 import pytest
 
 from support import mini
-from support.program import PATIENT, ROOT, run
+from support.program import PATIENT, ROOT, run, wait_for
 from support.screen import DOWN, ENTER, ESCAPE, Console
-from support.shop import (CATEGORY, FAN, OFF, OUTLET_SENSOR_FAULT, POWER, ROOM, SETPOINT,
+from support.sharing import record
+from support.shop import (CATEGORY, FAN, MODE, OFF, ON, OUTLET_SENSOR_FAULT, POWER, ROOM, SETPOINT,
                           SHIELD_TEMP, SYSTEM, bit, word)
 from support.wire import Wire
 
@@ -55,10 +57,25 @@ def night():
 
 def test_measurements_and_running_state_are_no_difference(shop):
     save("old.json")
-    shop.gateway.holding.update({word(ROOM, 7): 301, word(FAN, 7): 7, 3307: 350, UNITS_ON: 1})
+    shop.gateway.holding.update({word(ROOM, 7): 301, 3307: 350, UNITS_ON: 1})
     shop.gateway.coil[COMPRESSOR] = 0
     assert diff("old.json", *LINE) == (0, [], set())
     assert not shop.writes()
+
+
+def test_a_fan_speed_is_listed_unless_another_change_explains_it(shop):
+    low, high, dry = 3, 7, 2
+    save("old.json")
+    shop.gateway.holding.update({word(FAN, 1): high, word(SETPOINT, 1): 210,
+                                 word(FAN, 2): high, word(POWER, 2): ON,
+                                 word(FAN, 3): low, word(MODE, 3): dry, word(FAN, 7): low})
+    save("new.json")
+    status, differences, not_compared = diff("old.json", "new.json")
+    assert (status, not_compared) == (1, set())
+    assert [each for each in differences if each[2] == "fan"] == [
+        ("idu1", "setting", "fan", "medium", "high"), ("idu7", "setting", "fan", "medium", "low")]
+    assert ("idu7 Store room\n  Fan now runs on low, was medium; it may be on auto\n"
+            in run("diff", "old.json", "new.json").stdout)
 
 
 def test_settings_alarms_units_and_identity(shop):
@@ -186,6 +203,30 @@ def test_the_console_compares_with_a_dump_and_with_its_first_read(shop):
     console.wait("2 differences", "> idu1 Till +Setpoint: from 24 °C to 18 °C")
     console.send(DOWN, ENTER)
     console.wait("idu7 Store room", "Room temperature", without="What has changed")
+
+
+def test_a_time_before_the_history_stands_for_its_first_full_read(keep):
+    rows = [("00:00", "idu1", 24), ("00:40", "idu7", 24), ("00:50", "idu7", 21),
+            ("09:00", "idu1", 24)]
+    Path("log.csv").write_text("time,unit,point,value\n" + "".join(
+        f"2025-03-09T00:{time}Z,{unit},setpoint,{value}\n" for time, unit, value in rows))
+    assert run("import", "log.csv", "--map", "gree-mini-2.0", "--history", "n.db").returncode == 0
+    console = keep(Console("n.db"))
+    console.wait("idu7")
+    ask(console)
+    console.wait("Old: .* 00:00:40", "1 difference", "from 24 °C to 21 °C", without="Not compared")
+
+
+def test_a_new_recorders_first_read_is_compared_in_full(keep, shop):
+    shop.wire.deliver = lambda request, reply: (time.sleep(0.03), shop.wire.send(reply))
+    record(keep, "./line", "--history", "h.db")
+    console = shop.open()
+    read_at = int(time.time())
+    wait_for(lambda: time.time() > read_at + 2, console.text)
+    shop.gateway.holding[word(SETPOINT, 1)] = 180
+    ask(console)
+    console.wait("first read in the history", "Setpoint: from 24 °C to 18 °C",
+                 without="Not compared")
 
 
 def test_the_console_compares_a_past_moment_with_the_present(keep, night):

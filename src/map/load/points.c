@@ -209,10 +209,10 @@ static bool load_attributes(struct loader *loader, const struct point_draft *dra
 static bool load_compare(const struct conf *settings, struct point *point, struct error *error)
 {
     static const char *const words[] = {"never", "setting", "identity", NULL};
-    int compare = point->internal || point->ambiguous ? COMPARE_NEVER
-                  : point->writable                   ? COMPARE_SETTING
-                  : point->constant                   ? COMPARE_IDENTITY
-                                                      : COMPARE_NEVER;
+    int compare = point->internal   ? COMPARE_NEVER
+                  : point->writable ? COMPARE_SETTING
+                  : point->constant ? COMPARE_IDENTITY
+                                    : COMPARE_NEVER;
     if (!conf_word(settings, "compare", words, &compare, error))
         return false;
     point->compare = point->readable ? (enum compare_as)compare : COMPARE_NEVER;
