@@ -5,6 +5,8 @@
 #include <string.h>
 #include <strings.h>
 
+#define MIN_TEXT_WIDTH 20
+
 void prompt_open_search(struct prompt *prompt)
 {
     *prompt = (struct prompt){.purpose = PROMPT_SEARCH, .question = "Find"};
@@ -113,17 +115,30 @@ static const char *keys_of(const struct prompt *prompt)
     return prompt->word[0] ? "  Enter confirm  Esc cancel " : "  Enter keep  Esc clear ";
 }
 
+/* As the text grows, it scrolls. Only to keep MIN_TEXT_WIDTH of it in view are the keys left out,
+ * and then the question cut short. */
+static int room_for_text(const struct prompt *prompt, const struct screen_span *span)
+{
+    int line = span_room(span) - (int)strlen(" : _");
+    int spare = line - canvas_width(span->canvas, prompt->question);
+    int beside_keys = spare - canvas_width(span->canvas, keys_of(prompt));
+    if (beside_keys >= MIN_TEXT_WIDTH)
+        return beside_keys;
+    return layout_min(layout_max(spare, MIN_TEXT_WIDTH), line);
+}
+
 void prompt_draw(const struct prompt *prompt, struct screen_span span)
 {
-    /* Of a text that is longer than the line, the end is shown. */
-    const char *text = prompt->text;
-    while (*text && canvas_width(span.canvas, text) > span_room(&span) - 5)
+    const char *text = prompt->text, *mark = "";
+    int room = room_for_text(prompt, &span);
+    if (canvas_width(span.canvas, text) > room)
+        mark = canvas_glyph(span.canvas, GLYPH_ELLIPSIS);
+    while (*text && canvas_width(span.canvas, text) > room - canvas_width(span.canvas, mark))
         text_next_char(&text);
-    char answer[sizeof prompt->text + 4];
-    text_format(answer, sizeof answer, ": %s_", text);
+    char answer[sizeof prompt->text + 8];
+    text_format(answer, sizeof answer, ": %s%s_", mark, text);
     span_fill(&span, prompt->word[0] ? ROLE_CAUTION : ROLE_BAR);
 
-    /* On a narrow screen the question is cut short, so that the answer stays visible. */
     struct screen_span question =
         span_part(&span, 1, span_room(&span) - canvas_width(span.canvas, answer) - 1);
     span_print(&question, ROLE_TEXT, prompt->question);
