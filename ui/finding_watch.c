@@ -2,6 +2,8 @@
 
 #include "base/clock.h"
 
+#include <string.h>
+
 #define LIST_GAP_MS 900 /* the findings of a live site are listed about once a second */
 
 void finding_watch_start(struct finding_watch *watch, struct source *source,
@@ -46,6 +48,17 @@ static bool is_other_moment(const struct finding_watch *watch, const struct site
     return site->features.live != watch->live || (!watch->live && site->time != watch->time);
 }
 
+static bool awaits_past(const struct finding_watch *watch)
+{
+    struct source_status status;
+    const char *problem = watch->why.error.text;
+    if (watch->why.state != FEED_NO_PAST)
+        return false;
+    source_status(watch->source, &status);
+    return status.keeps_history &&
+           (strstr(problem, PAST_BEING_MADE) || strstr(problem, PAST_EMPTY));
+}
+
 bool finding_watch_step(struct finding_watch *watch, const struct site *site)
 {
     struct why *why = &watch->why;
@@ -53,6 +66,8 @@ bool finding_watch_step(struct finding_watch *watch, const struct site *site)
     enum feed_state before = why->state;
     why->state = feed_update(feed, site, &why->error);
     why->progress = feed_progress(feed);
+    why->awaits_past = awaits_past(watch);
+    why->judged_seconds = diagnosis_seconds(feed_diagnosis(feed));
     if (why->state != before || is_other_moment(watch, site))
         watch->listed_ms = 0;
     watch->live = site->features.live;

@@ -191,6 +191,8 @@ static void add_findings(struct status_line *status, const struct console *conso
         status_add(status, 2, ROLE_FINDING, "%zu finding%s", open, text_plural(open));
     if (why->state == FEED_CATCHING_UP && console->has_past)
         status_add(status, 2, ROLE_STALE, "looking for findings %2d%%", (int)(why->progress * 100));
+    else if (why->awaits_past)
+        status_add(status, 2, ROLE_STALE, "looking for findings");
     else if (why->state == FEED_NO_PAST || why->state == FEED_TOO_EARLY)
         status_add(status, 3, ROLE_STALE, "%s",
                    open ? "findings incomplete" : "findings not known");

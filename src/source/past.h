@@ -17,6 +17,10 @@ struct period {
 /* Whether the source has a past. This reads nothing, and the answer can change at any snapshot. */
 bool source_has_past(struct source *source);
 
+/* What an error holds if a recorder has no past to give yet. */
+#define PAST_BEING_MADE "the history is still being made"
+#define PAST_EMPTY "nothing has been recorded yet"
+
 /* Gives the earliest recorded moment, and the end of the latest recording. Fails if nothing has
  * been recorded. */
 bool source_recorded_period(struct source *source, struct period *out, struct error *error);

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from support import sites
+from support import sites, trend_log
 from support.program import run
 from support.screen import DOWN, ENTER, ESCAPE, TAB, Console
 from support.shop import MODE, ROOM, bit, select, word
@@ -102,6 +102,30 @@ def test_an_open_finding_is_counted_listed_and_explained(warm_day):
                   "Check: ")
 
 
+def test_an_open_finding_comes_before_a_cleared_alarm(shop):
+    shop.gateway.holding[3312] = 60
+    shop.gateway.coil[bit(318, 7)] = 1
+    console = shop.open()
+    console.wait("1 FAULT", "capacity is limited")
+    shop.gateway.coil[bit(318, 7)] = 0
+    console.wait(r"capacity is limited.*\n.*cleared: Outlet air")
+
+
+def test_a_finding_comes_before_an_ordinary_reason(keep):
+    trend_log.record({"idu1": "0:00 power=on mode=cool setpoint=22 room_temp=28 lock=on"},
+                     end="6:00")
+    console = keep(Console("log.db"))
+    console.wait("1 finding ")
+    console.send(ENTER)
+    console.wait(r"6 K above.*\n(.*\n)+ +It is locked")
+
+
+def test_a_short_time_without_findings_is_not_called_clean(shop):
+    console = shop.open()
+    console.send("i")
+    console.wait(r"only \d+ s of values have been judged", without="Nothing has been found")
+
+
 def test_the_past_has_the_findings_of_that_moment(warm_day):
     warm_day.wait("1 finding ")
     warm_day.send("i")
@@ -127,3 +151,5 @@ def test_the_report_is_saved_at_once_or_with_a_name_and_a_note(shop):
 
     console.send("S")
     console.wait("Your name.*: Zoë Quill_")
+    console.send(ENTER, " and a pump" * 8 + " today")
+    console.wait("^ A note for the customer: ….* pump today_ +Enter keep  Esc cancel")

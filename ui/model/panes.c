@@ -93,13 +93,15 @@ static void add_row(struct panes *panes, struct pane *pane, struct pane_row row)
     pane->rows[pane->count++] = row;
 }
 
-static void add_alarms(struct panes *panes, const struct site *site)
+static void add_alarms(struct panes *panes, const struct site *site, bool active)
 {
     size_t count;
     const struct alarm **alarms = site_alarms(site, &count);
     struct pane *pane = panes->list[ALARM_PANE];
-    pane->all.units = (int)count;
     for (size_t i = 0; i < count; i++) {
+        if (alarms[i]->active != active)
+            continue;
+        pane->all.units++;
         struct located_unit located = {site, &site->devices[alarms[i]->device],
                                        alarm_unit(site, alarms[i])};
         add_row(panes, pane, (struct pane_row){.located = located, .alarm = alarms[i]});
@@ -111,15 +113,25 @@ static void add_findings(struct panes *panes, const struct site *site, const str
 {
     struct pane *pane = panes->list[ALARM_PANE];
     size_t count = why_open_count(why);
-    pane->title = "Faults";
-    if (count)
-        pane->title = pane->all.units ? "Faults and findings" : "Findings";
     pane->all.units += (int)count;
     for (size_t i = 0; i < count; i++) {
         const struct finding *finding = &why->findings.list[i];
         add_row(panes, pane,
                 (struct pane_row){.located = why_locate(site, finding), .finding = finding});
     }
+}
+
+/* What lasts comes first, because the pane may show only a few rows. */
+static void fill_alarm_pane(struct panes *panes, const struct site *site, const struct why *why)
+{
+    struct pane *pane = panes->list[ALARM_PANE];
+    int findings = (int)why_open_count(why);
+    add_alarms(panes, site, true);
+    add_findings(panes, site, why);
+    add_alarms(panes, site, false);
+    pane->title = "Faults";
+    if (findings)
+        pane->title = pane->all.units > findings ? "Faults and findings" : "Findings";
 }
 
 static bool owner_unknown(struct located_unit member)
@@ -244,8 +256,7 @@ void panes_update(struct panes *panes, const struct site *site, const struct why
         pane->count = 0;
         pane->all = (struct unit_counts){0};
     }
-    add_alarms(panes, site);
-    add_findings(panes, site, why);
+    fill_alarm_pane(panes, site, why);
     add_units(panes, site, why);
     for (size_t i = 0; i < panes->count; i++) {
         sort_rows(panes->list[i], display);

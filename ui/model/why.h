@@ -11,6 +11,8 @@ struct why {
     enum feed_state state;
     double progress;          /* with FEED_CATCHING_UP, from 0 to 1 */
     struct error error;       /* with FEED_NO_PAST */
+    bool awaits_past;         /* with FEED_NO_PAST: a recorder is about to provide it */
+    time_t judged_seconds;    /* how much time the findings rest on */
     struct period period;     /* it ends at the moment that is shown */
     struct findings findings; /* of that period; empty while catching up */
 

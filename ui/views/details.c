@@ -70,8 +70,10 @@ static void write_why(const struct view_context *context, struct details_page *d
     if (reasons.count || why_next_finding(context->why, located, &(struct unit_finding){0}))
         page_heading(details->page, "Why");
     write_alarms(details);
-    why_text_reasons(details->page, &reasons);
+    why_text_reasons(details->page, &reasons, SEVERITY_FAULT);
+    why_text_reasons(details->page, &reasons, SEVERITY_NOTICE);
     why_text_findings(context, details->page, located);
+    why_text_reasons(details->page, &reasons, SEVERITY_NONE);
     if (context->has_past)
         why_text_doubt(context->why, details->page);
 }

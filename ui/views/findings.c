@@ -2,11 +2,13 @@
  * have ended. The selected one is written in full. */
 #include "base/clock.h"
 #include "base/text.h"
+#include "diagnose/wording.h"
 #include "ui/views/why_text.h"
 
 #include <string.h>
 
 #define INDENT 4
+#define ENOUGH_SECONDS ((time_t)48 * 3600) /* about what the slower rules need */
 
 struct findings_state {
     int cursor, top, visible;
@@ -58,18 +60,37 @@ static void write_finding(const struct view_context *context, struct page *page,
     }
 }
 
+static void write_short_time(const struct view_context *context, struct page *page)
+{
+    const struct why *why = context->why;
+    char time[32], text[256];
+    if (why->judged_seconds < 60)
+        text_format(time, sizeof time, "%d s", (int)why->judged_seconds);
+    else
+        wording_duration(why->judged_seconds, time, sizeof time);
+    text_format(
+        text, sizeof text,
+        "%s %s of values have been judged. Most rules need hours, and some about two days.%s",
+        why->findings.count ? "Only" : "Nothing so far, but only", time,
+        context->has_past
+            ? ""
+            : " No history is kept here, so they have only what this console has seen.");
+    page_text(page, 0, why->findings.count ? ROLE_DIM : ROLE_TEXT, text);
+}
+
 static void write_preface(const struct view_context *context, struct page *page)
 {
     const struct why *why = context->why;
     why_text_doubt(why, page);
-    if (!why->findings.count && why->state == FEED_CURRENT)
+    if (why->state != FEED_CURRENT)
+        return;
+    if (!context->has_past && !context->site->features.live)
+        page_text(page, 0, ROLE_TEXT,
+                  "Most rules need hours of values, and this file holds only one moment.");
+    else if (why->judged_seconds < ENOUGH_SECONDS)
+        write_short_time(context, page);
+    else if (!why->findings.count)
         page_text(page, 0, ROLE_TEXT, "Nothing has been found.");
-    if (!context->has_past)
-        page_text(page, 0, ROLE_DIM,
-                  context->site->features.live
-                      ? "Most rules need hours of values. No history is kept here, so they have "
-                        "only what this console has seen."
-                      : "Most rules need hours of values, and this file holds only one moment.");
 }
 
 static void select_finding(struct findings_state *view, const struct findings *findings, int index)

@@ -13,18 +13,14 @@ static void write_marked(struct page *page, const char *mark, enum role role, co
     page_wrap(page, span, role, text);
 }
 
-void why_text_reasons(struct page *page, const struct reasons *reasons)
+void why_text_reasons(struct page *page, const struct reasons *reasons, enum severity severity)
 {
-    static const struct {
-        enum severity severity;
-        const char *mark;
-    } classes[] = {
-        {SEVERITY_FAULT, MARK_FAULT}, {SEVERITY_NOTICE, MARK_NOTICE}, {SEVERITY_NONE, " "}};
-    for (size_t c = 0; c < COUNT_OF(classes); c++)
-        for (size_t i = 0; i < reasons->count; i++)
-            if (reasons->list[i].rule->severity == classes[c].severity)
-                write_marked(page, classes[c].mark, display_severity(classes[c].severity),
-                             reasons->list[i].text);
+    const char *mark = severity == SEVERITY_FAULT    ? MARK_FAULT
+                       : severity == SEVERITY_NOTICE ? MARK_NOTICE
+                                                     : " ";
+    for (size_t i = 0; i < reasons->count; i++)
+        if (reasons->list[i].rule->severity == severity)
+            write_marked(page, mark, display_severity(severity), reasons->list[i].text);
 }
 
 void why_text_labelled(struct page *page, int indent, const char *label, const char *text)
@@ -119,6 +115,8 @@ void why_text_doubt(const struct why *why, struct page *page)
     if (why->state == FEED_CATCHING_UP)
         text_format(text, sizeof text, "Findings are not known yet: %d%% of the history is read.",
                     (int)(why->progress * 100));
+    else if (why->awaits_past)
+        text_copy(text, sizeof text, "Findings are not known yet: " PAST_BEING_MADE ".");
     else if (why->state == FEED_NO_PAST)
         text_format(text, sizeof text, "Findings may be missing. The history cannot be read: %s",
                     why->error.text);

@@ -5,8 +5,8 @@
 #include "diagnose/reasons.h"
 #include "ui/views/view.h"
 
-/* The faults first, then the notices, and then what is ordinary. */
-void why_text_reasons(struct page *page, const struct reasons *reasons);
+/* The reasons of one severity. */
+void why_text_reasons(struct page *page, const struct reasons *reasons, enum severity severity);
 
 /* The unit's findings. Those that have ended come last, and briefly. */
 void why_text_findings(const struct view_context *context, struct page *page,

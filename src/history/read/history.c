@@ -171,7 +171,7 @@ bool history_runs(struct history *history, struct run **runs, size_t *count, str
     if (!history_runs_if_any(history, runs, count, error))
         return false;
     if (!*runs)
-        error_set(error, "nothing has been recorded yet");
+        error_set(error, PAST_EMPTY);
     return *runs != NULL;
 }
 

@@ -8,6 +8,7 @@
 #include "history/file/prepare.h"
 #include "history/record/event_queue.h"
 #include "history/record/recording.h"
+#include "source/past.h"
 
 #include <poll.h>
 #include <stdlib.h>
@@ -108,7 +109,7 @@ void recorder_answer(struct recorder *recorder, const uint8_t *query, size_t siz
     recorder_warning(recorder, &warning);
     pthread_mutex_lock(&recorder->file_lock);
     if (recorder->prefilling)
-        query_put_error(reply, "the history is still being made");
+        query_put_error(reply, PAST_BEING_MADE);
     else if (recorder->writer)
         history_writer_answer(recorder->writer, query, size, reply);
     else if (recorder->foreign || (warning.text[0] && size && query[0] == QUERY_EVENTS))
