@@ -44,6 +44,19 @@ static void describe_flags(const struct site *site, const struct unit *unit,
         text_append(out, size, out[0] ? " (%s)" : "%s", quality_name(worst));
 }
 
+/* A switch without a valid value gives no reason, and must not pass for one that is off. */
+static void list_invalid_switches(const struct site *site, const struct unit *unit,
+                                  const struct column *column, char *out, size_t size)
+{
+    for (size_t i = 0; i < column->count; i++) {
+        struct value value = unit_value(site, site_device_of(site, unit), unit, column->points[i]);
+        if (value.quality != QUALITY_INVALID || value_absent(&value))
+            continue;
+        text_join(out, size, ", ", column->points[i]->label);
+        text_append(out, size, ": %s", quality_name(value.quality));
+    }
+}
+
 /* A reason that is more than ordinary is listed among what is still open. */
 static const char *describe_restrictions(struct arena *arena, const struct site *site,
                                          const struct unit *unit, bool fahrenheit)
@@ -54,6 +67,11 @@ static const char *describe_restrictions(struct arena *arena, const struct site 
     for (const struct reason *each = reasons.list; each < reasons.list + reasons.count; each++) {
         if (each->tag[0] && each->rule->severity == SEVERITY_NONE)
             text_join(tags, sizeof tags, ", ", each->tag);
+    }
+    for (size_t c = 0; c < unit->kind->column_count; c++) {
+        const struct column *column = &unit->kind->columns[c];
+        if (column->style == COLUMN_FLAGS && column->priority > MAX_PRIORITY)
+            list_invalid_switches(site, unit, column, tags, sizeof tags);
     }
     return words_copy(arena, tags);
 }
