@@ -64,17 +64,15 @@ static bool look_now(struct subject *subject, int64_t now)
     return look;
 }
 
-/* A rule can name only the rules above it, so their changes at this moment reach it in one pass.
- * The test for an unchanged sensor sees every sample, or it could miss a change between looks. */
+/* A rule can name only the rules above it, so their changes at this moment reach it in one pass. */
 static void judge_subject(struct subject *subject, int64_t now)
 {
     bool look = look_now(subject, now);
     subject->due = subject->put_off ? subject->next_look : NEVER;
     for (struct track *track = subject->tracks;
          track < subject->tracks + subject->kind->finding_count; track++) {
-        bool outdated =
-            (track->reads & subject->changed) &&
-            (look || (subject->changed & CHANGED_STATE) || track->rule->test == TEST_UNCHANGED);
+        bool outdated = (track->reads & subject->changed) &&
+                        (look || (subject->changed & CHANGED_STATE) || track->sees_every_sample);
         if (track->thresholds && (outdated || track->due <= now))
             judge_track(subject, track, now);
         subject->due = track->due < subject->due ? track->due : subject->due;

@@ -88,6 +88,7 @@ struct track {
     const struct point *point; /* the one that it holds for, if the test has several */
     bool seen;                 /* it has been judged with good values since the last gap */
     bool found_at_once;
+    bool sees_every_sample; /* it does not wait for the next look */
 
     int64_t until;         /* the end of a TEST_CONDITION's wait, or of a TEST_RECURS's finding */
     struct watch *watches; /* one for each of the rule's points */

@@ -14,8 +14,11 @@ static bool watch_sensor(struct judging *judging, size_t index)
     double before;
     if (!watch_update(watch, judging_input(judging, rule->points[index]), judging->now, &before))
         return false;
-    if (before == watch->number)
+    if (before == watch->number) {
+        /* It may have moved and come back between two looks, which must not go on unseen. */
+        judging->track->sees_every_sample = true;
         return true;
+    }
     watch->since = judging->now;
     if (!watch->fine_steps)
         watch->fine_steps = fabs(before - watch->number) < judging->track->amount - ROUNDING_ERROR;
@@ -28,6 +31,7 @@ void test_unchanged(struct judging *judging)
     const struct point *const *points = track->rule->points;
     const struct watch *oldest = NULL;
     bool paused = false;
+    track->sees_every_sample = false;
     for (size_t i = 0; points[i]; i++) {
         const struct watch *watch = &track->watches[i];
         bool good = watch_sensor(judging, i);

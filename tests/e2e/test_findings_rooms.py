@@ -2,7 +2,7 @@
 
 import pytest
 
-from support.trend_log import check, findings, minutes, periods, record, report, stamp
+from support.trend_log import check, clock, findings, minutes, periods, record, report, stamp
 
 COOLING = "0:00 power=on mode=cool setpoint=22 room_temp=22"
 HEATING = "0:00 power=on mode=heat setpoint=22 room_temp=22"
@@ -155,3 +155,11 @@ def test_usage_is_counted_while_it_is_known():
     assert hours() == {"idu1": (2, 10, 4, 4, 3), "sys1": (1, 12, 6, None, None)}
     assert hours("--since", stamp(minutes("2:00")), "--until", stamp(minutes("7:00"))) == {
         "idu1": (1, 5, 3, 3, 2), "sys1": (0, 5, 0, None, None)}
+
+
+def test_a_sensor_that_repeats_itself_every_five_minutes_is_not_stuck():
+    end = minutes("40:00")
+    steps = "; ".join(f"{clock(minute)} room_temp=22.{minute % 5}" for minute in range(end))
+    check([("idu1", steps),
+           ("idu2", "0:00 room_temp=22; 1:00 room_temp=22.1", "sensor_stuck 1:00-now")],
+          end="40:00")
