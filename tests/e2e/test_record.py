@@ -49,7 +49,8 @@ def test_a_fault_that_came_and_went_is_logged_and_can_be_looked_at(shop, start):
     shop.gateway.coil[FAULT] = 1
     await_log(recorder, r"^20\d\d-\S+Z raised idu7 Store room: Outlet air sensor fault")
     (raised,), = query("SELECT datetime(time, 'unixepoch') FROM events")
-    wait_for(lambda: query("SELECT datetime('now')") != [(raised,)])
+    # An event has the time of the poller's clock, which is a little behind.
+    wait_for(lambda: query("SELECT datetime('now', '-0.5 seconds')") > [(raised,)])
     shop.gateway.coil[FAULT] = 0
     await_log(recorder, "cleared idu7")
 
