@@ -3,6 +3,7 @@
 import os
 import signal
 import socket
+import struct
 import subprocess
 from pathlib import Path
 
@@ -17,6 +18,17 @@ def socket_name(target, kind="line"):
 def is_held(target, kind="line"):
     with socket.socket(socket.AF_UNIX) as probe:
         return probe.connect_ex(socket_name(target, kind)) == 0
+
+
+def is_owned_by_this_test(target):
+    with socket.socket(socket.AF_UNIX) as probe:
+        if probe.connect_ex(socket_name(target)) != 0:
+            return False
+        pid = struct.unpack("3i", probe.getsockopt(socket.SOL_SOCKET, socket.SO_PEERCRED, 12))[0]
+    try:
+        return f"\nPPid:\t{os.getpid()}\n" in Path(f"/proc/{pid}/status").read_text()
+    except OSError:
+        return False
 
 
 def stop(process):
@@ -56,7 +68,11 @@ class Background:
 
 
 def record(keep, target, *args, interval=0.2):
-    """Starts a recorder, and returns it once the line has an owner."""
+    """Starts a recorder, and returns it once the line has an owner.
+
+    Another test's recorder, which is about to end, may still hold the name of a pseudo-terminal
+    that has been given out again.
+    """
     recorder = keep(Background("record", target, "--interval", interval, *args))
-    wait_for(lambda: is_held(target), lambda: recorder.output)
+    wait_for(lambda: is_owned_by_this_test(target), lambda: recorder.output)
     return recorder
