@@ -17,9 +17,9 @@ static void try_block(struct block_codec *codec, const uint8_t *data, size_t siz
 {
     struct sample_list list = {0}, again = {0};
     struct byte_writer block = {0};
-    if (block_decode(codec, data, size, &list)) {
+    if (block_decode(codec, data, size, NULL, &list)) {
         block_encode(codec, &list, &block);
-        if (!block_decode(codec, block.data, block.size, &again) || again.count != list.count)
+        if (!block_decode(codec, block.data, block.size, NULL, &again) || again.count != list.count)
             abort();
     }
     for (size_t i = 0; i < list.count; i++) {
