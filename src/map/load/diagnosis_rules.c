@@ -64,12 +64,8 @@ static bool load_reasons(struct loader *loader, struct kind *kind, const struct 
 static void add_settings(struct loader *loader, struct conf *settings, const struct conf *group)
 {
     CONF_EACH (setting, group) {
-        if (conf_child(settings, setting->name) || strcmp(setting->name, "type") == 0)
-            continue;
-        struct conf *copy = arena_new(&loader->scratch, 1, sizeof *copy);
-        *copy = *setting;
-        copy->next = settings->first;
-        settings->first = copy;
+        if (strcmp(setting->name, "type") != 0)
+            loader_set_default(loader, settings, setting, setting->name);
     }
 }
 

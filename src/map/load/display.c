@@ -15,12 +15,10 @@ static bool load_point_list(struct loader *loader, const struct kind *kind,
     out->tags = tags;
     for (size_t i = 0; keys && keys[i]; i++) {
         const struct point *point;
-        if (!loader_find_point(loader, kind, at, keys[i], &point))
+        if (!loader_find_readable_point(loader, kind, at, keys[i], &point))
             return false;
         if (tags && !tags[i])
             return conf_fail(at, loader->error, "'tags' needs a word for each point");
-        if (point && !point->readable)
-            return conf_fail(at, loader->error, "'%s' cannot be read", keys[i]);
         if (point && tags)
             tags[out->count] = tags[i];
         if (point)

@@ -116,6 +116,25 @@ const struct conf *loader_kind_settings(const struct loader *loader, const struc
     return conf_child(conf_child(loader->root, "units"), kind->id);
 }
 
+void loader_set_default(struct loader *loader, struct conf *settings, const struct conf *setting,
+                        const char *name)
+{
+    if (conf_child(settings, name))
+        return;
+    struct conf *copy = arena_new(&loader->scratch, 1, sizeof *copy);
+    *copy = *setting;
+    copy->name = name;
+    copy->next = settings->first;
+    settings->first = copy;
+}
+
+bool loader_find_readable_point(struct loader *loader, const struct kind *kind,
+                                const struct conf *at, const char *key, const struct point **out)
+{
+    return loader_find_point(loader, kind, at, key, out) &&
+           (!*out || (*out)->readable || conf_fail(at, loader->error, "'%s' cannot be read", key));
+}
+
 bool loader_point_list(struct loader *loader, const struct kind *kind, const struct conf *group,
                        const char *name, const struct point ***out)
 {
@@ -126,10 +145,8 @@ bool loader_point_list(struct loader *loader, const struct kind *kind, const str
     if (!loader_text_list(loader, group, name, 0, &keys))
         return false;
     for (; keys && *keys; keys++) {
-        if (!loader_find_point(loader, kind, at, *keys, next))
+        if (!loader_find_readable_point(loader, kind, at, *keys, next))
             return false;
-        if (*next && !(*next)->readable)
-            return conf_fail(at, loader->error, "'%s' cannot be read", *keys);
         next += *next != NULL;
     }
     return true;

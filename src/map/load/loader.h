@@ -77,6 +77,15 @@ bool loader_address(struct loader *loader, const struct conf *group, const char 
 bool loader_find_point(struct loader *loader, const struct kind *kind, const struct conf *at,
                        const char *key, const struct point **out);
 
+/* The same for a point that must be readable. */
+bool loader_find_readable_point(struct loader *loader, const struct kind *kind,
+                                const struct conf *at, const char *key, const struct point **out);
+
+/* Adds a copy of `setting` to `settings` under `name`, unless it has that name already. The copy is
+ * in the scratch arena. */
+void loader_set_default(struct loader *loader, struct conf *settings, const struct conf *setting,
+                        const char *name);
+
 /* Returns the entry of `units` that describes a kind. */
 const struct conf *loader_kind_settings(const struct loader *loader, const struct kind *kind);
 

@@ -19,18 +19,6 @@ static const char *const point_keys[] = {
     "set_range",   "step",     "readback",       "ambiguous",    "hazard",        "reaches_all",
     "blind",       "effect",   "pair_tolerance", "effect_on",    "compare",       NULL};
 
-static void set_default(struct loader *loader, struct conf *settings, const struct conf *setting,
-                        const char *name)
-{
-    if (conf_child(settings, name))
-        return;
-    struct conf *copy = arena_new(&loader->scratch, 1, sizeof *copy);
-    *copy = *setting;
-    copy->name = name;
-    copy->next = settings->first;
-    settings->first = copy;
-}
-
 /* Adds the settings of `layer` that `settings` lacks, and then those of the named types that
  * `layer` uses, last type first. *budget limits the number of types, which stops a loop. */
 static bool apply_layer(struct loader *loader, struct conf *settings, const struct conf *layer,
@@ -41,7 +29,7 @@ static bool apply_layer(struct loader *loader, struct conf *settings, const stru
     const struct conf *type = conf_child(layer, "type");
     CONF_EACH (setting, layer) {
         if (setting != type)
-            set_default(loader, settings, setting, setting->name);
+            loader_set_default(loader, settings, setting, setting->name);
     }
     bool list = type && type->type == CONF_LIST;
     for (size_t left = list ? conf_length(type) : type != NULL; left > 0; left--) {
@@ -55,7 +43,7 @@ static bool apply_layer(struct loader *loader, struct conf *settings, const stru
                              name->string);
         const struct conf *named = conf_child(conf_child(loader->root, "types"), name->string);
         if (!named)
-            set_default(loader, settings, name, "type");
+            loader_set_default(loader, settings, name, "type");
         else if (!apply_layer(loader, settings, named, budget))
             return false;
     }

@@ -13,11 +13,8 @@ static bool load_reference(struct loader *loader, const struct kind *kind, const
                            const char *name, int number, const struct point **out)
 {
     const char *key = NULL;
-    if (!loader_text(loader, group, name, number, &key) ||
-        (key && !loader_find_point(loader, kind, conf_child(group, name), key, out)))
-        return false;
-    return !key || !*out || (*out)->readable ||
-           conf_fail(conf_child(group, name), loader->error, "'%s' cannot be read", key);
+    return loader_text(loader, group, name, number, &key) &&
+           (!key || loader_find_readable_point(loader, kind, conf_child(group, name), key, out));
 }
 
 static bool load_relation(struct loader *loader, struct unit_type *type, const struct conf *entry)
